@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { ifWellFormed } from "../protocol/errors.ts";
-import { readUserFile } from "../suites/harness/user-file.ts";
+import { readUserFile } from "../suites/harness/target/user-file.ts";
 import { applyBaseline, baselineText, parseBaseline } from "./baseline.ts";
 import { exitCodeOf } from "./exit-code.ts";
 import { renderHtml } from "./html/report-page.ts";

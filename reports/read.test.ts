@@ -2,7 +2,7 @@ import { Ajv } from "ajv";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ifWellFormed } from "../protocol/errors.ts";
-import { readUserFile } from "../suites/harness/user-file.ts";
+import { readUserFile } from "../suites/harness/target/user-file.ts";
 import { renderBadges } from "./badge.ts";
 import { diffReports, diffText } from "./diff.ts";
 import { matrixHtml } from "./html/matrix-page.ts";

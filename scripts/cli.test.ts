@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Ajv } from "ajv";
 import { describe, expect, test } from "vitest";
 import { temporaryFolder } from "../reports/testing/folder.ts";
-import { troubles } from "../suites/testing/kit.ts";
+import { troubles } from "../suites/testing/runs.ts";
 import { cli, ROOT, reportIn, runIn, verdictsOf } from "./init/testing/processes.ts";
 import { serving } from "./testing/serving.ts";
 

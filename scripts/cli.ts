@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../protocol/errors.ts";
-import { VERSION } from "../suites/harness/version.ts";
+import { VERSION } from "../suites/harness/run/version.ts";
 import { collect, wholeNumber, withReportOptions, withSelectionOptions } from "./options.ts";
 import { addClient } from "./usage/client.ts";
 import { addInit } from "./usage/init.ts";

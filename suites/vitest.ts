@@ -2,12 +2,12 @@ import { beforeAll, describe, type TestContext, test } from "vitest";
 import { checkOptions } from "../protocol/options.ts";
 import type { Report } from "../reports/report.ts";
 import { writeReports } from "../reports/write.ts";
-import { RUN_OPTIONS, type RunOptions, runSuites, selectionOf } from "./api-run.ts";
-import type { TargetConfig } from "./api-target.ts";
+import { RUN_OPTIONS, type RunOptions, runSuites, selectionOf } from "./api/run.ts";
+import type { TargetConfig } from "./api/target.ts";
+import { checkOutcome, runOutcome, type TestOutcome } from "./api/vitest-outcome.ts";
 import { CATALOGUE } from "./catalogue.ts";
 import { CLIENT_ROLES, SERVER_ROLES } from "./harness/check.ts";
-import { select } from "./harness/selection.ts";
-import { checkOutcome, runOutcome, type TestOutcome } from "./vitest-outcome.ts";
+import { select } from "./harness/run/selection.ts";
 
 type Target = string | TargetConfig;
 

@@ -5,7 +5,7 @@ import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, ROOT, reportIn, verdictsOf } from "../../scripts/init/testing/processes.ts";
-import { idsWith, troubles } from "../../suites/testing/kit.ts";
+import { idsWith, troubles } from "../../suites/testing/runs.ts";
 
 const ENVIRONMENT = { CLIENT_SECRET: "the-example-secret" };
 

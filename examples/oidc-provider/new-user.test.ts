@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { loopbackIdentity, mockCa } from "../../mocks/net/mock-ca.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, reportIn, turnOn, verdictsOf } from "../../scripts/init/testing/processes.ts";
-import { troubles } from "../../suites/testing/kit.ts";
+import { troubles } from "../../suites/testing/runs.ts";
 import { createProvider } from "./provider.mjs";
 import { reserveIssuer } from "./testing/serve.ts";
 

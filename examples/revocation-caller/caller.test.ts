@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { troubles } from "../../suites/testing/kit.ts";
 import { runCommandAs } from "../../suites/testing/programs.ts";
+import { troubles } from "../../suites/testing/runs.ts";
 
 test("the caller in shell is conformant", { timeout: 600_000 }, async ({ skip }) => {
   skip(spawnSync("bash", ["-c", "type curl jq openssl"]).status !== 0, "bash, curl, jq or openssl is not installed");

@@ -11,7 +11,7 @@ import { mockKey } from "../../mocks/net/mock-keys.ts";
 import { networkFetch } from "../../mocks/net/network-fetch.ts";
 import { publicJwk } from "../../protocol/keys.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
-import { idsWith, resultFor, troubles } from "../../suites/testing/kit.ts";
+import { idsWith, resultFor, troubles } from "../../suites/testing/runs.ts";
 import { ROOT, reportIn } from "../init/testing/processes.ts";
 
 const id = (name) => `revocation/caller/${name}`;

@@ -8,7 +8,7 @@ import { isHttpUrl } from "../../protocol/well-known.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { KeySource } from "../../suites/harness/target/key-fields.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
-import { readUserFile } from "../../suites/harness/user-file.ts";
+import { readUserFile } from "../../suites/harness/target/user-file.ts";
 import { awaitHostedCaller } from "../../suites/revocation/caller/hosted.ts";
 import { conduct } from "../conduct.ts";
 import { interruption } from "../interruption.ts";

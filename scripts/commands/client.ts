@@ -6,7 +6,7 @@ import { mockCa } from "../../mocks/net/mock-ca.ts";
 import type { Program } from "../../mocks/net/program.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { CLIENT_ROLES, isClientRole } from "../../suites/harness/check.ts";
-import { runCommand } from "../../suites/harness/command.ts";
+import { runCommand } from "../../suites/harness/hooks/command.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
 import { conduct } from "../conduct.ts";
 import type { ReportFlags, SelectionFlags } from "../options.ts";

@@ -1,7 +1,7 @@
 import { diffReports, diffText } from "../../reports/diff.ts";
 import { plainJson } from "../../reports/plain-text.ts";
 import { parseReportToCompare } from "../../reports/read.ts";
-import { readUserFile } from "../../suites/harness/user-file.ts";
+import { readUserFile } from "../../suites/harness/target/user-file.ts";
 
 export async function diff(oldPath: string, newPath: string, options: { json?: boolean }): Promise<number> {
   const changes = diffReports(

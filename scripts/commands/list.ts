@@ -4,8 +4,8 @@ import { REVISIONS } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
 import type { Suite } from "../../suites/harness/check.ts";
-import { suitesNamed } from "../../suites/harness/selection.ts";
-import { listChecks, listRequirements } from "../../suites/listing.ts";
+import { suitesNamed } from "../../suites/harness/run/selection.ts";
+import { listChecks, listRequirements } from "../../suites/jobs/listing.ts";
 
 type Entries = (suite: Suite) => { entry: object; line: string }[];
 

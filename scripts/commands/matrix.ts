@@ -4,7 +4,7 @@ import { matrixHtml } from "../../reports/html/matrix-page.ts";
 import { buildMatrix, matrixMarkdown } from "../../reports/matrix.ts";
 import { parseReportToCompare } from "../../reports/read.ts";
 import { writeAtomically } from "../../reports/write.ts";
-import { readUserFile } from "../../suites/harness/user-file.ts";
+import { readUserFile } from "../../suites/harness/target/user-file.ts";
 
 export async function matrix(paths: string[], { out = "conformance-out" }: { out?: string }): Promise<number> {
   if (paths.length === 0) throw new InputError("No report was named; give one report.json for each implementation.");

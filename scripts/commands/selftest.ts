@@ -5,8 +5,8 @@ import { useLightweightResponses } from "../../mocks/net/listen.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import { counted } from "../../reports/wording.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
-import { suitesNamed } from "../../suites/harness/selection.ts";
-import { catalogueProblems, SELFTEST_SEED, soundProblems, tryFaults } from "../../suites/selftest.ts";
+import { suitesNamed } from "../../suites/harness/run/selection.ts";
+import { catalogueProblems, SELFTEST_SEED, soundProblems, tryFaults } from "../../suites/jobs/selftest.ts";
 import { type Hear, tryFaultsOnSecondThread } from "../second-thread.ts";
 
 /** So few faults are tried sooner than a thread starts. */

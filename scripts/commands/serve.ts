@@ -9,7 +9,7 @@ import { startReference } from "../../mocks/start.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { writeAtomically } from "../../reports/write.ts";
-import { parseDraftOption } from "../../suites/harness/selection.ts";
+import { parseDraftOption } from "../../suites/harness/run/selection.ts";
 import { interruption } from "../interruption.ts";
 
 interface Flags {

@@ -9,7 +9,7 @@ import { hostileReport } from "../../reports/testing/hostile.ts";
 import { ACTS_ON_A_LOG, outputOf } from "../../reports/testing/output.ts";
 import { FULL_RUN, mixedReport } from "../../reports/testing/sample.ts";
 import { ENCODINGS, UNTIDY_JSON } from "../../reports/testing/untidy.ts";
-import { readUserFile } from "../../suites/harness/user-file.ts";
+import { readUserFile } from "../../suites/harness/target/user-file.ts";
 import { verify } from "./verify.ts";
 
 const json = (value) => JSON.stringify(value, null, 2);

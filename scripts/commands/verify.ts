@@ -5,7 +5,7 @@ import { plainLine } from "../../reports/plain-text.ts";
 import { parseReport } from "../../reports/read.ts";
 import { signerOf } from "../../reports/signature.ts";
 import { qualifiedVerdict, startedText, suiteName } from "../../reports/wording.ts";
-import { readUserFile } from "../../suites/harness/user-file.ts";
+import { readUserFile } from "../../suites/harness/target/user-file.ts";
 
 function parsePublicKeys(text: string): VerificationKey[] {
   const keys = parseVerificationKeys(text).filter(({ key }) => key.type === "public");

@@ -1,7 +1,7 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { suiteOf } from "../../mocks/faults/fault.ts";
 import type { Suite } from "../../suites/harness/check.ts";
-import { listChecks, listRequirements } from "../../suites/listing.ts";
+import { listChecks, listRequirements } from "../../suites/jobs/listing.ts";
 
 function table(headings: string[], rows: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replace(/[|<*]/g, "\\$&")).join(" | ")} |`;

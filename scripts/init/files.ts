@@ -11,7 +11,7 @@ import {
   thumbprint,
 } from "../../protocol/keys.ts";
 import { targetSchema } from "../../suites/harness/target/schema-check.ts";
-import { readUserFile } from "../../suites/harness/user-file.ts";
+import { readUserFile } from "../../suites/harness/target/user-file.ts";
 import { FILES } from "./plan.ts";
 
 export interface NewFile {

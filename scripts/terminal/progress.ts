@@ -1,6 +1,6 @@
 import type { Summary } from "../../reports/report.ts";
 import { countsText } from "../../reports/wording.ts";
-import type { Progress } from "../../suites/harness/runner.ts";
+import type { Progress } from "../../suites/harness/run/runner.ts";
 import { isLive } from "./colour.ts";
 
 const REDRAW_MS = 80;

@@ -8,7 +8,7 @@ import { decodeJwt } from "../../protocol/jwt.ts";
 import { parseSigningKey } from "../../protocol/keys.ts";
 import { parsePage } from "../harness/oauth/html-form.ts";
 import { basicSettings, edit } from "../revocation/testing/run.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../testing/runs.ts";
 
 const only = ["*/across/*"];
 const latest = ["revocation=06", "status-list=20", "txn-token=2026-07", "discovery=rfc9728"];

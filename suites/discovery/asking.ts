@@ -1,7 +1,7 @@
 import { textOf } from "../../protocol/json.ts";
 import type { Exchange } from "../../reports/report.ts";
 import type { Context } from "../harness/check.ts";
-import { callHook } from "../harness/hooks.ts";
+import { callHook } from "../harness/hooks/hooks.ts";
 import type { Reply } from "../harness/http/reply.ts";
 import { Browser } from "../harness/oauth/browser.ts";
 import { authorize } from "../harness/oauth/code-flow.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { discoveryFaults } from "../../mocks/faults/discovery/all.ts";
-import { runJob } from "../run.ts";
-import { troubles } from "../testing/kit.ts";
+import { runJob } from "../jobs/run.ts";
+import { troubles } from "../testing/runs.ts";
 import { SERVER_CHECKS } from "./testing/server-checks.ts";
 
 const serverFaults = discoveryFaults.filter(({ caughtBy }) => caughtBy.every((id) => SERVER_CHECKS.includes(id)));

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import type { Report } from "../../reports/report.ts";
-import { idsWith, resultFor, runAgainst, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, troubles } from "../testing/runs.ts";
 import { OTHER_RESOURCES, type PeerOptions, startPeers } from "./testing/peers.ts";
 
 const otherResources = Object.keys(OTHER_RESOURCES);

@@ -14,7 +14,7 @@ import { grantSteps } from "../../mocks/reference/server/grants.ts";
 import { metadataSteps } from "../../mocks/reference/server/server.ts";
 import { endpointSteps } from "../../mocks/reference/server/token-endpoints.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { idsWith, resultFor, runAgainst, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, troubles } from "../testing/runs.ts";
 import { served } from "./testing/served.ts";
 
 const CROSSING = "discovery/audience/other-resource";

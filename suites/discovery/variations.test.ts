@@ -15,7 +15,7 @@ import { grantSteps } from "../../mocks/reference/server/grants.ts";
 import { resourceSteps } from "../../mocks/reference/server/resource-indicators.ts";
 import { metadataSteps } from "../../mocks/reference/server/server.ts";
 import { tokenSteps } from "../../mocks/reference/server/tokens.ts";
-import { idsWith, runChanged, troubles } from "../testing/kit.ts";
+import { idsWith, runChanged, troubles } from "../testing/runs.ts";
 import { SERVER_CHECKS } from "./testing/server-checks.ts";
 
 const run = (changes: Change[], draft?: string, only = SERVER_CHECKS) =>

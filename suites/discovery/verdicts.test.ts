@@ -9,7 +9,7 @@ import { json, redirect } from "../../mocks/net/handler.ts";
 import { grantSteps } from "../../mocks/reference/server/grants.ts";
 import { metadataSteps } from "../../mocks/reference/server/server.ts";
 import { tokenSteps } from "../../mocks/reference/server/tokens.ts";
-import { idsWith, resultFor, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, troubles } from "../testing/runs.ts";
 import { served } from "./testing/served.ts";
 
 const CROSSING = "discovery/audience/other-resource";

@@ -4,9 +4,9 @@ import type { Drafts, Revision, SuiteId } from "../../protocol/drafts.ts";
 import type { Level } from "../../reports/report.ts";
 import type { Http } from "./http/client.ts";
 import type { Issuer } from "./oauth/issuer.ts";
+import type { ServedIdp } from "./oauth/served-idp.ts";
 import type { Detail } from "./outcome.ts";
-import type { Random } from "./random.ts";
-import type { ServedIdp } from "./served-idp.ts";
+import type { Random } from "./run/random.ts";
 import type { User } from "./target/settings.ts";
 import type { Target } from "./target/target.ts";
 

@@ -2,7 +2,7 @@ import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import type { Reply } from "../harness/http/reply.ts";
 import { Outcome } from "../harness/outcome.ts";
-import type { Secrets } from "../harness/secrets.ts";
+import type { Secrets } from "../harness/secrets/secrets.ts";
 
 /** GETs a URL that the user gave, following redirects. Throws an `InputError` where no answer comes. */
 export type Download = (url: string, accept: string) => Promise<Reply>;
@@ -31,7 +31,7 @@ export function downloader({ ca, timeout }: NetworkOptions, secrets: Secrets): D
     if (username || password) throw new InputError("The URL holds a user name or password. Take them out.");
     const [{ Http }, { openNetwork }, { loadTarget }] = await Promise.all([
       import("../harness/http/client.ts"),
-      import("../harness/stage.ts"),
+      import("../harness/run/stage.ts"),
       import("../harness/target/load.ts"),
     ]);
     const target = await loadTarget({ config: { http: { retryBudget: 0, ...(timeout && { timeout }) } }, ca });

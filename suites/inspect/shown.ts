@@ -1,7 +1,7 @@
 import { CborFloat, Tagged } from "../../protocol/cbor.ts";
 import { isObject } from "../../protocol/json.ts";
-import { Redaction } from "../harness/redaction.ts";
-import type { Secrets } from "../harness/secrets.ts";
+import { Redaction } from "../harness/secrets/redaction.ts";
+import type { Secrets } from "../harness/secrets/secrets.ts";
 import type { Inspection } from "./inspection.ts";
 
 const SHOWN_BYTES = 32;

@@ -5,7 +5,7 @@ import { MEDIA_TYPES } from "../../protocol/status-list/revisions.ts";
 import { decodeSavedText } from "../../protocol/text.ts";
 import { inMebibytes, MAX_BODY_BYTES } from "../harness/http/limits.ts";
 import type { Reply } from "../harness/http/reply.ts";
-import { readUserBytes, readUserFile } from "../harness/user-file.ts";
+import { readUserBytes, readUserFile } from "../harness/target/user-file.ts";
 import type { Download } from "./download.ts";
 
 export interface Input {

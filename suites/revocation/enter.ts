@@ -5,8 +5,8 @@ import type { AuthorizationOptions } from "../harness/oauth/code-flow.ts";
 import { type SignedIn, signIn } from "../harness/oauth/sign-in.ts";
 import { walk } from "../harness/oauth/walk.ts";
 import { blocked } from "../harness/outcome.ts";
-import { poll } from "../harness/poll.ts";
 import type { User } from "../harness/target/settings.ts";
+import { poll } from "../kit/poll.ts";
 import { settleSeconds } from "./endpoint.ts";
 
 /** A server may count in whole seconds, and refuse a sign-in that follows a revocation closely. */

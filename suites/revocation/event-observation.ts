@@ -11,8 +11,8 @@ import {
 } from "../../protocol/subject-identifier.ts";
 import type { Context } from "../harness/check.ts";
 import { blocked } from "../harness/outcome.ts";
-import { poll } from "../harness/poll.ts";
 import type { User } from "../harness/target/settings.ts";
+import { poll } from "../kit/poll.ts";
 import { settleSeconds } from "./endpoint.ts";
 import { type EventStream, openEventStream, requireEventSettings } from "./event-stream.ts";
 import type { Probe } from "./probes/probe.ts";

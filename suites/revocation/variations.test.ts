@@ -12,7 +12,7 @@ import { metadataSteps } from "../../mocks/reference/server/server.ts";
 import { tokenSteps } from "../../mocks/reference/server/tokens.ts";
 import { basicAuthorization } from "../../protocol/basic-auth.ts";
 import { nowInSeconds } from "../../protocol/jwt.ts";
-import { idsWith, resultFor, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, troubles } from "../testing/runs.ts";
 import { basicSettings, edit, runRevocation } from "./testing/run.ts";
 
 async function expectClean(changes, passing = ["effects/refresh-tokens", "effects/session", "auth/no-credential"]) {

@@ -8,7 +8,7 @@ import { grantSteps } from "../../mocks/reference/server/grants.ts";
 import { tokenSteps } from "../../mocks/reference/server/tokens.ts";
 import { generateSigningKey, privateJwk } from "../../protocol/keys.ts";
 import { exitCodeOf } from "../../reports/exit-code.ts";
-import { idsWith, resultFor, runAgainst } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst } from "../testing/runs.ts";
 import { basicSettings, edit, runRevocation } from "./testing/run.ts";
 
 const ABOUT_DOCUMENTS = /\/(metadata|endpoint)\//;

@@ -1,5 +1,5 @@
 import type { Context } from "../harness/check.ts";
-import { poll } from "../harness/poll.ts";
+import { poll } from "../kit/poll.ts";
 import { settleSeconds } from "./endpoint.ts";
 import type { Probe } from "./probes/probe.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { idsWith, resultFor, runAgainst, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, troubles } from "../testing/runs.ts";
 import { startWebApp } from "./testing/web-app.ts";
 
 describe("a web app with only a cookie session", () => {

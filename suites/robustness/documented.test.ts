@@ -7,7 +7,7 @@ import { MAX_DEPTH, MAX_VALUES } from "../../protocol/json.ts";
 import { generateSigningKey, privateJwk } from "../../protocol/keys.ts";
 import { MAX_LIST_BYTES } from "../../protocol/status-list/compression.ts";
 import { MAX_CHAIN_LENGTH } from "../../protocol/x5c.ts";
-import { MAX_OUTPUT_BYTES } from "../harness/command.ts";
+import { MAX_OUTPUT_BYTES } from "../harness/hooks/command.ts";
 import * as limits from "../harness/http/limits.ts";
 import { LONGEST_PAGE, MAX_STEPS } from "../harness/oauth/walk.ts";
 import { targetSchema } from "../harness/target/schema-check.ts";

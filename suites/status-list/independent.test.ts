@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { configure } from "../../mocks/faults/fault.ts";
 import { startReference } from "../../mocks/start.ts";
 import { DEFAULT_DRAFTS } from "../../protocol/drafts.ts";
-import { idsWith, resultFor, runAgainst, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, troubles } from "../testing/runs.ts";
 import { PROVIDER_CHECKS, runSuite, serve } from "./testing/provider.ts";
 
 const { privateKey, publicKey } = await generateKeyPair("ES256");

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { startReference } from "../../mocks/start.ts";
 import { DEFAULT_DRAFTS } from "../../protocol/drafts.ts";
-import { runAgainst } from "../testing/kit.ts";
+import { runAgainst } from "../testing/runs.ts";
 
 test("a sign-in hook that hangs does not show that the target has no lists", async () => {
   const { target, close } = await startReference({ http: true, drafts: { ...DEFAULT_DRAFTS, "status-list": "00" } });

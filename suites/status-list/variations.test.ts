@@ -12,7 +12,7 @@ import { allocate, registrySteps } from "../../mocks/reference/status-list/regis
 import { privateJwk, publicJwk, secretKey } from "../../protocol/keys.ts";
 import { compress } from "../../protocol/status-list/compression.ts";
 import { signToken } from "../../protocol/status-list/token.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../testing/runs.ts";
 import { PROVIDER_CHECKS } from "./testing/provider.ts";
 
 const run = (changes, draft = "20") => runChanged(changes, { only: PROVIDER_CHECKS, drafts: [`status-list=${draft}`] });

@@ -4,7 +4,7 @@ import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, reportIn } from "../../scripts/init/testing/processes.ts";
 import type { ClientRole } from "../harness/check.ts";
 import { readTarget } from "../harness/target/target.ts";
-import { type Job, runJob } from "../run.ts";
+import { type Job, runJob } from "../jobs/run.ts";
 
 /** Tests a function in a role, as `client` tests a command. */
 export function runProgram(role: ClientRole, program: Program, job: Job = {}) {

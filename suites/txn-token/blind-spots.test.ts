@@ -7,7 +7,7 @@ import { issuanceSteps } from "../../mocks/reference/txn-token/issuance.ts";
 import { replacementSteps } from "../../mocks/reference/txn-token/replacement.ts";
 import { invalidRequest } from "../../mocks/reference/txn-token/request.ts";
 import { decodeJwt } from "../../protocol/jwt.ts";
-import { runChanged } from "../testing/kit.ts";
+import { runChanged } from "../testing/runs.ts";
 
 const changesOf = (name) => txnTokenFaults.find(({ id }) => id === `txn-token/${name}`).changes;
 

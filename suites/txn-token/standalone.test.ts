@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { listen } from "../../mocks/net/listen.ts";
 import { unsignedJwt } from "../../protocol/jwt.ts";
-import { idsWith, resultFor, runAgainst, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, troubles } from "../testing/runs.ts";
 import { startStandalone } from "./testing/standalone.ts";
 
 async function judge(habits, settings = {}, job = {}) {

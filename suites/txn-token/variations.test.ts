@@ -16,7 +16,7 @@ import { replacementSteps } from "../../mocks/reference/txn-token/replacement.ts
 import { invalidRequest } from "../../mocks/reference/txn-token/request.ts";
 import { serviceSteps } from "../../mocks/reference/txn-token/service.ts";
 import { startReference } from "../../mocks/start.ts";
-import { idsWith, resultFor, runAgainst, runChanged, troubles } from "../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, runChanged, troubles } from "../testing/runs.ts";
 
 const suites = ["txn-token"];
 const at = (draft) => ({ suites, drafts: [`txn-token=${draft}`] });

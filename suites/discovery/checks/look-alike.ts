@@ -1,7 +1,7 @@
 import type { Check, Context } from "../../harness/check.ts";
 import { blocked, broken, isOutcome, show, skip } from "../../harness/outcome.ts";
-import { forAll } from "../../harness/property.ts";
 import { attempt } from "../../harness/shared-work.ts";
+import { forAll } from "../../kit/property.ts";
 import { hasCrashed, summaryOf } from "../asking.ts";
 import { covers, requireBound } from "../audience.ts";
 import { requireReached } from "../challenges.ts";

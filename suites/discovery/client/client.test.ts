@@ -8,8 +8,8 @@ import { networkFetch } from "../../../mocks/net/network-fetch.ts";
 import { soundSteps } from "../../../mocks/net/steps.ts";
 import { clientProgram, clientSetup } from "../../../mocks/reference/discovery/program.ts";
 import { exitCodeOf } from "../../../reports/exit-code.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../../testing/kit.ts";
 import { runProgram, strayFailures } from "../../testing/programs.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 
 const ROLE = "discovery-client";
 const ALL = "discovery/client/*";

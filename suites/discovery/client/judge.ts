@@ -1,6 +1,6 @@
 import type { Context, Fixture } from "../../harness/check.ts";
 import { blocked, broken, skip } from "../../harness/outcome.ts";
-import { neverArrived } from "../../harness/programs.ts";
+import { neverArrived } from "../../kit/programs.ts";
 import type { Step, Twist } from "./twist.ts";
 import { type Visit, visit } from "./visit.ts";
 

@@ -3,7 +3,7 @@ import type { Change } from "../../../mocks/faults/fault.ts";
 import type { Deployment } from "../../../mocks/reference/deployment.ts";
 import { startReference } from "../../../mocks/start.ts";
 import type { Report } from "../../../reports/report.ts";
-import { runAgainst } from "../../testing/kit.ts";
+import { runAgainst } from "../../testing/runs.ts";
 import { SERVER_CHECKS } from "./server-checks.ts";
 
 interface Served {

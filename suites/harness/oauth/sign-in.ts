@@ -1,6 +1,6 @@
 import { isText, type JsonObject, textOf } from "../../../protocol/json.ts";
 import type { Context } from "../check.ts";
-import { callHook } from "../hooks.ts";
+import { callHook } from "../hooks/hooks.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import { nameOf, type User } from "../target/user-field.ts";

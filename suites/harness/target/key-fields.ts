@@ -11,9 +11,9 @@ import {
   type SigningKey,
   type VerificationKey,
 } from "../../../protocol/keys.ts";
-import { readUserBytes, readUserFile } from "../user-file.ts";
 import { expanded, type Field, readUrl, trimmed } from "./fields.ts";
 import type { Place } from "./place.ts";
+import { readUserBytes, readUserFile } from "./user-file.ts";
 
 /** Keys to verify with: at hand, or at a URL. */
 export type KeySource = { keys: VerificationKey[] } | { url: string };

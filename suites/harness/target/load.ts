@@ -3,10 +3,10 @@ import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
 import { isObject } from "../../../protocol/json.ts";
 import { parseSavedJson } from "../../../protocol/saved-json.ts";
-import { readUserBytes, readUserFile } from "../user-file.ts";
 import { readCertificateFile } from "./key-fields.ts";
 import { checkSchema } from "./schema-check.ts";
 import { readTarget, type Source, type Target } from "./target.ts";
+import { readUserBytes, readUserFile } from "./user-file.ts";
 
 export interface TargetOptions {
   /** The path of a target file, or its content. */

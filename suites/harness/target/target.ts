@@ -3,7 +3,7 @@ import { InputError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { type Places, pointerTo } from "../../../protocol/saved-json.ts";
 import type { ClientRole } from "../check.ts";
-import { REDACTED } from "../secrets.ts";
+import { REDACTED } from "../secrets/secrets.ts";
 import { readAt } from "./fields.ts";
 import { describeMistakes, type SchemaCheck } from "./mistakes.ts";
 import { Place, type Reading } from "./place.ts";

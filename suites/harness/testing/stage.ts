@@ -1,10 +1,10 @@
 import { DEFAULT_DRAFTS } from "../../../protocol/drafts.ts";
 import type { Report, Result } from "../../../reports/report.ts";
 import { type Check, ledger, type Suite } from "../check.ts";
-import { buildReport } from "../report-builder.ts";
-import { runPass } from "../runner.ts";
-import { Secrets } from "../secrets.ts";
-import { onStage } from "../stage.ts";
+import { buildReport } from "../run/report-builder.ts";
+import { runPass } from "../run/runner.ts";
+import { onStage } from "../run/stage.ts";
+import { Secrets } from "../secrets/secrets.ts";
 import { loadTarget } from "../target/load.ts";
 
 const common = { role: "server", text: "A rule.", sections: { "06": "1" } };

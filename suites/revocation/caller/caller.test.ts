@@ -9,8 +9,8 @@ import { soundSteps } from "../../../mocks/net/steps.ts";
 import { callerProgram } from "../../../mocks/reference/revocation/program.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { exitCodeOf } from "../../../reports/exit-code.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../../testing/kit.ts";
 import { runProgram, strayFailures } from "../../testing/programs.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 
 const ROLE = "revocation-caller";
 const ALL = "revocation/caller/*";

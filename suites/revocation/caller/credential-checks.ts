@@ -4,7 +4,7 @@ import { decodeJwt, isMac, isSignedBy, type Jwt } from "../../../protocol/jwt.ts
 import type { Check, Context } from "../../harness/check.ts";
 import { keysOf } from "../../harness/oauth/keys.ts";
 import { blocked, broken, needsExtra, show, skip } from "../../harness/outcome.ts";
-import { CREDENTIAL_HEADER } from "../../harness/secrets.ts";
+import { CREDENTIAL_HEADER } from "../../harness/secrets/secrets.ts";
 import { type Hearing, hearing } from "./hearing.ts";
 import type { Call } from "./receiver.ts";
 import { requirements as r } from "./requirements.ts";

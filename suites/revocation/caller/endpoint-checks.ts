@@ -1,6 +1,6 @@
 import type { Check, Context } from "../../harness/check.ts";
 import { blocked, broken } from "../../harness/outcome.ts";
-import { BAD_CERTIFICATES } from "../../harness/program-sites.ts";
+import { BAD_CERTIFICATES } from "../../kit/program-sites.ts";
 import { expectCall, hearing, started, twoRuns, waitingFor } from "./hearing.ts";
 import { requirements as r } from "./requirements.ts";
 import { type Attempt, setScene, type Twist } from "./scene.ts";

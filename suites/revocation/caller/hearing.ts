@@ -3,8 +3,8 @@ import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { verificationKey } from "../../../protocol/keys.ts";
 import type { Context, Fixture } from "../../harness/check.ts";
 import { blocked, broken, Outcome } from "../../harness/outcome.ts";
-import { type Claim, neverArrived } from "../../harness/programs.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
+import { type Claim, neverArrived } from "../../kit/programs.ts";
 import type { Call } from "./receiver.ts";
 import { type Attempt, type Scene, setScene } from "./scene.ts";
 

@@ -5,7 +5,7 @@ import { messageOf } from "../../../protocol/errors.ts";
 import type { Context } from "../../harness/check.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
 import { blocked } from "../../harness/outcome.ts";
-import { recorded } from "../../harness/recorded-mock.ts";
+import { recorded } from "../../harness/run/recorded-mock.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
 import { NO_KEYS } from "./credential-checks.ts";
 import { type Hearing, hostedCaller } from "./hearing.ts";

@@ -5,8 +5,8 @@ import type { SigningKey } from "../../../protocol/keys.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
 import { insertWellKnown } from "../../../protocol/well-known.ts";
 import type { Context } from "../../harness/check.ts";
-import { type Security, serveForProgram } from "../../harness/program-sites.ts";
-import { askForClaim, type Claim, keyForProgram } from "../../harness/programs.ts";
+import { type Security, serveForProgram } from "../../kit/program-sites.ts";
+import { askForClaim, type Claim, keyForProgram } from "../../kit/programs.ts";
 import { asksForMetadata, type Call, notFound, receiverMetadata, receiving } from "./receiver.ts";
 
 /** How the mock server differs from a plain one. None of it shows in the program's input. */

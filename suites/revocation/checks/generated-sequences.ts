@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import type { Check } from "../../harness/check.ts";
 import { blocked, broken, isOutcome } from "../../harness/outcome.ts";
-import { forAll } from "../../harness/property.ts";
+import { forAll } from "../../kit/property.ts";
 import { listed, type Probe } from "../probes/probe.ts";
 import { required } from "../requirements.ts";
 import { beginTwoTrials, effectiveRevocation, type Trial } from "../trial.ts";

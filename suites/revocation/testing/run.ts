@@ -1,8 +1,8 @@
 import { type Change, configure } from "../../../mocks/faults/fault.ts";
 import type { Deployment } from "../../../mocks/reference/deployment.ts";
 import { roleOf } from "../../harness/check.ts";
-import type { Job } from "../../run.ts";
-import { runChanged } from "../../testing/kit.ts";
+import type { Job } from "../../jobs/run.ts";
+import { runChanged } from "../../testing/runs.ts";
 import { revocation } from "../suite.ts";
 
 const SERVER_CHECKS = revocation.checks.filter((check) => roleOf(check) === "server").map(({ id }) => id);

@@ -1,7 +1,7 @@
 import type { Check } from "../../harness/check.ts";
 import { broken, skip } from "../../harness/outcome.ts";
-import { poll } from "../../harness/poll.ts";
 import { orNothing } from "../../harness/shared-work.ts";
+import { poll } from "../../kit/poll.ts";
 import { eachList, listTokens } from "../provider/lists.ts";
 import { roundTrip } from "../provider/round-trip.ts";
 import { excuseCache, nameOf, patienceFor, snapshot } from "../provider/watching.ts";

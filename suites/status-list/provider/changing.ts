@@ -1,6 +1,6 @@
 import { INVALID } from "../../../protocol/status-list/list.ts";
 import type { Context } from "../../harness/check.ts";
-import { callHook } from "../../harness/hooks.ts";
+import { callHook } from "../../harness/hooks/hooks.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { introspect, revokeToken } from "../../harness/oauth/token-requests.ts";
 import { blocked, needsExtra } from "../../harness/outcome.ts";

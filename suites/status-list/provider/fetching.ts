@@ -7,7 +7,7 @@ import type { Context } from "../../harness/check.ts";
 import type { HttpRequest } from "../../harness/http/client.ts";
 import type { Reply } from "../../harness/http/reply.ts";
 import { blocked } from "../../harness/outcome.ts";
-import { poll } from "../../harness/poll.ts";
+import { poll } from "../../kit/poll.ts";
 
 /** One response to a request for a list. */
 export interface Answer {

@@ -4,7 +4,7 @@ import { type Reference, salvageReference } from "../../../protocol/status-list/
 import type { Token } from "../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../protocol/status-list/unwrap.ts";
 import type { Context } from "../../harness/check.ts";
-import { callHook } from "../../harness/hooks.ts";
+import { callHook } from "../../harness/hooks/hooks.ts";
 import { canSignIn, type SignedIn, signIn } from "../../harness/oauth/sign-in.ts";
 import { blocked, needsExtra } from "../../harness/outcome.ts";
 import type { User } from "../../harness/target/settings.ts";

@@ -3,7 +3,7 @@ import { type Format, TRAITS } from "../../../protocol/status-list/revisions.ts"
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../../harness/check.ts";
 import { blocked, isOutcome, Outcome, skip } from "../../harness/outcome.ts";
-import { poll } from "../../harness/poll.ts";
+import { poll } from "../../kit/poll.ts";
 import { type Answer, ask, hasToken, type ListAnswer, mayBeUnpublished, whyNoList } from "./fetching.ts";
 import { isReferenced } from "./issuing.ts";
 import { firstTokens } from "./samples.ts";

@@ -4,7 +4,7 @@ import { type StatusList, statusName } from "../../../protocol/status-list/list.
 import type { Reference } from "../../../protocol/status-list/reference.ts";
 import type { Context } from "../../harness/check.ts";
 import { blocked, broken } from "../../harness/outcome.ts";
-import { poll } from "../../harness/poll.ts";
+import { poll } from "../../kit/poll.ts";
 import { statusesOf } from "../rules/encoding.ts";
 import { fetchList, type ListAnswer } from "./fetching.ts";
 

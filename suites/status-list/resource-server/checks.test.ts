@@ -2,7 +2,7 @@ import { getListFromStatusListJWT } from "@sd-jwt/jwt-status-list";
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from "jose";
 import { expect, test } from "vitest";
 import { generateSigningKey, privateJwk } from "../../../protocol/keys.ts";
-import { idsWith, resultFor, troubles } from "../../testing/kit.ts";
+import { idsWith, resultFor, troubles } from "../../testing/runs.ts";
 import { runSuite, serve } from "../testing/provider.ts";
 
 const key = privateJwk(await generateSigningKey());

@@ -1,6 +1,6 @@
 import { onTestFinished } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
-import { runAgainst } from "../../testing/kit.ts";
+import { runAgainst } from "../../testing/runs.ts";
 import { statusList } from "../suite.ts";
 
 /** The provider's checks, without those of the relying parties. */

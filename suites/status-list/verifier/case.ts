@@ -3,7 +3,7 @@ import type { StatusList } from "../../../protocol/status-list/list.ts";
 import { MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
 import type { EncodedToken } from "../../../protocol/status-list/token.ts";
 import type { Check, Context } from "../../harness/check.ts";
-import { askProgram } from "../../harness/programs.ts";
+import { askProgram } from "../../kit/programs.ts";
 import { type Answer, readAnswer } from "./answer.ts";
 import { publishList } from "./provider.ts";
 import {

@@ -3,7 +3,7 @@ import { encodeLst } from "../../../protocol/status-list/codec.ts";
 import { VALID } from "../../../protocol/status-list/list.ts";
 import { TRAITS } from "../../../protocol/status-list/revisions.ts";
 import type { Check } from "../../harness/check.ts";
-import { TimedOut } from "../../harness/command.ts";
+import { TimedOut } from "../../harness/hooks/command.ts";
 import { broken } from "../../harness/outcome.ts";
 import { type Case, lookUp, verifierCheck } from "./case.ts";
 import { control } from "./control.ts";

@@ -3,7 +3,7 @@ import type { Handler } from "../../../mocks/net/handler.ts";
 import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
 import { loopbackIdentity } from "../../../mocks/net/mock-ca.ts";
 import type { Context } from "../../harness/check.ts";
-import { recorded } from "../../harness/recorded-mock.ts";
+import { recorded } from "../../harness/run/recorded-mock.ts";
 
 const lists = new Map<string, Handler>();
 

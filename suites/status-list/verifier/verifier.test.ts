@@ -9,8 +9,8 @@ import { statusVerifierProgram, verifierSteps } from "../../../mocks/reference/s
 import { referenceOf } from "../../../protocol/status-list/reference.ts";
 import { decodeToken } from "../../../protocol/status-list/token.ts";
 import { loadTarget } from "../../harness/target/load.ts";
-import { runJob } from "../../run.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../../testing/kit.ts";
+import { runJob } from "../../jobs/run.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 import { checks } from "./all.ts";
 import { testCommand } from "./testing/command.ts";
 

@@ -4,7 +4,7 @@ import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { detailsOf, objectOrEmpty } from "../../../protocol/txn-token.ts";
 import type { Check, Requirement } from "../../harness/check.ts";
 import { blocked, broken, show, skip } from "../../harness/outcome.ts";
-import { poll } from "../../harness/poll.ts";
+import { poll } from "../../kit/poll.ts";
 import { exchange, granted, usualContext, usualDetails } from "../exchange.ts";
 import { ifPossible, takingIssuedJwts } from "../other-subjects.ts";
 import { replacement, replacing } from "../replacement.ts";

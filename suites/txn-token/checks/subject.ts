@@ -1,8 +1,8 @@
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
 import type { Check, Context } from "../../harness/check.ts";
-import { BAD_SIGNATURES, forgeriesFor, UNSIGNED } from "../../harness/forgery.ts";
 import { needsExtra, skip } from "../../harness/outcome.ts";
+import { BAD_SIGNATURES, forgeriesFor, UNSIGNED } from "../../kit/forgery.ts";
 import { withToken } from "../exchange.ts";
 import { expiredTimes, LEEWAY_CAUSE, outlast, requireExpired } from "../expiry.ts";
 import { fullSignIn, ifPossible, issuedSubjects, takingIssuedJwts } from "../other-subjects.ts";

@@ -1,7 +1,7 @@
 import { createRemoteJWKSet, jwtVerify } from "jose";
 import { expect, onTestFinished, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
-import { idsWith, resultFor, runAgainst, troubles } from "../../testing/kit.ts";
+import { idsWith, resultFor, runAgainst, troubles } from "../../testing/runs.ts";
 
 const trustDomain = "trust.example.test";
 

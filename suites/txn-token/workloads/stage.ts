@@ -6,7 +6,7 @@ import { generateSigningKey, publicJwk, type SigningKey } from "../../../protoco
 import { TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
 import type { Context } from "../../harness/check.ts";
 import type { HttpRequest } from "../../harness/http/client.ts";
-import { poll } from "../../harness/poll.ts";
+import { poll } from "../../kit/poll.ts";
 import type { Invocation } from "../settings.ts";
 import { settingsOf, tableOf, trustDomainOf } from "../setup.ts";
 

@@ -1,0 +1,93 @@
+import { faultsNamed } from "../../mocks/faults/catalogue.ts";
+import type { Revision, SuiteId } from "../../protocol/drafts.ts";
+import { InputError } from "../../protocol/errors.ts";
+import { isObject, isText } from "../../protocol/json.ts";
+import { parseSigningKey } from "../../protocol/keys.ts";
+import { checkOptions, type OptionKinds } from "../../protocol/options.ts";
+import { isHttpUrl } from "../../protocol/well-known.ts";
+import { applyBaseline, parseBaseline } from "../../reports/baseline.ts";
+import type { Report } from "../../reports/report.ts";
+import { signReport } from "../../reports/signature.ts";
+import { CATALOGUE } from "../catalogue.ts";
+import type { SelectionOptions } from "../harness/run/selection.ts";
+import { loadTarget } from "../harness/target/load.ts";
+import type { Target } from "../harness/target/target.ts";
+import { readUserFile } from "../harness/target/user-file.ts";
+import { runJob } from "../jobs/run.ts";
+import type { TargetConfig } from "./target.ts";
+
+export interface RunOptions {
+  /** The path of a target file, its content, or an issuer URL. */
+  target?: string | TargetConfig;
+  /** Tests the package's own reference, in place of a target. */
+  embedded?: boolean;
+  /** Ways in which to break the embedded reference. */
+  faults?: readonly string[];
+  /** All if not given. */
+  suites?: readonly SuiteId[];
+  /** The revision, or the revisions, to test against, by suite. */
+  drafts?: { [S in SuiteId]?: Revision<S> | readonly Revision<S>[] };
+  /** Globs over check ids. The report is then partial. */
+  only?: readonly string[];
+  /** Repeats the generated cases of an earlier run. */
+  seed?: number;
+  /** A factor on the number of generated cases. */
+  cases?: number;
+  /** The path of a baseline. */
+  baseline?: string;
+  /** The path of a private key that signs the report. */
+  sign?: string;
+  /** Ends the run early. The report is then marked as interrupted. */
+  signal?: AbortSignal;
+}
+
+export const RUN_OPTIONS: OptionKinds<RunOptions> = {
+  target: "checked later",
+  embedded: "true or false",
+  faults: "a list of text",
+  suites: "a list of text",
+  drafts: "an object",
+  only: "a list of text",
+  seed: "a whole number",
+  cases: "a whole number above 0",
+  baseline: "text",
+  sign: "text",
+  signal: "an AbortSignal",
+};
+
+export function selectionOf({ suites = [], drafts = {}, only = [] }: Omit<RunOptions, "target">): SelectionOptions {
+  const pairs = Object.entries(drafts).flatMap(([suite, revisions = []]) =>
+    [revisions].flat().map((revision) => `${suite}=${revision}`),
+  );
+  return { suites: [...suites], drafts: pairs, only: [...only] };
+}
+
+/** A target that is missing, as from an unset variable, must never turn into a green run of our own reference. */
+async function targetOf({ target, embedded, faults }: RunOptions): Promise<Target | undefined> {
+  if (embedded) {
+    if (target === undefined) return undefined;
+    throw new InputError('Both "target" and "embedded" are given. Keep one.');
+  }
+  if (!isText(target) && !isObject(target)) {
+    throw new InputError(
+      'There is no "target". Give the path of a target file, its content or an issuer URL; or "embedded": true to test the reference.',
+    );
+  }
+  if (faults?.length)
+    throw new InputError('"faults" break only the reference. Give them to startReference, or leave them out.');
+  return loadTarget(isHttpUrl(target) ? { issuer: target } : { config: target });
+}
+
+/** Rejects with an `InputError` where the run cannot start. Whatever happens after that is in the report. */
+export async function runSuites(options: RunOptions): Promise<Report> {
+  checkOptions("runSuites", options, RUN_OPTIONS);
+  const { seed, cases, signal } = options;
+  const baseline = options.baseline && readUserFile(options.baseline, "the baseline", parseBaseline);
+  const key = options.sign && readUserFile(options.sign, "the signing key", parseSigningKey);
+  const target = await targetOf(options);
+  const faults = faultsNamed(options.faults ?? []);
+  const found = await runJob({ ...selectionOf(options), target, faults, seed, cases, signal });
+  const ids = CATALOGUE.flatMap(({ checks }) => checks.map(({ id }) => id));
+  const report = baseline ? applyBaseline(found, baseline, ids) : found;
+  return key ? signReport(report, key) : report;
+}

@@ -1,0 +1,87 @@
+import { messageOf } from "../../../protocol/errors.ts";
+import { isObject, type JsonObject } from "../../../protocol/json.ts";
+import type { Context } from "../check.ts";
+import { DEFAULT_TIMEOUT_SECONDS, ENDPOINT_FAILURES } from "../http/limits.ts";
+import { blocked, Outcome } from "../outcome.ts";
+import type { Hook, HookFunction } from "../target/hook-field.ts";
+import type { Settings } from "../target/settings.ts";
+import { runCommand, TimedOut } from "./command.ts";
+
+export type HookName = keyof NonNullable<Settings["hooks"]>;
+
+async function callFunction(
+  hook: HookFunction,
+  name: string,
+  input: JsonObject,
+  seconds: number,
+  signal: AbortSignal,
+): Promise<JsonObject> {
+  let stop = (): void => undefined;
+  const givenUp = new Promise<never>((_, reject) => {
+    stop = () =>
+      reject(
+        new TimedOut(
+          "blocked",
+          `${name} did not return within the time-out of ${seconds} s. If it is only slow, raise http.timeout.`,
+        ),
+      );
+  });
+  const timer = setTimeout(stop, seconds * 1000);
+  signal.addEventListener("abort", stop);
+  try {
+    const answer = (await Promise.race([hook(structuredClone(input)), givenUp])) ?? {};
+    return isObject(answer) ? answer : blocked(`${name} must return an object.`);
+  } catch (error) {
+    throw error instanceof Outcome ? error : new Outcome("blocked", `${name} threw: ${messageOf(error)}`);
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", stop);
+  }
+}
+
+async function callUrl({ http }: Context, url: string, name: string, input: JsonObject): Promise<JsonObject> {
+  // Its path or query may be all that guards the hook.
+  const { pathname, searchParams } = new URL(url);
+  for (const part of [...pathname.split("/"), ...searchParams.values()])
+    if (part.length >= 20) http.secrets.learn(part);
+  const reply = await http.send({ url, json: input, headers: { accept: "application/json" } });
+  if (!reply.ok) blocked(`${name} answered ${reply.summary}. It must answer 200, with a JSON object.`);
+  return reply.body.length === 0
+    ? {}
+    : (reply.json ?? blocked(`The answer of ${name} is ${reply.whyNotJson}. It must be a JSON object.`));
+}
+
+function call(context: Context, hook: Hook, name: string, input: JsonObject): Promise<JsonObject> {
+  const { target, signal } = context;
+  const timeoutSeconds = target.settings.http?.timeout ?? DEFAULT_TIMEOUT_SECONDS;
+  signal.throwIfAborted();
+  if (typeof hook === "string") return callUrl(context, hook, name, input);
+  if (typeof hook === "function") return callFunction(hook, name, input, timeoutSeconds, signal);
+  return runCommand(hook, input, { name, timeoutSeconds, timeoutSetting: "http.timeout", signal, cwd: target.folder });
+}
+
+/** For each run, by its signal: each hook's time-outs in a row. Otherwise every check would wait out the same one. */
+const hangs = new WeakMap<AbortSignal, Map<string, TimedOut[]>>();
+
+/** Calls a hook of the target file. One that is absent, fails or hangs blocks the check. */
+export async function callHook(context: Context, hookName: HookName, input: JsonObject): Promise<JsonObject> {
+  const { target, signal, http } = context;
+  const name = `hooks.${hookName}`;
+  const hook = target.settings.hooks?.[hookName] ?? blocked(`Set ${name}.`);
+  const streaks = hangs.get(signal) ?? new Map<string, TimedOut[]>();
+  hangs.set(signal, streaks);
+  const last = streaks.get(name)?.[ENDPOINT_FAILURES - 1];
+  if (last) throw new TimedOut("blocked", `Not called, after repeated time-outs. ${last.message}`);
+  try {
+    const answer = await call(context, hook, name, input);
+    streaks.delete(name);
+    for (const [member, value] of Object.entries(answer)) {
+      if (/token$/i.test(member)) http.secrets.learn(value);
+      else if (member === "cookie" && typeof value === "string") http.secrets.learnCookies("cookie", value);
+    }
+    return answer;
+  } catch (error) {
+    if (error instanceof TimedOut) streaks.set(name, [...(streaks.get(name) ?? []), error]);
+    throw error;
+  }
+}

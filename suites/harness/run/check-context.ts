@@ -1,0 +1,107 @@
+import type { Handler } from "../../../mocks/net/handler.ts";
+import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
+import type { Drafts } from "../../../protocol/drafts.ts";
+import type { Context, Fixture } from "../check.ts";
+import { Http, type Network } from "../http/client.ts";
+import type { ExchangeLog } from "../http/log.ts";
+import type { Issuer } from "../oauth/issuer.ts";
+import type { ServedIdp } from "../oauth/served-idp.ts";
+import { type Detail, isOutcome, Outcome } from "../outcome.ts";
+import { restsOn } from "../shared-work.ts";
+import type { User } from "../target/settings.ts";
+import type { Target } from "../target/target.ts";
+import { type Random, seededRandom } from "./random.ts";
+import { recorded } from "./recorded-mock.ts";
+import { type Slots, Turn } from "./slots.ts";
+import type { UserPool } from "./user-pool.ts";
+
+export interface Warning {
+  message: string;
+  detail: Detail;
+}
+
+export type Ending<T> = ({ value: T } | { error: unknown }) & { log: ExchangeLog; warnings: Warning[]; busyMs: number };
+
+/** What the checks of one target share, at one set of revisions. */
+export interface Stage {
+  target: Target;
+  drafts: Drafts;
+  network: Network;
+  issuer: Issuer;
+  idp?: ServedIdp;
+  users: UserPool;
+  slots: Slots;
+  generation: Context["generation"];
+  fixtures: Map<Fixture<unknown>, Promise<Ending<unknown>>>;
+}
+
+/** Runs a check or a fixture in a context of its own, and releases all that it held. It never throws. */
+export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, urgent = false): Promise<Ending<T>> {
+  const turn = new Turn(stage.slots);
+  const cleanUps: (() => unknown)[] = [];
+  const warnings: Warning[] = [];
+  const { target, drafts, network, issuer, idp, generation, fixtures } = stage;
+  const http = new Http(network);
+  const random: Random = seededRandom(generation.seed, name);
+  let held: Promise<User[]> | undefined;
+  let waitedMs = 0;
+
+  const idle = async <V>(wait: Promise<V>): Promise<V> => {
+    const since = performance.now();
+    const value = await turn.idle(wait);
+    waitedMs += performance.now() - since;
+    network.signal.throwIfAborted();
+    return value;
+  };
+  const takeUsers = (count: number): Promise<User[]> => {
+    if (held) throw new Error("a check takes its users in one call");
+    const users = stage.users.take(count, urgent);
+    held = users;
+    // Given back last, after any clean-up that still needs them.
+    cleanUps.unshift(() => void users.then((taken) => stage.users.giveBack(taken)));
+    return idle(users);
+  };
+  const use = async <V>(fixture: Fixture<V>): Promise<V> => {
+    const running = fixtures.get(fixture) ?? perform(stage, `fixture ${fixture.name}`, fixture, true);
+    fixtures.set(fixture, running);
+    const ending = (await idle(running)) as Ending<V>;
+    http.log.include(ending.log);
+    if ("value" in ending) return ending.value;
+    if (isOutcome(ending.error, "broken")) restsOn(ending.error.message, ending.error.detail);
+    throw ending.error;
+  };
+  const serve = async (handler: Handler, options?: ListenOptions): Promise<Listener> => {
+    const listener = await listen(recorded(handler, http), options);
+    network.guard.own(listener.origin);
+    cleanUps.push(listener.close);
+    return listener;
+  };
+  const context: Context = {
+    ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
+    user: async () => (await takeUsers(1))[0] as User,
+    twoUsers: async () => (await takeUsers(2)) as [User, User],
+    warn: (message, detail = {}) => void warnings.push({ message, detail }),
+    defer: (cleanUp) => void cleanUps.push(cleanUp),
+  };
+
+  await turn.begin(urgent);
+  const started = performance.now();
+  let end: { value: T } | { error: unknown };
+  try {
+    network.signal.throwIfAborted();
+    end = { value: await work(context) };
+  } catch (error) {
+    end = {
+      error: network.signal.aborted ? new Outcome("blocked", "The run was interrupted before this was judged.") : error,
+    };
+  }
+  for (const cleanUp of cleanUps.reverse()) {
+    try {
+      await cleanUp();
+    } catch {
+      // The verdict is in; a clean-up that fails cannot change it.
+    }
+  }
+  turn.end();
+  return { ...end, log: http.log, warnings, busyMs: Math.max(0, performance.now() - started - waitedMs) };
+}

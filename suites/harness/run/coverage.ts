@@ -1,0 +1,33 @@
+import type { Revision } from "../../../protocol/drafts.ts";
+import type { Coverage, CoverageStatus, Result } from "../../../reports/report.ts";
+import { type Check, citation, type Requirement, type Role, requirementsAt, roleOf, type Suite } from "../check.ts";
+import type { SuiteRun } from "./runner.ts";
+
+export function checksOf(suite: Suite, requirement: Requirement, draft: Revision): Check[] {
+  return suite.checks.filter((check) => requirementsAt(check, draft).includes(requirement));
+}
+
+/** A requirement is met only where none of its checks was left unjudged. */
+function statusOf(checks: Check[], results: Map<string, Result>, roles: Role[]): CoverageStatus {
+  const relevant = checks.filter((check) => roles.includes(roleOf(check)));
+  const own = relevant.flatMap(({ id }) => results.get(id) ?? []);
+  const has = (status: Result["status"]): boolean => own.some((result) => result.status === status);
+  if (has("fail")) return "broken";
+  if (has("blocked") || own.some(({ missing }) => missing)) return "not-exercised";
+  if (has("warn")) return "warned";
+  if (own.length < relevant.length) return "not-selected";
+  return has("pass") ? "met" : "not-applicable";
+}
+
+export function coverageOf({ suite, draft, roles, results }: SuiteRun): Coverage[] {
+  const byId = new Map(results.map((result) => [result.id, result]));
+  return suite.requirements
+    .filter(({ sections }) => draft in sections)
+    .map((requirement) => {
+      const { id, level, role, text, untestable } = requirement;
+      const checks = checksOf(suite, requirement, draft);
+      const common = { id, suite: suite.id, draft, level, role, ...citation(suite, requirement, draft), text };
+      if (untestable && checks.length === 0) return { ...common, status: "untestable", checks: [], untestable };
+      return { ...common, status: statusOf(checks, byId, roles), checks: checks.map((check) => check.id) };
+    });
+}

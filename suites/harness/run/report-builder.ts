@@ -1,0 +1,113 @@
+import { createHash } from "node:crypto";
+import { isLoopbackHttp } from "../../../protocol/address.ts";
+import type { Coverage, Report, Result, SuiteResult, Summary, Verdict } from "../../../reports/report.ts";
+import { roleOf, type Suite } from "../check.ts";
+import { Redaction } from "../secrets/redaction.ts";
+import type { Secrets } from "../secrets/secrets.ts";
+import type { Target } from "../target/target.ts";
+import { coverageOf } from "./coverage.ts";
+import type { SuiteRun } from "./runner.ts";
+import type { Selection } from "./selection.ts";
+import { VERSION } from "./version.ts";
+
+export interface Evidence {
+  catalogue: Suite[];
+  selection: Selection;
+  role?: string;
+  target: Target;
+  runs: SuiteRun[];
+  notes: string[];
+  faults: string[];
+  secrets: Secrets;
+  seed: number;
+  startedAt: Date;
+  interrupted: boolean;
+}
+
+function summaryOf(results: Result[]): Summary {
+  const summary: Summary = { pass: 0, fail: 0, warn: 0, skip: 0, blocked: 0 };
+  for (const { status } of results) summary[status]++;
+  return summary;
+}
+
+function verdictOf({ roles, results }: SuiteRun): Verdict {
+  if (roles.length === 0) return "unsupported";
+  if (results.some(({ status }) => status === "fail")) return "nonconformant";
+  if (results.some(({ status, level }) => status === "blocked" && level === "MUST")) return "incomplete";
+  // Nought out of nought is no evidence.
+  return results.some(({ status }) => status === "pass" || status === "warn") ? "conformant" : "incomplete";
+}
+
+function suiteResultOf(run: SuiteRun, coverage: Coverage[]): SuiteResult {
+  const { suite, draft, roles, results } = run;
+  const { name = "", url = "" } = suite.texts[draft] ?? {};
+  const gaps = coverage.filter(({ level, status }) => level === "MUST" && status === "not-exercised");
+  return {
+    id: suite.id,
+    draft,
+    title: suite.title,
+    text: { name, url },
+    verdict: verdictOf(run),
+    roles,
+    summary: summaryOf(results),
+    notExercised: gaps.map(({ id }) => id),
+  };
+}
+
+function digestOf(catalogue: Suite[]): Report["catalogue"] {
+  const checks = catalogue.flatMap((suite) => suite.checks);
+  const described = [
+    checks.map((check) => [check.id, check.title, roleOf(check), check.drafts, check.requirements.map(({ id }) => id)]),
+    catalogue.map(({ texts, requirements }) => [texts, requirements]),
+  ];
+  return {
+    digest: `sha256:${createHash("sha256").update(JSON.stringify(described)).digest("hex")}`,
+    checks: checks.length,
+  };
+}
+
+/** Whether a part of the target, and not merely a hook, was reached without TLS. */
+function isDevelopment({ urls, settings }: Target): boolean {
+  const hooks: unknown[] = Object.values(settings.hooks ?? {});
+  return urls.home.some((url) => !hooks.includes(url) && isLoopbackHttp(url));
+}
+
+export function buildReport(evidence: Evidence): Report {
+  const { selection, target, runs, startedAt, interrupted, faults } = evidence;
+  const { name, issuer } = target.settings;
+  const redaction = new Redaction(evidence.secrets);
+  const coverage = runs.map(coverageOf);
+  const results = runs.flatMap((run) => run.results).map((result) => redaction.result(result));
+  const [home] = target.urls.home;
+  return {
+    schemaVersion: 1,
+    tool: { name: "oauth-conformance", version: VERSION },
+    target: {
+      name: redaction.text(name ?? issuer ?? (home ? new URL(home).origin : "unnamed")),
+      ...(issuer && { issuer: redaction.text(issuer) }),
+    },
+    startedAt: startedAt.toISOString(),
+    durationMs: Date.now() - startedAt.getTime(),
+    seed: evidence.seed,
+    run: {
+      partial: interrupted || selection.only.length > 0,
+      interrupted,
+      development: isDevelopment(target),
+      embedded: target.embedded,
+      faults,
+    },
+    selection: {
+      suites: selection.named,
+      drafts: selection.drafts.map(({ suite, draft }) => `${suite}=${draft}`),
+      only: selection.only,
+      ...(evidence.role && { role: evidence.role }),
+    },
+    catalogue: digestOf(evidence.catalogue),
+    settings: redaction.value(target.shown),
+    notes: [...new Set(evidence.notes)].map((note) => redaction.text(note)),
+    summary: summaryOf(results),
+    suites: runs.map((run, at) => suiteResultOf(run, coverage[at] ?? [])),
+    results,
+    coverage: coverage.flat(),
+  };
+}

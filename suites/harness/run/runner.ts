@@ -1,0 +1,103 @@
+import { DEFAULT_DRAFTS, type Drafts, type Revision } from "../../../protocol/drafts.ts";
+import { InputError, messageOf } from "../../../protocol/errors.ts";
+import type { Result } from "../../../reports/report.ts";
+import { type Check, isClientRole, type Role, requirementsAt, roleOf, type Suite } from "../check.ts";
+import { isOutcome } from "../outcome.ts";
+import { perform, type Stage } from "./check-context.ts";
+import { resultOf, resultOfEnding } from "./result.ts";
+
+/** One suite at one revision. Without `draft`, the target file, the wire or the default decides. */
+export interface Assignment {
+  suite: Suite;
+  checks: Check[];
+  draft?: Revision;
+}
+
+export interface SuiteRun {
+  suite: Suite;
+  draft: Revision;
+  /** The parties that the target has. None: the draft is unsupported. */
+  roles: Role[];
+  results: Result[];
+}
+
+/** The rest of a result still holds secrets while the run goes on. */
+export type Finished = Pick<Result, "id" | "draft" | "status" | "missing">;
+
+export interface Progress {
+  /** More checks are about to run. */
+  planned(count: number): void;
+  finished(result: Finished): void;
+}
+
+interface Surveyed extends Required<Assignment> {
+  roles: Role[];
+  /** Why it cannot be told whether the target has the draft. */
+  doubt?: string;
+}
+
+async function survey(stage: Stage, assignment: Assignment): Promise<Surveyed> {
+  const { suite, checks } = assignment;
+  const needed = [...new Set(checks.map(roleOf))];
+  const programs = needed.filter((role) => isClientRole(role) && stage.target.programs[role]);
+  const chosen = assignment.draft ?? suite.configuredDraft(stage.target);
+  const base = { suite, checks, draft: chosen ?? DEFAULT_DRAFTS[suite.id] };
+  if (needed.every(isClientRole)) return { ...base, roles: programs };
+  const own = { ...stage, drafts: { ...stage.drafts, [suite.id]: base.draft }, fixtures: new Map() };
+  const ending = await perform(own, `survey ${suite.id}`, suite.survey);
+  if ("value" in ending) {
+    return { ...base, draft: chosen ?? ending.value.draft ?? base.draft, roles: [...ending.value.roles, ...programs] };
+  }
+  if (ending.error instanceof InputError) throw ending.error;
+  if (isOutcome(ending.error, "skip")) return { ...base, roles: programs };
+  return { ...base, roles: ["server", ...programs], doubt: messageOf(ending.error) };
+}
+
+async function runCheck(stage: Stage, { suite, draft, roles, doubt }: Surveyed, check: Check): Promise<Result> {
+  const role = roleOf(check);
+  if (requirementsAt(check, draft).length === 0) {
+    return resultOf(suite, check, draft, { status: "skip", message: `It does not apply to revision ${draft}.` });
+  }
+  if (!roles.includes(role)) {
+    return resultOf(suite, check, draft, {
+      status: "skip",
+      message: suite.whenAbsent[role] ?? `The target has no ${role}.`,
+    });
+  }
+  if (doubt && !isClientRole(role)) return resultOf(suite, check, draft, { status: "blocked", message: doubt });
+  const ending = await perform(stage, check.id, (context) => check.run(context));
+  return resultOfEnding(suite, check, draft, ending, stage.network.health.skew);
+}
+
+/** Runs at most one revision of each suite. `others` are the revisions of the suites that are not assigned. */
+export async function runPass(
+  base: Stage,
+  assignments: Assignment[],
+  others: Drafts,
+  progress?: Progress,
+): Promise<SuiteRun[]> {
+  const surveyed = await Promise.all(assignments.map((assignment) => survey({ ...base, drafts: others }, assignment)));
+  const drafts: Drafts = { ...others, ...Object.fromEntries(surveyed.map(({ suite, draft }) => [suite.id, draft])) };
+  const stage: Stage = { ...base, drafts, fixtures: new Map() };
+  const jobs = surveyed.flatMap((entry) => entry.checks.map((check) => ({ entry, check })));
+  progress?.planned(jobs.length);
+
+  const results = new Map<Check, Result>();
+  const run = async ({ entry, check }: (typeof jobs)[number]): Promise<void> => {
+    const result = await runCheck(stage, entry, check);
+    results.set(check, result);
+    progress?.finished(result);
+  };
+  for (const first of [true, false]) {
+    const phase = jobs.filter(({ entry }) => Boolean(entry.suite.keepsTokens) === first);
+    await Promise.all(phase.filter(({ check }) => !check.alone && !check.last).map(run));
+    for (const job of phase.filter(({ check }) => check.alone)) await run(job);
+  }
+  await Promise.all(jobs.filter(({ check }) => check.last && !check.alone).map(run));
+  return surveyed.map(({ suite, draft, roles, checks }) => ({
+    suite,
+    draft,
+    roles,
+    results: checks.map((check) => results.get(check) as Result),
+  }));
+}

@@ -1,0 +1,81 @@
+import { parseRevision, parseSuiteId, type Revision, type SuiteId } from "../../../protocol/drafts.ts";
+import { FormatError, InputError } from "../../../protocol/errors.ts";
+import { nearest } from "../../../protocol/nearest.ts";
+import { type Check, type Role, roleOf, type Suite } from "../check.ts";
+
+export interface Selection {
+  /** As the user named them. Empty means all. */
+  named: SuiteId[];
+  drafts: { suite: SuiteId; draft: Revision }[];
+  only: string[];
+  /** The suites that have a selected check, with only those checks. */
+  suites: { suite: Suite; checks: Check[] }[];
+}
+
+export interface SelectionOptions {
+  /** Suite ids. All if not given. */
+  suites?: string[];
+  /** Each as `SUITE=REVISION`. */
+  drafts?: string[];
+  /** Globs over check ids: `*` is any text, `?` one character. */
+  only?: string[];
+}
+
+function usage<T>(flag: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof FormatError ? new InputError(`Cannot use ${flag}: ${error.message}.`) : error;
+  }
+}
+
+export function parseDraftOption(written: string): { suite: SuiteId; draft: Revision } {
+  return usage(`--draft ${written}`, () => {
+    const [name = "", revision] = written.split("=");
+    if (revision === undefined) throw new FormatError("write it as SUITE=REVISION, as in revocation=06");
+    const suite = parseSuiteId(name);
+    return { suite, draft: parseRevision(suite, revision) };
+  });
+}
+
+/** All of them, where none is named. */
+export function suitesNamed(catalogue: Suite[], written: string[] = []): Suite[] {
+  const ids = written.map((id) => usage(`--suite ${id}`, () => parseSuiteId(id)));
+  return catalogue.filter(({ id }) => ids.length === 0 || ids.includes(id));
+}
+
+function matcher(glob: string): RegExp {
+  const literal = glob.trim().replace(/[.+^${}()|[\]\\]/g, "\\$&");
+  return new RegExp(`^${literal.replace(/\*+/g, ".*").replaceAll("?", ".")}$`);
+}
+
+export function select(catalogue: Suite[], roles: readonly Role[], options: SelectionOptions): Selection {
+  const { only = [] } = options;
+  const chosen = suitesNamed(catalogue, options.suites);
+  const named = options.suites?.length ? chosen.map(({ id }) => id) : [];
+  const candidates = chosen.map((suite) => ({
+    suite,
+    checks: suite.checks.filter((check) => roles.includes(roleOf(check))),
+  }));
+  const ids = candidates.flatMap(({ checks }) => checks.map(({ id }) => id));
+  const matchers = only.map((glob) => {
+    const pattern = matcher(glob);
+    if (ids.some((id) => pattern.test(id))) return pattern;
+    const near = nearest(glob, ids);
+    throw new InputError(
+      `--only ${glob} matches no selected check.${near ? ` The nearest is ${near}.` : ""} \`list checks\` shows them all.`,
+    );
+  });
+  const isSelected = ({ id }: Check): boolean => only.length === 0 || matchers.some((pattern) => pattern.test(id));
+  const suites = candidates.map(({ suite, checks }) => ({ suite, checks: checks.filter(isSelected) }));
+  return {
+    named,
+    drafts: (options.drafts ?? []).map(parseDraftOption),
+    only,
+    suites: suites.filter(({ checks }) => checks[0]),
+  };
+}
+
+export function requestedDrafts({ drafts }: Selection, id: SuiteId): Revision[] {
+  return [...new Set(drafts.filter(({ suite }) => suite === id).map(({ draft }) => draft))];
+}

@@ -1,0 +1,74 @@
+import { DEFAULT_DRAFTS } from "../../../protocol/drafts.ts";
+import type { Context } from "../check.ts";
+import { Http, type Network } from "../http/client.ts";
+import { Guard } from "../http/guard.ts";
+import { Health } from "../http/health.ts";
+import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
+import { RetryBudget } from "../http/retry-budget.ts";
+import { Transport } from "../http/transport.ts";
+import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer.ts";
+import { serveIdp } from "../oauth/served-idp.ts";
+import type { Secrets } from "../secrets/secrets.ts";
+import { tlsIdentityOf } from "../target/key-fields.ts";
+import type { Target } from "../target/target.ts";
+import type { Stage } from "./check-context.ts";
+import { Slots } from "./slots.ts";
+import { UserPool } from "./user-pool.ts";
+
+export interface StageOptions {
+  secrets: Secrets;
+  signal: AbortSignal;
+  generation: Context["generation"];
+}
+
+/** Close its transport when done. */
+export function openNetwork(target: Target, secrets: Secrets, signal: AbortSignal): Network {
+  const { http = {} } = target.settings;
+  for (const secret of target.secrets) secrets.add(secret);
+  const guard = new Guard({ ...target.urls, allowPrivate: http.allowPrivate ?? false });
+  const transport = new Transport({
+    timeoutSeconds: http.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+    ca: http.ca,
+    identity: tlsIdentityOf(http),
+    direct: target.embedded,
+    lookup: guard.lookup,
+    signal,
+  });
+  const retries = new RetryBudget(http.retryBudget ?? DEFAULT_RETRY_BUDGET_SECONDS);
+  return { transport, guard, health: new Health(), retries, secrets, signal };
+}
+
+/** Sets up all that the checks of a target share, and takes it down again. */
+export async function onStage<T>(
+  target: Target,
+  options: StageOptions,
+  work: (stage: Stage) => Promise<T>,
+): Promise<T> {
+  const { secrets, signal, generation } = options;
+  const { settings } = target;
+  const network = openNetwork(target, secrets, signal);
+  const idp = await serveIdp(settings, secrets);
+  try {
+    const http = new Http(network);
+    const issuer = await discoverIssuer(http, settings.issuer).catch((error: unknown): Issuer => {
+      if (!signal.aborted) throw error;
+      return { problem: "The run was interrupted.", log: http.log };
+    });
+    for (const url of endpointsOf(issuer.metadata ?? {})) network.guard.trust(url, settings.issuer ?? url);
+    const users = new UserPool(settings.users ?? []);
+    const slots = new Slots(settings.http?.concurrency ?? DEFAULT_CONCURRENCY);
+    return await work({
+      target,
+      drafts: DEFAULT_DRAFTS,
+      network,
+      issuer,
+      idp,
+      users,
+      slots,
+      generation,
+      fixtures: new Map(),
+    });
+  } finally {
+    await Promise.all([network.transport.close(), idp?.close()]);
+  }
+}

@@ -1,0 +1,124 @@
+import { randomInt } from "node:crypto";
+import { setMaxListeners } from "node:events";
+import { changesAt, type Fault } from "../../mocks/faults/fault.ts";
+import { DEFAULT_DRAFTS, type Drafts, REVISIONS, type Revision } from "../../protocol/drafts.ts";
+import { InputError } from "../../protocol/errors.ts";
+import type { Report } from "../../reports/report.ts";
+import { CATALOGUE } from "../catalogue.ts";
+import { CLIENT_ROLES, type ClientRole, requirementsAt, SERVER_ROLES } from "../harness/check.ts";
+import type { Stage } from "../harness/run/check-context.ts";
+import { buildReport, type Evidence } from "../harness/run/report-builder.ts";
+import { type Assignment, type Progress, runPass, type SuiteRun } from "../harness/run/runner.ts";
+import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
+import { onStage, type StageOptions } from "../harness/run/stage.ts";
+import { Secrets } from "../harness/secrets/secrets.ts";
+import type { Target } from "../harness/target/target.ts";
+
+export interface Job extends SelectionOptions {
+  /** The embedded reference if not given. */
+  target?: Target;
+  /** Put into the embedded reference. */
+  faults?: Fault[];
+  /** Tests `target.programs[role]`, and no server. */
+  role?: ClientRole;
+  seed?: number;
+  /** A factor on the number of generated cases. */
+  cases?: number;
+  signal?: AbortSignal;
+  progress?: Progress;
+}
+
+interface Finding {
+  target: Target;
+  runs: SuiteRun[];
+  notes: string[];
+}
+
+/** A pass holds one revision of each suite. The embedded reference is tested at all of them. */
+function passesOf(selection: Selection, embedded: boolean): Assignment[][] {
+  const passes: Assignment[][] = [];
+  for (const { suite, checks } of selection.suites) {
+    const requested = requestedDrafts(selection, suite.id);
+    const all = REVISIONS[suite.id].filter((draft) => checks.some((check) => requirementsAt(check, draft)[0]));
+    const drafts: (Revision | undefined)[] = requested[0] ? requested : embedded ? all.reverse() : [undefined];
+    drafts.forEach((draft, at) => {
+      passes[at] = [...(passes[at] ?? []), { suite, checks, draft }];
+    });
+  }
+  return passes;
+}
+
+function notesOf({ issuer, network }: Stage): string[] {
+  return [...(issuer.note ? [issuer.note] : []), ...network.health.notes];
+}
+
+function runOnTarget(
+  target: Target,
+  selection: Selection,
+  options: StageOptions,
+  progress?: Progress,
+): Promise<Finding> {
+  const others: Drafts = { ...DEFAULT_DRAFTS };
+  for (const suite of CATALOGUE) {
+    const draft = requestedDrafts(selection, suite.id)[0] ?? suite.configuredDraft(target);
+    if (draft) Object.assign(others, { [suite.id]: draft });
+  }
+  return onStage(target, options, async (stage) => {
+    const runs: SuiteRun[] = [];
+    for (const pass of passesOf(selection, false)) runs.push(...(await runPass(stage, pass, others, progress)));
+    const unreachable = stage.network.health.unreachable(target.urls.home);
+    if (unreachable && !options.signal.aborted) throw new InputError(unreachable);
+    return { target, runs, notes: notesOf(stage) };
+  });
+}
+
+/** Each pass gets a reference of its own, which speaks that pass's revisions. */
+async function runOnReference(job: Job, selection: Selection, options: StageOptions): Promise<Finding[]> {
+  const { withEmbedded } = await import("./embedded.ts");
+  const findings = passesOf(selection, true).map((pass) => {
+    const drafts: Drafts = {
+      ...DEFAULT_DRAFTS,
+      ...Object.fromEntries(pass.map(({ suite, draft }) => [suite.id, draft])),
+    };
+    return withEmbedded(drafts, changesAt(job.faults ?? [], drafts), (target) =>
+      onStage(target, options, async (stage) => {
+        const runs = await runPass(stage, pass, drafts, job.progress);
+        return { target, runs, notes: notesOf(stage) };
+      }),
+    );
+  });
+  await Promise.allSettled(findings);
+  return Promise.all(findings);
+}
+
+function inCatalogueOrder(a: SuiteRun, b: SuiteRun): number {
+  return CATALOGUE.indexOf(a.suite) - CATALOGUE.indexOf(b.suite) || a.draft.localeCompare(b.draft);
+}
+
+/** Throws an `InputError` where the run cannot start. Whatever happens after that is in the evidence. */
+export async function gatherEvidence(job: Job): Promise<Evidence> {
+  const startedAt = new Date();
+  const { target, role, seed = randomInt(2 ** 31), cases = 1 } = job;
+  const roles = role ? [role] : target ? SERVER_ROLES : [...SERVER_ROLES, ...CLIENT_ROLES];
+  const selection = select(CATALOGUE, roles, job);
+  // Every waiting check listens to it.
+  const signal = AbortSignal.any(job.signal ? [job.signal] : []);
+  setMaxListeners(0, signal);
+  const options: StageOptions = { secrets: new Secrets(), signal, generation: { seed, scale: cases } };
+  const findings = target
+    ? [await runOnTarget(target, selection, options, job.progress)]
+    : await runOnReference(job, selection, options);
+  if (!findings[0]) throw new InputError("The selection holds no check. `list checks` shows them all.");
+  return {
+    ...{ catalogue: CATALOGUE, selection, role, seed, startedAt, secrets: options.secrets },
+    target: findings[0].target,
+    faults: job.faults?.map(({ id }) => id) ?? [],
+    runs: findings.flatMap(({ runs }) => runs).sort(inCatalogueOrder),
+    notes: findings.flatMap(({ notes }) => notes),
+    interrupted: signal.aborted,
+  };
+}
+
+export async function runJob(job: Job): Promise<Report> {
+  return buildReport(await gatherEvidence(job));
+}

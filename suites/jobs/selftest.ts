@@ -1,0 +1,93 @@
+import { type Fault, suiteOf } from "../../mocks/faults/fault.ts";
+import type { Result } from "../../reports/report.ts";
+import { requirementsAt, type Suite } from "../harness/check.ts";
+import { Redaction } from "../harness/secrets/redaction.ts";
+import { gatherEvidence, type Job } from "./run.ts";
+
+/** Faults tried at once. Many of them only wait out a deadline. */
+const AT_ONCE = 16;
+export const SELFTEST_SEED = 1;
+
+async function resultsOf(job: Job): Promise<{ results: Result[]; describe(result: Result): string }> {
+  const { runs, secrets } = await gatherEvidence({ seed: SELFTEST_SEED, ...job });
+  return {
+    results: runs.flatMap(({ results }) => results).filter(({ requirements }) => requirements.length > 0),
+    describe: ({ id, draft, status, message }) =>
+      `${id} at ${draft} is ${status}: ${new Redaction(secrets).text(message)}`,
+  };
+}
+
+/** What is wrong with the ledger, the checks and the faults as they are declared. */
+export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
+  const checks = suites.flatMap((suite) => suite.checks);
+  const problems: string[] = [];
+  for (const named of [checks, faults, suites.flatMap(({ requirements }) => requirements)]) {
+    const ids = named.map(({ id }) => id);
+    problems.push(...ids.filter((id, at) => ids.indexOf(id) !== at).map((id) => `${id} is declared twice`));
+  }
+  for (const { id, requirements } of checks) {
+    if (!faults.some(({ caughtBy }) => caughtBy.includes(id))) problems.push(`${id} has no fault`);
+    if (requirements.length === 0) problems.push(`${id} cites no requirement`);
+  }
+  for (const { id, caughtBy } of faults) {
+    if (caughtBy.length === 0) problems.push(`the fault ${id} names no check`);
+    const unknown = caughtBy.filter((name) => !checks.some((check) => check.id === name));
+    problems.push(...unknown.map((name) => `the fault ${id} names ${name}, which is no check`));
+  }
+  for (const suite of suites) {
+    const unlisted = suite.checks
+      .flatMap(({ requirements }) => requirements)
+      .filter((cited) => !suite.requirements.includes(cited));
+    problems.push(...unlisted.map(({ id }) => `${id} is cited, but is not in the ledger`));
+    for (const requirement of suite.requirements) {
+      for (const draft of Object.keys(requirement.sections) as (keyof typeof requirement.sections)[]) {
+        const tested = suite.checks.some((check) => requirementsAt(check, draft).includes(requirement));
+        if (tested === Boolean(requirement.untestable)) {
+          problems.push(
+            `${requirement.id} at ${draft} has ${tested ? "both a check and" : "neither a check nor"} a reason why it is untestable`,
+          );
+        }
+      }
+    }
+  }
+  return problems;
+}
+
+/** The sound reference must pass every check. One may skip at a revision only if it passes at another. */
+export async function soundProblems(selection: Pick<Job, "suites" | "only" | "seed">): Promise<string[]> {
+  const { results, describe } = await resultsOf(selection);
+  const passed = new Set(results.filter(({ status }) => status === "pass").map(({ id }) => id));
+  return results
+    .filter(({ id, status, missing }) => status !== "pass" && !(status === "skip" && !missing && passed.has(id)))
+    .map((result) => `against the sound reference, ${describe(result)}`);
+}
+
+/** Each check that the fault names must catch it, at every revision that both belong to and it does not skip. */
+export async function faultProblems(fault: Fault, seed = SELFTEST_SEED): Promise<string[]> {
+  const drafts = fault.drafts?.map((draft) => `${suiteOf(fault)}=${draft}`);
+  const { results, describe } = await resultsOf({ faults: [fault], only: fault.caughtBy, drafts, seed });
+  const catches = ({ status, level }: Result): boolean =>
+    status === (fault.warns || level === "SHOULD" ? "warn" : "fail");
+  return fault.caughtBy.flatMap((id) => {
+    const own = results.filter((result) => result.id === id);
+    const missed = own.filter((result) => !catches(result) && !(result.status === "skip" && own.some(catches)));
+    if (own.length === 0) return [`the fault ${fault.id} shares no revision with ${id}`];
+    return missed.map((result) => `the fault ${fault.id} is not caught: ${describe(result)}`);
+  });
+}
+
+export async function tryFaults(
+  faults: Fault[],
+  report: (fault: Fault, problems: string[]) => void,
+  seed?: number,
+): Promise<void> {
+  const queue = faults.values();
+  const work = async (): Promise<void> => {
+    for (const fault of queue)
+      report(
+        fault,
+        await faultProblems(fault, seed).catch((error: Error) => [`the fault ${fault.id}: ${error.message}`]),
+      );
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, work));
+}

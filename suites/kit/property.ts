@@ -1,0 +1,61 @@
+import fc, { type Arbitrary } from "fast-check";
+import type { Exchange } from "../../reports/report.ts";
+import type { Context } from "../harness/check.ts";
+import { isOutcome, Outcome, show } from "../harness/outcome.ts";
+
+/** Every attempt is live traffic, and a failing one may wait out a deadline. */
+const SHRINK_ATTEMPTS = 40;
+const SHRINK_MS = 20_000;
+
+export interface Cases<T> {
+  /** How many to try, examples included, before `--cases` scales it. */
+  count: number;
+  /** Tried first, whatever the seed. */
+  examples?: T[];
+}
+
+/**
+ * Holds the target to a property over generated cases, and returns how many it tried. A case that breaks it is
+ * shrunk, and only the smallest one's exchanges are kept. Any other outcome ends the search at once.
+ */
+export async function forAll<T>(
+  context: Context,
+  arbitrary: Arbitrary<T>,
+  { count, examples = [] }: Cases<T>,
+  property: (value: T) => Promise<void>,
+): Promise<number> {
+  const { log } = context.http;
+  let smallest: { value: T; outcome: Outcome; exchanges: Exchange[] } | undefined;
+  let interruption: { error: unknown } | undefined;
+  let shrinkUntil = Number.POSITIVE_INFINITY;
+  let shrinks = 0;
+
+  const holds = async (value: T): Promise<boolean> => {
+    if (interruption || (smallest && (++shrinks > SHRINK_ATTEMPTS || performance.now() > shrinkUntil))) return true;
+    const mark = log.count;
+    try {
+      await property(value);
+      return true;
+    } catch (error) {
+      if (isOutcome(error, "broken")) {
+        if (!smallest) shrinkUntil = performance.now() + SHRINK_MS;
+        smallest = { value, outcome: error, exchanges: log.since(mark) };
+      } else interruption = { error };
+      return false;
+    }
+  };
+  const { numRuns } = await fc.check(fc.asyncProperty(arbitrary, holds), {
+    seed: context.random.integer(2 ** 31),
+    numRuns: Math.max(count, examples.length) * context.generation.scale,
+    examples: examples.map((example): [T] => [example]),
+  });
+
+  if (smallest) {
+    const { value, outcome, exchanges } = smallest;
+    log.keepOnly(exchanges);
+    const origin = `Smallest case found, with seed ${context.generation.seed}: ${show(value)}`;
+    throw new Outcome("broken", `${outcome.message} ${origin}`, outcome.detail);
+  }
+  if (interruption) throw interruption.error;
+  return numRuns;
+}
