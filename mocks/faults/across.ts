@@ -1,6 +1,6 @@
 import { parseBearer } from "../../protocol/basic-auth.ts";
-import { accessSteps } from "../actors/resource-server.ts";
 import { Refusal } from "../net/handler.ts";
+import { accessSteps } from "../reference/discovery/resource.ts";
 import { signOutSteps } from "../reference/revocation/sign-out.ts";
 import type { Account, AuthorizationServer } from "../reference/server/model.ts";
 import { configure, type Fault, replace } from "./fault.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fetchResource } from "../../mocks/actors/client.ts";
-import { accessSteps } from "../../mocks/actors/resource-server.ts";
 import { replace, wrap } from "../../mocks/faults/fault.ts";
+import { accessSteps } from "../../mocks/reference/discovery/resource.ts";
 import { signOutSteps } from "../../mocks/reference/revocation/sign-out.ts";
 import { startReference } from "../../mocks/start.ts";
 import { decodeJwt } from "../../protocol/jwt.ts";

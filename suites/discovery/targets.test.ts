@@ -1,5 +1,4 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { verificationSteps } from "../../mocks/actors/resource-server-tokens.ts";
 import {
   answering,
   challengeHeader,
@@ -9,6 +8,7 @@ import {
 import { type Change, replace, wrap } from "../../mocks/faults/fault.ts";
 import { json } from "../../mocks/net/handler.ts";
 import { listen } from "../../mocks/net/listen.ts";
+import { verificationSteps } from "../../mocks/reference/discovery/access-token.ts";
 import { layoutSteps } from "../../mocks/reference/discovery/part.ts";
 import { grantSteps } from "../../mocks/reference/server/grants.ts";
 import { metadataSteps } from "../../mocks/reference/server/server.ts";

@@ -1,18 +1,19 @@
 import { describe, expect, test } from "vitest";
-import { challengeSteps, resourceMetadataSteps } from "../../mocks/actors/resource-server.ts";
-import { verificationSteps } from "../../mocks/actors/resource-server-tokens.ts";
-import { takingTokenFrom } from "../../mocks/faults/discovery/access.ts";
 import {
   challengeHeader,
   challengeParameters,
   resourceMembers,
   resourceUri,
 } from "../../mocks/faults/discovery/edits.ts";
+import { takingTokenFrom } from "../../mocks/faults/discovery/token-placement.ts";
 import { type Change, configure, replace, wrap } from "../../mocks/faults/fault.ts";
 import { Refusal } from "../../mocks/net/handler.ts";
+import { verificationSteps } from "../../mocks/reference/discovery/access-token.ts";
+import { challengeSteps } from "../../mocks/reference/discovery/challenge.ts";
+import { resourceMetadataSteps } from "../../mocks/reference/discovery/metadata.ts";
 import { layoutSteps } from "../../mocks/reference/discovery/part.ts";
+import { resourceSteps } from "../../mocks/reference/discovery/resource-indicators.ts";
 import { grantSteps } from "../../mocks/reference/server/grants.ts";
-import { resourceSteps } from "../../mocks/reference/server/resource-indicators.ts";
 import { metadataSteps } from "../../mocks/reference/server/server.ts";
 import { tokenSteps } from "../../mocks/reference/server/tokens.ts";
 import { idsWith, runChanged, troubles } from "../testing/runs.ts";

@@ -1,11 +1,13 @@
 import { expect, test } from "vitest";
-import { accessSteps, resourceMetadataSteps } from "../../mocks/actors/resource-server.ts";
-import { InvalidToken, verificationSteps } from "../../mocks/actors/resource-server-tokens.ts";
-import { takingTokensWithoutAudience } from "../../mocks/faults/discovery/access.ts";
 import { answering, challengeParameters, resourceMembers } from "../../mocks/faults/discovery/edits.ts";
 import { anyResource } from "../../mocks/faults/discovery/indicators.ts";
+import { takingTokensWithoutAudience } from "../../mocks/faults/discovery/other-resource.ts";
 import { replace } from "../../mocks/faults/fault.ts";
 import { json, redirect } from "../../mocks/net/handler.ts";
+import { verificationSteps } from "../../mocks/reference/discovery/access-token.ts";
+import { resourceMetadataSteps } from "../../mocks/reference/discovery/metadata.ts";
+import { InvalidToken } from "../../mocks/reference/discovery/model.ts";
+import { accessSteps } from "../../mocks/reference/discovery/resource.ts";
 import { grantSteps } from "../../mocks/reference/server/grants.ts";
 import { metadataSteps } from "../../mocks/reference/server/server.ts";
 import { tokenSteps } from "../../mocks/reference/server/tokens.ts";

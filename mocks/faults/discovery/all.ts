@@ -1,18 +1,44 @@
 import type { Fault } from "../fault.ts";
-import { accessFaults } from "./access.ts";
+import { audienceFaults } from "./audience.ts";
 import { challengeFaults } from "./challenge.ts";
-import { clientFaults } from "./client.ts";
+import { clientFlowFaults } from "./discovery-client/flow.ts";
+import { clientHeaderFaults } from "./discovery-client/headers.ts";
+import { clientIdentityFaults } from "./discovery-client/identity.ts";
+import { clientIssuerFaults } from "./discovery-client/issuer.ts";
+import { clientSignedMetadataFaults } from "./discovery-client/signed-metadata.ts";
+import { clientTlsFaults } from "./discovery-client/tls.ts";
+import { clientTokenFaults } from "./discovery-client/token.ts";
+import { grantFaults } from "./grants.ts";
 import { indicatorFaults } from "./indicators.ts";
 import { linkFaults } from "./links.ts";
+import { lookAlikeFaults } from "./look-alike.ts";
+import { otherResourceFaults } from "./other-resource.ts";
+import { resourceMemberFaults } from "./resource-members.ts";
 import { resourceMetadataFaults } from "./resource-metadata.ts";
 import { serverMetadataFaults } from "./server-metadata.ts";
+import { signedMetadataFaults } from "./signed-metadata.ts";
+import { tlsFaults } from "./tls.ts";
+import { tokenPlacementFaults } from "./token-placement.ts";
 
 export const discoveryFaults: Fault[] = [
   ...challengeFaults,
+  ...otherResourceFaults,
   ...linkFaults,
   ...resourceMetadataFaults,
+  ...resourceMemberFaults,
+  ...signedMetadataFaults,
   ...serverMetadataFaults,
+  ...tlsFaults,
+  ...grantFaults,
+  ...audienceFaults,
   ...indicatorFaults,
-  ...accessFaults,
-  ...clientFaults,
+  ...lookAlikeFaults,
+  ...tokenPlacementFaults,
+  ...clientFlowFaults,
+  ...clientTokenFaults,
+  ...clientTlsFaults,
+  ...clientSignedMetadataFaults,
+  ...clientIdentityFaults,
+  ...clientIssuerFaults,
+  ...clientHeaderFaults,
 ];

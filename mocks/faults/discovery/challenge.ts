@@ -1,15 +1,7 @@
-import { verificationSteps } from "../../actors/resource-server-tokens.ts";
 import { json, redirect } from "../../net/handler.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
-import { answering, challengeHeader, challengeParameters } from "./edits.ts";
-
-function crash(): Response {
-  return new Response("Internal Server Error", { status: 500 });
-}
-
-function otherAudienceGets(parameters: Record<string, string | undefined>): Change {
-  return challengeParameters((_, { kind }) => (kind === "other audience" ? parameters : {}));
-}
+import { verificationSteps } from "../../reference/discovery/access-token.ts";
+import { type Fault, replace } from "../fault.ts";
+import { answering, challengeHeader, challengeParameters, crash } from "./edits.ts";
 
 export const challengeFaults: Fault[] = [
   {
@@ -90,45 +82,5 @@ export const challengeFaults: Fault[] = [
     caughtBy: ["discovery/challenge/no-error-without-token"],
     drafts: ["rfc9728"],
     changes: [challengeParameters((_, { kind }) => (kind === "missing" ? { error: "missing_auth_header" } : {}))],
-  },
-  {
-    id: "discovery/other-audience-crashes",
-    description: "A resource answers a token for another resource with 500.",
-    caughtBy: ["discovery/challenge/other-audience"],
-    changes: [answering("other audience", crash)],
-  },
-  {
-    id: "discovery/home-made-audience-error",
-    description: "A token for another resource is refused with an error code of the resource's own.",
-    caughtBy: ["discovery/challenge/other-audience"],
-    drafts: ["rfc9728"],
-    warns: true,
-    changes: [otherAudienceGets({ error: "invalid_audience" })],
-  },
-  {
-    id: "discovery/other-audience-without-error",
-    description: "A token for another resource is refused with a challenge that names no error.",
-    caughtBy: ["discovery/challenge/other-audience"],
-    drafts: ["01"],
-    changes: [otherAudienceGets({ error: undefined })],
-  },
-  {
-    id: "discovery/other-audience-without-links",
-    description: "A token for another resource is refused without the Link header.",
-    caughtBy: ["discovery/challenge/other-audience"],
-    drafts: ["01"],
-    changes: [challengeHeader("link", (value, { kind }) => (kind === "other audience" ? undefined : value))],
-  },
-  {
-    id: "discovery/quote-in-audience-error",
-    description: "The challenge to a token for another resource holds a library's message, quotes and all.",
-    caughtBy: ["discovery/challenge/other-audience"],
-    changes: [otherAudienceGets({ error_description: 'unexpected "aud" claim value' })],
-  },
-  {
-    id: "discovery/other-audience-not-found",
-    description: "A resource answers a token for another resource with 404, and no challenge.",
-    caughtBy: ["discovery/challenge/other-audience"],
-    changes: [answering("other audience", () => json({}, 404))],
   },
 ];

@@ -1,7 +1,9 @@
 import type { Parameter } from "../../../protocol/http-grammar.ts";
 import type { JsonObject } from "../../../protocol/json.ts";
-import { challengeSteps, type ResourceServer, resourceMetadataSteps } from "../../actors/resource-server.ts";
-import type { InvalidToken } from "../../actors/resource-server-tokens.ts";
+import { clientHttp } from "../../actors/client-http.ts";
+import { challengeSteps } from "../../reference/discovery/challenge.ts";
+import { resourceMetadataSteps } from "../../reference/discovery/metadata.ts";
+import type { InvalidToken, ResourceServer } from "../../reference/discovery/model.ts";
 import { metadataSteps } from "../../reference/server/server.ts";
 import { type Change, replace } from "../fault.ts";
 
@@ -59,5 +61,23 @@ export function secondServerMembers(edit: (issuer: string, location: string) => 
       ...sound.document(server, location),
       ...(new URL(server.issuer).pathname !== "/" && edit(server.issuer, location)),
     }),
+  }));
+}
+
+export function crash(): Response {
+  return new Response("Internal Server Error", { status: 500 });
+}
+
+export const WELL_KNOWN = "/.well-known/oauth-protected-resource";
+
+/** Changes what the client makes of the resource's metadata. */
+export function editingDocument(edit: (document: JsonObject, text: string) => JsonObject): Change {
+  return replace(clientHttp, ({ transmit }) => ({
+    async transmit(session, url, init) {
+      const response = await transmit(session, url, init);
+      if (!url.includes(WELL_KNOWN) || !response.ok) return response;
+      const text = await response.text();
+      return Response.json(edit(JSON.parse(text), text));
+    },
   }));
 }

@@ -1,9 +1,5 @@
 import { link, SERVER_METADATA_URI } from "../../../protocol/link.ts";
-import { challengeSteps } from "../../actors/resource-server.ts";
-import { listen } from "../../net/listen.ts";
-import { loopbackIdentity } from "../../net/mock-ca.ts";
-import { Router } from "../../net/router.ts";
-import { layoutSteps } from "../../reference/discovery/part.ts";
+import { challengeSteps } from "../../reference/discovery/challenge.ts";
 import { type Fault, replace } from "../fault.ts";
 import { resourceMembers, secondServerMembers } from "./edits.ts";
 
@@ -53,34 +49,5 @@ export const serverMetadataFaults: Fault[] = [
     description: "A server's OpenID metadata has the issuer with a closing slash, and its OAuth metadata without.",
     caughtBy: ["discovery/server-metadata/issuer"],
     changes: [secondServerMembers((issuer, location) => (location.includes("openid") ? { issuer: `${issuer}/` } : {}))],
-  },
-  {
-    id: "discovery/token-endpoint-without-tls",
-    description: "An authorization server's token endpoint is plain http.",
-    caughtBy: ["discovery/tls/https"],
-    changes: [secondServerMembers(() => ({ token_endpoint: "http://as.example.test/token" }))],
-  },
-  {
-    id: "discovery/old-tls-versions",
-    description: "One resource is on a loopback port of its own, which agrees to TLS 1.0 and 1.1.",
-    caughtBy: ["discovery/tls/old-versions"],
-    drafts: ["rfc9728"],
-    changes: [
-      replace(layoutSteps, (sound) => ({
-        async placements(deployment) {
-          const router = new Router();
-          const tls = { ...(await loopbackIdentity()), minVersion: "TLSv1", ciphers: "DEFAULT@SECLEVEL=0" };
-          const { origin, close } = await listen(router.handler, { tls });
-          deployment.onClose(close);
-          const old = {
-            name: "Archive",
-            identifier: `${origin}/archive`,
-            site: { origin, router },
-            opaqueTokens: false,
-          };
-          return [...(await sound.placements(deployment)), old];
-        },
-      })),
-    ],
   },
 ];

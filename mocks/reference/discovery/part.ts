@@ -1,8 +1,8 @@
 import { randomToken } from "../../../protocol/oauth.ts";
-import { mountResourceServer } from "../../actors/resource-server.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import type { Deployment, Part, Site } from "../deployment.ts";
 import { clientProgram } from "./program.ts";
+import { mountResourceServer } from "./resource.ts";
 
 export interface Placement {
   name: string;

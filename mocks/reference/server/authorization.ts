@@ -3,11 +3,11 @@ import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { randomToken, scopesOf, withQuery } from "../../../protocol/oauth.ts";
 import { Refusal, readForm, redirect } from "../../net/handler.ts";
 import { formPage } from "../../net/page.ts";
+import { resourceSteps } from "../discovery/resource-indicators.ts";
 import { isSameSecret } from "./client-auth.ts";
 import { accountFromIdp, idpRedirect } from "./federation.ts";
 import { narrowedScopes } from "./grants.ts";
 import type { Account, AuthorizationServer, Client, Interaction, Session } from "./model.ts";
-import { resourceSteps } from "./resource-indicators.ts";
 
 const SESSION_LIFETIME = 86_400;
 const INTERACTION_LIFETIME = 600;

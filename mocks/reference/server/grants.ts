@@ -1,9 +1,9 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { pkceChallenge, scopesOf } from "../../../protocol/oauth.ts";
 import { json, Refusal } from "../../net/handler.ts";
+import { resourceSteps } from "../discovery/resource-indicators.ts";
 import { authenticateClient } from "./client-auth.ts";
 import type { AuthorizationServer, Client, Grant, GrantHandler, TokenRequest } from "./model.ts";
-import { resourceSteps } from "./resource-indicators.ts";
 import { ACCESS_TOKEN_LIFETIME, tokenSteps } from "./tokens.ts";
 
 /** RFC 6749 section 3.3: no more than is allowed, and all of it where nothing is asked for. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { clientDiscovery } from "../../../mocks/actors/client-discovery.ts";
 import { clientToken } from "../../../mocks/actors/client-token.ts";
-import { clientFaults } from "../../../mocks/faults/discovery/client.ts";
+import { discoveryFaults } from "../../../mocks/faults/discovery/all.ts";
 import { replace } from "../../../mocks/faults/fault.ts";
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
 import { networkFetch } from "../../../mocks/net/network-fetch.ts";
@@ -28,9 +28,9 @@ async function around(wrap, job = BOTH) {
 }
 
 // Each runs the whole role, so these are the faults that most cases meet: the defects that deployed clients have had.
-const WIDE = /appends-|ignores-(resource|issuer)$|adds-slash|trusts-resource-uri|needs-quoted-rel/;
+const WIDE = /client-(appends-|ignores-(resource|issuer)$|adds-slash|trusts-resource-uri|needs-quoted-rel)/;
 
-test.each(clientFaults.filter((fault) => WIDE.test(fault.id)))(
+test.each(discoveryFaults.filter((fault) => WIDE.test(fault.id)))(
   "$id fails no check that it does not name",
   async (fault) => {
     expect(await strayFailures(fault, ALL)).toEqual([]);

@@ -1,7 +1,7 @@
 import { Refusal } from "../../net/handler.ts";
-import type { AuthorizationServer, Grant } from "./model.ts";
+import type { AuthorizationServer, Grant } from "../server/model.ts";
 
-/** RFC 8707. */
+/** RFC 8707: how the authorization server turns `resource` into the audience of a token. */
 export const resourceSteps = {
   /** Section 2: an absolute URI with no fragment. */
   checkSyntax(resource: string): void {

@@ -1,0 +1,73 @@
+import { Refusal } from "../../net/handler.ts";
+import { resourceSteps } from "../../reference/discovery/resource-indicators.ts";
+import { grantSteps } from "../../reference/server/grants.ts";
+import { type Change, type Fault, replace } from "../fault.ts";
+
+/** The token endpoint does not know the parameter in this grant, and says so. */
+function refusingResourceIn(grantType: string): Change {
+  return replace(resourceSteps, (sound) => ({
+    audience(server, grant, form) {
+      if (form.get("grant_type") === grantType && form.has("resource")) {
+        throw new Refusal(400, "invalid_request", "unknown parameter");
+      }
+      return sound.audience(server, grant, form);
+    },
+  }));
+}
+
+export const grantFaults: Fault[] = [
+  {
+    id: "discovery/client-credentials-refuses-resource",
+    description: "The client credentials grant refuses the resource parameter as unknown.",
+    caughtBy: ["discovery/grant/client-credentials"],
+    changes: [refusingResourceIn("client_credentials")],
+  },
+  {
+    id: "discovery/code-exchange-refuses-resource",
+    description: "The authorization code grant refuses the resource parameter as unknown.",
+    caughtBy: ["discovery/grant/authorization-code"],
+    changes: [refusingResourceIn("authorization_code")],
+  },
+  {
+    id: "discovery/refresh-refuses-resource",
+    description: "The refresh token grant refuses the resource parameter as unknown.",
+    caughtBy: ["discovery/grant/refresh-token"],
+    changes: [refusingResourceIn("refresh_token")],
+  },
+  {
+    id: "discovery/refresh-forgets-resource",
+    description: "A refresh that names no resource gets the default one, not that of its grant.",
+    caughtBy: ["discovery/grant/refresh-keeps-resource"],
+    changes: [
+      replace(resourceSteps, (sound) => ({
+        audience: (server, grant, form) =>
+          sound.audience(server, form.has("resource") ? grant : { ...grant, resources: [] }, form),
+      })),
+    ],
+  },
+  {
+    id: "discovery/whole-grant-in-token",
+    description: "A token has every resource of its grant as audience, though the token request named one.",
+    caughtBy: ["discovery/grant/one-of-several"],
+    drafts: ["rfc9728"],
+    changes: [
+      replace(resourceSteps, (sound) => ({
+        audience: (server, grant, form) => [...new Set([...sound.audience(server, grant, form), ...grant.resources])],
+      })),
+    ],
+  },
+  {
+    id: "discovery/scope-narrowed-silently",
+    description: "A token gets only the first scope that was asked for, and the response has no scope.",
+    caughtBy: ["discovery/grant/effective-scope"],
+    drafts: ["rfc9728"],
+    changes: [
+      replace(grantSteps, (sound) => ({
+        issue: async (server, grant, scopes, audience, nonce) => ({
+          ...(await sound.issue(server, grant, scopes.slice(0, 1), audience, nonce)),
+          scope: undefined,
+        }),
+      })),
+    ],
+  },
+];
