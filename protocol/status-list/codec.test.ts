@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ifWellFormed } from "../errors.ts";
@@ -97,4 +98,15 @@ test("any claim gives a list or a FormatError", () => {
     }),
     { ...seeded, numRuns: 500 },
   );
+});
+
+test("a list is whole whether the estimate of its size is right, high or low", () => {
+  const noise = createHash("shake256", { outputLength: 400_000 }).digest();
+  const sparse = Buffer.from(noise.map((byte) => (byte < 8 ? 1 << byte : 0)));
+  const [even, ...uneven] = [sparse, Buffer.concat([sparse, noise]), Buffer.concat([noise, sparse])];
+  for (const compression of ["zlib", "gzip"]) {
+    const inflate = (bytes) => decompress(compress(bytes, compression, 1), compression);
+    for (const bytes of [even, ...uneven]) expect(inflate(bytes).equals(bytes)).toBe(true);
+    expect(inflate(even).buffer.byteLength).toBeLessThan(1.2 * even.length);
+  }
 });

@@ -1,6 +1,5 @@
-import { deflateRawSync, deflateSync, gunzipSync, gzipSync, inflateRawSync, inflateSync } from "node:zlib";
+import { constants, deflateRawSync, deflateSync, gunzipSync, gzipSync, inflateRawSync, inflateSync } from "node:zlib";
 import { FormatError, messageOf } from "../errors.ts";
-import { inflatedSize } from "./inflated-size.ts";
 
 /** Room for 100 million entries at the widest `bits`. */
 export const MAX_LIST_BYTES = 128 * 1024 * 1024;
@@ -25,16 +24,19 @@ export function compressionOf(bytes: Uint8Array): Compression {
   return (first & 0x8f) === 8 && (first * 256 + second) % 31 === 0 ? "zlib" : "raw deflate";
 }
 
-/** Below this, joining chunks costs less than finding out the size. */
-const SMALL_STREAM_BYTES = 128;
 const CHUNK_BYTES = 16 * 1024;
+const SAMPLE_BYTES = 4 * 1024;
+const SAMPLE_MARGIN = 1.06;
 
-/** Joining chunks takes twice the list's size, so zlib gets one chunk for it all. A full one would make it start another. */
+/**
+ * Joining chunks takes twice the list's size, so zlib gets one chunk that should hold it all, going by how the start
+ * of the stream inflates. An estimate that is too low costs only that joining.
+ */
 function chunkSizeFor(bytes: Uint8Array, compression: Compression, limit: number): number {
-  if (bytes.length < SMALL_STREAM_BYTES || compression === "raw deflate") return CHUNK_BYTES;
-  // RFC 1952 section 2.3.1: gzip ends with the size of its last member.
-  const size = compression === "gzip" ? Buffer.from(bytes.subarray(-4)).readUInt32LE() : inflatedSize(bytes);
-  return Math.max(CHUNK_BYTES, Math.min(size, limit) + 1);
+  if (bytes.length < 2 * SAMPLE_BYTES) return CHUNK_BYTES;
+  const sample = CODECS[compression].unpack(bytes.subarray(0, SAMPLE_BYTES), { finishFlush: constants.Z_SYNC_FLUSH });
+  const estimate = Math.ceil((sample.length / SAMPLE_BYTES) * bytes.length * SAMPLE_MARGIN);
+  return Math.max(CHUNK_BYTES, Math.min(estimate, limit) + 1);
 }
 
 /** Stops as soon as the output passes `limit`, so a compression bomb costs no more than that. */
