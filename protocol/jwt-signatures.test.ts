@@ -5,7 +5,7 @@ import { decodeJwt, isSignedBy, signJwt } from "./jwt.ts";
 import { generateSigningKey, verificationKey } from "./keys.ts";
 import { toBase64url } from "./text.ts";
 
-test("jose verifies the ES256 JWTs that are signed without it", async () => {
+test("an undefined claim or header parameter is left out", async () => {
   const key = await generateSigningKey();
   const jwt = await signJwt({ sub: "é", absent: undefined }, key, { typ: "at+jwt", kid: undefined });
   expect(await jwtVerify(jwt, verificationKey(key).key)).toEqual({

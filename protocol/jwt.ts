@@ -1,8 +1,8 @@
-import { type KeyObject, sign, verify } from "node:crypto";
+import { type KeyObject, verify } from "node:crypto";
 import { CompactSign } from "jose/jws/compact/sign";
 import { compactVerify } from "jose/jws/compact/verify";
 import { FormatError, ifWellFormed, messageOf } from "./errors.ts";
-import { type JsonObject, parseJsonObject } from "./json.ts";
+import { asList, type JsonObject, parseJsonObject } from "./json.ts";
 import type { SigningKey, VerificationKey } from "./keys.ts";
 import { decodeUtf8, fromBase64url, toBase64url } from "./text.ts";
 
@@ -50,13 +50,11 @@ export async function signJwt(
   { alg, kid, key }: SigningKey,
   more: JsonObject = {},
 ): Promise<string> {
-  const [header, payload] = [{ alg, kid, ...more }, Buffer.from(JSON.stringify(claims))];
-  if (header.alg !== "ES256" || key.asymmetricKeyDetails?.namedCurve !== "prime256v1") {
-    return new CompactSign(payload).setProtectedHeader(header).sign(key);
-  }
-  // jose signs on another thread, and for P-256 the way there and back costs more than the signature.
-  const input = `${toBase64url(JSON.stringify(header))}.${toBase64url(payload)}`;
-  return `${input}.${toBase64url(sign("sha256", Buffer.from(input), { key, dsaEncoding: "ieee-p1363" }))}`;
+  // jose signs a `crit` only when it is told that the extensions are known.
+  const crit = Object.fromEntries(asList(more.crit).map((name) => [name, true]));
+  return new CompactSign(Buffer.from(JSON.stringify(claims)))
+    .setProtectedHeader({ alg, kid, ...more })
+    .sign(key, { crit });
 }
 
 /** An unsecured JWT: `alg` is `none` and the signature is empty. */
