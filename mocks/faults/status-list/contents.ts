@@ -4,99 +4,101 @@ import { TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { type Edition, listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { registrySteps } from "../../reference/status-list/registry.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
-import { at, fault, inBoth, withClaims, withMembers } from "./provider-fault.ts";
+import { withClaims, withMembers } from "./list-changes.ts";
 
 const claims: Fault[] = [
-  fault(
-    "wrong-sub",
-    "sub is the issuer, not the list's URI.",
-    inBoth("sub"),
-    withClaims(({ iss }) => ({ sub: iss })),
-  ),
-  fault(
-    "null-claim",
-    "A claim that has no value, aud, is sent as null.",
-    inBoth("registered-types"),
-    withClaims(() => ({ aud: null })),
-  ),
-  fault(
-    "no-iat",
-    "Lists have no iat.",
-    inBoth("iat"),
-    withClaims(() => ({ iat: undefined })),
-  ),
-  fault(
-    "iat-milliseconds",
-    "iat is in milliseconds.",
-    inBoth("iat"),
-    withClaims((_, { iat }) => ({ iat: iat * 1000 })),
-  ),
-  fault(
-    "expired",
-    "Lists are served after they have expired.",
-    inBoth("not-expired"),
-    withClaims((_, { iat }) => ({ iat: iat - 7200, exp: iat - 3600 })),
-  ),
-  fault(
-    "no-status-list",
-    "The status_list claim has another name.",
-    inBoth("status-list"),
-    withClaims(({ status_list }) => ({ status_list: undefined, statuses: status_list })),
-  ),
-  ...at(
-    "00",
-    fault(
-      "no-iss",
-      "Lists have no iss.",
-      "jwt/iss",
-      withClaims(() => ({ iss: undefined })),
-    ),
-    fault(
-      "other-iss",
-      "A list's iss differs from its tokens' by a slash.",
-      "referenced/same-iss",
-      withClaims(({ iss }) => ({ iss: `${iss}/` })),
-    ),
-  ),
-  ...at(
-    "20",
-    fault(
-      "ttl-string",
-      "ttl is a string.",
-      inBoth("ttl"),
-      withClaims(({ ttl }) => ({ ttl: String(ttl) })),
-    ),
-    fault(
-      "ttl-zero",
-      "ttl is 0.",
-      inBoth("ttl"),
-      withClaims(() => ({ ttl: 0 })),
-    ),
-    fault(
-      "cwt-ttl-float",
-      "A CWT's ttl is a float.",
-      "cwt/ttl",
-      withClaims(() => ({ ttl: new CborFloat(1) }), "cwt"),
-    ),
-    fault(
-      "no-exp",
-      "Lists have no exp.",
-      inBoth("exp-present"),
-      withClaims(() => ({ exp: undefined })),
-    ),
-    fault(
-      "no-ttl",
-      "Lists have no ttl.",
-      inBoth("ttl-present"),
-      withClaims(() => ({ ttl: undefined })),
-    ),
-    fault(
-      "cwt-text-keys",
-      "A CWT keys its subject by the text sub, not by 2.",
-      "cwt/sub",
-      withClaims(({ sub }) => ({ sub: undefined, '"sub"': sub }), "cwt"),
-    ),
-  ),
+  {
+    id: "status-list/wrong-sub",
+    description: "sub is the issuer, not the list's URI.",
+    caughtBy: ["status-list/jwt/sub", "status-list/cwt/sub"],
+    changes: [withClaims(({ iss }) => ({ sub: iss }))],
+  },
+  {
+    id: "status-list/null-claim",
+    description: "A claim that has no value, aud, is sent as null.",
+    caughtBy: ["status-list/jwt/registered-types", "status-list/cwt/registered-types"],
+    changes: [withClaims(() => ({ aud: null }))],
+  },
+  {
+    id: "status-list/no-iat",
+    description: "Lists have no iat.",
+    caughtBy: ["status-list/jwt/iat", "status-list/cwt/iat"],
+    changes: [withClaims(() => ({ iat: undefined }))],
+  },
+  {
+    id: "status-list/iat-milliseconds",
+    description: "iat is in milliseconds.",
+    caughtBy: ["status-list/jwt/iat", "status-list/cwt/iat"],
+    changes: [withClaims((_, { iat }) => ({ iat: iat * 1000 }))],
+  },
+  {
+    id: "status-list/expired",
+    description: "Lists are served after they have expired.",
+    caughtBy: ["status-list/jwt/not-expired", "status-list/cwt/not-expired"],
+    changes: [withClaims((_, { iat }) => ({ iat: iat - 7200, exp: iat - 3600 }))],
+  },
+  {
+    id: "status-list/no-status-list",
+    description: "The status_list claim has another name.",
+    caughtBy: ["status-list/jwt/status-list", "status-list/cwt/status-list"],
+    changes: [withClaims(({ status_list }) => ({ status_list: undefined, statuses: status_list }))],
+  },
+  {
+    id: "status-list/no-iss",
+    description: "Lists have no iss.",
+    caughtBy: ["status-list/jwt/iss"],
+    drafts: ["00"],
+    changes: [withClaims(() => ({ iss: undefined }))],
+  },
+  {
+    id: "status-list/other-iss",
+    description: "A list's iss differs from its tokens' by a slash.",
+    caughtBy: ["status-list/referenced/same-iss"],
+    drafts: ["00"],
+    changes: [withClaims(({ iss }) => ({ iss: `${iss}/` }))],
+  },
+  {
+    id: "status-list/ttl-string",
+    description: "ttl is a string.",
+    caughtBy: ["status-list/jwt/ttl", "status-list/cwt/ttl"],
+    drafts: ["20"],
+    changes: [withClaims(({ ttl }) => ({ ttl: String(ttl) }))],
+  },
+  {
+    id: "status-list/ttl-zero",
+    description: "ttl is 0.",
+    caughtBy: ["status-list/jwt/ttl", "status-list/cwt/ttl"],
+    drafts: ["20"],
+    changes: [withClaims(() => ({ ttl: 0 }))],
+  },
+  {
+    id: "status-list/cwt-ttl-float",
+    description: "A CWT's ttl is a float.",
+    caughtBy: ["status-list/cwt/ttl"],
+    drafts: ["20"],
+    changes: [withClaims(() => ({ ttl: new CborFloat(1) }), "cwt")],
+  },
+  {
+    id: "status-list/no-exp",
+    description: "Lists have no exp.",
+    caughtBy: ["status-list/jwt/exp-present", "status-list/cwt/exp-present"],
+    drafts: ["20"],
+    changes: [withClaims(() => ({ exp: undefined }))],
+  },
+  {
+    id: "status-list/no-ttl",
+    description: "Lists have no ttl.",
+    caughtBy: ["status-list/jwt/ttl-present", "status-list/cwt/ttl-present"],
+    drafts: ["20"],
+    changes: [withClaims(() => ({ ttl: undefined }))],
+  },
+  {
+    id: "status-list/cwt-text-keys",
+    description: "A CWT keys its subject by the text sub, not by 2.",
+    caughtBy: ["status-list/cwt/sub"],
+    drafts: ["20"],
+    changes: [withClaims(({ sub }) => ({ sub: undefined, '"sub"': sub }), "cwt")],
+  },
 ];
 
 function compressing(pack: (bytes: Uint8Array, sound: Uint8Array, edition: Edition) => Uint8Array): Change {
@@ -112,74 +114,84 @@ const paddedLst = withMembers((_, { registry, statuses }) => {
 }, "jwt");
 
 const encoding: Fault[] = [
-  fault(
-    "compressed-twice",
-    "lst is compressed a second time.",
-    inBoth("compression"),
-    replace(listTokenSteps, (sound) => ({
-      compress: (edition) => compress(sound.compress(edition), TRAITS[edition.registry.draft].compression),
-    })),
-  ),
-  fault(
-    "bits-string",
-    "bits is a string.",
-    inBoth("bits"),
-    withMembers(({ bits }) => ({ bits: String(bits) })),
-  ),
-  fault(
-    "bits-three",
-    "bits is 3.",
-    inBoth("bits"),
-    withMembers(() => ({ bits: 3 })),
-  ),
-  fault("padded-lst", "lst has base64 padding.", "jwt/lst-encoding", paddedLst),
-  fault(
-    "raw-deflate",
-    "lst is raw deflate, with no header or checksum.",
-    inBoth("compression"),
-    compressing((bytes) => compress(bytes, "raw deflate")),
-  ),
-  fault(
-    "truncated-lst",
-    "lst lacks the end of its stream.",
-    inBoth("compression"),
-    compressing((_, sound) => sound.subarray(0, -4)),
-  ),
-  ...at(
-    "00",
-    fault(
-      "zlib-for-gzip",
-      "lst is zlib, as in revision 20.",
-      "jwt/compression",
-      compressing((bytes) => compress(bytes, "zlib")),
-    ),
-  ),
-  ...at(
-    "20",
-    fault(
-      "gzip-for-zlib",
-      "lst is gzip, as in revision 00.",
-      inBoth("compression"),
-      compressing((bytes) => compress(bytes, "gzip")),
-    ),
-    fault(
-      "cwt-lst-text",
-      "A CWT's lst is base64url text.",
-      "cwt/lst-encoding",
-      withMembers(({ lst }) => ({ lst: Buffer.from(lst as Uint8Array).toString("base64url") }), "cwt"),
-    ),
-    fault(
-      "cwt-never-updated",
-      "The CWT of a list stays all VALID, while its JWT changes.",
-      "formats/agree",
+  {
+    id: "status-list/compressed-twice",
+    description: "lst is compressed a second time.",
+    caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
+    changes: [
+      replace(listTokenSteps, (sound) => ({
+        compress: (edition) => compress(sound.compress(edition), TRAITS[edition.registry.draft].compression),
+      })),
+    ],
+  },
+  {
+    id: "status-list/bits-string",
+    description: "bits is a string.",
+    caughtBy: ["status-list/jwt/bits", "status-list/cwt/bits"],
+    changes: [withMembers(({ bits }) => ({ bits: String(bits) }))],
+  },
+  {
+    id: "status-list/bits-three",
+    description: "bits is 3.",
+    caughtBy: ["status-list/jwt/bits", "status-list/cwt/bits"],
+    changes: [withMembers(() => ({ bits: 3 }))],
+  },
+  {
+    id: "status-list/padded-lst",
+    description: "lst has base64 padding.",
+    caughtBy: ["status-list/jwt/lst-encoding"],
+    changes: [paddedLst],
+  },
+  {
+    id: "status-list/raw-deflate",
+    description: "lst is raw deflate, with no header or checksum.",
+    caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
+    changes: [compressing((bytes) => compress(bytes, "raw deflate"))],
+  },
+  {
+    id: "status-list/truncated-lst",
+    description: "lst lacks the end of its stream.",
+    caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
+    changes: [compressing((_, sound) => sound.subarray(0, -4))],
+  },
+  {
+    id: "status-list/zlib-for-gzip",
+    description: "lst is zlib, as in revision 20.",
+    caughtBy: ["status-list/jwt/compression"],
+    drafts: ["00"],
+    changes: [compressing((bytes) => compress(bytes, "zlib"))],
+  },
+  {
+    id: "status-list/gzip-for-zlib",
+    description: "lst is gzip, as in revision 00.",
+    caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
+    drafts: ["20"],
+    changes: [compressing((bytes) => compress(bytes, "gzip"))],
+  },
+  {
+    id: "status-list/cwt-lst-text",
+    description: "A CWT's lst is base64url text.",
+    caughtBy: ["status-list/cwt/lst-encoding"],
+    drafts: ["20"],
+    changes: [withMembers(({ lst }) => ({ lst: Buffer.from(lst as Uint8Array).toString("base64url") }), "cwt")],
+  },
+  {
+    id: "status-list/cwt-never-updated",
+    description: "The CWT of a list stays all VALID, while its JWT changes.",
+    caughtBy: ["status-list/formats/agree"],
+    drafts: ["20"],
+    changes: [
       compressing((bytes, sound, { format }) =>
         format === "cwt" ? compress(new Uint8Array(bytes.length), "zlib") : sound,
       ),
-    ),
-    fault(
-      "reserved-status",
-      "A spare entry has the status 11, which is reserved.",
-      inBoth("status-values"),
+    ],
+  },
+  {
+    id: "status-list/reserved-status",
+    description: "A spare entry has the status 11, which is reserved.",
+    caughtBy: ["status-list/jwt/status-values", "status-list/cwt/status-values"],
+    drafts: ["20"],
+    changes: [
       replace(registrySteps, (sound) => ({
         shape: () => ({ ...sound.shape(), bits: 4 }),
         newStatuses(bits, size) {
@@ -188,14 +200,15 @@ const encoding: Fault[] = [
           return statuses;
         },
       })),
-    ),
-    fault(
-      "relative-aggregation-uri",
-      "aggregation_uri is a path, not a URI.",
-      inBoth("aggregation-uri"),
-      withMembers((_, { registry }) => ({ aggregation_uri: new URL(registry.url).pathname })),
-    ),
-  ),
+    ],
+  },
+  {
+    id: "status-list/relative-aggregation-uri",
+    description: "aggregation_uri is a path, not a URI.",
+    caughtBy: ["status-list/jwt/aggregation-uri", "status-list/cwt/aggregation-uri"],
+    drafts: ["20"],
+    changes: [withMembers((_, { registry }) => ({ aggregation_uri: new URL(registry.url).pathname }))],
+  },
 ];
 
 export const contentFaults: Fault[] = [...claims, ...encoding];

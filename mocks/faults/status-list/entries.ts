@@ -6,7 +6,6 @@ import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import { openList, type Registry, registrySteps } from "../../reference/status-list/registry.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
-import { at, fault } from "./provider-fault.ts";
 
 function referencing(edit: (registry: Registry, reference: Reference) => JsonObject): Change {
   return replace(referencingSteps, (sound) => ({
@@ -55,74 +54,81 @@ const sequential = replace(registrySteps, {
 });
 
 const references: Fault[] = [
-  fault(
-    "other-reference-shape",
-    "The status claim has the shape of the other revision.",
-    "referenced/status-claim",
-    referencing(({ draft }, reference) => ({ status: statusClaim(reference, otherDraft(draft)) })),
-  ),
-  fault(
-    "idx-string",
-    "idx is a string.",
-    "referenced/idx",
-    withReference(({ idx }) => ({ idx: String(idx) })),
-  ),
-  fault(
-    "relative-uri",
-    "uri is a path, not a URI.",
-    "referenced/uri",
-    withReference(({ uri }) => ({ uri: new URL(uri).pathname })),
-  ),
-  fault(
-    "no-reference-for-index-zero",
-    "A token that gets the index 0 has no status claim. The first credential gets it, and every eighth.",
-    "referenced/every-token",
-    replace(referencingSteps, (sound) => {
-      let count = 0;
-      return {
-        issueCredential(registry) {
-          if (count++ % 8 === 0) openList(registry).unused = Uint32Array.of(0);
-          return sound.issueCredential(registry);
-        },
-      };
-    }),
-    referencing((_, { idx }) => (idx === 0 ? { status: undefined } : {})),
-  ),
-  ...at(
-    "00",
-    fault(
-      "referenced-no-iss",
-      "Referenced tokens have no iss.",
-      "referenced/iss",
-      referencing(() => ({ iss: undefined })),
-    ),
-  ),
+  {
+    id: "status-list/other-reference-shape",
+    description: "The status claim has the shape of the other revision.",
+    caughtBy: ["status-list/referenced/status-claim"],
+    changes: [referencing(({ draft }, reference) => ({ status: statusClaim(reference, otherDraft(draft)) }))],
+  },
+  {
+    id: "status-list/idx-string",
+    description: "idx is a string.",
+    caughtBy: ["status-list/referenced/idx"],
+    changes: [withReference(({ idx }) => ({ idx: String(idx) }))],
+  },
+  {
+    id: "status-list/relative-uri",
+    description: "uri is a path, not a URI.",
+    caughtBy: ["status-list/referenced/uri"],
+    changes: [withReference(({ uri }) => ({ uri: new URL(uri).pathname }))],
+  },
+  {
+    id: "status-list/no-reference-for-index-zero",
+    description: "A token that gets the index 0 has no status claim. The first credential gets it, and every eighth.",
+    caughtBy: ["status-list/referenced/every-token"],
+    changes: [
+      replace(referencingSteps, (sound) => {
+        let count = 0;
+        return {
+          issueCredential(registry) {
+            if (count++ % 8 === 0) openList(registry).unused = Uint32Array.of(0);
+            return sound.issueCredential(registry);
+          },
+        };
+      }),
+      referencing((_, { idx }) => (idx === 0 ? { status: undefined } : {})),
+    ],
+  },
+  {
+    id: "status-list/referenced-no-iss",
+    description: "Referenced tokens have no iss.",
+    caughtBy: ["status-list/referenced/iss"],
+    drafts: ["00"],
+    changes: [referencing(() => ({ iss: undefined }))],
+  },
 ];
 
 const allocation: Fault[] = [
-  fault(
-    "index-out-of-range",
-    "Tokens have indices beyond the end of the list that is published.",
-    "allocation/index-in-range",
-    replace(registrySteps, (sound) => ({
-      newStatuses: (bits, size) => sound.newStatuses(bits, 2 * size),
-      takeIndex: (list) => list.statuses.size / 2 + sound.takeIndex(list),
-    })),
-    publishing(({ bits, bytes }) => new StatusList(bits, bytes.subarray(0, bytes.length / 2))),
-  ),
-  fault(
-    "one-index-for-all",
-    "Every token is given the index 0.",
-    "allocation/distinct-entries",
-    withReference(() => ({ idx: 0 })),
-  ),
-  fault("sequential-indices", "Indices are given out in order.", "allocation/random-indices", sequential),
-  ...at(
-    "20",
-    fault(
-      "refresh-keeps-entry",
-      "An access token from a refresh has the entry of the one before it.",
-      "allocation/fresh-on-refresh",
+  {
+    id: "status-list/index-out-of-range",
+    description: "Tokens have indices beyond the end of the list that is published.",
+    caughtBy: ["status-list/allocation/index-in-range"],
+    changes: [
+      replace(registrySteps, (sound) => ({
+        newStatuses: (bits, size) => sound.newStatuses(bits, 2 * size),
+        takeIndex: (list) => list.statuses.size / 2 + sound.takeIndex(list),
+      })),
+      publishing(({ bits, bytes }) => new StatusList(bits, bytes.subarray(0, bytes.length / 2))),
+    ],
+  },
+  {
+    id: "status-list/one-index-for-all",
+    description: "Every token is given the index 0.",
+    caughtBy: ["status-list/allocation/distinct-entries"],
+    changes: [withReference(() => ({ idx: 0 }))],
+  },
+  {
+    id: "status-list/sequential-indices",
+    description: "Indices are given out in order.",
+    caughtBy: ["status-list/allocation/random-indices"],
+    changes: [sequential],
+  },
+  {
+    id: "status-list/refresh-keeps-entry",
+    description: "An access token from a refresh has the entry of the one before it.",
+    caughtBy: ["status-list/allocation/fresh-on-refresh"],
+    drafts: ["20"],
+    changes: [
       replace(referencingSteps, (sound) => {
         const ofGrant = new WeakMap<object, Reference>();
         return {
@@ -133,119 +139,131 @@ const allocation: Fault[] = [
           },
         };
       }),
-    ),
-  ),
+    ],
+  },
 ];
 
 const changes: Fault[] = [
-  fault(
-    "one-means-valid",
-    "A valid token reads 1, and a revoked one 0.",
-    "changes/new-token-valid",
-    publishing(
-      ({ bits, bytes }) =>
-        new StatusList(
-          bits,
-          bytes.map((byte) => byte ^ 0b01010101),
-        ),
-    ),
-  ),
-  fault(
-    "never-updated",
-    "The list stays all VALID.",
-    "changes/revocation",
-    misplacing(() => []),
-  ),
-  fault(
-    "reversed-bit-order",
-    "Each byte is filled from its most significant end.",
-    "changes/revocation",
-    misplacing((idx, status, list) => [[list.mirrorOf(idx), status]]),
-  ),
-  fault(
-    "revoked-as-suspended",
-    "A revoked token reads SUSPENDED.",
-    "changes/revocation",
-    misplacing((idx) => [[idx, SUSPENDED]]),
-  ),
-  fault(
-    "revokes-every-credential",
-    "A change to one credential is made to every credential that has been issued.",
-    "changes/revocation",
-    replace(referencingSteps, (sound) => {
-      const issued: Reference[] = [];
-      return {
-        async issueCredential(registry) {
-          const credential = await sound.issueCredential(registry);
-          issued.push(credential.handle as Reference);
-          return credential;
+  {
+    id: "status-list/one-means-valid",
+    description: "A valid token reads 1, and a revoked one 0.",
+    caughtBy: ["status-list/changes/new-token-valid"],
+    changes: [
+      publishing(
+        ({ bits, bytes }) =>
+          new StatusList(
+            bits,
+            bytes.map((byte) => byte ^ 0b01010101),
+          ),
+      ),
+    ],
+  },
+  {
+    id: "status-list/never-updated",
+    description: "The list stays all VALID.",
+    caughtBy: ["status-list/changes/revocation"],
+    changes: [misplacing(() => [])],
+  },
+  {
+    id: "status-list/reversed-bit-order",
+    description: "Each byte is filled from its most significant end.",
+    caughtBy: ["status-list/changes/revocation"],
+    changes: [misplacing((idx, status, list) => [[list.mirrorOf(idx), status]])],
+  },
+  {
+    id: "status-list/revoked-as-suspended",
+    description: "A revoked token reads SUSPENDED.",
+    caughtBy: ["status-list/changes/revocation"],
+    changes: [misplacing((idx) => [[idx, SUSPENDED]])],
+  },
+  {
+    id: "status-list/revokes-every-credential",
+    description: "A change to one credential is made to every credential that has been issued.",
+    caughtBy: ["status-list/changes/revocation"],
+    changes: [
+      replace(referencingSteps, (sound) => {
+        const issued: Reference[] = [];
+        return {
+          async issueCredential(registry) {
+            const credential = await sound.issueCredential(registry);
+            issued.push(credential.handle as Reference);
+            return credential;
+          },
+          onRequest: (registry, reference, status) =>
+            [...issued.splice(0), reference].map((one) => sound.onRequest(registry, one, status)).at(-1) === true,
+        };
+      }),
+    ],
+  },
+  {
+    id: "status-list/revokes-neighbour",
+    description: "Revoking a token also revokes the entry beside it.",
+    caughtBy: ["status-list/changes/no-other-entry"],
+    changes: [
+      // Only even indices are given out, so that no bystander is hit by chance.
+      replace(registrySteps, (sound) => ({
+        newStatuses: (bits, size) => sound.newStatuses(bits, 2 * size),
+        takeIndex: (list) => 2 * sound.takeIndex(list),
+        write(list, idx, status) {
+          for (const entry of [idx, idx + 1]) sound.write(list, entry, status);
         },
-        onRequest: (registry, reference, status) =>
-          [...issued.splice(0), reference].map((one) => sound.onRequest(registry, one, status)).at(-1) === true,
-      };
-    }),
-  ),
-  fault(
-    "revokes-neighbour",
-    "Revoking a token also revokes the entry beside it.",
-    "changes/no-other-entry",
-    // Only even indices are given out, so that no bystander is hit by chance.
-    replace(registrySteps, (sound) => ({
-      newStatuses: (bits, size) => sound.newStatuses(bits, 2 * size),
-      takeIndex: (list) => 2 * sound.takeIndex(list),
-      write(list, idx, status) {
-        for (const entry of [idx, idx + 1]) sound.write(list, entry, status);
-      },
-    })),
-  ),
-  fault(
-    "oauth-revocation-not-listed",
-    "An access token that is revoked through OAuth stays VALID in the list.",
-    "changes/revoked-access-token",
-    replace(referencingSteps, { onRevoked: () => undefined }),
-  ),
-  fault(
-    "suspended-as-invalid",
-    "A suspended token reads INVALID.",
-    "changes/suspension",
-    misplacing((idx) => [[idx, INVALID]]),
-  ),
-  fault(
-    "suspension-never-lifted",
-    "A suspended token never reads VALID again.",
-    "changes/suspension",
-    replace(registrySteps, (sound) => ({
-      write: (list, idx, status) => (status === VALID ? undefined : sound.write(list, idx, status)),
-    })),
-  ),
-  fault(
-    "old-bits-kept",
-    "Revoking a suspended token sets a bit without clearing the other, so that it reads 3.",
-    "changes/random-sequences",
-    replace(registrySteps, (sound) => ({
-      write: (list, idx, status) => sound.write(list, idx, status && status | (list.statuses.get(idx) ?? 0)),
-    })),
-  ),
-  fault(
-    "reuses-revoked-entry",
-    "Once a second credential has been revoked, the entry of the first is given to a new one.",
-    "changes/stays-invalid",
-    replace(referencingSteps, (sound) => {
-      const revoked: Reference[] = [];
-      let reused = false;
-      return {
-        onRequest(registry, reference, status) {
-          if (status === INVALID) revoked.push(reference);
-          return sound.onRequest(registry, reference, status);
-        },
-        issueCredential(registry) {
-          if (!reused && revoked.length > 1) release(registry, revoked[0] as Reference);
-          reused = revoked.length > 1;
-          return sound.issueCredential(registry);
-        },
-      };
-    }),
-  ),
+      })),
+    ],
+  },
+  {
+    id: "status-list/oauth-revocation-not-listed",
+    description: "An access token that is revoked through OAuth stays VALID in the list.",
+    caughtBy: ["status-list/changes/revoked-access-token"],
+    changes: [replace(referencingSteps, { onRevoked: () => undefined })],
+  },
+  {
+    id: "status-list/suspended-as-invalid",
+    description: "A suspended token reads INVALID.",
+    caughtBy: ["status-list/changes/suspension"],
+    changes: [misplacing((idx) => [[idx, INVALID]])],
+  },
+  {
+    id: "status-list/suspension-never-lifted",
+    description: "A suspended token never reads VALID again.",
+    caughtBy: ["status-list/changes/suspension"],
+    changes: [
+      replace(registrySteps, (sound) => ({
+        write: (list, idx, status) => (status === VALID ? undefined : sound.write(list, idx, status)),
+      })),
+    ],
+  },
+  {
+    id: "status-list/old-bits-kept",
+    description: "Revoking a suspended token sets a bit without clearing the other, so that it reads 3.",
+    caughtBy: ["status-list/changes/random-sequences"],
+    changes: [
+      replace(registrySteps, (sound) => ({
+        write: (list, idx, status) => sound.write(list, idx, status && status | (list.statuses.get(idx) ?? 0)),
+      })),
+    ],
+  },
+  {
+    id: "status-list/reuses-revoked-entry",
+    description: "Once a second credential has been revoked, the entry of the first is given to a new one.",
+    caughtBy: ["status-list/changes/stays-invalid"],
+    changes: [
+      replace(referencingSteps, (sound) => {
+        const revoked: Reference[] = [];
+        let reused = false;
+        return {
+          onRequest(registry, reference, status) {
+            if (status === INVALID) revoked.push(reference);
+            return sound.onRequest(registry, reference, status);
+          },
+          issueCredential(registry) {
+            if (!reused && revoked.length > 1) release(registry, revoked[0] as Reference);
+            reused = revoked.length > 1;
+            return sound.issueCredential(registry);
+          },
+        };
+      }),
+    ],
+  },
 ];
 
 export const entryFaults: Fault[] = [...references, ...allocation, ...changes];

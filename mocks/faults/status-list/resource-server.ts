@@ -1,76 +1,75 @@
 import { SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
 import { cacheSteps, listSteps, outcomeSteps } from "../../actors/status-verifier.ts";
 import { relyingSteps } from "../../reference/status-list/relying-parties.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
-import { fault } from "./provider-fault.ts";
-
-function resourceFault(id: string, defect: string, check: string, change: Change): Fault {
-  return fault(`resource-server-${id}`, `The resource server ${defect}.`, `resource-server/${check}`, change);
-}
+import { type Fault, replace } from "../fault.ts";
 
 export const resourceServerFaults: Fault[] = [
-  resourceFault(
-    "ignores-status",
-    "never looks at a list",
-    "invalid-entry",
-    replace(relyingSteps, { objection: async () => undefined }),
-  ),
-  resourceFault(
-    "accepts-suspended",
-    "takes SUSPENDED for VALID",
-    "suspended-entry",
-    replace(listSteps, (sound) => ({
-      read: (list, idx) => (list.get(idx) === SUSPENDED ? VALID : sound.read(list, idx)),
-    })),
-  ),
-  resourceFault(
-    "reversed-bit-order",
-    "reads each byte from its most significant end",
-    "own-entry",
-    replace(listSteps, (sound) => ({ read: (list, idx) => sound.read(list, list.mirrorOf(idx)) })),
-  ),
-  resourceFault(
-    "stale-cache",
-    "keeps a list for ever",
-    "entry-changes",
-    replace(cacheSteps, { freshUntil: () => Number.POSITIVE_INFINITY }),
-  ),
-  resourceFault(
-    "caches-until-exp",
-    "keeps a list until it expires, whatever its ttl",
-    "refresh-by-ttl",
-    replace(cacheSteps, { freshUntil: ({ token }) => Number(token.claims.exp) }),
-  ),
-  resourceFault(
-    "skips-signature",
-    "does not verify a list's signature",
-    "forged-list",
-    replace(listSteps, { checkSignature: async () => undefined }),
-  ),
-  resourceFault(
-    "skips-sub",
-    "does not compare sub with uri",
-    "other-list",
-    replace(listSteps, { checkSubject: () => undefined }),
-  ),
-  resourceFault(
-    "skips-exp",
-    "uses an expired list",
-    "expired-list",
-    replace(listSteps, { checkLifetime: () => undefined }),
-  ),
-  resourceFault(
-    "out-of-range-valid",
-    "takes an index outside the list for VALID",
-    "index-out-of-range",
-    replace(listSteps, { read: (list, idx) => list.get(idx) ?? VALID }),
-  ),
-  resourceFault(
-    "fails-open",
-    "takes a token for VALID when its list cannot be fetched",
-    "unavailable-list",
-    replace(outcomeSteps, (sound) => ({
-      onFailure: (error) => (String(error).includes("could not be fetched") ? VALID : sound.onFailure(error)),
-    })),
-  ),
+  {
+    id: "status-list/resource-server-ignores-status",
+    description: "The resource server never looks at a list.",
+    caughtBy: ["status-list/resource-server/invalid-entry"],
+    changes: [replace(relyingSteps, { objection: async () => undefined })],
+  },
+  {
+    id: "status-list/resource-server-accepts-suspended",
+    description: "The resource server takes SUSPENDED for VALID.",
+    caughtBy: ["status-list/resource-server/suspended-entry"],
+    changes: [
+      replace(listSteps, (sound) => ({
+        read: (list, idx) => (list.get(idx) === SUSPENDED ? VALID : sound.read(list, idx)),
+      })),
+    ],
+  },
+  {
+    id: "status-list/resource-server-reversed-bit-order",
+    description: "The resource server reads each byte from its most significant end.",
+    caughtBy: ["status-list/resource-server/own-entry"],
+    changes: [replace(listSteps, (sound) => ({ read: (list, idx) => sound.read(list, list.mirrorOf(idx)) }))],
+  },
+  {
+    id: "status-list/resource-server-stale-cache",
+    description: "The resource server keeps a list for ever.",
+    caughtBy: ["status-list/resource-server/entry-changes"],
+    changes: [replace(cacheSteps, { freshUntil: () => Number.POSITIVE_INFINITY })],
+  },
+  {
+    id: "status-list/resource-server-caches-until-exp",
+    description: "The resource server keeps a list until it expires, whatever its ttl.",
+    caughtBy: ["status-list/resource-server/refresh-by-ttl"],
+    changes: [replace(cacheSteps, { freshUntil: ({ token }) => Number(token.claims.exp) })],
+  },
+  {
+    id: "status-list/resource-server-skips-signature",
+    description: "The resource server does not verify a list's signature.",
+    caughtBy: ["status-list/resource-server/forged-list"],
+    changes: [replace(listSteps, { checkSignature: async () => undefined })],
+  },
+  {
+    id: "status-list/resource-server-skips-sub",
+    description: "The resource server does not compare sub with uri.",
+    caughtBy: ["status-list/resource-server/other-list"],
+    changes: [replace(listSteps, { checkSubject: () => undefined })],
+  },
+  {
+    id: "status-list/resource-server-skips-exp",
+    description: "The resource server uses an expired list.",
+    caughtBy: ["status-list/resource-server/expired-list"],
+    changes: [replace(listSteps, { checkLifetime: () => undefined })],
+  },
+  {
+    id: "status-list/resource-server-out-of-range-valid",
+    description: "The resource server takes an index outside the list for VALID.",
+    caughtBy: ["status-list/resource-server/index-out-of-range"],
+    changes: [replace(listSteps, { read: (list, idx) => list.get(idx) ?? VALID })],
+  },
+  {
+    id: "status-list/resource-server-fails-open",
+    description: "The resource server takes a token for VALID when its list cannot be fetched.",
+    caughtBy: ["status-list/resource-server/unavailable-list"],
+    changes: [
+      replace(outcomeSteps, (sound) => ({
+        onFailure: (error) => (String(error).includes("could not be fetched") ? VALID : sound.onFailure(error)),
+      })),
+    ],
+  },
 ];

@@ -8,7 +8,7 @@ import { signToken } from "../../../protocol/status-list/token.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { type Change, type Fault, replace, wrap } from "../fault.ts";
-import { at, fault, inBoth, withHeader } from "./provider-fault.ts";
+import { withHeader } from "./list-changes.ts";
 
 function afterSigning(edit: {
   jwt?(token: string, key: SigningKey): string;
@@ -35,83 +35,113 @@ const derSignatures = afterSigning({
 });
 
 export const securingFaults: Fault[] = [
-  fault(
-    "wrong-key",
-    "Lists are signed by a key that is not published, under the kid of one that is.",
-    inBoth("signature"),
-    replace(listTokenSteps, {
-      sign: async ({ format, registry }, claims, header) =>
-        signToken(format, claims, { ...(await mockKey("status stranger")), kid: registry.key.kid }, header),
-    }),
-  ),
-  fault(
-    "self-asserted-key",
-    "A JWT is signed by a key that only its own jwk header vouches for.",
-    "jwt/signature",
-    replace(listTokenSteps, (sound) => ({
-      async sign(edition, claims, header) {
-        if (edition.format === "cwt") return sound.sign(edition, claims, header);
-        const key = await mockKey("status stranger");
-        return signToken("jwt", claims, key, { ...header, jwk: publicJwk(key) });
-      },
-    })),
-  ),
-  fault(
-    "later-lists-missigned",
-    "A JWT that is made afresh, for a request that bypasses caches, has a signature that does not fit it.",
-    "changes/later-lists",
-    wrap((next) => async (request, connection) => {
-      const response = await next(request, connection);
-      const fresh = request.headers.get("cache-control") === "no-cache";
-      if (!fresh || response.headers.get("content-type") !== MEDIA_TYPES.jwt) return response;
-      const token = (await response.text()).replace(/[^.]+$/, Buffer.alloc(64, 1).toString("base64url"));
-      return new Response(token, { headers: { "content-type": MEDIA_TYPES.jwt } });
-    }),
-  ),
-  fault("der-signature", "ECDSA signatures are written in ASN.1 DER.", inBoth("signature"), derSignatures),
-  fault(
-    "padded-signature",
-    "A JWT's signature has base64 padding.",
-    "jwt/raw-body",
-    afterSigning({ jwt: (token) => `${token}==` }),
-  ),
-  fault(
-    "unsigned",
-    "A JWT has alg none, and a CWT an empty signature.",
-    inBoth("algorithm"),
-    afterSigning({ cwt: () => ({ signature: new Uint8Array() }) }),
-    replace(listTokenSteps, (sound) => ({
-      sign: async (edition, claims, header) =>
-        edition.format === "jwt" ? unsignedJwt(claims, header) : sound.sign(edition, claims, header),
-    })),
-  ),
-  ...at(
-    "00",
-    fault(
-      "mac",
-      "Lists carry a MAC, which only revision 20 allows.",
-      "jwt/algorithm",
+  {
+    id: "status-list/wrong-key",
+    description: "Lists are signed by a key that is not published, under the kid of one that is.",
+    caughtBy: ["status-list/jwt/signature", "status-list/cwt/signature"],
+    changes: [
+      replace(listTokenSteps, {
+        sign: async ({ format, registry }, claims, header) =>
+          signToken(format, claims, { ...(await mockKey("status stranger")), kid: registry.key.kid }, header),
+      }),
+    ],
+  },
+  {
+    id: "status-list/self-asserted-key",
+    description: "A JWT is signed by a key that only its own jwk header vouches for.",
+    caughtBy: ["status-list/jwt/signature"],
+    changes: [
+      replace(listTokenSteps, (sound) => ({
+        async sign(edition, claims, header) {
+          if (edition.format === "cwt") return sound.sign(edition, claims, header);
+          const key = await mockKey("status stranger");
+          return signToken("jwt", claims, key, { ...header, jwk: publicJwk(key) });
+        },
+      })),
+    ],
+  },
+  {
+    id: "status-list/later-lists-missigned",
+    description: "A JWT that is made afresh, for a request that bypasses caches, has a signature that does not fit it.",
+    caughtBy: ["status-list/changes/later-lists"],
+    changes: [
+      wrap((next) => async (request, connection) => {
+        const response = await next(request, connection);
+        const fresh = request.headers.get("cache-control") === "no-cache";
+        if (!fresh || response.headers.get("content-type") !== MEDIA_TYPES.jwt) return response;
+        const token = (await response.text()).replace(/[^.]+$/, Buffer.alloc(64, 1).toString("base64url"));
+        return new Response(token, { headers: { "content-type": MEDIA_TYPES.jwt } });
+      }),
+    ],
+  },
+  {
+    id: "status-list/der-signature",
+    description: "ECDSA signatures are written in ASN.1 DER.",
+    caughtBy: ["status-list/jwt/signature", "status-list/cwt/signature"],
+    changes: [derSignatures],
+  },
+  {
+    id: "status-list/padded-signature",
+    description: "A JWT's signature has base64 padding.",
+    caughtBy: ["status-list/jwt/raw-body"],
+    changes: [afterSigning({ jwt: (token) => `${token}==` })],
+  },
+  {
+    id: "status-list/unsigned",
+    description: "A JWT has alg none, and a CWT an empty signature.",
+    caughtBy: ["status-list/jwt/algorithm", "status-list/cwt/algorithm"],
+    changes: [
+      afterSigning({ cwt: () => ({ signature: new Uint8Array() }) }),
+      replace(listTokenSteps, (sound) => ({
+        sign: async (edition, claims, header) =>
+          edition.format === "jwt" ? unsignedJwt(claims, header) : sound.sign(edition, claims, header),
+      })),
+    ],
+  },
+  {
+    id: "status-list/mac",
+    description: "Lists carry a MAC, which only revision 20 allows.",
+    caughtBy: ["status-list/jwt/algorithm"],
+    drafts: ["00"],
+    changes: [
       replace(listTokenSteps, {
         sign: ({ format }, claims, header) => signToken(format, claims, secretKey(randomToken()), header),
       }),
-    ),
-  ),
-  ...at(
-    "20",
-    fault(
-      "typ-media-type",
-      "A JWT's typ is the full media type.",
-      "jwt/typ",
-      withHeader({ typ: MEDIA_TYPES.jwt }, "jwt"),
-    ),
-    fault("no-typ", "Lists have no type header.", inBoth("typ"), withHeader({ typ: undefined })),
-    fault("cwt-jwt-typ", "A CWT has the type of a JWT.", "cwt/typ", withHeader({ typ: TOKEN_TYPES.jwt }, "cwt")),
-    fault("cwt-untagged", "A CWT lacks tag 18.", "cwt/tag", afterSigning({ cwt: () => ({ tags: [] }) })),
-    fault(
-      "cwt-tag-61",
-      "A CWT has the CWT tag around tag 18.",
-      "cwt/tag",
-      afterSigning({ cwt: ({ tags }) => ({ tags: [CWT_TAG, ...tags] }) }),
-    ),
-  ),
+    ],
+  },
+  {
+    id: "status-list/typ-media-type",
+    description: "A JWT's typ is the full media type.",
+    caughtBy: ["status-list/jwt/typ"],
+    drafts: ["20"],
+    changes: [withHeader({ typ: MEDIA_TYPES.jwt }, "jwt")],
+  },
+  {
+    id: "status-list/no-typ",
+    description: "Lists have no type header.",
+    caughtBy: ["status-list/jwt/typ", "status-list/cwt/typ"],
+    drafts: ["20"],
+    changes: [withHeader({ typ: undefined })],
+  },
+  {
+    id: "status-list/cwt-jwt-typ",
+    description: "A CWT has the type of a JWT.",
+    caughtBy: ["status-list/cwt/typ"],
+    drafts: ["20"],
+    changes: [withHeader({ typ: TOKEN_TYPES.jwt }, "cwt")],
+  },
+  {
+    id: "status-list/cwt-untagged",
+    description: "A CWT lacks tag 18.",
+    caughtBy: ["status-list/cwt/tag"],
+    drafts: ["20"],
+    changes: [afterSigning({ cwt: () => ({ tags: [] }) })],
+  },
+  {
+    id: "status-list/cwt-tag-61",
+    description: "A CWT has the CWT tag around tag 18.",
+    caughtBy: ["status-list/cwt/tag"],
+    drafts: ["20"],
+    changes: [afterSigning({ cwt: ({ tags }) => ({ tags: [CWT_TAG, ...tags] }) })],
+  },
 ];

@@ -1,22 +1,7 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import type { Format } from "../../../protocol/status-list/revisions.ts";
 import { type Edition, listTokenSteps } from "../../reference/status-list/list-token.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
-
-/** `id` and the checks are written without the suite's prefix. */
-export function fault(id: string, description: string, checks: string | string[], ...changes: Change[]): Fault {
-  const caughtBy = [checks].flat().map((check) => `status-list/${check}`);
-  return { id: `status-list/${id}`, description, caughtBy, changes };
-}
-
-/** Faults that are defects, or are possible, in one revision only. */
-export function at(draft: "00" | "20", ...faults: Fault[]): Fault[] {
-  return faults.map((one) => ({ ...one, drafts: [draft] }));
-}
-
-export function inBoth(rule: string): string[] {
-  return [`jwt/${rule}`, `cwt/${rule}`];
-}
+import { type Change, replace } from "../fault.ts";
 
 type Edit = (sound: JsonObject, edition: Edition) => JsonObject;
 
