@@ -35,8 +35,13 @@ export function decodeMap(bytes: Uint8Array, name: string): CborMap {
 }
 
 export function decodeCose(bytes: Uint8Array): Cose {
+  return coseOf(decodeCbor(bytes));
+}
+
+/** From a CBOR item that has been decoded. */
+export function coseOf(item: unknown): Cose {
   const tags: number[] = [];
-  let message = decodeCbor(bytes);
+  let message = item;
   for (; message instanceof Tagged; message = message.value) tags.push(message.tag);
   const [protectedBytes, unprotectedHeader, payload, signature]: unknown[] =
     Array.isArray(message) && message.length === 4 ? message : [];

@@ -32,8 +32,11 @@ function keyName(key: unknown): string {
 
 function plain(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(plain);
-  if (!(value instanceof Map)) return value;
-  return Object.fromEntries([...value].map(([key, item]) => [keyName(key), plain(item)]));
+  return value instanceof Map ? plainMap(value) : value;
+}
+
+export function plainMap(map: CborMap): JsonObject {
+  return Object.fromEntries([...map].map(([key, item]) => [keyName(key), plain(item)]));
 }
 
 function named(map: CborMap, labels: Labels): JsonObject {
@@ -56,6 +59,10 @@ function namedHeader(map: CborMap): JsonObject {
   return header;
 }
 
+export function headersOf(cose: Cose): Pick<Cwt, "header" | "unprotected"> {
+  return { header: namedHeader(cose.protectedHeader), unprotected: namedHeader(cose.unprotectedHeader) };
+}
+
 export function decodeCwt(bytes: Uint8Array): Cwt {
   const cose = decodeCose(bytes);
   const claims = named(decodeMap(cose.payload, "CWT's payload"), CLAIM_LABELS);
@@ -64,7 +71,7 @@ export function decodeCwt(bytes: Uint8Array): Cwt {
     const date = claims[name];
     if (date instanceof CborFloat) claims[name] = date.value;
   }
-  return { cose, header: namedHeader(cose.protectedHeader), unprotected: namedHeader(cose.unprotectedHeader), claims };
+  return { cose, ...headersOf(cose), claims };
 }
 
 /** Signs whatever it is given, by JWT names. `undefined` drops a member, and a name in quotes is sent as text. */

@@ -1,9 +1,11 @@
+import { decodeCbor } from "../cbor.ts";
 import { type Cose, isCoseSignedBy, signedBytes } from "../cose.ts";
 import { type Algorithm, algorithmNamed, verifyBytes } from "../cose-algorithms.ts";
 import { decodeCwt, signCwt } from "../cwt.ts";
 import type { JsonObject } from "../json.ts";
 import { decodeJwt, isSignedBy, type Jwt, signJwt } from "../jwt.ts";
 import type { SigningKey, VerificationKey } from "../keys.ts";
+import { mdocIn, mdocValidity } from "./mdoc.ts";
 import { type Format, TOKEN_TYPES } from "./revisions.ts";
 import { disclosedClaims } from "./sd-jwt.ts";
 
@@ -15,15 +17,16 @@ export type Token = {
   unprotected: JsonObject;
   claims: JsonObject;
   signature: Uint8Array;
-} & ({ format: "jwt"; jwt: Jwt; sdJwt: boolean } | { format: "cwt"; cose: Cose });
+} & ({ format: "jwt"; jwt: Jwt; sdJwt: boolean } | { format: "cwt"; cose: Cose; mdoc?: boolean });
 
-/** Text is a JWT or an SD-JWT, and bytes are a CWT. */
+/** Text is a JWT or an SD-JWT, and bytes are a CWT or an ISO mdoc. */
 export type EncodedToken = string | Uint8Array;
 
 export function decodeToken(encoded: EncodedToken): Token {
   if (typeof encoded !== "string") {
-    const cwt = decodeCwt(encoded);
-    return { format: "cwt", ...cwt, signature: cwt.cose.signature };
+    const mdoc = mdocIn(decodeCbor(encoded));
+    const cwt = mdoc ?? decodeCwt(encoded);
+    return { format: "cwt", ...cwt, signature: cwt.cose.signature, ...(mdoc && { mdoc: true }) };
   }
   const [compact = "", ...rest] = encoded.split("~");
   const jwt = decodeJwt(compact);
@@ -50,6 +53,15 @@ export function signListToken(
   header: JsonObject = {},
 ): Promise<EncodedToken> {
   return signToken(format, claims, key, { typ: TOKEN_TYPES[format], ...header });
+}
+
+export function isMdoc(token: Token): boolean {
+  return token.format === "cwt" && token.mdoc === true;
+}
+
+/** The start and the end of the token's life, as the token gives them. */
+export function validityOf(token: Token): { nbf?: unknown; exp?: unknown } {
+  return isMdoc(token) ? mdocValidity(token.claims) : token.claims;
 }
 
 /** A parameter such as `kid` or `x5c`, which COSE allows in either bucket. */

@@ -16,9 +16,9 @@ export function isMisencoding(wrapping: string): boolean {
   return wrapping.endsWith("not base64url");
 }
 
-/** A COSE message opens with a tag or with an array. No text in UTF-8 that holds a token does. */
+/** A COSE message opens with a tag or with an array, and an mdoc with a map. No text in UTF-8 that holds a token does. */
 function isBinaryCose([first = 0]: Uint8Array): boolean {
-  return first === 0x84 || first === 0x9f || (first >= 0xc0 && first <= 0xdb);
+  return first === 0x84 || first === 0x9f || (first >= 0xa1 && first <= 0xdb);
 }
 
 function within(wrapping: string, { token, wrappings }: Unwrapped): Unwrapped {

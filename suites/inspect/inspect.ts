@@ -3,7 +3,7 @@ import { FormatError, InputError } from "../../protocol/errors.ts";
 import { isText } from "../../protocol/json.ts";
 import { nowInSeconds } from "../../protocol/jwt.ts";
 import { isMap } from "../../protocol/status-list/codec.ts";
-import type { Token } from "../../protocol/status-list/token.ts";
+import { isMdoc, type Token } from "../../protocol/status-list/token.ts";
 import { isMisencoding } from "../../protocol/status-list/unwrap.ts";
 import { parseAnchors } from "../../protocol/x5c.ts";
 import { parseDraftOption } from "../harness/run/selection.ts";
@@ -50,7 +50,7 @@ function specimenIn({ name, bytes }: Input): Specimen {
     const reason = /^(?:the|a disclosure|disclosures|line) /.test(error.message)
       ? error.message
       : `it is ${error.message}`;
-    throw new InputError(`Cannot inspect ${name}: ${reason}. Give one whole JWT, SD-JWT or CWT.`);
+    throw new InputError(`Cannot inspect ${name}: ${reason}. Give one whole JWT, SD-JWT, CWT or mdoc.`);
   }
 }
 
@@ -67,7 +67,7 @@ async function explain(input: Input, specimen: Specimen, known: Known, options: 
   if (index !== undefined)
     throw new InputError(`--index is for a status list, and ${input.name} is none. Leave it out.`);
   const txnDraft = token.format === "jwt" && (drafts["txn-token"] ?? txnTokenRevision(token.jwt));
-  const isReferenced = isMap(token.claims.status ?? token.claims['"status"']);
+  const isReferenced = isMdoc(token) || isMap(token.claims.status ?? token.claims['"status"']);
   if (txnDraft && (!isReferenced || txnTokenRevision(token.jwt))) {
     return (await import("./txn-token.ts")).explainTxnToken(token.jwt, known, txnDraft);
   }
@@ -84,7 +84,7 @@ function misencoded({ wrappings }: Specimen, { served }: Input): Observation[] {
 }
 
 function formatOf({ token, bare }: Specimen): Inspection["format"] {
-  if (token.format === "cwt") return bare ? "cbor" : "cwt";
+  if (token.format === "cwt") return bare ? "cbor" : isMdoc(token) ? "mdoc" : "cwt";
   if (bare) return "json";
   return token.sdJwt ? "sd-jwt" : "jwt";
 }
@@ -104,7 +104,7 @@ export async function inspectToken(source: string, options: InspectOptions = {})
     const { texts, observations, kind, draft, ...facts } = explanation;
     const findings = findingsOf({ ...explanation, observations: [...misencoded(specimen, input), ...observations] });
     const { header, claims } = token;
-    const unprotected = formatOf(specimen) === "cwt" ? token.unprotected : undefined;
+    const unprotected = token.format === "cwt" && !specimen.bare ? token.unprotected : undefined;
     const about = { kind, draft, format: formatOf(specimen), wrappings, header, unprotected, claims };
     return withoutSecrets({ ...about, ...facts, findings }, secrets);
   } catch (error) {

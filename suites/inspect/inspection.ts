@@ -20,7 +20,7 @@ export interface Inspection {
   kind: "status-list" | "referenced-token" | "txn-token";
   draft: Revision;
   /** `json` and `cbor` are a status list with no token around it. */
-  format: "jwt" | "sd-jwt" | "cwt" | "json" | "cbor";
+  format: "jwt" | "sd-jwt" | "cwt" | "mdoc" | "json" | "cbor";
   /** What was taken off the input to get at the token. */
   wrappings: string[];
   header: JsonObject;

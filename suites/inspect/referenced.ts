@@ -1,5 +1,6 @@
 import { salvageReference } from "../../protocol/status-list/reference.ts";
 import type { StatusDraft } from "../../protocol/status-list/revisions.ts";
+import { validityOf } from "../../protocol/status-list/token.ts";
 import { REFERENCED_RULES } from "../status-list/rules/all.ts";
 import { applyRules } from "../status-list/rules/rule.ts";
 import { texts } from "../status-list/texts.ts";
@@ -15,7 +16,7 @@ export async function explainReferenced(known: Known, draft: StatusDraft): Promi
     observations: [
       ...formatAt(draft, known),
       ...(await signatureOf(known)),
-      lifetimeOf(claims, known.now),
+      lifetimeOf(validityOf(known.token), known.now),
       ...(await applyRules(REFERENCED_RULES, { ...known, draft })),
     ],
   };

@@ -25,7 +25,7 @@ function isUrl(source: string): boolean {
 
 /** An error about a path repeats the path, so a token or a key in its place is caught first. */
 function refuseInline(source: string, problem: string): void {
-  if (/eyJ[\w-]{8,}\.[\w-]{16}|-----BEGIN|^\s*\{|^[\w+=-]{120,}$|^(?:0oR|0YR|2D3)[\w+/=-]{80,}$/.test(source)) {
+  if (/eyJ[\w-]{8,}\.[\w-]{16}|-----BEGIN|^\s*\{|^[\w+=-]{120,}$|^(?:0oR|0YR|2D3|hEO)[\w+/=-]{80,}$/.test(source)) {
     throw new InputError(problem);
   }
 }

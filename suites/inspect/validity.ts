@@ -11,7 +11,7 @@ export type Known = Omit<Evidence, "warn" | "draft">;
 /** With no key at all the user did not ask, so the signature is skipped and not blocked. */
 export function unlessUnasked(observation: Observation, { trust }: Known): Observation {
   const asked = trust.keys.length > 0 || trust.anchors.length > 0;
-  if (asked || observation.rule !== signature.name) return observation;
+  if (asked || observation.rule !== signature.name || observation.status === "fail") return observation;
   return { ...observation, status: "skip", message: `The signature was not checked. ${trust.cure}` };
 }
 

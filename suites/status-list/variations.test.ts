@@ -1,7 +1,7 @@
 import { createPrivateKey, generateKeyPairSync, X509Certificate } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { configure, replace, wrap } from "../../mocks/faults/fault.ts";
-import { withClaims, withHeader } from "../../mocks/faults/status-list/provider-fault.ts";
+import { withClaims, withHeader } from "../../mocks/faults/status-list/list-changes.ts";
 import { Refusal } from "../../mocks/net/handler.ts";
 import { mockCa } from "../../mocks/net/mock-ca.ts";
 import { mockKey } from "../../mocks/net/mock-keys.ts";
