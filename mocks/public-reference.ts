@@ -1,4 +1,5 @@
-import { type Drafts, parseRevision, parseSuiteId } from "../protocol/drafts.ts";
+import { draftNamed, parseRevision } from "../protocol/draft.ts";
+import { ALL_DRAFTS, type Drafts } from "../protocol/drafts.ts";
 import { FormatError, InputError } from "../protocol/errors.ts";
 import type { JsonObject } from "../protocol/json.ts";
 import { isHttpUrl } from "../protocol/well-known.ts";
@@ -60,7 +61,10 @@ function parseDrafts(written: Partial<Drafts> = {}): Partial<Drafts> {
   try {
     const given = Object.entries(written).filter(([, revision]) => revision !== undefined);
     return Object.fromEntries(
-      given.map(([name, revision]) => [parseSuiteId(name), parseRevision(parseSuiteId(name), revision)]),
+      given.map(([name, revision]) => {
+        const draft = draftNamed(ALL_DRAFTS, name);
+        return [draft.id, parseRevision(draft, revision)];
+      }),
     );
   } catch (error) {
     throw error instanceof FormatError ? new InputError(`Cannot use "drafts": ${error.message}.`) : error;

@@ -17,6 +17,14 @@ function plain(name: string): string {
     .replace(/[^a-z\d]/g, "");
 }
 
+/** Whether one name may be a slip for the other: the same but for its spelling, a prefix, a suffix or a letter or two. */
+export function isNear(written: string, name: string): boolean {
+  const [a, b] = [plain(written), plain(name)];
+  const words = written.split(/[^A-Za-z\d]+|(?=[A-Z][a-z])/).map(plain);
+  const holds = b.length > 4 ? a.includes(b) : words.length === 2 && words.includes(b);
+  return b !== "" && (a === b || holds || editDistance(a, b) <= Math.min(2, Math.floor(b.length / 5)));
+}
+
 /** The name that was most likely meant. One that holds the other, as `client_secret` does `secret`, counts as near. */
 export function nearest(written: string, names: readonly string[]): string | undefined {
   const typed = plain(written);

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { classOfHost } from "./address.ts";
 import { clientBasicAuthorization, parseBearer, parseClientBasic } from "./basic-auth.ts";
-import { parseRevision, parseSuiteId, SUITE_IDS } from "./drafts.ts";
+import { draftNamed, parseRevision } from "./draft.ts";
+import { ALL_DRAFTS, DRAFTS } from "./drafts.ts";
 import { FormatError } from "./errors.ts";
 import { parseJson, parseJsonObject } from "./json.ts";
 import { decodeJwt, signJwt } from "./jwt.ts";
@@ -57,8 +58,12 @@ test.each([
   ["decodeSavedText", decodeSavedText, bytes],
   ["decodeUtf8", decodeUtf8, bytes],
   ["fromBase64url", fromBase64url, near("AQAB_-8")],
-  ["parseSuiteId", parseSuiteId, near(...SUITE_IDS)],
-  ["parseRevision", (text) => parseRevision("status-list", text), near("draft-ietf-oauth-status-list-20", "00")],
+  ["draftNamed", (text) => draftNamed(ALL_DRAFTS, text), near(...Object.keys(DRAFTS))],
+  [
+    "parseRevision",
+    (text) => parseRevision(DRAFTS["status-list"], text),
+    near("draft-ietf-oauth-status-list-20", "00"),
+  ],
   ["parseSubjectIdentifier", parseSubjectIdentifier, fc.oneof(fc.jsonValue(), identifier)],
   ["parseClientBasic", parseClientBasic, near(clientBasicAuthorization("a%", "b:c"))],
   ["parseBearer", parseBearer, near("Bearer abc")],

@@ -1,4 +1,5 @@
-import { parseRevision, SUITE_IDS } from "../protocol/drafts.ts";
+import { parseRevision } from "../protocol/draft.ts";
+import { ALL_DRAFTS } from "../protocol/drafts.ts";
 import { FormatError, messageOf } from "../protocol/errors.ts";
 import { isObject } from "../protocol/json.ts";
 import { parseSavedJson } from "../protocol/saved-json.ts";
@@ -43,7 +44,7 @@ function parseEntry(value: unknown): Entry {
   const status = value.status === undefined ? "fail" : trimmed(value.status).toLowerCase();
   if (!isExcusable(status)) throw new FormatError(`${id} has a "status" that is not known; use fail, blocked or warn`);
   // An id outside every suite is not refused here: it names no check, so the run reports it as stale.
-  const suite = SUITE_IDS.find((known) => id.startsWith(`${known}/`));
+  const suite = ALL_DRAFTS.find((known) => id.startsWith(`${known.id}/`));
   return { id, draft: suite ? parseRevision(suite, draft) : draft, status, reason };
 }
 
@@ -92,7 +93,7 @@ function staleness(report: Report, catalogue?: Iterable<string>): (entry: Entry)
   const ranInFull = ({ id, draft }: Entry): boolean =>
     !isPartial(report) &&
     report.selection.role === undefined &&
-    (!SUITE_IDS.some((suite) => id.startsWith(`${suite}/`)) ||
+    (!ALL_DRAFTS.some((suite) => id.startsWith(`${suite.id}/`)) ||
       report.suites.some((suite) => id.startsWith(`${suite.id}/`) && suite.draft === draft));
   return (entry) =>
     existing.has(entry.id) ? outgrown(entry, statuses.get(keyOf(entry))) : catalogue !== undefined || ranInFull(entry);

@@ -1,5 +1,6 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
-import { parseRevision, SUITE_IDS } from "../protocol/drafts.ts";
+import { parseRevision } from "../protocol/draft.ts";
+import { ALL_DRAFTS } from "../protocol/drafts.ts";
 import { FormatError, ifWellFormed } from "../protocol/errors.ts";
 import { isObject, type JsonObject } from "../protocol/json.ts";
 import { type Places, parseSavedJson } from "../protocol/saved-json.ts";
@@ -32,7 +33,7 @@ function refuseRepeats(what: string, items: { id: string; draft: string }[]): vo
 function respellRevisions({ suites, results, coverage }: JsonObject): void {
   for (const item of [suites, results, coverage].flat().filter(isObject)) {
     const { draft } = item;
-    const suite = SUITE_IDS.find((id) => id === (item.suite ?? item.id));
+    const suite = ALL_DRAFTS.find(({ id }) => id === (item.suite ?? item.id));
     if (!suite || (typeof draft !== "string" && typeof draft !== "number")) continue;
     item.draft = ifWellFormed(() => parseRevision(suite, draft)) ?? draft;
   }

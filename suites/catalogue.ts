@@ -1,12 +1,14 @@
 import { acrossChecks } from "./across/checks.ts";
-import { discovery } from "./discovery/suite.ts";
+import * as all from "./all.ts";
 import type { Suite } from "./harness/check.ts";
-import { revocation } from "./revocation/suite.ts";
-import { statusList } from "./status-list/suite.ts";
-import { txnToken } from "./txn-token/suite.ts";
+import { targetFileOf } from "./harness/target/settings.ts";
 
-/** The scenario across the drafts stands first, because it takes longest. */
-export const CATALOGUE: Suite[] = [revocation, statusList, txnToken, discovery].map((suite) => ({
-  ...suite,
-  checks: [...acrossChecks.filter(({ id }) => id.startsWith(`${suite.id}/`)), ...suite.checks],
-}));
+/** In each suite, the scenario across the drafts stands first, because it takes longest. */
+export const CATALOGUE: Suite[] = Object.values(all)
+  .sort((a, b) => (a.position ?? Number.MAX_VALUE) - (b.position ?? Number.MAX_VALUE))
+  .map((suite) => ({
+    ...suite,
+    checks: [...acrossChecks.filter(({ id }) => id.startsWith(`${suite.id}/`)), ...suite.checks],
+  }));
+
+export const TARGET_FILE = targetFileOf(CATALOGUE.map(({ settings }) => settings));

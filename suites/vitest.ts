@@ -6,8 +6,8 @@ import { RUN_OPTIONS, type RunOptions, runSuites, selectionOf } from "./api/run.
 import type { TargetConfig } from "./api/target.ts";
 import { checkOutcome, runOutcome, type TestOutcome } from "./api/vitest-outcome.ts";
 import { CATALOGUE } from "./catalogue.ts";
-import { CLIENT_ROLES, SERVER_ROLES } from "./harness/check.ts";
 import { select } from "./harness/run/selection.ts";
+import { rolesTested } from "./jobs/run.ts";
 
 type Target = string | TargetConfig;
 
@@ -35,7 +35,7 @@ async function end({ state, note }: TestOutcome, context: TestContext, kind: "wa
 export function describeConformance(name: string, options: ConformanceOptions): void {
   checkOptions("describeConformance", options, { ...RUN_OPTIONS, strict: "true or false", out: "text" });
   const { target, strict = false, out, ...rest } = options;
-  const roles = rest.embedded ? [...SERVER_ROLES, ...CLIENT_ROLES] : SERVER_ROLES;
+  const roles = rolesTested(Boolean(rest.embedded));
   const { suites } = select(CATALOGUE, roles, selectionOf(rest));
 
   describe(name, () => {

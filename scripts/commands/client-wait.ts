@@ -6,6 +6,7 @@ import { FormatError, InputError } from "../../protocol/errors.ts";
 import { parseVerificationKeys } from "../../protocol/keys.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { plainLine } from "../../reports/plain-text.ts";
+import { TARGET_FILE } from "../../suites/catalogue.ts";
 import type { KeySource } from "../../suites/harness/target/key-fields.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
 import { readUserFile } from "../../suites/harness/target/user-file.ts";
@@ -106,7 +107,7 @@ export async function waitForCaller(
     };
     const role = "revocation-caller";
     const target = {
-      ...readTarget({ value, name: "the options", folder: process.cwd() }),
+      ...readTarget(TARGET_FILE, { value, name: "the options", folder: process.cwd() }),
       programs: { [role]: program },
     };
     // Ctrl-C ends the wait and not the run, and a progress line would overwrite what the wait prints.

@@ -5,7 +5,8 @@ import { basename, delimiter, join } from "node:path";
 import { mockCa } from "../../mocks/net/mock-ca.ts";
 import type { Program } from "../../mocks/net/program.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { CLIENT_ROLES, isClientRole } from "../../suites/harness/check.ts";
+import { CATALOGUE, TARGET_FILE } from "../../suites/catalogue.ts";
+import { rolesOf } from "../../suites/harness/check.ts";
 import { runCommand } from "../../suites/harness/hooks/command.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
 import { conduct } from "../conduct.ts";
@@ -44,7 +45,8 @@ function requireProgram(name: string): void {
 
 export async function client(command: string[], flags: ClientFlags): Promise<number> {
   const { role, timeout, concurrency } = flags;
-  if (!isClientRole(role)) throw new InputError(`There is no role "${role}". Use one of ${CLIENT_ROLES.join(", ")}.`);
+  const roles = rolesOf(CATALOGUE, "program");
+  if (!roles.includes(role)) throw new InputError(`There is no role "${role}". Use one of ${roles.join(", ")}.`);
   if (flags.wait) {
     if (role !== "revocation-caller") throw new InputError("--wait is only for --role revocation-caller.");
     if (command[0]) throw new InputError("Give either --wait or a command, not both.");
@@ -71,7 +73,7 @@ export async function client(command: string[], flags: ClientFlags): Promise<num
     // The arguments stay out of the report: they may hold a secret.
     const value = { name: flags.name ?? `${basename(command[0])} as ${role}`, http: { concurrency } };
     const target = {
-      ...readTarget({ value, name: "the options", folder: process.cwd() }),
+      ...readTarget(TARGET_FILE, { value, name: "the options", folder: process.cwd() }),
       programs: { [role]: program },
     };
     return await conduct({ target, role }, flags, { before: ["client", "--role", role], after: ["--", ...command] });

@@ -10,7 +10,7 @@ import { generateSigningKey, parseVerificationKeys, privateJwk, thumbprint } fro
 import { parseSavedJson } from "../../protocol/saved-json.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { ACTS_ON_A_LOG, outputOf } from "../../reports/testing/output.ts";
-import { loadTarget } from "../../suites/harness/target/load.ts";
+import { loadTarget } from "../../suites/jobs/load-target.ts";
 import { turnOn } from "../init/testing/processes.ts";
 import { init } from "./init.ts";
 

@@ -1,6 +1,5 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { suiteOf } from "../../mocks/faults/fault.ts";
-import { REVISIONS } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
 import type { Suite } from "../../suites/harness/check.ts";
@@ -22,7 +21,7 @@ const LISTS: Record<string, Entries> = {
     }),
   faults: (suite) =>
     FAULTS.filter((fault) => suiteOf(fault) === suite.id).map(
-      ({ id, description, caughtBy, drafts = REVISIONS[suite.id] }) => ({
+      ({ id, description, caughtBy, drafts = suite.revisions }) => ({
         entry: { id, suite: suite.id, description, drafts, caughtBy },
         line: `${id}  ${description}\n    ${caughtBy.join(", ")}`,
       }),

@@ -29,7 +29,7 @@ export async function run(issuer: string | undefined, flags: Flags): Promise<num
     throw new InputError("--ca is for a target. Give an issuer or --config, or leave it out.");
   const target = embedded
     ? undefined
-    : await (await import("../../suites/harness/target/load.ts")).loadTarget({ config, issuer, ca });
+    : await (await import("../../suites/jobs/load-target.ts")).loadTarget({ config, issuer, ca });
   const faults = fault[0] === undefined ? [] : (await import("../../mocks/faults/catalogue.ts")).faultsNamed(fault);
   const before = [
     ...["run", issuer ?? [], config === undefined ? [] : ["--config", config], ca === undefined ? [] : ["--ca", ca]],

@@ -6,6 +6,7 @@ import { changesAt } from "../../mocks/faults/fault.ts";
 import { draftsFor } from "../../mocks/faulty-drafts.ts";
 import { useLightweightResponses } from "../../mocks/net/listen.ts";
 import { startReference } from "../../mocks/start.ts";
+import { ALL_DRAFTS } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { writeAtomically } from "../../reports/write.ts";
@@ -49,7 +50,9 @@ export async function serve(flags: Flags): Promise<number> {
   if (http && writeCa !== undefined) throw new InputError("With --http there is no CA to write. Leave out --write-ca.");
   if (writeConfig !== undefined) refuseToReplace(writeConfig);
   const faults = faultsNamed(flags.fault ?? []);
-  const requested = (flags.draft ?? []).map(parseDraftOption).map(({ suite, draft }) => [suite, draft]);
+  const requested = (flags.draft ?? [])
+    .map((option) => parseDraftOption(ALL_DRAFTS, option))
+    .map(({ suite, draft }) => [suite, draft]);
   const drafts = draftsFor(faults, Object.fromEntries(requested));
   const stopped = once(interruption(), "abort");
   useLightweightResponses();

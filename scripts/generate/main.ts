@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { reportSchema } from "../../reports/schema.ts";
 import { writeAtomically } from "../../reports/write.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
-import { targetSchema } from "../../suites/harness/target/schema-check.ts";
+import { targetSchema } from "../../suites/jobs/load-target.ts";
 import { cataloguePage } from "./catalogue-page.ts";
 
 const files: [string, string][] = [

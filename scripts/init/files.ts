@@ -10,8 +10,8 @@ import {
   publicJwk,
   thumbprint,
 } from "../../protocol/keys.ts";
-import { targetSchema } from "../../suites/harness/target/schema-check.ts";
 import { readUserFile } from "../../suites/harness/target/user-file.ts";
+import { targetSchema } from "../../suites/jobs/load-target.ts";
 import { FILES } from "./plan.ts";
 
 export interface NewFile {

@@ -1,9 +1,7 @@
 import { requireChallenge, withBadTokens } from "../discovery/challenges.ts";
 import { requirements as discovery } from "../discovery/requirements.ts";
 import { resourcesOf } from "../discovery/resources.ts";
-import type { Check, Context } from "../harness/check.ts";
-import { broken, isOutcome, skip } from "../harness/outcome.ts";
-import { given, orEnd } from "../harness/shared-work.ts";
+import { broken, type Check, type Context, given, isOutcome, orEnd, skip } from "../kit/index.ts";
 import { provesNothing } from "../revocation/probes/probe.ts";
 import { required as revocation } from "../revocation/requirements.ts";
 import { referenced } from "../status-list/requirements/referenced.ts";

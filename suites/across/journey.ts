@@ -2,17 +2,15 @@ import { Visitor } from "../discovery/asking.ts";
 import { identifierOf } from "../discovery/identifier.ts";
 import { advertisedResources, resourcesOf } from "../discovery/resources.ts";
 import { namedServers, serverDocument } from "../discovery/servers.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
+import { settingsOf as discoverySettings } from "../discovery/settings.ts";
 import { NetworkError } from "../harness/http/transport.ts";
 import { canSignIn } from "../harness/oauth/sign-in.ts";
-import { blocked, isOutcome, Outcome, skip } from "../harness/outcome.ts";
-import { attempt } from "../harness/shared-work.ts";
-import { poll } from "../kit/poll.ts";
+import { attempt, blocked, type Context, isOutcome, Outcome, poll, type Reply, skip } from "../kit/index.ts";
 import { ENDPOINT, settleSeconds } from "../revocation/endpoint.ts";
 import { persist, unlessRefused } from "../revocation/enter.ts";
 import { eventObservation, isAbout } from "../revocation/event-observation.ts";
 import { type EventStream, openEventStream } from "../revocation/event-stream.ts";
+import { isConfigured } from "../revocation/settings.ts";
 import { beginTrial, type Trial } from "../revocation/trial.ts";
 import { isActive } from "../status-list/provider/changing.ts";
 import { readIssued } from "../status-list/provider/issuing.ts";
@@ -47,7 +45,7 @@ async function part<T>(work: () => T | Promise<T>): Promise<T | Outcome> {
 
 /** As a client would: from the resource's URL alone to an authorization server, which must be the one under test. */
 async function discover(context: Context): Promise<{ url: string; identifier: string }> {
-  if (!context.target.settings.discovery?.resources && !advertisedResources(context)[0])
+  if (!discoverySettings(context).resources && !advertisedResources(context)[0])
     skip("The target has no protected resource.");
   const [url = ""] = resourcesOf(context);
   for (const server of await namedServers(context, url)) {
@@ -100,7 +98,8 @@ async function comeBack(
 
 export async function journey(context: Context): Promise<Journey> {
   const { settings } = context.target;
-  if (!(settings.revocation ?? context.issuer.metadata?.[ENDPOINT])) skip("The target has no Global Token Revocation.");
+  if (!isConfigured(context) && !context.issuer.metadata?.[ENDPOINT])
+    skip("The target has no Global Token Revocation.");
   if (!canSignIn(context)) skip("The target gives users no access tokens.");
   const found = await part(() => discover(context));
   const events = await part(() => eventStream(context));

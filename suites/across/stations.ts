@@ -2,14 +2,13 @@ import { INVALID, VALID } from "../../protocol/status-list/list.ts";
 import { tokenType } from "../../protocol/txn-token.ts";
 import { isAdmitted } from "../discovery/challenges.ts";
 import { callResource } from "../discovery/resources.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import { skip } from "../harness/outcome.ts";
+import { type Context, type Reply, skip } from "../kit/index.ts";
 import { provesNothing } from "../revocation/probes/probe.ts";
 import { readIssued } from "../status-list/provider/issuing.ts";
 import { snapshot } from "../status-list/provider/watching.ts";
 import { exchange } from "../txn-token/exchange.ts";
 import { dialects, TOKEN_TYPES } from "../txn-token/service.ts";
+import { settingsOf } from "../txn-token/settings.ts";
 
 /** A place at which an access token either works or does not. `reply` is the latest answer from there. */
 export interface Station {
@@ -45,7 +44,7 @@ export function statusStation(context: Context): Station {
 }
 
 export function exchangeStation(context: Context): Station {
-  if (!context.target.settings.txnToken?.workload) skip("The target has no Transaction Token Service.");
+  if (!settingsOf(context).workload) skip("The target has no Transaction Token Service.");
   let candidates = TOKEN_TYPES.flatMap((type) => dialects(context, type));
   return {
     async takes(token) {
@@ -66,6 +65,6 @@ export function exchangeStation(context: Context): Station {
 
 /** A gateway answers 502 where a workload behind it refuses, so any answer but success is a refusal. */
 export function chainStation({ target, http }: Context): Station {
-  const url = target.settings.txnToken?.entrance ?? skip("To call down a chain of workloads, set txnToken.entrance.");
+  const url = settingsOf({ target }).entrance ?? skip("To call down a chain of workloads, set txnToken.entrance.");
   return { takes: async (token) => (await http.send({ url, headers: { authorization: `Bearer ${token}` } })).ok };
 }

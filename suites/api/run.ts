@@ -10,9 +10,9 @@ import type { Report } from "../../reports/report.ts";
 import { signReport } from "../../reports/signature.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import type { SelectionOptions } from "../harness/run/selection.ts";
-import { loadTarget } from "../harness/target/load.ts";
 import type { Target } from "../harness/target/target.ts";
 import { readUserFile } from "../harness/target/user-file.ts";
+import { loadTarget } from "../jobs/load-target.ts";
 import { runJob } from "../jobs/run.ts";
 import type { TargetConfig } from "./target.ts";
 

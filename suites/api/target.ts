@@ -1,6 +1,11 @@
 import type { SigningKey } from "../../protocol/keys.ts";
+import type { settingsOf as discovery } from "../discovery/settings.ts";
 import type { KeySource } from "../harness/target/key-fields.ts";
-import type { Settings, User } from "../harness/target/settings.ts";
+import type { Settings } from "../harness/target/settings.ts";
+import type { User } from "../harness/target/user-field.ts";
+import type { settingsOf as revocation } from "../revocation/settings.ts";
+import type { settingsOf as statusList } from "../status-list/settings.ts";
+import type { settingsOf as txnToken } from "../txn-token/settings.ts";
 
 /** A setting as it is written, from the same setting as it has been read. */
 type Written<T> = unknown extends T
@@ -33,5 +38,12 @@ interface Hooks {
   subjectToken?: HookOf<(input: ForUser) => Returning<{ token: string; type?: string; scope?: string }>>;
 }
 
+interface Sections {
+  revocation?: ReturnType<typeof revocation>;
+  statusList?: ReturnType<typeof statusList>;
+  txnToken?: ReturnType<typeof txnToken>;
+  discovery?: ReturnType<typeof discovery>;
+}
+
 /** The content of a target file. Paths start from the working directory, and a hook may be a function. */
-export type TargetConfig = Written<Omit<Settings, "hooks">> & { hooks?: Hooks };
+export type TargetConfig = Written<Omit<Settings, "hooks"> & Sections> & { hooks?: Hooks };

@@ -1,15 +1,12 @@
 import { textOf } from "../../protocol/json.ts";
 import type { Exchange } from "../../reports/report.ts";
-import type { Context } from "../harness/check.ts";
 import { callHook } from "../harness/hooks/hooks.ts";
-import type { Reply } from "../harness/http/reply.ts";
 import { Browser } from "../harness/oauth/browser.ts";
 import { authorize } from "../harness/oauth/code-flow.ts";
-import type { Issuer } from "../harness/oauth/issuer.ts";
+import type { Issuer } from "../harness/oauth/issuer-metadata.ts";
 import { requireCode } from "../harness/oauth/sign-in.ts";
 import { requestToken } from "../harness/oauth/token-requests.ts";
-import { blocked } from "../harness/outcome.ts";
-import type { User } from "../harness/target/settings.ts";
+import { blocked, type Context, type Reply, type User } from "../kit/index.ts";
 import { scopesToTry } from "./scopes.ts";
 import { atServerOf } from "./token-server.ts";
 

@@ -1,8 +1,6 @@
 import { resourceUriMismatch } from "../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import type { Context } from "../harness/check.ts";
-import { broken, show } from "../harness/outcome.ts";
-import { attempt, successes } from "../harness/shared-work.ts";
+import { attempt, broken, type Context, show, successes } from "../kit/index.ts";
 import { cite } from "./asking.ts";
 import { tokensFor } from "./grants.ts";
 import { otherIdentifiers } from "./identifier.ts";

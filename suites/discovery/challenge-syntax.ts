@@ -1,6 +1,6 @@
 import { parameterOf, repeatedNames } from "../../protocol/http-grammar.ts";
 import { hasScheme } from "../../protocol/www-authenticate.ts";
-import { broken } from "../harness/outcome.ts";
+import { broken } from "../kit/index.ts";
 import { challengesOf, describe, type Probe } from "./challenges.ts";
 
 /** RFC 6750 section 3. */

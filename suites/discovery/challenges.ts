@@ -5,10 +5,7 @@ import { nowInSeconds, signJwt, unsignedJwt } from "../../protocol/jwt.ts";
 import { generateSigningKey } from "../../protocol/keys.ts";
 import { randomToken } from "../../protocol/oauth.ts";
 import { bearerChallenge, type Challenge, parseChallenges } from "../../protocol/www-authenticate.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import { blocked, broken } from "../harness/outcome.ts";
-import { orNothing, sharedBy } from "../harness/shared-work.ts";
+import { blocked, broken, type Context, orNothing, type Reply, sharedBy } from "../kit/index.ts";
 import { callResource, isDraft01 } from "./resources.ts";
 
 /** A request that a resource has to refuse, and its answer. */

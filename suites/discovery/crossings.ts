@@ -1,9 +1,6 @@
 import { scopesOf } from "../../protocol/oauth.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import type { Issuer } from "../harness/oauth/issuer.ts";
-import { needsExtra, show, skip } from "../harness/outcome.ts";
-import { attempt, orNothing, sharedBy } from "../harness/shared-work.ts";
+import type { Issuer } from "../harness/oauth/issuer-metadata.ts";
+import { attempt, type Context, needsExtra, orNothing, type Reply, sharedBy, show, skip } from "../kit/index.ts";
 import { bearerParameter, isAdmitted, withBadTokens } from "./challenges.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";
 import { audienceOf, isTaken, type Observed, observeAudience } from "./observation.ts";

@@ -1,10 +1,21 @@
 import { isStringArray } from "../../protocol/json.ts";
-import type { Context } from "../harness/check.ts";
 import { endpoint, optionalEndpoint } from "../harness/oauth/issuer.ts";
 import { canSignIn } from "../harness/oauth/sign-in.ts";
 import { clientOf } from "../harness/oauth/token-requests.ts";
-import { blocked, broken, isOutcome, needsExtra, Outcome, skip } from "../harness/outcome.ts";
-import { attempt, given, orEnd, sharedBy, successes } from "../harness/shared-work.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Context,
+  given,
+  isOutcome,
+  needsExtra,
+  Outcome,
+  orEnd,
+  sharedBy,
+  skip,
+  successes,
+} from "../kit/index.ts";
 import { type Answer, askAsClient, refresh, summaryOf, Visitor } from "./asking.ts";
 import { requireReached } from "./challenges.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";

@@ -1,8 +1,8 @@
-import type { Context } from "../harness/check.ts";
-import { attempt, given, successes } from "../harness/shared-work.ts";
+import { attempt, type Context, given, successes } from "../kit/index.ts";
 import { resourceUriKeeping } from "./links.ts";
 import { validMetadata } from "./resource-metadata.ts";
 import { isDraft01, resourcesOf } from "./resources.ts";
+import { settingsOf } from "./settings.ts";
 
 /** What a client would send as `resource`. It blocks where a client would have refused the resource. */
 export async function identifierOf(context: Context, url: string): Promise<string> {
@@ -13,6 +13,6 @@ export async function identifierOf(context: Context, url: string): Promise<strin
 /** The identifiers of the target's other resources. Two URLs may belong to one resource. */
 export async function otherIdentifiers(context: Context, own: string): Promise<string[]> {
   const found = await Promise.all(resourcesOf(context).map((url) => attempt(() => identifierOf(context, url))));
-  const all = [...successes(found), ...(context.target.settings.discovery?.otherResources ?? [])];
+  const all = [...successes(found), ...(settingsOf(context).otherResources ?? [])];
   return [...new Set(all)].filter((identifier) => identifier !== own);
 }

@@ -1,6 +1,4 @@
-import type { Context } from "../harness/check.ts";
-import { blocked, Outcome, skip } from "../harness/outcome.ts";
-import { attempt, given, orEnd, sharedBy, successes } from "../harness/shared-work.ts";
+import { attempt, blocked, type Context, given, Outcome, orEnd, sharedBy, skip, successes } from "../kit/index.ts";
 import { type Answer, askAsClient, hasSignInHook, type Indicator, refresh, type Step, Visitor } from "./asking.ts";
 import { neighboursOf, requireBound } from "./audience.ts";
 import { tokensFor } from "./grants.ts";

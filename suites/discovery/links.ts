@@ -1,9 +1,7 @@
 import { FormatError } from "../../protocol/errors.ts";
 import { type Link, linkTargets, parseLinks, RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
 import { type Mismatch, resourceUriMismatch } from "../../protocol/resource-uri.ts";
-import type { Context } from "../harness/check.ts";
-import { broken } from "../harness/outcome.ts";
-import { attempt, given, orEnd, successes } from "../harness/shared-work.ts";
+import { attempt, broken, type Context, given, orEnd, successes } from "../kit/index.ts";
 import { describe, type Probe, refusals } from "./challenges.ts";
 
 export function linksOf(probe: Probe): Link[] {

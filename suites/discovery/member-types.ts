@@ -1,7 +1,7 @@
 import { isStringArray, isText, type JsonObject } from "../../protocol/json.ts";
 import { resourceIndicatorDefect } from "../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import { broken, show } from "../harness/outcome.ts";
+import { broken, show } from "../kit/index.ts";
 
 export interface MemberType {
   name: string;

@@ -1,14 +1,12 @@
 import { asList, type JsonObject } from "../../protocol/json.ts";
 import { decodeIfJwt } from "../../protocol/jwt.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
 import { optionalEndpoint } from "../harness/oauth/issuer.ts";
 import { introspect } from "../harness/oauth/token-requests.ts";
-import { blocked, needsExtra, Outcome, skip } from "../harness/outcome.ts";
-import { attempt } from "../harness/shared-work.ts";
+import { attempt, blocked, type Context, needsExtra, Outcome, type Reply, skip } from "../kit/index.ts";
 import { type Answer, summaryOf } from "./asking.ts";
 import { isAdmitted } from "./challenges.ts";
 import { callResource } from "./resources.ts";
+import { settingsOf } from "./settings.ts";
 
 /** A token that was tried at a resource. */
 export interface Presented extends Answer {
@@ -29,7 +27,7 @@ export interface Observed extends Presented {
 
 async function introspected(context: Context, token: string): Promise<JsonObject> {
   if (!optionalEndpoint(context, "introspection")) skip("The authorization server has no introspection endpoint.");
-  const credentials = context.target.settings.discovery?.introspection;
+  const credentials = settingsOf(context).introspection;
   const reply = await introspect(context, token, credentials);
   if (reply.ok && reply.json?.active === true) return reply.json;
   if (reply.json?.error === "unsupported_token_type")

@@ -3,10 +3,18 @@ import { namesResource, resourceMetadataLocations } from "../../protocol/resourc
 import { resourceUriMismatch } from "../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { resourceMetadataOf } from "../../protocol/www-authenticate.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import { blocked, broken, show } from "../harness/outcome.ts";
-import { attempt, given, orNothing, sharedBy, successes } from "../harness/shared-work.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Context,
+  given,
+  orNothing,
+  type Reply,
+  sharedBy,
+  show,
+  successes,
+} from "../kit/index.ts";
 import { challengesOf, refusals } from "./challenges.ts";
 
 export const fetchDocument = sharedBy((context, url) => context.http.get(url, { accept: "application/json" }));

@@ -1,10 +1,8 @@
 import { isStringArray } from "../../protocol/json.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import type { Context } from "../harness/check.ts";
 import type { HttpRequest } from "../harness/http/client.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import { blocked, isOutcome, type Outcome } from "../harness/outcome.ts";
-import { attempt, successes } from "../harness/shared-work.ts";
+import { attempt, blocked, type Context, isOutcome, type Outcome, type Reply, successes } from "../kit/index.ts";
+import { revisionOf, settingsOf } from "./settings.ts";
 
 /** An issuer may list hundreds. Two are enough for every check. */
 const ADVERTISED_LIMIT = 2;
@@ -16,13 +14,13 @@ export function advertisedResources({ issuer }: Context): string[] {
 
 /** The URLs to call. A fragment is never sent, so it is no part of one. */
 export function resourcesOf(context: Context): string[] {
-  const urls = context.target.settings.discovery?.resources ?? advertisedResources(context);
+  const urls = settingsOf(context).resources ?? advertisedResources(context);
   if (urls.length === 0) blocked("Set discovery.resources to the URLs of two protected resources.");
   return [...new Set(urls.map((url) => url.replace(/#.*/s, "")))];
 }
 
 export function isDraft01({ drafts }: Context): boolean {
-  return drafts.discovery === "01";
+  return revisionOf({ drafts }) === "01";
 }
 
 /**
@@ -53,7 +51,7 @@ export function eachResource(
 
 /** The request that the target file describes for a resource, with any token in the header. */
 export function resourceRequest({ target }: Context, url: string, token?: string): HttpRequest {
-  const { method, headers = {}, body } = target.settings.discovery?.request ?? {};
+  const { method, headers = {}, body } = settingsOf({ target }).request ?? {};
   const named = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
   const authorization = token && `Bearer ${token}`;
   return { url, method, json: body, headers: { accept: "application/json", ...named, authorization } };

@@ -1,10 +1,10 @@
 import { asList } from "../../protocol/json.ts";
 import { scopesOf } from "../../protocol/oauth.ts";
-import type { Context } from "../harness/check.ts";
-
+import type { Context } from "../kit/index.ts";
 import { bearerParameter, withoutToken } from "./challenges.ts";
 import { validMetadata } from "./resource-metadata.ts";
 import { isDraft01 } from "./resources.ts";
+import { settingsOf } from "./settings.ts";
 
 const FOR_USERS = ["openid", "offline_access"];
 
@@ -13,7 +13,7 @@ const FOR_USERS = ["openid", "offline_access"];
  * challenge names, then only those that the resource says it has.
  */
 export async function scopesToTry(context: Context, url: string, forUser: boolean): Promise<(string | undefined)[]> {
-  const configured = context.target.settings.discovery?.scope;
+  const configured = settingsOf(context).scope;
   const own = scopesOf(configured ?? context.target.settings.client?.scope);
   const challenged = scopesOf(bearerParameter((await withoutToken(context, url)).reply, "scope"));
   const supported = isDraft01(context) ? [] : asList((await validMetadata(context, url)).scopes_supported);

@@ -1,9 +1,6 @@
 import { isStringArray } from "../../protocol/json.ts";
 import { isHttpUrl, metadataLocations } from "../../protocol/well-known.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import { blocked, broken, skip } from "../harness/outcome.ts";
-import { given } from "../harness/shared-work.ts";
+import { blocked, broken, type Context, given, type Reply, skip } from "../kit/index.ts";
 import { requireReached } from "./challenges.ts";
 import { identifierOf } from "./identifier.ts";
 import { serverMetadataLinks } from "./links.ts";

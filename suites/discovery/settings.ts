@@ -1,18 +1,10 @@
+import { DRAFTS } from "../../protocol/drafts.ts";
 import { FormatError } from "../../protocol/errors.ts";
 import { resourceIndicatorDefect } from "../../protocol/resource-uri.ts";
 import { credentialMembers, requireCredential } from "../harness/target/credentials.ts";
-import {
-  choice,
-  dictionary,
-  jsonObject,
-  list,
-  refined,
-  revision,
-  section,
-  text,
-  url,
-} from "../harness/target/fields.ts";
+import { choice, dictionary, jsonObject, list, refined, section, text, url } from "../harness/target/fields.ts";
 import { keySource } from "../harness/target/key-fields.ts";
+import { declareSettings } from "../kit/index.ts";
 
 const identifier = refined(text("A resource identifier. It is never called."), (value) => {
   const defect = resourceIndicatorDefect(value);
@@ -45,18 +37,24 @@ const request = refined(
   },
 );
 
-export const discoverySettings = section("Discovery from a resource.", {
-  draft: revision("discovery"),
-  resources: list(
-    "Protected resources. Two show that a token for one is refused at the other.",
-    url("A URL that needs an access token."),
-  ),
-  otherResources: list("More resources that the client may get tokens for, where only one can be called.", identifier),
-  scope: text("The scope that the resources need. If not given, client.scope and any that a challenge names."),
-  request,
-  introspection: refined(
-    section("Who may introspect tokens, where the client may not.", credentialMembers, ["id"]),
-    requireCredential,
-  ),
-  metadataKeys: keySource("The keys of whoever signs the resources' signed_metadata."),
+export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS.discovery, {
+  key: "discovery",
+  description: "Discovery from a resource.",
+  members: {
+    resources: list(
+      "Protected resources. Two show that a token for one is refused at the other.",
+      url("A URL that needs an access token."),
+    ),
+    otherResources: list(
+      "More resources that the client may get tokens for, where only one can be called.",
+      identifier,
+    ),
+    scope: text("The scope that the resources need. If not given, client.scope and any that a challenge names."),
+    request,
+    introspection: refined(
+      section("Who may introspect tokens, where the client may not.", credentialMembers, ["id"]),
+      requireCredential,
+    ),
+    metadataKeys: keySource("The keys of whoever signs the resources' signed_metadata."),
+  },
 });

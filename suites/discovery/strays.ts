@@ -1,6 +1,4 @@
-import type { Context } from "../harness/check.ts";
-import { Outcome } from "../harness/outcome.ts";
-import { attempt, sharedBy, successes } from "../harness/shared-work.ts";
+import { attempt, type Context, Outcome, sharedBy, successes } from "../kit/index.ts";
 import { hasSignInHook } from "./asking.ts";
 import type { Crossing } from "./crossings.ts";
 import { userGrants } from "./grants.ts";

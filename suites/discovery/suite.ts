@@ -1,4 +1,5 @@
-import type { Suite } from "../harness/check.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
+import type { Suite } from "../kit/index.ts";
 import { audienceChecks } from "./checks/audience.ts";
 import { audienceChallengeChecks } from "./checks/audience-challenge.ts";
 import { challengeChecks } from "./checks/challenge.ts";
@@ -16,10 +17,12 @@ import { tlsChecks } from "./checks/tls.ts";
 import { tokenPlacementChecks } from "./checks/token-placement.ts";
 import * as client from "./client/all.ts";
 import { requirements } from "./requirements.ts";
+import { settings } from "./settings.ts";
 import { survey } from "./survey.ts";
 
 export const discovery: Suite = {
-  id: "discovery",
+  ...DRAFTS.discovery,
+  position: 4,
   title: "Discovery",
   texts: {
     "01": {
@@ -47,7 +50,10 @@ export const discovery: Suite = {
     ...tokenPlacementChecks,
     ...client.checks,
   ],
-  whenAbsent: { server: "The issuer lists no protected resources. Set discovery.resources." },
-  configuredDraft: ({ settings }) => settings.discovery?.draft,
+  roles: {
+    server: { whenAbsent: "The issuer lists no protected resources. Set discovery.resources." },
+    "discovery-client": "program",
+  },
+  settings,
   survey,
 };

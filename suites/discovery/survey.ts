@@ -1,12 +1,11 @@
 import type { Revision } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
-import type { Context, Suite } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
 import { NetworkError } from "../harness/http/transport.ts";
-import { attempt, successes } from "../harness/shared-work.ts";
+import { attempt, type Context, type Reply, type Suite, successes } from "../kit/index.ts";
 import { withBadTokens, withoutToken } from "./challenges.ts";
 import { advertisedResources, resourcesOf } from "./resources.ts";
+import { isConfigured, settingsOf } from "./settings.ts";
 
 /** Read loosely, so that a malformed header is judged by the revision that it was meant for. */
 function revisionShown(replies: Reply[]): Revision | undefined {
@@ -23,11 +22,11 @@ async function revisionShownToBadTokens(context: Context, answered: Reply[]): Pr
 }
 
 export const survey: Suite["survey"] = async (context: Context) => {
-  const { discovery, issuer, revocation, statusList, txnToken } = context.target.settings;
-  if (!discovery && advertisedResources(context).length === 0) return { roles: [] };
-  if (discovery?.draft && issuer) return { roles: ["server"] };
+  const { issuer } = context.target.settings;
+  if (!isConfigured(context) && advertisedResources(context).length === 0) return { roles: [] };
+  if (settingsOf(context).draft && issuer) return { roles: ["server"] };
   const probes = await Promise.all(resourcesOf(context).map((url) => attempt(() => withoutToken(context, url))));
-  const isAllThereIs = !(issuer ?? revocation ?? statusList ?? txnToken);
+  const isAllThereIs = !issuer && context.configuredSuites.length === 1;
   const unreachable = probes
     .filter((probe) => probe instanceof NetworkError)
     .filter(({ failure }) => failure === "connection" || failure === "tls");

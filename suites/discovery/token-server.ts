@@ -1,8 +1,7 @@
 import { isIssuerAt } from "../../protocol/resource-location.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import type { Context } from "../harness/check.ts";
-import type { Issuer } from "../harness/oauth/issuer.ts";
-import { attempt, orNothing, sharedBy, successes } from "../harness/shared-work.ts";
+import type { Issuer } from "../harness/oauth/issuer-metadata.ts";
+import { attempt, type Context, orNothing, sharedBy, successes } from "../kit/index.ts";
 import { isDraft01 } from "./resources.ts";
 import { type NamedServer, namedServers, serverDocument } from "./servers.ts";
 

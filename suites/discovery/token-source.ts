@@ -1,6 +1,4 @@
-import type { Context } from "../harness/check.ts";
-import { blocked } from "../harness/outcome.ts";
-import { attempt } from "../harness/shared-work.ts";
+import { attempt, blocked, type Context } from "../kit/index.ts";
 import { type Answer, askAsClient, Visitor } from "./asking.ts";
 import { tokensFor } from "./grants.ts";
 import type { Observed, Presented } from "./observation.ts";

@@ -1,6 +1,7 @@
 import type { Result } from "../../reports/report.ts";
+import type { Proof } from "./proof.ts";
 
-export type Detail = Pick<Result, "expected" | "actual" | "cause" | "missing">;
+export type Detail = Pick<Result, "expected" | "actual" | "cause" | "missing"> & { proof?: Proof[] };
 
 /** How a check ends other than by passing. `broken` becomes `fail` or `warn` by the level of the requirement. */
 export class Outcome extends Error {
@@ -11,6 +12,11 @@ export class Outcome extends Error {
     super(message);
     this.kind = kind;
     this.detail = detail;
+  }
+
+  /** The same, with its message saying what it is about. */
+  about(subject: string): this {
+    return Object.assign(Object.create(Object.getPrototypeOf(this)), this, { message: `${subject}: ${this.message}` });
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Context, Fixture } from "./check.ts";
+import type { Context, Fixture } from "./context.ts";
 import { blocked, type Detail, isOutcome, Outcome } from "./outcome.ts";
 
 /** A fixture for each key, such as a URL. */
@@ -9,6 +9,15 @@ export function sharedBy<T>(work: (context: Context, key: string) => Promise<T>)
     const fixture = fixtures.get(key) ?? ((own: Context): Promise<T> => work(own, key));
     known.set(context.target, fixtures.set(key, fixture));
     return context.use(fixture);
+  };
+}
+
+/** A value that the checks of one run share and change, such as a record of what they have seen. */
+export function sharedState<T>(create: () => T): (context: Pick<Context, "drafts">) => T {
+  const states = new WeakMap<object, T>();
+  return ({ drafts }) => {
+    if (!states.has(drafts)) states.set(drafts, create());
+    return states.get(drafts) as T;
   };
 }
 
@@ -38,7 +47,7 @@ export function orNothing<T>(work: Promise<T>): Promise<T | undefined> {
 
 /** So that one defect is one failure. */
 export function restsOn(finding: string, detail?: Detail): never {
-  blocked(`This rests on something that is broken. ${finding}`, detail);
+  blocked(`This cannot be judged until another defect is repaired. ${finding}`, detail);
 }
 
 /** For what another check judges: where that is broken, this one is blocked. */

@@ -32,7 +32,7 @@ export function downloader({ ca, timeout }: NetworkOptions, secrets: Secrets): D
     const [{ Http }, { openNetwork }, { loadTarget }] = await Promise.all([
       import("../harness/http/client.ts"),
       import("../harness/run/stage.ts"),
-      import("../harness/target/load.ts"),
+      import("../jobs/load-target.ts"),
     ]);
     const target = await loadTarget({ config: { http: { retryBudget: 0, ...(timeout && { timeout }) } }, ca });
     const urls = { configured: [url], home: [url] };

@@ -1,4 +1,4 @@
-import { DEFAULT_DRAFTS, type Drafts } from "../../protocol/drafts.ts";
+import { ALL_DRAFTS, DEFAULT_DRAFTS, type Drafts } from "../../protocol/drafts.ts";
 import { FormatError, InputError } from "../../protocol/errors.ts";
 import { isText } from "../../protocol/json.ts";
 import { nowInSeconds } from "../../protocol/jwt.ts";
@@ -30,7 +30,9 @@ export interface InspectOptions extends NetworkOptions {
 }
 
 function draftsOf(written: string[] = []): Partial<Drafts> {
-  return Object.fromEntries(written.map(parseDraftOption).map(({ suite, draft }) => [suite, draft]));
+  return Object.fromEntries(
+    written.map((option) => parseDraftOption(ALL_DRAFTS, option)).map(({ suite, draft }) => [suite, draft]),
+  );
 }
 
 async function trustOf({ jwks, anchors }: InspectOptions, download: Download): Promise<Trust> {

@@ -1,6 +1,7 @@
 import type { Change } from "../../mocks/faults/fault.ts";
 import { startReference } from "../../mocks/start.ts";
 import type { Drafts } from "../../protocol/drafts.ts";
+import { TARGET_FILE } from "../catalogue.ts";
 import { readTarget, type Target } from "../harness/target/target.ts";
 
 /** Every reference of one process has the same keys, and the selftest starts hundreds. */
@@ -14,7 +15,7 @@ export async function withEmbedded<T>(
 ): Promise<T> {
   const reference = await startReference({ drafts, changes, embedded: true });
   try {
-    const target = readTarget({
+    const target = readTarget(TARGET_FILE, {
       value: reference.target,
       name: "the reference's target",
       folder: process.cwd(),

@@ -1,31 +1,30 @@
-import { REVISIONS, type Revision, type SuiteId } from "../../protocol/drafts.ts";
 import type { Level } from "../../reports/report.ts";
 import { citation, levelOf, requirementsAt, roleOf, type Suite } from "../harness/check.ts";
 
 export interface ListedCheck {
   id: string;
-  suite: SuiteId;
+  suite: string;
   title: string;
   level: Level;
   role: string;
-  drafts: Revision[];
+  drafts: string[];
   requirements: string[];
 }
 
 export interface ListedRequirement {
   id: string;
-  suite: SuiteId;
+  suite: string;
   level: Level;
   role: string;
   text: string;
-  drafts: Revision[];
-  sections: { draft: Revision; section: string; url: string }[];
+  drafts: string[];
+  sections: { draft: string; section: string; url: string }[];
   checks?: string[];
   untestable?: string;
 }
 
 export function listChecks(suite: Suite): ListedCheck[] {
-  const revisions: readonly Revision[] = REVISIONS[suite.id];
+  const { revisions } = suite;
   return suite.checks.map((check) => ({
     id: check.id,
     suite: suite.id,
@@ -38,7 +37,7 @@ export function listChecks(suite: Suite): ListedCheck[] {
 }
 
 export function listRequirements(suite: Suite): ListedRequirement[] {
-  const revisions: readonly Revision[] = REVISIONS[suite.id];
+  const { revisions } = suite;
   return suite.requirements.map((requirement) => {
     const { id, level, role, text, untestable } = requirement;
     const drafts = revisions.filter((draft) => draft in requirement.sections);

@@ -1,14 +1,15 @@
 import { randomInt } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { changesAt, type Fault } from "../../mocks/faults/fault.ts";
-import { DEFAULT_DRAFTS, type Drafts, REVISIONS, type Revision } from "../../protocol/drafts.ts";
+import { defaultRevision } from "../../protocol/draft.ts";
+import { DEFAULT_DRAFTS, type Drafts } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import type { Report } from "../../reports/report.ts";
 import { CATALOGUE } from "../catalogue.ts";
-import { CLIENT_ROLES, type ClientRole, requirementsAt, SERVER_ROLES } from "../harness/check.ts";
+import { requirementsAt, rolesOf } from "../harness/check.ts";
 import type { Stage } from "../harness/run/check-context.ts";
 import { buildReport, type Evidence } from "../harness/run/report-builder.ts";
-import { type Assignment, type Progress, runPass, type SuiteRun } from "../harness/run/runner.ts";
+import { type Assignment, configuredRevision, type Progress, runPass, type SuiteRun } from "../harness/run/runner.ts";
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
 import { onStage, type StageOptions } from "../harness/run/stage.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
@@ -20,7 +21,7 @@ export interface Job extends SelectionOptions {
   /** Put into the embedded reference. */
   faults?: Fault[];
   /** Tests `target.programs[role]`, and no server. */
-  role?: ClientRole;
+  role?: string;
   seed?: number;
   /** A factor on the number of generated cases. */
   cases?: number;
@@ -39,8 +40,8 @@ function passesOf(selection: Selection, embedded: boolean): Assignment[][] {
   const passes: Assignment[][] = [];
   for (const { suite, checks } of selection.suites) {
     const requested = requestedDrafts(selection, suite.id);
-    const all = REVISIONS[suite.id].filter((draft) => checks.some((check) => requirementsAt(check, draft)[0]));
-    const drafts: (Revision | undefined)[] = requested[0] ? requested : embedded ? all.reverse() : [undefined];
+    const all = suite.revisions.filter((draft) => checks.some((check) => requirementsAt(check, draft)[0]));
+    const drafts: (string | undefined)[] = requested[0] ? requested : embedded ? all.reverse() : [undefined];
     drafts.forEach((draft, at) => {
       passes[at] = [...(passes[at] ?? []), { suite, checks, draft }];
     });
@@ -58,10 +59,10 @@ function runOnTarget(
   options: StageOptions,
   progress?: Progress,
 ): Promise<Finding> {
-  const others: Drafts = { ...DEFAULT_DRAFTS };
+  const others: Stage["drafts"] = {};
   for (const suite of CATALOGUE) {
-    const draft = requestedDrafts(selection, suite.id)[0] ?? suite.configuredDraft(target);
-    if (draft) Object.assign(others, { [suite.id]: draft });
+    const named = requestedDrafts(selection, suite.id)[0] ?? configuredRevision(suite, target);
+    others[suite.id] = named ?? defaultRevision(suite);
   }
   return onStage(target, options, async (stage) => {
     const runs: SuiteRun[] = [];
@@ -95,16 +96,26 @@ function inCatalogueOrder(a: SuiteRun, b: SuiteRun): number {
   return CATALOGUE.indexOf(a.suite) - CATALOGUE.indexOf(b.suite) || a.draft.localeCompare(b.draft);
 }
 
+/** The embedded reference has programs too. */
+export function rolesTested(embedded: boolean): string[] {
+  return [...rolesOf(CATALOGUE, "listener"), ...(embedded ? rolesOf(CATALOGUE, "program") : [])];
+}
+
 /** Throws an `InputError` where the run cannot start. Whatever happens after that is in the evidence. */
 export async function gatherEvidence(job: Job): Promise<Evidence> {
   const startedAt = new Date();
   const { target, role, seed = randomInt(2 ** 31), cases = 1 } = job;
-  const roles = role ? [role] : target ? SERVER_ROLES : [...SERVER_ROLES, ...CLIENT_ROLES];
+  const roles = role ? [role] : rolesTested(!target);
   const selection = select(CATALOGUE, roles, job);
   // Every waiting check listens to it.
   const signal = AbortSignal.any(job.signal ? [job.signal] : []);
   setMaxListeners(0, signal);
-  const options: StageOptions = { secrets: new Secrets(), signal, generation: { seed, scale: cases } };
+  const options: StageOptions = {
+    catalogue: CATALOGUE,
+    secrets: new Secrets(),
+    signal,
+    generation: { seed, scale: cases },
+  };
   const findings = target
     ? [await runOnTarget(target, selection, options, job.progress)]
     : await runOnReference(job, selection, options);

@@ -1,5 +1,5 @@
 import { setTimeout as pause } from "node:timers/promises";
-import type { Context } from "../harness/check.ts";
+import type { Context } from "../harness/context.ts";
 
 /**
  * Asks until the answer is yes, or until a question put after the deadline is answered no.

@@ -2,7 +2,7 @@ import { nearbySites } from "../../mocks/actors/nearby-sites.ts";
 import type { Handler } from "../../mocks/net/handler.ts";
 import { type Listener, type ListenOptions, listen } from "../../mocks/net/listen.ts";
 import { loopbackIdentity, mockCa } from "../../mocks/net/mock-ca.ts";
-import type { Context } from "../harness/check.ts";
+import type { Context } from "../harness/context.ts";
 import { recorded } from "../harness/run/recorded-mock.ts";
 
 /** The ways in which a mock presents itself to a program. Each key completes "a server with ...". */

@@ -2,14 +2,14 @@ import { GivenUp } from "../../mocks/net/program.ts";
 import { messageOf } from "../../protocol/errors.ts";
 import type { JsonObject } from "../../protocol/json.ts";
 import { privateJwk, type SigningKey } from "../../protocol/keys.ts";
-import type { ClientRole, Context } from "../harness/check.ts";
+import type { Context } from "../harness/context.ts";
 import { TimedOut } from "../harness/hooks/command.ts";
 import { blocked, Outcome, show } from "../harness/outcome.ts";
 
 /** Gives one case to the client under test. A crash, a hang or silence blocks the check: it is never a refusal. */
 export async function askProgram(
   { target, signal, http }: Context,
-  role: ClientRole,
+  role: string,
   input: JsonObject,
 ): Promise<JsonObject> {
   const program = target.programs[role] ?? blocked(`Give a program to test, with \`client --role ${role}\`.`);
@@ -19,7 +19,7 @@ export async function askProgram(
   try {
     const answer = await program(input, signal);
     const response = { status: 0, headers: {}, body: JSON.stringify(answer) };
-    http.record({ direction: "sent", request, response, durationMs: durationMs() });
+    http.record({ direction: "sent", request, response, durationMs: durationMs() }, answer);
     return answer;
   } catch (error) {
     http.record({ direction: "sent", request, error: messageOf(error), durationMs: durationMs() });
@@ -33,6 +33,8 @@ export interface Claim {
   ok: boolean;
   /** For a message: empty, or a sentence that quotes the program's reason. */
   said: string;
+  /** For `proves`. */
+  answer: JsonObject;
 }
 
 function truthOf(value: unknown): boolean | undefined {
@@ -47,14 +49,14 @@ export function claimOf(answer: JsonObject): Claim {
   const ok = stated ?? (answer.error || answer.refused ? false : undefined);
   if (ok === undefined) blocked('The program\'s answer has no "ok". It must print {"ok": true} or {"ok": false}.');
   const reason = answer.error ?? answer.reason;
-  return { ok, said: !ok && reason ? ` It said: ${show(reason)}.` : "" };
+  return { ok, answer, said: !ok && reason ? ` It said: ${show(reason)}.` : "" };
 }
 
 /**
  * Like `askProgram`, but a crash blocks the check only when the claim is read. A check looks at what its mocks saw
  * first, so a program that gave a credential away and then crashed still fails.
  */
-export async function askForClaim(context: Context, role: ClientRole, input: JsonObject): Promise<() => Claim> {
+export async function askForClaim(context: Context, role: string, input: JsonObject): Promise<() => Claim> {
   try {
     const answer = await askProgram(context, role, input);
     return () => claimOf(answer);

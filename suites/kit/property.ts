@@ -1,6 +1,6 @@
-import fc, { type Arbitrary } from "fast-check";
+import type { Arbitrary } from "fast-check";
 import type { Exchange } from "../../reports/report.ts";
-import type { Context } from "../harness/check.ts";
+import type { Context } from "../harness/context.ts";
 import { isOutcome, Outcome, show } from "../harness/outcome.ts";
 
 /** Every attempt is live traffic, and a failing one may wait out a deadline. */
@@ -24,6 +24,8 @@ export async function forAll<T>(
   { count, examples = [] }: Cases<T>,
   property: (value: T) => Promise<void>,
 ): Promise<number> {
+  // Not loaded with the kit, which `inspect` uses too.
+  const fc = await import("fast-check");
   const { log } = context.http;
   let smallest: { value: T; outcome: Outcome; exchanges: Exchange[] } | undefined;
   let interruption: { error: unknown } | undefined;

@@ -2,11 +2,10 @@ import { type JwtCaller, revocationJwt } from "../../mocks/actors/revocation-jwt
 import { basicAuthorization } from "../../protocol/basic-auth.ts";
 import { isText } from "../../protocol/json.ts";
 import { decodeIfJwt } from "../../protocol/jwt.ts";
-import type { Context } from "../harness/check.ts";
 import type { HttpRequest } from "../harness/http/client.ts";
 import { requestToken } from "../harness/oauth/token-requests.ts";
-import { blocked } from "../harness/outcome.ts";
 import { tlsIdentityOf } from "../harness/target/key-fields.ts";
+import { blocked, type Context } from "../kit/index.ts";
 import type { CallerSettings } from "./settings.ts";
 
 export type Proof = Pick<HttpRequest, "headers" | "identity">;

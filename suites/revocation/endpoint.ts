@@ -1,7 +1,7 @@
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import type { Context } from "../harness/check.ts";
 import { metadataOf } from "../harness/oauth/issuer.ts";
-import { blocked, show } from "../harness/outcome.ts";
+import { blocked, type Context, show } from "../kit/index.ts";
+import { settingsOf } from "./settings.ts";
 
 export const ENDPOINT = "global_token_revocation_endpoint";
 export const AUTH_METHODS = "global_token_revocation_endpoint_auth_methods_supported";
@@ -12,12 +12,12 @@ export function isTemplate(url: string): boolean {
 }
 
 export function settleSeconds({ target }: Context): number {
-  return target.settings.revocation?.settle ?? DEFAULT_SETTLE_SECONDS;
+  return settingsOf({ target }).settle ?? DEFAULT_SETTLE_SECONDS;
 }
 
 /** The URL as the target file or the metadata writes it, which may be a template. */
 export function writtenEndpoint(context: Context): string {
-  const written = context.target.settings.revocation?.endpoint ?? metadataOf(context)?.[ENDPOINT];
+  const written = settingsOf(context).endpoint ?? metadataOf(context)?.[ENDPOINT];
   if (written === undefined)
     blocked("The server advertises no endpoint for Global Token Revocation. Set revocation.endpoint.");
   return isHttpUrl(written)

@@ -1,20 +1,19 @@
-import type { Context } from "../harness/check.ts";
 import { isRefusal } from "../harness/http/client.ts";
 import { Browser } from "../harness/oauth/browser.ts";
 import type { AuthorizationOptions } from "../harness/oauth/code-flow.ts";
 import { type SignedIn, signIn } from "../harness/oauth/sign-in.ts";
 import { walk } from "../harness/oauth/walk.ts";
-import { blocked } from "../harness/outcome.ts";
-import type { User } from "../harness/target/settings.ts";
-import { poll } from "../kit/poll.ts";
+import { blocked, type Context, poll, type User } from "../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
+import { settingsOf } from "./settings.ts";
 
 /** A server may count in whole seconds, and refuse a sign-in that follows a revocation closely. */
 export const CUT_OFF_SECONDS = 2.5;
 
 /** Signs a user in: as every suite does, or at a web app that has only a login page. */
 export async function enter(context: Context, user: User, options?: AuthorizationOptions): Promise<SignedIn> {
-  const { hooks, client, revocation: { sessionPage, loginPage = sessionPage } = {} } = context.target.settings;
+  const { hooks, client } = context.target.settings;
+  const { sessionPage, loginPage = sessionPage } = settingsOf(context);
   if (!hooks?.signIn && !client && !loginPage)
     blocked('This needs a way to sign in. Set "client" or hooks.signIn, or revocation.sessionPage for a web app.');
   if (hooks?.signIn || client?.redirectUri || !loginPage) return signIn(context, user, options);

@@ -9,10 +9,7 @@ import {
   type SimpleIdentifier,
   simpleIdentifiers,
 } from "../../protocol/subject-identifier.ts";
-import type { Context } from "../harness/check.ts";
-import { blocked } from "../harness/outcome.ts";
-import type { User } from "../harness/target/settings.ts";
-import { poll } from "../kit/poll.ts";
+import { blocked, type Context, poll, type User } from "../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
 import { type EventStream, openEventStream, requireEventSettings } from "./event-stream.ts";
 import type { Probe } from "./probes/probe.ts";

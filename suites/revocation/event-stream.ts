@@ -1,8 +1,8 @@
 import { eventReceiver } from "../../mocks/actors/event-receiver.ts";
 import { isObject } from "../../protocol/json.ts";
 import { decodeIfJwt, type Jwt } from "../../protocol/jwt.ts";
-import type { Context } from "../harness/check.ts";
-import { blocked, skip } from "../harness/outcome.ts";
+import { blocked, type Context, skip } from "../kit/index.ts";
+import { settingsOf } from "./settings.ts";
 
 const MAX_PAGES = 200;
 
@@ -33,10 +33,8 @@ function polled({ http }: Context, url: string, token: string | undefined): Even
   };
 }
 
-export function requireEventSettings({
-  target,
-}: Context): NonNullable<NonNullable<Context["target"]["settings"]["revocation"]>["events"]> {
-  const events = target.settings.revocation?.events;
+export function requireEventSettings({ target }: Context): NonNullable<ReturnType<typeof settingsOf>["events"]> {
+  const events = settingsOf({ target }).events;
   return events?.poll || events?.push
     ? events
     : skip("Completion events are optional. If the server sends them, set revocation.events.");

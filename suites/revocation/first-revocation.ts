@@ -1,9 +1,7 @@
 import { SUBJECT_FORMATS, type SubjectFormat } from "../../protocol/subject-identifier.ts";
-import type { Context } from "../harness/check.ts";
-import type { Reply } from "../harness/http/reply.ts";
 import type { SignedIn } from "../harness/oauth/sign-in.ts";
-import { blocked } from "../harness/outcome.ts";
-import { nameOf, type User } from "../harness/target/user-field.ts";
+import { nameOf } from "../harness/target/user-field.ts";
+import { blocked, type Context, type Reply, type User } from "../kit/index.ts";
 import { credentialOf } from "./credential.ts";
 import { revocationEndpoint, settleSeconds } from "./endpoint.ts";
 import { enter, persist } from "./enter.ts";
@@ -13,6 +11,7 @@ import { sessionProbe } from "./probes/session.ts";
 import { accessProbe, refreshProbe } from "./probes/tokens.ts";
 import { type Dialect, sendRevocation } from "./request.ts";
 import { Setbacks } from "./setbacks.ts";
+import { settingsOf } from "./settings.ts";
 import { subjectOf } from "./subjects.ts";
 import { type Aftermath, casualties, outlast, stillAlive } from "./watch.ts";
 
@@ -34,9 +33,7 @@ export interface FirstRevocation extends Aftermath {
 }
 
 function candidateFormats(context: Context, user: User): SubjectFormat[] {
-  const formats = (context.target.settings.revocation?.formats ?? SUBJECT_FORMATS).filter((format) =>
-    subjectOf(context, user, format),
-  );
+  const formats = (settingsOf(context).formats ?? SUBJECT_FORMATS).filter((format) => subjectOf(context, user, format));
   const cure = 'Give each user "email", "id" or "sub" (with idp.issuer), as revocation.formats needs.';
   return formats[0]
     ? formats
@@ -89,7 +86,7 @@ type Attempt = Pick<FirstRevocation, "dialect" | "reply" | "survivors" | "delays
  */
 export async function firstRevocation(context: Context): Promise<FirstRevocation> {
   const endpoint = revocationEndpoint(context);
-  const credential = credentialOf(context, context.target.settings.revocation?.auth ?? {}, endpoint, "revocation.auth");
+  const credential = credentialOf(context, settingsOf(context).auth ?? {}, endpoint, "revocation.auth");
   const [subject, bystander] = await context.twoUsers();
   const formats = candidateFormats(context, subject);
   const holdings = await holdingsOf(context, subject);

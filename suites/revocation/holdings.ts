@@ -1,13 +1,12 @@
 import { scopesOf } from "../../protocol/oauth.ts";
-import type { Context } from "../harness/check.ts";
 import type { SignedIn } from "../harness/oauth/sign-in.ts";
-import { blocked } from "../harness/outcome.ts";
-import { nameOf, type User } from "../harness/target/user-field.ts";
-import { poll } from "../kit/poll.ts";
+import { nameOf } from "../harness/target/user-field.ts";
+import { blocked, type Context, poll, type User } from "../kit/index.ts";
 import { CUT_OFF_SECONDS, enter, unlessRefused } from "./enter.ts";
 import type { Probe } from "./probes/probe.ts";
 import { SESSION_WAYS, type SessionWay, sessionProbe } from "./probes/session.ts";
 import { type AccessWay, accessProbe, accessWays, type RefreshProbe, refreshProbe } from "./probes/tokens.ts";
+import { settingsOf } from "./settings.ts";
 import { stillAlive } from "./watch.ts";
 
 /** All that one user can be made to hold. */
@@ -87,7 +86,7 @@ export async function holdingsOf(context: Context, user: User): Promise<Holdings
     return !holdings.hasRefreshToken || holdings.probes.some(({ kind }) => kind === "refresh token");
   });
   if (holdings?.probes[0]) return holdings;
-  const cure = context.target.settings.revocation?.sessionPage
+  const cure = settingsOf(context).sessionPage
     ? "Check that revocation.sessionPage answers a signed-in user with 200, and a visitor otherwise."
     : "Get a refresh token with client.scope, or set revocation.resource or revocation.sessionPage.";
   return blocked(

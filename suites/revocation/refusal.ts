@@ -1,5 +1,4 @@
-import type { Reply } from "../harness/http/reply.ts";
-import { broken } from "../harness/outcome.ts";
+import { broken, type Reply } from "../kit/index.ts";
 import { listed, type Probe } from "./probes/probe.ts";
 import type { Variation } from "./request.ts";
 import type { Trial } from "./trial.ts";

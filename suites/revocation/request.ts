@@ -1,9 +1,7 @@
 import type { SubjectFormat, SubjectIdentifier } from "../../protocol/subject-identifier.ts";
-import type { Context } from "../harness/check.ts";
 import type { HttpRequest } from "../harness/http/client.ts";
-import type { Reply } from "../harness/http/reply.ts";
-import { blocked } from "../harness/outcome.ts";
-import { nameOf, type User } from "../harness/target/user-field.ts";
+import { nameOf } from "../harness/target/user-field.ts";
+import { blocked, type Context, type Reply, type User } from "../kit/index.ts";
 import type { Credential, Proof } from "./credential.ts";
 import { subjectOf } from "./subjects.ts";
 

@@ -1,4 +1,4 @@
-import { ledger, type Requirement } from "../harness/check.ts";
+import { ledger, type Requirement } from "../kit/index.ts";
 
 function both(section: string): Requirement["sections"] {
   return { "03": section, "06": section };

@@ -1,4 +1,4 @@
-import { blocked } from "../harness/outcome.ts";
+import { blocked } from "../kit/index.ts";
 
 const ENOUGH = 3;
 

@@ -1,3 +1,4 @@
+import { DRAFTS } from "../../protocol/drafts.ts";
 import { FormatError } from "../../protocol/errors.ts";
 import { SUBJECT_FORMATS } from "../../protocol/subject-identifier.ts";
 import { AUTH_METHODS, credentialMembers } from "../harness/target/credentials.ts";
@@ -8,7 +9,6 @@ import {
   listenAddress,
   number,
   refined,
-  revision,
   type Section,
   secret,
   section,
@@ -18,6 +18,7 @@ import {
 } from "../harness/target/fields.ts";
 import { requireKeyOfCertificate } from "../harness/target/key-fields.ts";
 import { user } from "../harness/target/user-field.ts";
+import { declareSettings } from "../kit/index.ts";
 
 function token(description: string): Field<string> {
   return { ...secret(description), tidy: trimmed };
@@ -49,24 +50,29 @@ function caller(description: string): Field<CallerSettings> {
   });
 }
 
-export const revocationSettings = section("Global Token Revocation.", {
-  draft: revision("revocation"),
-  endpoint: url("The endpoint, where the metadata lacks it or has a template."),
-  auth: caller("The caller's credential. With none, a JWT signed by idp.key."),
-  formats: list(
-    "The subject formats that the server supports. If not given, they are tried.",
-    choice("A format.", SUBJECT_FORMATS),
-  ),
-  settle: number("Seconds that revocation may take. 10 if not given."),
-  resource: url("A URL that needs an access token. Without it, introspection or UserInfo shows whether one is alive."),
-  sessionPage: url("For a web app with only a cookie session: a page that needs the session."),
-  loginPage: url("For such an app: where signing in starts. sessionPage if not given."),
-  underprivileged: caller("A valid credential that may not revoke."),
-  otherTenantUser: user("A disposable account of a tenant that the caller has no right over."),
-  unrevocableUser: user("An account that the server cannot sign out."),
-  events: section("A Shared Signals stream that gets the session-revoked event.", {
-    poll: url("The RFC 8936 endpoint to poll."),
-    token: token("The bearer token for it."),
-    push: listenAddress("Where the harness receives RFC 8935 pushes."),
-  }),
+export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS.revocation, {
+  key: "revocation",
+  description: "Global Token Revocation.",
+  members: {
+    endpoint: url("The endpoint, where the metadata lacks it or has a template."),
+    auth: caller("The caller's credential. With none, a JWT signed by idp.key."),
+    formats: list(
+      "The subject formats that the server supports. If not given, they are tried.",
+      choice("A format.", SUBJECT_FORMATS),
+    ),
+    settle: number("Seconds that revocation may take. 10 if not given."),
+    resource: url(
+      "A URL that needs an access token. Without it, introspection or UserInfo shows whether one is alive.",
+    ),
+    sessionPage: url("For a web app with only a cookie session: a page that needs the session."),
+    loginPage: url("For such an app: where signing in starts. sessionPage if not given."),
+    underprivileged: caller("A valid credential that may not revoke."),
+    otherTenantUser: user("A disposable account of a tenant that the caller has no right over."),
+    unrevocableUser: user("An account that the server cannot sign out."),
+    events: section("A Shared Signals stream that gets the session-revoked event.", {
+      poll: url("The RFC 8936 endpoint to poll."),
+      token: token("The bearer token for it."),
+      push: listenAddress("Where the harness receives RFC 8935 pushes."),
+    }),
+  },
 });

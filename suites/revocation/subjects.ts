@@ -6,8 +6,8 @@ import {
   type SubjectFormat,
   type SubjectIdentifier,
 } from "../../protocol/subject-identifier.ts";
-import type { Context } from "../harness/check.ts";
-import type { User } from "../harness/target/settings.ts";
+import type { Context, User } from "../kit/index.ts";
+import { settingsOf } from "./settings.ts";
 
 /** The key of a user that each format needs. */
 export const USER_KEYS = {
@@ -37,7 +37,7 @@ export function identifiersOf({ target }: Context, user: User): SimpleIdentifier
 export function subjectOf(context: Context, user: User, format: SubjectFormat): SubjectIdentifier | undefined {
   const all = identifiersOf(context, user);
   if (format !== "aliases") return all.find((one) => one.format === format);
-  const supported = all.filter((one) => context.target.settings.revocation?.formats?.includes(one.format));
+  const supported = all.filter((one) => settingsOf(context).formats?.includes(one.format));
   const identifiers = supported[0] ? supported : all;
   return identifiers[0] && { format, identifiers };
 }

@@ -1,5 +1,6 @@
-import type { Suite } from "../harness/check.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
 import { metadataOf } from "../harness/oauth/issuer.ts";
+import type { Suite } from "../kit/index.ts";
 import { callerChecks, callerRequirements } from "./caller/all.ts";
 import { aftermathChecks } from "./checks/aftermath.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
@@ -14,6 +15,8 @@ import { requestChecks } from "./checks/request.ts";
 import { subjectChecks } from "./checks/subjects.ts";
 import { ENDPOINT } from "./endpoint.ts";
 import { required } from "./requirements.ts";
+import { revoker } from "./revoker.ts";
+import { settings, settingsOf } from "./settings.ts";
 
 function text(revision: string): { name: string; url: string } {
   const name = `draft-parecki-oauth-global-token-revocation-${revision}`;
@@ -21,7 +24,8 @@ function text(revision: string): { name: string; url: string } {
 }
 
 export const revocation: Suite = {
-  id: "revocation",
+  ...DRAFTS.revocation,
+  position: 1,
   title: "Global Token Revocation",
   texts: { "03": text("03"), "06": text("06") },
   requirements: [...Object.values(required), ...callerRequirements],
@@ -40,12 +44,16 @@ export const revocation: Suite = {
     ...eventChecks,
     ...callerChecks,
   ],
-  whenAbsent: {
-    server: "The target does not advertise Global Token Revocation. If it has it, set revocation.endpoint.",
+  roles: {
+    server: {
+      whenAbsent: "The target does not advertise Global Token Revocation. If it has it, set revocation.endpoint.",
+    },
+    "revocation-caller": "program",
   },
-  configuredDraft: ({ settings }) => settings.revocation?.draft,
+  settings,
+  revoker,
   async survey(context) {
-    const { draft: _, ...configured } = context.target.settings.revocation ?? {};
+    const { draft: _, ...configured } = settingsOf(context);
     return { roles: Object.keys(configured)[0] || metadataOf(context)?.[ENDPOINT] !== undefined ? ["server"] : [] };
   },
 };

@@ -1,10 +1,8 @@
-import type { Context } from "../harness/check.ts";
 import { isRefusal } from "../harness/http/client.ts";
-import type { Reply } from "../harness/http/reply.ts";
 import type { AuthorizationOptions } from "../harness/oauth/code-flow.ts";
 import type { SignedIn } from "../harness/oauth/sign-in.ts";
-import { blocked } from "../harness/outcome.ts";
-import { nameOf, type User } from "../harness/target/user-field.ts";
+import { nameOf } from "../harness/target/user-field.ts";
+import { blocked, type Context, type Reply, type User } from "../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
 import { enter, persist } from "./enter.ts";
 import { acceptedRevocation, type FirstRevocation, watchSeconds } from "./first-revocation.ts";

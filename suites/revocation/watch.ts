@@ -1,5 +1,4 @@
-import type { Context } from "../harness/check.ts";
-import { poll } from "../kit/poll.ts";
+import { type Context, poll } from "../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
 import type { Probe } from "./probes/probe.ts";
 

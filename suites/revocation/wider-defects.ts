@@ -1,5 +1,5 @@
 import { randomToken } from "../../protocol/oauth.ts";
-import { blocked, isOutcome } from "../harness/outcome.ts";
+import { blocked, isOutcome } from "../kit/index.ts";
 import { bearer } from "./credential.ts";
 import { nobody } from "./subjects.ts";
 import type { Trial } from "./trial.ts";

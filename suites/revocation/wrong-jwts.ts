@@ -7,8 +7,8 @@ import {
 } from "../../mocks/actors/revocation-jwt.ts";
 import { isText, type JsonObject } from "../../protocol/json.ts";
 import { revocationAudience } from "../../protocol/revocation.ts";
-import type { Context } from "../harness/check.ts";
 import { optionalEndpoint } from "../harness/oauth/issuer.ts";
+import type { Context } from "../kit/index.ts";
 
 /** A flaw, or a way to find claims that are wrong for this server, by what to call them. */
 export type Wrong = Flaw | ((context: Context, caller: JwtCaller) => Record<string, JsonObject>);

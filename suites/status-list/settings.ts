@@ -1,3 +1,4 @@
+import { DRAFTS } from "../../protocol/drafts.ts";
 import {
   flag,
   jsonObject,
@@ -5,12 +6,12 @@ import {
   listenAddress,
   number,
   refined,
-  revision,
   section,
   text,
   url,
 } from "../harness/target/fields.ts";
 import { certificates, keySource, requireKeyOfCertificate, signingKey } from "../harness/target/key-fields.ts";
+import { declareSettings } from "../kit/index.ts";
 
 const tls = section(
   "Serves the mock issuer over TLS.",
@@ -34,12 +35,19 @@ const resourceServer = section(
   ["url"],
 );
 
-export const statusListSettings = section("Token Status List.", {
-  draft: revision("status-list"),
-  uris: list("Status lists to test, beside those that issued tokens refer to.", url("The URI of a list.")),
-  jwks: keySource("The keys that sign the lists. The issuer's if not given."),
-  anchors: certificates("Trust anchors for a list that carries its certificate chain in x5c."),
-  settle: number("Seconds that a change of status may take to show. revocation.settle, or 10, if not given."),
-  suspension: flag("Whether hooks.setStatus can suspend a token. If not given, it is tried."),
-  resourceServer,
+export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS["status-list"], {
+  key: "statusList",
+  description: "Token Status List.",
+  hooks: {
+    referencedToken: "Issues a token that refers to a status list.",
+    setStatus: "Changes a referenced token's status.",
+  },
+  members: {
+    uris: list("Status lists to test, beside those that issued tokens refer to.", url("The URI of a list.")),
+    jwks: keySource("The keys that sign the lists. The issuer's if not given."),
+    anchors: certificates("Trust anchors for a list that carries its certificate chain in x5c."),
+    settle: number("Seconds that a change of status may take to show. revocation.settle, or 10, if not given."),
+    suspension: flag("Whether hooks.setStatus can suspend a token. If not given, it is tried."),
+    resourceServer,
+  },
 });

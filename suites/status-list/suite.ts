@@ -1,4 +1,5 @@
-import type { Suite } from "../harness/check.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
+import type { Suite } from "../kit/index.ts";
 import { aggregationChecks } from "./checks/aggregation.ts";
 import { allocationChecks } from "./checks/allocation.ts";
 import { changeChecks } from "./checks/changes.ts";
@@ -14,12 +15,14 @@ import { endpoint } from "./requirements/endpoint.ts";
 import { list } from "./requirements/list.ts";
 import { referenced } from "./requirements/referenced.ts";
 import { resourceServerChecks } from "./resource-server/checks.ts";
+import { settings } from "./settings.ts";
 import { survey } from "./survey.ts";
 import { texts } from "./texts.ts";
 import * as verifier from "./verifier/all.ts";
 
 export const statusList: Suite = {
-  id: "status-list",
+  ...DRAFTS["status-list"],
+  position: 2,
   title: "Token Status List",
   texts,
   requirements: [...[list, endpoint, referenced].flatMap(Object.values), ...verifier.requirements],
@@ -38,10 +41,15 @@ export const statusList: Suite = {
     ...resourceServerChecks,
     ...verifier.checks,
   ],
-  whenAbsent: {
-    server: "The target shows no status list. If it has one, set statusList.uris or hooks.referencedToken.",
-    "resource-server": "To test a resource server that relies on a status list, set statusList.resourceServer.",
+  roles: {
+    server: {
+      whenAbsent: "The target shows no status list. If it has one, set statusList.uris or hooks.referencedToken.",
+    },
+    "resource-server": {
+      whenAbsent: "To test a resource server that relies on a status list, set statusList.resourceServer.",
+    },
+    "status-verifier": "program",
   },
-  configuredDraft: ({ settings }) => settings.statusList?.draft,
+  settings,
   survey,
 };

@@ -1,13 +1,12 @@
 import { referenceMembers } from "../../protocol/status-list/reference.ts";
 import { salvageList } from "../../protocol/status-list/salvage.ts";
-import type { Context, Role, Suite } from "../harness/check.ts";
 import { isRefusal } from "../harness/http/client.ts";
 import { metadataOf } from "../harness/oauth/issuer.ts";
-import { isOutcome, Outcome } from "../harness/outcome.ts";
-import { orNothing } from "../harness/shared-work.ts";
+import { type Context, isOutcome, Outcome, orNothing, type Suite } from "../kit/index.ts";
 import { fetchList } from "./provider/fetching.ts";
 import type { Issued } from "./provider/issuing.ts";
 import { claimsStatus, firstTokens } from "./provider/samples.ts";
+import { isConfigured, settingsOf } from "./settings.ts";
 
 /** One trait of revision 00 is a defect of a server at 20. Only the two together are taken as a choice. */
 async function speaks00(context: Context, tokens: Issued[]): Promise<boolean> {
@@ -17,14 +16,15 @@ async function speaks00(context: Context, tokens: Issued[]): Promise<boolean> {
 }
 
 export const survey: Suite["survey"] = async (context) => {
-  const { statusList, hooks } = context.target.settings;
-  const receiver: Role[] = statusList?.resourceServer ? ["resource-server"] : [];
+  const { hooks } = context.target.settings;
+  const statusList = settingsOf(context);
+  const receiver: string[] = statusList.resourceServer ? ["resource-server"] : [];
   // A section that is there only for the resource server says nothing of a provider.
   const configured = Boolean(
-    statusList?.uris ?? statusList?.jwks ?? statusList?.anchors ?? hooks?.referencedToken ?? hooks?.setStatus,
+    statusList.uris ?? statusList.jwks ?? statusList.anchors ?? hooks?.referencedToken ?? hooks?.setStatus,
   );
-  const named = configured || (statusList !== undefined && receiver.length === 0);
-  if (named && statusList?.draft) return { roles: ["server", ...receiver] };
+  const named = configured || (isConfigured(context) && receiver.length === 0);
+  if (named && statusList.draft) return { roles: ["server", ...receiver] };
 
   const tokens = await context.use(firstTokens).catch((error): Issued[] => {
     // Where no answer came, a target that was not said to have lists may still have them.

@@ -1,4 +1,4 @@
-import type { Suite } from "../harness/check.ts";
+import type { Suite } from "../kit/index.ts";
 
 function text(revision: string): { name: string; url: string } {
   const name = `draft-ietf-oauth-status-list-${revision}`;

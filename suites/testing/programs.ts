@@ -2,18 +2,21 @@ import type { Fault } from "../../mocks/faults/fault.ts";
 import type { Program } from "../../mocks/net/program.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, reportIn } from "../../scripts/init/testing/processes.ts";
-import type { ClientRole } from "../harness/check.ts";
+import { TARGET_FILE } from "../catalogue.ts";
 import { readTarget } from "../harness/target/target.ts";
 import { type Job, runJob } from "../jobs/run.ts";
 
 /** Tests a function in a role, as `client` tests a command. */
-export function runProgram(role: ClientRole, program: Program, job: Job = {}) {
-  const target = { ...readTarget({ value: {}, name: "the test", folder: "." }), programs: { [role]: program } };
+export function runProgram(role: string, program: Program, job: Job = {}) {
+  const target = {
+    ...readTarget(TARGET_FILE, { value: {}, name: "the test", folder: "." }),
+    programs: { [role]: program },
+  };
   return runJob({ seed: 1, role, target, ...job });
 }
 
 /** Tests a command through the built command line. */
-export async function runCommandAs(role: ClientRole, command: string[], ...flags: string[]) {
+export async function runCommandAs(role: string, command: string[], ...flags: string[]) {
   const folder = temporaryFolder();
   const { code, output } = await cli(folder, [
     "client",

@@ -1,6 +1,6 @@
 import type { Change } from "../../mocks/faults/fault.ts";
 import type { Report, Result } from "../../reports/report.ts";
-import { loadTarget } from "../harness/target/load.ts";
+import { loadTarget } from "../jobs/load-target.ts";
 import { type Job, runJob } from "../jobs/run.ts";
 
 /** Runs against the embedded reference with these changes, as for a legal variation or a passing defect. */

@@ -1,10 +1,9 @@
 import { clientAssertion } from "../../protocol/oauth.ts";
 import { tokenType } from "../../protocol/txn-token.ts";
-import type { Context } from "../harness/check.ts";
 import type { HttpRequest } from "../harness/http/client.ts";
 import { authenticated, authMethodOf } from "../harness/oauth/client-auth.ts";
-import { blocked } from "../harness/outcome.ts";
 import type { Credentials } from "../harness/target/credentials.ts";
+import { blocked, type Context } from "../kit/index.ts";
 import type { Workload } from "./settings.ts";
 import { endpointOf, settingsOf } from "./setup.ts";
 

@@ -1,6 +1,4 @@
-import type { Context } from "../harness/check.ts";
-import { blocked } from "../harness/outcome.ts";
-import { poll } from "../kit/poll.ts";
+import { blocked, type Context, poll } from "../kit/index.ts";
 import { type Ask, exchange, type Usual } from "./exchange.ts";
 import { settingsOf } from "./setup.ts";
 import { expiryOf } from "./subjects.ts";

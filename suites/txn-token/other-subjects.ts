@@ -1,8 +1,7 @@
 import { scopesOf } from "../../protocol/oauth.ts";
 import { tokenType } from "../../protocol/txn-token.ts";
-import type { Context, Fixture } from "../harness/check.ts";
 import { canSignIn, type SignedIn, signIn } from "../harness/oauth/sign-in.ts";
-import { blocked, isOutcome, needsExtra, skip } from "../harness/outcome.ts";
+import { blocked, type Context, type Fixture, isOutcome, needsExtra, skip } from "../kit/index.ts";
 import { exchange, isGrant } from "./exchange.ts";
 import { isDeclared, type Service, tokenService } from "./service.ts";
 import { subjectScopeOf, widerScopesOf } from "./setup.ts";

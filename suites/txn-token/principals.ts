@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt } from "../../protocol/jwt.ts";
-import type { Context } from "../harness/check.ts";
-import { blocked, broken, needsExtra, show } from "../harness/outcome.ts";
+import { blocked, broken, type Context, needsExtra, show } from "../kit/index.ts";
 import { exchange } from "./exchange.ts";
 import type { Service } from "./service.ts";
 import { accessToken, fromHook, idToken, obtain } from "./subjects.ts";

@@ -1,6 +1,5 @@
-import type { Check, Context, Fixture } from "../harness/check.ts";
 import { NetworkError } from "../harness/http/transport.ts";
-import { blocked, broken, needsExtra } from "../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, type Fixture, needsExtra } from "../kit/index.ts";
 import { type Answer, type Ask, exchange, granted } from "./exchange.ts";
 import { ifPossible } from "./other-subjects.ts";
 import { type Service, tokenService } from "./service.ts";

@@ -1,7 +1,6 @@
 import { purposeOf, TXN_TOKEN_TYPE, tokenType } from "../../protocol/txn-token.ts";
-import type { Context, Fixture } from "../harness/check.ts";
 import type { Form } from "../harness/http/client.ts";
-import { blocked, skip } from "../harness/outcome.ts";
+import { blocked, type Context, type Fixture, skip } from "../kit/index.ts";
 import { workloadsOf } from "./credentials.ts";
 import { type Ask, exchange, type Grant, granted, isGrant } from "./exchange.ts";
 import { type Service, tokenService } from "./service.ts";

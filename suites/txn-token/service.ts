@@ -1,8 +1,7 @@
 import { isText } from "../../protocol/json.ts";
 import { nowInSeconds } from "../../protocol/jwt.ts";
 import { detailsOf, objectOrEmpty, TXN_TOKEN_TYPE, tokenType } from "../../protocol/txn-token.ts";
-import type { Context, Fixture } from "../harness/check.ts";
-import { blocked, isOutcome, show } from "../harness/outcome.ts";
+import { blocked, type Context, type Fixture, isOutcome, show } from "../kit/index.ts";
 import {
   type Answer,
   type Dialect,

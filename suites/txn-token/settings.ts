@@ -1,3 +1,4 @@
+import { DRAFTS } from "../../protocol/drafts.ts";
 import { FormatError } from "../../protocol/errors.ts";
 import { tokenType } from "../../protocol/txn-token.ts";
 import { AUTH_METHODS, credentialMembers, requireCredential } from "../harness/target/credentials.ts";
@@ -10,15 +11,14 @@ import {
   listenAddress,
   number,
   refined,
-  revision,
   type Section,
   secret,
   section,
   text,
   url,
-  type ValueOf,
 } from "../harness/target/fields.ts";
 import { certificates, keySource, requireKeyOfCertificate, signingKey } from "../harness/target/key-fields.ts";
+import { declareSettings } from "../kit/index.ts";
 
 const TYPE_NAMES = ["access_token", "id_token", "jwt", "self_signed", "unsigned_json", "txn_token", "saml1", "saml2"];
 
@@ -93,52 +93,56 @@ const gateway = section(
   ["url"],
 );
 
-export const txnTokenSettings = section("Transaction Tokens.", {
-  draft: revision("txn-token"),
-  endpoint: url("The Transaction Token Service's endpoint. The token endpoint if not given."),
-  jwks: keySource("The keys that sign Txn-Tokens. The issuer's if not given."),
-  trustDomain: text("The trust domain's name, which is sent as audience."),
-  trustDomainId: text("The aud of a Txn-Token, where that is not the trust domain's name."),
-  scope: text("The scope to ask for: the least that the service grants."),
-  subjectScope: text("The scope that a subject token needs for that, where the two have different names."),
-  widerScope: text(
-    "Scopes that the service knows and that scope does not imply. The rest of client.scope if not given.",
-  ),
-  requestContext: jsonObject("The request_context to send."),
-  requestDetails: jsonObject("The request_details to send."),
-  subjectTypes: list(
-    "The subject token types that the service takes. Found by trying if not given.",
-    typeOfToken("A type."),
-  ),
-  workload: workload("The workload that the harness acts as."),
-  secondWorkload: workload("Another workload, which asks for replacements."),
-  unlistedClient: workload("A client with valid credentials that may not ask for Txn-Tokens."),
-  selfSigned: section("How the workload makes self-signed subject tokens.", {
-    key: signingKey("The key. The workload's if not given."),
-    issuer: text("Their iss. The workload's id if not given."),
-    audience: text("The service's own identifier. The issuer if not given, or else the endpoint."),
-  }),
-  subjectIssuer: section(
-    "An issuer of JWTs that the service takes as subject tokens, and whose key the harness may use.",
-    {
-      issuer: text("Their iss."),
-      key: signingKey("The key that signs them."),
-      type: typeOfToken("Their subject_token_type. jwt if not given."),
-      claims: jsonObject("More claims that they need, such as aud."),
-    },
-    ["issuer", "key"],
-  ),
-  expiredSubjectToken: secret("A subject token of the usual type that expired some minutes ago."),
-  revokedSubjectToken: secret("A subject token of the usual type that is revoked, and has not expired."),
-  refreshToken: secret("A live refresh token, where signing in gives none."),
-  expiredTxnToken: secret("A Txn-Token of this service that expired some minutes ago."),
-  wait: number("Seconds that a check may wait for a token to expire or a revocation to show. 10 if not given."),
-  leeway: number("Seconds past exp for which a token may still be taken. 60 if not given."),
-  entrance: url(
-    "A gateway that takes a user's access token, gets a Txn-Token from this service, and calls other workloads.",
-  ),
-  receiver,
-  gateway,
+export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS["txn-token"], {
+  key: "txnToken",
+  description: "Transaction Tokens.",
+  hooks: { subjectToken: "Gives a subject token to exchange for a Txn-Token." },
+  members: {
+    endpoint: url("The Transaction Token Service's endpoint. The token endpoint if not given."),
+    jwks: keySource("The keys that sign Txn-Tokens. The issuer's if not given."),
+    trustDomain: text("The trust domain's name, which is sent as audience."),
+    trustDomainId: text("The aud of a Txn-Token, where that is not the trust domain's name."),
+    scope: text("The scope to ask for: the least that the service grants."),
+    subjectScope: text("The scope that a subject token needs for that, where the two have different names."),
+    widerScope: text(
+      "Scopes that the service knows and that scope does not imply. The rest of client.scope if not given.",
+    ),
+    requestContext: jsonObject("The request_context to send."),
+    requestDetails: jsonObject("The request_details to send."),
+    subjectTypes: list(
+      "The subject token types that the service takes. Found by trying if not given.",
+      typeOfToken("A type."),
+    ),
+    workload: workload("The workload that the harness acts as."),
+    secondWorkload: workload("Another workload, which asks for replacements."),
+    unlistedClient: workload("A client with valid credentials that may not ask for Txn-Tokens."),
+    selfSigned: section("How the workload makes self-signed subject tokens.", {
+      key: signingKey("The key. The workload's if not given."),
+      issuer: text("Their iss. The workload's id if not given."),
+      audience: text("The service's own identifier. The issuer if not given, or else the endpoint."),
+    }),
+    subjectIssuer: section(
+      "An issuer of JWTs that the service takes as subject tokens, and whose key the harness may use.",
+      {
+        issuer: text("Their iss."),
+        key: signingKey("The key that signs them."),
+        type: typeOfToken("Their subject_token_type. jwt if not given."),
+        claims: jsonObject("More claims that they need, such as aud."),
+      },
+      ["issuer", "key"],
+    ),
+    expiredSubjectToken: secret("A subject token of the usual type that expired some minutes ago."),
+    revokedSubjectToken: secret("A subject token of the usual type that is revoked, and has not expired."),
+    refreshToken: secret("A live refresh token, where signing in gives none."),
+    expiredTxnToken: secret("A Txn-Token of this service that expired some minutes ago."),
+    wait: number("Seconds that a check may wait for a token to expire or a revocation to show. 10 if not given."),
+    leeway: number("Seconds past exp for which a token may still be taken. 60 if not given."),
+    entrance: url(
+      "A gateway that takes a user's access token, gets a Txn-Token from this service, and calls other workloads.",
+    ),
+    receiver,
+    gateway,
+  },
 });
 
-export type TxnTokenSettings = ValueOf<typeof txnTokenSettings>;
+export type TxnTokenSettings = ReturnType<typeof settingsOf>;

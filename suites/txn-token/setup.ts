@@ -1,19 +1,19 @@
 import { scopesOf } from "../../protocol/oauth.ts";
 import { type RevisionTable, TXN_REVISIONS, type TxnRevision } from "../../protocol/txn-token.ts";
-import type { Context } from "../harness/check.ts";
 import { optionalEndpoint } from "../harness/oauth/issuer.ts";
-import { blocked } from "../harness/outcome.ts";
+import { blocked, type Context } from "../kit/index.ts";
 import type { TxnTokenSettings } from "./settings.ts";
+import { revisionOf, settingsOf as sectionOf } from "./settings.ts";
 
 /** These say what a sign-in returns, not what its access token permits. */
 const SIGN_IN_SCOPES = ["openid", "offline_access", "profile", "email", "address", "phone"];
 
 export function settingsOf({ target }: Context): TxnTokenSettings & { wait: number; leeway: number } {
-  return { wait: 10, leeway: 60, ...target.settings.txnToken };
+  return { wait: 10, leeway: 60, ...sectionOf({ target }) };
 }
 
 export function draftOf({ drafts }: Context): TxnRevision {
-  return drafts["txn-token"];
+  return revisionOf({ drafts });
 }
 
 export function tableOf(context: Context): RevisionTable {

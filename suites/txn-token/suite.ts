@@ -1,4 +1,5 @@
-import type { Check, Role, Suite } from "../harness/check.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
+import type { Check, Suite } from "../kit/index.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { errorChecks } from "./checks/errors.ts";
 import { everyGrantWellFormed } from "./checks/every-grant.ts";
@@ -16,6 +17,7 @@ import { selfSignedChecks } from "./checks/self-signed.ts";
 import { subjectChecks } from "./checks/subject.ts";
 import { tokenChecks } from "./checks/token.ts";
 import { requirements } from "./requirements.ts";
+import { settings, settingsOf } from "./settings.ts";
 import { texts } from "./texts.ts";
 
 const serviceChecks: Check[] = [
@@ -33,7 +35,8 @@ const serviceChecks: Check[] = [
 ];
 
 export const txnToken: Suite = {
-  id: "txn-token",
+  ...DRAFTS["txn-token"],
+  position: 3,
   title: "Transaction Tokens",
   texts,
   keepsTokens: true,
@@ -46,19 +49,17 @@ export const txnToken: Suite = {
     ...receiverChecks,
     ...gatewayChecks,
   ],
-  whenAbsent: {
-    server: "No Transaction Token Service is configured. Set txnToken.trustDomain, scope and workload.",
-    workload: "No workload is configured. Set txnToken.receiver or txnToken.gateway.",
+  roles: {
+    server: { whenAbsent: "No Transaction Token Service is configured. Set txnToken.trustDomain, scope and workload." },
+    workload: { whenAbsent: "No workload is configured. Set txnToken.receiver or txnToken.gateway." },
   },
-  configuredDraft: ({ settings }) => settings.txnToken?.draft,
+  settings,
   // No metadata tells of a Transaction Token Service: token exchange has other uses.
   async survey({ target }) {
-    const { txnToken: settings } = target.settings;
-    const hasWorkload = Boolean(settings?.receiver ?? settings?.gateway);
-    const hasService = Boolean(
-      settings && (settings.endpoint || settings.workload || (settings.trustDomain && !hasWorkload)),
-    );
-    const roles: (Role | false)[] = [hasService && "server", hasWorkload && "workload"];
+    const { receiver, gateway, endpoint, workload, trustDomain } = settingsOf({ target });
+    const hasWorkload = Boolean(receiver ?? gateway);
+    const hasService = Boolean(endpoint || workload || (trustDomain && !hasWorkload));
+    const roles: (string | false)[] = [hasService && "server", hasWorkload && "workload"];
     return { roles: roles.filter((role) => role !== false) };
   },
 };

@@ -1,4 +1,4 @@
-import type { Suite } from "../harness/check.ts";
+import type { Suite } from "../kit/index.ts";
 
 const EDITORS_COPY =
   "https://github.com/oauth-wg/oauth-transaction-tokens/blob/dbdf43eb0feb9d6ea27c0052819517ece67e0e50/draft-ietf-oauth-transaction-tokens.md";

@@ -1,4 +1,5 @@
-import { parseRevision } from "../../../protocol/drafts.ts";
+import { parseRevision } from "../../../protocol/draft.ts";
+import { DRAFTS } from "../../../protocol/drafts.ts";
 import { keysOfJwks } from "../../../protocol/keys.ts";
 import { TRAITS } from "../../../protocol/status-list/revisions.ts";
 import {
@@ -36,7 +37,7 @@ export const verifierSteps = {
 /** The relying party in the role `status-verifier`. */
 export function statusVerifierProgram({ steps, networkFetch }: Deployment): Program {
   return async (input) => {
-    const draft = parseRevision("status-list", String(input.draft));
+    const draft = parseRevision(DRAFTS["status-list"], String(input.draft));
     const token = input.format === "cwt" ? Buffer.from(String(input.token), "base64url") : String(input.token);
     const features = TRAITS[draft].history ? ["cache", "history"] : ["cache"];
     const keys = keysOfJwks(input.keys);

@@ -1,6 +1,4 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, show, skip } from "../../harness/outcome.ts";
-import { attempt, given } from "../../harness/shared-work.ts";
+import { attempt, broken, type Check, type Context, given, show, skip } from "../../kit/index.ts";
 import { requireWellFormed } from "../challenge-syntax.ts";
 import { bearerParameter, describe, type Probe, requireChallenge, withBadTokens } from "../challenges.ts";
 import { type Crossing, crossingsAt } from "../crossings.ts";

@@ -1,7 +1,16 @@
 import { asList } from "../../../protocol/json.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, isOutcome, Outcome, show, skip } from "../../harness/outcome.ts";
-import { attempt, given, orEnd } from "../../harness/shared-work.ts";
+import {
+  attempt,
+  broken,
+  type Check,
+  type Context,
+  given,
+  isOutcome,
+  Outcome,
+  orEnd,
+  show,
+  skip,
+} from "../../kit/index.ts";
 import { neighboursOf, requireAudience } from "../audience.ts";
 import { tokensFor, userGrants } from "../grants.ts";
 import { audienceOf, type Observed } from "../observation.ts";

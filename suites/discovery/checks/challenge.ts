@@ -1,11 +1,19 @@
 import { parameterOf } from "../../../protocol/http-grammar.ts";
 import { RESOURCE_URI } from "../../../protocol/link.ts";
 import { bearerChallenge } from "../../../protocol/www-authenticate.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked, broken, isOutcome, show, skip } from "../../harness/outcome.ts";
-import { attempt, given } from "../../harness/shared-work.ts";
-import { JWT_FORGERIES } from "../../kit/forgery.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  given,
+  isOutcome,
+  JWT_FORGERIES,
+  type Reply,
+  show,
+  skip,
+} from "../../kit/index.ts";
 import { requireWellFormed } from "../challenge-syntax.ts";
 import {
   bearerParameter,

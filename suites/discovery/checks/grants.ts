@@ -1,6 +1,15 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, Outcome, show, skip } from "../../harness/outcome.ts";
-import { attempt, given, orEnd } from "../../harness/shared-work.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  given,
+  Outcome,
+  orEnd,
+  show,
+  skip,
+} from "../../kit/index.ts";
 import { cite, hasSignInHook, summaryOf } from "../asking.ts";
 import { requireBound } from "../audience.ts";
 import { clientGrant, tokensFor, userGrants, Withheld } from "../grants.ts";

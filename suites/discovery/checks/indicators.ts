@@ -1,6 +1,4 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
-import { given, orEnd } from "../../harness/shared-work.ts";
+import { blocked, broken, type Check, type Context, given, orEnd, show } from "../../kit/index.ts";
 import { cite, hasCrashed, summaryOf } from "../asking.ts";
 import { requireReached } from "../challenges.ts";
 import { takesForeignTokens } from "../crossings.ts";

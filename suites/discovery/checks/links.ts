@@ -1,5 +1,4 @@
-import type { Check } from "../../harness/check.ts";
-import { given } from "../../harness/shared-work.ts";
+import { type Check, given } from "../../kit/index.ts";
 import { refusals } from "../challenges.ts";
 import { linksOf, resourceUriKeeping, serverMetadataLinks, soleResourceUri } from "../links.ts";
 import { requirements as r } from "../requirements.ts";

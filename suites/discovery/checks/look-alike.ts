@@ -1,7 +1,4 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, isOutcome, show, skip } from "../../harness/outcome.ts";
-import { attempt } from "../../harness/shared-work.ts";
-import { forAll } from "../../kit/property.ts";
+import { attempt, blocked, broken, type Check, type Context, forAll, isOutcome, show, skip } from "../../kit/index.ts";
 import { hasCrashed, summaryOf } from "../asking.ts";
 import { covers, requireBound } from "../audience.ts";
 import { requireReached } from "../challenges.ts";

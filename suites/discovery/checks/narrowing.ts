@@ -1,7 +1,5 @@
 import { scopesOf } from "../../../protocol/oauth.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, needsExtra, Outcome, show, skip } from "../../harness/outcome.ts";
-import { orEnd } from "../../harness/shared-work.ts";
+import { broken, type Check, type Context, needsExtra, Outcome, orEnd, show, skip } from "../../kit/index.ts";
 import { type Answer, refresh, summaryOf, Visitor } from "../asking.ts";
 import { type Neighbours, neighboursOf, requireAudience } from "../audience.ts";
 import { tokensFor } from "../grants.ts";

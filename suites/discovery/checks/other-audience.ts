@@ -1,6 +1,16 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, isOutcome, needsExtra, Outcome, show, skip } from "../../harness/outcome.ts";
-import { attempt, orNothing } from "../../harness/shared-work.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  isOutcome,
+  needsExtra,
+  Outcome,
+  orNothing,
+  show,
+  skip,
+} from "../../kit/index.ts";
 import { cite } from "../asking.ts";
 import { namesIdentifier, requireBound } from "../audience.ts";
 import { withBadTokens } from "../challenges.ts";

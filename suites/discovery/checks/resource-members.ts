@@ -1,7 +1,6 @@
 import { asList, isObject, type JsonObject } from "../../../protocol/json.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, show, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, show, skip } from "../../kit/index.ts";
 import { requireReached } from "../challenges.ts";
 import { ENDPOINT, emptyMembers, FLAG, ISSUERS, PAGE, requireTypes, SCOPES, STRINGS, TEXT } from "../member-types.ts";
 import { requirements as r } from "../requirements.ts";

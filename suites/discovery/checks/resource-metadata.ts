@@ -1,9 +1,16 @@
 import { namesResource, resourceMetadataUrl } from "../../../protocol/resource-location.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked, broken, show, skip } from "../../harness/outcome.ts";
-import { given, orNothing } from "../../harness/shared-work.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  given,
+  orNothing,
+  type Reply,
+  show,
+  skip,
+} from "../../kit/index.ts";
 import { requireReached, withoutToken } from "../challenges.ts";
 import { requirements as r } from "../requirements.ts";
 import {

@@ -1,9 +1,7 @@
 import { asList, type JsonObject } from "../../../protocol/json.ts";
 import { isIssuerAt, issuerAt } from "../../../protocol/resource-location.ts";
 import { isHttpUrl, metadataLocations } from "../../../protocol/well-known.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, show } from "../../harness/outcome.ts";
-import { attempt, given, successes } from "../../harness/shared-work.ts";
+import { attempt, broken, type Check, type Context, given, show, successes } from "../../kit/index.ts";
 import { ENDPOINT, emptyMembers, RESOURCES, requireTypes, STRINGS } from "../member-types.ts";
 import { requirements as r } from "../requirements.ts";
 import { fetchDocument, firstServed, objectOf, requireJsonResponse } from "../resource-metadata.ts";

@@ -1,15 +1,14 @@
 import { isText, type JsonObject } from "../../../protocol/json.ts";
 import { decodeIfJwt, isMac, isSignedBy, type Jwt } from "../../../protocol/jwt.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
-import { blocked, broken, needsExtra, show, skip } from "../../harness/outcome.ts";
-import { given } from "../../harness/shared-work.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
+import { blocked, broken, type Check, type Context, given, needsExtra, show, skip } from "../../kit/index.ts";
 import { requireTypes } from "../member-types.ts";
 import { requirements as r } from "../requirements.ts";
 import { requireSameResource, validMetadata } from "../resource-metadata.ts";
 import { eachResource } from "../resources.ts";
+import { settingsOf } from "../settings.ts";
 import { RESOURCE_MEMBERS } from "./resource-members.ts";
 
 function signedPart({ signed_metadata: compact }: JsonObject, url: string): Jwt {
@@ -21,7 +20,7 @@ function signedPart({ signed_metadata: compact }: JsonObject, url: string): Jwt 
 
 /** Keys that are known to be the attester's: by the target file, or by its own metadata. */
 function keysOfAttester(context: Context, { header, claims }: Jwt, metadata: JsonObject): KeySource[] {
-  const configured = context.target.settings.discovery?.metadataKeys;
+  const configured = settingsOf(context).metadataKeys;
   if (configured || isMac(header.alg)) return configured ? [configured] : [];
   // A resource and its authorization server may have one identifier, and keys of their own.
   const ofIssuer = claims.iss === context.target.settings.issuer ? issuerKeySource(context) : undefined;

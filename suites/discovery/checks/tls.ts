@@ -2,11 +2,21 @@ import { isIP } from "node:net";
 import { type ConnectionOptions, connect } from "node:tls";
 import { bareHost, classOfHost, isLoopbackHttp } from "../../../protocol/address.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { DEFAULT_TIMEOUT_SECONDS } from "../../harness/http/limits.ts";
 import { isProxySet } from "../../harness/http/transport.ts";
-import { blocked, broken, isOutcome, skip } from "../../harness/outcome.ts";
-import { attempt, given, orEnd, orNothing, successes } from "../../harness/shared-work.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  given,
+  isOutcome,
+  orEnd,
+  orNothing,
+  skip,
+  successes,
+} from "../../kit/index.ts";
 import { withoutToken } from "../challenges.ts";
 import { requirements as r } from "../requirements.ts";
 import { namedInChallenges } from "../resource-metadata.ts";

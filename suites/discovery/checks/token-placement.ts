@@ -1,8 +1,7 @@
 import { isStringArray } from "../../../protocol/json.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import type { HttpRequest } from "../../harness/http/client.ts";
-import { blocked, broken, show, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, show, skip } from "../../kit/index.ts";
 import { isAdmitted } from "../challenges.ts";
 import { identifierOf } from "../identifier.ts";
 import { present } from "../observation.ts";

@@ -1,4 +1,4 @@
-import type { Check, Requirement } from "../../harness/check.ts";
+import type { Check, Requirement } from "../../kit/index.ts";
 import { flowChecks } from "./flow-checks.ts";
 import { identityChecks } from "./identity-checks.ts";
 import { issuerChecks } from "./issuer-checks.ts";

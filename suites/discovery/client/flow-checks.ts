@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../../protocol/json.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, skip } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, skip } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { accepts, control, expectAccess, plainVisit, visitWith } from "./judge.ts";
 import { requirements as r } from "./requirements.ts";
 import { type Visit, visit } from "./visit.ts";
@@ -24,7 +24,7 @@ export const flowChecks: Check[] = [
     title: "The client discovers the server, gets a token and fetches the resource",
     requirements: [r.clientDiscovers],
     async run(context) {
-      const other = context.drafts.discovery === "01" ? "rfc9728" : "01";
+      const other = revisionOf(context) === "01" ? "rfc9728" : "01";
       const made = await context.use(plainVisit);
       const stuck = made.requests.every(({ step }) => step === "challenge" || step === "stray") && made.requests[0];
       expectAccess(made, "", stuck ? `If it speaks revision ${other}, use --draft discovery=${other}.` : undefined);

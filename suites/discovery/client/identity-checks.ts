@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../../protocol/json.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { skip } from "../../harness/outcome.ts";
+import { type Check, type Context, skip } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { builtLocation } from "./flow-checks.ts";
 import { accepts, confirmRefusal, expectAccess, expectNoGrant, visitWith } from "./judge.ts";
 import { requirements as r } from "./requirements.ts";
@@ -29,7 +29,7 @@ const impersonatedVisit = visitWith({ resource: () => "https://bank.example.test
 
 function expectIdentifierRefused(context: Context, made: Visit, kind: string): void {
   expectNoGrant(made, `${made.url} gave ${kind} as its identifier: ${made.resource}`);
-  if (context.drafts.discovery === "01") confirmRefusal(made, "challenge");
+  if (revisionOf(context) === "01") confirmRefusal(made, "challenge");
   else confirmRefusal(made, "metadata", "hinted metadata");
 }
 
@@ -60,7 +60,7 @@ export const identityChecks: Check[] = [
     async run(context) {
       const { resource } = await refusesImpersonator(context);
       // Other checks expect these shapes of URL to be fetched, so the shape must not give that away.
-      for (const path of context.drafts.discovery === "01" ? [""] : ["", `/?tenant=${context.random.word()}`]) {
+      for (const path of revisionOf(context) === "01" ? [""] : ["", `/?tenant=${context.random.word()}`]) {
         const made = await visit(context, { resource: () => resource, path });
         expectNoGrant(made, `${made.url} gave ${resource} as its identifier`);
       }

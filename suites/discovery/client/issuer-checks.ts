@@ -1,5 +1,4 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked } from "../../harness/outcome.ts";
+import { blocked, type Check, type Context } from "../../kit/index.ts";
 import { accepts, confirmRefusal, expectAccess, expectNoGrant, visitWith } from "./judge.ts";
 import { requirements as r } from "./requirements.ts";
 import { type Visit, visit } from "./visit.ts";

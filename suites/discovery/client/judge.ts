@@ -1,6 +1,4 @@
-import type { Context, Fixture } from "../../harness/check.ts";
-import { blocked, broken, skip } from "../../harness/outcome.ts";
-import { neverArrived } from "../../kit/programs.ts";
+import { blocked, broken, type Context, type Fixture, neverArrived, skip } from "../../kit/index.ts";
 import type { Step, Twist } from "./twist.ts";
 import { type Visit, visit } from "./visit.ts";
 

@@ -1,5 +1,4 @@
-import type { Check } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken, type Check } from "../../kit/index.ts";
 import { accepts, followsHint } from "./judge.ts";
 import { NEEDED_SCOPE } from "./mock-resource.ts";
 import { requirements as r } from "./requirements.ts";

@@ -1,6 +1,4 @@
-import type { Check } from "../../harness/check.ts";
-import { broken } from "../../harness/outcome.ts";
-import { BAD_CERTIFICATES, type Security } from "../../kit/program-sites.ts";
+import { BAD_CERTIFICATES, broken, type Check, type Security } from "../../kit/index.ts";
 import { confirmRefusal, control, followsHint } from "./judge.ts";
 import { requirements as r } from "./requirements.ts";
 import { type Visit, visit } from "./visit.ts";

@@ -1,8 +1,8 @@
 import { asList } from "../../../protocol/json.ts";
 import { scopesOf } from "../../../protocol/oauth.ts";
 import { resourceIndicatorDefect } from "../../../protocol/resource-uri.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, show, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, show, skip } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { parentVisit } from "./identity-checks.ts";
 import { accepts, control } from "./judge.ts";
 import { NEEDED_SCOPE, SCOPES } from "./mock-resource.ts";
@@ -11,7 +11,7 @@ import type { Visit } from "./visit.ts";
 
 /** RFC 8707 section 2.1: a value in the authorization request holds for the grant. 01 wants it in the token request. */
 function indicatorsOf({ drafts }: Context, { grants }: Visit): string[] {
-  const counted = grants.filter(({ endpoint }) => endpoint === "token" || drafts.discovery !== "01");
+  const counted = grants.filter(({ endpoint }) => endpoint === "token" || revisionOf({ drafts }) !== "01");
   return [...new Set(counted.flatMap(({ parameters }) => parameters.getAll("resource")))];
 }
 
@@ -36,7 +36,7 @@ export const tokenChecks: Check[] = [
     requirements: [r.clientSendsResourceUri, r.clientIndicatesResource, r.clientIndicatorSpecific],
     async run(context) {
       expectIndicator(context, await control(context));
-      const parent = context.drafts.discovery === "01" ? await context.use(parentVisit) : undefined;
+      const parent = revisionOf(context) === "01" ? await context.use(parentVisit) : undefined;
       if (parent?.grants[0])
         expectIndicator(context, parent, "Send the resource_uri link, not the URL that was called.");
       return "resource was the resource's identifier.";

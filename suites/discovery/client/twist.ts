@@ -1,5 +1,5 @@
 import type { JsonObject } from "../../../protocol/json.ts";
-import type { Security } from "../../kit/program-sites.ts";
+import type { Security } from "../../kit/index.ts";
 
 /** Where the mocks of one case are. */
 export interface Places {

@@ -5,9 +5,16 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { publicJwk, type SigningKey } from "../../../protocol/keys.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
 import { resourceMetadataUrl } from "../../../protocol/resource-location.ts";
-import type { Context } from "../../harness/check.ts";
-import { type Lease, type Security, serveForProgram } from "../../kit/program-sites.ts";
-import { askForClaim, type Claim, keyForProgram } from "../../kit/programs.ts";
+import {
+  askForClaim,
+  type Claim,
+  type Context,
+  keyForProgram,
+  type Lease,
+  type Security,
+  serveForProgram,
+} from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { type MockResource, serveResource } from "./mock-resource.ts";
 import { type MockServers, REDIRECT_URI, serveServers } from "./mock-server.ts";
 import type { Places, Served, Step, Trace, Twist } from "./twist.ts";
@@ -67,7 +74,7 @@ export async function visit(context: Context, twist: Twist = {}): Promise<Visit>
   const first = twist.issuerPath === undefined ? another() : serverOrigin + twist.issuerPath;
   const places: Places = { url, origin, serverOrigin, issuers: [first, another(), another(), another()] };
   const mock: Mock = {
-    ...{ ...places, twist, trace, draft: context.drafts.discovery },
+    ...{ ...places, twist, trace, draft: revisionOf(context) },
     hint: twist.hint === "nowhere" ? undefined : hint,
     client: { id: word(), secret: randomToken(), key: await mockKey("discovery client") },
   };

@@ -1,4 +1,4 @@
-import { ledger } from "../../harness/check.ts";
+import { ledger } from "../../kit/index.ts";
 
 /** How a resource answers a request that it refuses. */
 export const challengeRequirements = ledger("discovery", {

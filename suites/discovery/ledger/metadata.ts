@@ -1,4 +1,4 @@
-import { ledger } from "../../harness/check.ts";
+import { ledger } from "../../kit/index.ts";
 
 /** The documents of resources and authorization servers, and the way to them. */
 export const metadataRequirements = ledger("discovery", {

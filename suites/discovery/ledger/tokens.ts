@@ -1,4 +1,4 @@
-import { ledger } from "../../harness/check.ts";
+import { ledger } from "../../kit/index.ts";
 
 /** Issuing a token for a resource, and taking it there alone. */
 export const tokenRequirements = ledger("discovery", {

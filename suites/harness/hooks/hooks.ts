@@ -1,13 +1,10 @@
 import { messageOf } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import { DEFAULT_TIMEOUT_SECONDS, ENDPOINT_FAILURES } from "../http/limits.ts";
 import { blocked, Outcome } from "../outcome.ts";
 import type { Hook, HookFunction } from "../target/hook-field.ts";
-import type { Settings } from "../target/settings.ts";
 import { runCommand, TimedOut } from "./command.ts";
-
-export type HookName = keyof NonNullable<Settings["hooks"]>;
 
 async function callFunction(
   hook: HookFunction,
@@ -64,7 +61,7 @@ function call(context: Context, hook: Hook, name: string, input: JsonObject): Pr
 const hangs = new WeakMap<AbortSignal, Map<string, TimedOut[]>>();
 
 /** Calls a hook of the target file. One that is absent, fails or hangs blocks the check. */
-export async function callHook(context: Context, hookName: HookName, input: JsonObject): Promise<JsonObject> {
+export async function callHook(context: Context, hookName: string, input: JsonObject): Promise<JsonObject> {
   const { target, signal, http } = context;
   const name = `hooks.${hookName}`;
   const hook = target.settings.hooks?.[hookName] ?? blocked(`Set ${name}.`);

@@ -4,6 +4,7 @@ import { messageOf } from "../../../protocol/errors.ts";
 import type { Exchange } from "../../../reports/report.ts";
 import { TimedOut } from "../hooks/command.ts";
 import { blocked, isOutcome, Outcome } from "../outcome.ts";
+import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
@@ -141,12 +142,15 @@ export class Http {
     const response = await handler(new Request(url, init));
     const received = Object.fromEntries(response.headers);
     const reply = new Reply(url.href, response.status, received, Buffer.from(await response.arrayBuffer()));
-    this.record({
-      direction: "received",
-      request: { method, url: url.href, ...recordedMessage(headers, body) },
-      response: { status: reply.status, ...recordedMessage(received, reply.body) },
-      durationMs: 0,
-    });
+    this.record(
+      {
+        direction: "received",
+        request: { method, url: url.href, ...recordedMessage(headers, body) },
+        response: { status: reply.status, ...recordedMessage(received, reply.body) },
+        durationMs: 0,
+      },
+      reply,
+    );
     return reply;
   }
 
@@ -161,7 +165,8 @@ export class Http {
   }
 
   /** Keeps an exchange for the report, and learns the secrets in it. */
-  record(exchange: Exchange): void {
+  record(exchange: Exchange, ...seenAs: object[]): void {
+    for (const seen of [exchange, ...seenAs]) linkExchange(seen, exchange);
     this.#network.secrets.learnFrom(exchange);
     this.log.add(exchange);
   }
@@ -173,16 +178,19 @@ export class Http {
     health.refuseIfDown(url);
     const request = { method, url: url.href, ...recordedMessage(wire.headers, wire.body) };
     const started = performance.now();
-    const record = (end: Pick<Exchange, "response" | "error">): void =>
-      this.record({ direction: "sent", request, ...end, durationMs: Math.round(performance.now() - started) });
+    const record = (end: Pick<Exchange, "response" | "error">, ...seenAs: object[]): void =>
+      this.record(
+        { direction: "sent", request, ...end, durationMs: Math.round(performance.now() - started) },
+        ...seenAs,
+      );
     try {
       const reply = await transport.send(wire);
-      record({ response: { status: reply.status, ...recordedMessage(reply.headers, reply.body) } });
+      record({ response: { status: reply.status, ...recordedMessage(reply.headers, reply.body) } }, reply);
       health.answered(method, url, reply);
       if (!isThrottled(reply)) retries.answered(url.origin + url.pathname);
       return reply;
     } catch (error) {
-      record({ error: messageOf(error) });
+      record({ error: messageOf(error) }, Object(error));
       // A refused certificate is the answer that some checks hope for, and says nothing of the server's health.
       if (error instanceof NetworkError && wire.identity === undefined && !this.#network.signal.aborted) {
         health.failed(method, url, error, performance.now() - started);

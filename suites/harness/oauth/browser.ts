@@ -1,5 +1,5 @@
 import { CookieJar } from "tough-cookie";
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import type { HttpRequest } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
 

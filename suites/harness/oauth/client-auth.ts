@@ -2,7 +2,7 @@ import { clientBasicAuthorization } from "../../../protocol/basic-auth.ts";
 import { isObject, isStringArray, isText } from "../../../protocol/json.ts";
 import { clientAssertion, JWT_BEARER_ASSERTION } from "../../../protocol/oauth.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import type { HttpRequest } from "../http/client.ts";
 import { blocked } from "../outcome.ts";
 import type { AuthMethod, Credentials } from "../target/credentials.ts";

@@ -1,9 +1,10 @@
 import { newPkce, randomToken, scopesOf } from "../../../protocol/oauth.ts";
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import type { Form } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
-import type { Client, User } from "../target/settings.ts";
+import type { Client } from "../target/settings.ts";
+import type { User } from "../target/user-field.ts";
 import { Browser } from "./browser.ts";
 import { endpoint } from "./issuer.ts";
 import { clientOf, postAs } from "./token-requests.ts";

@@ -1,6 +1,6 @@
 import { keysOfJwks, type VerificationKey } from "../../../protocol/keys.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import { MAX_KEYS } from "../http/limits.ts";
 import { blocked } from "../outcome.ts";
 import { sharedBy } from "../shared-work.ts";

@@ -6,7 +6,8 @@ import { InputError } from "../../../protocol/errors.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import { tlsIdentityOf } from "../target/key-fields.ts";
-import type { Settings, User } from "../target/settings.ts";
+import type { Target } from "../target/target.ts";
+import type { User } from "../target/user-field.ts";
 
 export interface ServedIdp {
   handler: Handler;
@@ -22,7 +23,7 @@ function subjectOf({ sub, email, id }: User): string {
 
 /** Its password lives for one run, because others may be able to reach it. */
 export async function serveIdp(
-  { idp, users = [], revocation }: Settings,
+  { settings: { idp }, accounts: everyone }: Target,
   secrets: Secrets,
 ): Promise<ServedIdp | undefined> {
   if (!idp?.listen) return undefined;
@@ -30,7 +31,6 @@ export async function serveIdp(
   if (!key) throw new InputError("idp.listen is set without idp.key. Add the key; `init` makes one.");
   const password = randomToken();
   secrets.add(password);
-  const everyone = [users, revocation?.otherTenantUser ?? [], revocation?.unrevocableUser ?? []].flat();
   const accounts = everyone.map((user) => ({ sub: subjectOf(user), email: user.email, password }));
   const router = new Router();
   createIdp(router, { issuer, keys: secondKey ? [key, secondKey] : [key], accounts });

@@ -1,5 +1,5 @@
 import { isText, type JsonObject, textOf } from "../../../protocol/json.ts";
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import { callHook } from "../hooks/hooks.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";

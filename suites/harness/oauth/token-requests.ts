@@ -1,4 +1,4 @@
-import type { Context } from "../check.ts";
+import type { Context } from "../context.ts";
 import type { Form } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";

@@ -1,31 +1,29 @@
 import type { Handler } from "../../../mocks/net/handler.ts";
 import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
-import type { Drafts } from "../../../protocol/drafts.ts";
-import type { Context, Fixture } from "../check.ts";
+import type { Context, Fixture } from "../context.ts";
 import { Http, type Network } from "../http/client.ts";
 import type { ExchangeLog } from "../http/log.ts";
-import type { Issuer } from "../oauth/issuer.ts";
+import type { Warning } from "../judgement.ts";
+import type { Issuer } from "../oauth/issuer-metadata.ts";
 import type { ServedIdp } from "../oauth/served-idp.ts";
-import { type Detail, isOutcome, Outcome } from "../outcome.ts";
+import { isOutcome, Outcome } from "../outcome.ts";
 import { restsOn } from "../shared-work.ts";
-import type { User } from "../target/settings.ts";
 import type { Target } from "../target/target.ts";
+import type { User } from "../target/user-field.ts";
 import { type Random, seededRandom } from "./random.ts";
 import { recorded } from "./recorded-mock.ts";
 import { type Slots, Turn } from "./slots.ts";
 import type { UserPool } from "./user-pool.ts";
-
-export interface Warning {
-  message: string;
-  detail: Detail;
-}
 
 export type Ending<T> = ({ value: T } | { error: unknown }) & { log: ExchangeLog; warnings: Warning[]; busyMs: number };
 
 /** What the checks of one target share, at one set of revisions. */
 export interface Stage {
   target: Target;
-  drafts: Drafts;
+  drafts: Context["drafts"];
+  configuredSuites: string[];
+  revoker?: Context["revoker"];
+  parallel: boolean;
   network: Network;
   issuer: Issuer;
   idp?: ServedIdp;
@@ -40,7 +38,7 @@ export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, u
   const turn = new Turn(stage.slots);
   const cleanUps: (() => unknown)[] = [];
   const warnings: Warning[] = [];
-  const { target, drafts, network, issuer, idp, generation, fixtures } = stage;
+  const { target, drafts, network, issuer, idp, configuredSuites, revoker, parallel, generation, fixtures } = stage;
   const http = new Http(network);
   const random: Random = seededRandom(generation.seed, name);
   let held: Promise<User[]> | undefined;
@@ -78,6 +76,7 @@ export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, u
   };
   const context: Context = {
     ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
+    ...{ configuredSuites, revoker, parallel },
     user: async () => (await takeUsers(1))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),

@@ -1,14 +1,13 @@
-import type { Revision } from "../../../protocol/drafts.ts";
 import type { Coverage, CoverageStatus, Result } from "../../../reports/report.ts";
-import { type Check, citation, type Requirement, type Role, requirementsAt, roleOf, type Suite } from "../check.ts";
+import { type Check, citation, type Requirement, requirementsAt, roleOf, type Suite } from "../check.ts";
 import type { SuiteRun } from "./runner.ts";
 
-export function checksOf(suite: Suite, requirement: Requirement, draft: Revision): Check[] {
+export function checksOf(suite: Suite, requirement: Requirement, draft: string): Check[] {
   return suite.checks.filter((check) => requirementsAt(check, draft).includes(requirement));
 }
 
 /** A requirement is met only where none of its checks was left unjudged. */
-function statusOf(checks: Check[], results: Map<string, Result>, roles: Role[]): CoverageStatus {
+function statusOf(checks: Check[], results: Map<string, Result>, roles: string[]): CoverageStatus {
   const relevant = checks.filter((check) => roles.includes(roleOf(check)));
   const own = relevant.flatMap(({ id }) => results.get(id) ?? []);
   const has = (status: Result["status"]): boolean => own.some((result) => result.status === status);

@@ -8,17 +8,21 @@ export function recorded(handler: Handler, http: Http): Handler {
     const started = performance.now();
     const { method, url, headers } = incoming;
     const body = method === "GET" || method === "HEAD" ? undefined : new Uint8Array(await incoming.arrayBuffer());
-    const response = await handler(body ? new Request(url, { method, headers, body }) : incoming, connection);
+    const request = body ? new Request(url, { method, headers, body }) : incoming;
+    const response = await handler(request, connection);
     const { status } = response;
     const answer = status === 0 ? undefined : new Uint8Array(await response.arrayBuffer());
-    http.record({
-      direction: "received",
-      request: { method, url, ...recordedMessage(Object.fromEntries(headers), body) },
-      ...(status === 0
-        ? { error: "The mock dropped the connection." }
-        : { response: { status, ...recordedMessage(Object.fromEntries(response.headers), answer) } }),
-      durationMs: Math.round(performance.now() - started),
-    });
+    http.record(
+      {
+        direction: "received",
+        request: { method, url, ...recordedMessage(Object.fromEntries(headers), body) },
+        ...(status === 0
+          ? { error: "The mock dropped the connection." }
+          : { response: { status, ...recordedMessage(Object.fromEntries(response.headers), answer) } }),
+        durationMs: Math.round(performance.now() - started),
+      },
+      request,
+    );
     return answer ? new Response(answer.length > 0 ? answer : null, { status, headers: response.headers }) : response;
   };
 }

@@ -1,8 +1,6 @@
-import type { Revision } from "../../../protocol/drafts.ts";
-import { FormatError, InputError, messageOf } from "../../../protocol/errors.ts";
 import type { Result } from "../../../reports/report.ts";
 import { type Check, citation, levelOf, requirementsAt, roleOf, type Suite } from "../check.ts";
-import { Outcome } from "../outcome.ts";
+import { judgementOf } from "../judgement.ts";
 import type { Ending } from "./check-context.ts";
 
 /** A pass needs less evidence than a failure, and a report has hundreds of them. */
@@ -12,7 +10,7 @@ const SHARED_EXCHANGES = 8;
 
 type Judgement = Pick<Result, "status" | "message"> & Partial<Result>;
 
-export function resultOf(suite: Suite, check: Check, draft: Revision, judgement: Judgement): Result {
+export function resultOf(suite: Suite, check: Check, draft: string, judgement: Judgement): Result {
   const applying = requirementsAt(check, draft);
   return {
     id: check.id,
@@ -28,38 +26,14 @@ export function resultOf(suite: Suite, check: Check, draft: Revision, judgement:
   };
 }
 
-function judge(ending: Ending<string>, isMust: boolean): Judgement {
-  const [first] = ending.warnings;
-  const warned: Judgement | undefined = first && {
-    status: "warn",
-    message: [...new Set(ending.warnings.map(({ message }) => message))].slice(0, 5).join(" "),
-    ...first.detail,
-  };
-  if ("value" in ending) return warned ?? { status: "pass", message: ending.value };
-  const { error } = ending;
-  if (error instanceof Outcome) {
-    if (error.kind === "skip" && warned && !error.detail.missing) return warned;
-    const status = error.kind === "broken" ? (isMust ? "fail" : "warn") : error.kind;
-    return { status, message: error.message, ...error.detail };
-  }
-  if (error instanceof InputError) return { status: "blocked", message: error.message };
-  if (error instanceof FormatError)
-    return { status: "blocked", message: `An answer could not be read: ${error.message}.` };
-  return {
-    status: "blocked",
-    message: `The check broke down: ${messageOf(error)}. That is a defect of oauth-conformance; please report it.`,
-  };
-}
-
-/** A check cites a MUST and breaks: `fail`. It cites only a SHOULD: `warn`. */
 export function resultOfEnding(
   suite: Suite,
   check: Check,
-  draft: Revision,
+  draft: string,
   ending: Ending<string>,
   skew?: string,
 ): Result {
-  const judgement = judge(ending, levelOf(requirementsAt(check, draft)) === "MUST");
+  const { proof: _, ...judgement } = judgementOf(ending, levelOf(requirementsAt(check, draft)));
   const { status } = judgement;
   const troubled = status !== "pass" && status !== "skip";
   const { exchanges, count, own } = ending.log;

@@ -1,8 +1,9 @@
-import { DEFAULT_DRAFTS, type Drafts, type Revision } from "../../../protocol/drafts.ts";
+import { defaultRevision } from "../../../protocol/draft.ts";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
 import type { Result } from "../../../reports/report.ts";
-import { type Check, isClientRole, type Role, requirementsAt, roleOf, type Suite } from "../check.ts";
+import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
 import { isOutcome } from "../outcome.ts";
+import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
 import { resultOf, resultOfEnding } from "./result.ts";
 
@@ -10,14 +11,14 @@ import { resultOf, resultOfEnding } from "./result.ts";
 export interface Assignment {
   suite: Suite;
   checks: Check[];
-  draft?: Revision;
+  draft?: string;
 }
 
 export interface SuiteRun {
   suite: Suite;
-  draft: Revision;
+  draft: string;
   /** The parties that the target has. None: the draft is unsupported. */
-  roles: Role[];
+  roles: string[];
   results: Result[];
 }
 
@@ -31,18 +32,24 @@ export interface Progress {
 }
 
 interface Surveyed extends Required<Assignment> {
-  roles: Role[];
+  roles: string[];
   /** Why it cannot be told whether the target has the draft. */
   doubt?: string;
+}
+
+/** The revision that the target file names. */
+export function configuredRevision({ settings: { key } }: Suite, { settings }: Target): string | undefined {
+  return (settings as Record<string, { draft?: string } | undefined>)[key]?.draft;
 }
 
 async function survey(stage: Stage, assignment: Assignment): Promise<Surveyed> {
   const { suite, checks } = assignment;
   const needed = [...new Set(checks.map(roleOf))];
-  const programs = needed.filter((role) => isClientRole(role) && stage.target.programs[role]);
-  const chosen = assignment.draft ?? suite.configuredDraft(stage.target);
-  const base = { suite, checks, draft: chosen ?? DEFAULT_DRAFTS[suite.id] };
-  if (needed.every(isClientRole)) return { ...base, roles: programs };
+  const isProgram = (role: string): boolean => suite.roles[role] === "program";
+  const programs = needed.filter((role) => isProgram(role) && stage.target.programs[role]);
+  const chosen = assignment.draft ?? configuredRevision(suite, stage.target);
+  const base = { suite, checks, draft: chosen ?? defaultRevision(suite) };
+  if (needed.every(isProgram)) return { ...base, roles: programs };
   const own = { ...stage, drafts: { ...stage.drafts, [suite.id]: base.draft }, fixtures: new Map() };
   const ending = await perform(own, `survey ${suite.id}`, suite.survey);
   if ("value" in ending) {
@@ -58,13 +65,12 @@ async function runCheck(stage: Stage, { suite, draft, roles, doubt }: Surveyed, 
   if (requirementsAt(check, draft).length === 0) {
     return resultOf(suite, check, draft, { status: "skip", message: `It does not apply to revision ${draft}.` });
   }
+  const party = suite.roles[role];
   if (!roles.includes(role)) {
-    return resultOf(suite, check, draft, {
-      status: "skip",
-      message: suite.whenAbsent[role] ?? `The target has no ${role}.`,
-    });
+    const message = typeof party === "object" ? party.whenAbsent : `The target has no ${role}.`;
+    return resultOf(suite, check, draft, { status: "skip", message });
   }
-  if (doubt && !isClientRole(role)) return resultOf(suite, check, draft, { status: "blocked", message: doubt });
+  if (doubt && party !== "program") return resultOf(suite, check, draft, { status: "blocked", message: doubt });
   const ending = await perform(stage, check.id, (context) => check.run(context));
   return resultOfEnding(suite, check, draft, ending, stage.network.health.skew);
 }
@@ -73,11 +79,11 @@ async function runCheck(stage: Stage, { suite, draft, roles, doubt }: Surveyed, 
 export async function runPass(
   base: Stage,
   assignments: Assignment[],
-  others: Drafts,
+  others: Stage["drafts"],
   progress?: Progress,
 ): Promise<SuiteRun[]> {
   const surveyed = await Promise.all(assignments.map((assignment) => survey({ ...base, drafts: others }, assignment)));
-  const drafts: Drafts = { ...others, ...Object.fromEntries(surveyed.map(({ suite, draft }) => [suite.id, draft])) };
+  const drafts = { ...others, ...Object.fromEntries(surveyed.map(({ suite, draft }) => [suite.id, draft])) };
   const stage: Stage = { ...base, drafts, fixtures: new Map() };
   const jobs = surveyed.flatMap((entry) => entry.checks.map((check) => ({ entry, check })));
   progress?.planned(jobs.length);

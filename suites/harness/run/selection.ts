@@ -1,12 +1,12 @@
-import { parseRevision, parseSuiteId, type Revision, type SuiteId } from "../../../protocol/drafts.ts";
+import { type Draft, draftNamed, parseDraftAndRevision } from "../../../protocol/draft.ts";
 import { FormatError, InputError } from "../../../protocol/errors.ts";
 import { nearest } from "../../../protocol/nearest.ts";
-import { type Check, type Role, roleOf, type Suite } from "../check.ts";
+import { type Check, roleOf, type Suite } from "../check.ts";
 
 export interface Selection {
   /** As the user named them. Empty means all. */
-  named: SuiteId[];
-  drafts: { suite: SuiteId; draft: Revision }[];
+  named: string[];
+  drafts: { suite: string; draft: string }[];
   only: string[];
   /** The suites that have a selected check, with only those checks. */
   suites: { suite: Suite; checks: Check[] }[];
@@ -29,18 +29,14 @@ function usage<T>(flag: string, parse: () => T): T {
   }
 }
 
-export function parseDraftOption(written: string): { suite: SuiteId; draft: Revision } {
-  return usage(`--draft ${written}`, () => {
-    const [name = "", revision] = written.split("=");
-    if (revision === undefined) throw new FormatError("write it as SUITE=REVISION, as in revocation=06");
-    const suite = parseSuiteId(name);
-    return { suite, draft: parseRevision(suite, revision) };
-  });
+export function parseDraftOption(known: readonly Draft[], written: string): { suite: string; draft: string } {
+  const [{ id }, draft] = usage(`--draft ${written}`, () => parseDraftAndRevision(known, written));
+  return { suite: id, draft };
 }
 
 /** All of them, where none is named. */
 export function suitesNamed(catalogue: Suite[], written: string[] = []): Suite[] {
-  const ids = written.map((id) => usage(`--suite ${id}`, () => parseSuiteId(id)));
+  const ids = written.map((id) => usage(`--suite ${id}`, () => draftNamed(catalogue, id).id));
   return catalogue.filter(({ id }) => ids.length === 0 || ids.includes(id));
 }
 
@@ -49,7 +45,7 @@ function matcher(glob: string): RegExp {
   return new RegExp(`^${literal.replace(/\*+/g, ".*").replaceAll("?", ".")}$`);
 }
 
-export function select(catalogue: Suite[], roles: readonly Role[], options: SelectionOptions): Selection {
+export function select(catalogue: Suite[], roles: readonly string[], options: SelectionOptions): Selection {
   const { only = [] } = options;
   const chosen = suitesNamed(catalogue, options.suites);
   const named = options.suites?.length ? chosen.map(({ id }) => id) : [];
@@ -70,12 +66,12 @@ export function select(catalogue: Suite[], roles: readonly Role[], options: Sele
   const suites = candidates.map(({ suite, checks }) => ({ suite, checks: checks.filter(isSelected) }));
   return {
     named,
-    drafts: (options.drafts ?? []).map(parseDraftOption),
+    drafts: (options.drafts ?? []).map((written) => parseDraftOption(catalogue, written)),
     only,
     suites: suites.filter(({ checks }) => checks[0]),
   };
 }
 
-export function requestedDrafts({ drafts }: Selection, id: SuiteId): Revision[] {
+export function requestedDrafts({ drafts }: Selection, id: string): string[] {
   return [...new Set(drafts.filter(({ suite }) => suite === id).map(({ draft }) => draft))];
 }

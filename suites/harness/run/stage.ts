@@ -1,12 +1,12 @@
-import { DEFAULT_DRAFTS } from "../../../protocol/drafts.ts";
-import type { Context } from "../check.ts";
+import type { Suite } from "../check.ts";
+import type { Context } from "../context.ts";
 import { Http, type Network } from "../http/client.ts";
 import { Guard } from "../http/guard.ts";
 import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
 import { RetryBudget } from "../http/retry-budget.ts";
 import { Transport } from "../http/transport.ts";
-import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer.ts";
+import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer-metadata.ts";
 import { serveIdp } from "../oauth/served-idp.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import { tlsIdentityOf } from "../target/key-fields.ts";
@@ -19,6 +19,7 @@ export interface StageOptions {
   secrets: Secrets;
   signal: AbortSignal;
   generation: Context["generation"];
+  catalogue: Suite[];
 }
 
 /** Close its transport when done. */
@@ -44,10 +45,10 @@ export async function onStage<T>(
   options: StageOptions,
   work: (stage: Stage) => Promise<T>,
 ): Promise<T> {
-  const { secrets, signal, generation } = options;
+  const { catalogue, secrets, signal, generation } = options;
   const { settings } = target;
   const network = openNetwork(target, secrets, signal);
-  const idp = await serveIdp(settings, secrets);
+  const idp = await serveIdp(target, secrets);
   try {
     const http = new Http(network);
     const issuer = await discoverIssuer(http, settings.issuer).catch((error: unknown): Issuer => {
@@ -59,7 +60,10 @@ export async function onStage<T>(
     const slots = new Slots(settings.http?.concurrency ?? DEFAULT_CONCURRENCY);
     return await work({
       target,
-      drafts: DEFAULT_DRAFTS,
+      drafts: {},
+      configuredSuites: catalogue.filter((suite) => suite.settings.key in settings).map(({ id }) => id),
+      revoker: catalogue.find((suite) => suite.revoker)?.revoker,
+      parallel: settings.http?.concurrency !== 1,
       network,
       issuer,
       idp,

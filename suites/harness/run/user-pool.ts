@@ -1,5 +1,5 @@
 import { blocked } from "../outcome.ts";
-import type { User } from "../target/settings.ts";
+import type { User } from "../target/user-field.ts";
 
 /** Lends users so that two checks never hold the same one. First come, first served, so nobody starves. */
 export class UserPool {

@@ -1,5 +1,5 @@
 import { parseListenAddress } from "../../../mocks/net/listen-address.ts";
-import { parseRevision, REVISIONS, type Revision, type SuiteId } from "../../../protocol/drafts.ts";
+import { type Draft, parseRevision } from "../../../protocol/draft.ts";
 import { FormatError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
@@ -16,7 +16,7 @@ export interface Field<T> {
 }
 
 export type ValueOf<F> = F extends Field<infer T> ? T : never;
-type Members = Record<string, Field<unknown>>;
+export type Members = Record<string, Field<unknown>>;
 export type Section<M extends Members, R extends keyof M = never> = { [K in Exclude<keyof M, R>]?: ValueOf<M[K]> } & {
   [K in R]: ValueOf<M[K]>;
 };
@@ -99,14 +99,14 @@ export function choice<const T extends string>(description: string, values: read
   };
 }
 
-export function revision<S extends SuiteId>(suite: S): Field<Revision<S>> {
+export function revision<R extends string>(draft: Draft<R>): Field<R> {
   return {
-    schema: { description: "The revision to test against.", type: ["string", "number"], examples: REVISIONS[suite] },
+    schema: { description: "The revision to test against.", type: ["string", "number"], examples: draft.revisions },
     tidy(value, place) {
       const written = trimmed(value, place);
-      return typeof written === "string" ? (place.attempt(() => parseRevision(suite, written)) ?? written) : written;
+      return typeof written === "string" ? (place.attempt(() => parseRevision(draft, written)) ?? written) : written;
     },
-    read: (value: Revision<S>) => value,
+    read: (value: R) => value,
   };
 }
 

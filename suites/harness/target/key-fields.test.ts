@@ -3,7 +3,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
 import { generateSigningKey, privateJwk, publicJwk, thumbprint } from "../../../protocol/keys.ts";
 import { ENCODINGS } from "../../../reports/testing/untidy.ts";
-import { loadTarget } from "./load.ts";
+import { loadTarget } from "../../jobs/load-target.ts";
 import { loadFiles, refusalOf } from "./testing/files.ts";
 
 afterEach(() => vi.unstubAllEnvs());

@@ -5,7 +5,7 @@ import { mockCa } from "../../../mocks/net/mock-ca.ts";
 import { generateSigningKey, privateJwk } from "../../../protocol/keys.ts";
 import { saved } from "../../../reports/testing/folder.ts";
 import { ENCODINGS, SPELLINGS_OF_06, UNTIDY_JSON } from "../../../reports/testing/untidy.ts";
-import { loadTarget } from "./load.ts";
+import { loadTarget } from "../../jobs/load-target.ts";
 import { loadFiles, refusalOf } from "./testing/files.ts";
 
 const TARGET = {

@@ -3,8 +3,10 @@ import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
 import { isObject } from "../../../protocol/json.ts";
 import { parseSavedJson } from "../../../protocol/saved-json.ts";
+import type { Field } from "./fields.ts";
 import { readCertificateFile } from "./key-fields.ts";
 import { checkSchema } from "./schema-check.ts";
+import type { Settings } from "./settings.ts";
 import { readTarget, type Source, type Target } from "./target.ts";
 import { readUserBytes, readUserFile } from "./user-file.ts";
 
@@ -57,7 +59,10 @@ async function readSource(path: string): Promise<Pick<Source, "value" | "places"
   );
 }
 
-export async function loadTarget({ config = {}, issuer, ca }: TargetOptions): Promise<Target> {
+export async function loadTargetFile(
+  targetFile: Field<Settings>,
+  { config = {}, issuer, ca }: TargetOptions,
+): Promise<Target> {
   const source: Source =
     typeof config === "string"
       ? { ...(await readSource(config)), name: `${WHAT} ${config}`, folder: dirname(resolve(config)) }
@@ -72,5 +77,5 @@ export async function loadTarget({ config = {}, issuer, ca }: TargetOptions): Pr
       value.http = { ...(isObject(value.http) ? value.http : {}), ca: readCertificateFile(ca, "the CA") };
     source.value = value;
   }
-  return readTarget(source, checkSchema);
+  return readTarget(targetFile, source, (value) => checkSchema(targetFile, value));
 }

@@ -3,9 +3,8 @@ import { describe, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { FormatError, InputError } from "../../../protocol/errors.ts";
 import { temporaryFolder } from "../../../reports/testing/folder.ts";
-import { loadTarget } from "./load.ts";
+import { loadTarget, targetSchema } from "../../jobs/load-target.ts";
 import { parseSavedYaml } from "./saved-yaml.ts";
-import { targetSchema } from "./schema-check.ts";
 import { refusalOf } from "./testing/files.ts";
 
 const WRONG = {

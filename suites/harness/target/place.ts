@@ -17,6 +17,8 @@ export interface Reading {
   secrets: string[];
   /** Pointers to values that a report must not show. */
   hidden: Set<string>;
+  /** Every account that the file names, in whichever section. */
+  accounts: object[];
   /** URLs that the harness may call, and those of them that say where the target is. */
   urls: { configured: string[]; home: string[] };
 }

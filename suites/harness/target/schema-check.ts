@@ -2,14 +2,13 @@ import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import type { JsonObject } from "../../../protocol/json.ts";
 import { nearest } from "../../../protocol/nearest.ts";
 import { pointerTo } from "../../../protocol/saved-json.ts";
+import type { Field } from "./fields.ts";
 import type { Mistake } from "./place.ts";
-import { targetFile } from "./settings.ts";
 
-export const targetSchema: JsonObject = {
-  $schema: "http://json-schema.org/draft-07/schema#",
-  title: "oauth-conformance target file",
-  ...targetFile.schema,
-};
+/** As it is published. */
+export function schemaOf({ schema }: Field<unknown>): JsonObject {
+  return { $schema: "http://json-schema.org/draft-07/schema#", title: "oauth-conformance target file", ...schema };
+}
 
 const TYPES: Record<string, string> = {
   string: "text",
@@ -49,11 +48,12 @@ function mistakeOf({ keyword, instancePath: pointer, params, parentSchema, messa
   }
 }
 
-let validate: ValidateFunction | undefined;
+const validators = new WeakMap<JsonObject, ValidateFunction>();
 
-export function checkSchema(value: unknown): Mistake[] {
+export function checkSchema({ schema }: Field<unknown>, value: unknown): Mistake[] {
   const options = { allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false, meta: false };
-  validate ??= new Ajv({ ...options, code: { optimize: false } }).compile(targetFile.schema);
+  const validate = validators.get(schema) ?? new Ajv({ ...options, code: { optimize: false } }).compile(schema);
+  validators.set(schema, validate);
   validate(value);
   // JSON Schema has no word for the function that a module may give as a hook.
   const isHookFunction = ({ data, instancePath }: ErrorObject): boolean =>

@@ -1,16 +1,24 @@
 import { FormatError } from "../../../protocol/errors.ts";
-import { discoverySettings } from "../../discovery/settings.ts";
-import { revocationSettings } from "../../revocation/settings.ts";
-import { statusListSettings } from "../../status-list/settings.ts";
-import { txnTokenSettings } from "../../txn-token/settings.ts";
 import { credentialMembers, requireCredential } from "./credentials.ts";
-import { dictionary, flag, list, listenAddress, number, refined, section, text, url, type ValueOf } from "./fields.ts";
-import { hook } from "./hook-field.ts";
+import {
+  dictionary,
+  type Field,
+  flag,
+  list,
+  listenAddress,
+  number,
+  refined,
+  type Section,
+  section,
+  text,
+  url,
+  type ValueOf,
+} from "./fields.ts";
+import { type Hook, hook } from "./hook-field.ts";
 import { certificates, keySource, requireKeyOfCertificate, signingKey } from "./key-fields.ts";
 import type { Place } from "./place.ts";
+import type { SuiteSettings } from "./suite-settings.ts";
 import { type User, user } from "./user-field.ts";
-
-export type { User };
 
 function requireIssuer(issuer: string): void {
   if (issuer.includes("/.well-known/")) {
@@ -77,7 +85,7 @@ function requireDistinct(users: User[], place: Place): void {
   });
 }
 
-export const targetFile = section("A target of oauth-conformance. Every key is optional.", {
+const members = {
   $schema: text("Where an editor finds this schema."),
   name: text("The implementation and its version, as reports name it."),
   issuer: refined(url("The authorization server's issuer identifier."), requireIssuer),
@@ -96,17 +104,19 @@ export const targetFile = section("A target of oauth-conformance. Every key is o
     if (listen && !key) throw new FormatError('"listen" is set without "key"; add the key, which `init` makes');
   }),
   users: refined(list("Disposable accounts. Only these are ever signed out.", user("An account.")), requireDistinct),
-  revocation: revocationSettings,
-  statusList: statusListSettings,
-  txnToken: txnTokenSettings,
-  discovery: discoverySettings,
-  hooks: section("What no standard does.", {
-    signIn: hook("Signs a user in."),
-    referencedToken: hook("Issues a token that refers to a status list."),
-    setStatus: hook("Changes a referenced token's status."),
-    subjectToken: hook("Gives a subject token to exchange for a Txn-Token."),
-  }),
-});
+};
 
-export type Settings = ValueOf<typeof targetFile>;
+/** The settings that every suite shares. A suite reads its own section with its `settingsOf`. */
+export type Settings = Section<typeof members> & { hooks?: Record<string, Hook | undefined> };
+
+/** The whole target file: the shared settings, and what each suite brings. */
+export function targetFileOf(suites: readonly SuiteSettings[]): Field<Settings> {
+  const hooks = [["signIn", "Signs a user in."] as const, ...suites.flatMap(({ hooks = {} }) => Object.entries(hooks))];
+  return section("A target of oauth-conformance. Every key is optional.", {
+    ...members,
+    ...Object.fromEntries(suites.map((suite) => [suite.key, suite.section])),
+    hooks: section("What no standard does.", Object.fromEntries(hooks.map(([name, does]) => [name, hook(does)]))),
+  });
+}
+
 export type Client = ValueOf<typeof client>;

@@ -2,12 +2,12 @@ import type { Program } from "../../../mocks/net/program.ts";
 import { InputError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { type Places, pointerTo } from "../../../protocol/saved-json.ts";
-import type { ClientRole } from "../check.ts";
 import { REDACTED } from "../secrets/secrets.ts";
-import { readAt } from "./fields.ts";
+import { type Field, readAt } from "./fields.ts";
 import { describeMistakes, type SchemaCheck } from "./mistakes.ts";
 import { Place, type Reading } from "./place.ts";
-import { type Settings, targetFile } from "./settings.ts";
+import type { Settings } from "./settings.ts";
+import type { User } from "./user-field.ts";
 
 export interface Target {
   settings: Settings;
@@ -15,10 +15,12 @@ export interface Target {
   shown: JsonObject;
   secrets: string[];
   urls: Reading["urls"];
+  /** Every account that the file names, in whichever section. */
+  accounts: User[];
   /** Where paths start, and where hooks run. */
   folder: string;
   /** The client programs under test. */
-  programs: Partial<Record<ClientRole, Program>>;
+  programs: Record<string, Program | undefined>;
   /** Our own reference, in this process. */
   embedded: boolean;
 }
@@ -42,6 +44,7 @@ function withoutHidden(value: unknown, hidden: Set<string>, pointer = ""): unkno
 
 /** `check` is left out only for a target that we wrote ourselves. */
 export function readTarget(
+  targetFile: Field<Settings>,
   { value, name, folder, places = new Map(), parsed = new Map() }: Source,
   check?: SchemaCheck,
 ): Target {
@@ -52,6 +55,7 @@ export function readTarget(
     environment: process.env,
     mistakes: [],
     secrets: [],
+    accounts: [],
     hidden: new Set(),
     urls: { configured: [], home: [] },
   };
@@ -61,7 +65,7 @@ export function readTarget(
   reading.mistakes.push(...(check?.(tidied) ?? []).filter(({ pointer }) => !known.has(pointer)));
   const settings = readAt(targetFile, tidied, root);
   if (reading.mistakes.length > 0) throw new InputError(describeMistakes(name, reading.mistakes, places));
-  const { secrets, urls, hidden } = reading;
+  const { secrets, urls, hidden, accounts } = reading;
   const shown = withoutHidden(tidied, hidden) as JsonObject;
-  return { settings, shown, secrets, urls, folder, programs: {}, embedded: false };
+  return { settings, shown, secrets, urls, accounts, folder, programs: {}, embedded: false };
 }

@@ -38,6 +38,7 @@ function plainUser(description: string): ReturnType<typeof section<typeof member
 export function user(description: string): Field<User> {
   return refined(plainUser(description), (value, place) => {
     if (Object.keys(value).length === 0) place.mistake('the user is empty; give "email", "id", "sub" or "form"');
+    place.reading.accounts.push(value);
   });
 }
 

@@ -1,14 +1,14 @@
-import { DEFAULT_DRAFTS } from "../../../protocol/drafts.ts";
 import type { Report, Result } from "../../../reports/report.ts";
+import { loadTarget } from "../../jobs/load-target.ts";
 import { type Check, ledger, type Suite } from "../check.ts";
 import { buildReport } from "../run/report-builder.ts";
 import { runPass } from "../run/runner.ts";
 import { onStage } from "../run/stage.ts";
 import { Secrets } from "../secrets/secrets.ts";
-import { loadTarget } from "../target/load.ts";
+import { section } from "../target/fields.ts";
 
 const common = { role: "server", text: "A rule.", sections: { "06": "1" } };
-export const RULES = ledger("revocation", {
+export const RULES = ledger("probes", {
   must: { ...common, level: "MUST" },
   should: { ...common, level: "SHOULD" },
 });
@@ -24,18 +24,18 @@ export interface ProbeOptions {
 export async function reportOf(config: object, probes: Probe[], options: ProbeOptions = {}): Promise<Report> {
   const { signal = new AbortController().signal, survey = async () => ({ roles: ["server" as const] }) } = options;
   const checks = probes.map((probe, at) => ({
-    ...{ id: `revocation/probe-${at}`, title: "A probe", requirements: [RULES.must] },
+    ...{ id: `probes/probe-${at}`, title: "A probe", requirements: [RULES.must] },
     ...(typeof probe === "function" ? { run: probe } : probe),
   }));
   const suite: Suite = {
-    ...{ id: "revocation", title: "Probes", requirements: Object.values(RULES), checks, survey, whenAbsent: {} },
+    ...{ id: "probes", title: "Probes", requirements: Object.values(RULES), checks, survey, roles: {} },
+    ...{ fullName: "draft-probes", revisions: ["06"], settings: { key: "probes", section: section("Probes.", {}) } },
     texts: { "06": { name: "draft", url: "https://drafts.example.test/06" } },
-    configuredDraft: () => undefined,
   };
   const target = await loadTarget({ config });
   const secrets = new Secrets();
-  return onStage(target, { secrets, signal, generation: { seed: 1, scale: 1 } }, async (stage) => {
-    const runs = await runPass(stage, [{ suite, checks }], DEFAULT_DRAFTS);
+  return onStage(target, { catalogue: [suite], secrets, signal, generation: { seed: 1, scale: 1 } }, async (stage) => {
+    const runs = await runPass(stage, [{ suite, checks }], {});
     return buildReport({
       ...{ catalogue: [suite], target, runs, secrets, seed: 1, faults: [], startedAt: new Date() },
       selection: { named: [], drafts: [], only: [], suites: [{ suite, checks }] },

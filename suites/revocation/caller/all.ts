@@ -1,4 +1,4 @@
-import type { Check, Requirement } from "../../harness/check.ts";
+import type { Check, Requirement } from "../../kit/index.ts";
 import { answerChecks } from "./answer-checks.ts";
 import { claimChecks } from "./claim-checks.ts";
 import { credentialChecks } from "./credential-checks.ts";

@@ -1,5 +1,4 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context } from "../../kit/index.ts";
 import { started } from "./hearing.ts";
 import { requirements as r } from "./requirements.ts";
 import { setScene } from "./scene.ts";

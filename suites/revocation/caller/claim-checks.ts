@@ -1,8 +1,7 @@
 import { asList, isText } from "../../../protocol/json.ts";
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { REVOCATION_JWT_LIFETIME, revocationAudience } from "../../../protocol/revocation.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, needsExtra, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, needsExtra, show } from "../../kit/index.ts";
 import { type JwtCall, jwtHearing } from "./credential-checks.ts";
 import { expectCall, started } from "./hearing.ts";
 import { requirements as r } from "./requirements.ts";

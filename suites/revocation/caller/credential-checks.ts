@@ -1,10 +1,10 @@
 import { parseBearer } from "../../../protocol/basic-auth.ts";
 import { messageOf } from "../../../protocol/errors.ts";
 import { decodeJwt, isMac, isSignedBy, type Jwt } from "../../../protocol/jwt.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { keysOf } from "../../harness/oauth/keys.ts";
-import { blocked, broken, needsExtra, show, skip } from "../../harness/outcome.ts";
 import { CREDENTIAL_HEADER } from "../../harness/secrets/secrets.ts";
+import { blocked, broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { type Hearing, hearing } from "./hearing.ts";
 import type { Call } from "./receiver.ts";
 import { requirements as r } from "./requirements.ts";
@@ -73,7 +73,7 @@ export const credentialChecks: Check[] = [
         const offered = [...call.headers.keys()].filter((name) => CREDENTIAL_HEADER.test(name));
         if (hasOwnJwt(call, heard.token)) {
           // Revision 06 has checks of its own for the signature.
-          if (context.drafts.revocation !== "03" || (await isSignedByIdp(context, heard.idp, call.jwt))) continue;
+          if (revisionOf(context) !== "03" || (await isSignedByIdp(context, heard.idp, call.jwt))) continue;
         } else if (heard.token === undefined) {
           if (offered[0]) needsExtra("--token-file", "a file with the credential that the caller was given");
         } else if (carries(call, heard)) continue;

@@ -1,6 +1,4 @@
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
-import { BAD_CERTIFICATES } from "../../kit/program-sites.ts";
+import { BAD_CERTIFICATES, blocked, broken, type Check, type Context } from "../../kit/index.ts";
 import { expectCall, hearing, started, twoRuns, waitingFor } from "./hearing.ts";
 import { requirements as r } from "./requirements.ts";
 import { type Attempt, setScene, type Twist } from "./scene.ts";

@@ -1,10 +1,8 @@
 import type { Program } from "../../../mocks/net/program.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { verificationKey } from "../../../protocol/keys.ts";
-import type { Context, Fixture } from "../../harness/check.ts";
-import { blocked, broken, Outcome } from "../../harness/outcome.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
-import { type Claim, neverArrived } from "../../kit/programs.ts";
+import { blocked, broken, type Claim, type Context, type Fixture, neverArrived, Outcome } from "../../kit/index.ts";
 import type { Call } from "./receiver.ts";
 import { type Attempt, type Scene, setScene } from "./scene.ts";
 

@@ -7,8 +7,7 @@ import {
   simpleIdentifiers,
 } from "../../../protocol/subject-identifier.ts";
 import { mediaTypeOf } from "../../../protocol/text.ts";
-import type { Check } from "../../harness/check.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, show } from "../../kit/index.ts";
 import { hearing, started } from "./hearing.ts";
 import type { Call } from "./receiver.ts";
 import { requirements as r } from "./requirements.ts";

@@ -1,4 +1,4 @@
-import { ledger, type Requirement } from "../../harness/check.ts";
+import { ledger, type Requirement } from "../../kit/index.ts";
 
 const role = "caller";
 

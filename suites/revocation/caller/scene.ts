@@ -4,9 +4,15 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import type { SigningKey } from "../../../protocol/keys.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
 import { insertWellKnown } from "../../../protocol/well-known.ts";
-import type { Context } from "../../harness/check.ts";
-import { type Security, serveForProgram } from "../../kit/program-sites.ts";
-import { askForClaim, type Claim, keyForProgram } from "../../kit/programs.ts";
+import {
+  askForClaim,
+  type Claim,
+  type Context,
+  keyForProgram,
+  type Security,
+  serveForProgram,
+} from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { asksForMetadata, type Call, notFound, receiverMetadata, receiving } from "./receiver.ts";
 
 /** How the mock server differs from a plain one. None of it shows in the program's input. */
@@ -60,7 +66,7 @@ export async function setScene(context: Context, twist: Twist = {}): Promise<Sce
   const user = { email: `${word()}@example.test`, id: word(), sub: word() };
   const idp = { issuer: `https://idp.example.test/${word()}`, clientId: word(), key: await mockKey("idp", "RS256") };
   const token = randomToken();
-  const draft = context.drafts.revocation;
+  const draft = revisionOf(context);
   const input = { draft, issuer, user, idp: { ...idp, ...keyForProgram(context, idp.key) }, token };
   const attempt = async (status?: number): Promise<Attempt> => {
     const seen = nothingSeen();

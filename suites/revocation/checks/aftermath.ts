@@ -1,9 +1,7 @@
-import type { Check, Context } from "../../harness/check.ts";
 import { type Authorization, authorize } from "../../harness/oauth/code-flow.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { requireCode, tokensOf } from "../../harness/oauth/sign-in.ts";
-import { blocked, broken, isOutcome, needsExtra, skip } from "../../harness/outcome.ts";
-import { poll } from "../../kit/poll.ts";
+import { blocked, broken, type Check, type Context, isOutcome, needsExtra, poll, skip } from "../../kit/index.ts";
 import { settleSeconds } from "../endpoint.ts";
 import { enter, persist, unlessRefused } from "../enter.ts";
 import { acceptedRevocation, watchSeconds } from "../first-revocation.ts";

@@ -4,12 +4,12 @@ import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { randomToken, scopesOf } from "../../../protocol/oauth.ts";
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import { toBase64url } from "../../../protocol/text.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, isOutcome, needsExtra, show, skip } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, isOutcome, needsExtra, show, skip } from "../../kit/index.ts";
 import { bearer, credentialOf, type Proof } from "../credential.ts";
 import { revocationEndpoint } from "../endpoint.ts";
 import { type BadRequest, expectNoEffect, expectRefused, sendBad } from "../refusal.ts";
 import { required } from "../requirements.ts";
+import { revisionOf, settingsOf } from "../settings.ts";
 import { nobody, subjectOf } from "../subjects.ts";
 import { beginTrial, effectiveRevocation, type Trial } from "../trial.ts";
 
@@ -63,7 +63,7 @@ async function wrongCredentials({ context, first }: Trial): Promise<BadRequest[]
   if (scheme) requests.push(instead("an empty token", scheme), mismatch);
   // Where section 3.5 applies, the checks of the JWT do this and more.
   const token = String(value).slice(scheme.length);
-  if (decodeIfJwt(token) && !(credential.jwt && context.drafts.revocation !== "03"))
+  if (decodeIfJwt(token) && !(credential.jwt && revisionOf(context) !== "03"))
     requests.push(...Object.entries(forgeriesOf(token)).map(([label, forged]) => instead(label, scheme + forged)));
   return requests;
 }
@@ -99,8 +99,7 @@ export const authenticationChecks: Check[] = [
     async run(context) {
       const name = "revocation.underprivileged";
       const settings =
-        context.target.settings.revocation?.underprivileged ??
-        needsExtra(name, "a valid credential that may not revoke");
+        settingsOf(context).underprivileged ?? needsExtra(name, "a valid credential that may not revoke");
       const trial = await beginTrial(context);
       const { prove } = credentialOf(context, settings, trial.first.dialect.endpoint, name);
       return expectRefused(trial, [{ label: "a credential without the right to revoke", statuses: [403], prove }]);
@@ -142,7 +141,7 @@ export const authenticationChecks: Check[] = [
     requirements: [required.tenantCredential, required.limitedUsers],
     last: true,
     async run(context) {
-      const { otherTenantUser, formats = SUBJECT_FORMATS } = context.target.settings.revocation ?? {};
+      const { otherTenantUser, formats = SUBJECT_FORMATS } = settingsOf(context);
       const neighbour =
         otherTenantUser ?? needsExtra("revocation.otherTenantUser", "a disposable account of another tenant");
       const trial = await beginTrial(context);

@@ -1,10 +1,10 @@
 import { asList } from "../../../protocol/json.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, needsExtra, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, needsExtra, skip } from "../../kit/index.ts";
 import { settleSeconds } from "../endpoint.ts";
 import { acceptedRevocation, type FirstRevocation } from "../first-revocation.ts";
 import { type Kind, listed, type Probe } from "../probes/probe.ts";
 import { required } from "../requirements.ts";
+import { settingsOf } from "../settings.ts";
 import { effectiveRevocation } from "../trial.ts";
 
 function ofKind(probes: Probe[], kind: Kind): Probe[] {
@@ -92,7 +92,7 @@ export const effectChecks: Check[] = [
       const first = await acceptedRevocation(context);
       const seen = judge(context, first, "session");
       if (seen) return seen;
-      if (context.target.settings.revocation?.sessionPage)
+      if (settingsOf(context).sessionPage)
         blocked("revocation.sessionPage did not show a signed-in user's page. Correct it, or the way of signing in.");
       if (!context.target.settings.hooks?.signIn)
         skip("The server keeps no session: it asks the user to authenticate every time.");

@@ -1,12 +1,11 @@
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
-import type { Check } from "../../harness/check.ts";
 import { NetworkError } from "../../harness/http/transport.ts";
-import { blocked, broken, needsExtra } from "../../harness/outcome.ts";
-import type { User } from "../../harness/target/settings.ts";
+import { blocked, broken, type Check, needsExtra, type User } from "../../kit/index.ts";
 import { listed } from "../probes/probe.ts";
 import { type BadRequest, expectRefused, noteStatus, sendBad } from "../refusal.ts";
 import { subjectIn } from "../request.ts";
 import { required } from "../requirements.ts";
+import { settingsOf } from "../settings.ts";
 import { nobody, subjectOf } from "../subjects.ts";
 import { beginTrial, type Trial } from "../trial.ts";
 import { anyFormat, apartFrom } from "../wider-defects.ts";
@@ -39,7 +38,7 @@ async function expectSurvives(trial: Trial, label: string, work: () => Promise<s
 
 /** Each format has a look-up of its own. A 400 says that the server lacks the format. */
 function otherStrangers({ context, first, user }: Trial, stranger: User): BadRequest[] {
-  const { formats = SUBJECT_FORMATS } = context.target.settings.revocation ?? {};
+  const { formats = SUBJECT_FORMATS } = settingsOf(context);
   // No phone number is sure to be nobody's: test accounts use the reserved ones too.
   const usable = formats.filter(
     (format) => !["aliases", "phone_number"].includes(format) && subjectOf(context, user, format),
@@ -150,7 +149,7 @@ export const errorChecks: Check[] = [
     requirements: [required.noFalseSuccess, required.errorCodes],
     async run(context) {
       const user =
-        context.target.settings.revocation?.unrevocableUser ??
+        settingsOf(context).unrevocableUser ??
         needsExtra("revocation.unrevocableUser", "an account that the server cannot sign out");
       const trial = await beginTrial(context);
       const reply = await trial.send({}, user);

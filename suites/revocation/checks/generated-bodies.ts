@@ -1,7 +1,6 @@
 import fc, { type Arbitrary } from "fast-check";
 import { SIMPLE_FORMATS, SUBJECT_MEMBERS } from "../../../protocol/subject-identifier.ts";
-import type { Check } from "../../harness/check.ts";
-import { forAll } from "../../kit/property.ts";
+import { type Check, forAll } from "../../kit/index.ts";
 import { type BadRequest, expectNoEffect, sendBad } from "../refusal.ts";
 import { required } from "../requirements.ts";
 import { beginTrial } from "../trial.ts";

@@ -1,7 +1,5 @@
 import fc from "fast-check";
-import type { Check } from "../../harness/check.ts";
-import { blocked, broken, isOutcome } from "../../harness/outcome.ts";
-import { forAll } from "../../kit/property.ts";
+import { blocked, broken, type Check, forAll, isOutcome } from "../../kit/index.ts";
 import { listed, type Probe } from "../probes/probe.ts";
 import { required } from "../requirements.ts";
 import { beginTwoTrials, effectiveRevocation, type Trial } from "../trial.ts";

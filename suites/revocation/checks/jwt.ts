@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { type JwtCaller, revocationJwt } from "../../../mocks/actors/revocation-jwt.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
-import type { Check, Context, Requirement } from "../../harness/check.ts";
-import { blocked, broken, needsExtra, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, needsExtra, type Requirement, skip } from "../../kit/index.ts";
 import { bearer, credentialOf } from "../credential.ts";
 import { revocationEndpoint } from "../endpoint.ts";
 import { type BadRequest, expectRefused } from "../refusal.ts";
 import { required } from "../requirements.ts";
+import { settingsOf } from "../settings.ts";
 import { beginTrial, type Trial } from "../trial.ts";
 import { anyToken, apartFrom } from "../wider-defects.ts";
 import { assertionAudiences, longerIssuer, makersOf, type Wrong } from "../wrong-jwts.ts";
@@ -14,12 +14,7 @@ import { assertionAudiences, longerIssuer, makersOf, type Wrong } from "../wrong
 const RACES = 3;
 
 function jwtCaller(context: Context): JwtCaller {
-  const { jwt } = credentialOf(
-    context,
-    context.target.settings.revocation?.auth ?? {},
-    revocationEndpoint(context),
-    "revocation.auth",
-  );
+  const { jwt } = credentialOf(context, settingsOf(context).auth ?? {}, revocationEndpoint(context), "revocation.auth");
   return jwt ?? skip("The caller does not authenticate by a signed JWT, which is recommended but optional.");
 }
 

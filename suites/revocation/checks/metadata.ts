@@ -1,9 +1,8 @@
 import { isLoopbackHttp } from "../../../protocol/address.ts";
 import { isStringArray } from "../../../protocol/json.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Check } from "../../harness/check.ts";
 import { metadataOf } from "../../harness/oauth/issuer.ts";
-import { broken, show, skip } from "../../harness/outcome.ts";
+import { broken, type Check, show, skip } from "../../kit/index.ts";
 import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../endpoint.ts";
 import { required } from "../requirements.ts";
 

@@ -1,6 +1,5 @@
 import { withQuery } from "../../../protocol/oauth.ts";
-import type { Check } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken, type Check } from "../../kit/index.ts";
 import type { FirstRevocation } from "../first-revocation.ts";
 import { acceptedRevocation, firstRevocation } from "../first-revocation.ts";
 import { listed } from "../probes/probe.ts";

@@ -1,17 +1,17 @@
 import { SUBJECT_FORMATS, type SubjectFormat } from "../../../protocol/subject-identifier.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, needsExtra, skip } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, needsExtra, skip } from "../../kit/index.ts";
 import { listed } from "../probes/probe.ts";
 import { expectNoEffect } from "../refusal.ts";
 import { required } from "../requirements.ts";
+import { settingsOf } from "../settings.ts";
 import { subjectOf, USER_KEYS } from "../subjects.ts";
 import { beginTrial } from "../trial.ts";
 import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 /** Whether the target file says that the server has the format. It skips where there is nothing to try. */
 function isDeclared(context: Context, format: SubjectFormat): boolean {
-  const { revocation, users = [] } = context.target.settings;
-  const formats = revocation?.formats;
+  const { users = [] } = context.target.settings;
+  const formats = settingsOf(context).formats;
   if (formats && !formats.includes(format)) skip(`revocation.formats does not have ${format}.`);
   if (format !== "aliases" && users.some((user) => !subjectOf(context, user, format))) {
     const setting = `users[].${USER_KEYS[format]}`;

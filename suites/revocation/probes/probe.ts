@@ -1,5 +1,4 @@
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked } from "../../harness/outcome.ts";
+import { blocked, type Reply } from "../../kit/index.ts";
 
 export type Kind = "refresh token" | "access token" | "session";
 

@@ -1,11 +1,10 @@
-import type { Context } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
 import { Browser } from "../../harness/oauth/browser.ts";
 import { authorize } from "../../harness/oauth/code-flow.ts";
 import { parsePage } from "../../harness/oauth/html-form.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import type { SignedIn } from "../../harness/oauth/sign-in.ts";
-import { blocked } from "../../harness/outcome.ts";
+import { blocked, type Context, type Reply } from "../../kit/index.ts";
+import { settingsOf } from "../settings.ts";
 import { type Probe, provesNothing } from "./probe.ts";
 import { refusesGrant } from "./tokens.ts";
 
@@ -54,7 +53,7 @@ function passwordForms(reply: Reply): string[] {
 
 /** The page is told from what a visitor with no cookie gets, since some apps answer both with 200. */
 function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | undefined {
-  const url = context.target.settings.revocation?.sessionPage;
+  const url = settingsOf(context).sessionPage;
   const browser = url && browserOf(signedIn, url);
   if (!browser) return undefined;
   const label = `the page of ${name}`;

@@ -1,9 +1,9 @@
 import { isText } from "../../../protocol/json.ts";
-import type { Context } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import type { SignedIn } from "../../harness/oauth/sign-in.ts";
 import { introspect, requestToken } from "../../harness/oauth/token-requests.ts";
+import type { Context, Reply } from "../../kit/index.ts";
+import { settingsOf } from "../settings.ts";
 import { type Probe, provesNothing } from "./probe.ts";
 
 /** These errors are about the client or the server, not the grant. */
@@ -49,8 +49,8 @@ export type AccessWay = "resource" | "introspection" | "userinfo";
 
 /** The ways to try an access token that the target offers, best first. */
 export function accessWays(context: Context): AccessWay[] {
-  const { revocation, client } = context.target.settings;
-  if (revocation?.resource) return ["resource"];
+  const { client } = context.target.settings;
+  if (settingsOf(context).resource) return ["resource"];
   return (["introspection", "userinfo"] as const).filter(
     (way) => optionalEndpoint(context, way) && (client || way === "userinfo"),
   );
@@ -68,8 +68,7 @@ export function accessProbe(
       const reply = await introspect(context, accessToken, client);
       return reply.ok && typeof reply.json?.active === "boolean" ? reply.json.active : provesNothing(reply, label);
     }
-    const url =
-      (way === "resource" ? context.target.settings.revocation?.resource : optionalEndpoint(context, way)) ?? "";
+    const url = (way === "resource" ? settingsOf(context).resource : optionalEndpoint(context, way)) ?? "";
     const reply = await context.http.send({ url, headers: { authorization: `Bearer ${accessToken}` } });
     return reply.ok || (reply.status === 401 || reply.status === 403 ? false : provesNothing(reply, label));
   };

@@ -1,9 +1,8 @@
 import type { Reference } from "../../../protocol/status-list/reference.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { canSignIn, tokensOf } from "../../harness/oauth/sign-in.ts";
 import { requestToken } from "../../harness/oauth/token-requests.ts";
-import { blocked, broken, isOutcome, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, isOutcome, skip } from "../../kit/index.ts";
 import { accessTokens, isReferenced, type Referenced, readIssued } from "../provider/issuing.ts";
 import { judgeEach } from "../provider/lists.ts";
 import { isSameEntry } from "../provider/round-trip.ts";

@@ -1,7 +1,5 @@
-import type { Check, Context } from "../../harness/check.ts";
 import { canSignIn } from "../../harness/oauth/sign-in.ts";
-import { broken, needsExtra, skip } from "../../harness/outcome.ts";
-import { given } from "../../harness/shared-work.ts";
+import { broken, type Check, type Context, given, needsExtra, skip } from "../../kit/index.ts";
 import { canRevokeAccessTokens, revokeAccessToken } from "../provider/changing.ts";
 import {
   accessTokens,

@@ -1,10 +1,8 @@
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { INVALID, type StatusList } from "../../../protocol/status-list/list.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { MAX_SKEW_SECONDS } from "../../harness/http/limits.ts";
 import { revokeToken } from "../../harness/oauth/token-requests.ts";
-import { broken, skip } from "../../harness/outcome.ts";
-import { given } from "../../harness/shared-work.ts";
+import { broken, type Check, type Context, given, skip } from "../../kit/index.ts";
 import { BY_RFC_7009, revoke } from "../provider/changing.ts";
 import { issueReferenced, tokenSource } from "../provider/issuing.ts";
 import { journalOf, type Revoked, reportingOnce } from "../provider/journal.ts";

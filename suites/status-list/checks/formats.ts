@@ -1,7 +1,4 @@
-import type { Check } from "../../harness/check.ts";
-import { broken, skip } from "../../harness/outcome.ts";
-import { orNothing } from "../../harness/shared-work.ts";
-import { poll } from "../../kit/poll.ts";
+import { broken, type Check, orNothing, poll, skip } from "../../kit/index.ts";
 import { eachList, listTokens } from "../provider/lists.ts";
 import { roundTrip } from "../provider/round-trip.ts";
 import { excuseCache, nameOf, patienceFor, snapshot } from "../provider/watching.ts";

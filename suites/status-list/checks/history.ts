@@ -1,8 +1,7 @@
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, show, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, show, skip } from "../../kit/index.ts";
 import { type Answer, ask, type ListAnswer, whyNoList } from "../provider/fetching.ts";
 import { listTokens } from "../provider/lists.ts";
 import { endpoint } from "../requirements/endpoint.ts";

@@ -1,11 +1,11 @@
 import { isLoopbackHttp } from "../../../protocol/address.ts";
 import { MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
-import type { Check } from "../../harness/check.ts";
 import { NetworkError } from "../../harness/http/transport.ts";
-import { blocked, broken, show, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, show, skip } from "../../kit/index.ts";
 import { type Answer, ask, hasToken, whyNoList } from "../provider/fetching.ts";
 import { eachList, judgeEach, listTokens, served } from "../provider/lists.ts";
 import { endpoint } from "../requirements/endpoint.ts";
+import { revisionOf } from "../settings.ts";
 
 const ORIGIN = "https://wallet.example.test";
 
@@ -45,7 +45,7 @@ export const httpChecks: Check[] = [
           broken(`${uri} answered ${actual}.`, { expected: "2xx, with the list", actual, cause: whyRefused(refused) });
         }
         if (!given.some(hasToken)) blocked(`${whyNoList(given[0] as Answer)} Correct that first.`);
-        if (context.drafts["status-list"] === "00" && given[0]?.format === "cwt") {
+        if (revisionOf(context) === "00" && given[0]?.format === "cwt") {
           const cause = "The list is a CWT, as in revision 20; use --draft status-list=20.";
           broken(`${uri} gave a CWT, which revision 00 does not define.`, {
             expected: "a JWT",
@@ -114,7 +114,7 @@ export const httpChecks: Check[] = [
     requirements: [endpoint.contentEncoding],
     run: async (context) =>
       eachList(await listTokens(context, "jwt"), async ({ uri }) => {
-        const expected = context.drafts["status-list"] === "00" ? "gzip" : "gzip, deflate, br";
+        const expected = revisionOf(context) === "00" ? "gzip" : "gzip, deflate, br";
         try {
           const coding = codingOf(withList(await ask(context, uri, "jwt", { "accept-encoding": expected })));
           if (coding) return `Content-Encoding is ${coding}.`;

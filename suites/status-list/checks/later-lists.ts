@@ -1,7 +1,15 @@
 import { isMisencoding } from "../../../protocol/status-list/unwrap.ts";
-import { type Check, type Context, levelOf } from "../../harness/check.ts";
-import { broken, isOutcome, Outcome } from "../../harness/outcome.ts";
-import { attempt, orNothing, restsOn } from "../../harness/shared-work.ts";
+import {
+  attempt,
+  broken,
+  type Check,
+  type Context,
+  isOutcome,
+  levelOf,
+  Outcome,
+  orNothing,
+  restsOn,
+} from "../../kit/index.ts";
 import { fetchList, hasToken, type ListAnswer, laterAnswers } from "../provider/fetching.ts";
 import { apply } from "../provider/judging.ts";
 import { listTokens, served } from "../provider/lists.ts";
@@ -9,10 +17,11 @@ import { roundTrip } from "../provider/round-trip.ts";
 import { endpoint } from "../requirements/endpoint.ts";
 import { LIST_RULES } from "../rules/all.ts";
 import type { Rule } from "../rules/rule.ts";
+import { revisionOf } from "../settings.ts";
 
 function rulesFor({ drafts }: Context, { format }: ListAnswer): Rule[] {
   return LIST_RULES.filter(({ requirements }) => {
-    const applying = (requirements[format] ?? []).filter(({ sections }) => drafts["status-list"] in sections);
+    const applying = (requirements[format] ?? []).filter(({ sections }) => revisionOf({ drafts }) in sections);
     return levelOf(applying) === "MUST";
   });
 }

@@ -1,9 +1,6 @@
 import fc from "fast-check";
 import { INVALID, type StatusList, SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
-import { given, orNothing } from "../../harness/shared-work.ts";
-import { forAll } from "../../kit/property.ts";
+import { blocked, broken, type Check, type Context, forAll, given, orNothing } from "../../kit/index.ts";
 import { revoke, setByHook } from "../provider/changing.ts";
 import { issueReferenced, type Referenced, type TokenSource, tokenSource } from "../provider/issuing.ts";
 import { reportingOnce } from "../provider/journal.ts";

@@ -1,7 +1,6 @@
 import { isText } from "../../../protocol/json.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, needsExtra, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, needsExtra, show } from "../../kit/index.ts";
 import { fetchList } from "../provider/fetching.ts";
 import { isReferenced } from "../provider/issuing.ts";
 import { judgeEach } from "../provider/lists.ts";
@@ -11,6 +10,7 @@ import { list } from "../requirements/list.ts";
 import { referenced } from "../requirements/referenced.ts";
 import { REFERENCED_RULES } from "../rules/all.ts";
 import type { Rule } from "../rules/rule.ts";
+import { revisionOf } from "../settings.ts";
 
 function needsWholeToken(): never {
   needsExtra("hooks.referencedToken", "a hook that returns the token itself, not only its uri and idx");
@@ -32,7 +32,7 @@ function checkOf({ name, title, requirements: { jwt = [], cwt = [] }, judge }: R
     title,
     requirements: [...jwt, ...cwt],
     async run(context) {
-      const evidence = { draft: context.drafts["status-list"], now: Date.now() / 1000, trust: NO_TRUST };
+      const evidence = { draft: revisionOf(context), now: Date.now() / 1000, trust: NO_TRUST };
       return judgeEach(await tokensToJudge(context), (token) => judge({ ...evidence, token, warn: context.warn }));
     },
   };

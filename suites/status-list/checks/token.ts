@@ -1,8 +1,7 @@
 import { isPastLimit } from "../../../protocol/status-list/compression.ts";
 import { type Format, MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { SURROUNDED_BY_SPACE } from "../../../protocol/status-list/unwrap.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, show } from "../../kit/index.ts";
 import type { Answer, ListAnswer } from "../provider/fetching.ts";
 import { apply } from "../provider/judging.ts";
 import { answersIn, eachList, listTokens } from "../provider/lists.ts";

@@ -1,10 +1,8 @@
 import { INVALID } from "../../../protocol/status-list/list.ts";
-import type { Context } from "../../harness/check.ts";
 import { callHook } from "../../harness/hooks/hooks.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { introspect, revokeToken } from "../../harness/oauth/token-requests.ts";
-import { blocked, needsExtra } from "../../harness/outcome.ts";
-import { canRevokeGlobally, revokeGlobally } from "./global-revocation.ts";
+import { blocked, type Context, needsExtra } from "../../kit/index.ts";
 import type { Issued } from "./issuing.ts";
 
 export const BY_RFC_7009 = "RFC 7009 revocation";
@@ -15,7 +13,7 @@ export function needsSetStatus(): never {
 
 export function canRevokeAccessTokens(context: Context): boolean {
   const rfc7009 = context.target.settings.client && optionalEndpoint(context, "revocation");
-  return Boolean(rfc7009) || canRevokeGlobally(context);
+  return Boolean(rfc7009) || Boolean(context.revoker?.isSetUp(context));
 }
 
 /** Ends the check unless there is a way to revoke the tokens that `tokenSource` gives. */
@@ -34,12 +32,12 @@ export async function revokeAccessToken(context: Context, { value = "", holder }
   if (holder.client && optionalEndpoint(context, "revocation")) {
     const reply = await revokeToken(context, value, holder.client);
     if (reply.ok) return BY_RFC_7009;
-    if (!canRevokeGlobally(context)) {
+    if (!context.revoker?.isSetUp(context)) {
       if (reply.json?.error === "unsupported_token_type") needsSetStatus();
       blocked(`The RFC 7009 endpoint answered ${reply.summary}. Check the client, or set hooks.setStatus.`);
     }
   }
-  await revokeGlobally(context, holder.user);
+  await context.revoker?.revoke(context, holder.user);
   return "global revocation";
 }
 

@@ -3,11 +3,9 @@ import { isMap } from "../../../protocol/status-list/codec.ts";
 import { type Format, MEDIA_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
 import { isMisencoding, unwrapToken } from "../../../protocol/status-list/unwrap.ts";
-import type { Context } from "../../harness/check.ts";
 import type { HttpRequest } from "../../harness/http/client.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked } from "../../harness/outcome.ts";
-import { poll } from "../../kit/poll.ts";
+import { blocked, type Context, poll, type Reply } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 
 /** One response to a request for a list. */
 export interface Answer {
@@ -100,7 +98,7 @@ export async function fetchList(context: Context, uri: string, preferred?: Forma
   let answers: Answer[] = [];
   await poll(context, seconds, async () => {
     answers = [];
-    for (const format of preferred ? [preferred] : TRAITS[context.drafts["status-list"]].formats) {
+    for (const format of preferred ? [preferred] : TRAITS[revisionOf(context)].formats) {
       if (!answers.some(hasToken)) answers.push(await ask(context, uri, format, { "cache-control": "no-cache" }));
     }
     return !mayBeUnpublished(answers);

@@ -3,14 +3,11 @@ import { isText, type JsonObject } from "../../../protocol/json.ts";
 import { type Reference, salvageReference } from "../../../protocol/status-list/reference.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../protocol/status-list/unwrap.ts";
-import type { Context } from "../../harness/check.ts";
 import { callHook } from "../../harness/hooks/hooks.ts";
 import { canSignIn, type SignedIn, signIn } from "../../harness/oauth/sign-in.ts";
-import { blocked, needsExtra } from "../../harness/outcome.ts";
-import type { User } from "../../harness/target/settings.ts";
 import type { Target } from "../../harness/target/target.ts";
+import { blocked, type Context, needsExtra, type User } from "../../kit/index.ts";
 import { persist } from "../../revocation/enter.ts";
-import { canRevokeGlobally } from "./global-revocation.ts";
 import { journalOf } from "./journal.ts";
 
 /** A token that the target issued, which should refer to a list. */
@@ -73,7 +70,7 @@ const signInWorks = new WeakSet<Target>();
 
 /** A server that counts in whole seconds may refuse a sign-in just after the user was signed out everywhere. */
 async function signInAgain(context: Context, user: User): Promise<SignedIn> {
-  const patient = signInWorks.has(context.target) && canRevokeGlobally(context);
+  const patient = signInWorks.has(context.target) && Boolean(context.revoker?.isSetUp(context));
   const attempt = (): Promise<SignedIn> => signIn(context, user);
   const signedIn = await (patient ? persist(context, attempt) : attempt());
   signInWorks.add(context.target);

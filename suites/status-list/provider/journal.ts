@@ -1,6 +1,4 @@
-import type { Context } from "../../harness/check.ts";
-import { isOutcome } from "../../harness/outcome.ts";
-import { restsOn } from "../../harness/shared-work.ts";
+import { type Context, isOutcome, restsOn } from "../../kit/index.ts";
 import type { Referenced } from "./issuing.ts";
 
 /** A token that has been read as INVALID. */

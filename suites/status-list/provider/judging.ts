@@ -1,7 +1,7 @@
-import type { Context } from "../../harness/check.ts";
-import { Outcome } from "../../harness/outcome.ts";
+import { type Context, Outcome } from "../../kit/index.ts";
 import type { Evidence, Rule } from "../rules/rule.ts";
 import { signature } from "../rules/signature.ts";
+import { revisionOf } from "../settings.ts";
 import type { ListAnswer } from "./fetching.ts";
 import { NO_TRUST, trustFor } from "./trust.ts";
 
@@ -13,7 +13,7 @@ export async function apply(
   warn: Evidence["warn"] = context.warn,
 ): Promise<string> {
   const { drafts, http } = context;
-  const evidence = { draft: drafts["status-list"], token, uri, now: at, trust: NO_TRUST, skew: http.skew, warn };
+  const evidence = { draft: revisionOf({ drafts }), token, uri, now: at, trust: NO_TRUST, skew: http.skew, warn };
   if (rule !== signature) return rule.judge(evidence);
   try {
     return await rule.judge({ ...evidence, trust: await trustFor(context, token, false) });

@@ -1,9 +1,8 @@
 import { asList } from "../../../protocol/json.ts";
 import { type Format, TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Context } from "../../harness/check.ts";
-import { blocked, isOutcome, Outcome, skip } from "../../harness/outcome.ts";
-import { poll } from "../../kit/poll.ts";
+import { blocked, type Context, isOutcome, Outcome, poll, skip } from "../../kit/index.ts";
+import { revisionOf, settingsOf } from "../settings.ts";
 import { type Answer, ask, hasToken, type ListAnswer, mayBeUnpublished, whyNoList } from "./fetching.ts";
 import { isReferenced } from "./issuing.ts";
 import { firstTokens } from "./samples.ts";
@@ -18,7 +17,7 @@ export function advertisedAggregation({ issuer }: Context): unknown {
 
 /** The lists under test: those in the target file and the one that a new token refers to, else the aggregation's. */
 export async function listUris(context: Context): Promise<string[]> {
-  const uris = new Set(context.target.settings.statusList?.uris);
+  const uris = new Set(settingsOf(context).uris);
   let obstacle = "";
   try {
     for (const { reference } of (await context.use(firstTokens)).filter(isReferenced)) uris.add(reference.uri);
@@ -40,8 +39,8 @@ export async function listUris(context: Context): Promise<string[]> {
 
 /** Each list, asked for once in each format of the revision. */
 export async function served(context: Context): Promise<Answer[]> {
-  const { formats } = TRAITS[context.drafts["status-list"]];
-  const configured = context.target.settings.statusList?.uris ?? [];
+  const { formats } = TRAITS[revisionOf(context)];
+  const configured = settingsOf(context).uris ?? [];
   const answers: Answer[] = [];
   for (const uri of await listUris(context)) {
     let own: Answer[] = [];
@@ -65,7 +64,7 @@ export async function answersIn(context: Context, format: Format): Promise<Answe
   const all = await context.use(served);
   const answers = all.filter((answer) => answer.format === format);
   if (answers.length > 0) return answers;
-  const required = TRAITS[context.drafts["status-list"]].formats.length === 1;
+  const required = TRAITS[revisionOf(context)].formats.length === 1;
   if (!required && all.some(hasToken)) skip(`The provider does not offer its lists as ${format.toUpperCase()}s.`);
   blocked(`No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as Answer)} Correct the endpoint first.`);
 }

@@ -1,7 +1,5 @@
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
-import type { Context, Fixture } from "../../harness/check.ts";
-import { blocked, broken, isOutcome, type Outcome } from "../../harness/outcome.ts";
-import { given, orEnd } from "../../harness/shared-work.ts";
+import { blocked, broken, type Context, type Fixture, given, isOutcome, type Outcome, orEnd } from "../../kit/index.ts";
 import { isActive, requireRevoking, revoke } from "./changing.ts";
 import { issueReferenced, type Referenced, type TokenSource, tokenSource } from "./issuing.ts";
 import { journalOf } from "./journal.ts";

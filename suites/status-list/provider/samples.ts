@@ -1,6 +1,5 @@
-import type { Context } from "../../harness/check.ts";
-import { blocked } from "../../harness/outcome.ts";
 import type { Target } from "../../harness/target/target.ts";
+import { blocked, type Context } from "../../kit/index.ts";
 import { type Issued, isReferenced, needsTokens, type Referenced, tokenSource } from "./issuing.ts";
 
 /** One token without a reference does not show that the issuer has no lists: some drop it for the index 0. */

@@ -1,9 +1,8 @@
 import { messageOf } from "../../../protocol/errors.ts";
 import { SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
-import type { Context } from "../../harness/check.ts";
 import { isRefusal } from "../../harness/http/client.ts";
-import { broken, needsExtra, skip } from "../../harness/outcome.ts";
-import { given } from "../../harness/shared-work.ts";
+import { broken, type Context, given, needsExtra, skip } from "../../kit/index.ts";
+import { settingsOf } from "../settings.ts";
 import { needsSetStatus, setByHook } from "./changing.ts";
 import { issueReferenced, type Referenced, tokenSource } from "./issuing.ts";
 import { expectValid, once, roundTrip } from "./round-trip.ts";
@@ -20,7 +19,8 @@ async function suspend(context: Context, subject: Referenced, declared?: boolean
 }
 
 export const suspensionTrip = once(async (context) => {
-  const { statusList: { suspension: declared } = {}, hooks } = context.target.settings;
+  const { hooks } = context.target.settings;
+  const declared = settingsOf(context).suspension;
   if (declared === false) skip("The target does not suspend tokens.");
   if (!hooks?.setStatus && declared) needsSetStatus();
   if (!hooks?.setStatus) skip("Suspension is optional, and only hooks.setStatus could ask for it.");

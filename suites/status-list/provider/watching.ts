@@ -2,18 +2,17 @@ import { CborFloat } from "../../../protocol/cbor.ts";
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { type StatusList, statusName } from "../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../protocol/status-list/reference.ts";
-import type { Context } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
-import { poll } from "../../kit/poll.ts";
+import { blocked, broken, type Context, poll } from "../../kit/index.ts";
 import { statusesOf } from "../rules/encoding.ts";
+import { settingsOf } from "../settings.ts";
 import { fetchList, type ListAnswer } from "./fetching.ts";
 
 const DEFAULT_SETTLE_SECONDS = 10;
 
 export type Snapshot = ListAnswer & { statuses: StatusList };
 
-export function settleOf({ target: { settings } }: Context): number {
-  return settings.statusList?.settle ?? settings.revocation?.settle ?? DEFAULT_SETTLE_SECONDS;
+export function settleOf(context: Context): number {
+  return settingsOf(context).settle ?? context.revoker?.settleSeconds(context) ?? DEFAULT_SETTLE_SECONDS;
 }
 
 export async function snapshot(context: Context, uri: string, format?: Snapshot["format"]): Promise<Snapshot> {

@@ -1,8 +1,6 @@
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { INVALID } from "../../../protocol/status-list/list.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
-import { poll } from "../../kit/poll.ts";
+import { blocked, broken, poll, type Reply } from "../../kit/index.ts";
 import { settleOf } from "../provider/watching.ts";
 import { LIST_SIZE, type MockList } from "./mock-issuer.ts";
 import { control, IDX, isRefusal, type Session } from "./session.ts";

@@ -1,7 +1,7 @@
 import { mockKey } from "../../../mocks/net/mock-keys.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { INVALID, SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken } from "../../kit/index.ts";
 import { verifier } from "../verifier/requirements.ts";
 import { refreshesByTtl, refusesAfterChange } from "./changes.ts";
 import { LIST_SIZE, type MockList } from "./mock-issuer.ts";

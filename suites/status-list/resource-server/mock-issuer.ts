@@ -8,9 +8,9 @@ import { StatusList } from "../../../protocol/status-list/list.ts";
 import { statusClaim } from "../../../protocol/status-list/reference.ts";
 import { MEDIA_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { signListToken } from "../../../protocol/status-list/token.ts";
-import type { Context } from "../../harness/check.ts";
-import { blocked } from "../../harness/outcome.ts";
 import { tlsIdentityOf } from "../../harness/target/key-fields.ts";
+import { blocked, type Context } from "../../kit/index.ts";
+import { revisionOf, settingsOf } from "../settings.ts";
 
 const LIFETIME = 600;
 export const LIST_SIZE = 1024;
@@ -39,11 +39,11 @@ export interface MockIssuer {
 
 /** Serves metadata, keys and lists until the check or fixture ends. */
 export async function serveMockIssuer(context: Context): Promise<MockIssuer> {
-  const { statusList, idp } = context.target.settings;
-  const settings = statusList?.resourceServer ?? blocked("Set statusList.resourceServer.");
+  const { idp } = context.target.settings;
+  const settings = settingsOf(context).resourceServer ?? blocked("Set statusList.resourceServer.");
   const key = settings.key ?? idp?.key ?? blocked("Set statusList.resourceServer.key to a key that the server trusts.");
   const { ttl = 1 } = settings;
-  const draft = context.drafts["status-list"];
+  const draft = revisionOf(context);
   const lists = new Map<string, MockList>();
 
   const serveList = async (list: MockList): Promise<Response> => {

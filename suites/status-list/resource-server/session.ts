@@ -1,8 +1,6 @@
 import type { Exchange } from "../../../reports/report.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked, broken, Outcome } from "../../harness/outcome.ts";
-import { attempt, orEnd } from "../../harness/shared-work.ts";
+import { attempt, blocked, broken, type Check, type Context, Outcome, orEnd, type Reply } from "../../kit/index.ts";
+import { settingsOf } from "../settings.ts";
 import { type MockIssuer, type MockList, serveMockIssuer } from "./mock-issuer.ts";
 
 /** The resource server under test, with the mock as its issuer. */
@@ -66,7 +64,7 @@ type Results = Map<Trial, { found: string | Outcome; exchanges: Exchange[] }>;
 export function checksOf(trials: Trial[]): Check[] {
   async function allTrials(context: Context): Promise<Results> {
     const { http, target } = context;
-    const url = target.settings.statusList?.resourceServer?.url ?? "";
+    const url = settingsOf({ target }).resourceServer?.url ?? "";
     const present = (token: string): Promise<Reply> =>
       http.send({ url, headers: { authorization: `Bearer ${token}` } });
     const session: Session = { ...(await serveMockIssuer(context)), context, present };

@@ -1,4 +1,4 @@
-import type { Check, Requirement } from "../../harness/check.ts";
+import type { Check, Requirement } from "../../kit/index.ts";
 import { cachingChecks } from "./caching.ts";
 import { claimChecks } from "./claims.ts";
 import { compressionChecks } from "./compression.ts";

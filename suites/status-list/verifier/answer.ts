@@ -1,6 +1,6 @@
 import { asList, isObject, type JsonObject } from "../../../protocol/json.ts";
 import { statusName } from "../../../protocol/status-list/list.ts";
-import { blocked, show } from "../../harness/outcome.ts";
+import { blocked, show } from "../../kit/index.ts";
 
 /** What a program said about one token. */
 export interface Answer {

@@ -1,8 +1,7 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
-import type { Check, Context, Fixture } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, type Fixture } from "../../kit/index.ts";
 import { describeAnswer, describeStatus } from "./answer.ts";
 import { lookUp, verifierCheck } from "./case.ts";
 import { controlWith } from "./control.ts";

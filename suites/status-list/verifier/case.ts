@@ -2,8 +2,8 @@ import type { ListenOptions } from "../../../mocks/net/listen.ts";
 import type { StatusList } from "../../../protocol/status-list/list.ts";
 import { MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
 import type { EncodedToken } from "../../../protocol/status-list/token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { askProgram } from "../../kit/programs.ts";
+import { askProgram, type Check, type Context } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { type Answer, readAnswer } from "./answer.ts";
 import { publishList } from "./provider.ts";
 import {
@@ -55,7 +55,7 @@ export async function lookUp(context: Context, formats: Formats, given: Case = {
     if (request.method !== "GET") return new Response(null, { status: 405, headers: { allow: "GET" } });
     return respond({ ...setting, request, earlier: gets.push(request) - 1, send, sign });
   });
-  const setting: Setting = { draft: context.drafts["status-list"], formats, uri };
+  const setting: Setting = { draft: revisionOf(context), formats, uri };
   const send: Visit["send"] = (token, headers) =>
     new Response(token as BodyInit, { headers: { "content-type": MEDIA_TYPES[formats.list], ...headers } });
   const sign: Visit["sign"] = (difference, statuses = given.statuses) =>

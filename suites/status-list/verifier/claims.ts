@@ -3,7 +3,7 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { StatusList, VALID } from "../../../protocol/status-list/list.ts";
 import type { Format } from "../../../protocol/status-list/revisions.ts";
-import type { Check } from "../../harness/check.ts";
+import type { Check } from "../../kit/index.ts";
 import { describeAnswer } from "./answer.ts";
 import { type Case, lookUp, verifierCheck } from "./case.ts";
 import { control } from "./control.ts";

@@ -1,7 +1,7 @@
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
 import { type Format, MEDIA_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
-import type { Context, Fixture } from "../../harness/check.ts";
-import { blocked, broken, isOutcome, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Context, type Fixture, isOutcome, skip } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { describeAnswer, describeStatus } from "./answer.ts";
 import { type Lookup, lookUp } from "./case.ts";
 import { type Formats, SIZE, uniformList } from "./tokens.ts";
@@ -38,7 +38,7 @@ export function asksFor({ gets }: Lookup, format: Format): boolean {
 async function isLeftOut(context: Context, { formats, valid }: Trial): Promise<boolean> {
   if (valid.status !== undefined || asksFor(valid, formats.list)) return false;
   if (formats.list === "cwt") return true;
-  if (!TRAITS[context.drafts["status-list"]].formats.includes("cwt")) return false;
+  if (!TRAITS[revisionOf(context)].formats.includes("cwt")) return false;
   return (await context.use(trials.cwt)).valid.status === VALID;
 }
 

@@ -1,7 +1,6 @@
 import { type Bits, INVALID, StatusList, VALID, WIDTHS } from "../../../protocol/status-list/list.ts";
 import type { Format } from "../../../protocol/status-list/revisions.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context } from "../../kit/index.ts";
 import { describeAnswer, describeStatus } from "./answer.ts";
 import { type Case, lookUp, verifierCheck } from "./case.ts";
 import { control, readsStatus } from "./control.ts";

@@ -1,7 +1,6 @@
 import { VALID } from "../../../protocol/status-list/list.ts";
 import type { Format } from "../../../protocol/status-list/revisions.ts";
-import type { Context } from "../../harness/check.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken, type Context } from "../../kit/index.ts";
 import { describeAnswer, describeStatus } from "./answer.ts";
 import { type Case, type Lookup, lookUp } from "./case.ts";
 import { control } from "./control.ts";

@@ -2,8 +2,8 @@ import { gzipSync } from "node:zlib";
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
 import { VALID } from "../../../protocol/status-list/list.ts";
 import { MEDIA_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, show } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, show } from "../../kit/index.ts";
+import { revisionOf } from "../settings.ts";
 import { describeAnswer, describeStatus } from "./answer.ts";
 import { type Case, lookUp, verifierCheck } from "./case.ts";
 import { asksFor, control } from "./control.ts";
@@ -30,7 +30,7 @@ const withParameterAndCoding: Case = {
 };
 
 function variations({ drafts }: Context): Cases {
-  const { sharedIssuer, typRequired } = TRAITS[drafts["status-list"]];
+  const { sharedIssuer, typRequired } = TRAITS[revisionOf({ drafts })];
   const claims = { exp: undefined, ttl: undefined, ...(!sharedIssuer && { iss: undefined }) };
   return {
     "a Content-Type with a charset (in gzip where that was offered)": withParameterAndCoding,

@@ -1,7 +1,6 @@
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { VALID } from "../../../protocol/status-list/list.ts";
-import type { Check, Fixture } from "../../harness/check.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Fixture, show } from "../../kit/index.ts";
 import { describeAnswer } from "./answer.ts";
 import { type Case, type Lookup, lookUp, verifierCheck } from "./case.ts";
 import { controlWith } from "./control.ts";

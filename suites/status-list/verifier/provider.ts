@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import type { Handler } from "../../../mocks/net/handler.ts";
 import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
 import { loopbackIdentity } from "../../../mocks/net/mock-ca.ts";
-import type { Context } from "../../harness/check.ts";
 import { recorded } from "../../harness/run/recorded-mock.ts";
+import type { Context } from "../../kit/index.ts";
 
 const lists = new Map<string, Handler>();
 

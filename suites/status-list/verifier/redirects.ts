@@ -1,6 +1,5 @@
 import { VALID } from "../../../protocol/status-list/list.ts";
-import type { Check, Fixture } from "../../harness/check.ts";
-import { broken, skip } from "../../harness/outcome.ts";
+import { broken, type Check, type Fixture, skip } from "../../kit/index.ts";
 import { describeAnswer } from "./answer.ts";
 import { type Case, type Lookup, lookUp, verifierCheck } from "./case.ts";
 import { control } from "./control.ts";

@@ -1,7 +1,6 @@
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { VALID } from "../../../protocol/status-list/list.ts";
-import type { Check } from "../../harness/check.ts";
-import { blocked } from "../../harness/outcome.ts";
+import { blocked, type Check } from "../../kit/index.ts";
 import { type Case, lookUp, verifierCheck } from "./case.ts";
 import { control } from "./control.ts";
 import { refusesTokens } from "./expectations.ts";

@@ -8,7 +8,7 @@ import { soundSteps } from "../../../mocks/net/steps.ts";
 import { statusVerifierProgram, verifierSteps } from "../../../mocks/reference/status-list/program.ts";
 import { referenceOf } from "../../../protocol/status-list/reference.ts";
 import { decodeToken } from "../../../protocol/status-list/token.ts";
-import { loadTarget } from "../../harness/target/load.ts";
+import { loadTarget } from "../../jobs/load-target.ts";
 import { runJob } from "../../jobs/run.ts";
 import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 import { checks } from "./all.ts";

@@ -8,9 +8,16 @@ import type { SigningKey } from "../../../protocol/keys.ts";
 import { JWT_BEARER_ASSERTION } from "../../../protocol/oauth.ts";
 import { requestersOf, TXN_TOKEN_HEADER } from "../../../protocol/txn-token.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, needsExtra, skip } from "../../harness/outcome.ts";
-import { damaged, forgeriesFor, JWT_FORGERIES } from "../../kit/forgery.ts";
+import {
+  broken,
+  type Check,
+  type Context,
+  damaged,
+  forgeriesFor,
+  JWT_FORGERIES,
+  needsExtra,
+  skip,
+} from "../../kit/index.ts";
 import { actorTokenOf, asWorkload, methodOf, workloadOf, workloadsOf } from "../credentials.ts";
 import { type Answer, type Ask, exchange, granted } from "../exchange.ts";
 import { expiredTimes } from "../expiry.ts";

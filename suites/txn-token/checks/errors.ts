@@ -1,7 +1,6 @@
 import { isText } from "../../../protocol/json.ts";
-import { type Check, type Context, requirementsAt } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { requirementsAt } from "../../harness/check.ts";
+import { blocked, broken, type Check, type Context, type Reply } from "../../kit/index.ts";
 import type { Answer } from "../exchange.ts";
 import { ifPossible } from "../other-subjects.ts";
 import type { Attempt, RefusalCheck } from "../refusal.ts";

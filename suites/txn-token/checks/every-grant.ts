@@ -1,8 +1,7 @@
 import { isSignedBy } from "../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
-import { broken, show, skip } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, show, skip } from "../../kit/index.ts";
 import type { Grant } from "../exchange.ts";
 import {
   ifPossible,

@@ -10,8 +10,7 @@ import {
   TXN_TOKEN_TYPE,
   tokenType,
 } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, needsExtra, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, needsExtra, show } from "../../kit/index.ts";
 import { requirements as r } from "../requirements.ts";
 import { asInOtherRevision } from "../rules/rule.ts";
 import { txnTokenRevision } from "../rules.ts";

@@ -1,8 +1,7 @@
 import { asList, isObject, type JsonObject } from "../../../protocol/json.ts";
 import { scopesOf } from "../../../protocol/oauth.ts";
 import { purposeOf, requestersOf } from "../../../protocol/txn-token.ts";
-import type { Check } from "../../harness/check.ts";
-import { blocked, broken, needsExtra, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, needsExtra, show } from "../../kit/index.ts";
 import { type Ask, exchange, granted, usualContext, usualDetails } from "../exchange.ts";
 import { ifPossible, wideSubject } from "../other-subjects.ts";
 import { requireSound } from "../refusal.ts";

@@ -1,6 +1,5 @@
 import { TXN_TOKEN_HEADER } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, show } from "../../kit/index.ts";
 import { requirements as r } from "../requirements.ts";
 import { requireCalls, travelsInHeader } from "../workloads/passing-on.ts";
 import { type Kind, receiverVisits, type Visit, type Visits } from "../workloads/visits.ts";

@@ -1,7 +1,6 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { detailsOf, objectOrEmpty, requestersOf } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, needsExtra, show, skip } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
 import { workloadOf, workloadsOf } from "../credentials.ts";
 import { exchange } from "../exchange.ts";
 import { replacement, replacing } from "../replacement.ts";

@@ -1,9 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeJwt } from "../../../protocol/jwt.ts";
 import { purposeOf, tokenType } from "../../../protocol/txn-token.ts";
-import type { Check } from "../../harness/check.ts";
-import { needsExtra, show, skip } from "../../harness/outcome.ts";
-import { BAD_SIGNATURES, JWT_FORGERIES } from "../../kit/forgery.ts";
+import { BAD_SIGNATURES, type Check, JWT_FORGERIES, needsExtra, show, skip } from "../../kit/index.ts";
 import { type Answer, exchange } from "../exchange.ts";
 import { LEEWAY_CAUSE, outlast, requireExpired } from "../expiry.ts";
 import { ifPossible, wideSubject } from "../other-subjects.ts";

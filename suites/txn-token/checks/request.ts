@@ -1,6 +1,5 @@
 import { type Encoding, encodeParameter, TXN_TOKEN_TYPE, tokenType } from "../../../protocol/txn-token.ts";
-import type { Check, Context, Requirement } from "../../harness/check.ts";
-import { broken, needsExtra, show } from "../../harness/outcome.ts";
+import { broken, type Check, type Context, needsExtra, type Requirement, show } from "../../kit/index.ts";
 import { type Answer, exchange, usualContext, usualDetails, usualForm } from "../exchange.ts";
 import { type Attempt, refusalCheck } from "../refusal.ts";
 import { requirements as r } from "../requirements.ts";

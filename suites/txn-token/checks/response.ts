@@ -1,8 +1,6 @@
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, type Reply, show } from "../../kit/index.ts";
 import { exchange, withToken } from "../exchange.ts";
 import { fullSignIn, ifPossible } from "../other-subjects.ts";
 import { requirements as r } from "../requirements.ts";

@@ -1,9 +1,7 @@
 import { tokenType } from "../../../protocol/txn-token.ts";
-import type { Check, Fixture } from "../../harness/check.ts";
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { revokeToken } from "../../harness/oauth/token-requests.ts";
-import { needsExtra, skip } from "../../harness/outcome.ts";
-import { poll } from "../../kit/poll.ts";
+import { type Check, type Fixture, needsExtra, poll, skip } from "../../kit/index.ts";
 import { type Ask, exchange, granted, withToken } from "../exchange.ts";
 import { refusalCheck } from "../refusal.ts";
 import { requirements as r } from "../requirements.ts";

@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { scopesOf } from "../../../protocol/oauth.ts";
 import { purposeOf, tokenType } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { needsExtra, show } from "../../harness/outcome.ts";
+import { type Check, type Context, needsExtra, show } from "../../kit/index.ts";
 import { type Answer, exchange, granted } from "../exchange.ts";
 import {
   ifPossible,

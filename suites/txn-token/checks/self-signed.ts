@@ -1,9 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { JsonObject } from "../../../protocol/json.ts";
 import { requestersOf } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { broken, show, skip } from "../../harness/outcome.ts";
-import { JWT_FORGERIES } from "../../kit/forgery.ts";
+import { broken, type Check, type Context, JWT_FORGERIES, show, skip } from "../../kit/index.ts";
 import { withToken } from "../exchange.ts";
 import { expiredTimes, LEEWAY_CAUSE } from "../expiry.ts";
 import { takingSelfSigned, takingUnsignedJson } from "../other-subjects.ts";

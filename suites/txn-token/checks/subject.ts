@@ -1,8 +1,6 @@
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
-import { needsExtra, skip } from "../../harness/outcome.ts";
-import { BAD_SIGNATURES, forgeriesFor, UNSIGNED } from "../../kit/forgery.ts";
+import { BAD_SIGNATURES, type Check, type Context, forgeriesFor, needsExtra, skip, UNSIGNED } from "../../kit/index.ts";
 import { withToken } from "../exchange.ts";
 import { expiredTimes, LEEWAY_CAUSE, outlast, requireExpired } from "../expiry.ts";
 import { fullSignIn, ifPossible, issuedSubjects, takingIssuedJwts } from "../other-subjects.ts";

@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt, isMac, isSignedBy, nowInSeconds } from "../../../protocol/jwt.ts";
 import { objectOrEmpty, requestersOf, tokenType } from "../../../protocol/txn-token.ts";
-import type { Check, Context } from "../../harness/check.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
-import { blocked, broken, needsExtra, show, skip } from "../../harness/outcome.ts";
+import { blocked, broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
 import { workloadOf } from "../credentials.ts";
 import { exchange, type Grant, granted, usualContext } from "../exchange.ts";
 import { ifPossible, takingIssuedJwts } from "../other-subjects.ts";

@@ -1,4 +1,4 @@
-import { ledger } from "../../harness/check.ts";
+import { ledger } from "../../kit/index.ts";
 
 const role = "token service";
 const selfSigned = { "02": "7.2.1", "2026-07": "11.2.1" };

@@ -1,6 +1,7 @@
 import type { Jwt } from "../../../protocol/jwt.ts";
 import { otherRevision, type TxnRevision } from "../../../protocol/txn-token.ts";
-import type { Context, Requirement } from "../../harness/check.ts";
+import type { Requirement } from "../../harness/check.ts";
+import type { Context } from "../../harness/context.ts";
 
 export interface Circumstances {
   draft: TxnRevision;

@@ -3,9 +3,8 @@ import { type Handler, json, type TlsIdentity } from "../../../mocks/net/handler
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
 import { TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
-import type { Context, Fixture } from "../../harness/check.ts";
-import { skip } from "../../harness/outcome.ts";
 import { tlsIdentityOf } from "../../harness/target/key-fields.ts";
+import { type Context, type Fixture, skip } from "../../kit/index.ts";
 import { ifPossible } from "../other-subjects.ts";
 import { settingsOf } from "../setup.ts";
 import { type Stage, setStage } from "./stage.ts";

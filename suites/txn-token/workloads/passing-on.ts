@@ -1,6 +1,6 @@
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { TXN_TOKEN_HEADER } from "../../../protocol/txn-token.ts";
-import { blocked, broken, needsExtra, show } from "../../harness/outcome.ts";
+import { blocked, broken, needsExtra, show } from "../../kit/index.ts";
 
 /** The calls that came downstream. `section` is the workload's place in the target file. */
 export function requireCalls(calls: Headers[] | undefined, section: string): Headers[] {

@@ -4,9 +4,8 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { nowInSeconds, signJwt } from "../../../protocol/jwt.ts";
 import { generateSigningKey, publicJwk, type SigningKey } from "../../../protocol/keys.ts";
 import { TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
-import type { Context } from "../../harness/check.ts";
 import type { HttpRequest } from "../../harness/http/client.ts";
-import { poll } from "../../kit/poll.ts";
+import { type Context, poll } from "../../kit/index.ts";
 import type { Invocation } from "../settings.ts";
 import { settingsOf, tableOf, trustDomainOf } from "../setup.ts";
 

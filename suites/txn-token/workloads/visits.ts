@@ -1,12 +1,8 @@
 import { decodeJwt } from "../../../protocol/jwt.ts";
 import { TXN_TOKEN_HEADER } from "../../../protocol/txn-token.ts";
 import type { Exchange } from "../../../reports/report.ts";
-import type { Context, Fixture } from "../../harness/check.ts";
 import type { HttpRequest } from "../../harness/http/client.ts";
-import type { Reply } from "../../harness/http/reply.ts";
-import { skip } from "../../harness/outcome.ts";
-import { JWT_FORGERIES } from "../../kit/forgery.ts";
-import { poll } from "../../kit/poll.ts";
+import { type Context, type Fixture, JWT_FORGERIES, poll, type Reply, skip } from "../../kit/index.ts";
 import { expiredTimes } from "../expiry.ts";
 import { endingLike, settingsOf } from "../setup.ts";
 import { type Stage, setStage } from "./stage.ts";

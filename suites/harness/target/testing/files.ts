@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { temporaryFolder } from "../../../../reports/testing/folder.ts";
-import { loadTarget } from "../load.ts";
+import { loadTarget } from "../../../jobs/load-target.ts";
 import type { Target } from "../target.ts";
 
 export type Files = Record<string, string | Uint8Array>;

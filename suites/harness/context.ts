@@ -1,0 +1,53 @@
+import type { Handler } from "../../mocks/net/handler.ts";
+import type { Listener, ListenOptions } from "../../mocks/net/listen.ts";
+import type { Http } from "./http/client.ts";
+import type { Issuer } from "./oauth/issuer-metadata.ts";
+import type { ServedIdp } from "./oauth/served-idp.ts";
+import type { Detail } from "./outcome.ts";
+import type { Random } from "./run/random.ts";
+import type { Target } from "./target/target.ts";
+import type { User } from "./target/user-field.ts";
+
+/** A way to end all of a user's tokens, for a suite that judges only what follows from that. */
+export interface Revoker {
+  isSetUp(context: Context): boolean;
+  revoke(context: Context, user: User): Promise<void>;
+  /** How long it may take to show. */
+  settleSeconds(context: Context): number;
+}
+
+/** Work that several checks share. It runs once, and its exchanges are shown with each of them. */
+export type Fixture<T> = (context: Context) => Promise<T>;
+
+export interface Context {
+  readonly target: Target;
+  /** The revision of each draft that the target is held to. */
+  readonly drafts: Record<string, string>;
+  readonly http: Http;
+  readonly issuer: Issuer;
+  /** The mock IdP, where the harness serves it. */
+  readonly idp?: ServedIdp;
+  /** The ids of the suites that have a section in the target file. */
+  readonly configuredSuites: string[];
+  readonly revoker?: Revoker;
+  /** False where requests are to go one by one: with `http.concurrency` 1, and while a failure is confirmed. */
+  readonly parallel: boolean;
+  /** Seeded by the run's seed and the check's id. */
+  readonly random: Random;
+  /** The run's seed, and the factor on the number of generated cases. */
+  readonly generation: { seed: number; scale: number };
+  /** Aborted when the run is interrupted. */
+  readonly signal: AbortSignal;
+  /** Holds a user until the check ends. A check takes its users in one call, and then uses no fixture that takes any. */
+  user(): Promise<User>;
+  /** Holds two users: a subject and a bystander. */
+  twoUsers(): Promise<[User, User]>;
+  /** A fixture that finds a requirement broken blocks its users, so that one defect is not many failures. */
+  use<T>(fixture: Fixture<T>): Promise<T>;
+  /** Notes behaviour that is legal but harms interoperability. The check goes on, and ends as `warn` at best. */
+  warn(message: string, detail?: Detail): void;
+  /** Serves a mock until the check ends, and records what it receives. */
+  listen(handler: Handler, options?: ListenOptions): Promise<Listener>;
+  /** Runs when the check ends, however it ends. */
+  defer(cleanUp: () => unknown): void;
+}

@@ -1,0 +1,53 @@
+import { isObject } from "../../protocol/json.ts";
+import { isNear } from "../../protocol/nearest.ts";
+import type { Reply } from "../harness/http/reply.ts";
+import { blocked, isOutcome } from "../harness/outcome.ts";
+
+const DEPTH = 3;
+
+function* pathsIn(value: unknown, above: string[] = []): Generator<string[]> {
+  if (!isObject(value) || above.length >= DEPTH) return;
+  const members = Object.entries(value).slice(0, 200);
+  for (const [name] of members) yield [...above, name];
+  for (const [name, member] of members) yield* pathsIn(member, [...above, name]);
+}
+
+/**
+ * For the `cause` of something missing: where it stands under a near name, or in another place.
+ * `places` are by how a message names them, as in `{ "the headers": reply.headers, "the body": reply.json }`.
+ */
+export function foundNearby(name: string, places: Record<string, unknown>): string | undefined {
+  for (const [at, [place, value]] of Object.entries(places).entries()) {
+    for (const path of pathsIn(value)) {
+      const isWhereItBelongs = at === 0 && path.length === 1 && path[0] === name;
+      if (!isWhereItBelongs && isNear(path.at(-1) ?? "", name)) {
+        return `There is "${path.join(".")}" in ${place}, which may be meant as "${name}".`;
+      }
+    }
+  }
+  return undefined;
+}
+
+/** For a request that should have worked: these statuses blame the URL, and not the credential that went with it. */
+export function requireEndpoint(reply: Reply, setting: string): void {
+  if (![404, 405].includes(reply.status) || typeof reply.json?.error === "string") return;
+  blocked(`${reply.url} answered ${reply.status}, so the endpoint is not there. Check the URL in ${setting}.`);
+}
+
+/** A defect that has a check of its own, and would fail many others with it. */
+export interface WiderDefect {
+  check: string;
+  /** "The server acts on any token". */
+  what: string;
+  shows(): Promise<boolean>;
+}
+
+/** One defect, one failure. The wider defect is looked for only when the work has found something broken. */
+export async function apartFrom<T>(defect: WiderDefect, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!isOutcome(error, "broken") || !(await defect.shows())) throw error;
+    return blocked(`${defect.what}, as ${defect.check} shows. Repair that first.`);
+  }
+}

@@ -1,0 +1,36 @@
+/** What suites are written with. It is internal: the package exports none of it. */
+export { type Check, ledger, levelOf, type Requirement, type Suite } from "../harness/check.ts";
+export type { Context, Fixture, Revoker } from "../harness/context.ts";
+export type { Reply } from "../harness/http/reply.ts";
+export { blocked, broken, type Detail, isOutcome, needsExtra, Outcome, show, skip } from "../harness/outcome.ts";
+export { type Proof, proves } from "../harness/proof.ts";
+export { attempt, given, orEnd, orNothing, restsOn, sharedBy, sharedState, successes } from "../harness/shared-work.ts";
+export type { User } from "../harness/target/user-field.ts";
+export { apartFrom, foundNearby, requireEndpoint, type WiderDefect } from "./causes.ts";
+export {
+  BAD_SIGNATURES,
+  damaged,
+  type Forgery,
+  forgeriesFor,
+  JWT_FORGERIES,
+  strangerKey,
+  UNSIGNED,
+} from "./forgery.ts";
+export { atOnce, judgeEach, mapAll } from "./many.ts";
+export { poll } from "./poll.ts";
+export { BAD_CERTIFICATES, type Lease, type Security, serveForProgram } from "./program-sites.ts";
+export { askForClaim, askProgram, type Claim, claimOf, keyForProgram, neverArrived } from "./programs.ts";
+export { forAll } from "./property.ts";
+export {
+  type BadRequest,
+  expectRefused,
+  isWronglyAccepted,
+  judgeRefusals,
+  type Party,
+  type Reaction,
+  type Tried,
+  tryBadRequests,
+} from "./refusal.ts";
+export { applyRules, type Finding, type Rule } from "./rules.ts";
+export { declareSettings } from "./settings.ts";
+export { listed } from "./wording.ts";

@@ -1,0 +1,54 @@
+import type { Context } from "../harness/context.ts";
+import { isOutcome, Outcome } from "../harness/outcome.ts";
+import { attempt, successes } from "../harness/shared-work.ts";
+
+/** Like `Promise.all`, but it ends only when all have, and with the first one's error whichever came first. */
+async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
+  const settled = await Promise.allSettled(work);
+  return settled.map((one) => {
+    if (one.status === "rejected") throw one.reason;
+    return one.value;
+  });
+}
+
+/** For work whose parts do not depend on each other. They overlap where the run allows that. */
+export async function mapAll<T, R>(
+  { parallel }: Pick<Context, "parallel">,
+  items: readonly T[],
+  work: (item: T) => R | Promise<R>,
+): Promise<R[]> {
+  if (parallel) return allOf(items.map(async (item) => work(item)));
+  const results: R[] = [];
+  for (const item of items) results.push(await work(item));
+  return results;
+}
+
+/** For a check that is `concurrent`: makes every request ready, one by one, and then sends them all together. */
+export async function atOnce<T, R>(items: readonly T[], prepare: (item: T) => Promise<() => Promise<R>>): Promise<R[]> {
+  const ready = await mapAll({ parallel: false }, items, prepare);
+  return allOf(ready.map((send) => send()));
+}
+
+/**
+ * Judges every item. Broken outweighs blocked, which outweighs the want of an extra, which outweighs a pass.
+ * An item that does not apply counts only where none does. `nameOf` says which of several items a finding is about.
+ */
+export async function judgeEach<T>(
+  context: Pick<Context, "parallel">,
+  items: readonly T[],
+  judge: (item: T) => string | Promise<string>,
+  nameOf?: (item: T) => string,
+): Promise<string> {
+  const results = await mapAll(context, items, async (item) => {
+    const result = await attempt(() => judge(item));
+    if (!(result instanceof Outcome) || result.kind === "skip" || !nameOf || items.length === 1) return result;
+    return result.about(nameOf(item));
+  });
+  const seen = successes(results);
+  const worst =
+    results.find((result) => isOutcome(result, "broken")) ??
+    results.find((result) => isOutcome(result, "blocked")) ??
+    results.find((result) => isOutcome(result, "skip") && result.detail.missing);
+  if (worst || !seen[0]) throw worst ?? results[0] ?? new Error("there was nothing to judge");
+  return [...new Set(seen)].slice(0, 3).join(" ");
+}

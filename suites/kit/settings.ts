@@ -1,0 +1,37 @@
+import type { Draft } from "../../protocol/draft.ts";
+import type { Context } from "../harness/context.ts";
+import { type Members, revision, type Section, section } from "../harness/target/fields.ts";
+import type { SuiteSettings } from "../harness/target/suite-settings.ts";
+
+interface Declaration<M> extends Omit<SuiteSettings, "section"> {
+  description: string;
+  /** Beside `draft`, which every suite has. */
+  members: M;
+}
+
+export interface Declared<T, R> {
+  /** For the suite's declaration. */
+  settings: SuiteSettings<T>;
+  /** Empty where the target file lacks the section. */
+  settingsOf(context: Pick<Context, "target">): T;
+  isConfigured(context: Pick<Context, "target">): boolean;
+  /** The revision that the target is held to. */
+  revisionOf(context: Pick<Context, "drafts">): R;
+}
+
+/** Declares a suite's section of the target file, and gives the typed ways to read it. */
+export function declareSettings<M extends Members, R extends string>(
+  draft: Draft<R>,
+  { key, description, members, hooks }: Declaration<M>,
+): Declared<Section<M> & { draft?: R }, R> {
+  type Value = Section<M> & { draft?: R };
+  const given = ({ target }: Pick<Context, "target">): Value | undefined =>
+    (target.settings as Record<string, Value | undefined>)[key];
+  const field = section(description, { draft: revision(draft), ...members });
+  return {
+    settings: { key, hooks, section: field as SuiteSettings<Value>["section"] },
+    settingsOf: (context) => given(context) ?? ({} as Value),
+    isConfigured: (context) => given(context) !== undefined,
+    revisionOf: ({ drafts }) => drafts[draft.id] as R,
+  };
+}
