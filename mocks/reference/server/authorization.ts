@@ -3,11 +3,10 @@ import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { randomToken, scopesOf, withQuery } from "../../../protocol/oauth.ts";
 import { Refusal, readForm, redirect } from "../../net/handler.ts";
 import { formPage } from "../../net/page.ts";
-import { resourceSteps } from "../discovery/resource-indicators.ts";
 import { isSameSecret } from "./client-auth.ts";
 import { accountFromIdp, idpRedirect } from "./federation.ts";
-import { narrowedScopes } from "./grants.ts";
 import type { Account, AuthorizationServer, Client, Interaction, Session } from "./model.ts";
+import { pushedRequestSteps, requestedAccess, requestingClient } from "./pushed-requests.ts";
 
 const SESSION_LIFETIME = 86_400;
 const INTERACTION_LIFETIME = 600;
@@ -102,12 +101,7 @@ function beginInteraction(
   request: URLSearchParams,
   browser: string,
 ): Interaction {
-  if (request.get("response_type") !== "code") throw new Refusal(400, "unsupported_response_type", "use code");
-  if (!request.get("code_challenge") || request.get("code_challenge_method") !== "S256") {
-    throw new Refusal(400, "invalid_request", "PKCE with S256 is required");
-  }
-  const scopes = narrowedScopes(request.get("scope"), client.scopes);
-  const resources = server.steps(resourceSteps).requested(server, request);
+  const { scopes, resources } = requestedAccess(server, client, request);
   // The cookie is copied, so that the whole Cookie header is not kept with it.
   const interaction = { id: randomToken(), client, request, scopes, resources, browser: structuredClone(browser) };
   server.interactions.set(interaction.id, interaction, INTERACTION_LIFETIME, String(request).length + browser.length);
@@ -115,12 +109,8 @@ function beginInteraction(
 }
 
 export function authorizationEndpoint(server: AuthorizationServer, incoming: Request): Response {
-  const request = new URL(incoming.url).searchParams;
-  const client = server.clients.get(request.get("client_id") ?? "");
-  // RFC 6749 section 4.1.2.1: these two errors are never sent to the redirect URI.
-  if (!client?.redirectUri || client.redirectUri !== request.get("redirect_uri")) {
-    throw new Refusal(400, "invalid_request", "the client or its redirect_uri is unknown");
-  }
+  const request = server.steps(pushedRequestSteps).resolve(server, new URL(incoming.url).searchParams);
+  const client = requestingClient(server, request);
   try {
     const interaction = beginInteraction(server, client, request, cookieOf(incoming, "browser") ?? randomToken());
     const session = server.steps(authorizationSteps).findSession(server, incoming);

@@ -99,6 +99,8 @@ export interface AuthorizationServer {
 
   sessions: ExpiringMap<Session>;
   interactions: ExpiringMap<Interaction>;
+  /** By `request_uri`. */
+  pushedRequests: ExpiringMap<URLSearchParams>;
   codes: ExpiringMap<Code>;
   refreshTokens: ExpiringMap<Grant>;
   /** By `jti`, which is also the value of an opaque token. */

@@ -8,7 +8,14 @@ import { authorizationEndpoint, consentEndpoint, idpCallback, loginEndpoint } fr
 import { CLIENT_AUTH_METHODS } from "./client-auth.ts";
 import { standardGrants } from "./grants.ts";
 import type { AccessToken, AuthorizationServer } from "./model.ts";
-import { introspectionEndpoint, revocationEndpoint, tokenEndpoint, userinfoEndpoint } from "./token-endpoints.ts";
+import { mountRegistration } from "./registration.ts";
+import {
+  introspectionEndpoint,
+  pushEndpoint,
+  revocationEndpoint,
+  tokenEndpoint,
+  userinfoEndpoint,
+} from "./token-endpoints.ts";
 
 export const metadataSteps = {
   /** RFC 8414 section 2. `location` is the URL that was asked for. */
@@ -21,6 +28,8 @@ export const metadataSteps = {
       introspection_endpoint: url("introspect"),
       revocation_endpoint: url("revoke"),
       userinfo_endpoint: url("userinfo"),
+      pushed_authorization_request_endpoint: url("par"),
+      registration_endpoint: url("register"),
       jwks_uri: url("jwks"),
       scopes_supported: ["openid", "offline_access", "read", "write"],
       response_types_supported: ["code"],
@@ -50,6 +59,7 @@ export function createAuthorizationServer(router: Router, foundation: Foundation
     url,
     sessions: new ExpiringMap(),
     interactions: new ExpiringMap(),
+    pushedRequests: new ExpiringMap(),
     codes: new ExpiringMap(),
     refreshTokens: new ExpiringMap(),
     accessTokens: new ExpiringMap(evicted),
@@ -67,12 +77,14 @@ export function createAuthorizationServer(router: Router, foundation: Foundation
     .on("POST", url("token"), (request, connection) => tokenEndpoint(server, request, connection))
     .on("POST", url("introspect"), (request, connection) => introspectionEndpoint(server, request, connection))
     .on("POST", url("revoke"), (request, connection) => revocationEndpoint(server, request, connection))
+    .on("POST", url("par"), (request, connection) => pushEndpoint(server, request, connection))
     .on("GET", url("authorize"), (request) => authorizationEndpoint(server, request))
     .on("POST", url("login"), (request) => loginEndpoint(server, request))
     .on("GET", url("idp-callback"), (request) => idpCallback(server, request))
     .on("POST", url("consent"), (request) => consentEndpoint(server, request))
     .on("GET", url("userinfo"), (request) => userinfoEndpoint(server, request))
     .on("GET", url("jwks"), () => json({ keys: [server.key, ...server.publishedKeys].map(publicJwk) }));
+  mountRegistration(router, server);
   for (const location of metadataLocations(server.issuer)) {
     router.on("GET", location, () => json(server.steps(metadataSteps).document(server, location)));
   }

@@ -1,9 +1,10 @@
 import { parseBearer } from "../../../protocol/basic-auth.ts";
-import type { JsonObject } from "../../../protocol/json.ts";
+import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { mediaTypeOf } from "../../../protocol/text.ts";
 import { type Connection, json, Refusal, readForm } from "../../net/handler.ts";
 import { authenticateClient } from "./client-auth.ts";
 import type { AuthorizationServer, Client, TokenRequest } from "./model.ts";
+import { pushedRequestSteps } from "./pushed-requests.ts";
 import { tokenSteps } from "./tokens.ts";
 
 export const endpointSteps = {
@@ -26,7 +27,12 @@ export const endpointSteps = {
   /** RFC 7662 section 2.2. */
   introspect(server: AuthorizationServer, client: Client, value: string): JsonObject {
     const token = server.steps(tokenSteps).findAccessToken(server, value);
-    if (token) return { active: true, token_type: "Bearer", ...token.claims };
+    if (token)
+      return {
+        active: true,
+        token_type: isObject(token.claims.cnf) && token.claims.cnf.jkt ? "DPoP" : "Bearer",
+        ...token.claims,
+      };
     const grant = server.refreshTokens.get(value);
     if (grant?.client !== client) return { active: false };
     return {
@@ -70,6 +76,15 @@ export async function tokenEndpoint(
 ): Promise<Response> {
   const steps = server.steps(endpointSteps);
   return steps.token(server, await steps.readRequest(request, connection));
+}
+
+export async function pushEndpoint(
+  server: AuthorizationServer,
+  request: Request,
+  connection: Connection,
+): Promise<Response> {
+  const pushed = await server.steps(endpointSteps).readRequest(request, connection);
+  return server.steps(pushedRequestSteps).push(server, pushed);
 }
 
 export async function introspectionEndpoint(
