@@ -1,36 +1,24 @@
 import { setTimeout as pause } from "node:timers/promises";
-import type { Handler, TlsIdentity } from "../../../mocks/net/handler.ts";
+import type { Handler } from "../../../mocks/net/handler.ts";
 import { messageOf } from "../../../protocol/errors.ts";
 import type { Exchange } from "../../../reports/report.ts";
 import { TimedOut } from "../hooks/command.ts";
 import { blocked, isOutcome, Outcome } from "../outcome.ts";
 import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
+import type { Bindings } from "./bindings.ts";
 import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
 import { MAX_REDIRECTS } from "./limits.ts";
 import { ExchangeLog, recordedMessage } from "./log.ts";
+import { Obstacle } from "./obstacle.ts";
 import { Reply } from "./reply.ts";
+import { type Form, type HttpRequest, methodOf } from "./request.ts";
 import { isThrottled, type RetryBudget } from "./retry-budget.ts";
-import { NetworkError, type Transport, type WireRequest } from "./transport.ts";
+import type { SignIns } from "./sign-ins.ts";
+import { endpointOf, NetworkError, type Transport, type WireRequest } from "./transport.ts";
 
-/** An array repeats the parameter, and `undefined` leaves it out. */
-export type Form = Record<string, string | string[] | undefined>;
-
-export interface HttpRequest {
-  url: string;
-  /** POST where there is a body, otherwise GET. */
-  method?: string;
-  /** Names in lower case. An array sends the header more than once. */
-  headers?: Record<string, string | string[] | undefined>;
-  form?: Form;
-  json?: unknown;
-  body?: string | Uint8Array;
-  /** A client certificate in place of the target file's; `null` for none. */
-  identity?: TlsIdentity | null;
-  /** The URL itself holds a credential, as that of a login form sent by GET does. */
-  confidential?: boolean;
-}
+export type { Form, HttpRequest };
 
 /** What all checks of one target share. */
 export interface Network {
@@ -38,6 +26,8 @@ export interface Network {
   guard: Guard;
   health: Health;
   retries: RetryBudget;
+  bindings: Bindings;
+  signIns: SignIns;
   secrets: Secrets;
   signal: AbortSignal;
 }
@@ -58,7 +48,8 @@ function encodeForm(form: Form): string {
   return new URLSearchParams(pairs).toString();
 }
 
-function toWire({ url, method, form, json, identity, confidential, ...request }: HttpRequest): WireRequest {
+function toWire(request: HttpRequest): WireRequest {
+  const { url, form, json, identity, confidential } = request;
   if (!URL.canParse(url)) blocked(`"${url}" is not a URL, so it was not called.`);
   let { body } = request;
   const given: HttpRequest["headers"] = { "user-agent": "oauth-conformance" };
@@ -68,11 +59,11 @@ function toWire({ url, method, form, json, identity, confidential, ...request }:
   for (const [name, value] of Object.entries({ ...given, ...request.headers })) {
     if (value !== undefined) headers[name] = value;
   }
-  const wire = { url: new URL(url), method: method ?? (body === undefined ? "GET" : "POST"), headers, body, identity };
+  const wire = { url: new URL(url), method: methodOf(request), headers, body, identity };
   return { ...wire, confidential: confidential || hasCredentials(wire) };
 }
 
-function isPublicHeader(name: string): boolean {
+export function isPublicHeader(name: string): boolean {
   return PUBLIC_HEADERS.has(name) || name.startsWith("access-control-");
 }
 
@@ -119,11 +110,10 @@ export class Http {
   async send(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
     const { retries, signal } = this.#network;
     for (let attempt = 0; ; attempt++) {
-      const wire = toWire(typeof request === "function" ? await request() : request);
-      const reply = await this.#exchange(wire);
+      const reply = await this.#present(request);
       reply.retried = attempt > 0;
       if (!isThrottled(reply)) return reply;
-      const wait = retries.grant(wire.url.origin + wire.url.pathname, reply, attempt);
+      const wait = retries.grant(endpointOf(new URL(reply.url)), reply, attempt);
       if (wait === undefined) throttled(reply, "and the budget for retries did not outlast it");
       await pause(wait, undefined, { signal });
     }
@@ -131,7 +121,7 @@ export class Http {
 
   /** For a request whose test a second sending would change. */
   async sendOnce(request: HttpRequest): Promise<Reply> {
-    const reply = await this.#exchange(toWire(request));
+    const reply = await this.#present(request);
     return isThrottled(reply) ? throttled(reply, "to a request that cannot be repeated") : reply;
   }
 
@@ -159,6 +149,20 @@ export class Http {
     return this.#network.secrets;
   }
 
+  get signIns(): SignIns {
+    return this.#network.signIns;
+  }
+
+  /** Blocks the check unless credentials may go to the URL. */
+  requireTrusted(url: string): Promise<void> {
+    return this.#network.guard.admit(new URL(url), true);
+  }
+
+  /** For requests that the check's log is not to show. */
+  aside(): Http {
+    return new Http(this.#network);
+  }
+
   /** A sentence on the target's clock, where it is far from ours. A check that judges times is then blocked. */
   get skew(): string | undefined {
     return this.#network.health.skew;
@@ -169,6 +173,11 @@ export class Http {
     for (const seen of [exchange, ...seenAs]) linkExchange(seen, exchange);
     this.#network.secrets.learnFrom(exchange);
     this.log.add(exchange);
+  }
+
+  #present(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
+    const make = typeof request === "function" ? request : async (): Promise<HttpRequest> => request;
+    return this.#network.bindings.send(make, (bound) => this.#exchange(toWire(bound)), make === request);
   }
 
   async #exchange(wire: WireRequest): Promise<Reply> {
@@ -205,6 +214,7 @@ export class Throttled extends Outcome {}
 
 /** Blocked by what the target said, and not for want of an answer. */
 export function isRefusal(error: unknown): boolean {
+  if (error instanceof Obstacle) return error.isRefusal;
   const unanswered = error instanceof NetworkError || error instanceof Throttled || error instanceof TimedOut;
   return isOutcome(error, "blocked") && !unanswered;
 }

@@ -1,36 +1,24 @@
 import { clientBasicAuthorization } from "../../../protocol/basic-auth.ts";
-import { isObject, isStringArray, isText } from "../../../protocol/json.ts";
+import { isStringArray, isText } from "../../../protocol/json.ts";
+import { endpointName, mutualTlsAlias } from "../../../protocol/mutual-tls.ts";
 import { clientAssertion, JWT_BEARER_ASSERTION } from "../../../protocol/oauth.ts";
-import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../context.ts";
 import type { HttpRequest } from "../http/client.ts";
 import { blocked } from "../outcome.ts";
 import type { AuthMethod, Credentials } from "../target/credentials.ts";
 import { tlsIdentityOf } from "../target/key-fields.ts";
 
-/** The name of an endpoint in the metadata, where it is one of the issuer's. */
-function advertisedAs({ issuer: { metadata = {} } }: Context, url: string): string | undefined {
-  return Object.keys(metadata).find((name) => name.endsWith("_endpoint") && metadata[name] === url);
-}
-
 /** A secret is sent as the metadata says, and by HTTP Basic where it says nothing. */
 export function authMethodOf(context: Context, { method, cert, key, secret }: Credentials, url: string): AuthMethod {
   if (method) return method;
   if (secret === undefined) return cert ? "tls_client_auth" : key ? "private_key_jwt" : "none";
   const { metadata } = context.issuer;
-  const name = advertisedAs(context, url);
+  const name = endpointName(metadata, url);
   const listed =
     name && (metadata?.[`${name}_auth_methods_supported`] ?? metadata?.token_endpoint_auth_methods_supported);
   const onlyPost =
     isStringArray(listed) && listed.includes("client_secret_post") && !listed.includes("client_secret_basic");
   return onlyPost ? "client_secret_post" : "client_secret_basic";
-}
-
-/** RFC 8705 section 5. */
-function mutualTlsAlias(context: Context, url: string): string {
-  const aliases = context.issuer.metadata?.mtls_endpoint_aliases;
-  const alias = isObject(aliases) ? aliases[advertisedAs(context, url) ?? ""] : undefined;
-  return isHttpUrl(alias) ? alias : url;
 }
 
 /** The form request with the client's authentication added. An assertion is fresh each time. */
@@ -39,10 +27,12 @@ export async function authenticated(
   credentials: Credentials,
   request: HttpRequest,
 ): Promise<HttpRequest> {
-  const { id, secret = "", key, assertionAudience } = credentials;
+  const { id, secret = "", key, assertionAudience, dpop, certificateBound } = credentials;
+  const { metadata } = context.issuer;
   const method = authMethodOf(context, credentials, request.url);
   const identity = tlsIdentityOf(credentials);
-  const base = identity ? { ...request, identity, url: mutualTlsAlias(context, request.url) } : request;
+  const held = { ...request, holder: { id, metadata, dpop, certificateBound } };
+  const base = identity ? { ...held, identity, url: mutualTlsAlias(metadata, request.url) } : held;
   if (method === "none" || method.endsWith("tls_client_auth"))
     return { ...base, form: { client_id: id, ...base.form } };
   if (id === undefined) blocked(`${method} needs a client id. Add "id" beside the credential.`);
@@ -51,8 +41,8 @@ export async function authenticated(
   }
   if (method !== "private_key_jwt" || !key)
     return { ...base, form: { client_id: id, client_secret: secret, ...base.form } };
-  const issuer = context.issuer.metadata?.issuer;
-  const audience = assertionAudience ?? (isText(issuer) && advertisedAs(context, request.url) ? issuer : request.url);
+  const issuer = metadata?.issuer;
+  const audience = assertionAudience ?? (isText(issuer) && endpointName(metadata, request.url) ? issuer : request.url);
   const assertion = {
     client_assertion_type: JWT_BEARER_ASSERTION,
     client_assertion: await clientAssertion(id, audience, key),

@@ -1,10 +1,12 @@
 import type { Suite } from "../check.ts";
 import type { Context } from "../context.ts";
+import { Bindings } from "../http/bindings.ts";
 import { Http, type Network } from "../http/client.ts";
 import { Guard } from "../http/guard.ts";
 import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
 import { RetryBudget } from "../http/retry-budget.ts";
+import { SignIns } from "../http/sign-ins.ts";
 import { Transport } from "../http/transport.ts";
 import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer-metadata.ts";
 import { serveIdp } from "../oauth/served-idp.ts";
@@ -36,7 +38,8 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
     signal,
   });
   const retries = new RetryBudget(http.retryBudget ?? DEFAULT_RETRY_BUDGET_SECONDS);
-  return { transport, guard, health: new Health(), retries, secrets, signal };
+  const bindings = new Bindings(tlsIdentityOf(http));
+  return { transport, guard, health: new Health(), retries, bindings, signIns: new SignIns(), secrets, signal };
 }
 
 /** Sets up all that the checks of a target share, and takes it down again. */
@@ -73,6 +76,6 @@ export async function onStage<T>(
       fixtures: new Map(),
     });
   } finally {
-    await Promise.all([network.transport.close(), idp?.close()]);
+    await Promise.all([network.signIns.close(), network.transport.close(), idp?.close()]);
   }
 }

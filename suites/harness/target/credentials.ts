@@ -1,5 +1,5 @@
 import { FormatError } from "../../../protocol/errors.ts";
-import { choice, type Section, secret, text } from "./fields.ts";
+import { choice, flag, type Section, secret, text } from "./fields.ts";
 import { certificates, requireKeyOfCertificate, signingKey } from "./key-fields.ts";
 
 export const AUTH_METHODS = [
@@ -20,6 +20,8 @@ export const credentialMembers = {
   cert: certificates("The client certificate for mutual TLS."),
   method: choice("How to authenticate. If not given, it follows from the credential and the metadata.", AUTH_METHODS),
   assertionAudience: text("The aud of a private_key_jwt assertion. The issuer if not given, or else the endpoint."),
+  dpop: flag("Always or never asks for DPoP-bound tokens. If not given, only where the server demands them."),
+  certificateBound: flag("The same for certificate-bound tokens. Without cert, a certificate is made for the run."),
 };
 
 export type Credentials = Section<typeof credentialMembers>;

@@ -1,0 +1,28 @@
+import type { TlsIdentity } from "../../../mocks/net/handler.ts";
+import type { Holder } from "./binding-demands.ts";
+
+/** An array repeats the parameter, and `undefined` leaves it out. */
+export type Form = Record<string, string | string[] | undefined>;
+
+export interface HttpRequest {
+  url: string;
+  /** POST where there is a body, otherwise GET. */
+  method?: string;
+  /** Names in lower case. An array sends the header more than once. */
+  headers?: Record<string, string | string[] | undefined>;
+  form?: Form;
+  json?: unknown;
+  body?: string | Uint8Array;
+  /** A client certificate in place of the target file's; `null` for none. */
+  identity?: TlsIdentity | null;
+  /** The URL itself holds a credential, as that of a login form sent by GET does. */
+  confidential?: boolean;
+  /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */
+  holder?: Holder;
+  /** Sends `authorization` as it is written, even where its token is a bound one. */
+  raw?: boolean;
+}
+
+export function methodOf({ method, form, json, body }: HttpRequest): string {
+  return method ?? (form || json !== undefined || body !== undefined ? "POST" : "GET");
+}

@@ -1,0 +1,21 @@
+/** What the sign-ins of one run share. */
+export class SignIns {
+  /** How many times a user has been asked who they are, by the harness, a hook or in person. */
+  count = 0;
+  readonly #shared = new Map<object, unknown>();
+  readonly #cleanUps: (() => unknown)[] = [];
+
+  /** The run's one instance of the class, made when first asked for. Its `close` is called when the run ends. */
+  one<T extends object>(Kind: new () => T): T {
+    if (!this.#shared.has(Kind)) {
+      const made: T & { close?(): unknown } = new Kind();
+      this.#shared.set(Kind, made);
+      this.#cleanUps.push(() => made.close?.());
+    }
+    return this.#shared.get(Kind) as T;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#cleanUps.splice(0).map((cleanUp) => cleanUp()));
+  }
+}
