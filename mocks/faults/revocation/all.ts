@@ -1,16 +1,26 @@
 import type { Fault } from "../fault.ts";
+import { afterwardFaults } from "./afterwards.ts";
 import { authenticationFaults } from "./authentication.ts";
 import { callerFaults } from "./caller.ts";
+import { callerJwtFaults } from "./caller-jwt.ts";
 import { effectFaults } from "./effects.ts";
-import { endpointFaults } from "./endpoint.ts";
+import { errorFaults } from "./errors.ts";
 import { eventFaults } from "./events.ts";
-import { nearMissFaults } from "./near-misses.ts";
+import { jwtFaults } from "./jwt.ts";
+import { metadataFaults } from "./metadata.ts";
+import { requestFaults } from "./request.ts";
+import { subjectFaults } from "./subjects.ts";
 
 export const revocationFaults: Fault[] = [
-  ...endpointFaults,
+  ...metadataFaults,
+  ...requestFaults,
+  ...subjectFaults,
+  ...errorFaults,
   ...authenticationFaults,
+  ...jwtFaults,
   ...effectFaults,
+  ...afterwardFaults,
   ...eventFaults,
-  ...nearMissFaults,
   ...callerFaults,
+  ...callerJwtFaults,
 ];

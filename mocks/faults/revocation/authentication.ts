@@ -1,156 +1,123 @@
-import { asList, isObject, type JsonObject } from "../../../protocol/json.ts";
-import { isMac, isSignedBy } from "../../../protocol/jwt.ts";
-import { keysOfJwks, secretKey } from "../../../protocol/keys.ts";
-import { CLAIM_TYPES, callerSteps, REVOCATION_SCOPE, unauthorized } from "../../reference/revocation/caller.ts";
+import type { SubjectIdentifier } from "../../../protocol/subject-identifier.ts";
+import { callerSteps, REVOCATION_SCOPE } from "../../reference/revocation/caller.ts";
+import { revocationSteps } from "../../reference/revocation/endpoint.ts";
+import { signOutSteps } from "../../reference/revocation/sign-out.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
-import type { Tenant } from "../../reference/server/model.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
-import { lag } from "../lag.ts";
-import { fault } from "./shorthand.ts";
-
-type Steps = typeof callerSteps;
-
-function jwtFault(
-  id: string,
-  description: string,
-  caughtBy: string,
-  steps: Partial<Steps> | ((sound: Steps) => Partial<Steps>),
-): Fault {
-  return fault(id, description, [`jwt/${caughtBy}`], replace(callerSteps, steps), { drafts: ["06"] });
-}
-
-/** A claim that is missing is filled in with what would have passed. */
-const claimFaults = Object.keys(CLAIM_TYPES).map((claim) =>
-  jwtFault(`${claim}-optional`, `A JWT without ${claim} is accepted.`, `malformed-${claim}`, (sound) => ({
-    byJwt(service, jwt) {
-      const { idpIssuer: iss, idpClientId: sub } = service.server.tenants[0] as Tenant;
-      const now = Date.now() / 1000;
-      const usual: JsonObject = { iss, sub, aud: service.endpoint, jti: crypto.randomUUID(), iat: now, exp: now + 60 };
-      return sound.byJwt(service, { ...jwt, claims: { [claim]: usual[claim], ...jwt.claims } });
-    },
-  })),
-);
-
-function onlyAlgorithmOtherThan(alg: string): Change {
-  return replace(callerSteps, (sound) => ({
-    checkSignature: (tenant, jwt) =>
-      jwt.header.alg === alg
-        ? Promise.reject(unauthorized("the algorithm is not supported"))
-        : sound.checkSignature(tenant, jwt),
-  }));
-}
+import type { Account, Tenant } from "../../reference/server/model.ts";
+import { type Fault, replace } from "../fault.ts";
+import { instead } from "./edits.ts";
 
 export const authenticationFaults: Fault[] = [
-  fault(
-    "credential-optional",
-    "A request with no credential is acted on.",
-    ["auth/no-credential"],
-    replace(callerSteps, (sound) => ({
-      authenticate: async (service, request) =>
-        request.headers.has("authorization")
-          ? sound.authenticate(service, request)
-          : (service.server.tenants[0] as Tenant),
-    })),
-  ),
-  fault(
-    "any-opaque-token",
-    "Any bearer token that is no JWT is taken for a good one.",
-    ["auth/wrong-credential"],
-    replace(callerSteps, (sound) => ({
-      authenticate: async (service, request) =>
-        /^Bearer [\w-]+$/.test(request.headers.get("authorization") ?? "")
-          ? (service.server.tenants[0] as Tenant)
-          : sound.authenticate(service, request),
-    })),
-  ),
-  fault(
-    "scope-ignored",
-    "Any access token may revoke.",
-    ["auth/underprivileged", "auth/ordinary-token"],
-    replace(callerSteps, { byAccessToken: ({ server }) => server.tenants[0] as Tenant }),
-  ),
-  fault(
-    "wide-revocation-token",
-    "The token for revocation also has other scopes.",
-    ["auth/single-scope"],
-    replace(grantSteps, (sound) => ({
-      issue: (server, grant, scopes, ...rest) =>
-        sound.issue(server, grant, scopes.includes(REVOCATION_SCOPE) ? [...scopes, "write"] : scopes, ...rest),
-    })),
-    { drafts: ["03"] },
-  ),
-  ...claimFaults,
-  fault("rs256-refused", "A JWT signed with RS256 is refused.", ["jwt/rs256"], onlyAlgorithmOtherThan("RS256"), {
-    drafts: ["06"],
-  }),
-  fault(
-    "es256-refused",
-    "A JWT signed with ES256 is refused.",
-    ["jwt/es256"],
-    [
-      onlyAlgorithmOtherThan("ES256"),
-      {
-        configure({ idp }) {
-          if (isObject(idp)) [idp.key, idp.secondKey] = [idp.secondKey, idp.key];
+  {
+    id: "revocation/missing-scope-is-401",
+    description: "A token without the scope gets 401.",
+    caughtBy: ["revocation/auth/underprivileged"],
+    warns: true,
+    changes: [instead(403, () => new Response(null, { status: 401 }))],
+  },
+  {
+    id: "revocation/acts-before-authentication",
+    description: "The user is signed out before the caller is authenticated.",
+    caughtBy: ["revocation/auth/no-credential", "revocation/auth/wrong-credential", "revocation/auth/underprivileged"],
+    changes: [
+      replace(revocationSteps, (sound) => ({
+        async handle(service, request) {
+          const { url, method, headers } = request;
+          if (method !== "POST") return sound.handle(service, request);
+          const body = await request.text();
+          const copy = (): Request => new Request(url, { method, headers, body });
+          const subject: SubjectIdentifier = sound.readSubject(await sound.readBody(copy()));
+          const account = sound.findAccount(service, subject, service.server.tenants[0] as Account["tenant"]);
+          sound.checkRevocable(account);
+          signOutSteps.revokeEverything(service.server, account);
+          return sound.handle(service, copy());
         },
-      },
+      })),
     ],
-    { drafts: ["06"] },
-  ),
-  jwtFault("issuer-ignored", "Any string will do as iss.", "unknown-issuer", {
-    findTenant: ({ server }) => server.tenants[0] as Tenant,
-  }),
-  jwtFault("caller-ignored", "Any string will do as sub.", "unknown-caller", { checkCaller() {} }),
-  jwtFault("audience-ignored", "Any string will do as aud.", "wrong-audience", { checkAudience() {} }),
-  jwtFault("audience-by-prefix", "aud need only start with the endpoint's URL.", "wrong-audience", {
-    checkAudience({ endpoint }, { claims }) {
-      if (!asList(claims.aud).some((aud) => String(aud).startsWith(endpoint))) throw unauthorized("aud is wrong");
-    },
-  }),
-  jwtFault("issuer-as-audience", "The server's issuer will do as aud.", "wrong-audience", (sound) => ({
-    checkAudience: (service, jwt) =>
-      jwt.claims.aud === service.server.issuer ? undefined : sound.checkAudience(service, jwt),
-  })),
-  jwtFault("expiry-ignored", "An expired JWT is accepted.", "expired", { checkExpiry() {} }),
-  jwtFault("alg-none", "An unsigned JWT is accepted.", "unsigned", (sound) => ({
-    checkSignature: async (tenant, jwt) => (jwt.header.alg === "none" ? undefined : sound.checkSignature(tenant, jwt)),
-  })),
-  jwtFault("public-key-as-secret", "A MAC is checked with the public key as its secret.", "mac", (sound) => ({
-    async checkSignature(tenant, jwt) {
-      const secrets = (await tenant.idpKeys(jwt.header.kid)).map(({ key }) =>
-        secretKey(key.export({ format: "pem", type: "spki" })),
-      );
-      if (!isMac(jwt.header.alg) || !(await isSignedBy(jwt, secrets))) await sound.checkSignature(tenant, jwt);
-    },
-  })),
-  jwtFault("key-from-header", "The key in the JWT's own header is trusted.", "forged", (sound) => ({
-    async checkSignature(tenant, jwt) {
-      if (!isObject(jwt.header.jwk) || !(await isSignedBy(jwt, keysOfJwks(jwt.header.jwk))))
-        await sound.checkSignature(tenant, jwt);
-    },
-  })),
-  fault(
-    "signature-ignored",
-    "The signature is not checked.",
-    ["jwt/forged", "jwt/unsigned", "jwt/mac"],
-    replace(callerSteps, { async checkSignature() {} }),
-    { drafts: ["06"] },
-  ),
-  jwtFault("replay-accepted", "A replayed jti is accepted.", "replayed-jti", { async checkReplay() {} }),
-  jwtFault(
-    "replay-by-whole-token",
-    "A used jti is accepted in a JWT that differs otherwise.",
-    "replayed-jti",
-    (sound) => ({
-      checkReplay: (service, jwt) =>
-        sound.checkReplay(service, { ...jwt, claims: { ...jwt.claims, jti: jwt.compact } }),
-    }),
-  ),
-  jwtFault("replay-race", "A jti is looked up and stored in two steps.", "concurrent-jti", {
-    async checkReplay({ server }, { claims }) {
-      if (server.usedJwts.get(String(claims.jti))) throw unauthorized("jti has been used before");
-      await lag(100);
-      server.usedJwts.set(String(claims.jti), true, 600);
-    },
-  }),
+  },
+  {
+    id: "revocation/any-tenant",
+    description: "One tenant's IdP can sign out another tenant's user.",
+    caughtBy: ["revocation/auth/other-tenant"],
+    changes: [
+      replace(revocationSteps, (sound) => ({
+        findAccount(service, subject, tenant) {
+          try {
+            return sound.findAccount(service, subject, tenant);
+          } catch {
+            return sound.findAccount(service, subject, service.server.tenants[1] ?? tenant);
+          }
+        },
+      })),
+    ],
+  },
+  {
+    id: "revocation/other-scheme-unchecked",
+    description: "A credential is checked only if its scheme is Bearer.",
+    caughtBy: ["revocation/auth/wrong-credential"],
+    changes: [
+      replace(callerSteps, (sound) => ({
+        authenticate: async (service, request) =>
+          request.headers.get("authorization")?.startsWith("Basic ")
+            ? (service.server.tenants[0] as Tenant)
+            : sound.authenticate(service, request),
+      })),
+    ],
+  },
+  {
+    id: "revocation/access-token-only-decoded",
+    description: "The scope of the caller's access token is read, and its signature is not checked.",
+    caughtBy: ["revocation/auth/wrong-credential"],
+    drafts: ["03"],
+    changes: [
+      replace(callerSteps, (sound) => ({
+        byJwt: async (service, jwt) =>
+          jwt.claims.scope === REVOCATION_SCOPE ? (service.server.tenants[0] as Tenant) : sound.byJwt(service, jwt),
+      })),
+    ],
+  },
+  {
+    id: "revocation/credential-optional",
+    description: "A request with no credential is acted on.",
+    caughtBy: ["revocation/auth/no-credential"],
+    changes: [
+      replace(callerSteps, (sound) => ({
+        authenticate: async (service, request) =>
+          request.headers.has("authorization")
+            ? sound.authenticate(service, request)
+            : (service.server.tenants[0] as Tenant),
+      })),
+    ],
+  },
+  {
+    id: "revocation/any-opaque-token",
+    description: "Any bearer token that is no JWT is taken for a good one.",
+    caughtBy: ["revocation/auth/wrong-credential"],
+    changes: [
+      replace(callerSteps, (sound) => ({
+        authenticate: async (service, request) =>
+          /^Bearer [\w-]+$/.test(request.headers.get("authorization") ?? "")
+            ? (service.server.tenants[0] as Tenant)
+            : sound.authenticate(service, request),
+      })),
+    ],
+  },
+  {
+    id: "revocation/scope-ignored",
+    description: "Any access token may revoke.",
+    caughtBy: ["revocation/auth/underprivileged", "revocation/auth/ordinary-token"],
+    changes: [replace(callerSteps, { byAccessToken: ({ server }) => server.tenants[0] as Tenant })],
+  },
+  {
+    id: "revocation/wide-revocation-token",
+    description: "The token for revocation also has other scopes.",
+    caughtBy: ["revocation/auth/single-scope"],
+    drafts: ["03"],
+    changes: [
+      replace(grantSteps, (sound) => ({
+        issue: (server, grant, scopes, ...rest) =>
+          sound.issue(server, grant, scopes.includes(REVOCATION_SCOPE) ? [...scopes, "write"] : scopes, ...rest),
+      })),
+    ],
+  },
 ];

@@ -6,9 +6,8 @@ import { signOutSteps } from "../../reference/revocation/sign-out.ts";
 import { transmitterSteps } from "../../reference/revocation/transmitter.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
 import type { Account } from "../../reference/server/model.ts";
-import { type Change, configure, type Fault, replace } from "../fault.ts";
+import { configure, type Fault, replace } from "../fault.ts";
 import { lag } from "../lag.ts";
-import { fault } from "./shorthand.ts";
 
 const LAG_MS = 400;
 
@@ -38,45 +37,49 @@ const lateRevocation = [
   configure((target) => Object.assign(target.revocation as JsonObject, { settle: (3 * LAG_MS) / 1000 })),
 ];
 
-function eventFault(id: string, description: string, caughtBy: string, changes: Change | Change[]): Fault {
-  return fault(id, description, [`events/${caughtBy}`], changes, { drafts: ["06"] });
-}
-
 export const eventFaults: Fault[] = [
-  fault(
-    "no-event",
-    "No event is sent on the stream.",
-    ["events/delivered", "across/event"],
-    replace(transmitterSteps, { async announce() {} }),
-    { drafts: ["06"] },
-  ),
-  eventFault(
-    "event-typed-jwt",
-    "The event's typ is JWT.",
-    "well-formed",
-    replace(transmitterSteps, { sign: ({ key }, claims) => signJwt(claims, key, { typ: "JWT" }) }),
-  ),
-  eventFault(
-    "event-with-unpublished-key",
-    "The event is signed with a key that is not published.",
-    "signature",
-    replace(transmitterSteps, {
-      sign: async ({ key: { kid } }, claims) =>
-        signJwt(claims, { ...(await mockKey("stranger")), kid }, { typ: SET_TYPE }),
-    }),
-  ),
-  eventFault(
-    "event-about-the-caller",
-    "The event's subject is the caller, not the user.",
-    "subject",
-    replace(transmitterSteps, (sound) => ({
-      claims: (server, account) => sound.claims(server, { ...account, idpSubject: account.tenant.idpClientId }),
-    })),
-  ),
-  eventFault(
-    "event-before-revocation",
-    "The event is sent at once, and the tokens are revoked later.",
-    "after-revocation",
-    lateRevocation,
-  ),
+  {
+    id: "revocation/no-event",
+    description: "No event is sent on the stream.",
+    caughtBy: ["revocation/events/delivered", "revocation/across/event"],
+    drafts: ["06"],
+    changes: [replace(transmitterSteps, { async announce() {} })],
+  },
+  {
+    id: "revocation/event-typed-jwt",
+    description: "The event's typ is JWT.",
+    caughtBy: ["revocation/events/well-formed"],
+    drafts: ["06"],
+    changes: [replace(transmitterSteps, { sign: ({ key }, claims) => signJwt(claims, key, { typ: "JWT" }) })],
+  },
+  {
+    id: "revocation/event-with-unpublished-key",
+    description: "The event is signed with a key that is not published.",
+    caughtBy: ["revocation/events/signature"],
+    drafts: ["06"],
+    changes: [
+      replace(transmitterSteps, {
+        sign: async ({ key: { kid } }, claims) =>
+          signJwt(claims, { ...(await mockKey("stranger")), kid }, { typ: SET_TYPE }),
+      }),
+    ],
+  },
+  {
+    id: "revocation/event-about-the-caller",
+    description: "The event's subject is the caller, not the user.",
+    caughtBy: ["revocation/events/subject"],
+    drafts: ["06"],
+    changes: [
+      replace(transmitterSteps, (sound) => ({
+        claims: (server, account) => sound.claims(server, { ...account, idpSubject: account.tenant.idpClientId }),
+      })),
+    ],
+  },
+  {
+    id: "revocation/event-before-revocation",
+    description: "The event is sent at once, and the tokens are revoked later.",
+    caughtBy: ["revocation/events/after-revocation"],
+    drafts: ["06"],
+    changes: lateRevocation,
+  },
 ];
