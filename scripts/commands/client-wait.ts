@@ -10,7 +10,7 @@ import { TARGET_FILE } from "../../suites/catalogue.ts";
 import type { KeySource } from "../../suites/harness/target/key-fields.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
 import { readUserFile } from "../../suites/harness/target/user-file.ts";
-import { awaitHostedCaller } from "../../suites/revocation/caller/hosted.ts";
+import { awaitHostedCaller } from "../../suites/revocation/drivers/caller/hosted.ts";
 import { conduct } from "../conduct.ts";
 import { interruption } from "../interruption.ts";
 import type { ReportFlags, SelectionFlags } from "../options.ts";

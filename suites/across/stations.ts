@@ -3,7 +3,7 @@ import { tokenType } from "../../protocol/txn-token.ts";
 import { isAdmitted } from "../discovery/challenges.ts";
 import { callResource } from "../discovery/resources.ts";
 import { type Context, type Reply, skip } from "../kit/index.ts";
-import { provesNothing } from "../revocation/probes/probe.ts";
+import { provesNothing } from "../revocation/drivers/server/probe.ts";
 import { readIssued } from "../status-list/provider/issuing.ts";
 import { snapshot } from "../status-list/provider/watching.ts";
 import { exchange } from "../txn-token/exchange.ts";

@@ -2,7 +2,7 @@ import { DRAFTS } from "../../protocol/drafts.ts";
 import { metadataOf } from "../harness/oauth/issuer.ts";
 import type { Suite } from "../kit/index.ts";
 import { callerChecks, callerRequirements } from "./caller/all.ts";
-import { aftermathChecks } from "./checks/aftermath.ts";
+import { aftermathChecks } from "./checks/afterwards.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { effectChecks } from "./checks/effects.ts";
 import { errorChecks } from "./checks/errors.ts";
@@ -13,9 +13,9 @@ import { jwtChecks } from "./checks/jwt.ts";
 import { metadataChecks } from "./checks/metadata.ts";
 import { requestChecks } from "./checks/request.ts";
 import { subjectChecks } from "./checks/subjects.ts";
-import { ENDPOINT } from "./endpoint.ts";
-import { required } from "./requirements.ts";
-import { revoker } from "./revoker.ts";
+import { ENDPOINT } from "./drivers/server/endpoint.ts";
+import { revoker } from "./drivers/server/revoker.ts";
+import { required } from "./requirements/server.ts";
 import { settings, settingsOf } from "./settings.ts";
 
 function text(revision: string): { name: string; url: string } {

@@ -1,8 +1,8 @@
 import { randomToken } from "../../protocol/oauth.ts";
 import { blocked, isOutcome } from "../kit/index.ts";
-import { bearer } from "./credential.ts";
-import { nobody } from "./subjects.ts";
-import type { Trial } from "./trial.ts";
+import { bearer } from "./drivers/server/credential.ts";
+import { nobody } from "./drivers/server/subjects.ts";
+import type { Trial } from "./drivers/server.ts";
 
 /** A defect that has a check of its own, and would fail many others with it. */
 interface WiderDefect {

@@ -1,10 +1,10 @@
 import type { Check, Requirement } from "../../kit/index.ts";
-import { answerChecks } from "./answer-checks.ts";
-import { claimChecks } from "./claim-checks.ts";
-import { credentialChecks } from "./credential-checks.ts";
-import { endpointChecks } from "./endpoint-checks.ts";
-import { requestChecks } from "./request-checks.ts";
-import { requirements } from "./requirements.ts";
+import { answerChecks } from "../checks/caller/answers.ts";
+import { claimChecks } from "../checks/caller/claims.ts";
+import { credentialChecks } from "../checks/caller/credential.ts";
+import { endpointChecks } from "../checks/caller/endpoint.ts";
+import { requestChecks } from "../checks/caller/request.ts";
+import { requirements } from "../requirements/caller.ts";
 
 export const callerRequirements: Requirement[] = Object.values(requirements);
 

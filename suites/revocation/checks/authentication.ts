@@ -5,13 +5,13 @@ import { randomToken, scopesOf } from "../../../protocol/oauth.ts";
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import { toBase64url } from "../../../protocol/text.ts";
 import { broken, type Check, type Context, isOutcome, needsExtra, show, skip } from "../../kit/index.ts";
-import { bearer, credentialOf, type Proof } from "../credential.ts";
-import { revocationEndpoint } from "../endpoint.ts";
-import { type BadRequest, expectNoEffect, expectRefused, sendBad } from "../refusal.ts";
-import { required } from "../requirements.ts";
+import { bearer, credentialOf, type Proof } from "../drivers/server/credential.ts";
+import { revocationEndpoint } from "../drivers/server/endpoint.ts";
+import { type BadRequest, expectNoEffect, expectRefused, sendBad } from "../drivers/server/refusal.ts";
+import { nobody, subjectOf } from "../drivers/server/subjects.ts";
+import { beginTrial, effectiveRevocation, type Trial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 import { revisionOf, settingsOf } from "../settings.ts";
-import { nobody, subjectOf } from "../subjects.ts";
-import { beginTrial, effectiveRevocation, type Trial } from "../trial.ts";
 
 function showing(label: string, proof: Proof, statuses = [401]): BadRequest {
   return { label, statuses, prove: async () => proof };

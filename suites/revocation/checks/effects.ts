@@ -1,11 +1,11 @@
 import { asList } from "../../../protocol/json.ts";
 import { blocked, broken, type Check, type Context, needsExtra, skip } from "../../kit/index.ts";
-import { settleSeconds } from "../endpoint.ts";
-import { acceptedRevocation, type FirstRevocation } from "../first-revocation.ts";
-import { type Kind, listed, type Probe } from "../probes/probe.ts";
-import { required } from "../requirements.ts";
+import { settleSeconds } from "../drivers/server/endpoint.ts";
+import { acceptedRevocation, type FirstRevocation } from "../drivers/server/first-revocation.ts";
+import { type Kind, listed, type Probe } from "../drivers/server/probe.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
-import { effectiveRevocation } from "../trial.ts";
 
 function ofKind(probes: Probe[], kind: Kind): Probe[] {
   return probes.filter((probe) => probe.kind === kind);

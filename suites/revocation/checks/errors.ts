@@ -1,13 +1,13 @@
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import { NetworkError } from "../../harness/http/transport.ts";
 import { blocked, broken, type Check, needsExtra, type User } from "../../kit/index.ts";
-import { listed } from "../probes/probe.ts";
-import { type BadRequest, expectRefused, noteStatus, sendBad } from "../refusal.ts";
-import { subjectIn } from "../request.ts";
-import { required } from "../requirements.ts";
+import { listed } from "../drivers/server/probe.ts";
+import { type BadRequest, expectRefused, noteStatus, sendBad } from "../drivers/server/refusal.ts";
+import { subjectIn } from "../drivers/server/request.ts";
+import { nobody, subjectOf } from "../drivers/server/subjects.ts";
+import { beginTrial, type Trial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
-import { nobody, subjectOf } from "../subjects.ts";
-import { beginTrial, type Trial } from "../trial.ts";
 import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 const MALFORMED = [400];

@@ -5,10 +5,10 @@ import { insertWellKnown, isHttpUrl } from "../../../protocol/well-known.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
 import { broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
-import { settleSeconds } from "../endpoint.ts";
-import { type EventObservation, eventObservation, subjectOfEvent } from "../event-observation.ts";
-import { listed } from "../probes/probe.ts";
-import { required } from "../requirements.ts";
+import { settleSeconds } from "../drivers/server/endpoint.ts";
+import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
+import { listed } from "../drivers/server/probe.ts";
+import { required } from "../requirements/server.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
   const seen = await context.use(eventObservation);

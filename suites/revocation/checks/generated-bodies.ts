@@ -1,9 +1,9 @@
 import fc, { type Arbitrary } from "fast-check";
 import { SIMPLE_FORMATS, SUBJECT_MEMBERS } from "../../../protocol/subject-identifier.ts";
 import { type Check, forAll } from "../../kit/index.ts";
-import { type BadRequest, expectNoEffect, sendBad } from "../refusal.ts";
-import { required } from "../requirements.ts";
-import { beginTrial } from "../trial.ts";
+import { type BadRequest, expectNoEffect, sendBad } from "../drivers/server/refusal.ts";
+import { beginTrial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 /**

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { blocked, broken, type Check, forAll, isOutcome } from "../../kit/index.ts";
-import { listed, type Probe } from "../probes/probe.ts";
-import { required } from "../requirements.ts";
-import { beginTwoTrials, effectiveRevocation, type Trial } from "../trial.ts";
-import { stillAlive } from "../watch.ts";
+import { listed, type Probe } from "../drivers/server/probe.ts";
+import { stillAlive } from "../drivers/server/watch.ts";
+import { beginTwoTrials, effectiveRevocation, type Trial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 
 const STEPS = ["sign in A", "refresh A", "revoke A", "sign in B", "refresh B", "revoke B"] as const;
 const UNEXPLAINED = "A sign-in that was not revoked stopped working.";

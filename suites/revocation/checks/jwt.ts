@@ -2,12 +2,12 @@ import { randomUUID } from "node:crypto";
 import { type JwtCaller, revocationJwt } from "../../../mocks/actors/revocation-jwt.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { blocked, broken, type Check, type Context, needsExtra, type Requirement, skip } from "../../kit/index.ts";
-import { bearer, credentialOf } from "../credential.ts";
-import { revocationEndpoint } from "../endpoint.ts";
-import { type BadRequest, expectRefused } from "../refusal.ts";
-import { required } from "../requirements.ts";
+import { bearer, credentialOf } from "../drivers/server/credential.ts";
+import { revocationEndpoint } from "../drivers/server/endpoint.ts";
+import { type BadRequest, expectRefused } from "../drivers/server/refusal.ts";
+import { beginTrial, type Trial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
-import { beginTrial, type Trial } from "../trial.ts";
 import { anyToken, apartFrom } from "../wider-defects.ts";
 import { assertionAudiences, longerIssuer, makersOf, type Wrong } from "../wrong-jwts.ts";
 

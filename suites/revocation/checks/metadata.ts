@@ -3,8 +3,8 @@ import { isStringArray } from "../../../protocol/json.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import { metadataOf } from "../../harness/oauth/issuer.ts";
 import { broken, type Check, show, skip } from "../../kit/index.ts";
-import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../endpoint.ts";
-import { required } from "../requirements.ts";
+import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../drivers/server/endpoint.ts";
+import { required } from "../requirements/server.ts";
 
 export const metadataChecks: Check[] = [
   {

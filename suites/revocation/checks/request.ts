@@ -1,12 +1,12 @@
 import { withQuery } from "../../../protocol/oauth.ts";
 import { blocked, broken, type Check } from "../../kit/index.ts";
-import type { FirstRevocation } from "../first-revocation.ts";
-import { acceptedRevocation, firstRevocation } from "../first-revocation.ts";
-import { listed } from "../probes/probe.ts";
-import { expectRefused } from "../refusal.ts";
-import { subjectIn } from "../request.ts";
-import { required } from "../requirements.ts";
-import { beginTrial } from "../trial.ts";
+import type { FirstRevocation } from "../drivers/server/first-revocation.ts";
+import { acceptedRevocation, firstRevocation } from "../drivers/server/first-revocation.ts";
+import { listed } from "../drivers/server/probe.ts";
+import { expectRefused } from "../drivers/server/refusal.ts";
+import { subjectIn } from "../drivers/server/request.ts";
+import { beginTrial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 
 /** Success alone shows nothing: a server may answer so to everything. */
 function requireEffect({ holdings, survivors }: FirstRevocation): void {

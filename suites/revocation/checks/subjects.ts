@@ -1,11 +1,11 @@
 import { SUBJECT_FORMATS, type SubjectFormat } from "../../../protocol/subject-identifier.ts";
 import { broken, type Check, type Context, needsExtra, skip } from "../../kit/index.ts";
-import { listed } from "../probes/probe.ts";
-import { expectNoEffect } from "../refusal.ts";
-import { required } from "../requirements.ts";
+import { listed } from "../drivers/server/probe.ts";
+import { expectNoEffect } from "../drivers/server/refusal.ts";
+import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
+import { beginTrial } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
-import { subjectOf, USER_KEYS } from "../subjects.ts";
-import { beginTrial } from "../trial.ts";
 import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 /** Whether the target file says that the server has the format. It skips where there is nothing to try. */

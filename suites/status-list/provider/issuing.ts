@@ -7,7 +7,7 @@ import { callHook } from "../../harness/hooks/hooks.ts";
 import { canSignIn, type SignedIn, signIn } from "../../harness/oauth/sign-in.ts";
 import type { Target } from "../../harness/target/target.ts";
 import { blocked, type Context, needsExtra, type User } from "../../kit/index.ts";
-import { persist } from "../../revocation/enter.ts";
+import { persist } from "../../revocation/drivers/server/sign-in.ts";
 import { journalOf } from "./journal.ts";
 
 /** A token that the target issued, which should refer to a list. */
