@@ -1,11 +1,11 @@
 import { textOf } from "../../protocol/json.ts";
 import type { Exchange } from "../../reports/report.ts";
 import { callHook } from "../harness/hooks/hooks.ts";
-import { Browser } from "../harness/oauth/browser.ts";
 import { authorize } from "../harness/oauth/code-flow.ts";
 import type { Issuer } from "../harness/oauth/issuer-metadata.ts";
 import { requireCode } from "../harness/oauth/sign-in.ts";
 import { requestToken } from "../harness/oauth/token-requests.ts";
+import { UserAgent } from "../harness/oauth/user-agent.ts";
 import { blocked, type Context, type Reply, type User } from "../kit/index.ts";
 import { scopesToTry } from "./scopes.ts";
 import { atServerOf } from "./token-server.ts";
@@ -92,7 +92,7 @@ export async function refresh(
 export class Visitor {
   readonly #context: Context;
   readonly #user: User;
-  readonly #browser = new Browser();
+  readonly #browser = new UserAgent();
 
   constructor(context: Context, user: User) {
     this.#context = context;

@@ -5,9 +5,9 @@ import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
-import { Browser } from "./browser.ts";
 import { endpoint } from "./issuer.ts";
 import { clientOf, postAs } from "./token-requests.ts";
+import { UserAgent } from "./user-agent.ts";
 import { type Arrival, walk } from "./walk.ts";
 
 export interface AuthorizationOptions {
@@ -18,7 +18,7 @@ export interface AuthorizationOptions {
   /** They replace the usual ones, and `undefined` drops one. */
   parameters?: Form;
   /** A fresh one if not given. */
-  browser?: Browser;
+  browser?: UserAgent;
   /** The issuer's if not given. */
   endpoints?: { authorization: string; token: string };
 }
@@ -28,7 +28,7 @@ export interface Authorization {
   code?: string;
   error?: string;
   arrival: Arrival;
-  browser: Browser;
+  browser: UserAgent;
   client: Client;
   /** Sends the code to the token endpoint. */
   redeem(more?: Form): Promise<Reply>;
@@ -40,7 +40,7 @@ export async function authorize(
   user: User | undefined,
   options: AuthorizationOptions = {},
 ): Promise<Authorization> {
-  const { client = clientOf(context), scope = client.scope, browser = new Browser(), endpoints } = options;
+  const { client = clientOf(context), scope = client.scope, browser = new UserAgent(), endpoints } = options;
   const redirectUri = client.redirectUri ?? blocked("The code flow needs client.redirectUri. Set it, or hooks.signIn.");
   const { verifier, challenge } = newPkce();
   const scopes = scopesOf(scope);

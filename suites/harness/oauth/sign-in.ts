@@ -4,10 +4,10 @@ import { callHook } from "../hooks/hooks.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import { nameOf, type User } from "../target/user-field.ts";
-import type { Browser } from "./browser.ts";
 import { type Authorization, type AuthorizationOptions, authorize } from "./code-flow.ts";
 import { optionalEndpoint } from "./issuer.ts";
 import { loginRefused } from "./refused-logins.ts";
+import type { UserAgent } from "./user-agent.ts";
 import { whyStuck } from "./walk.ts";
 
 /** What a user holds after signing in. The code flow always gives an access token and a browser; a hook may not. */
@@ -17,7 +17,7 @@ export interface SignedIn {
   idToken?: string;
   /** A `Cookie` header, from a hook. */
   cookie?: string;
-  browser?: Browser;
+  browser?: UserAgent;
   client?: Client;
   /** What was granted. */
   scope?: string;

@@ -3,17 +3,17 @@ import type { HttpRequest } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import { nameOf, type User } from "../target/user-field.ts";
-import type { Browser } from "./browser.ts";
 import { asksForInput, chooseSubmission, misnamedFields, type Submission } from "./form-filling.ts";
 import { type Page, parsePage } from "./html-form.ts";
 import { loginAccepted, loginRefused, requireUnrefused } from "./refused-logins.ts";
+import type { UserAgent } from "./user-agent.ts";
 
 export const MAX_STEPS = 25;
 export const LONGEST_PAGE = 2 * 1024 * 1024;
 const HOOK_CURE = "A page that needs scripts or a second factor needs hooks.signIn.";
 
 export interface Walk {
-  browser: Browser;
+  browser: UserAgent;
   start: string;
   /** A URL that ends the walk, and is not called. */
   isEnd(url: string): boolean;

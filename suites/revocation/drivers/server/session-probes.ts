@@ -1,8 +1,8 @@
-import { Browser } from "../../../harness/oauth/browser.ts";
 import { authorize } from "../../../harness/oauth/code-flow.ts";
 import { parsePage } from "../../../harness/oauth/html-form.ts";
 import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
+import { UserAgent } from "../../../harness/oauth/user-agent.ts";
 import { blocked, type Context, type Reply } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 import { type Probe, provesNothing } from "./probe.ts";
@@ -11,9 +11,9 @@ import { refusesGrant } from "./token-probes.ts";
 export type SessionWay = "authorize" | "prompt=none" | "page";
 export const SESSION_WAYS: SessionWay[] = ["page", "prompt=none", "authorize"];
 
-export function browserOf({ browser, cookie }: SignedIn, url: string): Browser | undefined {
+export function browserOf({ browser, cookie }: SignedIn, url: string): UserAgent | undefined {
   if (browser || !cookie) return browser;
-  const adopted = new Browser();
+  const adopted = new UserAgent();
   adopted.adopt(cookie, url);
   return adopted;
 }
@@ -58,7 +58,7 @@ function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | 
   if (!browser) return undefined;
   const label = `the page of ${name}`;
   let atFirst: string[] | undefined;
-  const visit = (): Promise<Reply> => new Browser().send(context, { url });
+  const visit = (): Promise<Reply> => new UserAgent().send(context, { url });
   const isAlive = async (): Promise<boolean> => {
     const reply = await browser.send(context, { url });
     if (reply.status >= 500) provesNothing(reply, label);

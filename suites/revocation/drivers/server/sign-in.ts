@@ -1,7 +1,7 @@
 import { isRefusal } from "../../../harness/http/client.ts";
-import { Browser } from "../../../harness/oauth/browser.ts";
 import type { AuthorizationOptions } from "../../../harness/oauth/code-flow.ts";
 import { type SignedIn, signIn } from "../../../harness/oauth/sign-in.ts";
+import { UserAgent } from "../../../harness/oauth/user-agent.ts";
 import { walk } from "../../../harness/oauth/walk.ts";
 import { blocked, type Context, poll, type User } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
@@ -17,7 +17,7 @@ export async function enter(context: Context, user: User, options?: Authorizatio
   if (!hooks?.signIn && !client && !loginPage)
     blocked('This needs a way to sign in. Set "client" or hooks.signIn, or revocation.sessionPage for a web app.');
   if (hooks?.signIn || client?.redirectUri || !loginPage) return signIn(context, user, options);
-  const browser = new Browser();
+  const browser = new UserAgent();
   await walk(context, { browser, user, start: loginPage, isEnd: (url) => url === sessionPage });
   return { browser };
 }

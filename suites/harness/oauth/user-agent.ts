@@ -4,7 +4,7 @@ import type { HttpRequest } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
 
 /** A user's cookies. It runs no scripts. */
-export class Browser {
+export class UserAgent {
   readonly #jar = new CookieJar(undefined, { looseMode: true, allowSpecialUseDomain: true });
 
   cookies(url: string): string | undefined {
