@@ -1,5 +1,6 @@
 import { CborFloat } from "../cbor.ts";
 import { FormatError } from "../errors.ts";
+import type { JsonObject } from "../json.ts";
 import { isMap } from "./codec.ts";
 import { type Compression, compressionOf, decompress } from "./compression.ts";
 import { isBits, StatusList } from "./list.ts";
@@ -14,6 +15,12 @@ export interface Salvage {
   /** Why `compressed` does not inflate. */
   error?: FormatError;
   list?: StatusList;
+}
+
+/** The `status_list` claim or else, under any name or among the claims themselves, what has its `lst`. */
+export function salvageClaim(claims: JsonObject): JsonObject | undefined {
+  if (isMap(claims.status_list)) return claims.status_list;
+  return [claims, ...Object.values(claims)].filter(isMap).find((members) => "lst" in members);
 }
 
 function lstBytes(lst: unknown): Uint8Array | undefined {
@@ -55,7 +62,7 @@ const salvaged = new WeakMap<Token, Salvage>();
 
 /** Inflates once per token, however many rules ask. The list may be shared, so it is only to be read. */
 export function salvageList(token: Token): Salvage {
-  const salvage = salvaged.get(token) ?? read(token.claims.status_list);
+  const salvage = salvaged.get(token) ?? read(salvageClaim(token.claims));
   salvaged.set(token, salvage);
   return salvage;
 }

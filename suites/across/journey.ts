@@ -12,9 +12,9 @@ import { eventObservation, isAbout } from "../revocation/drivers/server/events.t
 import { persist, unlessRefused } from "../revocation/drivers/server/sign-in.ts";
 import { beginTrial, type Trial } from "../revocation/drivers/server.ts";
 import { isConfigured } from "../revocation/settings.ts";
-import { isActive } from "../status-list/provider/changing.ts";
-import { readIssued } from "../status-list/provider/issuing.ts";
-import { excuseCache, patienceFor, snapshot } from "../status-list/provider/watching.ts";
+import { isActive } from "../status-list/drivers/provider/changes.ts";
+import { excuseCache, patienceFor, snapshot } from "../status-list/drivers/provider/statuses.ts";
+import { readIssued } from "../status-list/drivers/provider/tokens.ts";
 import { chainStation, exchangeStation, resourceStation, type Station, statusStation } from "./stations.ts";
 
 export type StationName = "resource" | "status list" | "token service" | "call chain";

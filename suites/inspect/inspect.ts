@@ -10,13 +10,13 @@ import { parseDraftOption } from "../harness/run/selection.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import { readCertificateFile } from "../harness/target/key-fields.ts";
-import type { Trust } from "../status-list/rules/rule.ts";
+import type { Trust } from "../status-list/rules/evidence.ts";
 import { txnTokenRevision } from "../txn-token/rules.ts";
 import { type Download, downloader, type NetworkOptions } from "./download.ts";
+import { type FoundToken, findToken } from "./find-token.ts";
 import { type Explanation, findingsOf, type Inspection, type Observation } from "./inspection.ts";
 import { withoutSecrets } from "./shown.ts";
 import { type Input, readInput, readKeys } from "./sources.ts";
-import { readSpecimen, type Specimen } from "./specimen.ts";
 import type { Known } from "./validity.ts";
 
 export interface InspectOptions extends NetworkOptions {
@@ -44,9 +44,9 @@ async function trustOf({ jwks, anchors }: InspectOptions, download: Download): P
   };
 }
 
-function specimenIn({ name, bytes }: Input): Specimen {
+function tokenIn({ name, bytes }: Input): FoundToken {
   try {
-    return readSpecimen(bytes);
+    return findToken(bytes);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     const reason = /^(?:the|a disclosure|disclosures|line) /.test(error.message)
@@ -61,11 +61,11 @@ function isList({ header, claims }: Token): boolean {
 }
 
 /** Each kind's rules are loaded only for a token of that kind. */
-async function explain(input: Input, specimen: Specimen, known: Known, options: InspectOptions): Promise<Explanation> {
-  const [{ token }, { index }, drafts] = [specimen, options, draftsOf(options.draft)];
+async function explain(input: Input, found: FoundToken, known: Known, options: InspectOptions): Promise<Explanation> {
+  const [{ token }, { index }, drafts] = [found, options, draftsOf(options.draft)];
   const draft = drafts["status-list"] ?? DEFAULT_DRAFTS["status-list"];
   if (isList(token))
-    return (await import("./list.ts")).explainList(specimen, known, { draft, index, served: input.served });
+    return (await import("./list.ts")).explainList(found, known, { draft, index, served: input.served });
   if (index !== undefined)
     throw new InputError(`--index is for a status list, and ${input.name} is none. Leave it out.`);
   const txnDraft = token.format === "jwt" && (drafts["txn-token"] ?? txnTokenRevision(token.jwt));
@@ -80,12 +80,12 @@ async function explain(input: Input, specimen: Specimen, known: Known, options: 
   );
 }
 
-function misencoded({ wrappings }: Specimen, { served }: Input): Observation[] {
+function misencoded({ wrappings }: FoundToken, { served }: Input): Observation[] {
   const wrong = served ? [] : wrappings.filter(isMisencoding);
   return wrong.map((wrapping) => ({ rule: "base64url", status: "fail", message: `The token is ${wrapping}.` }));
 }
 
-function formatOf({ token, bare }: Specimen): Inspection["format"] {
+function formatOf({ token, bare }: FoundToken): Inspection["format"] {
   if (token.format === "cwt") return bare ? "cbor" : isMdoc(token) ? "mdoc" : "cwt";
   if (bare) return "json";
   return token.sdJwt ? "sd-jwt" : "jwt";
@@ -100,14 +100,14 @@ export async function inspectToken(source: string, options: InspectOptions = {})
     const download = downloader(options, secrets);
     const trust = await trustOf(options, download);
     const input = await readInput(source, download);
-    const specimen = specimenIn(input);
-    const { token, wrappings } = specimen;
-    const explanation = await explain(input, specimen, { token, trust, now: nowInSeconds() }, options);
+    const found = tokenIn(input);
+    const { token, wrappings } = found;
+    const explanation = await explain(input, found, { token, trust, now: nowInSeconds() }, options);
     const { texts, observations, kind, draft, ...facts } = explanation;
-    const findings = findingsOf({ ...explanation, observations: [...misencoded(specimen, input), ...observations] });
+    const findings = findingsOf({ ...explanation, observations: [...misencoded(found, input), ...observations] });
     const { header, claims } = token;
-    const unprotected = token.format === "cwt" && !specimen.bare ? token.unprotected : undefined;
-    const about = { kind, draft, format: formatOf(specimen), wrappings, header, unprotected, claims };
+    const unprotected = token.format === "cwt" && !found.bare ? token.unprotected : undefined;
+    const about = { kind, draft, format: formatOf(found), wrappings, header, unprotected, claims };
     return withoutSecrets({ ...about, ...facts, findings }, secrets);
   } catch (error) {
     throw error instanceof InputError ? new InputError(new Redaction(secrets).text(error.message)) : error;

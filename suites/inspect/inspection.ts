@@ -4,7 +4,7 @@ import type { Status } from "../../reports/report.ts";
 import { citation, type Requirement, type Suite } from "../harness/check.ts";
 import type { Detail } from "../harness/outcome.ts";
 
-export interface Finding extends Omit<Detail, "missing"> {
+export interface Finding extends Omit<Detail, "missing" | "proof"> {
   /** The rule's name: the last part of the id of the check that applies it. */
   rule: string;
   status: Status;

@@ -5,16 +5,14 @@ import { salvageList } from "../../protocol/status-list/salvage.ts";
 import { SURROUNDED_BY_SPACE } from "../../protocol/status-list/unwrap.ts";
 import { show } from "../harness/outcome.ts";
 import { endpoint } from "../status-list/requirements/endpoint.ts";
-import { LIST_RULES } from "../status-list/rules/all.ts";
-import * as encoding from "../status-list/rules/encoding.ts";
-import { applyRules, draftFlag } from "../status-list/rules/rule.ts";
-import { texts } from "../status-list/texts.ts";
+import { texts } from "../status-list/requirements/texts.ts";
+import { LIST_RULES, rulesFor } from "../status-list/rules/all.ts";
+import { ENCODING_RULES } from "../status-list/rules/encoding.ts";
+import { draftFlag } from "../status-list/rules/evidence.ts";
+import type { FoundToken } from "./find-token.ts";
 import type { Explanation, Observation } from "./inspection.ts";
 import type { Input } from "./sources.ts";
-import type { Specimen } from "./specimen.ts";
-import { type Known, unlessUnasked } from "./validity.ts";
-
-const ENCODING_RULES = LIST_RULES.filter((rule) => Object.values<unknown>(encoding).includes(rule));
+import { type Known, observe, unlessUnasked } from "./validity.ts";
 
 /** No rule of revision 00 applies to CBOR, which must not look like a pass. */
 export function formatAt(draft: StatusDraft, { token }: Known): Observation[] {
@@ -24,7 +22,7 @@ export function formatAt(draft: StatusDraft, { token }: Known): Observation[] {
 }
 
 /** What is harmless in a pasted token is a defect in a response. */
-function asServed({ token, wrappings, bare }: Specimen, { reply }: NonNullable<Input["served"]>): Observation[] {
+function asServed({ token, wrappings, bare }: FoundToken, { reply }: NonNullable<Input["served"]>): Observation[] {
   const expected = MEDIA_TYPES[token.format];
   const type: Observation = { rule: "content-type", status: "pass", message: `Content-Type is ${expected}.` };
   const mislabelled = {
@@ -66,20 +64,20 @@ function entryAt(index: number, list: StatusList | undefined): Observation {
   };
 }
 
-async function judge(specimen: Specimen, known: Known, draft: StatusDraft): Promise<Observation[]> {
-  const findings = await applyRules(specimen.bare ? ENCODING_RULES : LIST_RULES, { ...known, draft });
-  if (!specimen.bare) return findings.map((finding) => unlessUnasked(finding, known));
+async function judge(found: FoundToken, known: Known, draft: StatusDraft): Promise<Observation[]> {
+  const findings = await observe(rulesFor(known.token.format, found.bare ? ENCODING_RULES : LIST_RULES), known, draft);
+  if (!found.bare) return findings.map((finding) => unlessUnasked(finding, known));
   const message = "The signature was not checked, since the list has no token around it.";
   return [{ ...unlessUnasked({ rule: "signature", status: "blocked", message }, known), message }, ...findings];
 }
 
 export async function explainList(
-  specimen: Specimen,
+  found: FoundToken,
   known: Known,
   { draft, index, served }: { draft: StatusDraft; index?: number; served?: Input["served"] },
 ): Promise<Explanation> {
-  const { list } = salvageList(specimen.token);
-  const { status_list: claim } = specimen.token.claims;
+  const { list } = salvageList(found.token);
+  const { status_list: claim } = found.token.claims;
   return {
     ...{ kind: "status-list", texts, draft },
     bits: list?.bits ?? (isMap(claim) && isBits(claim.bits) ? claim.bits : undefined),
@@ -87,9 +85,9 @@ export async function explainList(
     counts: list && Object.fromEntries(list.counts()),
     ...(index !== undefined && { index, status: list?.get(index) }),
     observations: [
-      ...(served ? asServed(specimen, served) : []),
+      ...(served ? asServed(found, served) : []),
       ...formatAt(draft, known),
-      ...(await judge(specimen, { ...known, ...(served && circumstancesOf(served.url, known.now)) }, draft)),
+      ...(await judge(found, { ...known, ...(served && circumstancesOf(served.url, known.now)) }, draft)),
       ...(index === undefined ? [] : [entryAt(index, list)]),
     ],
   };

@@ -1,12 +1,24 @@
 import { salvageReference } from "../../protocol/status-list/reference.ts";
 import type { StatusDraft } from "../../protocol/status-list/revisions.ts";
-import { validityOf } from "../../protocol/status-list/token.ts";
-import { REFERENCED_RULES } from "../status-list/rules/all.ts";
-import { applyRules } from "../status-list/rules/rule.ts";
-import { texts } from "../status-list/texts.ts";
+import { type Token, validityOf } from "../../protocol/status-list/token.ts";
+import type { Rule } from "../kit/index.ts";
+import { referenced } from "../status-list/requirements/referenced.ts";
+import { texts } from "../status-list/requirements/texts.ts";
+import type { Evidence } from "../status-list/rules/evidence.ts";
+import { REFERENCED_RULES } from "../status-list/rules/referenced.ts";
 import type { Explanation } from "./inspection.ts";
 import { formatAt } from "./list.ts";
-import { type Known, lifetimeOf, signatureOf } from "./validity.ts";
+import { type Known, lifetimeOf, observe, signatureOf } from "./validity.ts";
+
+const IN_COSE = [referenced.coseStatusClaim, referenced.coseSharedStructure];
+
+/** Each with the requirements of the token's format. The signature is judged apart, as there may be a key for it. */
+function rulesOf({ format }: Token): Rule<Evidence>[] {
+  return REFERENCED_RULES.filter(({ id }) => id !== "status-list/referenced/signature").map((rule) => ({
+    ...rule,
+    requirements: rule.requirements.filter((one) => IN_COSE.includes(one) === (format === "cwt")),
+  }));
+}
 
 /** Its list is not fetched: that would tell whoever wrote the token that it is being looked at. */
 export async function explainReferenced(known: Known, draft: StatusDraft): Promise<Explanation> {
@@ -17,7 +29,7 @@ export async function explainReferenced(known: Known, draft: StatusDraft): Promi
       ...formatAt(draft, known),
       ...(await signatureOf(known)),
       lifetimeOf(validityOf(known.token), known.now),
-      ...(await applyRules(REFERENCED_RULES, { ...known, draft })),
+      ...(await observe(rulesOf(known.token), known, draft)),
     ],
   };
 }

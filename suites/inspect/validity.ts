@@ -1,24 +1,33 @@
 import { isNumericDate } from "../../protocol/jwt.ts";
+import type { StatusDraft } from "../../protocol/status-list/revisions.ts";
 import { MAX_SKEW_SECONDS } from "../harness/http/limits.ts";
+import { applyRules, type Rule } from "../kit/index.ts";
+import { rulesFor } from "../status-list/rules/all.ts";
 import { asDate, SURELY_MILLISECONDS } from "../status-list/rules/claims.ts";
+import { describe, type Evidence } from "../status-list/rules/evidence.ts";
 import { isUnsecured } from "../status-list/rules/header.ts";
-import { applyRules, describe, type Evidence } from "../status-list/rules/rule.ts";
-import { signature } from "../status-list/rules/signature.ts";
+import { SIGNATURE_RULES } from "../status-list/rules/signature.ts";
 import type { Observation } from "./inspection.ts";
 
-export type Known = Omit<Evidence, "warn" | "draft">;
+export type Known = Omit<Evidence, "draft">;
+
+/** A finding names its rule by the last part of the check's id. */
+export async function observe(rules: Rule<Evidence>[], known: Known, draft: StatusDraft): Promise<Observation[]> {
+  const findings = await applyRules(rules, draft, { ...known, draft });
+  return findings.map(({ id, ...finding }) => ({ ...finding, rule: id.slice(id.lastIndexOf("/") + 1) }));
+}
 
 /** With no key at all the user did not ask, so the signature is skipped and not blocked. */
 export function unlessUnasked(observation: Observation, { trust }: Known): Observation {
   const asked = trust.keys.length > 0 || trust.anchors.length > 0;
-  if (asked || observation.rule !== signature.name || observation.status === "fail") return observation;
+  if (asked || observation.rule !== "signature" || observation.status === "fail") return observation;
   return { ...observation, status: "skip", message: `The signature was not checked. ${trust.cure}` };
 }
 
 /** For a token that is no list. The list's rule does the work, without the list's requirements. */
 export async function signatureOf(known: Known): Promise<Observation[]> {
-  if (isUnsecured(known.token)) return [{ rule: signature.name, status: "fail", message: "The token is not signed." }];
-  const findings = await applyRules([signature], { ...known, draft: "20" });
+  if (isUnsecured(known.token)) return [{ rule: "signature", status: "fail", message: "The token is not signed." }];
+  const findings = await observe(rulesFor(known.token.format, SIGNATURE_RULES), known, "20");
   return findings.map((finding) => unlessUnasked({ ...finding, requirements: [] }, known));
 }
 

@@ -11,7 +11,7 @@ import {
   url,
 } from "../harness/target/fields.ts";
 import { certificates, keySource, requireKeyOfCertificate, signingKey } from "../harness/target/key-fields.ts";
-import { declareSettings } from "../kit/index.ts";
+import { type Context, declareSettings } from "../kit/index.ts";
 
 const tls = section(
   "Serves the mock issuer over TLS.",
@@ -51,3 +51,10 @@ export const { settings, settingsOf, isConfigured, revisionOf } = declareSetting
     resourceServer,
   },
 });
+
+const DEFAULT_SETTLE_SECONDS = 10;
+
+/** Seconds that a change of status may take to show. */
+export function settleOf(context: Context): number {
+  return settingsOf(context).settle ?? context.revoker?.settleSeconds(context) ?? DEFAULT_SETTLE_SECONDS;
+}

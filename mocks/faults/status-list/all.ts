@@ -1,6 +1,8 @@
 import type { Fault } from "../fault.ts";
 import { contentFaults } from "./contents.ts";
 import { entryFaults } from "./entries.ts";
+import { finalityFaults } from "./finality.ts";
+import { parallelFaults } from "./parallel.ts";
 import { plainHttpFaults } from "./plain-http.ts";
 import { resourceServerFaults } from "./resource-server.ts";
 import { securingFaults } from "./securing.ts";
@@ -13,6 +15,8 @@ export const statusListFaults: Fault[] = [
   ...securingFaults,
   ...contentFaults,
   ...entryFaults,
+  ...parallelFaults,
+  ...finalityFaults,
   ...resourceServerFaults,
   ...verifierFaults,
 ];

@@ -73,6 +73,22 @@ const references: Fault[] = [
     changes: [withReference(({ uri }) => ({ uri: new URL(uri).pathname }))],
   },
   {
+    id: "status-list/referenced-zero-signature",
+    description: "Credentials have a signature that is all zero.",
+    caughtBy: ["status-list/referenced/signature"],
+    changes: [
+      replace(referencingSteps, (sound) => ({
+        async issueCredential(registry) {
+          const credential = await sound.issueCredential(registry);
+          return {
+            ...credential,
+            token: String(credential.token).replace(/[^.]+$/, Buffer.alloc(64).toString("base64url")),
+          };
+        },
+      })),
+    ],
+  },
+  {
     id: "status-list/no-reference-for-index-zero",
     description: "A token that gets the index 0 has no status claim. The first credential gets it, and every eighth.",
     caughtBy: ["status-list/referenced/every-token"],

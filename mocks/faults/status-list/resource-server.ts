@@ -1,4 +1,7 @@
+import { setTimeout as pause } from "node:timers/promises";
 import { SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
+import { salvageReference } from "../../../protocol/status-list/reference.ts";
+import { decodeToken } from "../../../protocol/status-list/token.ts";
 import { cacheSteps, listSteps, outcomeSteps } from "../../actors/status-verifier.ts";
 import { relyingSteps } from "../../reference/status-list/relying-parties.ts";
 import { type Fault, replace } from "../fault.ts";
@@ -43,6 +46,42 @@ export const resourceServerFaults: Fault[] = [
     description: "The resource server does not verify a list's signature.",
     caughtBy: ["status-list/resource-server/forged-list"],
     changes: [replace(listSteps, { checkSignature: async () => undefined })],
+  },
+  {
+    id: "status-list/resource-server-caches-before-verifying",
+    description: "The resource server keeps a list that it could not verify, and uses it the next time.",
+    caughtBy: ["status-list/resource-server/forged-list"],
+    changes: [
+      replace(listSteps, (sound) => {
+        const cached = new Set<unknown>();
+        return {
+          async checkSignature(list, keys) {
+            if (cached.has(list.claims.sub)) return;
+            cached.add(list.claims.sub);
+            await sound.checkSignature(list, keys);
+          },
+        };
+      }),
+    ],
+  },
+  {
+    id: "status-list/resource-server-passes-while-fetching",
+    description: "The resource server lets a token pass while another request is waiting for its list.",
+    caughtBy: ["status-list/resource-server/parallel-requests"],
+    changes: [
+      replace(relyingSteps, (sound) => {
+        const fetching = new Set<string | undefined>();
+        return {
+          async objection(verifier, token) {
+            const uri = salvageReference(decodeToken(token).claims)?.uri;
+            if (fetching.has(uri)) return undefined;
+            fetching.add(uri);
+            await pause(30);
+            return sound.objection(verifier, token).finally(() => fetching.delete(uri));
+          },
+        };
+      }),
+    ],
   },
   {
     id: "status-list/resource-server-skips-sub",

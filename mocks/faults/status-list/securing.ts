@@ -1,3 +1,4 @@
+import { X509Certificate } from "node:crypto";
 import { type Cose, CWT_TAG, decodeCose, encodeCose, signedBytes } from "../../../protocol/cose.ts";
 import { type Algorithm, algorithmNamed, signBytes } from "../../../protocol/cose-algorithms.ts";
 import { unsignedJwt } from "../../../protocol/jwt.ts";
@@ -5,6 +6,7 @@ import { publicJwk, type SigningKey, secretKey } from "../../../protocol/keys.ts
 import { randomToken } from "../../../protocol/oauth.ts";
 import { MEDIA_TYPES, TOKEN_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { signToken } from "../../../protocol/status-list/token.ts";
+import { mockCa } from "../../net/mock-ca.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { type Change, type Fault, replace, wrap } from "../fault.ts";
@@ -79,6 +81,39 @@ export const securingFaults: Fault[] = [
     description: "ECDSA signatures are written in ASN.1 DER.",
     caughtBy: ["status-list/jwt/signature", "status-list/cwt/signature"],
     changes: [derSignatures],
+  },
+  {
+    id: "status-list/short-signature",
+    description: "Lists name no issuer and an unknown key, and their signatures lack a byte.",
+    caughtBy: ["status-list/jwt/signature", "status-list/cwt/signature"],
+    drafts: ["20"],
+    changes: [
+      replace(listTokenSteps, {
+        sign: async ({ format }, claims, header) =>
+          signToken(format, { ...claims, iss: undefined }, await mockKey("status stranger"), header),
+      }),
+      afterSigning({
+        jwt: (token) =>
+          token.replace(/[^.]+$/, (text) => Buffer.from(text, "base64url").subarray(1).toString("base64url")),
+        cwt: ({ signature }) => ({ signature: signature.subarray(1) }),
+      }),
+    ],
+  },
+  {
+    id: "status-list/stale-certificate",
+    description: "Lists are signed with the published key, and carry another key's certificate.",
+    caughtBy: ["status-list/jwt/signature", "status-list/cwt/signature"],
+    changes: [
+      replace(listTokenSteps, (sound) => ({
+        async sign(edition, claims, header) {
+          const { raw } = new X509Certificate((await mockCa("stranger")).cert);
+          return sound.sign(edition, claims, {
+            ...header,
+            x5c: edition.format === "jwt" ? [raw.toString("base64")] : raw,
+          });
+        },
+      })),
+    ],
   },
   {
     id: "status-list/padded-signature",

@@ -33,6 +33,25 @@ const requests: Fault[] = [
     ],
   },
   {
+    id: "status-list/verifier-cannot-decode-gzip",
+    description: "The verifier offers gzip in Accept-Encoding, and cannot decode it.",
+    caughtBy: ["status-list/verifier/fetch/legal-variations"],
+    changes: [
+      replace(retrieval, (sound) => ({
+        request: (fetch, url, draft) =>
+          sound.request(
+            (to, init) => fetch(to, { ...init, headers: { ...init?.headers, "accept-encoding": "gzip" } }),
+            url,
+            draft,
+          ),
+        readToken(response, draft) {
+          if (response.headers.has("content-encoding")) throw new Rejection("the body is not a token");
+          return sound.readToken(response, draft);
+        },
+      })),
+    ],
+  },
+  {
     id: "status-list/verifier-sends-no-accept",
     description: "The verifier does not name the list's media type in Accept.",
     caughtBy: ["status-list/verifier/fetch/accept-header"],

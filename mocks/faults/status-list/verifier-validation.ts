@@ -44,15 +44,24 @@ const securing: Fault[] = [
   {
     id: "status-list/verifier-ignores-signature",
     description: "The verifier does not check the list's signature or MAC.",
+    caughtBy: ["status-list/verifier/jwt/bad-signature"],
+    changes: [trusts(() => true)],
+  },
+  {
+    id: "status-list/verifier-ignores-cwt-signature",
+    description: "The verifier checks the signature of a JWT list, and not that of a CWT.",
+    caughtBy: ["status-list/verifier/cwt/bad-signature"],
+    changes: [trusts(({ format }) => format === "cwt")],
+  },
+  {
+    id: "status-list/verifier-ignores-mac",
+    description: "The verifier checks a list's signature, and accepts any MAC.",
     caughtBy: [
-      "status-list/verifier/jwt/bad-signature",
-      "status-list/verifier/cwt/bad-signature",
       "status-list/verifier/jwt/bad-mac",
       "status-list/verifier/cwt/bad-mac",
-      "status-list/verifier/jwt/unsigned",
       "status-list/verifier/jwt/public-key-as-secret",
     ],
-    changes: [trusts(() => true)],
+    changes: [trusts((token) => algorithmOf(token)?.family === "mac")],
   },
   {
     id: "status-list/verifier-skips-unknown-kid",
@@ -163,7 +172,6 @@ const claims: Fault[] = [
     id: "status-list/verifier-takes-any-ttl",
     description: "The verifier takes a list whose ttl is negative.",
     caughtBy: ["status-list/verifier/list/bad-ttl"],
-    warns: true,
     changes: [replace(list, { checkTtl: () => undefined })],
   },
 ];
@@ -185,7 +193,6 @@ const referencedToken: Fault[] = [
     id: "status-list/verifier-fetches-first",
     description: "The verifier fetches the list before it has validated the referenced token.",
     caughtBy: ["status-list/verifier/token/validated-first"],
-    warns: true,
     changes: [
       replace(setup, (sound) => ({
         create(options) {

@@ -2,6 +2,7 @@ import { parseRevision } from "../../../protocol/draft.ts";
 import { DRAFTS } from "../../../protocol/drafts.ts";
 import { keysOfJwks } from "../../../protocol/keys.ts";
 import { TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import {
   cacheSteps,
   createStatusVerifier,
@@ -35,7 +36,8 @@ export const verifierSteps = {
 };
 
 /** The relying party in the role `status-verifier`. */
-export function statusVerifierProgram({ steps, networkFetch }: Deployment): Program {
+export function statusVerifierProgram({ steps, networkFetch, embedded }: Deployment): Program {
+  const fetch = embedded ? nearbyFirst(networkFetch) : networkFetch;
   return async (input) => {
     const draft = parseRevision(DRAFTS["status-list"], String(input.draft));
     const token = input.format === "cwt" ? Buffer.from(String(input.token), "base64url") : String(input.token);
@@ -44,7 +46,7 @@ export function statusVerifierProgram({ steps, networkFetch }: Deployment): Prog
     let ahead = 0;
     const verifier = steps(verifierSteps.setup).create({
       draft,
-      fetch: networkFetch,
+      fetch,
       keys: async () => keys,
       tlsOnly: true,
       now: () => Date.now() / 1000 + ahead,

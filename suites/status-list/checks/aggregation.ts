@@ -3,9 +3,28 @@ import { isMap } from "../../../protocol/status-list/codec.ts";
 import { isUri } from "../../../protocol/status-list/reference.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import { metadataOf } from "../../harness/oauth/issuer.ts";
-import { blocked, broken, type Check, type Context, orNothing, type Reply, show, skip } from "../../kit/index.ts";
-import { ask, hasToken, whyNoList } from "../provider/fetching.ts";
-import { AGGREGATED_LISTS_TRIED, advertisedAggregation, judgeEach, served } from "../provider/lists.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  foundNearby,
+  judgeEach,
+  mapAll,
+  orNothing,
+  proves,
+  type Reply,
+  show,
+  skip,
+} from "../../kit/index.ts";
+import {
+  AGGREGATED_LISTS_TRIED,
+  advertisedAggregation,
+  ask,
+  hasToken,
+  served,
+  whyNoList,
+} from "../drivers/provider.ts";
 import { endpoint } from "../requirements/endpoint.ts";
 
 const ABSENT = "The provider offers no aggregation.";
@@ -21,29 +40,35 @@ async function aggregations(context: Context): Promise<Reply[]> {
   const advertised = advertisedAggregation(context);
   // Without any list, there is still the aggregation that should have named one.
   const linked = await linkedFromLists(context).catch((error) => (advertised ? [] : Promise.reject(error)));
-  const replies: Reply[] = [];
-  for (const url of new Set([advertised, ...linked].filter(isHttpUrl))) {
-    replies.push(await context.http.get(url, { accept: "application/json" }));
-  }
+  const urls = [...new Set([advertised, ...linked].filter(isHttpUrl))];
+  const replies = await mapAll(context, urls, (url) => context.http.get(url, { accept: "application/json" }));
   return replies.length > 0 ? replies : skip(ABSENT);
 }
 
 function listedUris(reply: Reply): string[] {
   const expected = "a JSON object whose status_lists is an array of URIs";
+  const proof = [proves(reply, "the aggregation", "status_lists")];
   if (!reply.ok)
-    broken(`The aggregation at ${reply.url} answered ${reply.summary}.`, { expected, actual: reply.summary });
-  if (!reply.json) broken(`The aggregation is ${reply.whyNotJson}.`, { expected, actual: reply.whyNotJson });
+    broken(`The aggregation at ${reply.url} answered ${reply.summary}.`, { expected, actual: reply.summary, proof });
+  if (!reply.json) broken(`The aggregation is ${reply.whyNotJson}.`, { expected, actual: reply.whyNotJson, proof });
   const uris = reply.json.status_lists;
   if (isStringArray(uris) && uris.every(isUri)) return uris;
-  broken("status_lists is missing, or is not an array of URIs.", { expected, actual: show(uris) });
+  broken("status_lists is missing, or is not an array of URIs.", {
+    expected,
+    actual: show(uris),
+    cause: foundNearby("status_lists", { "the body": reply.json }),
+    proof,
+  });
 }
 
 async function tryListed(context: Context, uri: string): Promise<void> {
   const asJwt = await ask(context, uri, "jwt");
   const answer = hasToken(asJwt) ? asJwt : await ask(context, uri, "cwt");
   if (hasToken(answer)) return;
-  // Section 9 reckons with lists that fail, and one may have been retired a moment ago.
-  context.warn(`The aggregation names a URI that gives no list. ${whyNoList(asJwt)}`);
+  // Section 9 expects that some lists fail, and one may have been retired a moment ago.
+  context.warn(`The aggregation names a URI that gives no list. ${whyNoList(asJwt)}`, {
+    proof: [proves(asJwt.reply, "a URI from the aggregation, which gave no list")],
+  });
 }
 
 export const aggregationChecks: Check[] = [
@@ -57,7 +82,11 @@ export const aggregationChecks: Check[] = [
       if (isHttpUrl(url)) return `status_list_aggregation_endpoint is ${url}.`;
       if (url === undefined && (await linkedFromLists(context)).length === 0) skip(ABSENT);
       const expected = "a URL in status_list_aggregation_endpoint";
-      broken("The metadata does not link to the aggregation.", { expected, actual: show(url) });
+      broken("The metadata does not link to the aggregation.", {
+        expected,
+        actual: show(url),
+        cause: foundNearby("status_list_aggregation_endpoint", { "the metadata": metadata }),
+      });
     },
   },
   {
@@ -65,11 +94,15 @@ export const aggregationChecks: Check[] = [
     title: "The aggregation is served as application/json",
     requirements: [endpoint.aggregationMediaType],
     run: async (context) =>
-      judgeEach(await context.use(aggregations), (reply) => {
+      judgeEach(context, await context.use(aggregations), (reply) => {
         if (!reply.ok) blocked(`The aggregation at ${reply.url} answered ${reply.summary}. Correct that first.`);
         if (reply.mediaType === "application/json") return "Content-Type is application/json.";
         const actual = show(reply.header("content-type"));
-        broken(`The aggregation at ${reply.url} has another media type.`, { expected: "application/json", actual });
+        broken(`The aggregation at ${reply.url} has another media type.`, {
+          expected: "application/json",
+          actual,
+          proof: [proves(reply, "the aggregation", "content-type")],
+        });
       }),
   },
   {
@@ -77,11 +110,11 @@ export const aggregationChecks: Check[] = [
     title: "The aggregation gives the URIs of lists in status_lists",
     requirements: [endpoint.aggregationLists],
     run: async (context) =>
-      judgeEach(await context.use(aggregations), async (reply) => {
+      judgeEach(context, await context.use(aggregations), async (reply) => {
         const uris = listedUris(reply);
         const known = ((await orNothing(context.use(served))) ?? []).map(({ uri }) => uri);
         const others = uris.filter((uri) => isHttpUrl(uri) && !known.includes(uri));
-        for (const uri of others.slice(-AGGREGATED_LISTS_TRIED)) await tryListed(context, uri);
+        await mapAll(context, others.slice(-AGGREGATED_LISTS_TRIED), (uri) => tryListed(context, uri));
         return `status_lists has ${uris.length} ${uris.length === 1 ? "URI" : "URIs"}.`;
       }),
   },

@@ -1,17 +1,21 @@
-import { canSignIn } from "../../harness/oauth/sign-in.ts";
-import { broken, type Check, type Context, given, needsExtra, skip } from "../../kit/index.ts";
-import { canRevokeAccessTokens, revokeAccessToken } from "../provider/changing.ts";
+import { broken, type Check, type Context, given, type Proof, proves, skip } from "../../kit/index.ts";
 import {
-  accessTokens,
-  isReferenced,
+  firstRevocation,
+  firstSuspension,
+  newTokenValid,
+  reportingOnce,
+  revocableAccessTokens,
+  revokeAccessToken,
+  revokeAndRead,
+  revokeOneOfSeveral,
+} from "../drivers/provider/changes.ts";
+import {
+  firstAccessToken,
   issueReferenced,
   type Referenced,
   readIssued,
   tokenSource,
-} from "../provider/issuing.ts";
-import { reportingOnce } from "../provider/journal.ts";
-import { newTokenValid, revokeAndRead, roundTrip, tripWith } from "../provider/round-trip.ts";
-import { suspensionTrip } from "../provider/suspension.ts";
+} from "../drivers/provider/tokens.ts";
 import { referenced } from "../requirements/referenced.ts";
 
 /** Far entries change all the time on a live list, and decoys may. A slip in packing stays within a byte or two. */
@@ -20,15 +24,20 @@ const NEARBY = 16;
 const ATTEMPTS = 3;
 
 /** The entries near the subject's that changed with it, other than those of the tokens that were issued with it. */
-async function collateral(context: Context, subject: Referenced): Promise<number[]> {
+async function changedNearby(context: Context, subject: Referenced): Promise<{ others: number[]; proof: Proof[] }> {
   const { before, after } = await given(() => revokeAndRead(context, subject));
   const siblings = [subject.holder?.refreshToken, subject.holder?.idToken].map((value) => readIssued(value).reference);
   const own = [subject.reference, ...siblings].map((reference) => reference?.idx);
   const nearby = Array.from({ length: 2 * NEARBY + 1 }, (_, offset) => subject.reference.idx - NEARBY + offset);
-  return nearby.filter((idx) => {
+  const others = nearby.filter((idx) => {
     const [was, is] = [before.statuses.get(idx), after.statuses.get(idx)];
     return was !== undefined && was !== is && !own.includes(idx);
   });
+  const proof = [
+    proves(before.reply, "the list before a revocation"),
+    proves(after.reply, "the list after it, with other entries changed", "lst"),
+  ];
+  return { others, proof };
 }
 
 export const changeChecks: Check[] = [
@@ -42,7 +51,7 @@ export const changeChecks: Check[] = [
     id: "status-list/changes/revocation",
     title: "A revoked token reads INVALID at its index, and bystanders stay VALID",
     requirements: [referenced.entryHoldsStatus, referenced.registeredValues],
-    run: roundTrip,
+    run: firstRevocation,
   },
   {
     id: "status-list/changes/no-other-entry",
@@ -51,12 +60,15 @@ export const changeChecks: Check[] = [
     // Other checks revoke tokens too.
     alone: true,
     run: reportingOnce(async (context) => {
-      await given(() => roundTrip(context));
+      await given(() => firstRevocation(context));
       const source = await tokenSource(context, 1);
       const seen: string[] = [];
+      let proof: Proof[] = [];
       while (seen.length < ATTEMPTS) {
         const subject = await issueReferenced(source);
-        const others = await collateral(context, subject);
+        const changed = await changedNearby(context, subject);
+        const { others } = changed;
+        proof = changed.proof;
         if (others.length === 0) return `Entry ${subject.reference.idx} changed, and none within ${NEARBY} of it.`;
         seen.push(`${others.join(", ")} with ${subject.reference.idx}`);
       }
@@ -64,6 +76,7 @@ export const changeChecks: Check[] = [
         expected: "a change at the token's index only",
         actual: seen.join("; "),
         cause: "The mask or the shift may be wrong where an entry is written.",
+        proof,
       });
     }),
   },
@@ -72,20 +85,18 @@ export const changeChecks: Check[] = [
     title: "An access token that is revoked through OAuth, and not by the hook, reads INVALID",
     requirements: [referenced.entryHoldsStatus],
     async run(context) {
-      const { hooks, users = [] } = context.target.settings;
-      if (!canSignIn(context) || !canRevokeAccessTokens(context)) skip("The target has no access tokens to revoke.");
-      if (!hooks?.setStatus && !hooks?.referencedToken) skip("status-list/changes/revocation does just this.");
-      if (users.length < 2) needsExtra("users", "two accounts, so that one can be the bystander");
-      await given(() => (hooks.setStatus ? roundTrip(context) : newTokenValid(context)));
-      const source = await accessTokens(context, 2);
-      if (!isReferenced(await source.issue(1))) skip("The access tokens refer to no list.");
-      return tripWith(context, source, revokeAccessToken);
+      const { hooks } = context.target.settings;
+      if (!hooks?.setStatus && !hooks?.referencedToken)
+        skip("status-list/changes/revocation tests the same on this target.");
+      const source = await revocableAccessTokens(context);
+      await firstAccessToken(source, 1);
+      return revokeOneOfSeveral(context, source, revokeAccessToken);
     },
   },
   {
     id: "status-list/changes/suspension",
     title: "A suspended token reads SUSPENDED, and VALID again once that is lifted",
     requirements: [referenced.registeredValues, referenced.oneValuePerEntry, referenced.adequateBits],
-    run: suspensionTrip,
+    run: firstSuspension,
   },
 ];

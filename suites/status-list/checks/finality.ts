@@ -1,87 +1,147 @@
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { INVALID, type StatusList } from "../../../protocol/status-list/list.ts";
+import { validityOf } from "../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../harness/http/limits.ts";
 import { revokeToken } from "../../harness/oauth/token-requests.ts";
-import { broken, type Check, type Context, given, skip } from "../../kit/index.ts";
-import { BY_RFC_7009, revoke } from "../provider/changing.ts";
-import { issueReferenced, tokenSource } from "../provider/issuing.ts";
-import { journalOf, type Revoked, reportingOnce } from "../provider/journal.ts";
-import { isSameEntry, roundTrip } from "../provider/round-trip.ts";
-import { excuseCache, nameOf, watch } from "../provider/watching.ts";
+import { broken, type Check, type Context, given, listed, mapAll, orNothing, proves, skip } from "../../kit/index.ts";
+import {
+  BY_RFC_7009,
+  firstRevocation,
+  type Revoked,
+  reportingOnce,
+  revocableAccessTokens,
+  revoke,
+  revokeAccessToken,
+  revokeAndRead,
+  revokedSoFar,
+  revokeGlobally,
+} from "../drivers/provider/changes.ts";
+import { excuseCache, nameOf, watch } from "../drivers/provider/statuses.ts";
+import {
+  distinctEntries,
+  firstAccessToken,
+  isSameEntry,
+  issuedSoFar,
+  issueReferenced,
+  type Referenced,
+  refreshed,
+  tokenSource,
+} from "../drivers/provider/tokens.ts";
 import { referenced } from "../requirements/referenced.ts";
-import { distinctEntries } from "./allocation.ts";
 
 /** Section 13.1: nothing is owed to a token that has expired. */
-function isInForce({ subject }: Pick<Revoked, "subject">): boolean {
-  const exp = subject.token?.claims.exp;
+function isUnexpired({ subject: { token } }: Pick<Revoked, "subject">): boolean {
+  const exp = token && validityOf(token).exp;
   return !isNumericDate(exp) || exp > Date.now() / 1000 + MAX_SKEW_SECONDS;
 }
 
-/** What may undo a revocation: the same one again, which RFC 7009 allows; another token's; and a new token. */
-async function carryOn(context: Context): Promise<void> {
-  const { value, holder } = journalOf(context).revoked.find(({ how }) => how === BY_RFC_7009)?.subject ?? {};
-  if (value && holder?.client) await revokeToken(context, value, holder.client);
-  const source = await tokenSource(context, 2);
-  const subject = await issueReferenced(source, 0);
-  await revoke(context, subject);
-  await issueReferenced(source, 1);
-  // An entry that was freed earlier may have gone to a token that was never seen here.
-  if (isInForce({ subject })) expectNotReused(context, { subject });
-}
-
-function expectNotReused(context: Context, { subject }: Pick<Revoked, "subject">): void {
-  const { issued } = journalOf(context);
+function expectNotReused(context: Context, { subject }: Revoked): void {
+  const issued = issuedSoFar(context);
   const later = issued.slice(issued.indexOf(subject) + 1);
-  if (!later.some((token) => isSameEntry(token, subject) && (!token.value || token.value !== subject.value))) return;
+  const second = later.find((token) => isSameEntry(token, subject) && (!token.value || token.value !== subject.value));
+  if (!second) return;
   const { uri, idx } = subject.reference;
   broken(`Entry ${idx} of ${uri} was given to a second token, although the revoked one has not expired.`, {
     expected: "a fresh entry for each token",
     actual: "the entry of a revoked token",
     cause: "Revoking a token may put its index back among the unused ones.",
+    proof: [
+      proves(subject.seen, "the token that was revoked", "idx"),
+      proves(second.seen, "a later token with its entry", "idx"),
+    ],
   });
 }
 
-async function expectStillInvalid(context: Context, uri: string, revoked: Revoked[]): Promise<void> {
-  const lapsed = (list: StatusList): Revoked | undefined =>
-    revoked.find(({ subject: { reference } }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
-  const { first, last, since } = await watch(context, uri, (list) => !lapsed(list));
-  const found = lapsed(last.statuses);
-  if (!found || !isInForce(found)) return;
-  const { idx } = found.subject.reference;
-  const actual = nameOf(last.statuses.get(idx));
-  // One of several caches may still have an older list.
-  const { iat } = last.token.claims;
-  if (isNumericDate(iat) && isNumericDate(found.iat) && iat < found.iat) {
-    excuseCache(
-      context,
-      first,
-      last,
-      since,
-      `An older list came, where entry ${idx} reads ${actual}. That is still so`,
-    );
-  }
-  broken(`Entry ${idx} of ${uri} read INVALID after ${found.how}, and now reads ${actual}.`, {
-    expected: nameOf(INVALID),
-    actual,
-    cause: found.how === BY_RFC_7009 ? "Revoking a token twice may flip its bit back." : undefined,
-  });
-}
-
-export const finalityCheck: Check = {
-  id: "status-list/changes/stays-invalid",
-  title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
-  requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal, referenced.distinctEntries],
-  last: true,
-  run: reportingOnce(async (context) => {
-    await given(() => roundTrip(context));
-    await given(() => distinctEntries(context));
-    await carryOn(context);
-    const revoked = journalOf(context).revoked.filter(isInForce);
-    if (revoked.length === 0) skip("The revoked tokens have expired, or are about to, so their entries may be reused.");
-    for (const one of revoked) expectNotReused(context, one);
-    for (const uri of new Set(revoked.map(({ subject }) => subject.reference.uri))) {
-      await expectStillInvalid(context, uri, revoked);
+async function expectStillInvalid(context: Context, revoked: Revoked[], meanwhile: string): Promise<void> {
+  await mapAll(context, [...new Set(revoked.map(({ subject }) => subject.reference.uri))], async (uri) => {
+    const revivedIn = (list: StatusList): Revoked | undefined =>
+      revoked.find(({ subject: { reference } }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
+    const { first, last, since } = await watch(context, uri, (list) => !revivedIn(list));
+    const found = revivedIn(last.statuses);
+    if (!found || !isUnexpired(found)) return;
+    const { idx } = found.subject.reference;
+    const actual = nameOf(last.statuses.get(idx));
+    // One of several caches may still have an older list.
+    const { iat } = last.token.claims;
+    if (isNumericDate(iat) && isNumericDate(found.iat) && iat < found.iat) {
+      excuseCache(
+        context,
+        first,
+        last,
+        since,
+        `An older list came, in which entry ${idx} reads ${actual}. That had not changed`,
+      );
     }
-    return `Each token that was read as INVALID, ${revoked.length} in all, still is, and has its entry to itself.`;
-  }),
-};
+    broken(`Entry ${idx} of ${uri} read INVALID after ${found.how}. After ${meanwhile}, it reads ${actual}.`, {
+      expected: nameOf(INVALID),
+      actual,
+      proof: [
+        proves(found.reply, `the list after ${found.how}, in which entry ${idx} is INVALID`),
+        proves(last.reply, `a later list, in which it is ${actual}`, "lst"),
+      ],
+    });
+  });
+}
+
+async function revokeNew(context: Context, subject: Referenced, revokeIt = revoke): Promise<Revoked> {
+  const { after, how } = await given(() => revokeAndRead(context, subject, revokeIt));
+  return { subject, how, iat: after.token.claims.iat, reply: after.reply };
+}
+
+export const finalityChecks: Check[] = [
+  {
+    id: "status-list/changes/stays-invalid",
+    title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
+    requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal, referenced.distinctEntries],
+    last: true,
+    run: reportingOnce(async (context) => {
+      await given(() => firstRevocation(context));
+      await given(() => distinctEntries(context));
+      // RFC 7009 allows the same request again.
+      const { value, holder } = revokedSoFar(context).find(({ how }) => how === BY_RFC_7009)?.subject ?? {};
+      if (value && holder?.client) await revokeToken(context, value, holder.client);
+      const source = await tokenSource(context, 2);
+      // Once this revocation shows, the list is no cached copy from before.
+      await revokeNew(context, await issueReferenced(source, 0));
+      await issueReferenced(source, 1);
+
+      const revoked = revokedSoFar(context).filter(isUnexpired);
+      if (revoked.length === 0)
+        skip("The revoked tokens have expired, or are about to, so their entries may be reused.");
+      for (const one of revoked) expectNotReused(context, one);
+      await expectStillInvalid(
+        context,
+        revoked,
+        `${value ? "a repeated request, " : ""}new tokens and other revocations`,
+      );
+      return `All ${revoked.length} revoked tokens still read INVALID, and no other token has their entries.`;
+    }),
+  },
+  {
+    id: "status-list/changes/stays-invalid-after-sign-in",
+    title: "A revoked access token stays INVALID after its user refreshes and signs in again",
+    requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal],
+    run: reportingOnce(async (context) => {
+      const source = await revocableAccessTokens(context);
+      // One user's token is revoked by RFC 7009 where that is offered, and the other's by global revocation.
+      const [own, global] = await mapAll(context, [0, 1], async (holder) => {
+        if (holder === 0) return revokeNew(context, await firstAccessToken(source), revokeAccessToken);
+        if (!context.revoker?.isSetUp(context)) return undefined;
+        // Whether global revocation shows in the list at all has a check of its own.
+        return orNothing(issueReferenced(source, 1).then((subject) => revokeNew(context, subject, revokeGlobally)));
+      });
+      const revoked = [own, global].filter((one) => one !== undefined);
+      const [fresh] = await mapAll(context, revoked, async ({ subject }) => {
+        await orNothing(refreshed(context, subject));
+        return issueReferenced(source, subject === own?.subject ? 0 : 1);
+      });
+      if (!revoked.some(isUnexpired)) skip("The revoked tokens have expired, or are about to.");
+      const meanwhile = "a refresh and a new sign-in of the same user";
+      await expectStillInvalid(context, revoked, meanwhile);
+      // That list may have been a cached copy. One that shows a later revocation is not.
+      await revokeNew(context, fresh as Referenced, revokeAccessToken);
+      await expectStillInvalid(context, revoked, meanwhile);
+      return `After ${meanwhile}, the tokens still read INVALID that ${listed([...new Set(revoked.map(({ how }) => how))])} revoked.`;
+    }),
+  },
+];

@@ -1,7 +1,7 @@
-import { broken, type Check, orNothing, poll, skip } from "../../kit/index.ts";
-import { eachList, listTokens } from "../provider/lists.ts";
-import { roundTrip } from "../provider/round-trip.ts";
-import { excuseCache, nameOf, patienceFor, snapshot } from "../provider/watching.ts";
+import { broken, type Check, orNothing, poll, proves, skip } from "../../kit/index.ts";
+import { firstRevocation } from "../drivers/provider/changes.ts";
+import { excuseCache, nameOf, patienceFor, snapshot } from "../drivers/provider/statuses.ts";
+import { eachList, listTokens } from "../drivers/provider.ts";
 import { referenced } from "../requirements/referenced.ts";
 
 const DIFFERENCES_FOLLOWED = 1000;
@@ -16,9 +16,9 @@ export const formatsCheck: Check = {
     const both = (await listTokens(context, "jwt")).filter(({ uri }) => asCwt.includes(uri));
     if (both.length === 0) skip("No list is offered in both formats.");
     // Lists that are all VALID would agree whatever was wrong, so a token is revoked first, where one can be.
-    await orNothing(roundTrip(context));
+    await orNothing(firstRevocation(context));
 
-    return eachList(both, async ({ uri }) => {
+    return eachList(context, both, async ({ uri }) => {
       const since = Date.now() / 1000;
       const first = await snapshot(context, uri, "jwt");
       let [jwt, cwt] = [first, await snapshot(context, uri, "cwt")];
@@ -31,17 +31,21 @@ export const formatsCheck: Check = {
       };
       if (differing.length === 0 || (await poll(context, patienceFor(context, first), haveAgreed))) {
         const sizes = [jwt.statuses.size, cwt.statuses.size];
-        if (sizes[0] !== sizes[1]) context.warn(`The JWT has ${sizes[0]} entries, and the CWT ${sizes[1]}.`);
+        if (sizes[0] !== sizes[1])
+          context.warn(`The JWT has ${sizes[0]} entries, and the CWT ${sizes[1]}.`, {
+            proof: [proves(jwt.reply, "the list as a JWT", "lst"), proves(cwt.reply, "the same list as a CWT", "lst")],
+          });
         return `Both formats give the same ${Math.min(...sizes)} statuses.`;
       }
       const [idx = 0] = differing;
       // Each format may be cached on its own, but two that were issued together have no such excuse.
       if (jwt.token.claims.iat !== cwt.token.claims.iat) {
-        excuseCache(context, first, jwt, since, `The formats differ at entry ${idx}. That is still so`);
+        excuseCache(context, first, jwt, since, `The formats differ at entry ${idx}. That had not changed`);
       }
       broken(`The formats differ at entry ${idx}.`, {
         expected: `${nameOf(jwt.statuses.get(idx))}, as in the JWT`,
         actual: `${nameOf(cwt.statuses.get(idx))} in the CWT`,
+        proof: [proves(jwt.reply, "the list as a JWT", "lst"), proves(cwt.reply, "the same list as a CWT", "lst")],
       });
     });
   },

@@ -1,9 +1,8 @@
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import { blocked, broken, type Check, type Context, show, skip } from "../../kit/index.ts";
-import { type Answer, ask, type ListAnswer, whyNoList } from "../provider/fetching.ts";
-import { listTokens } from "../provider/lists.ts";
+import { blocked, broken, type Check, type Context, proves, show, skip } from "../../kit/index.ts";
+import { type Answer, ask, type ListAnswer, listTokens, whyNoList } from "../drivers/provider.ts";
 import { endpoint } from "../requirements/endpoint.ts";
 
 /** September 2001, long before any status list. */
@@ -38,7 +37,8 @@ export const historyChecks: Check[] = [
       broken(`A request for the list of a time in 2001 got ${reply.summary}.`, {
         expected: "501, or 404",
         actual: reply.summary,
-        cause: token && "The time parameter is ignored, as by static hosting. A client must then refuse the list.",
+        cause: token && "The time parameter may be ignored, as by static hosting. A client must then refuse the list.",
+        proof: [proves(reply, `a request for a time in 2001, answered ${reply.summary}`, "time")],
       });
     },
   },
@@ -58,12 +58,17 @@ export const historyChecks: Check[] = [
       const answer = await askAt(context, current, time);
       if (!answer.reply.ok) skip(`The provider has no list for a past time: it answered ${answer.reply.summary}.`);
       const expected = `this list, with iat at most ${time} and exp at least that`;
-      if (!answer.token) broken(whyNoList(answer), { expected, actual: String(answer.error?.message) });
+      const proof = [proves(answer.reply, `a request for the list of the time ${time}`, "iat", "exp")];
+      if (!answer.token) broken(whyNoList(answer), { expected, actual: String(answer.error?.message), proof });
       const { claims } = answer.token;
       const same = [current.token.claims.sub, current.uri, answer.uri].includes(claims.sub as string);
       if (same && covers(answer.token, time)) return `The list for the time ${time} was valid then.`;
       const actual = show({ sub: claims.sub, iat: claims.iat, exp: claims.exp });
-      broken(`The list that came for the time ${time} was not this one as it was then.`, { expected, actual });
+      broken(`The list that came for the time ${time} is another list, or was not valid at that time.`, {
+        expected,
+        actual,
+        proof,
+      });
     },
   },
 ];

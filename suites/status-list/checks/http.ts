@@ -1,9 +1,8 @@
 import { isLoopbackHttp } from "../../../protocol/address.ts";
 import { MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { NetworkError } from "../../harness/http/transport.ts";
-import { blocked, broken, type Check, show, skip } from "../../kit/index.ts";
-import { type Answer, ask, hasToken, whyNoList } from "../provider/fetching.ts";
-import { eachList, judgeEach, listTokens, served } from "../provider/lists.ts";
+import { blocked, broken, type Check, foundNearby, judgeEach, proves, show, skip } from "../../kit/index.ts";
+import { type Answer, ask, eachList, hasToken, listTokens, served, whyNoList } from "../drivers/provider.ts";
 import { endpoint } from "../requirements/endpoint.ts";
 import { revisionOf } from "../settings.ts";
 
@@ -36,13 +35,18 @@ export const httpChecks: Check[] = [
     requirements: [endpoint.servedOnGet, endpoint.successStatus],
     async run(context) {
       const all = await context.use(served).catch(blameCoding);
-      return judgeEach([...new Set(all.map(({ uri }) => uri))], (uri) => {
+      return judgeEach(context, [...new Set(all.map(({ uri }) => uri))], (uri) => {
         const answers = all.filter((answer) => answer.uri === uri);
         const given = answers.filter(({ format }) => format);
         const refused = given.length > 0 ? given.find(({ reply }) => !reply.ok) : answers[0];
         if (refused) {
           const actual = refused.reply.summary;
-          broken(`${uri} answered ${actual}.`, { expected: "2xx, with the list", actual, cause: whyRefused(refused) });
+          broken(`${uri} answered ${actual}.`, {
+            expected: "2xx, with the list",
+            actual,
+            cause: whyRefused(refused),
+            proof: [proves(refused.reply, `a GET of the list, answered ${actual}`)],
+          });
         }
         if (!given.some(hasToken)) blocked(`${whyNoList(given[0] as Answer)} Correct that first.`);
         if (revisionOf(context) === "00" && given[0]?.format === "cwt") {
@@ -50,11 +54,15 @@ export const httpChecks: Check[] = [
           broken(`${uri} gave a CWT, which revision 00 does not define.`, {
             expected: "a JWT",
             actual: "a CWT",
+            proof: [proves(given[0].reply, "the list, as a CWT", "content-type")],
             cause,
           });
         }
         const crashed = answers.find(({ reply }) => reply.status === 500);
-        if (crashed) context.warn(`${uri} answers 500 when asked for a ${crashed.asked.toUpperCase()}; 406 says why.`);
+        if (crashed)
+          context.warn(`${uri} answers 500 when asked for a ${crashed.asked.toUpperCase()}; it should answer 406.`, {
+            proof: [proves(crashed.reply, "a request for a format that is not offered, answered 500", "accept")],
+          });
         return `${uri} gave the list.`;
       });
     },
@@ -64,7 +72,7 @@ export const httpChecks: Check[] = [
     title: "A request that accepts both formats gets one of them",
     requirements: [endpoint.servedOnGet],
     run: async (context) =>
-      eachList(await listTokens(context), async ({ uri, format, reply: alone }) => {
+      eachList(context, await listTokens(context), async ({ uri, format, reply: alone }) => {
         for (const accept of [
           `${MEDIA_TYPES.jwt}, ${MEDIA_TYPES.cwt}`,
           `${MEDIA_TYPES.cwt},${MEDIA_TYPES.jwt};q=0.9`,
@@ -75,6 +83,10 @@ export const httpChecks: Check[] = [
             expected: "the list, as when one format is asked for",
             actual: answer.reply.summary,
             cause: "Accept may be compared as one string, not read as a list.",
+            proof: [
+              proves(alone, "a request for one format, which got the list"),
+              proves(answer.reply, "a request for either format, which did not", "accept"),
+            ],
           });
         }
         return "The list came for an Accept of both formats, in either order.";
@@ -85,12 +97,16 @@ export const httpChecks: Check[] = [
     title: "The list is served over TLS",
     requirements: [endpoint.endpointTls],
     run: async (context) =>
-      eachList(await listTokens(context), ({ uri }) => {
+      eachList(context, await listTokens(context), ({ uri, reply }) => {
         if (/^https:/i.test(uri)) return "The list came over TLS, with a trusted certificate.";
         // A server that has TLS everywhere else is no development server.
         const secure = context.target.settings.issuer?.startsWith("https:");
         if (isLoopbackHttp(uri) && !secure) skip("The list is on plain http on loopback, as in development.");
-        broken("The list's URI is plain http.", { expected: "an https URI", actual: uri });
+        broken("The list's URI is plain http.", {
+          expected: "an https URI",
+          actual: uri,
+          proof: [proves(reply, "the list, over plain http")],
+        });
       }),
   },
   {
@@ -98,13 +114,15 @@ export const httpChecks: Check[] = [
     title: "A page of another origin may read the list",
     requirements: [endpoint.cors],
     run: async (context) =>
-      eachList(await listTokens(context), async ({ uri, format }) => {
+      eachList(context, await listTokens(context), async ({ uri, format }) => {
         const { reply } = await ask(context, uri, format, { origin: ORIGIN });
         const allowed = reply.header("access-control-allow-origin");
         if (allowed === "*" || allowed === ORIGIN) return `Access-Control-Allow-Origin is ${allowed}.`;
         broken("A client in a browser cannot read the list, which matters if the ecosystem has such clients.", {
           expected: `Access-Control-Allow-Origin of * or ${ORIGIN}`,
           actual: show(allowed),
+          cause: foundNearby("access-control-allow-origin", { "the headers": reply.headers }),
+          proof: [proves(reply, "a request from another origin", "origin", "access-control-allow-origin")],
         });
       }),
   },
@@ -113,15 +131,16 @@ export const httpChecks: Check[] = [
     title: "A JWT is compressed for a client that accepts that",
     requirements: [endpoint.contentEncoding],
     run: async (context) =>
-      eachList(await listTokens(context, "jwt"), async ({ uri }) => {
+      eachList(context, await listTokens(context, "jwt"), async ({ uri }) => {
         const expected = revisionOf(context) === "00" ? "gzip" : "gzip, deflate, br";
-        try {
-          const coding = codingOf(withList(await ask(context, uri, "jwt", { "accept-encoding": expected })));
-          if (coding) return `Content-Encoding is ${coding}.`;
-        } catch (error) {
-          blameCoding(error);
-        }
-        broken("The JWT came uncompressed.", { expected: `a Content-Encoding out of ${expected}`, actual: "none" });
+        const answer = withList(await ask(context, uri, "jwt", { "accept-encoding": expected }).catch(blameCoding));
+        const coding = codingOf(answer);
+        if (coding) return `Content-Encoding is ${coding}.`;
+        broken("The JWT came uncompressed.", {
+          expected: `a Content-Encoding out of ${expected}`,
+          actual: "none",
+          proof: [proves(answer.reply, "a request that offers compression, answered without it", "accept-encoding")],
+        });
       }),
   },
   {
@@ -129,12 +148,21 @@ export const httpChecks: Check[] = [
     title: "A client that asks for no compression gets none",
     requirements: [endpoint.contentEncoding],
     run: async (context) =>
-      eachList(await listTokens(context), async ({ uri, format }) => {
-        const coding = codingOf(withList(await ask(context, uri, format, { "accept-encoding": "identity" })));
+      eachList(context, await listTokens(context), async ({ uri, format }) => {
+        const answer = withList(await ask(context, uri, format, { "accept-encoding": "identity" }));
+        const coding = codingOf(answer);
         if (!coding) return "The list came with no content coding.";
         broken(`The list came as ${coding}, although only identity was accepted.`, {
           expected: "no Content-Encoding",
           actual: coding,
+          proof: [
+            proves(
+              answer.reply,
+              `a request for no compression, answered in ${coding}`,
+              "accept-encoding",
+              "content-encoding",
+            ),
+          ],
         });
       }),
   },
@@ -143,11 +171,16 @@ export const httpChecks: Check[] = [
     title: "Any caching is controlled with Cache-Control",
     requirements: [endpoint.cacheControl],
     run: async (context) =>
-      eachList(await listTokens(context), ({ reply }) => {
+      eachList(context, await listTokens(context), ({ reply }) => {
         const [control, expires] = [reply.header("cache-control"), reply.header("expires")];
         if (control) return `Cache-Control is ${control}.`;
         if (!(Date.parse(expires ?? "") > Date.now())) skip("The provider does not ask for caching.");
-        broken("Caching is set by Expires alone.", { expected: "Cache-Control", actual: `Expires: ${expires}` });
+        broken("Caching is set by Expires alone.", {
+          expected: "Cache-Control",
+          actual: `Expires: ${expires}`,
+          cause: foundNearby("cache-control", { "the headers": reply.headers }),
+          proof: [proves(reply, "the list, with no Cache-Control", "expires")],
+        });
       }),
   },
 ];

@@ -6,28 +6,28 @@ import {
   type Context,
   isOutcome,
   levelOf,
+  mapAll,
   Outcome,
   orNothing,
+  proves,
+  type Requirement,
   restsOn,
 } from "../../kit/index.ts";
-import { fetchList, hasToken, type ListAnswer, laterAnswers } from "../provider/fetching.ts";
-import { apply } from "../provider/judging.ts";
-import { listTokens, served } from "../provider/lists.ts";
-import { roundTrip } from "../provider/round-trip.ts";
+import { firstRevocation } from "../drivers/provider/changes.ts";
+import { applyRule } from "../drivers/provider/rules.ts";
+import { fetchList, hasToken, type ListAnswer, laterAnswers, listTokens, served } from "../drivers/provider.ts";
 import { endpoint } from "../requirements/endpoint.ts";
-import { LIST_RULES } from "../rules/all.ts";
-import type { Rule } from "../rules/rule.ts";
+import { rulesFor } from "../rules/all.ts";
+import type { ListRule } from "../rules/evidence.ts";
 import { revisionOf } from "../settings.ts";
 
-function rulesFor({ drafts }: Context, { format }: ListAnswer): Rule[] {
-  return LIST_RULES.filter(({ requirements }) => {
-    const applying = (requirements[format] ?? []).filter(({ sections }) => revisionOf({ drafts }) in sections);
-    return levelOf(applying) === "MUST";
-  });
+function mustRules(context: Context, { format }: ListAnswer): ListRule[] {
+  const applies = ({ sections }: Requirement): boolean => revisionOf(context) in sections;
+  return rulesFor(format).filter(({ requirements }) => levelOf(requirements.filter(applies)) === "MUST");
 }
 
-async function breach(context: Context, rule: Rule, answer: ListAnswer): Promise<Outcome | undefined> {
-  const result = await attempt(() => apply(context, rule, answer, () => undefined));
+async function breach(context: Context, rule: ListRule, answer: ListAnswer): Promise<Outcome | undefined> {
+  const result = await attempt(() => applyRule(context, rule, answer, () => undefined));
   return isOutcome(result, "broken") ? result : undefined;
 }
 
@@ -38,8 +38,8 @@ export const laterListsCheck: Check = {
   requirements: [endpoint.responseKeepsRules],
   last: true,
   async run(context) {
-    for (const { uri, format } of await listTokens(context)) await fetchList(context, uri, format);
-    await orNothing(roundTrip(context));
+    await mapAll(context, await listTokens(context), ({ uri, format }) => fetchList(context, uri, format));
+    await orNothing(firstRevocation(context));
     const first = (await context.use(served)).filter(hasToken);
     let count = 0;
     let reported: Outcome | undefined;
@@ -47,9 +47,13 @@ export const laterListsCheck: Check = {
       count++;
       const actual = answer.wrappings.find(isMisencoding);
       if (actual && !first.some(({ wrappings }) => wrappings.some(isMisencoding))) {
-        broken(`A later list from ${answer.uri} is ${actual}.`, { expected: "base64url without padding", actual });
+        broken(`A later list from ${answer.uri} is ${actual}.`, {
+          expected: "base64url without padding",
+          actual,
+          proof: [proves(answer.reply, "a later list, which is not base64url")],
+        });
       }
-      for (const rule of rulesFor(context, answer)) {
+      for (const rule of mustRules(context, answer)) {
         const found = await breach(context, rule, answer);
         if (!found) continue;
         const alike = first.filter(({ format }) => format === answer.format);

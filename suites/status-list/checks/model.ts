@@ -1,25 +1,28 @@
 import fc from "fast-check";
 import { INVALID, type StatusList, SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
-import { blocked, broken, type Check, type Context, forAll, given, orNothing } from "../../kit/index.ts";
-import { revoke, setByHook } from "../provider/changing.ts";
-import { issueReferenced, type Referenced, type TokenSource, tokenSource } from "../provider/issuing.ts";
-import { reportingOnce } from "../provider/journal.ts";
-import { isSameEntry, roundTrip } from "../provider/round-trip.ts";
-import { suspensionTrip } from "../provider/suspension.ts";
-import { excuseCache, nameOf, watch } from "../provider/watching.ts";
+import { blocked, broken, type Check, type Context, forAll, given, orNothing, proves } from "../../kit/index.ts";
+import { firstRevocation, firstSuspension, reportingOnce, revoke, setByHook } from "../drivers/provider/changes.ts";
+import { excuseCache, nameOf, watch } from "../drivers/provider/statuses.ts";
+import {
+  distinctEntries,
+  isSameEntry,
+  issueReferenced,
+  type Referenced,
+  type TokenSource,
+  tokenSource,
+} from "../drivers/provider/tokens.ts";
 import { referenced } from "../requirements/referenced.ts";
-import { distinctEntries } from "./allocation.ts";
 
 const MOST_TOKENS = 4;
 const MOST_CHANGES = 5;
 
 /** So many tokens, then these changes in order: which token, and its new status. */
-interface Scenario {
+interface Sequence {
   tokens: number;
   changes: [number, number][];
 }
 
-function scenarios(mostTokens: number, statuses: number[]): fc.Arbitrary<Scenario> {
+function sequences(mostTokens: number, statuses: number[]): fc.Arbitrary<Sequence> {
   const change = fc.tuple(fc.nat(mostTokens - 1), fc.constantFrom(...statuses));
   return fc.record({
     tokens: fc.integer({ min: 2, max: mostTokens }),
@@ -37,15 +40,17 @@ async function expectModel(context: Context, model: Map<Referenced, number>): Pr
     if (!token) continue;
     const { idx } = token.reference;
     const actual = nameOf(last.statuses.get(idx));
-    excuseCache(context, first, last, since, `Entry ${idx} of ${uri} reads ${actual}. That is still so`);
+    excuseCache(context, first, last, since, `Entry ${idx} of ${uri} reads ${actual}. That had not changed`);
     broken(`Entry ${idx} of ${uri} does not have the status that its token was last given.`, {
       expected: nameOf(status),
       actual,
+      proof: [proves(last.reply, `the list after the changes, in which entry ${idx} is ${actual}`, "lst")],
     });
   }
 }
 
-async function play(context: Context, source: TokenSource, { tokens: count, changes }: Scenario): Promise<void> {
+async function play(context: Context, source: TokenSource, { tokens: wanted, changes }: Sequence): Promise<void> {
+  const count = Math.min(wanted, source.holders);
   const tokens: Referenced[] = [];
   while (tokens.length < count) {
     const token = await issueReferenced(source, tokens.length);
@@ -64,7 +69,7 @@ async function play(context: Context, source: TokenSource, { tokens: count, chan
 }
 
 /** Each bit of an entry is both set and cleared here. */
-const SUSPENDED_THEN_REVOKED: Scenario = {
+const SUSPENDED_THEN_REVOKED: Sequence = {
   tokens: 2,
   changes: [
     [0, SUSPENDED],
@@ -72,7 +77,19 @@ const SUSPENDED_THEN_REVOKED: Scenario = {
   ],
 };
 
-const BOTH_REVOKED: Scenario = {
+/** A revoked token stays revoked when the entries on both sides of it are cleared. */
+const NEIGHBOURS_LIFTED: Sequence = {
+  tokens: 3,
+  changes: [
+    [1, INVALID],
+    [0, SUSPENDED],
+    [2, SUSPENDED],
+    [0, VALID],
+    [2, VALID],
+  ],
+};
+
+const BOTH_REVOKED: Sequence = {
   tokens: 2,
   changes: [
     [0, INVALID],
@@ -85,13 +102,13 @@ export const modelCheck: Check = {
   title: "After random changes to random sets of tokens, the list agrees with a model",
   requirements: [referenced.entryHoldsStatus, referenced.oneValuePerEntry],
   run: reportingOnce(async (context) => {
-    await given(() => roundTrip(context));
+    await given(() => firstRevocation(context));
     await given(() => distinctEntries(context));
-    const suspends = (await orNothing(suspensionTrip(context))) !== undefined;
+    const suspends = (await orNothing(firstSuspension(context))) !== undefined;
     const source = await tokenSource(context, 2);
     const statuses = suspends ? [INVALID, SUSPENDED, VALID] : [INVALID];
-    const examples = suspends ? [BOTH_REVOKED, SUSPENDED_THEN_REVOKED] : [BOTH_REVOKED];
-    const arbitrary = scenarios(Math.min(source.holders, MOST_TOKENS), statuses);
+    const examples = suspends ? [BOTH_REVOKED, SUSPENDED_THEN_REVOKED, NEIGHBOURS_LIFTED] : [BOTH_REVOKED];
+    const arbitrary = sequences(Math.min(source.holders, MOST_TOKENS), statuses);
     const count = await forAll(context, arbitrary, { count: 5, examples }, (one) => play(context, source, one));
     return `The list agreed with the model in ${count} sequences of ${suspends ? "changes" : "revocations"}.`;
   }),

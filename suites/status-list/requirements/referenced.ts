@@ -17,6 +17,12 @@ export const referenced = ledger("status-list", {
     sections: { "20": "3" },
     untestable: "A token in any other format cannot be recognised as a referenced token.",
   },
+  referencedSignature: {
+    level: "MUST",
+    role,
+    text: "A signed token has the signature that its algorithm gives, by the key of any certificate in its header.",
+    sections: { "00": "RFC 7515 5.1", "20": "RFC 7515 5.1" },
+  },
   statusClaim: {
     level: "MUST",
     role,
@@ -46,7 +52,6 @@ export const referenced = ledger("status-list", {
     role,
     text: "Other tokens in CBOR, such as an mdoc, use the same structure for their reference as a CWT.",
     sections: { "20": "6.3" },
-    untestable: "Where the structure stands in such a token is set by that token's own specification.",
   },
   indexInList: {
     level: "MUST",

@@ -1,37 +1,12 @@
-import * as claims from "./claims.ts";
-import * as encoding from "./encoding.ts";
-import * as header from "./header.ts";
-import * as referenced from "./referenced.ts";
-import { registeredTypes } from "./registered.ts";
-import type { Rule } from "./rule.ts";
-import { signature } from "./signature.ts";
-
+import type { Format } from "../../../protocol/status-list/revisions.ts";
+import { CLAIM_RULES } from "./claims.ts";
+import { ENCODING_RULES } from "./encoding.ts";
+import type { ListRule } from "./evidence.ts";
+import { HEADER_RULES } from "./header.ts";
+import { SIGNATURE_RULES } from "./signature.ts";
 /** What can be said of one Status List Token. */
-export const LIST_RULES: readonly Rule[] = [
-  header.coseTag,
-  header.typ,
-  header.algorithm,
-  signature,
-  registeredTypes,
-  claims.iss,
-  claims.sub,
-  claims.iat,
-  claims.lifetime,
-  claims.ttl,
-  claims.expPresent,
-  claims.ttlPresent,
-  encoding.statusList,
-  encoding.bits,
-  encoding.lstEncoding,
-  encoding.compression,
-  encoding.statusValues,
-  encoding.aggregationUri,
-];
+export const LIST_RULES: ListRule[] = [...HEADER_RULES, ...SIGNATURE_RULES, ...CLAIM_RULES, ...ENCODING_RULES];
 
-/** What can be said of one referenced token. Its signature and lifetime are its own format's business. */
-export const REFERENCED_RULES: readonly Rule[] = [
-  referenced.statusClaim,
-  referenced.idx,
-  referenced.uri,
-  referenced.iss,
-];
+export function rulesFor(format: Format, rules = LIST_RULES): ListRule[] {
+  return rules.filter((rule) => rule.format === format);
+}

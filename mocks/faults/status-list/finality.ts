@@ -1,0 +1,55 @@
+import { VALID } from "../../../protocol/status-list/list.ts";
+import type { Reference } from "../../../protocol/status-list/reference.ts";
+import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
+import type { Registry } from "../../reference/status-list/registry.ts";
+import { type Fault, replace } from "../fault.ts";
+
+function makeValid(registry: Registry, { uri, idx }: Reference): void {
+  registry.lists.get(uri)?.statuses.set(idx, VALID);
+  registry.lists.get(uri)?.signed.clear();
+}
+
+export const finalityFaults: Fault[] = [
+  {
+    id: "status-list/sign-in-revives-entries",
+    description: "An access token's entry follows a mark on its user, which the user's next token clears.",
+    caughtBy: ["status-list/changes/stays-invalid-after-sign-in"],
+    changes: [
+      replace(referencingSteps, (sound) => {
+        const ofUser = new Map<unknown, Reference[]>();
+        return {
+          entryOfAccessToken(registry, token) {
+            const earlier = ofUser.get(token.grant.account) ?? [];
+            for (const reference of earlier) makeValid(registry, reference);
+            const reference = sound.entryOfAccessToken(registry, token);
+            ofUser.set(token.grant.account, [...earlier, reference]);
+            return reference;
+          },
+        };
+      }),
+    ],
+  },
+  {
+    id: "status-list/lifting-revives-neighbour",
+    description: "Lifting a suspension also clears the entry of the credential that was issued just before.",
+    caughtBy: ["status-list/changes/random-sequences"],
+    changes: [
+      replace(referencingSteps, (sound) => {
+        const issued: Reference[] = [];
+        return {
+          async issueCredential(registry) {
+            const credential = await sound.issueCredential(registry);
+            issued.push(credential.handle as Reference);
+            return credential;
+          },
+          onRequest(registry, reference, status) {
+            const at = issued.findIndex(({ uri, idx }) => uri === reference.uri && idx === reference.idx);
+            const neighbour = issued[at - 1];
+            if (status === VALID && neighbour) makeValid(registry, neighbour);
+            return sound.onRequest(registry, reference, status);
+          },
+        };
+      }),
+    ],
+  },
+];

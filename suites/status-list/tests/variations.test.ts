@@ -1,0 +1,296 @@
+import { createPrivateKey, generateKeyPairSync, X509Certificate } from "node:crypto";
+import { describe, expect, test } from "vitest";
+import { configure, replace, wrap } from "../../../mocks/faults/fault.ts";
+import { withClaims, withHeader } from "../../../mocks/faults/status-list/list-changes.ts";
+import { Refusal } from "../../../mocks/net/handler.ts";
+import { mockCa } from "../../../mocks/net/mock-ca.ts";
+import { mockKey } from "../../../mocks/net/mock-keys.ts";
+import { listEndpointSteps } from "../../../mocks/reference/status-list/endpoint.ts";
+import { currentToken, listTokenSteps } from "../../../mocks/reference/status-list/list-token.ts";
+import { referencingSteps } from "../../../mocks/reference/status-list/referenced-tokens.ts";
+import { allocate, registrySteps } from "../../../mocks/reference/status-list/registry.ts";
+import { privateJwk, publicJwk, secretKey } from "../../../protocol/keys.ts";
+import { compress } from "../../../protocol/status-list/compression.ts";
+import { signToken } from "../../../protocol/status-list/token.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
+import { PROVIDER_CHECKS } from "../testing/provider.ts";
+
+const run = (changes, draft = "20") => runChanged(changes, { only: PROVIDER_CHECKS, drafts: [`status-list=${draft}`] });
+const settings = (more) => configure((target) => Object.assign(target.statusList, more));
+const without = (...hooks) => configure((target) => hooks.map((hook) => delete target.hooks[hook]));
+const noHooks = [without("referencedToken", "setStatus"), settings({ suspension: undefined, uris: undefined })];
+const refuse = (status) => {
+  throw new Refusal(status, "invalid_request", "no");
+};
+const signedBy = (key, header = () => ({})) =>
+  replace(listTokenSteps, {
+    sign: ({ format }, claims, sound) => signToken(format, claims, key, { ...sound, ...header(format) }),
+  });
+const credentials = (edit) =>
+  replace(referencingSteps, (sound) => ({
+    issueCredential: async (registry) => edit(await sound.issueCredential(registry)),
+  }));
+const neverUpdated = replace(registrySteps, { write: () => undefined });
+
+const ca = await mockCa("stranger");
+const identity = await ca.issue("status.example.test");
+const leaf = new X509Certificate(identity.cert).raw;
+const chained = signedBy({ alg: "ES256", kid: "leaf", key: createPrivateKey(identity.key) }, (format) => ({
+  x5c: format === "jwt" ? [leaf.toString("base64")] : leaf,
+}));
+const mac = secretKey("a secret of at least thirty-two bytes");
+const rsa = await mockKey("status stranger", "RS256");
+const weak = { alg: "RS256", kid: "weak", key: generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey };
+const packing = (compress) => replace(listTokenSteps, { compress });
+
+const REVOCATION = "status-list/changes/revocation";
+const SIGNATURE = "status-list/jwt/signature";
+
+describe("legal variations pass", () => {
+  test.each([
+    [
+      "a charset",
+      [replace(listEndpointSteps, { contentType: (format) => `Application/statuslist+${format}; charset=utf-8` })],
+    ],
+    ["another iss", [withClaims(() => ({ iss: "https://status.example.test" }))]],
+    ["no iss", [withClaims(() => ({ iss: undefined }))]],
+    ["x5c", [chained, settings({ anchors: ca.cert })]],
+    ["a MAC", [signedBy(mac), settings({ jwks: privateJwk(mac) })]],
+    ["a status issuer's own RSA key", [signedBy(rsa), settings({ jwks: publicJwk(rsa) })]],
+    ...[0, 1, 6].map((level) => [
+      `zlib level ${level}`,
+      [replace(listTokenSteps, { compress: ({ statuses }) => compress(statuses.bytes, "zlib", level) })],
+    ]),
+    ...[1, 4, 8].map((bits) => [
+      `bits of ${bits}`,
+      [replace(registrySteps, { shape: () => ({ bits, size: 4096 }) }), settings({ suspension: undefined })],
+    ]),
+    ["lists that roll over", [replace(registrySteps, { shape: () => ({ bits: 2, size: 24 }) })]],
+    ["an SD-JWT", [credentials(({ token }) => ({ token: `${token}~` }))]],
+    ["only uri and idx", [credentials(({ handle }) => handle)]],
+    [
+      "a referenced CWT, in hex",
+      [
+        replace(referencingSteps, (sound) => ({
+          async issueCredential(registry) {
+            const handle = allocate(registry);
+            const cwt = await signToken("cwt", sound.claims(registry, handle), registry.key);
+            return { token: Buffer.from(cwt).toString("hex"), handle };
+          },
+        })),
+      ],
+    ],
+    [
+      "406 for */*",
+      [
+        replace(listEndpointSteps, (sound) => ({
+          chooseFormat: (registry, accept) =>
+            accept?.includes("statuslist") ? sound.chooseFormat(registry, accept) : refuse(406),
+        })),
+      ],
+    ],
+    ["a JWT whatever is asked for", [replace(listEndpointSteps, { chooseFormat: () => "jwt" })]],
+    [
+      "only CWTs",
+      [replace(listEndpointSteps, { chooseFormat: (_, accept) => (accept?.includes("cwt") ? "cwt" : refuse(406)) })],
+    ],
+    ["501 for time", [replace(listEndpointSteps, { pastToken: () => refuse(501) })]],
+    [
+      "a redirect",
+      [
+        wrap((next) => (request, connection) => {
+          const url = new URL(request.url);
+          if (!url.pathname.startsWith("/status-lists/") || url.searchParams.has("cdn"))
+            return next(request, connection);
+          url.searchParams.set("cdn", "1");
+          return new Response(null, { status: 302, headers: { location: url.href } });
+        }),
+      ],
+    ],
+    [
+      "changes that show late",
+      [
+        replace(registrySteps, (sound) => ({
+          write: (list, ...change) =>
+            void setTimeout(() => {
+              sound.write(list, ...change);
+              list.signed.clear();
+            }, 60),
+        })),
+        settings({ settle: 30, suspension: false }),
+      ],
+    ],
+    [
+      "a new list that is published late",
+      [
+        replace(listEndpointSteps, (sound) => {
+          let requests = 0;
+          return { find: (registry, uri) => (requests++ < 12 ? refuse(404) : sound.find(registry, uri)) };
+        }),
+        settings({ settle: 30, uris: undefined }),
+      ],
+    ],
+    ...[403, 404].map((status) => [
+      `a new list that gets ${status} at first, from a host that has no CWTs`,
+      [
+        replace(listEndpointSteps, () => {
+          let requests = 0;
+          const chooseFormat = (_, accept) => {
+            if (!accept?.includes("jwt")) refuse(406);
+            return requests++ < 6 ? refuse(status) : "jwt";
+          };
+          return { chooseFormat };
+        }),
+        settings({ settle: 30, uris: undefined }),
+      ],
+    ]),
+    [
+      "a sign-in that ends the user's earlier tokens",
+      [
+        ...noHooks,
+        replace(referencingSteps, (sound) => {
+          const latest = new Map();
+          return {
+            entryOfAccessToken(registry, token) {
+              const { account: user } = token.grant;
+              if (user && latest.has(user)) sound.onRevoked(registry, latest.get(user));
+              latest.set(user, sound.entryOfAccessToken(registry, token));
+              return latest.get(user);
+            },
+          };
+        }),
+        configure((target) => Object.assign(target.users, { length: 2 })),
+      ],
+    ],
+    ["no hooks, with RFC 7009", noHooks],
+    ["only the setStatus hook", [without("referencedToken")]],
+  ])("%s", async (_, changes) => {
+    const report = await run(changes);
+    expect(troubles(report)).toEqual([]);
+    expect(idsWith(report, "pass")).toEqual(
+      expect.arrayContaining([REVOCATION, "status-list/changes/random-sequences"]),
+    );
+  });
+
+  test("global revocation, with two users and no RFC 7009 endpoint", async () => {
+    const only = configure((target, { server }) => {
+      server.metadata.revocation_endpoint = undefined;
+      target.users.length = 2;
+    });
+    const report = await run([...noHooks, only]);
+    expect(troubles(report)).toEqual([]);
+    expect(resultFor(report, REVOCATION).message).toContain("After global revocation");
+  });
+
+  test("revision 00 asks for no typ", async () => {
+    expect(troubles(await run([withHeader({ typ: undefined })], "00"))).toEqual([]);
+  });
+
+  test("a host that ignores ?time= and a CWT Accept is conformant, with one warning", async () => {
+    const report = await run([
+      replace(listEndpointSteps, {
+        chooseFormat: () => "jwt",
+        pastToken: (registry, list, format) => currentToken(registry, list, format),
+      }),
+    ]);
+    expect(troubles(report)).toEqual([expect.stringMatching(/^warn status-list\/history\/unsupported-time/)]);
+    expect(resultFor(report, "status-list/cwt/signature").status).toBe("skip");
+    expect(report.suites[0].verdict).toBe("conformant");
+  });
+});
+
+describe("what cannot be judged is blocked, and never passes", () => {
+  test.each([
+    ["a ttl past the deadline", [neverUpdated, withClaims(() => ({ ttl: 3600 }))], REVOCATION, "statusList.settle"],
+    ["x5c with no anchor", [chained], SIGNATURE, "statusList.anchors"],
+    ["a MAC with no secret", [signedBy(mac)], SIGNATURE, "statusList.jwks"],
+    [
+      "another party's unknown key",
+      [signedBy(rsa), withClaims(() => ({ iss: undefined }))],
+      SIGNATURE,
+      "statusList.jwks",
+    ],
+  ])("%s", async (_, changes, id, cure) => {
+    const report = await run(changes);
+    expect(resultFor(report, id)).toMatchObject({ status: "blocked", message: expect.stringContaining(cure) });
+    expect(idsWith(report, "fail")).toEqual([]);
+    expect(report.suites[0].verdict).toBe("incomplete");
+  });
+});
+
+describe("defects fail", () => {
+  test("x5c that leads to another anchor", async () => {
+    const report = await run([chained, settings({ anchors: (await mockCa()).cert })]);
+    expect(resultFor(report, SIGNATURE)).toMatchObject({ status: "fail", cause: expect.stringContaining("anchor") });
+  });
+
+  test("a reversed bit order, even behind a long ttl", async () => {
+    const reversed = replace(registrySteps, {
+      write: (list, idx, status) => list.statuses.set(list.statuses.mirrorOf(idx), status),
+    });
+    const result = resultFor(await run([reversed, withClaims(() => ({ ttl: 3600 }))]), REVOCATION);
+    expect(result).toMatchObject({ status: "fail", cause: expect.stringContaining("bit order is reversed") });
+  });
+
+  test("an index that is off by one, even behind a long ttl", async () => {
+    const next = replace(registrySteps, (sound) => ({
+      takeIndex: (list) => 4 * (sound.takeIndex(list) >> 2),
+      write: (list, idx, status) => list.statuses.set(idx + 1, status),
+    }));
+    const report = await runChanged([next, withClaims(() => ({ ttl: 3600 }))], {
+      only: [REVOCATION],
+      drafts: ["status-list=20"],
+    });
+    expect(resultFor(report, REVOCATION)).toMatchObject({ status: "fail", cause: expect.stringContaining("by one") });
+  });
+
+  test("a second RFC 7009 request that flips the bit back", async () => {
+    let last = null;
+    const flip = [
+      replace(referencingSteps, (sound) => ({
+        onRevoked(registry, reference) {
+          last ??= { list: registry.lists.get(reference.uri), idx: reference.idx };
+          sound.onRevoked(registry, reference);
+        },
+      })),
+      wrap((next) => {
+        const seen = new Set();
+        return async (request, connection) => {
+          const token = request.method === "POST" && new URLSearchParams(await request.clone().text()).get("token");
+          if (token && seen.has(token)) {
+            last.list.statuses.set(last.idx, 0);
+            last.list.signed.clear();
+          }
+          seen.add(token);
+          return next(request, connection);
+        };
+      }),
+    ];
+    expect(idsWith(await run([...noHooks, ...flip]), "fail")).toEqual(["status-list/changes/stays-invalid"]);
+  });
+
+  test.each([
+    ["statuses as the characters 0 and 1", "jwt/compression", packing(() => compress(Buffer.alloc(64, "0"), "zlib"))],
+    ["a CWT whose kid is text", "cwt/registered-types", withHeader({ kid: "text" }, "cwt")],
+    ["iss as null", "jwt/registered-types", withClaims(() => ({ iss: null }))],
+    ["a CWT signed with 1024 bits of RSA", "cwt/signature", signedBy(weak), settings({ jwks: publicJwk(weak) })],
+    [
+      "a body that is labelled gzip and is not",
+      "http/get",
+      replace(listEndpointSteps, { usesGzip: () => false, caching: () => ({ "content-encoding": "gzip" }) }),
+    ],
+  ])("%s", async (_, check, ...changes) => {
+    const report = await runChanged(changes, { only: [`status-list/${check}`], drafts: ["status-list=20"] });
+    expect(idsWith(report, "fail")).toEqual([`status-list/${check}`]);
+  });
+
+  test("a list that RFC 7009 does not change, with no hooks", async () => {
+    const report = await run([...noHooks, replace(referencingSteps, { onRevoked: () => undefined })]);
+    expect(idsWith(report, "fail")).toEqual([REVOCATION]);
+  });
+
+  test("one bit for a target that says it suspends", async () => {
+    const report = await run([replace(registrySteps, { shape: () => ({ bits: 1, size: 4096 }) })]);
+    expect(idsWith(report, "fail")).toEqual(["status-list/changes/suspension"]);
+  });
+});
