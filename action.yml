@@ -3,9 +3,16 @@ description: Tests a server against Global Token Revocation, Token Status List, 
 
 inputs:
   config:
-    description: The path of the target file. Give this, issuer, or both.
+    description: The path of the target file. Give this, url, or both.
+  url:
+    description: An issuer, which replaces the one in the target file, or a protected resource that leads to one.
   issuer:
-    description: The issuer URL. It replaces the one in the target file.
+    description: Another name for url.
+  register:
+    description: With true, the run registers the clients that the target file lacks, and deletes them afterwards.
+    default: "false"
+  initial-access-token:
+    description: For a server that does not let anybody register.
   ca:
     description: The path of a CA certificate to trust.
   suites:
@@ -55,7 +62,10 @@ runs:
       shell: bash
       env:
         INPUT_CONFIG: ${{ inputs.config }}
+        INPUT_URL: ${{ inputs.url }}
         INPUT_ISSUER: ${{ inputs.issuer }}
+        INPUT_REGISTER: ${{ inputs.register }}
+        INPUT_INITIAL_ACCESS_TOKEN: ${{ inputs.initial-access-token }}
         INPUT_CA: ${{ inputs.ca }}
         INPUT_SUITES: ${{ inputs.suites }}
         INPUT_DRAFTS: ${{ inputs.drafts }}
@@ -72,10 +82,18 @@ runs:
         }
         one() { if [ -n "$2" ]; then arguments+=("--$1=$2"); fi; }
         each() { for word in ${2//,/ }; do one "$1" "$word"; done; }
+        flag() {
+          case "$2" in
+            true | True | TRUE) arguments+=("--$1") ;;
+            false | False | FALSE | "") ;;
+            *) refuse "The input $1 must be true or false." ;;
+          esac
+        }
         set -o noglob
 
         # With no target the tool tests its own reference, and the job would be green.
-        if [ -z "$INPUT_CONFIG$INPUT_ISSUER" ]; then refuse "There is no target. Give the input config or issuer."; fi
+        if [ -z "$INPUT_CONFIG$INPUT_URL$INPUT_ISSUER" ]; then refuse "There is no target. Give the input config or url."; fi
+        if [ -n "$INPUT_URL" ] && [ -n "$INPUT_ISSUER" ]; then refuse "The inputs url and issuer are the same. Give one."; fi
         out=${INPUT_OUT:-conformance-out}
         arguments=("--out=$out")
         one config "$INPUT_CONFIG"
@@ -85,12 +103,10 @@ runs:
         each suite "$INPUT_SUITES"
         each draft "$INPUT_DRAFTS"
         each only "$INPUT_ONLY"
-        case "$INPUT_STRICT" in
-          true | True | TRUE) arguments+=(--strict) ;;
-          false | False | FALSE | "") ;;
-          *) refuse "The input strict must be true or false." ;;
-        esac
-        if [ -n "$INPUT_ISSUER" ]; then arguments+=(-- "$INPUT_ISSUER"); fi
+        flag strict "$INPUT_STRICT"
+        flag register "$INPUT_REGISTER"
+        if [ -n "$INPUT_URL$INPUT_ISSUER" ]; then arguments+=(-- "$INPUT_URL$INPUT_ISSUER"); fi
+        if [ -n "$INPUT_INITIAL_ACCESS_TOKEN" ]; then export OAUTH_CONFORMANCE_INITIAL_ACCESS_TOKEN=$INPUT_INITIAL_ACCESS_TOKEN; fi
 
         code=0
         node "$GITHUB_ACTION_PATH/dist/scripts/cli.js" run "${arguments[@]}" || code=$?

@@ -27,10 +27,12 @@ const program = new Command("oauth-conformance")
 withReportOptions(
   withSelectionOptions(program.command("run"))
     .description("test a server; with no target, the embedded reference")
-    .argument("[ISSUER]", "the authorization server's issuer URL")
+    .argument("[URL]", "an issuer, or a protected resource that leads to one")
     .option("--config <FILE>", "the target file: JSON, YAML or a JavaScript module")
     .option("--suite <ID>", "run only this suite (repeatable)", collect)
     .option("--ca <FILE>", "a CA certificate to trust")
+    .option("--register", "register the clients that the target file lacks, and delete them afterwards")
+    .option("--interactive", "print the authorization URL, for you to sign in with your own browser")
     .option("--fault <ID>", "break the embedded reference in this way (repeatable)", collect),
 )
   .addHelpText("after", EXIT_CODES)
@@ -45,9 +47,16 @@ program
   .option("--http", "serve plain http in place of TLS")
   .option("--draft <SUITE=REV>", "speak this revision (repeatable)", collect)
   .option("--fault <ID>", "break it in this way (repeatable)", collect)
+  .option("--demand <WHAT>", "demand par, dpop, dpop-nonce or mtls of clients (repeatable)", collect)
   .option("--write-config <FILE>", "write a target file for it")
   .option("--write-ca <FILE>", "write the certificate of its CA")
   .action(lazy(async () => (await import("./commands/serve.ts")).serve));
+
+program
+  .command("idp")
+  .description("serve a target file's mock IdP until stopped, for a server that needs it in order to start")
+  .requiredOption("--config <FILE>", "the target file; a run with the same file then uses this IdP")
+  .action(lazy(async () => (await import("./commands/idp.ts")).idp));
 
 addInit(program);
 

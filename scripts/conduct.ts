@@ -1,8 +1,11 @@
 import { existsSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
 import { useLightweightResponses } from "../mocks/net/listen.ts";
 import { parseSigningKey } from "../protocol/keys.ts";
 import { applyBaseline, baselineText, parseBaseline } from "../reports/baseline.ts";
 import { exitCodeOf } from "../reports/exit-code.ts";
+import { SCREENSHOT } from "../reports/sign-in-failure.ts";
 import { signReport } from "../reports/signature.ts";
 import { prepareFolder, writeAtomically, writeReports } from "../reports/write.ts";
 import { CATALOGUE } from "../suites/catalogue.ts";
@@ -24,6 +27,8 @@ export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, inv
   const key = flags.sign === undefined ? undefined : readUserFile(flags.sign, "the signing key", parseSigningKey);
   // Found out before the run, which signs users out, and not after it.
   await prepareFolder(out);
+  // An earlier run's would be taken for this one's.
+  await rm(join(out, SCREENSHOT), { force: true });
 
   useLightweightResponses();
   const progress = showProgress(process.stdout);

@@ -33,7 +33,7 @@ async function end({ state, note }: TestOutcome, context: TestContext, kind: "wa
 
 /** Declares one test for each check, and a last one for the run as a whole. The suites run once, before the first. */
 export function describeConformance(name: string, options: ConformanceOptions): void {
-  checkOptions("describeConformance", options, { ...RUN_OPTIONS, strict: "true or false", out: "text" });
+  checkOptions("describeConformance", options, { ...RUN_OPTIONS, strict: "true or false" });
   const { target, strict = false, out, ...rest } = options;
   const roles = rolesTested(Boolean(rest.embedded));
   const { suites } = select(CATALOGUE, roles, selectionOf(rest));
@@ -41,7 +41,7 @@ export function describeConformance(name: string, options: ConformanceOptions): 
   describe(name, () => {
     let report: Report;
     beforeAll(async () => {
-      report = await runSuites({ ...rest, target: typeof target === "function" ? await target() : target });
+      report = await runSuites({ ...rest, out, target: typeof target === "function" ? await target() : target });
       if (out !== undefined) await writeReports(report, out);
     }, NO_TIMEOUT);
 

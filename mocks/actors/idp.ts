@@ -8,6 +8,7 @@ import { ExpiringMap } from "../net/expiring-map.ts";
 import { json, Refusal, readForm, redirect } from "../net/handler.ts";
 import { formPage } from "../net/page.ts";
 import type { Router } from "../net/router.ts";
+import { type Codes, type IdpLogin, storedCodes } from "./idp-codes.ts";
 
 const LIFETIME = 300;
 const PUBLISHED_KEYS = 4;
@@ -23,11 +24,8 @@ export interface Idp {
   /** All are published, and the first one signs. */
   keys: SigningKey[];
   accounts: IdpAccount[];
-}
-
-interface Login {
-  account: IdpAccount;
-  request: URLSearchParams;
+  /** One more path for the keys, for a relying party that does not read `jwks_uri`. */
+  jwksPath?: string;
 }
 
 /** Signs with a new key from now on. The old ones stay published, for what they signed. */
@@ -37,15 +35,14 @@ export async function rotateKey(idp: Idp): Promise<SigningKey> {
   return key;
 }
 
-function claimsOf({ sub, email }: IdpAccount): JsonObject {
+function claimsOf({ sub, email }: IdpLogin): JsonObject {
   return { sub, email, email_verified: email === undefined ? undefined : true };
 }
 
 /** An OpenID Provider with the code flow. It keeps no session, and takes any client: the password is its only guard. */
-export function createIdp(router: Router, idp: Idp): Idp {
+export function createIdp(router: Router, idp: Idp, codes: Codes = storedCodes()): Idp {
   const at = (path: string): string => `${idp.issuer.replace(/\/$/, "")}/${path}`;
-  const codes = new ExpiringMap<Login>();
-  const accessTokens = new ExpiringMap<IdpAccount>();
+  const accessTokens = new ExpiringMap<IdpLogin>();
   const loginPage = (request: string): Response =>
     formPage("Sign in at the mock IdP", {
       action: at("login"),
@@ -68,7 +65,10 @@ export function createIdp(router: Router, idp: Idp): Idp {
       code_challenge_methods_supported: ["S256"],
     }),
   );
-  router.on("GET", at("jwks"), () => json({ keys: idp.keys.map(publicJwk) }));
+  // A relying party may put a fixed path after the issuer, or after its origin.
+  const more = idp.jwksPath ? [at(idp.jwksPath.slice(1)), new URL(idp.jwksPath, idp.issuer).href] : [];
+  for (const url of new Set([at("jwks"), ...more]))
+    router.on("GET", url, () => json({ keys: idp.keys.map(publicJwk) }));
   router.on("GET", at("authorize"), ({ url }) => loginPage(new URL(url).searchParams.toString()));
 
   router.on("POST", at("login"), async (incoming) => {
@@ -79,27 +79,28 @@ export function createIdp(router: Router, idp: Idp): Idp {
     const named = ({ sub, email }: IdpAccount): boolean => [sub, email].includes(form.get("username") ?? "");
     const account = idp.accounts.find((known) => named(known) && known.password === form.get("password"));
     if (!account) return loginPage(request.toString());
-    const code = randomToken();
-    codes.set(code, { account, request }, 60, String(form).length);
+    const [clientId, nonce, challenge] = ["client_id", "nonce", "code_challenge"].map(
+      (name) => request.get(name) ?? undefined,
+    );
+    const code = await codes.issue({ sub: account.sub, email: account.email, clientId, nonce, challenge });
     return redirect(withQuery(redirectUri, { code, state: request.get("state") }));
   });
 
   router.on("POST", at("token"), async (incoming) => {
     const form = await readForm(incoming);
-    const login = codes.take(form.get("code"));
-    const challenge = login?.request.get("code_challenge");
+    const login = await codes.take(form.get("code"));
+    const challenge = login?.challenge;
     if (!login || (challenge && challenge !== pkceChallenge(form.get("code_verifier") ?? ""))) {
       throw new Refusal(400, "invalid_grant", "the code is unknown or used, or its verifier is wrong");
     }
-    const { account, request } = login;
     const iat = nowInSeconds();
-    const claims = { iss: idp.issuer, aud: request.get("client_id"), nonce: request.get("nonce") ?? undefined };
+    const claims = { iss: idp.issuer, aud: login.clientId, nonce: login.nonce };
     const idToken = await signJwt(
-      { ...claims, ...claimsOf(account), iat, auth_time: iat, exp: iat + LIFETIME },
+      { ...claims, ...claimsOf(login), iat, auth_time: iat, exp: iat + LIFETIME },
       idp.keys[0] as SigningKey,
     );
     const accessToken = randomToken();
-    accessTokens.set(accessToken, account, LIFETIME);
+    accessTokens.set(accessToken, login, LIFETIME, JSON.stringify(login).length);
     return json({ access_token: accessToken, token_type: "Bearer", expires_in: LIFETIME, id_token: idToken });
   });
 

@@ -3,13 +3,9 @@ import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { plainText } from "../../reports/plain-text.ts";
 import { prepareFolder } from "../../reports/write.ts";
-import { Http } from "../../suites/harness/http/client.ts";
-import { discoverIssuer, type Issuer } from "../../suites/harness/oauth/issuer-metadata.ts";
-import { openNetwork } from "../../suites/harness/run/stage.ts";
-import { Secrets } from "../../suites/harness/secrets/secrets.ts";
-import { loadTarget } from "../../suites/jobs/load-target.ts";
+import { placeOf } from "../../suites/jobs/load-target.ts";
 import { findings, nextStep, registration } from "../init/advice.ts";
-import { blocksFor, literal } from "../init/blocks.ts";
+import { blocksFor } from "../init/blocks.ts";
 import { createAll, isTaken, keyFiles, pathFrom, schemaFor } from "../init/files.ts";
 import { FILES, planFor } from "../init/plan.ts";
 import { targetText, variablesOf } from "../init/target-text.ts";
@@ -19,13 +15,10 @@ interface Flags {
   ca?: string;
 }
 
-function checkIssuer(issuer: string): void {
-  if (!isHttpUrl(issuer))
-    throw new InputError(`The issuer "${issuer}" is not a URL. Write it whole, starting with https://.`);
-  if (/[?#]/.test(issuer))
-    throw new InputError("An issuer has no query or fragment. Leave out the part from ? or # on.");
-  const bare = issuer.replace(/\/\.well-known\/(openid-configuration|oauth-authorization-server)/, "");
-  if (bare !== issuer) throw new InputError(`That is the URL of the metadata. Give the issuer: ${bare}`);
+function checkUrl(url: string): void {
+  if (!isHttpUrl(url)) throw new InputError(`"${url}" is not a URL. Write it whole, starting with https://.`);
+  const bare = url.replace(/\/\.well-known\/(openid-configuration|oauth-authorization-server)/, "");
+  if (bare !== url) throw new InputError(`That is the URL of the metadata. Give the issuer: ${bare}`);
 }
 
 function checkPath(config: string): void {
@@ -44,23 +37,16 @@ function checkPath(config: string): void {
   }
 }
 
-async function readIssuer(issuer: string, ca: string | undefined): Promise<Issuer> {
-  const network = openNetwork(
-    await loadTarget({ issuer: literal(issuer), ca }),
-    new Secrets(),
-    new AbortController().signal,
-  );
-  const found = await discoverIssuer(new Http(network), issuer).finally(() => network.transport.close());
-  if (!found.metadata && found.problem) throw new InputError(found.problem);
-  return found;
-}
-
 export async function init(written: string, { writeConfig: config, ca }: Flags): Promise<number> {
-  const issuer = written.trim();
-  checkIssuer(issuer);
+  const url = written.trim();
+  checkUrl(url);
   checkPath(config);
-  const { metadata, location } = await readIssuer(issuer, ca);
-  const plan = planFor(issuer, metadata);
+  const { issuer, resource, found } = await placeOf(url, ca);
+  if (!resource && /[?#]/.test(url)) {
+    throw new InputError("An issuer has no query or fragment. Leave out the part from ? or # on.");
+  }
+  if (issuer?.problem && !issuer.metadata) throw new InputError(issuer.problem);
+  const plan = planFor(issuer?.url ?? url, issuer?.metadata, resource);
   const folder = dirname(config);
   const schema = schemaFor(folder);
   const blocks = blocksFor(plan, { schema: schema.reference, ca: ca && pathFrom(folder, ca) });
@@ -78,12 +64,14 @@ export async function init(written: string, { writeConfig: config, ca }: Flags):
     : [`Kept ${FILES.key}, and used it again.`];
   const paragraphs = [
     [
-      location ? `Read ${location}.` : `${issuer} publishes no metadata. If it should, check the URL.`,
+      ...(resource ? [`${url} is a protected resource${issuer ? "" : ", and leads to no issuer with metadata"}.`] : []),
+      ...(issuer?.location ? [`Read ${issuer.location}.`] : []),
+      ...(found ? [`${found} The file is for an issuer that publishes no metadata.`] : []),
       ...findings(plan),
     ],
     ["Wrote:", ...files.map(({ path, purpose }) => `  ${path.padEnd(width)}  ${purpose}`), ...keptKey],
     registration(plan),
-    nextStep(config, variablesOf(blocks)),
+    nextStep(config, variablesOf(blocks), plan),
   ];
   console.log(plainText(paragraphs.map((lines) => lines.join("\n")).join("\n\n")));
   return 0;

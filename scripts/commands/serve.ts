@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { chmod } from "node:fs/promises";
+import { demanding } from "../../mocks/demands.ts";
 import { faultsNamed } from "../../mocks/faults/catalogue.ts";
 import { changesAt } from "../../mocks/faults/fault.ts";
 import { draftsFor } from "../../mocks/faulty-drafts.ts";
@@ -20,6 +21,7 @@ interface Flags {
   http?: boolean;
   draft?: string[];
   fault?: string[];
+  demand?: string[];
   writeConfig?: string;
   writeCa?: string;
 }
@@ -54,9 +56,11 @@ export async function serve(flags: Flags): Promise<number> {
     .map((option) => parseDraftOption(ALL_DRAFTS, option))
     .map(({ suite, draft }) => [suite, draft]);
   const drafts = draftsFor(faults, Object.fromEntries(requested));
+  const changes = [...changesAt(faults, drafts), ...demanding(flags.demand ?? [])];
+  if (http && flags.demand?.includes("mtls")) throw new InputError("--demand mtls needs TLS. Leave out --http.");
   const stopped = once(interruption(), "abort");
   useLightweightResponses();
-  const reference = await startReference({ drafts, changes: changesAt(faults, drafts), host, port, http, publicUrl });
+  const reference = await startReference({ drafts, changes, host, port, http, publicUrl });
   try {
     const { deployment, listeners, controls, target } = reference;
     if (writeCa !== undefined) await writeAtomically(writeCa, deployment.ca?.cert ?? "");

@@ -1,5 +1,5 @@
 import { quoted } from "../terminal/quoted.ts";
-import { FILES, IDP, needsSignIn, type Plan, REDIRECT_URI } from "./plan.ts";
+import { FILES, IDP, leavesClientToRun, needsSignIn, type Plan, REDIRECT_URI } from "./plan.ts";
 
 const REVOCATION: Record<Plan["revocation"], string> = {
   advertised: "advertised",
@@ -21,11 +21,17 @@ export function findings(plan: Plan): string[] {
     `  revocation   ${REVOCATION[plan.revocation]}`,
     `  status-list  ${plan.statusLists ? "advertised" : 'not advertised; if the server has lists, fill in "statusList", or "client" and "users"'}`,
     `  txn-token    ${exchange}, fill in "txnToken"`,
-    `  discovery    ${plan.resources[0] ? "advertised" : 'starts from your resources; name them in "discovery"'}`,
+    `  discovery    ${plan.resource ? `starts from ${plan.resource}` : plan.resources[0] ? "advertised" : 'starts from your resources; name them in "discovery"'}`,
   ];
 }
 
 export function registration(plan: Plan): string[] {
+  if (leavesClientToRun(plan)) {
+    return [
+      "The server registers clients, so the run can make its own.",
+      'If it asks users to log in, fill in "users", or add --interactive.',
+    ];
+  }
   const idp = [
     "An identity provider that may revoke the two users' tokens. It signs requests and is never called.",
     `   issuer        ${IDP.issuer}`,
@@ -37,19 +43,18 @@ export function registration(plan: Plan): string[] {
     needsSignIn(plan)
       ? "Register at the server:"
       : "As the file stands, no draft is tested. For the parts that you turn on, register at the server:",
-    "  1. A client.",
+    plan.registers ? '  1. A client; or take "client" out of the file, and add --register.' : "  1. A client.",
     `     redirect URI  ${REDIRECT_URI}`,
     "     grant types   authorization_code (with PKCE), refresh_token; for discovery also client_credentials",
     ...(plan.scope ? [`     scope         ${plan.scope}`] : []),
     '  2. Two disposable users with passwords. Put their addresses and the login page\'s fields in "users".',
-    `  3. ${caller}`,
-    ...details.map((line) => `  ${line}`),
+    ...(plan.resource && plan.revocation === "absent" ? [] : [`  3. ${caller}`, ...details.map((line) => `  ${line}`)]),
   ];
 }
 
-export function nextStep(config: string, variables: string[]): string[] {
+export function nextStep(config: string, variables: string[], plan: Plan): string[] {
   return [
     variables[0] ? `Then set ${variables.join(", ")} in the environment, and run:` : "Then run:",
-    `  oauth-conformance run --config ${quoted(config)}`,
+    `  oauth-conformance run --config ${quoted(config)}${leavesClientToRun(plan) ? " --register" : ""}`,
   ];
 }

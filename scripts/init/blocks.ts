@@ -1,3 +1,4 @@
+import { literal } from "../../suites/harness/target/place.ts";
 import { FILES, IDP, needsIdp, needsSignIn, type Plan, REDIRECT_URI } from "./plan.ts";
 
 /** One key of the target file. */
@@ -15,17 +16,12 @@ export interface Neighbours {
   ca?: string;
 }
 
-/** Text that is not ours must not read the environment: a server could otherwise have a secret sent to itself. */
-export function literal(text: string): string {
-  return text.replace(/\$\{(?=[A-Za-z_]\w*\})/g, "$$$${");
-}
-
 function user(name: string, number: number): object {
   const email = `${name}@example.test`;
   return { email, form: { username: email, password: `\${USER${number}_PASSWORD}` } };
 }
 
-function serverBlocks({ issuer, hasMetadata }: Plan, { schema }: Neighbours): Block[] {
+function serverBlocks({ issuer, hasMetadata, resource }: Plan, { schema }: Neighbours): Block[] {
   const endpoints: Block = {
     key: "endpoints",
     comments: ["The issuer publishes no metadata, so give its endpoints here."],
@@ -39,14 +35,23 @@ function serverBlocks({ issuer, hasMetadata }: Plan, { schema }: Neighbours): Bl
       comments: ["The product and its version, as reports name it."],
       value: literal(new URL(issuer).host),
     },
-    { key: "issuer", comments: [], value: literal(issuer) },
+    resource && !hasMetadata
+      ? { key: "issuer", comments: ["The resource leads to none."], value: "https://as.example.test", off: true }
+      : { key: "issuer", comments: [], value: literal(issuer) },
     ...(hasMetadata ? [] : [endpoints]),
   ];
 }
 
 function signInBlocks(plan: Plan): Block[] {
   const off = !needsSignIn(plan);
+  const register: Block = {
+    key: "register",
+    comments: ["The server registers clients. With this, or --register, a run makes those that the file lacks."],
+    value: true,
+    off: true,
+  };
   return [
+    ...(plan.registers ? [register] : []),
     {
       key: "client",
       comments: ["A client that may use the code flow and refresh tokens. Its redirect URI is never called."],
@@ -62,7 +67,7 @@ function signInBlocks(plan: Plan): Block[] {
       key: "users",
       comments: [
         "Two disposable accounts: a run signs them out everywhere, and never names any other.",
-        '"form" fills in the login page, by the names of its fields.',
+        '"form" fills in the login page, by the names or labels of its fields. "totp" is a second factor\'s secret.',
         'To test more subject formats, add "id" (at the server) and "sub" (at the IdP).',
       ],
       value: [user("one", 1), user("two", 2)],
@@ -88,6 +93,7 @@ const REVOCATION_COMMENTS: Record<Plan["revocation"], string> = {
 
 function draftBlocks(plan: Plan): Block[] {
   const endpoints = { template: "${REVOCATION_ENDPOINT}", absent: "https://as.example.test/global-token-revocation" };
+  const named = plan.resource ? [plan.resource] : plan.resources;
   const endpoint = plan.revocation === "advertised" ? undefined : endpoints[plan.revocation];
   return [
     {
@@ -123,16 +129,18 @@ function draftBlocks(plan: Plan): Block[] {
       key: "discovery",
       // A URL in this file is trusted with credentials, which is for the user to decide.
       comments: [
-        plan.resources[0]
-          ? "Discovery. The metadata lists these resources. One on another origin is sent tokens only if it is named here."
-          : "Discovery. Name two resources of your own: they are sent access tokens. It also needs client, above.",
+        plan.resource
+          ? "Discovery. A second resource shows that a token for one is refused at the other."
+          : plan.resources[0]
+            ? "Discovery. The metadata lists these resources. One on another origin is sent tokens only if it is named here."
+            : "Discovery. Name two resources of your own: they are sent access tokens. It also needs client, above.",
       ],
       value: {
-        resources: plan.resources[0]
-          ? plan.resources.map(literal)
+        resources: named[0]
+          ? named.map(literal)
           : ["https://api.example.test/orders", "https://api.example.test/billing"],
       },
-      off: true,
+      off: !plan.resource,
     },
   ];
 }

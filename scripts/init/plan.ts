@@ -1,6 +1,7 @@
 import { isStringArray, isText, type JsonObject } from "../../protocol/json.ts";
 import { TOKEN_EXCHANGE } from "../../protocol/txn-token.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
+import type { Resource } from "../../suites/jobs/locate.ts";
 
 export const REDIRECT_URI = "http://127.0.0.1/cb";
 export const IDP = { issuer: "https://idp.example.test", clientId: "oauth-conformance" };
@@ -19,6 +20,9 @@ export interface Plan {
   statusLists: boolean;
   tokenExchange: boolean;
   resources: string[];
+  /** The URL that was given, where it is a protected resource. */
+  resource?: string;
+  registers: boolean;
 }
 
 function listed(metadata: JsonObject, name: string): string[] | undefined {
@@ -51,14 +55,16 @@ function scopeOf(metadata: JsonObject): string {
   return usual.join(" ");
 }
 
-export function planFor(issuer: string, found: JsonObject | undefined): Plan {
+export function planFor(issuer: string, found: JsonObject | undefined, resource?: Resource): Plan {
   const metadata = found ?? {};
   const endpoint = metadata.global_token_revocation_endpoint;
   return {
     issuer: isText(metadata.issuer) ? metadata.issuer : issuer,
     hasMetadata: found !== undefined,
     clientCredential: clientCredentialOf(listed(metadata, "token_endpoint_auth_methods_supported")),
-    scope: scopeOf(metadata),
+    scope: [scopeOf(metadata), ...(resource?.scopes ?? [])].join(" ").trim(),
+    resource: resource?.url,
+    registers: isHttpUrl(metadata.registration_endpoint),
     revocation: !isText(endpoint) ? "absent" : /[{}]/.test(endpoint) ? "template" : "advertised",
     caller: callerOf(listed(metadata, "global_token_revocation_endpoint_auth_methods_supported")),
     statusLists: isHttpUrl(metadata.status_list_aggregation_endpoint),
@@ -68,8 +74,14 @@ export function planFor(issuer: string, found: JsonObject | undefined): Plan {
 }
 
 /** Until a draft needs them, the client and the users stay commented out, so that a first run needs no secret. */
-export function needsSignIn({ revocation, statusLists, resources }: Plan): boolean {
+export function needsSignIn({ revocation, statusLists, resources, resource, registers }: Plan): boolean {
+  if (resource && !registers) return true;
   return revocation !== "absent" || statusLists || resources.length > 0;
+}
+
+/** A resource can be tested with no more than a client, which the run can then make for itself. */
+export function leavesClientToRun(plan: Plan): boolean {
+  return plan.resource !== undefined && !needsSignIn(plan);
 }
 
 export function needsIdp({ revocation, caller }: Plan): boolean {

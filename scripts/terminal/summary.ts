@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { caveatsOf } from "../../reports/caveats.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { Report, Result } from "../../reports/report.ts";
+import { withOneDiagnosis } from "../../reports/sign-in-failure.ts";
 import { resultsOf } from "../../reports/suite.ts";
 import {
   counted,
@@ -88,7 +89,7 @@ export function summaryText(report: Report, setting: Setting, stream: NodeJS.Wri
       "Not exercised, for want of an extra setting:",
       having("skip").filter(({ missing }) => missing),
     ),
-    ...byMessage(paint("blocked", "Blocked:"), having("blocked")),
+    ...byMessage(paint("blocked", "Blocked:"), withOneDiagnosis(having("blocked"))),
     ...[...having("warn"), ...having("fail")].flatMap((result) => detail(report, result, setting, paint)),
     ...stale.flatMap(({ id, draft }) => [
       "",

@@ -5,7 +5,7 @@ export function addInit(program: Command): void {
   program
     .command("init")
     .description("write a target file and the mock IdP's key, and say what to register at the server")
-    .argument("<ISSUER>", "the authorization server's issuer URL")
+    .argument("<URL>", "an issuer, or a protected resource that leads to one")
     .option("--write-config <FILE>", "the target file to write; the other files go beside it", "target.jsonc")
     .option("--ca <FILE>", "a CA certificate to trust")
     .action(lazy(async () => (await import("../commands/init.ts")).init));

@@ -17,8 +17,12 @@ import { runJob } from "../jobs/run.ts";
 import type { TargetConfig } from "./target.ts";
 
 export interface RunOptions {
-  /** The path of a target file, its content, or an issuer URL. */
+  /** The path of a target file, its content, or the URL of an issuer or a protected resource. */
   target?: string | TargetConfig;
+  /** Lets the run register the clients that the target lacks, and delete them afterwards. */
+  register?: boolean;
+  /** The folder in which a failed sign-in in the browser leaves its screenshot. */
+  out?: string;
   /** Tests the package's own reference, in place of a target. */
   embedded?: boolean;
   /** Ways in which to break the embedded reference. */
@@ -43,6 +47,8 @@ export interface RunOptions {
 
 export const RUN_OPTIONS: OptionKinds<RunOptions> = {
   target: "checked later",
+  register: "true or false",
+  out: "text",
   embedded: "true or false",
   faults: "a list of text",
   suites: "a list of text",
@@ -63,7 +69,7 @@ export function selectionOf({ suites = [], drafts = {}, only = [] }: Omit<RunOpt
 }
 
 /** A target that is missing, as from an unset variable, must never turn into a green run of our own reference. */
-async function targetOf({ target, embedded, faults }: RunOptions): Promise<Target | undefined> {
+async function targetOf({ target, embedded, faults, register, out, signal }: RunOptions): Promise<Target | undefined> {
   if (embedded) {
     if (target === undefined) return undefined;
     throw new InputError('Both "target" and "embedded" are given. Keep one.');
@@ -75,7 +81,10 @@ async function targetOf({ target, embedded, faults }: RunOptions): Promise<Targe
   }
   if (faults?.length)
     throw new InputError('"faults" break only the reference. Give them to startReference, or leave them out.');
-  return loadTarget(isHttpUrl(target) ? { issuer: target } : { config: target });
+  return {
+    ...(await loadTarget({ ...(isHttpUrl(target) ? { url: target } : { config: target }), register, signal })),
+    out,
+  };
 }
 
 /** Rejects with an `InputError` where the run cannot start. Whatever happens after that is in the report. */

@@ -2,6 +2,7 @@ import type { SigningKey } from "../../protocol/keys.ts";
 import type { settingsOf as discovery } from "../discovery/settings.ts";
 import type { KeySource } from "../harness/target/key-fields.ts";
 import type { Settings } from "../harness/target/settings.ts";
+import type { TotpSettings } from "../harness/target/totp-field.ts";
 import type { User } from "../harness/target/user-field.ts";
 import type { settingsOf as revocation } from "../revocation/settings.ts";
 import type { settingsOf as statusList } from "../status-list/settings.ts";
@@ -12,7 +13,7 @@ type Written<T> = unknown extends T
   ? unknown
   : T extends string | number | boolean | undefined
     ? T
-    : T extends SigningKey | KeySource
+    : T extends SigningKey | KeySource | TotpSettings
       ? string | object
       : T extends (infer Item)[]
         ? readonly Written<Item>[]
@@ -46,4 +47,7 @@ interface Sections {
 }
 
 /** The content of a target file. Paths start from the working directory, and a hook may be a function. */
-export type TargetConfig = Written<Omit<Settings, "hooks"> & Sections> & { hooks?: Hooks };
+export type TargetConfig = Written<Omit<Settings, "hooks" | "register"> & Sections> & {
+  hooks?: Hooks;
+  register?: boolean | Written<Settings["register"]>;
+};

@@ -1,10 +1,75 @@
+import { InputError } from "../../protocol/errors.ts";
+import { asList, isObject, type JsonObject } from "../../protocol/json.ts";
+import { isHttpUrl } from "../../protocol/well-known.ts";
 import { TARGET_FILE } from "../catalogue.ts";
-import { loadTargetFile, type TargetOptions } from "../harness/target/load.ts";
-import { schemaOf } from "../harness/target/schema-check.ts";
-import type { Target } from "../harness/target/target.ts";
+import { Http } from "../harness/http/client.ts";
+import { openNetwork } from "../harness/run/stage.ts";
+import { Secrets } from "../harness/secrets/secrets.ts";
+import { loadSource, type SourceOptions, withSettings } from "../harness/target/load.ts";
+import { literal } from "../harness/target/place.ts";
+import { checkSchema, schemaOf } from "../harness/target/schema-check.ts";
+import { readTarget, type Source, type Target } from "../harness/target/target.ts";
+import { locate, type Place } from "./locate.ts";
 
 export const targetSchema = schemaOf(TARGET_FILE);
 
-export function loadTarget(options: TargetOptions): Promise<Target> {
-  return loadTargetFile(TARGET_FILE, options);
+export interface TargetOptions extends SourceOptions {
+  /** An issuer, which replaces the file's, or a protected resource. It is asked which it is. */
+  url?: string;
+  /** Lets the run register the clients that the file lacks. */
+  register?: boolean;
+  signal?: AbortSignal;
+}
+
+function targetOf(source: Source, more: JsonObject = {}): Target {
+  return readTarget(TARGET_FILE, withSettings(source, more), (value) => checkSchema(TARGET_FILE, value));
+}
+
+function written({ value }: Source): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+async function placeAt(source: Source, url: string, signal = new AbortController().signal): Promise<Place> {
+  if (!isHttpUrl(url)) throw new InputError(`"${url}" is not a URL. Write it whole, starting with https://.`);
+  const network = openNetwork(targetOf(source, { issuer: literal(url.replace(/[?#].*/s, "")) }), new Secrets(), signal);
+  const http = new Http(network);
+  try {
+    return await locate(http, url);
+  } catch (error) {
+    // An interrupted run still has a report.
+    if (signal.aborted) return { issuer: { url, log: http.log } };
+    throw error;
+  } finally {
+    await network.transport.close();
+  }
+}
+
+export async function placeOf(url: string, ca: string | undefined): Promise<Place> {
+  return placeAt(await loadSource({ ca }), url);
+}
+
+function settingsFor(source: Source, url: string, { issuer, resource }: Place): JsonObject {
+  if (!resource) return { issuer: literal(url) };
+  const { discovery, issuer: own } = written(source);
+  const section = isObject(discovery) ? discovery : {};
+  const resources = [...new Set([literal(url), ...asList(section.resources)])];
+  // The file's secrets are for the file's issuer, whichever one the resource names.
+  const found = issuer && (own === undefined || issuer.url === url) ? { issuer: literal(issuer.url) } : {};
+  return { ...found, discovery: { ...section, resources } };
+}
+
+export async function loadTarget({ url, register, signal, ...options }: TargetOptions): Promise<Target> {
+  const source = await loadSource(options);
+  const more = register && !written(source).register ? { register: true } : {};
+  if (url === undefined) return targetOf(source, more);
+  const place = await placeAt(source, url, signal);
+  // A file may describe an issuer that has no metadata.
+  if (place.found && options.config === undefined) throw new InputError(place.found);
+  return targetOf(source, { ...more, ...settingsFor(source, url, place) });
+}
+
+/** The mock IdP alone. It starts before the server, so the secrets of the other sections may not exist yet. */
+export async function loadIdp(config: string): Promise<Target> {
+  const source = await loadSource({ config });
+  return targetOf(isObject(source.value) ? { ...source, value: { idp: source.value.idp } } : source);
 }

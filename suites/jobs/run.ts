@@ -12,8 +12,11 @@ import { buildReport, type Evidence } from "../harness/run/report-builder.ts";
 import { type Assignment, configuredRevision, type Progress, runPass, type SuiteRun } from "../harness/run/runner.ts";
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
 import { onStage, type StageOptions } from "../harness/run/stage.ts";
+import { withUnnamedUser } from "../harness/run/unnamed-user.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import type { Target } from "../harness/target/target.ts";
+import { adviceOn } from "./advice.ts";
+import { withClients } from "./clients.ts";
 
 export interface Job extends SelectionOptions {
   /** The embedded reference if not given. */
@@ -64,12 +67,13 @@ function runOnTarget(
     const named = requestedDrafts(selection, suite.id)[0] ?? configuredRevision(suite, target);
     others[suite.id] = named ?? defaultRevision(suite);
   }
-  return onStage(target, options, async (stage) => {
+  return onStage(target, options, async (bare) => {
+    const stage = await withUnnamedUser(bare);
     const runs: SuiteRun[] = [];
     for (const pass of passesOf(selection, false)) runs.push(...(await runPass(stage, pass, others, progress)));
     const unreachable = stage.network.health.unreachable(target.urls.home);
     if (unreachable && !options.signal.aborted) throw new InputError(unreachable);
-    return { target, runs, notes: notesOf(stage) };
+    return { target, runs, notes: [...notesOf(stage), ...adviceOn(stage, runs)] };
   });
 }
 
@@ -117,7 +121,7 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
     generation: { seed, scale: cases },
   };
   const findings = target
-    ? [await runOnTarget(target, selection, options, job.progress)]
+    ? [await withClients(target, options, (whole) => runOnTarget(whole, selection, options, job.progress))]
     : await runOnReference(job, selection, options);
   if (!findings[0]) throw new InputError("The selection holds no check. `list checks` shows them all.");
   return {

@@ -5,10 +5,13 @@ import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
+import type { Arrival } from "./arrival.ts";
+import { Person } from "./in-person.ts";
 import { endpoint } from "./issuer.ts";
+import { mayWantPushing, PushedRequests, push } from "./pushed-request.ts";
 import { clientOf, postAs } from "./token-requests.ts";
 import { UserAgent } from "./user-agent.ts";
-import { type Arrival, walk } from "./walk.ts";
+import { walk } from "./walk.ts";
 
 export interface AuthorizationOptions {
   /** `client` of the target file if not given. */
@@ -27,27 +30,34 @@ export interface Authorization {
   /** With neither `code` nor `error`, the server never redirected back, and `arrival` says where the walk ended. */
   code?: string;
   error?: string;
+  /** The server's `error_description`. */
+  reason?: string;
   arrival: Arrival;
-  browser: UserAgent;
+  /** Absent where a person signed in, with a browser of their own. */
+  browser?: UserAgent;
   client: Client;
   /** Sends the code to the token endpoint. */
   redeem(more?: Form): Promise<Reply>;
 }
 
-/** The code flow with PKCE, as far as the redirect. Without a user, only the browser's session can get it through. */
-export async function authorize(
-  context: Context,
+interface Flow extends AuthorizationOptions {
+  client: Client;
+  browser: UserAgent;
+  /** The authorization endpoint. */
+  at: string;
+  pushed: boolean;
+  inPerson: boolean;
+}
+
+function parametersOf(
   user: User | undefined,
-  options: AuthorizationOptions = {},
-): Promise<Authorization> {
-  const { client = clientOf(context), scope = client.scope, browser = new UserAgent(), endpoints } = options;
-  const redirectUri = client.redirectUri ?? blocked("The code flow needs client.redirectUri. Set it, or hooks.signIn.");
-  const { verifier, challenge } = newPkce();
+  { client, scope = client.scope, parameters }: Flow,
+  challenge: string,
+): Form {
   const scopes = scopesOf(scope);
-  const parameters: Form = {
+  return {
     response_type: "code",
     client_id: client.id,
-    redirect_uri: redirectUri,
     scope,
     state: randomToken(),
     nonce: scopes.includes("openid") ? randomToken() : undefined,
@@ -58,25 +68,40 @@ export async function authorize(
     login_hint: user?.loginHint,
     resource: client.resource,
     ...client.authorizationParams,
-    ...options.parameters,
+    ...parameters,
   };
-  const start = new URL(endpoints?.authorization ?? endpoint(context, "authorization"));
+}
+
+function withParameters(url: string, parameters: Form): string {
+  const whole = new URL(url);
   for (const [name, values] of Object.entries(parameters)) {
-    for (const value of [values ?? []].flat()) start.searchParams.append(name, value);
+    for (const value of [values ?? []].flat()) whole.searchParams.append(name, value);
   }
+  return whole.href;
+}
+
+async function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
+  const { client, browser, at, endpoints } = flow;
+  let redirectUri = client.redirectUri ?? "";
+  const { verifier, challenge } = newPkce();
+  const parameters = parametersOf(user, flow, challenge);
+  const begin = async (uri: string): Promise<{ start: string; state: unknown } | Arrival> => {
+    redirectUri = uri;
+    const all = { redirect_uri: uri, ...parameters };
+    const start = flow.pushed ? await push(context, user, client, at, all) : withParameters(at, all);
+    return typeof start === "string" ? { start, state: parameters.state } : start;
+  };
   const base = (url: string): string => (URL.canParse(url) ? new URL(url).href : url).replace(/[?#].*/s, "");
-  const arrival = await walk(context, {
-    browser,
-    user,
-    start: start.href,
-    isEnd: (url) => base(url) === base(redirectUri),
-  });
+  const isEnd = (url: string): boolean => base(url) === base(redirectUri);
+  const person = flow.inPerson && user && context.http.signIns.one(Person);
+  const begun = await (person ? person.signIn(context, user, redirectUri, begin) : begin(redirectUri));
+  const arrival = "at" in begun ? begun : await walk(context, { browser, user, start: begun.start, isEnd });
   const answer = new URLSearchParams(
     arrival.at === "end" ? arrival.url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "",
   );
-  const code = answer.get("code") ?? undefined;
-  const redeem = (more?: Form): Promise<Reply> =>
-    postAs(context, client, endpoints?.token ?? endpoint(context, "token"), {
+  const [code, error, reason] = ["code", "error", "error_description"].map((name) => answer.get(name) ?? undefined);
+  const redeem = async (more?: Form): Promise<Reply> => {
+    const reply = await postAs(context, client, endpoints?.token ?? endpoint(context, "token"), {
       grant_type: "authorization_code",
       code,
       redirect_uri: redirectUri,
@@ -84,5 +109,36 @@ export async function authorize(
       resource: client.resource,
       ...more,
     });
-  return { code, error: answer.get("error") ?? undefined, arrival, browser, client, redeem };
+    // A server may use the code up before it finds that the proof is missing. The session gives another.
+    for (const way of reply.mayWant) {
+      const again = await runFlow(context, user, { ...flow, client: { ...client, [way]: true } });
+      const second = again.code === undefined ? undefined : await again.redeem(more).catch(() => undefined);
+      if (second?.ok) return second;
+    }
+    return reply;
+  };
+  return { code, error, reason, arrival, browser: person ? undefined : browser, client, redeem };
+}
+
+/** The code flow with PKCE, as far as the redirect. Without a user, only the browser's session can get it through. */
+export async function authorize(
+  context: Context,
+  user: User | undefined,
+  options: AuthorizationOptions = {},
+): Promise<Authorization> {
+  const { client = clientOf(context), browser = new UserAgent(), endpoints } = options;
+  if (!client.redirectUri) blocked("The code flow needs client.redirectUri. Set it, or hooks.signIn.");
+  const at = endpoints?.authorization ?? endpoint(context, "authorization");
+  const requests = context.http.signIns.one(PushedRequests);
+  const needed = requests.isNeeded(context, client, at);
+  const inPerson = context.target.askPerson !== undefined;
+  // A person is not sent to find out: a server that offers to take a pushed request takes one.
+  const flow = { ...options, client, browser, at, inPerson, pushed: needed ?? inPerson };
+  const first = await runFlow(context, user, flow);
+  if (needed !== undefined || inPerson) return first;
+  if (first.code !== undefined) requests.learn(client, at, false);
+  if (!mayWantPushing(first.arrival, first.error)) return first;
+  const second = await runFlow(context, user, { ...flow, pushed: true });
+  if (second.code !== undefined) requests.learn(client, at, true);
+  return second;
 }

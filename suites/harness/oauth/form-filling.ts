@@ -1,16 +1,16 @@
+import { isTyped, matchFields } from "./field-matching.ts";
 import type { Button, Control, HtmlForm, Page } from "./html-form.ts";
 
 const DECLINES =
   /\b(cancel|deny|denied|decline|reject|abort|no|not|don.?t|back|forgot|register|sign.?up|(log|sign).?out)\b/i;
 const AGREES =
-  /\b(allow|accept|approve|authori[sz]e|agree|consent|confirm|grant|yes|continue|next|(log|sign).?in|submit)\b/i;
-const TYPED = new Set(["text", "email", "password", "tel", "number"]);
+  /\b(allow|accept|approve|authori[sz]e|agree|consent|confirm|grant|yes|continue|next|(log|sign).?in|submit|verify|proceed)\b/i;
 
 export interface Submission {
   form: HtmlForm;
   action: string;
   values: [string, string][];
-  /** The user's own fields among them. */
+  /** The keys of the user's own fields among them. */
   filled: string[];
 }
 
@@ -18,20 +18,27 @@ function wordsOf({ label, name = "", value }: Button): string {
   return `${label} ${name} ${value}`.replaceAll("_", " ");
 }
 
+export function agrees(button: Button): boolean {
+  return AGREES.test(wordsOf(button));
+}
+
+export function declines(button: Button): boolean {
+  return DECLINES.test(wordsOf(button));
+}
+
 /** A form that wants typing is a login. A consent page has only boxes and buttons. */
 export function asksForInput({ controls }: HtmlForm): boolean {
-  return controls.some(({ type, value }) => type === "password" || (TYPED.has(type) && value === ""));
+  return controls.some((control) => control.type === "password" || (isTyped(control) && control.value === ""));
 }
 
 function chooseButton({ buttons }: HtmlForm, fields: Record<string, string>): Button | undefined {
   const named = buttons.find(({ name, value }) => name !== undefined && fields[name] === value);
-  const willing = buttons.filter((button) => !DECLINES.test(wordsOf(button)));
-  return named ?? willing.find((button) => AGREES.test(wordsOf(button))) ?? willing[0];
+  const willing = buttons.filter((button) => !declines(button));
+  return named ?? willing.find(agrees) ?? willing[0];
 }
 
-function submittedValue(control: Control, form: HtmlForm, fields: Record<string, string>): string | undefined {
-  const { name, type, value, checked } = control;
-  const given = Object.hasOwn(fields, name) ? fields[name] : undefined;
+function submittedValue(control: Control, form: HtmlForm, given: string | undefined): string | undefined {
+  const { type, value, checked } = control;
   if (type !== "checkbox" && type !== "radio") return given ?? value;
   const own = value || "on";
   if (given !== undefined) return given.split(" ").includes(own) || given === own ? own : undefined;
@@ -41,21 +48,24 @@ function submittedValue(control: Control, form: HtmlForm, fields: Record<string,
 
 function submissionOf(form: HtmlForm, fields: Record<string, string>): Submission {
   const button = chooseButton(form, fields);
+  const matched = matchFields(form.controls, fields);
   const values = form.controls.flatMap((control): [string, string][] => {
-    const value = submittedValue(control, form, fields);
+    const key = matched.get(control);
+    const value = submittedValue(control, form, key && fields[key]);
     return value === undefined ? [] : [[control.name, value]];
   });
   if (button?.name) values.push([button.name, button.value]);
-  const filled = form.controls.filter(({ name, type }) => type !== "hidden" && Object.hasOwn(fields, name));
-  return { form, action: button?.action ?? form.action, values, filled: filled.map(({ name }) => name) };
+  const filled = [...matched].flatMap(([{ type }, key]) => (type === "hidden" ? [] : [key]));
+  return { form, action: button?.action ?? form.action, values, filled };
 }
 
-/** A sentence on the boxes that went out empty, while values of the user's went unused: the names may be wrong. */
-export function misnamedFields({ form, filled }: Submission, unused: string[]): string | undefined {
-  const boxes = form.controls.filter(({ type }) => TYPED.has(type));
-  if (unused.length === 0 || boxes.every(({ name, value }) => value !== "" || filled.includes(name))) return undefined;
+/** The cure where boxes went out empty, while values of the user's went unused: the names may be wrong. */
+export function misnamedFields({ form, values }: Submission, unused: string[]): string | undefined {
+  const boxes = form.controls.filter(isTyped);
+  if (unused.length === 0 || boxes.every(({ name }) => values.some(([one, value]) => one === name && value !== "")))
+    return undefined;
   const names = boxes.map(({ name }) => name).join(", ");
-  return `The login form has the fields ${names}, and no ${unused.join(" or ")}. Use its names in the user's "form".`;
+  return `use the form's names in the user's "form": it has the fields ${names}, and no ${unused.join(" or ")}.`;
 }
 
 /** The form that takes most of the user's fields; failing that, one that only asks to go on. */
@@ -69,5 +79,5 @@ export function chooseSubmission({ forms }: Page, fields: Record<string, string>
       !/log.?out|sign.?out|abort|cancel/i.test(action) &&
       (!form.buttons[0] || chooseButton(form, fields)),
   );
-  return onward.find(({ form }) => form.buttons.some((button) => AGREES.test(wordsOf(button)))) ?? onward[0];
+  return onward.find(({ form }) => form.buttons.some(agrees)) ?? onward[0];
 }

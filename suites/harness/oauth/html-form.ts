@@ -5,6 +5,9 @@ export interface Control {
   type: string;
   value: string;
   checked: boolean;
+  id?: string;
+  label?: string;
+  autocomplete?: string;
 }
 
 export interface Button {
@@ -16,7 +19,8 @@ export interface Button {
 
 export interface HtmlForm {
   action: string;
-  method: "GET" | "POST";
+  /** Absent where the form names none. */
+  method?: "GET" | "POST";
   controls: Control[];
   buttons: Button[];
 }
@@ -25,6 +29,7 @@ export interface Page {
   title: string;
   forms: HtmlForm[];
   links: { href: string; label: string }[];
+  scripted: boolean;
   /** Where a `<meta http-equiv="refresh">` leads. */
   refresh?: string;
   /** What `<base>` says that relative URLs start from. */
@@ -37,7 +42,9 @@ const MAX_ELEMENTS = 20_000;
 
 /** What a browser without scripts could act on. URLs are as the page writes them. */
 export function parsePage(html: string): Page {
-  const page: Page = { title: "", forms: [], links: [] };
+  const page: Page = { title: "", forms: [], links: [], scripted: false };
+  const labels = new Map<string | undefined, { text: string }>();
+  let label: { text: string } | undefined;
   const formsById = new Map<string, HtmlForm>();
   /** A control may name its form, and then stand anywhere on the page. */
   const placings: (() => void)[] = [];
@@ -56,16 +63,21 @@ export function parsePage(html: string): Page {
         if (owner) add(owner);
       });
     const addControl = (kind: string): Control => {
-      const control = { name, type: kind, value, checked: "checked" in attributes };
+      const { autocomplete, "aria-label": spoken } = attributes;
+      const control: Control = { name, type: kind, value, checked: "checked" in attributes, id, autocomplete };
+      const outer = label;
+      placings.push(() => Object.assign(control, { label: (labels.get(id) ?? outer)?.text ?? spoken }));
       if (name) place(({ controls }) => controls.push(control));
       return control;
     };
     const readInto = <K extends string>(holder: Record<K, string>, member: K): void => {
       reading = { tag, add: (text) => void Object.assign(holder, { [member]: holder[member] + text }) };
     };
+    const isScript = tag === "script" && !/json|template/.test(type);
+    page.scripted ||= isScript || "onsubmit" in attributes || "onclick" in attributes;
     if ("disabled" in attributes) return;
     if (tag === "form") {
-      const method = attributes.method?.toUpperCase() === "POST" ? "POST" : "GET";
+      const method = (["GET", "POST"] as const).find((known) => known === attributes.method?.toUpperCase());
       form = { action: attributes.action?.trim() ?? "", method, controls: [], buttons: [] };
       page.forms.push(form);
       if (id) formsById.set(id, form);
@@ -85,6 +97,10 @@ export function parsePage(html: string): Page {
       readInto(link, "label");
     } else if (tag === "meta" && attributes["http-equiv"]?.toLowerCase() === "refresh") {
       page.refresh = /url *= *'?([^']+)/i.exec(attributes.content ?? "")?.[1];
+    } else if (tag === "label") {
+      label = { text: "" };
+      if (attributes.for) labels.set(attributes.for, label);
+      readInto(label, "text");
     } else if (tag === "base") page.base ??= href;
     else if (tag === "title" && page.title === "" && !reading) readInto(page, "title");
   };
@@ -98,6 +114,7 @@ export function parsePage(html: string): Page {
       depth--;
       if (tag === "form") form = undefined;
       else if (tag === "select") select = undefined;
+      else if (tag === "label") label = undefined;
       if (tag === reading?.tag) reading = undefined;
     },
   });

@@ -3,7 +3,8 @@ import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../context.ts";
 import { blocked } from "../outcome.ts";
 
-export type EndpointName = "authorization" | "token" | "introspection" | "revocation" | "userinfo";
+export type EndpointName =
+  "authorization" | "token" | "introspection" | "revocation" | "userinfo" | "pushedAuthorization";
 
 /** The metadata, for a check that judges it or rests on what it lacks. Its exchange is shown with the check. */
 export function metadataOf({ issuer, http }: Context): JsonObject | undefined {
@@ -13,7 +14,8 @@ export function metadataOf({ issuer, http }: Context): JsonObject | undefined {
 
 /** From the target file, else from the metadata. */
 export function optionalEndpoint({ target, issuer }: Context, name: EndpointName): string | undefined {
-  const advertised = issuer.metadata?.[`${name}_endpoint`];
+  const advertised =
+    issuer.metadata?.[`${name === "pushedAuthorization" ? "pushed_authorization_request" : name}_endpoint`];
   return target.settings.endpoints?.[name] ?? (isHttpUrl(advertised) ? advertised : undefined);
 }
 

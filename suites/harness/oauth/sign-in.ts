@@ -3,14 +3,14 @@ import type { Context } from "../context.ts";
 import { callHook } from "../hooks/hooks.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
-import { nameOf, type User } from "../target/user-field.ts";
+import type { User } from "../target/user-field.ts";
+import { whyStuck, withReason } from "./arrival.ts";
 import { type Authorization, type AuthorizationOptions, authorize } from "./code-flow.ts";
 import { optionalEndpoint } from "./issuer.ts";
-import { loginRefused } from "./refused-logins.ts";
+import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
 import type { UserAgent } from "./user-agent.ts";
-import { whyStuck } from "./walk.ts";
 
-/** What a user holds after signing in. The code flow always gives an access token and a browser; a hook may not. */
+/** What a user holds after signing in. The code flow always gives an access token; a hook may not. */
 export interface SignedIn {
   accessToken?: string;
   refreshToken?: string;
@@ -31,14 +31,19 @@ export function canSignIn(context: Context): boolean {
 }
 
 /** Blocks the check unless the flow ended in a code. */
-export function requireCode({ code, error, arrival }: Authorization, user: User): void {
+export function requireCode({ code, error, reason, arrival }: Authorization, user: User): void {
   if (code !== undefined) return;
-  const refused = `The server refused the authorization request with ${error}. Check client.scope, the client's registration and the user's "form".`;
-  const message = `Could not sign ${nameOf(user)} in. ${error ? refused : whyStuck(arrival)}`;
+  const login = arrival.at === "login" ? undefined : arrival.login;
+  const refused: Diagnosis = {
+    step: "the authorization request",
+    found: `The server refused it with ${error}${reason ? ` ("${reason.slice(0, 200)}")` : ""}.`,
+    cure: `check client.scope, the client's registration and the user's "form".`,
+  };
+  const diagnosis = error ? refused : whyStuck(arrival, user);
   // A server may answer a wrong password with a page that has no form, or by sending the browser back.
   const turnedAway = arrival.at === "page" ? arrival.reply.status < 500 || arrival.misnamed : error === "access_denied";
-  if (arrival.at !== "login" && arrival.typed && turnedAway) loginRefused(user, message);
-  blocked(message);
+  if (login?.hasTyped && turnedAway) login.refused(diagnosis);
+  throw new SignInFailure(user, diagnosis);
 }
 
 export function tokensOf(response: JsonObject): SignedIn {
@@ -56,10 +61,10 @@ export async function signInByCodeFlow(
   const { browser, client } = authorization;
   const reply = await authorization.redeem();
   if (!reply.ok || !reply.json || !isText(reply.json.access_token)) {
-    const cure = "Check the client's credential, and client.method.";
-    blocked(
-      `Could not sign ${nameOf(user)} in. The token endpoint answered the code with ${reply.summary} and no access token. ${cure}`,
-    );
+    const found = `The token endpoint answered the code with ${withReason(reply)} and no access token.`;
+    const bound = "; where the server binds tokens, set client.dpop or client.certificateBound";
+    const cure = `check the client's credential and client.method${reply.status === 400 ? bound : ""}.`;
+    throw new SignInFailure(user, { step: "the token request", found, cure });
   }
   return { ...tokensOf(reply.json), browser, client, scope: textOf(reply.json.scope) ?? options.scope ?? client.scope };
 }
@@ -69,6 +74,7 @@ export async function signIn(context: Context, user: User, options: Authorizatio
   const { hooks, client } = context.target.settings;
   if (!hooks?.signIn || (options.client ?? client) !== client) return signInByCodeFlow(context, user, options);
   const scope = options.scope ?? client?.scope;
+  context.http.signIns.count++;
   const answer = await callHook(context, "signIn", { user, scope });
   const [accessToken, refreshToken, idToken, cookie] = ["accessToken", "refreshToken", "idToken", "cookie"].map(
     (name) => textOf(answer[name]),

@@ -6,9 +6,17 @@ import type { Credentials } from "../target/credentials.ts";
 import type { Client } from "../target/settings.ts";
 import { authenticated } from "./client-auth.ts";
 import { endpoint } from "./issuer.ts";
+import { SignInFailure } from "./sign-in-failure.ts";
 
-export function clientOf({ target }: Context): Client {
-  return target.settings.client ?? blocked('This needs an OAuth client. Set "client".');
+export function clientOf({ target, issuer }: Context): Client {
+  if (target.unregistered)
+    throw new SignInFailure(undefined, { step: "the client's registration", ...target.unregistered });
+  return (
+    target.settings.client ??
+    blocked(
+      `This needs an OAuth client. Set "client"${issuer.metadata?.registration_endpoint ? ", or add --register" : ""}.`,
+    )
+  );
 }
 
 /** Posts a form as a client. */

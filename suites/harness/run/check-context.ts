@@ -77,6 +77,7 @@ export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, u
   const context: Context = {
     ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
     ...{ configuredSuites, revoker, parallel },
+    isShared: urgent,
     user: async () => (await takeUsers(1))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),

@@ -1,16 +1,13 @@
 import { dirname, extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
-import { isObject } from "../../../protocol/json.ts";
+import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { parseSavedJson } from "../../../protocol/saved-json.ts";
-import type { Field } from "./fields.ts";
 import { readCertificateFile } from "./key-fields.ts";
-import { checkSchema } from "./schema-check.ts";
-import type { Settings } from "./settings.ts";
-import { readTarget, type Source, type Target } from "./target.ts";
+import type { Source } from "./target.ts";
 import { readUserBytes, readUserFile } from "./user-file.ts";
 
-export interface TargetOptions {
+export interface SourceOptions {
   /** The path of a target file, or its content. */
   config?: string | object;
   /** These two replace the file's. */
@@ -59,23 +56,22 @@ async function readSource(path: string): Promise<Pick<Source, "value" | "places"
   );
 }
 
-export async function loadTargetFile(
-  targetFile: Field<Settings>,
-  { config = {}, issuer, ca }: TargetOptions,
-): Promise<Target> {
+/** The source with these top-level settings in place of its own. */
+export function withSettings(source: Source, settings: JsonObject): Source {
+  if (!isObject(source.value)) return source;
+  const places = new Map(source.places);
+  for (const key of Object.keys(settings)) places.delete(`/${key}`);
+  return { ...source, places, value: { ...source.value, ...settings } };
+}
+
+export async function loadSource({ config = {}, issuer, ca }: SourceOptions): Promise<Source> {
   const source: Source =
     typeof config === "string"
       ? { ...(await readSource(config)), name: `${WHAT} ${config}`, folder: dirname(resolve(config)) }
       : { value: config, name: "the target", folder: process.cwd() };
-  if (isObject(source.value)) {
-    const value = { ...source.value };
-    if (issuer !== undefined) {
-      value.issuer = issuer;
-      source.places?.delete("/issuer");
-    }
-    if (ca !== undefined)
-      value.http = { ...(isObject(value.http) ? value.http : {}), ca: readCertificateFile(ca, "the CA") };
-    source.value = value;
-  }
-  return readTarget(targetFile, source, (value) => checkSchema(targetFile, value));
+  const { http } = isObject(source.value) ? source.value : {};
+  return withSettings(source, {
+    ...(issuer !== undefined && { issuer }),
+    ...(ca !== undefined && { http: { ...(isObject(http) ? http : {}), ca: readCertificateFile(ca, "the CA") } }),
+  });
 }

@@ -87,3 +87,8 @@ export class Place {
     });
   }
 }
+
+/** Text that is not ours must not read the environment: a server could otherwise have a secret sent to itself. */
+export function literal(text: string): string {
+  return text.replace(/\$\{(?=[A-Za-z_]\w*\})/g, "$$$${");
+}

@@ -1,14 +1,18 @@
 import { FormatError } from "../../../protocol/errors.ts";
+import { isObject } from "../../../protocol/json.ts";
 import { credentialMembers, requireCredential } from "./credentials.ts";
 import {
+  choice,
   dictionary,
   type Field,
   flag,
+  jsonObject,
   list,
   listenAddress,
   number,
   refined,
   type Section,
+  secret,
   section,
   text,
   url,
@@ -31,14 +35,43 @@ function requireAbsolute(uri: string): void {
   if (!URL.canParse(uri)) throw new FormatError("it is not an absolute URI; write it as it is registered");
 }
 
-const clientMembers = {
-  ...credentialMembers,
-  redirectUri: refined(text("A registered redirect URI. It is never called."), requireAbsolute),
+function requirePath(path: string): void {
+  if (!/^(\/[\w.~-]+)+\/?$/.test(path)) throw new FormatError("it is not a plain path; write it as in /oauth2/v1/keys");
+}
+
+const flowMembers = {
+  redirectUri: refined(
+    text("A registered redirect URI. It is never called, except with --interactive."),
+    requireAbsolute,
+  ),
   scope: text("The scope to ask for. Include offline_access where refresh tokens need it."),
   resource: text("A resource parameter to send with every sign-in, for a server that demands one."),
   authorizationParams: dictionary("More parameters for the authorization request.", text("A value.")),
+  par: flag("Always or never pushes authorization requests. If not given, only where the server demands it."),
 };
+const clientMembers = { ...credentialMembers, ...flowMembers };
 const client = refined(section("An OAuth client that may sign users in.", clientMembers, ["id"]), requireCredential);
+
+const { method, dpop, certificateBound } = credentialMembers;
+const registration = section("Lets a run register the clients that this file lacks, by RFC 7591. true will do.", {
+  initialAccessToken: secret("For a server that does not let anybody register."),
+  metadata: jsonObject("More members for the request, or other values for the usual ones."),
+  ...{ ...flowMembers, method, dpop, certificateBound },
+});
+
+export type Registration = ValueOf<typeof registration>;
+
+const register: Field<Registration | undefined> = {
+  schema: { ...registration.schema, type: ["object", "boolean"] },
+  tidy: (value, place) => (isObject(value) ? registration : flag("")).tidy(value, place),
+  read: (value: boolean | object, place) =>
+    value ? registration.read((value === true ? {} : value) as never, place) : undefined,
+};
+
+const browser = section("The browser for login pages that need scripts.", {
+  path: text("Its program. The machine's Chromium, Chrome or Edge if not given."),
+  use: choice("auto, if not given, starts it only at a page that needs it.", ["auto", "always", "never"]),
+});
 
 const http = section("How to reach the target.", {
   ca: certificates("A CA to trust, beside the usual ones."),
@@ -61,7 +94,8 @@ const idp = section(
     key: signingKey("The key that signs ID tokens and revocation requests."),
     secondKey: signingKey("Another key that the target knows, best of the other algorithm (RS256 or ES256)."),
     clientId: text("The target's client id at the IdP: the sub of a revocation request."),
-    listen: listenAddress("Where the harness serves the IdP during a run."),
+    listen: listenAddress("Where a run, or the idp command, serves the IdP."),
+    jwksPath: refined(text("One more path at which it serves its keys."), requirePath),
     tls: refined(
       section("Serves it over TLS.", { cert: certificates("The server certificate."), key: signingKey("Its key.") }, [
         "cert",
@@ -95,11 +129,15 @@ const members = {
     introspection: url("The RFC 7662 endpoint."),
     revocation: url("The RFC 7009 endpoint."),
     userinfo: url("The OpenID UserInfo endpoint."),
+    pushedAuthorization: url("The RFC 9126 endpoint."),
+    registration: url("The RFC 7591 endpoint."),
     jwks: keySource("The issuer's keys."),
   }),
   http: refined(http, requireKeyOfCertificate),
   client,
   secondClient: client,
+  register,
+  browser,
   idp: refined(idp, ({ listen, key }) => {
     if (listen && !key) throw new FormatError('"listen" is set without "key"; add the key, which `init` makes');
   }),

@@ -23,6 +23,12 @@ export interface Target {
   programs: Record<string, Program | undefined>;
   /** Our own reference, in this process. */
   embedded: boolean;
+  /** The folder of the reports, where a failed sign-in leaves its screenshot. */
+  out?: string;
+  /** Shows a text to the person who signs users in. Without it, nobody is asked. */
+  askPerson?: (text: string) => void;
+  /** Why the run could not register the client that it lacks. */
+  unregistered?: { found: string; cure: string };
 }
 
 export interface Source {

@@ -1,7 +1,9 @@
 import { dictionary, type Field, NO_VALUE, refined, section, spelled, text, type ValueOf } from "./fields.ts";
+import { totp } from "./totp-field.ts";
 
 /** A field of a login page that says who signs in. Any other may be a password. */
-const NAMES_THE_USER = /^(?:j_|pf\.)?(?:user_?(?:name|id)?|login(?:_?(?:id|name))?|e-?mail|identifier|account)$/i;
+export const NAMES_THE_USER =
+  /^(?:j_|pf\.)?(?:user_?(?:name|id)?|login(?:_?(?:id|name))?|e-?mail|identifier|account)$/i;
 
 const formValue: Field<string> = {
   schema: { type: "string" },
@@ -25,7 +27,8 @@ const members = {
   phone: text("A number in E.164 form, for the format phone_number."),
   did: text("A DID URL, for the format did."),
   uri: text("A URI, for the format uri."),
-  form: dictionary("The login page's fields, by name.", formValue),
+  form: dictionary("The login page's fields, by name, id, label or autocomplete.", formValue),
+  totp: totp("The base32 secret of a second factor, or its otpauth:// URI."),
   loginHint: text("Sent as login_hint, for a server that picks the IdP by it."),
 };
 

@@ -1,0 +1,81 @@
+import type { Reply } from "../http/reply.ts";
+import type { User } from "../target/user-field.ts";
+import { asksForCode, isTyped } from "./field-matching.ts";
+import { asksForInput } from "./form-filling.ts";
+import type { Page } from "./html-form.ts";
+import { CHECK_FORM, type Login, withoutQuery } from "./login.ts";
+import type { Diagnosis } from "./sign-in-failure.ts";
+
+interface Stuck {
+  at: "page";
+  url: string;
+  reply: Reply;
+  page: Page;
+  login?: Login;
+  /** The cure, where the user's `form` seems to have the wrong names. */
+  misnamed?: string;
+  /** What only a browser could tell: a request that it was denied, and where its screenshot is. */
+  seen?: string;
+}
+
+/** Where a walk through the server's pages ended. */
+export type Arrival =
+  | { at: "end"; url: string; login?: Login }
+  /** The user has to authenticate: a login form, or the IdP. */
+  | { at: "login"; url: string }
+  | Stuck;
+
+export const OTHER_WAYS = "sign in yourself with --interactive, or set hooks.signIn.";
+
+/** The error of an OAuth endpoint, with its reason where it gives one. */
+export function withReason(reply: Reply): string {
+  const reason = reply.json?.error_description ?? reply.json?.message;
+  return typeof reason === "string" ? `${reply.summary} ("${reason.slice(0, 200)}")` : reply.summary;
+}
+
+/** To be sent to any IdP is to be asked to authenticate, even if that IdP still has a session. */
+export function isOtherIdp({ url, body }: { url: string; body?: unknown }, start: string): boolean {
+  if (!URL.canParse(url) || new URL(url).origin === new URL(start).origin) return false;
+  const fields = new URLSearchParams(`${new URL(url).search}&${typeof body === "string" ? body : ""}`);
+  return (
+    fields.has("SAMLRequest") || (fields.has("client_id") && (fields.has("response_type") || fields.has("request_uri")))
+  );
+}
+
+function whyAtPage({ url, reply, page, login, misnamed }: Stuck, user: User): Diagnosis {
+  const where = `${withoutQuery(url)}${page.title.trim() && ` ("${page.title.trim()}")`}`;
+  const answered = `${reply.url === url ? where : withoutQuery(reply.url)} answered ${withReason(reply)}.`;
+  if (misnamed) return { step: "the login page", found: answered, cure: misnamed };
+  const wanted = page.forms.filter(asksForInput).flatMap(({ controls }) => controls.filter(isTyped));
+  if (login?.hasTyped && !user.totp && wanted.some(asksForCode)) {
+    const cure = 'give the base32 secret of the second factor as the user\'s "totp".';
+    return { step: "the second factor", found: `The page at ${where} asks for a code.`, cure };
+  }
+  if (wanted[0] && reply.status < 500) {
+    const names = wanted.map(({ name, id, label }) => name || id || label).join(", ");
+    const cure = `give their values in the user's "form"${user.form ? "" : ', under "users", or add --interactive'}.`;
+    return { step: "the login page", found: `The form at ${where} has the fields ${names}.`, cure };
+  }
+  const step = login?.hasTyped ? "the pages after the login" : "the authorization request";
+  if (reply.status >= 500) return { step, found: answered, cure: "look in the server's log." };
+  if (!reply.ok)
+    return { step, found: answered, cure: login?.hasTyped ? CHECK_FORM : "check client.id and client.redirectUri." };
+  if (login?.hasTyped) {
+    return {
+      step,
+      found: `The login ended on the page at ${where}.`,
+      cure: `${CHECK_FORM} If they are right, ${OTHER_WAYS}`,
+    };
+  }
+  return { step: "the login page", found: `The page at ${where} has no form to go on with.`, cure: OTHER_WAYS };
+}
+
+/** Why a walk that should have ended did not. */
+export function whyStuck(arrival: Arrival, user: User): Diagnosis {
+  if (arrival.at !== "page") {
+    const found = `It ended at ${withoutQuery(arrival.url)} with neither a code nor an error.`;
+    return { step: "the redirect", found, cure: "let the client use the code flow, with the answer in the query." };
+  }
+  const diagnosis = whyAtPage(arrival, user);
+  return { ...diagnosis, found: diagnosis.found + (arrival.seen ?? "") };
+}

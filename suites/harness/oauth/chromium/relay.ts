@@ -1,0 +1,173 @@
+import type { CDPSession } from "playwright-core";
+import type { Context } from "../../context.ts";
+import { type HttpRequest, isPublicHeader, isRefusal } from "../../http/client.ts";
+import type { Reply } from "../../http/reply.ts";
+import { isEveryday } from "../../secrets/secret-spellings.ts";
+import { withoutQuery } from "../login.ts";
+import { reach } from "../user-agent.ts";
+
+interface Paused {
+  requestId: string;
+  frameId: string;
+  resourceType: string;
+  request: {
+    url: string;
+    urlFragment?: string;
+    method: string;
+    headers: Record<string, string>;
+    postDataEntries?: { bytes?: string }[];
+  };
+}
+
+export interface Route {
+  /** The page at which the browser takes over, where the harness has fetched it already. */
+  held?: Reply;
+  /** Whether the walk ends at this request, which is then not made. */
+  stopsAt(request: { url: string; body?: string }, isDocument: boolean): boolean;
+}
+
+/** Nobody looks at these, or they never end. */
+const UNNEEDED = new Set([
+  "Image",
+  "Font",
+  "Media",
+  "Manifest",
+  "Ping",
+  "EventSource",
+  "CSPViolationReport",
+  "Prefetch",
+]);
+const ASSETS = new Set(["Script", "Stylesheet"]);
+/** A server may tie a session to the user agent, and the harness goes on with the session. */
+const OWN_HEADERS = /^(host|content-length|content-encoding|transfer-encoding|accept-encoding|user-agent|sec-ch-.*)$/;
+
+/** The network stack would add these, and is never reached. */
+function fetchMetadata(url: string, from: string | undefined, isDocument: boolean): Record<string, string> {
+  const [to, origin] = [new URL(url), from && URL.canParse(from) ? new URL(from) : undefined];
+  const near = origin?.hostname === to.hostname ? "same-site" : "cross-site";
+  const site = origin ? (origin.origin === to.origin ? "same-origin" : near) : "none";
+  return { "sec-fetch-site": site, "sec-fetch-mode": isDocument ? "navigate" : "cors" };
+}
+
+/** Makes a page's requests with the harness's own client, so that its CA, proxy, guard and redaction hold. */
+export class Relay {
+  /** How many requests are under way, and when the last began or ended. */
+  pending = 0;
+  busyAt = performance.now();
+  /** How many pages and calls there have been, which leaves out scripts and styles. */
+  calls = 0;
+  document: Reply | undefined;
+  /** The last call that the server refused. */
+  refusal: Reply | undefined;
+  /** What ends the sign-in, and what may explain one that gets no further. */
+  fatal: unknown;
+  unanswered: unknown;
+  denied: string | undefined;
+  /** The secrets that were typed, and whether their form says `method=get`. */
+  readonly secrets = new Map<string, { byGet: boolean }>();
+  keptOutOfUrl = false;
+  readonly #context: Context;
+  readonly #session: CDPSession;
+  readonly #route: Route;
+  #mainFrame: string | undefined;
+
+  constructor(context: Context, session: CDPSession, route: Route) {
+    this.#context = context;
+    this.#session = session;
+    this.#route = route;
+  }
+
+  /** Playwright's own routing would not see the request that follows a redirect. */
+  async start(): Promise<void> {
+    this.#session.on("Fetch.requestPaused", (paused) => {
+      this.#busy(1);
+      const { requestId } = paused;
+      this.#answer(paused)
+        .catch(() => this.#session.send("Fetch.failRequest", { requestId, errorReason: "Aborted" }))
+        .catch(() => undefined)
+        .finally(() => this.#busy(-1));
+    });
+    // No request is made for a redirect URI in an app's own scheme.
+    this.#session.on("Page.frameRequestedNavigation", ({ url }) => {
+      if (!/^https?:/.test(url)) this.#route.stopsAt({ url }, true);
+    });
+    await Promise.all([this.#session.send("Fetch.enable"), this.#session.send("Page.enable")]);
+  }
+
+  #busy(change: number): void {
+    this.pending += change;
+    this.busyAt = performance.now();
+  }
+
+  #isInUrl(url: string, isTrusted: boolean): boolean {
+    const { searchParams, href } = new URL(url);
+    return [...this.secrets].some(([secret, { byGet }]) => {
+      if (byGet && isTrusted) return false;
+      if (isEveryday(secret))
+        return [...searchParams].some(([name, value]) => value === secret && /pass|pw/i.test(name));
+      const isAnywhere = secret.length >= 8 && [secret, encodeURIComponent(secret)].some((one) => href.includes(one));
+      return isAnywhere || [...searchParams.values()].includes(secret);
+    });
+  }
+
+  async #answer({ requestId, frameId, resourceType, request }: Paused): Promise<void> {
+    const { url, method, urlFragment = "", postDataEntries } = request;
+    const fulfil = async (responseCode: number, reply?: Reply): Promise<void> => {
+      const names = Object.keys(reply?.headers ?? {}).filter((name) => !OWN_HEADERS.test(name));
+      const responseHeaders = names.flatMap((name) => reply?.lines(name).map((value) => ({ name, value })) ?? []);
+      const body = responseCode === 204 ? "" : reply?.body.toString("base64");
+      const answer = { requestId, responseCode, responsePhrase: "Relayed", responseHeaders, body };
+      await this.#session.send("Fetch.fulfillRequest", answer);
+    };
+    const isFirst = this.#mainFrame === undefined;
+    this.#mainFrame ??= frameId;
+    const isDocument = resourceType === "Document" && frameId === this.#mainFrame;
+    if (isFirst && this.#route.held) {
+      this.document = this.#route.held;
+      return fulfil(this.document.status, this.document);
+    }
+    const body =
+      postDataEntries && Buffer.concat(postDataEntries.map(({ bytes = "" }) => Buffer.from(bytes, "base64")));
+    // After 204 a browser stays on its page.
+    if (!isFirst && this.#route.stopsAt({ url: url + urlFragment, body: body?.toString() }, isDocument))
+      return fulfil(204);
+    if (UNNEEDED.has(resourceType) || url.endsWith("/favicon.ico")) return fulfil(204);
+    const { http } = this.#context;
+    const isTrusted = await http.requireTrusted(url).then(
+      () => true,
+      () => false,
+    );
+    if (this.#isInUrl(url, isTrusted)) {
+      this.keptOutOfUrl = true;
+      return fulfil(204);
+    }
+    const given = Object.fromEntries(
+      Object.entries(request.headers).map(([name, value]) => [name.toLowerCase(), value]),
+    );
+    const isAsset = ASSETS.has(resourceType);
+    const added = isAsset ? {} : fetchMetadata(url, given.origin ?? given.referer, resourceType === "Document");
+    const mayGo = ([name]: [string, string]): boolean =>
+      !OWN_HEADERS.test(name) && (isTrusted || isPublicHeader(name) || (isDocument && name === "cookie"));
+    const headers = Object.fromEntries(Object.entries({ ...added, ...given }).filter(mayGo));
+    const outgoing: HttpRequest = { url, method, headers, body, raw: true };
+    const isShown = isDocument || (isTrusted && !isAsset);
+    if (isShown) this.calls++;
+    const reply = await reach({ ...this.#context, http: isShown ? http : http.aside() }, outgoing).catch(
+      (error: unknown) => {
+        const sent = body?.toString() ?? "";
+        const holdsSecret =
+          [...this.secrets.keys()].some((secret) => sent.includes(secret)) || http.secrets.strip(sent) !== sent;
+        if (isDocument || (holdsSecret && isRefusal(error) && this.secrets.size > 0 && /pass|pw|code/i.test(sent)))
+          this.fatal ??= error;
+        else if (isTrusted) this.unanswered = error;
+        else this.denied ??= withoutQuery(url);
+        throw error;
+      },
+    );
+    if (isDocument) [this.document, this.refusal] = [reply, undefined];
+    else if (isShown && reply.status >= 400 && (method !== "GET" || reply.status >= 500)) this.refusal = reply;
+    if (!reply.location || /^https?:/.test(reply.location)) return fulfil(reply.status, reply);
+    await fulfil(204, reply);
+    this.#route.stopsAt({ url: reply.location }, true);
+  }
+}

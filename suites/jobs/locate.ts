@@ -1,0 +1,129 @@
+import { InputError, ifWellFormed } from "../../protocol/errors.ts";
+import { parameterOf } from "../../protocol/http-grammar.ts";
+import { asList, isText } from "../../protocol/json.ts";
+import { linkTargets, parseLinks, RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
+import { MCP_PING } from "../../protocol/mcp.ts";
+import { scopesOf } from "../../protocol/oauth.ts";
+import { isIssuerAt, namesResource, resourceMetadataLocations } from "../../protocol/resource-location.ts";
+import { resourceUriMismatch } from "../../protocol/resource-uri.ts";
+import { isHttpUrl } from "../../protocol/well-known.ts";
+import { parseChallenges, resourceMetadataOf } from "../../protocol/www-authenticate.ts";
+import type { Http } from "../harness/http/client.ts";
+import type { Reply } from "../harness/http/reply.ts";
+import { discoverIssuer, type Issuer } from "../harness/oauth/issuer-metadata.ts";
+import { orNothing } from "../harness/shared-work.ts";
+
+/** A resource may name many. The first few are tried. */
+const MOST_ISSUERS = 3;
+
+/** What a protected resource says of itself, in either revision. The discovery suite judges it; this only follows it. */
+export interface Resource {
+  url: string;
+  /** The value for the `resource` parameter, where it gives one that fits its URL. */
+  identifier?: string;
+  issuers: string[];
+  scopes: string[];
+}
+
+/** What is at a URL: an issuer, a resource with or without its issuer, or neither. */
+export interface Place {
+  issuer?: Issuer & { url: string };
+  resource?: Resource;
+  /** For neither: one sentence on what was found. */
+  found?: string;
+}
+
+const JSON_ONLY = { accept: "application/json" };
+
+function isChallenge(reply: Reply): boolean {
+  const named = `${reply.header("www-authenticate")} ${reply.header("link")}`;
+  const isOAuth = new RegExp(`(^|,)\\s*(Bearer|DPoP)\\b|resource_metadata|${RESOURCE_URI}|${SERVER_METADATA_URI}`, "i");
+  return !reply.ok && isOAuth.test(named);
+}
+
+/** An MCP server may answer GET with 405, or another error, before it looks for a token. */
+async function knock(http: Http, url: string): Promise<Reply> {
+  const reply = await http.send({ url, headers: JSON_ONLY });
+  if (isChallenge(reply) || ![400, 404, 405, 406].includes(reply.status)) return reply;
+  const posted = await orNothing(http.send({ url, ...MCP_PING }));
+  return posted && (isChallenge(posted) || posted.status === 401) ? posted : reply;
+}
+
+/** RFC 9728. Section 3.3: metadata that describes another resource is not used. */
+async function byMetadata(http: Http, url: string, pointer?: string): Promise<Resource | undefined> {
+  for (const location of isHttpUrl(pointer) ? [pointer] : resourceMetadataLocations(url)) {
+    const reply = await orNothing(http.get(location, JSON_ONLY));
+    const { resource, authorization_servers, scopes_supported } = (reply?.ok && reply.json) || {};
+    if (!isText(resource)) continue;
+    const fits = namesResource(resource, url) || (isHttpUrl(resource) && !resourceUriMismatch(resource, url));
+    if (!fits) return { url, issuers: [], scopes: [] };
+    const issuers = asList(authorization_servers).filter(isHttpUrl);
+    return { url, identifier: resource, issuers, scopes: asList(scopes_supported).filter(isText) };
+  }
+  return undefined;
+}
+
+/** Distributed OAuth section 2. */
+async function byLinks(http: Http, url: string, reply: Reply): Promise<Resource | undefined> {
+  const links = ifWellFormed(() => parseLinks(reply.header("link") ?? "")) ?? [];
+  const [identifier] = linkTargets(links, RESOURCE_URI, url);
+  if (identifier === undefined || resourceUriMismatch(identifier, url)) return undefined;
+  const issuers: string[] = [];
+  for (const location of linkTargets(links, SERVER_METADATA_URI, url).slice(0, MOST_ISSUERS)) {
+    const issuer = (await orNothing(http.get(location, JSON_ONLY)))?.json?.issuer;
+    if (isIssuerAt(issuer, location)) issuers.push(issuer);
+  }
+  return { url, identifier, issuers, scopes: [] };
+}
+
+async function resourceBehind(http: Http, url: string, reply: Reply): Promise<Resource | undefined> {
+  const challenges = ifWellFormed(() => parseChallenges(reply.header("www-authenticate") ?? "")) ?? [];
+  const pointer = resourceMetadataOf(challenges);
+  const linked = pointer === undefined ? await byLinks(http, url, reply) : undefined;
+  const described = linked ?? (await byMetadata(http, url, pointer));
+  if (!described) return isChallenge(reply) ? { url, issuers: [new URL(url).origin], scopes: [] } : undefined;
+  const challenged = challenges.flatMap((challenge) => scopesOf(parameterOf(challenge, "scope")));
+  return challenged[0] ? { ...described, scopes: challenged } : described;
+}
+
+export async function resourceAt(http: Http, url: string): Promise<Resource | undefined> {
+  const reply = await orNothing(knock(http, url));
+  return reply && resourceBehind(http, url, reply);
+}
+
+async function issuerOf(http: Http, { url, issuers }: Resource): Promise<Place["issuer"]> {
+  // A resource over TLS cannot vouch for plain http.
+  const usable = issuers.filter((one) => !/[?#]/.test(one) && (/^https:/i.test(one) || /^http:/i.test(url)));
+  for (const named of usable.slice(0, MOST_ISSUERS)) {
+    const issuer = await discoverIssuer(http, named).catch((error: unknown) =>
+      error instanceof InputError ? undefined : Promise.reject(error),
+    );
+    if (issuer?.metadata) return { ...issuer, url: String(issuer.metadata.issuer) };
+  }
+  return undefined;
+}
+
+function describe(reply: Reply): string {
+  if (reply.location) return `a redirect to ${reply.location.replace(/[?#].*/s, "")}`;
+  const scheme = /^[\w-]+/.exec(reply.header("www-authenticate") ?? "")?.[0];
+  if (scheme) return `${reply.status} and a ${scheme} challenge`;
+  return `${reply.status}${reply.mediaType && ` (${reply.mediaType})`} and no OAuth challenge`;
+}
+
+/** Throws an `InputError` where nothing answers. */
+export async function locate(http: Http, url: string): Promise<Place> {
+  const bare = url.replace(/[?#].*/s, "");
+  const own = await discoverIssuer(http, bare);
+  if (own.metadata && bare === url) {
+    // One URL may be both, as a small MCP server's is.
+    const resource = await byMetadata(http, url);
+    const isBoth = resource?.identifier !== undefined && (await orNothing(knock(http, url)))?.status === 401;
+    return { issuer: { ...own, url }, resource: isBoth ? resource : undefined };
+  }
+  const reply = await orNothing(knock(http, url));
+  const resource = reply && (await resourceBehind(http, url, reply));
+  if (resource) return { resource, issuer: await issuerOf(http, resource) };
+  if (own.metadata || own.problem || !reply) return { issuer: { ...own, url } };
+  const found = `it has no metadata, and answers with ${describe(reply)}`;
+  return { found: `${url} is neither an issuer nor a protected resource: ${found}.` };
+}
