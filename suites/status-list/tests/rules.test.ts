@@ -41,7 +41,7 @@ test.each([
 });
 
 test.each([
-  ["jwt", [{ sub: `${uri}/` }], /^fail sub .*closing slash/],
+  ["jwt", [{ sub: `${uri}/` }], /^fail sub .*slash at the end/],
   ["jwt", [{ sub: "http://localhost/lists/1" }], /^fail sub .*public URL/],
   ["jwt", [{ iat: now + 3600 }], /^fail iat .*3600 s ahead/],
   ["jwt", [{ exp: 3600 }], /^fail not-expired .*duration/],
