@@ -44,3 +44,6 @@ export function withQuery(url: string, parameters: Record<string, string | undef
   }
   return result.href;
 }
+
+/** RFC 8628 section 3.4. */
+export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";

@@ -59,6 +59,7 @@ export const FLAWED_JWTS = {
   "with a word as iat": withClaims(() => ({ iat: "now" })),
   "with a word as exp": withClaims(() => ({ exp: "never" })),
   "with an unknown iss": withClaims(() => ({ iss: "https://unknown-idp.example.test" })),
+  "with a longer path in iss": withClaims(({ issuer }) => ({ iss: `${issuer.replace(/\/$/, "")}/unknown-tenant` })),
   "with an unknown sub": withClaims(() => ({ sub: "unknown-integration" })),
   "with another server as aud": withClaims((_, audience) => ({
     aud: `https://other.example.test${new URL(audience).pathname}`,

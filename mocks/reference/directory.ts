@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../protocol/json.ts";
 import { type SigningKey, verificationKey } from "../../protocol/keys.ts";
-import { randomToken } from "../../protocol/oauth.ts";
+import { DEVICE_GRANT, randomToken } from "../../protocol/oauth.ts";
 import type { IdpAccount } from "../actors/idp.ts";
 import type { Account, Client, Tenant } from "./server/model.ts";
 
@@ -21,7 +21,7 @@ export class Directory {
     this.users = NAMES.map((name, at) => this.#account(name, at + 1, home));
     this.otherTenantUser = this.#account("neighbour", 20, other);
     this.unrevocableUser = { ...this.#account("unrevocable", 30, home), unrevocable: true };
-    const grantTypes = ["authorization_code", "refresh_token", "client_credentials"];
+    const grantTypes = ["authorization_code", "refresh_token", "client_credentials", DEVICE_GRANT];
     const common = { redirectUri: REDIRECT_URI, grantTypes, scopes: ["openid", "offline_access", "read", "write"] };
     this.clients.set("app", { id: "app", secret: randomToken(), ...common });
     this.clients.set("second-app", { id: "second-app", key: verificationKey(secondClientKey), ...common });

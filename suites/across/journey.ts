@@ -9,8 +9,8 @@ import { attempt, blocked, type Context, isOutcome, Outcome, poll, type Reply, s
 import { ENDPOINT, settleSeconds } from "../revocation/drivers/server/endpoint.ts";
 import { type EventStream, openEventStream } from "../revocation/drivers/server/event-stream.ts";
 import { eventObservation, isAbout } from "../revocation/drivers/server/events.ts";
-import { persist, unlessRefused } from "../revocation/drivers/server/sign-in.ts";
-import { beginTrial, type Trial } from "../revocation/drivers/server.ts";
+import { retrySignIn, signInUser, unlessRefused } from "../revocation/drivers/server/sign-in.ts";
+import { type Account, takeAccount } from "../revocation/drivers/server.ts";
 import { isConfigured } from "../revocation/settings.ts";
 import { isActive } from "../status-list/drivers/provider/changes.ts";
 import { excuseCache, patienceFor, snapshot } from "../status-list/drivers/provider/statuses.ts";
@@ -77,7 +77,7 @@ async function revisit(context: Context, station: Station, token: string): Promi
   return { oldWorks, reply: station.reply };
 }
 
-async function awaitEvent({ context, user }: Trial, stream: EventStream): Promise<boolean> {
+async function awaitEvent({ context, user }: Account, stream: EventStream): Promise<boolean> {
   return poll(context, settleSeconds(context), async () =>
     (await stream()).some((event) => isAbout(context, event, user)),
   );
@@ -88,7 +88,7 @@ async function comeBack(
   signIn: () => Promise<string | undefined>,
   working: { name: StationName; station: Station }[],
 ): Promise<Journey["comeback"]> {
-  const fresh = await unlessRefused(() => persist(context, signIn));
+  const fresh = await unlessRefused(() => retrySignIn(context, signIn));
   const refusing: StationName[] = [];
   for (const { name, station } of working) {
     if (!fresh || !(await poll(context, settleSeconds(context), () => station.takes(fresh)))) refusing.push(name);
@@ -103,15 +103,19 @@ export async function journey(context: Context): Promise<Journey> {
   if (!canSignIn(context)) skip("The target gives users no access tokens.");
   const found = await part(() => discover(context));
   const events = await part(() => eventStream(context));
-  const trial = await part(() => beginTrial(context));
-  if (trial instanceof Outcome) throw trial;
+  const account = await part(() => takeAccount(context));
+  if (account instanceof Outcome) throw account;
 
   const resource = found instanceof Outcome ? undefined : found;
   const signIn = async (): Promise<string | undefined> =>
-    (resource ? await new Visitor(context, trial.user).signIn(resource.url, resource.identifier) : await trial.enter())
-      .accessToken;
-  const probes = await trial.signIn();
-  const token = await part(async () => (await persist(context, signIn)) ?? skip("Signing in gives no access token."));
+    (resource
+      ? await new Visitor(context, account.user).signIn(resource.url, resource.identifier)
+      : await signInUser(context, account.user)
+    ).accessToken;
+  const probes = await account.signIn();
+  const token = await part(
+    async () => (await retrySignIn(context, signIn)) ?? skip("Signing in gives no access token."),
+  );
   if (token instanceof Outcome) throw token;
 
   const makers: Record<StationName, () => Station> = {
@@ -131,12 +135,12 @@ export async function journey(context: Context): Promise<Journey> {
   const stream = events instanceof Outcome ? events : await events();
   if (!(stream instanceof Outcome)) await stream();
 
-  const issued = { ...readIssued(token), holder: { user: trial.user, client: settings.client } };
+  const issued = { ...readIssued(token), holder: { user: account.user, client: settings.client } };
   const wasActive = await isActive(context, issued);
-  const revoked = await part(() => trial.control(probes));
+  const revoked = await part(() => account.control(probes));
   if (revoked instanceof Outcome) throw revoked;
   const [eventCame, ...visits] = await Promise.all([
-    stream instanceof Outcome ? stream : attempt(() => awaitEvent(trial, stream)),
+    stream instanceof Outcome ? stream : attempt(() => awaitEvent(account, stream)),
     ...stations.map((station) =>
       station instanceof Outcome ? station : attempt(() => revisit(context, station, token)),
     ),

@@ -9,14 +9,26 @@ export interface Proof {
   marks: string[];
 }
 
-const exchanges = new WeakMap<object, Exchange>();
+/** From what was seen to its exchange, or to something else that was seen. */
+const origins = new WeakMap<object, object>();
 
 /** Lets a reply, a request that a mock received, or a program's answer stand for its exchange. */
 export function linkExchange(seen: object, exchange: Exchange): void {
-  exchanges.set(seen, exchange);
+  origins.set(seen, exchange);
+}
+
+/** Lets a part of something seen, such as a token in a reply, stand for the same exchange. */
+export function foundIn<T extends object>(seen: object, part: T): T {
+  origins.set(part, seen);
+  return part;
+}
+
+function exchangeOf(seen: object | undefined): Exchange | undefined {
+  const origin = seen && origins.get(seen);
+  return origin === seen ? (origin as Exchange | undefined) : exchangeOf(origin);
 }
 
 /** `seen` is a reply, a request that a mock received, or a program's answer. Without one, this proves nothing. */
 export function proves(seen: object | undefined, caption: string, ...marks: string[]): Proof {
-  return { exchange: seen && exchanges.get(seen), caption, marks };
+  return { exchange: exchangeOf(seen), caption, marks };
 }

@@ -3,7 +3,7 @@ export { type Check, ledger, levelOf, type Requirement, type Suite } from "../ha
 export type { Context, Fixture, Revoker } from "../harness/context.ts";
 export type { Reply } from "../harness/http/reply.ts";
 export { blocked, broken, type Detail, isOutcome, needsExtra, Outcome, show, skip } from "../harness/outcome.ts";
-export { type Proof, proves } from "../harness/proof.ts";
+export { foundIn, type Proof, proves } from "../harness/proof.ts";
 export { attempt, given, orEnd, orNothing, restsOn, sharedBy, sharedState, successes } from "../harness/shared-work.ts";
 export type { User } from "../harness/target/user-field.ts";
 export { apartFrom, foundNearby, requireEndpoint, type WiderDefect } from "./causes.ts";
@@ -17,7 +17,7 @@ export {
   UNSIGNED,
 } from "./forgery.ts";
 export { atOnce, judgeEach, mapAll } from "./many.ts";
-export { poll } from "./poll.ts";
+export { poll, waitSeconds } from "./poll.ts";
 export { BAD_CERTIFICATES, type Lease, type Security, serveForProgram } from "./program-sites.ts";
 export { askForClaim, askProgram, type Claim, claimOf, keyForProgram, neverArrived } from "./programs.ts";
 export { forAll } from "./property.ts";

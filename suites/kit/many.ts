@@ -2,6 +2,9 @@ import type { Context } from "../harness/context.ts";
 import { isOutcome, Outcome } from "../harness/outcome.ts";
 import { attempt, successes } from "../harness/shared-work.ts";
 
+/** How many requests one check has under way, at most. */
+const OVERLAP = 6;
+
 /** Like `Promise.all`, but it ends only when all have, and with the first one's error whichever came first. */
 async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
   const settled = await Promise.allSettled(work);
@@ -17,9 +20,11 @@ export async function mapAll<T, R>(
   items: readonly T[],
   work: (item: T) => R | Promise<R>,
 ): Promise<R[]> {
-  if (parallel) return allOf(items.map(async (item) => work(item)));
   const results: R[] = [];
-  for (const item of items) results.push(await work(item));
+  const size = parallel ? OVERLAP : 1;
+  for (let at = 0; at < items.length; at += size) {
+    results.push(...(await allOf(items.slice(at, at + size).map(async (item) => work(item)))));
+  }
   return results;
 }
 

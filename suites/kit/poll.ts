@@ -6,11 +6,19 @@ import type { Context } from "../harness/context.ts";
  * So a slow machine can delay a result, but cannot change it.
  */
 export async function poll({ signal }: Context, seconds: number, ask: () => Promise<boolean>): Promise<boolean> {
-  const deadline = performance.now() + seconds * 1000;
-  for (let interval = 20; ; interval = Math.min(interval * 1.5, 1000)) {
+  const started = performance.now();
+  const deadline = started + seconds * 1000;
+  for (;;) {
     const last = performance.now() >= deadline;
     if (await ask()) return true;
     if (last) return false;
+    // An effect is seen at most a tenth later than it came.
+    const interval = Math.min(1000, Math.max(20, (performance.now() - started) / 10));
     await pause(Math.max(0, Math.min(interval, deadline - performance.now())), undefined, { signal });
   }
+}
+
+/** Only where asking would spoil the test, or the server has said how long to wait. Everything else polls. */
+export async function waitSeconds({ signal }: Context, seconds: number): Promise<void> {
+  if (seconds > 0) await pause(seconds * 1000, undefined, { signal });
 }

@@ -1,11 +1,11 @@
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { Refusal } from "../../net/handler.ts";
-import { revocationSteps } from "../../reference/revocation/endpoint.ts";
 import { signOutSteps } from "../../reference/revocation/sign-out.ts";
+import { authorizationSteps } from "../../reference/server/authorization.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
-import type { Account, AuthorizationServer, Grant } from "../../reference/server/model.ts";
+import type { Account, Grant } from "../../reference/server/model.ts";
 import { tokenSteps } from "../../reference/server/tokens.ts";
-import { type Fault, replace } from "../fault.ts";
+import { type Change, configure, type Fault, replace } from "../fault.ts";
 import { lag } from "../lag.ts";
 
 const doomed = new WeakSet<Grant>();
@@ -24,30 +24,6 @@ const revokedOnUse = [
       const answer = sound.refreshToken(server, client, form);
       if (grant && doomed.has(grant)) server.refreshTokens.remove((other) => other === grant);
       return answer;
-    },
-  })),
-];
-
-/** The revocations that each server is at work on. */
-const underWay = new WeakMap<AuthorizationServer, Promise<unknown>>();
-const slowRefresh = [
-  replace(revocationSteps, (sound) => ({
-    handle(service, request) {
-      const answer = lag(100).then(() => sound.handle(service, request));
-      underWay.set(
-        service.server,
-        Promise.allSettled([underWay.get(service.server), answer]).then(() => undefined),
-      );
-      return answer;
-    },
-  })),
-  replace(grantSteps, (sound) => ({
-    async refreshToken(server, client, form) {
-      const token = form.get("refresh_token") ?? "";
-      const grant = server.refreshTokens.take(token);
-      await underWay.get(server);
-      if (grant) server.refreshTokens.set(token, grant, 600);
-      return sound.refreshToken(server, client, form);
     },
   })),
 ];
@@ -84,18 +60,34 @@ const staleFlag = replace(signOutSteps, (sound) => ({
   },
 }));
 
+/** Revocation only marks the user, and what this store holds of a marked user is hidden until the next sign-in. */
+function markedUntilSignIn(store: "refreshTokens" | "sessions", step: "revokeRefreshTokens" | "endSessions"): Change[] {
+  const marked = new WeakSet<Account>();
+  return [
+    replace(signOutSteps, { [step]: (_: unknown, account: Account) => void marked.add(account) }),
+    replace(authorizationSteps, (sound) => ({
+      startSession(server, session) {
+        marked.delete(session.account);
+        return sound.startSession(server, session);
+      },
+    })),
+    configure((_, { server }) => {
+      const get = server[store].get.bind(server[store]);
+      const unlessMarked = (key: string): unknown => {
+        const found = get(key);
+        return found?.account && marked.has(found.account) ? undefined : found;
+      };
+      Object.assign(server[store], { get: unlessMarked });
+    }),
+  ];
+}
+
 export const afterwardFaults: Fault[] = [
   {
     id: "revocation/revoked-on-next-use",
     description: "A refresh token works once more, however late.",
     caughtBy: ["revocation/effects/left-alone"],
     changes: revokedOnUse,
-  },
-  {
-    id: "revocation/refresh-race",
-    description: "A refresh that overlaps the revocation survives it.",
-    caughtBy: ["revocation/effects/refresh-race"],
-    changes: slowRefresh,
   },
   {
     id: "revocation/whole-second-cut-off",
@@ -108,5 +100,18 @@ export const afterwardFaults: Fault[] = [
     description: "After revoking a user who was not signed in, the next revocation leaves the tokens alone.",
     caughtBy: ["revocation/generated/sequences"],
     changes: [staleFlag],
+  },
+  {
+    id: "revocation/mark-cleared-at-sign-in",
+    description:
+      "The user is marked as revoked, and the next sign-in clears the mark, so old refresh tokens work again.",
+    caughtBy: ["revocation/effects/stays-revoked"],
+    changes: markedUntilSignIn("refreshTokens", "revokeRefreshTokens"),
+  },
+  {
+    id: "revocation/sessions-return-at-sign-in",
+    description: "Old sessions work again once the user has signed in anywhere.",
+    caughtBy: ["revocation/effects/stays-revoked"],
+    changes: markedUntilSignIn("sessions", "endSessions"),
   },
 ];

@@ -3,6 +3,7 @@ import { afterwardFaults } from "./afterwards.ts";
 import { authenticationFaults } from "./authentication.ts";
 import { callerFaults } from "./caller.ts";
 import { callerJwtFaults } from "./caller-jwt.ts";
+import { concurrencyFaults } from "./concurrency.ts";
 import { effectFaults } from "./effects.ts";
 import { errorFaults } from "./errors.ts";
 import { eventFaults } from "./events.ts";
@@ -20,6 +21,7 @@ export const revocationFaults: Fault[] = [
   ...jwtFaults,
   ...effectFaults,
   ...afterwardFaults,
+  ...concurrencyFaults,
   ...eventFaults,
   ...callerFaults,
   ...callerJwtFaults,

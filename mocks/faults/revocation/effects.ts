@@ -1,5 +1,6 @@
 import { signOutSteps } from "../../reference/revocation/sign-out.ts";
 import { authorizationSteps } from "../../reference/server/authorization.ts";
+import { deviceSteps } from "../../reference/server/device.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
 import type { Grant, Session } from "../../reference/server/model.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
@@ -33,6 +34,27 @@ const silentSession = [
     },
   })),
 ];
+
+const ofDevices = new WeakSet<Grant>();
+const noteDevices = replace(deviceSteps, (sound) => ({
+  redeem(server, client, form) {
+    const code = server.deviceCodes.get(form.get("device_code"));
+    if (code) ofDevices.add(code.grant);
+    return sound.redeem(server, client, form);
+  },
+}));
+
+const ofSessions = new WeakSet<Grant>();
+const usedSessions = new WeakSet<Session>();
+const noteSessions = replace(authorizationSteps, (sound) => ({
+  issueCode(server, interaction, session) {
+    const response = sound.issueCode(server, interaction, session);
+    const code = server.codes.get(new URL(response.headers.get("location") ?? "").searchParams.get("code"));
+    if (code && usedSessions.has(session)) ofSessions.add(code.grant);
+    usedSessions.add(session);
+    return response;
+  },
+}));
 
 export const effectFaults: Fault[] = [
   {
@@ -121,5 +143,23 @@ export const effectFaults: Fault[] = [
         },
       })),
     ],
+  },
+  {
+    id: "revocation/device-tokens-survive",
+    description: "Refresh tokens of the device grant survive.",
+    caughtBy: ["revocation/effects/device-tokens"],
+    changes: [noteDevices, sparing((grant) => ofDevices.has(grant))],
+  },
+  {
+    id: "revocation/device-codes-survive",
+    description: "A device code that was approved before the revocation can be redeemed.",
+    caughtBy: ["revocation/effects/pending-device-code"],
+    changes: [replace(signOutSteps, { revokeDeviceCodes() {} })],
+  },
+  {
+    id: "revocation/session-grants-survive",
+    description: "Refresh tokens survive that were issued to an existing session, with no login.",
+    caughtBy: ["revocation/effects/refresh-tokens"],
+    changes: [noteSessions, sparing((grant) => ofSessions.has(grant))],
   },
 ];

@@ -34,4 +34,12 @@ export const metadataFaults: Fault[] = [
     caughtBy: ["revocation/metadata/auth-methods"],
     changes: [advertise(() => ({ global_token_revocation_endpoint_auth_methods_supported: "Bearer" }))],
   },
+  {
+    id: "revocation/endpoint-misnamed",
+    description: "The metadata has the endpoint under a name in camel case.",
+    caughtBy: ["revocation/metadata/advertised"],
+    changes: [
+      advertise((url) => ({ global_token_revocation_endpoint: undefined, globalTokenRevocationEndpoint: url })),
+    ],
+  },
 ];

@@ -17,6 +17,7 @@ export const signOutSteps = {
     const steps = server.steps(signOutSteps);
     steps.endSessions(server, account);
     steps.revokeCodes(server, account);
+    steps.revokeDeviceCodes(server, account);
     steps.revokeRefreshTokens(server, account);
     steps.revokeAccessTokens(server, account);
   },
@@ -28,6 +29,11 @@ export const signOutSteps = {
   /** A code would give new tokens to a user who has not authenticated again. */
   revokeCodes(server: AuthorizationServer, account: Account): void {
     server.codes.remove(({ grant }) => grant.account === account);
+  },
+
+  /** So would one that the user has approved, and the device has not yet redeemed. */
+  revokeDeviceCodes(server: AuthorizationServer, account: Account): void {
+    server.deviceCodes.remove(({ grant }) => grant.account === account);
   },
 
   /** Whatever their client, grant or scope. */

@@ -73,7 +73,8 @@ export const grantSteps = {
   },
 };
 
-function handlerOf(name: "authorizationCode" | "refreshToken" | "clientCredentials"): GrantHandler {
+/** What every grant does before its own step. */
+export function grantHandler(redeem: typeof grantSteps.refreshToken): GrantHandler {
   return async (server: AuthorizationServer, request: TokenRequest): Promise<Response> => {
     const { form } = request;
     // RFC 6749 section 3.2. RFC 8707 makes an exception for resource.
@@ -83,11 +84,13 @@ function handlerOf(name: "authorizationCode" | "refreshToken" | "clientCredentia
     if (!client.grantTypes.includes(form.get("grant_type") ?? "")) {
       throw new Refusal(400, "unauthorized_client", "the client may not use this grant");
     }
-    return json(await server.steps(grantSteps)[name](server, client, form));
+    return json(await redeem(server, client, form));
   };
 }
 
 export function standardGrants(): Map<string, GrantHandler> {
+  const handlerOf = (name: "authorizationCode" | "refreshToken" | "clientCredentials"): GrantHandler =>
+    grantHandler((server, client, form) => server.steps(grantSteps)[name](server, client, form));
   return new Map([
     ["authorization_code", handlerOf("authorizationCode")],
     ["refresh_token", handlerOf("refreshToken")],

@@ -70,6 +70,12 @@ export interface Code {
   request: URLSearchParams;
 }
 
+/** RFC 8628. Its grant has an account once the user has approved it. */
+export interface DeviceCode {
+  grant: Grant;
+  denied?: boolean;
+}
+
 export interface AccessToken {
   /** Empty until it is signed. */
   value: string;
@@ -102,6 +108,9 @@ export interface AuthorizationServer {
   /** By `request_uri`. */
   pushedRequests: ExpiringMap<URLSearchParams>;
   codes: ExpiringMap<Code>;
+  deviceCodes: ExpiringMap<DeviceCode>;
+  /** The same, by what the user types, until the user has answered. */
+  userCodes: ExpiringMap<DeviceCode>;
   refreshTokens: ExpiringMap<Grant>;
   /** By `jti`, which is also the value of an opaque token. */
   accessTokens: ExpiringMap<AccessToken>;

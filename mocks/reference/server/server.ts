@@ -6,6 +6,7 @@ import { json } from "../../net/handler.ts";
 import type { Router } from "../../net/router.ts";
 import { authorizationEndpoint, consentEndpoint, idpCallback, loginEndpoint } from "./authorization.ts";
 import { CLIENT_AUTH_METHODS } from "./client-auth.ts";
+import { serveDeviceGrant } from "./device.ts";
 import { standardGrants } from "./grants.ts";
 import type { AccessToken, AuthorizationServer } from "./model.ts";
 import { mountRegistration } from "./registration.ts";
@@ -61,6 +62,8 @@ export function createAuthorizationServer(router: Router, foundation: Foundation
     interactions: new ExpiringMap(),
     pushedRequests: new ExpiringMap(),
     codes: new ExpiringMap(),
+    deviceCodes: new ExpiringMap(),
+    userCodes: new ExpiringMap(),
     refreshTokens: new ExpiringMap(),
     accessTokens: new ExpiringMap(evicted),
     usedJwts: new ExpiringMap(),
@@ -85,6 +88,7 @@ export function createAuthorizationServer(router: Router, foundation: Foundation
     .on("GET", url("userinfo"), (request) => userinfoEndpoint(server, request))
     .on("GET", url("jwks"), () => json({ keys: [server.key, ...server.publishedKeys].map(publicJwk) }));
   mountRegistration(router, server);
+  serveDeviceGrant(router, server);
   for (const location of metadataLocations(server.issuer)) {
     router.on("GET", location, () => json(server.steps(metadataSteps).document(server, location)));
   }

@@ -1,167 +1,137 @@
-import { type Authorization, authorize } from "../../harness/oauth/code-flow.ts";
-import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
-import { requireCode, tokensOf } from "../../harness/oauth/sign-in.ts";
-import { blocked, broken, type Check, type Context, isOutcome, needsExtra, poll, skip } from "../../kit/index.ts";
+import type { SignedIn } from "../../harness/oauth/sign-in.ts";
+import {
+  apartFrom,
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  type Proof,
+  proves,
+  skip,
+  successes,
+  type WiderDefect,
+  waitSeconds,
+} from "../../kit/index.ts";
+import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
-import { acceptedRevocation, watchSeconds } from "../drivers/server/first-revocation.ts";
-import { listed, type Probe, provesNothing } from "../drivers/server/probe.ts";
-import { browserOf } from "../drivers/server/session-probes.ts";
-import { enter, persist, unlessRefused } from "../drivers/server/sign-in.ts";
-import { refreshProbe, refusesGrant } from "../drivers/server/token-probes.ts";
+import { watchSeconds } from "../drivers/server/first-revocation.ts";
+import { labelsOf, ofKind, type Probe, provesAlive, provesDead } from "../drivers/server/probe.ts";
+import { provesRevocation } from "../drivers/server/request.ts";
+import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { retrySignIn, unlessRefused } from "../drivers/server/sign-in.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
-import { beginTrial, type Trial } from "../drivers/server.ts";
+import { type Account, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
-const RACES = 2;
-const LONGEST_RACE = 50;
-
-/** A finer point about refresh tokens says nothing new where the plain case is broken. */
-async function requireRefreshRevoked(context: Context): Promise<void> {
-  const { holdings, survivors } = await acceptedRevocation(context);
-  if (!holdings.probes.some(({ kind }) => kind === "refresh token"))
-    skip("Signing in gives no refresh token that works.");
-  if (survivors.some(({ kind }) => kind === "refresh token"))
-    blocked("Refresh tokens survive anyway, as revocation/effects/refresh-tokens shows. Put that right first.");
-}
-
-/** A code that has not been redeemed. Where a hook signs users in, the code flow may be out of reach. */
-async function pendingCode({ context, user }: Trial, url: string): Promise<Authorization> {
-  const hooked = context.target.settings.hooks?.signIn !== undefined;
-  const browser = hooked ? browserOf(await enter(context, user), url) : undefined;
-  const authorization = await authorize(context, browser ? undefined : user, { browser });
-  if (hooked && authorization.code === undefined)
-    needsExtra("hooks.signIn", 'a hook that also returns the session\'s "cookie"');
-  requireCode(authorization, user);
-  return authorization;
-}
-
-/** Refreshes without a pause for as long as the revocation request is on its way. */
-async function refreshDuring(revocation: Promise<unknown>, probe: Probe): Promise<void> {
-  let answered = false;
-  const stop = (): void => {
-    answered = true;
-  };
-  revocation.then(stop, stop);
-  // A refresh that collides with the revocation may well get an error.
-  const refresh = (): Promise<boolean> =>
-    probe.isAlive().catch((error: unknown) => (isOutcome(error, "blocked") ? false : Promise.reject(error)));
-  for (let count = 0; count < LONGEST_RACE && !answered; count++) if (!(await refresh())) return;
-}
-
 /** What works at its first use, these seconds after a revocation. Polling would be that use, so this has to wait. */
-async function workingAfter(trial: Trial, seconds: number): Promise<Probe[]> {
-  const probes = await trial.signIn();
+async function workingAfter(account: Account, seconds: number): Promise<{ working: Probe[]; proof: Proof[] }> {
+  const probes = await account.signIn();
   const judged = probes.filter(({ kind }) => kind !== "access token");
   if (!judged[0]) skip("The revocation shows in neither a refresh token nor a session.");
-  const reply = await trial.send();
+  const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
-  await poll(trial.context, seconds, async () => false);
+  await waitSeconds(account.context, seconds);
   const working = await stillWorking(judged);
-  if ((await trial.survivors(probes))[0]) await trial.freshControl();
-  return working;
+  const proof = account.proofOf(working);
+  if ((await account.survivors(probes))[0]) await account.freshControl();
+  return { working, proof };
 }
 
-export const aftermathChecks: Check[] = [
+function worksOnceMore(account: Account): WiderDefect {
+  return {
+    check: "revocation/effects/left-alone",
+    what: "The server accepts a revoked token or session at its first use",
+    shows: async () => (await workingAfter(account, settleSeconds(account.context))).working.length > 0,
+  };
+}
+
+/** One sign-in, with a probe for each kind of thing that it gives, and for codes that are not yet redeemed. */
+async function everythingOf(account: Account): Promise<{ watched: Probe[]; others: Probe[]; signedIn: SignedIn }> {
+  const { context } = account;
+  const watched = await account.signIn();
+  const { signedIn } = account;
+  const others = account.allProbesOf(signedIn).filter(({ kind }) => !ofKind(watched, kind)[0]);
+  const codes = [hasCodeFlow(context) && authorizationCode, deviceEndpoint(context) && deviceCode];
+  for (const obtain of codes) others.push(...successes([obtain ? await attempt(() => obtain(account)) : []]).flat());
+  return { watched, others, signedIn };
+}
+
+function expectStillDead(context: Context, revived: Probe[], proof: Proof[], event: string): void {
+  const certain = revived.filter(({ kind }) => kind !== "access token");
+  const shown = certain[0] ? certain : revived;
+  if (!shown[0]) return;
+  const message = `After ${event}, the server accepted again what a revocation had ended: ${labelsOf(shown)}.`;
+  const detail = {
+    expected: "a refusal, whatever the user does next",
+    actual: "accepted",
+    cause: "The server may mark the user as revoked, and not the tokens, and clear that mark later.",
+    proof: [...proof, ...provesAlive(shown, `after ${event}`)],
+  };
+  // Ending access tokens is a SHOULD.
+  if (certain[0]) broken(message, detail);
+  context.warn(message, detail);
+}
+
+export const afterwardChecks: Check[] = [
   {
     id: "revocation/effects/left-alone",
     title: "A refresh token or session dies without having to be used",
     requirements: [required.refreshTokens, required.reauthentication],
     async run(context) {
-      const trial = await beginTrial(context);
+      const account = await takeAccount(context);
       const settle = settleSeconds(context);
       // The usual lag is enough for a pass. Only the whole deadline is enough for a failure.
-      let working = await workingAfter(trial, watchSeconds(context, trial.first.lag));
-      if (working[0]) working = await workingAfter(trial, settle);
+      let seen = await workingAfter(account, watchSeconds(context, account.first.lag));
+      if (seen.working[0]) seen = await workingAfter(account, settle);
+      const { working, proof } = seen;
       if (!working[0]) return "What was left unused after the revocation was refused at its first use.";
-      return broken(`Left unused for ${settle} s after the server reported success, ${listed(working)} still worked.`, {
-        expected: "a refusal at the first use",
-        actual: "accepted",
-        cause:
-          "The server applies a revocation only when the token or session is next used, or answers once from a stale cache; or it takes longer than revocation.settle allows.",
-      });
-    },
-  },
-  {
-    id: "revocation/effects/refresh-race",
-    title: "A refresh that overlaps the revocation leaves nothing alive",
-    requirements: [required.refreshTokens, required.reauthentication],
-    async run(context) {
-      await requireRefreshRevoked(context);
-      const trial = await beginTrial(context);
-      for (let round = 0; round < RACES; round++) {
-        const probes = await trial.signIn();
-        const revocation = trial.send();
-        const [reply] = await Promise.all([revocation, refreshDuring(revocation, probes[0] as Probe)]);
-        if (!reply.ok) await trial.control(probes);
-        if (!(await trial.survivors(probes))[0]) continue;
-        await trial.freshControl();
-        const cause = "A refresh reads the grant before the revocation, and stores its new token after it.";
-        broken("A refresh token that was issued while the revocation ran still works.", {
-          expected: "invalid_grant",
-          actual: "new tokens",
-          cause,
-        });
-      }
-      return `In ${RACES} races, the newest refresh token was dead afterwards.`;
-    },
-  },
-  {
-    id: "revocation/effects/second-client",
-    title: "The refresh token of another client is dead too",
-    requirements: [required.everyClient],
-    async run(context) {
-      await requireRefreshRevoked(context);
-      const client =
-        context.target.settings.secondClient ??
-        needsExtra("secondClient", "another client that the users may sign in to");
-      const trial = await beginTrial(context);
-      const probes = await trial.signIn();
-      const other = refreshProbe(
-        context,
-        await enter(context, trial.user, { client }),
-        "the second client's refresh token",
+      return broken(
+        `Left unused for ${settle} s after the server reported success, ${labelsOf(working)} still worked.`,
+        {
+          expected: "a refusal at the first use",
+          actual: "accepted",
+          cause:
+            "The server may apply a revocation only when the token or session is next used, answer once from a stale cache, or take longer than revocation.settle allows.",
+          proof,
+        },
       );
-      if (!other || !(await other.isAlive()))
-        needsExtra("secondClient.scope", "a scope for which signing in gives a refresh token");
-      await trial.control(probes);
-      if ((await trial.survivors([other]))[0]) {
-        broken("The second client's refresh token still works.", {
-          expected: "invalid_grant",
-          actual: "new tokens",
-          cause: "The server revokes the tokens of one client only.",
-        });
-      }
-      return "The refresh tokens of both clients stopped working.";
     },
   },
   {
-    id: "revocation/effects/pending-code",
-    title: "A code that was issued before gives no tokens",
-    requirements: [required.reauthentication],
+    id: "revocation/effects/stays-revoked",
+    title: "What was revoked stays revoked when the user signs in again",
+    requirements: [required.refreshTokens, required.reauthentication],
+    last: true,
     async run(context) {
-      await acceptedRevocation(context);
-      const url = context.target.settings.client?.redirectUri && optionalEndpoint(context, "authorization");
-      if (!url) skip("The target has no code flow.");
-      const trial = await beginTrial(context);
-      const probes = await trial.signIn();
-      const [control, pending] = [await pendingCode(trial, url), await pendingCode(trial, url)];
-      const redeemed = await control.redeem();
-      if (!redeemed.ok) blocked(`The control, a code redeemed before the revocation, got ${redeemed.summary}.`);
-      await trial.control(probes);
-      const reply = await pending.redeem();
-      if (refusesGrant(reply))
-        return `It got ${reply.summary}, and one that was redeemed before the revocation gave tokens.`;
-      if (!reply.ok) provesNothing(reply, "the code");
-      // A revocation that is still under way may yet end what the code gave.
-      const issued = trial.probesOf({ ...tokensOf(reply.json ?? {}), client: pending.client });
-      if (issued[0] && !(await trial.survivors(issued))[0])
-        return "It was redeemed while the revocation was under way, and its tokens died too.";
-      const cause = "The server leaves unredeemed codes alone.";
-      return broken("A code from before the revocation gave tokens, with no new authentication.", {
-        expected: "invalid_grant",
-        actual: `${reply.status}, with tokens`,
-        cause,
-      });
+      const account = await takeAccount(context);
+      // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
+      const untried = await everythingOf(account);
+      const tried = await everythingOf(account);
+      await account.control(tried.watched);
+      const revocation = provesRevocation(account.reply);
+      const alive = await stillWorking(tried.others);
+      const diedToo = ({ label }: Probe): boolean => !alive.some((probe) => probe.label === label);
+      const dead = [...tried.watched, ...tried.others].filter(diedToo);
+      const refusal = provesDead(dead);
+
+      // In the old browser, as a user would. That session may then rightly work again.
+      await account.signIn(account.user, { browser: tried.signedIn.browser });
+      const signIn = proves(
+        context.http.log.exchanges.at(-1),
+        "a token or session of the user's new sign-in, accepted",
+      );
+      const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
+      expectStillDead(context, await stillWorking(retried), [revocation, ...refusal, signIn], "a new sign-in");
+      const revived = await stillWorking([...untried.watched, ...untried.others].filter(diedToo));
+      await apartFrom(worksOnceMore(account), () =>
+        expectStillDead(context, revived, [revocation, signIn], "a new sign-in"),
+      );
+
+      const { before, survivors, reply } = account.first;
+      const ended = before.probes.filter((probe) => !survivors.includes(probe));
+      expectStillDead(context, await stillWorking(ended), [provesRevocation(reply)], "the rest of the run");
+      return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
   },
   {
@@ -169,21 +139,23 @@ export const aftermathChecks: Check[] = [
     title: "A fresh sign-in works at once",
     requirements: [required.freshSignIn],
     async run(context) {
-      const trial = await beginTrial(context);
-      let probes: Probe[] | undefined = await trial.signIn();
+      const account = await takeAccount(context);
+      let probes: Probe[] | undefined = await account.signIn();
       // Twice, because the first may have fallen on the far side of a whole second.
       for (let round = 0; round < 2 && probes; round++) {
-        await trial.control(probes);
-        probes = await unlessRefused(() => trial.trySignIn());
+        await account.control(probes);
+        probes = await unlessRefused(() => account.trySignIn());
       }
-      if (probes) return `Straight after the revocation, a new sign-in worked, and so did ${listed(probes)}.`;
-      const later = await unlessRefused(() => persist(context, () => trial.trySignIn()));
+      if (probes) return `Straight after the revocation, a new sign-in worked, and so did ${labelsOf(probes)}.`;
+      const refusal = proves(context.http.log.exchanges.at(-1), "the sign-in that followed at once, refused");
+      const later = await unlessRefused(() => retrySignIn(context, () => account.trySignIn()));
       return broken("A user who authenticated straight after the revocation got nothing that works.", {
         expected: "tokens that work",
         actual: later ? "they worked only after a wait" : "they did not, even after a wait",
         cause: later
-          ? "The server compares times in whole seconds, or its revocation catches later sign-ins."
-          : "The server locks the account.",
+          ? "The server may compare times in whole seconds, or its revocation may catch later sign-ins."
+          : "The server may lock the account.",
+        proof: [provesRevocation(account.reply), refusal],
       });
     },
   },

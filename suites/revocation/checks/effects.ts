@@ -2,37 +2,35 @@ import { asList } from "../../../protocol/json.ts";
 import { blocked, broken, type Check, type Context, needsExtra, skip } from "../../kit/index.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { acceptedRevocation, type FirstRevocation } from "../drivers/server/first-revocation.ts";
-import { type Kind, listed, type Probe } from "../drivers/server/probe.ts";
+import { type Kind, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/probe.ts";
+import { provesRevocation } from "../drivers/server/request.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
-function ofKind(probes: Probe[], kind: Kind): Probe[] {
-  return probes.filter((probe) => probe.kind === kind);
-}
-
 /** `undefined` where the user held nothing of the kind. */
 function judge(
   context: Context,
-  { holdings, survivors, delays }: FirstRevocation,
+  { before, survivors, delays, reply }: FirstRevocation,
   kind: Kind,
   cause?: string,
 ): string | undefined {
-  const [held, alive] = [ofKind(holdings.probes, kind), ofKind(survivors, kind)];
+  const [held, alive] = [ofKind(before.probes, kind), ofKind(survivors, kind)];
   if (alive[0]) {
-    broken(`${settleSeconds(context)} s after the server reported success, ${listed(alive)} still worked.`, {
+    broken(`${settleSeconds(context)} s after the server reported success, ${labelsOf(alive)} still worked.`, {
       expected: `every ${kind} of the user refused`,
       actual: "accepted",
-      cause: cause ?? "It is not revoked; or the server takes longer than revocation.settle allows.",
+      cause: cause ?? "Either it is not revoked, or the server takes longer than revocation.settle allows.",
+      proof: [provesRevocation(reply), ...provesAlive(alive, `${settleSeconds(context)} s later`)],
     });
   }
   return (
     held[0] &&
-    `Before the request, ${listed(held)} worked; ${held.some((probe) => delays.has(probe)) ? "within the deadline" : "straight after it"}, not.`
+    `The server accepted ${labelsOf(held)} before the request, and refused ${held[1] ? "them" : "it"} ${held.some((probe) => delays.has(probe)) ? "within the deadline" : "straight after it"}.`
   );
 }
 
-function whyRefreshSurvives({ holdings: { probes, online }, survivors }: FirstRevocation): string | undefined {
+function whyRefreshSurvives({ before: { probes, online }, survivors }: FirstRevocation): string | undefined {
   if (
     online &&
     probes.includes(online) &&
@@ -56,7 +54,7 @@ export const effectChecks: Check[] = [
       const first = await acceptedRevocation(context);
       const seen = judge(context, first, "refresh token", whyRefreshSurvives(first));
       if (seen) return seen;
-      if (first.holdings.hasRefreshToken)
+      if (first.before.hasRefreshToken)
         blocked(
           "The user got a refresh token that did not work even before the revocation. Check client, and endpoints.token.",
         );
@@ -79,7 +77,7 @@ export const effectChecks: Check[] = [
         "A self-contained token lives until it expires, unless a status list or introspection ends it.",
       );
       if (seen) return seen;
-      return first.holdings.hasAccessToken
+      return first.before.hasAccessToken
         ? needsExtra("revocation.resource", "a URL that takes the user's access token")
         : skip("Signing in gives no access token.");
     },
@@ -107,15 +105,22 @@ export const effectChecks: Check[] = [
     title: "Another user stays signed in",
     requirements: [required.onlyThatUser],
     async run(context) {
-      const { probes, lost } = (await acceptedRevocation(context)).bystander;
+      const {
+        bystander: { probes, lost },
+        reply,
+      } = await acceptedRevocation(context);
       if (lost[0]) {
         broken("The server signed out a user whom the request did not name.", {
           expected: "the bystander untouched",
-          actual: `${listed(lost)} of the bystander no longer works`,
+          actual: `${labelsOf(lost)} of the bystander no longer works`,
+          proof: [
+            provesRevocation(reply, "the revocation of one user"),
+            ...provesDead(lost, "for another user afterwards"),
+          ],
         });
       }
       await effectiveRevocation(context);
-      return `The subject was signed out, and ${listed(probes)} of the bystander still worked.`;
+      return `The subject was signed out, and ${labelsOf(probes)} of the bystander still worked.`;
     },
   },
 ];

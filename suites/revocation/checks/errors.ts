@@ -1,14 +1,21 @@
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import { NetworkError } from "../../harness/http/transport.ts";
-import { blocked, broken, type Check, needsExtra, type User } from "../../kit/index.ts";
-import { listed } from "../drivers/server/probe.ts";
-import { type BadRequest, expectRefused, noteStatus, sendBad } from "../drivers/server/refusal.ts";
-import { subjectIn } from "../drivers/server/request.ts";
+import { apartFrom, blocked, broken, type Check, needsExtra, proves, type User } from "../../kit/index.ts";
+import { sendAll } from "../drivers/server/batch.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
+import {
+  anyFormat,
+  type BadRevocation,
+  expectNoSuccess,
+  expectRefused,
+  expectRefusedFor,
+  judgeStatus,
+} from "../drivers/server/refusal.ts";
+import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
-import { beginTrial, type Trial } from "../drivers/server.ts";
+import { Account, effectiveRevocation, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
-import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 const MALFORMED = [400];
 
@@ -20,24 +27,28 @@ function isDrop(error: unknown): error is NetworkError {
  * For a check that runs alone, so that nothing else can have brought the server down. A process may take a moment to
  * end, so the whole of the work is watched.
  */
-async function expectSurvives(trial: Trial, label: string, work: () => Promise<string>): Promise<string> {
+async function expectSurvives(account: Account, what: string, work: () => Promise<string>): Promise<string> {
   try {
     return await work();
   } catch (error) {
     if (!isDrop(error)) throw error;
     // One connection may be lost by chance.
-    const ask = trial.context.http.send({ url: trial.first.dialect.endpoint, method: "OPTIONS" });
+    const ask = account.context.http.send({ url: account.first.good.endpoint, method: "OPTIONS" });
     if (await ask.catch(() => undefined)) throw error;
-    return broken(`The server stopped answering after ${label}.`, {
+    return broken(`The server stopped answering after ${what}.`, {
       expected: "a refusal, and a server that goes on",
       actual: error.message,
-      cause: "An error that the endpoint does not handle ends the process.",
+      cause: "An error that the endpoint does not handle may end the process.",
+      proof: [
+        provesRevocation(account.reply, "the last request that was answered"),
+        proves(error, "the next request, with no answer"),
+      ],
     });
   }
 }
 
 /** Each format has a look-up of its own. A 400 says that the server lacks the format. */
-function otherStrangers({ context, first, user }: Trial, stranger: User): BadRequest[] {
+function otherStrangers({ context, first, user }: Account, stranger: User): BadRevocation[] {
   const { formats = SUBJECT_FORMATS } = settingsOf(context);
   // No phone number is sure to be nobody's: test accounts use the reserved ones too.
   const usable = formats.filter(
@@ -45,18 +56,15 @@ function otherStrangers({ context, first, user }: Trial, stranger: User): BadReq
   );
   const statuses = [404, 400];
   const requests = usable
-    .filter((format) => format !== first.dialect.format)
+    .filter((format) => format !== first.good.format)
     .map((format) => ({
-      label: `a request for an unknown user by ${format}`,
+      what: `a request for an unknown user by ${format}`,
       statuses,
       subject: subjectOf(context, stranger, format),
     }));
   if (!usable.includes("email")) return requests;
   const email = user.email?.replace(/[^@]*$/, `nobody-${context.random.word()}.example.test`);
-  return [
-    ...requests,
-    { label: "the user's address at another domain", statuses, subject: { format: "email", email } },
-  ];
+  return [...requests, { what: "the user's address at another domain", statuses, subject: { format: "email", email } }];
 }
 
 export const errorChecks: Check[] = [
@@ -66,17 +74,18 @@ export const errorChecks: Check[] = [
     requirements: [required.validUser, required.success, required.errorCodes],
     alone: true,
     async run(context) {
-      const trial = await beginTrial(context);
-      const stranger = { ...nobody(context), iss: trial.user.iss };
+      const account = await takeAccount(context);
+      const stranger = { ...nobody(context), iss: account.user.iss };
       const request = {
-        label: "a request for an unknown user",
+        what: "a request for an unknown user",
         statuses: [404],
-        subject: subjectIn(context, trial.first.dialect, stranger),
+        subject: subjectIn(context, account.first.good, stranger),
       };
-      const probes = await trial.signIn();
-      return expectSurvives(trial, request.label, async () => {
-        await sendBad(trial, request, probes);
-        return apartFrom(anyFormat, trial, () => expectRefused(trial, [request, ...otherStrangers(trial, stranger)]));
+      return expectSurvives(account, request.what, async () => {
+        expectNoSuccess(context, await sendAll(account, [request]));
+        return apartFrom(anyFormat(account), () =>
+          expectRefusedFor(account, [request, ...otherStrangers(account, stranger)]),
+        );
       });
     },
   },
@@ -86,18 +95,17 @@ export const errorChecks: Check[] = [
     requirements: [required.validUser, required.errorCodes],
     last: true,
     async run(context) {
-      const trial = await beginTrial(context);
       const format = `x-${context.random.word()}`;
       const stranger = nobody(context);
-      return expectRefused(trial, [
-        { label: "an unknown format", statuses: MALFORMED, subject: { format, [format]: stranger.email } },
+      return expectRefused(context, ({ first, user }) => [
+        { what: "an unknown format", statuses: MALFORMED, subject: { format, [format]: stranger.email } },
         {
-          label: "an unknown format with the members of a known one",
+          what: "an unknown format with the members of a known one",
           statuses: MALFORMED,
-          subject: { ...subjectIn(context, trial.first.dialect, trial.user), format },
+          subject: { ...subjectIn(context, first.good, user), format },
         },
         {
-          label: "an unknown user in a rare format",
+          what: "an unknown user in a rare format",
           statuses: [400, 404],
           subject: subjectOf(context, stranger, "did"),
         },
@@ -109,39 +117,38 @@ export const errorChecks: Check[] = [
     title: "A body that is no JSON object is refused",
     requirements: [required.validUser, required.errorCodes],
     last: true,
-    async run(context) {
-      const trial = await beginTrial(context);
-      const { dialect } = trial.first;
-      const good = JSON.stringify({ [dialect.member]: subjectIn(context, dialect, trial.user) });
-      const bodies = {
-        "JSON that is cut short": good.slice(0, -1),
-        "an empty body": "",
-        "an array": `[${good}]`,
-        null: "null",
-      };
-      return expectRefused(
-        trial,
-        Object.entries(bodies).map(([label, body]) => ({ label, body, statuses: MALFORMED })),
-      );
-    },
+    run: (context) =>
+      expectRefused(context, ({ first: { good }, user }) => {
+        const whole = JSON.stringify({ [good.member]: subjectIn(context, good, user) });
+        const bodies = {
+          "JSON that is cut short": whole.slice(0, -1),
+          "an empty body": "",
+          "an array": `[${whole}]`,
+          null: "null",
+        };
+        return Object.entries(bodies).map(([what, body]) => ({ what, body, statuses: MALFORMED }));
+      }),
   },
   {
     id: "revocation/errors/malformed-subject",
     title: "A body without a subject identifier is refused",
     requirements: [required.validUser, required.errorCodes],
     last: true,
-    async run(context) {
-      const trial = await beginTrial(context);
-      const { format, ...members } = subjectIn(context, trial.first.dialect, trial.user);
-      const subjects = {
-        "a body with no subject": undefined,
-        "a string as the subject": Object.values(members).at(-1),
-        "a subject without a format": members,
-        "a subject with only a format": { format },
-      };
-      const requests = Object.entries(subjects).map(([label, subject]) => ({ label, subject, statuses: MALFORMED }));
-      return apartFrom(anyFormat, trial, () => expectRefused(trial, requests));
-    },
+    run: (context) =>
+      expectRefused(
+        context,
+        ({ first, user }) => {
+          const { format, ...members } = subjectIn(context, first.good, user);
+          const subjects = {
+            "a body with no subject": undefined,
+            "a string as the subject": Object.values(members).at(-1),
+            "a subject without a format": members,
+            "a subject with only a format": { format },
+          };
+          return Object.entries(subjects).map(([what, subject]) => ({ what, subject, statuses: MALFORMED }));
+        },
+        { unless: [anyFormat] },
+      ),
   },
   {
     id: "revocation/errors/unrevocable-user",
@@ -151,23 +158,23 @@ export const errorChecks: Check[] = [
       const user =
         settingsOf(context).unrevocableUser ??
         needsExtra("revocation.unrevocableUser", "an account that the server cannot sign out");
-      const trial = await beginTrial(context);
-      const reply = await trial.send({}, user);
+      const account = new Account(context, await effectiveRevocation(context), user);
+      const reply = await account.revoke();
       if (reply.ok) {
-        const probes = await trial.signIn(user);
-        const again = await trial.send({}, user);
-        const survivors = await trial.survivors(probes);
+        const probes = await account.signIn();
+        const again = await account.revoke();
+        const survivors = await account.survivors(probes);
         if (!survivors[0])
           needsExtra("revocation.unrevocableUser", "an account that the server cannot sign out; this one it can");
         if (!again.ok)
           blocked(`The server answered the same request with ${reply.status}, and then with ${again.status}.`);
         broken("The server reported success for a user whom it did not sign out.", {
           expected: "422",
-          actual: `${again.status}, and ${listed(survivors)} still works`,
+          actual: `${again.status}, and ${labelsOf(survivors)} still works`,
+          proof: account.proofOf(survivors),
         });
       }
-      noteStatus(trial, { label: "a user whom it cannot sign out", statuses: [422] }, reply);
-      await trial.freshControl();
+      judgeStatus(context, { request: { what: "a user whom it cannot sign out", statuses: [422] }, reply });
       return "The answer was 422, and the same request for another user worked.";
     },
   },

@@ -4,10 +4,10 @@ import { SESSION_REVOKED, SET_TYPE } from "../../../protocol/revocation.ts";
 import { insertWellKnown, isHttpUrl } from "../../../protocol/well-known.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
-import { broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
+import { broken, type Check, type Context, needsExtra, proves, show, skip } from "../../kit/index.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
-import { listed } from "../drivers/server/probe.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
 import { required } from "../requirements/server.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
@@ -15,7 +15,7 @@ async function received(context: Context): Promise<EventObservation & { event: J
   return { ...seen, event: seen.event ?? skip("No event came.") };
 }
 
-/** RFC 8417 section 2.2, as Shared Signals narrows it. Each entry is what is due, and whether it holds. */
+/** RFC 8417 section 2.2, as Shared Signals narrows it. Each entry is what is expected, and whether it holds. */
 function rulesOf({ header, claims }: Jwt): [string, boolean][] {
   return [
     [`typ ${SET_TYPE}`, hasType(header, SET_TYPE)],
@@ -43,13 +43,14 @@ export const eventChecks: Check[] = [
     title: "A session-revoked event follows the revocation",
     requirements: [required.completionEvent],
     async run(context) {
-      const { event } = await context.use(eventObservation);
+      const { event, proof } = await context.use(eventObservation);
       if (event) return "The event came.";
       const cause = "The stream is not set up for session-revoked, or the event takes longer than revocation.settle.";
       return broken("revocation.events names a stream, and no event came on it.", {
         expected: SESSION_REVOKED,
         actual: `nothing in ${settleSeconds(context)} s`,
         cause,
+        proof,
       });
     },
   },
@@ -64,6 +65,7 @@ export const eventChecks: Check[] = [
         broken("The event is not a valid Security Event Token.", {
           expected: unmet.join(", "),
           actual: show({ ...event.header, ...event.claims }),
+          proof: [proves(event, "the event")],
         });
       return "Its type and claims are those of Shared Signals.";
     },
@@ -82,6 +84,7 @@ export const eventChecks: Check[] = [
       return broken("No key of the server signed the event.", {
         expected: "a signature by a published key",
         actual: show(event.header),
+        proof: [proves(event, "the event", "kid", "alg")],
       });
     },
   },
@@ -90,7 +93,7 @@ export const eventChecks: Check[] = [
     title: "The event is about the revoked user",
     requirements: [required.eventValid],
     async run(context) {
-      const { event, namesUser, mayNameUser } = await received(context);
+      const { event, namesUser, mayNameUser, proof } = await received(context);
       const actual = show(subjectOfEvent(event));
       if (!namesUser && mayNameUser)
         needsExtra(
@@ -104,6 +107,7 @@ export const eventChecks: Check[] = [
             expected: "an identifier of the user in sub_id",
             actual,
             cause,
+            proof,
           });
     },
   },
@@ -112,12 +116,13 @@ export const eventChecks: Check[] = [
     title: "The event is sent only when the revocation is complete",
     requirements: [required.eventAfterRevocation],
     async run(context) {
-      const { namesUser, aliveAtEvent } = await received(context);
+      const { namesUser, aliveAtEvent, proof, aliveProof } = await received(context);
       if (!namesUser) skip("No event about the user came.");
       if (aliveAtEvent[0])
         broken("The event came before the revocation was complete.", {
           expected: "nothing that still works",
-          actual: `${listed(aliveAtEvent)} still worked`,
+          actual: `${labelsOf(aliveAtEvent)} still worked`,
+          proof: [...proof, ...aliveProof],
         });
       return "When the event came, the user was signed out.";
     },

@@ -1,10 +1,10 @@
 import fc, { type Arbitrary } from "fast-check";
 import { SIMPLE_FORMATS, SUBJECT_MEMBERS } from "../../../protocol/subject-identifier.ts";
-import { type Check, forAll } from "../../kit/index.ts";
-import { type BadRequest, expectNoEffect, sendBad } from "../drivers/server/refusal.ts";
-import { beginTrial } from "../drivers/server.ts";
+import { apartFrom, type Check, forAll } from "../../kit/index.ts";
+import { sendAll } from "../drivers/server/batch.ts";
+import { anyFormat, type BadRevocation, expectNoEffect, expectNoSuccess } from "../drivers/server/refusal.ts";
+import { takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
-import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 /**
  * No case can name a real user. Every text is under a reserved name, and there is no number or boolean, which a
@@ -52,23 +52,23 @@ export const generatedBodies: Check = {
   requirements: [required.validUser, required.errorCodes],
   last: true,
   async run(context) {
-    const trial = await beginTrial(context);
-    const { member } = trial.first.dialect;
-    let probes = await trial.signIn();
-    const sent: BadRequest[] = [];
+    const account = await takeAccount(context);
+    const { member } = account.first.good;
+    let probes = await account.signIn();
+    const sent: BadRevocation[] = [];
     const address = "nobody@example.test";
     const examples = [{ format: "email", email: [address] }, { format: "constructor", email: address }, null].map(
       (subject) => JSON.stringify({ [member]: subject }),
     );
-    const count = await apartFrom(anyFormat, trial, () =>
+    const count = await apartFrom(anyFormat(account), () =>
       forAll(context, bodies(member), { count: 20, examples }, async (body) => {
-        const request = { label: `the body ${body.slice(0, 120)}`, statuses: [400, 404, 413], body };
+        const request = { what: `the body ${body.slice(0, 120)}`, statuses: [400, 404, 413], body };
         sent.push(request);
-        await sendBad(trial, request, []);
+        expectNoSuccess(context, await sendAll(account, [request]));
       }),
     );
-    if ((await trial.casualties(probes))[0]) probes = await expectNoEffect(trial, sent);
-    await trial.control(probes);
+    if ((await account.lost(probes))[0]) ({ probes } = await expectNoEffect(account, () => sent));
+    await account.control(probes);
     return `${count} bodies were refused, and a good request then worked.`;
   },
 };

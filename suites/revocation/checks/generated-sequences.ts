@@ -1,8 +1,19 @@
 import fc from "fast-check";
-import { blocked, broken, type Check, forAll, isOutcome } from "../../kit/index.ts";
-import { listed, type Probe } from "../drivers/server/probe.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  forAll,
+  isOutcome,
+  mapAll,
+  orEnd,
+  waitSeconds,
+} from "../../kit/index.ts";
+import { watchSeconds } from "../drivers/server/first-revocation.ts";
+import { labelsOf, type Probe, provesDead } from "../drivers/server/probe.ts";
 import { stillAlive } from "../drivers/server/watch.ts";
-import { beginTwoTrials, effectiveRevocation, type Trial } from "../drivers/server.ts";
+import { type Account, takeTwoAccounts } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
 const STEPS = ["sign in A", "refresh A", "revoke A", "sign in B", "refresh B", "revoke B"] as const;
@@ -14,48 +25,75 @@ type Step = (typeof STEPS)[number];
  * end at any time, since a server may allow one session for each user.
  */
 class Model {
-  readonly #trial: Trial;
+  readonly #account: Account;
   #signIns: Probe[][] = [];
+  /** The effect of the latest revocation. It is awaited only at this user's next step, so that the waits of two overlap. */
+  #effect: Promise<unknown> = Promise.resolve();
+  /** When a revocation that had nothing to end, and so cannot be watched, is surely over. */
+  #quietAt = 0;
 
-  constructor(trial: Trial) {
-    this.#trial = trial;
+  constructor(account: Account) {
+    this.#account = account;
+  }
+
+  async settle(): Promise<void> {
+    orEnd(await this.#effect);
+    await waitSeconds(this.#account.context, (this.#quietAt - performance.now()) / 1000);
   }
 
   async signIn(): Promise<void> {
-    this.#signIns.push(await this.#trial.signIn());
+    await this.settle();
+    this.#signIns.push(await this.#account.signIn());
   }
 
   async refresh(): Promise<void> {
     const newest = this.#signIns.at(-1) ?? [];
-    if ((await stillAlive(newest)).length === newest.length) return;
+    const alive = await stillAlive(newest);
+    if (alive.length === newest.length) return;
     broken(UNEXPLAINED, {
-      expected: `${listed(newest)} accepted`,
+      expected: `${labelsOf(newest)} accepted`,
       actual: "refused",
+      proof: provesDead(
+        newest.filter((probe) => !alive.includes(probe)),
+        "with no revocation of its user",
+      ),
     });
   }
 
   async revoke(): Promise<void> {
+    orEnd(await this.#effect);
+    const { context, first } = this.#account;
     const held = this.#signIns.splice(0).flat();
-    const reply = await this.#trial.send();
+    const reply = await this.#account.revoke();
     // An app that knows users only by their sessions may not find, or be unable to sign out, one who has none.
     if (!reply.ok && (held[0] || ![404, 422].includes(reply.status)))
       blocked(`A good revocation request got ${reply.summary}.`);
-    const survivors = await this.#trial.survivors(held);
-    if (survivors[0])
-      broken("A sign-in outlived a revocation of its user.", {
-        expected: `${listed(survivors)} refused`,
-        actual: "accepted",
-      });
-    // With nothing to watch, the end of a slow revocation shows only on a sign-in that it may still catch.
-    if (!held[0] && reply.ok && this.#trial.first.lag > 0) await this.#trial.casualties(await this.#trial.signIn());
+    this.#effect = attempt(() => this.#expectDead(held));
+    // An interruption ends the check before it awaits this.
+    this.#effect.catch(() => undefined);
+    if (reply.ok && !held[0]) this.#quietAt = performance.now() + 1000 * watchSeconds(context, first.lag);
+  }
+
+  async #expectDead(held: Probe[]): Promise<void> {
+    const survivors = await this.#account.survivors(held);
+    if (!survivors[0]) return;
+    broken("A sign-in outlived a revocation of its user.", {
+      expected: `${labelsOf(survivors)} refused`,
+      actual: "accepted",
+      proof: this.#account.proofOf(survivors),
+    });
   }
 }
 
-async function play(trials: Trial[], steps: Step[]): Promise<void> {
-  const [a, b] = trials.map((trial) => new Model(trial)) as [Model, Model];
-  for (const step of steps) {
-    const model = step.endsWith("A") ? a : b;
-    await (step.startsWith("sign") ? model.signIn() : step.startsWith("refresh") ? model.refresh() : model.revoke());
+async function play(accounts: Account[], steps: Step[]): Promise<void> {
+  const [a, b] = accounts.map((account) => new Model(account)) as [Model, Model];
+  try {
+    for (const step of steps) {
+      const model = step.endsWith("A") ? a : b;
+      await (step.startsWith("sign") ? model.signIn() : step.startsWith("refresh") ? model.refresh() : model.revoke());
+    }
+  } finally {
+    await mapAll({ parallel: true }, [a, b], (model) => model.settle());
   }
   await a.refresh();
   await b.refresh();
@@ -66,18 +104,16 @@ export const generatedSequences: Check = {
   title: "Random sequences of sign-in, refresh and revocation agree with a model",
   requirements: [required.refreshTokens, required.reauthentication, required.onlyThatUser],
   async run(context) {
-    if ((await effectiveRevocation(context)).bystander.lost[0])
-      blocked("Bystanders are signed out, as revocation/effects/bystander shows. Put that right first.");
-    const trials = await beginTwoTrials(context);
+    const accounts = await takeTwoAccounts(context);
     const sequences = fc.array(fc.constantFrom(...STEPS), { minLength: 3, maxLength: 5 });
     const examples: Step[][] = [["revoke A", "revoke A", "sign in A", "sign in B", "revoke A"]];
     const count = await forAll(context, sequences, { count: 3, examples }, async (steps) => {
       try {
-        await play(trials, steps);
+        await play(accounts, steps);
       } catch (error) {
         if (!isOutcome(error, "broken") || error.message !== UNEXPLAINED) throw error;
-        await Promise.all(trials.map((trial) => trial.suspectLag()));
-        await play(trials, steps);
+        await Promise.all(accounts.map((account) => account.suspectLag()));
+        await play(accounts, steps);
       }
     });
     return `${count} sequences over two users agreed with the model.`;

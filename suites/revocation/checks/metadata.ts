@@ -2,9 +2,13 @@ import { isLoopbackHttp } from "../../../protocol/address.ts";
 import { isStringArray } from "../../../protocol/json.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import { metadataOf } from "../../harness/oauth/issuer.ts";
-import { broken, type Check, show, skip } from "../../kit/index.ts";
+import { broken, type Check, type Context, foundNearby, type Proof, proves, show, skip } from "../../kit/index.ts";
 import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../drivers/server/endpoint.ts";
 import { required } from "../requirements/server.ts";
+
+function provesMetadata({ issuer }: Context, ...marks: string[]): Proof[] {
+  return [proves(issuer.log.exchanges.at(-1), "the server's metadata", ...marks)];
+}
 
 export const metadataChecks: Check[] = [
   {
@@ -17,6 +21,8 @@ export const metadataChecks: Check[] = [
         broken("The server has metadata, which does not name the endpoint.", {
           expected: ENDPOINT,
           actual: "no such member",
+          cause: foundNearby(ENDPOINT, { "the metadata": metadata }),
+          proof: provesMetadata(context),
         });
       return `The metadata has ${ENDPOINT}.`;
     },
@@ -29,7 +35,11 @@ export const metadataChecks: Check[] = [
       const url = metadataOf(context)?.[ENDPOINT];
       if (url === undefined) skip("No metadata names the endpoint.");
       if (!isHttpUrl(url))
-        broken(`${ENDPOINT} is not an absolute URL.`, { expected: "an https URL", actual: show(url) });
+        broken(`${ENDPOINT} is not an absolute URL.`, {
+          expected: "an https URL",
+          actual: show(url),
+          proof: provesMetadata(context, ENDPOINT),
+        });
       return isTemplate(url) ? `It is ${url}, a template that a caller has to fill in.` : `It is ${url}.`;
     },
   },
@@ -41,7 +51,11 @@ export const metadataChecks: Check[] = [
       const methods = metadataOf(context)?.[AUTH_METHODS];
       if (methods === undefined) skip("No metadata names authentication methods, which is optional.");
       if (!isStringArray(methods))
-        broken(`${AUTH_METHODS} has the wrong type.`, { expected: "an array of strings", actual: show(methods) });
+        broken(`${AUTH_METHODS} has the wrong type.`, {
+          expected: "an array of strings",
+          actual: show(methods),
+          proof: provesMetadata(context, AUTH_METHODS),
+        });
       return `They are ${show(methods)}.`;
     },
   },
@@ -57,7 +71,12 @@ export const metadataChecks: Check[] = [
       const { issuer = plain ?? "" } = context.target.settings;
       if (plain && isLoopbackHttp(plain) && isLoopbackHttp(issuer))
         skip("This is a development run, over plain http on loopback.");
-      if (plain) broken("The endpoint's URL has the scheme http.", { expected: "https", actual: plain });
+      if (plain)
+        broken("The endpoint's URL has the scheme http.", {
+          expected: "https",
+          actual: plain,
+          proof: provesMetadata(context, ENDPOINT),
+        });
       const reply = await context.http.send({ url: revocationEndpoint(context), method: "OPTIONS" });
       return `It answered over TLS, with a valid certificate (${reply.status} to OPTIONS).`;
     },

@@ -1,20 +1,16 @@
 import { withQuery } from "../../../protocol/oauth.ts";
-import { blocked, broken, type Check } from "../../kit/index.ts";
-import type { FirstRevocation } from "../drivers/server/first-revocation.ts";
+import { broken, type Check, type Context } from "../../kit/index.ts";
 import { acceptedRevocation, firstRevocation } from "../drivers/server/first-revocation.ts";
-import { listed } from "../drivers/server/probe.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
 import { expectRefused } from "../drivers/server/refusal.ts";
-import { subjectIn } from "../drivers/server/request.ts";
-import { beginTrial } from "../drivers/server.ts";
+import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
+import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
 /** Success alone shows nothing: a server may answer so to everything. */
-function requireEffect({ holdings, survivors }: FirstRevocation): void {
-  if (holdings.probes.every((probe) => survivors.includes(probe))) {
-    blocked(
-      "A good revocation request had no effect that can be relied on, so there is no control. Put that right first.",
-    );
-  }
+async function requireEffect(context: Context): Promise<void> {
+  const { before, survivors } = await acceptedRevocation(context);
+  if (before.probes.every((probe) => survivors.includes(probe))) await effectiveRevocation(context);
 }
 
 export const requestChecks: Check[] = [
@@ -25,18 +21,26 @@ export const requestChecks: Check[] = [
     async run(context) {
       const { reply } = await context.use(firstRevocation);
       if (reply.status === 405 || reply.status === 415)
-        broken("The endpoint does not take a POST with a JSON body.", { expected: "204", actual: reply.summary });
+        broken("The endpoint does not take a POST with a JSON body.", {
+          expected: "204",
+          actual: reply.summary,
+          proof: [provesRevocation(reply, "a good request")],
+        });
       const first = await acceptedRevocation(context);
-      requireEffect(first);
-      if (first.dialect.member !== "sub_id") {
+      await requireEffect(context);
+      if (first.good.member !== "sub_id") {
         broken('The server acts on a body with "subject", and not on one with "sub_id".', {
           expected: 'the member "sub_id"',
           actual: 'only "subject" works',
           cause:
             "The member was renamed in revision 03, whose examples and history say sub_id. The other checks used subject.",
+          proof: [
+            provesRevocation(first.withSubId, "a request with sub_id, which had no effect", "sub_id"),
+            provesRevocation(first.reply, "the same with subject, which signed the user out", "subject"),
+          ],
         });
       }
-      return `A request in the format ${first.dialect.format} was accepted, and had its effect.`;
+      return `A request in the format ${first.good.format} was accepted, and had its effect.`;
     },
   },
   {
@@ -49,8 +53,9 @@ export const requestChecks: Check[] = [
         broken("The server reports success with another status.", {
           expected: "204",
           actual: String(first.reply.status),
+          proof: [provesRevocation(first.reply)],
         });
-      requireEffect(first);
+      await requireEffect(context);
       return "The answer was 204, and the revocation took place.";
     },
   },
@@ -59,16 +64,18 @@ export const requestChecks: Check[] = [
     title: "A charset in the media type makes no difference",
     requirements: [required.postJson],
     async run(context) {
-      const trial = await beginTrial(context);
-      const probes = await trial.signIn();
-      const reply = await trial.send({ headers: { "content-type": "application/json; charset=utf-8" } });
-      const survivors = reply.ok ? await trial.survivors(probes) : probes;
+      const account = await takeAccount(context);
+      const probes = await account.signIn();
+      const reply = await account.revoke({ headers: { "content-type": "application/json; charset=utf-8" } });
+      const survivors = reply.ok ? await account.survivors(probes) : probes;
       if (!survivors[0]) return "application/json; charset=utf-8 was accepted, and had its effect.";
-      await trial.freshControl();
+      const proof = account.proofOf(survivors, "the revocation with a charset", "content-type");
+      await account.freshControl();
       const detail = {
         expected: "204, and the user signed out",
-        actual: `${reply.summary}, and ${listed(survivors)} still works`,
-        cause: "Content-Type is compared as a string.",
+        actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
+        cause: "The same request without the charset worked, so Content-Type may be compared as a string.",
+        proof: [...proof, provesRevocation(account.reply, "the same without a charset, which worked")],
       };
       if (reply.ok) broken("The server reports success for JSON with a charset parameter, and does nothing.", detail);
       // RFC 8259 section 11 defines no such parameter, but many callers send it.
@@ -80,37 +87,28 @@ export const requestChecks: Check[] = [
     id: "revocation/request/other-method",
     title: "Another method signs nobody out",
     requirements: [required.onlyPostJson],
-    async run(context) {
-      const trial = await beginTrial(context);
-      const { dialect } = trial.first;
-      const url = withQuery(dialect.endpoint, {
-        [dialect.member]: JSON.stringify(subjectIn(context, dialect, trial.user)),
-      });
-      return expectRefused(trial, [
-        { label: "a GET", method: "GET", url, body: undefined },
-        { label: "a PUT", method: "PUT" },
-        { label: "a DELETE", method: "DELETE" },
-      ]);
-    },
+    run: (context) =>
+      expectRefused(context, ({ first: { good }, user }) => {
+        const url = withQuery(good.endpoint, { [good.member]: JSON.stringify(subjectIn(context, good, user)) });
+        return [
+          { what: "a GET", method: "GET", url, body: undefined },
+          { what: "a PUT", method: "PUT" },
+          { what: "a DELETE", method: "DELETE" },
+        ];
+      }),
   },
   {
     id: "revocation/request/other-media-type",
     title: "Another media type signs nobody out",
     requirements: [required.onlyPostJson, required.errorCodes],
-    async run(context) {
-      const trial = await beginTrial(context);
-      const { dialect } = trial.first;
-      const form = new URLSearchParams({ [dialect.member]: JSON.stringify(subjectIn(context, dialect, trial.user)) });
-      const statuses = [400, 415];
-      return expectRefused(trial, [
-        {
-          label: "a form",
-          statuses,
-          body: form.toString(),
-          headers: { "content-type": "application/x-www-form-urlencoded" },
-        },
-        { label: "JSON labelled text/plain", statuses, headers: { "content-type": "text/plain" } },
-      ]);
-    },
+    run: (context) =>
+      expectRefused(context, ({ first: { good }, user }) => {
+        const body = String(new URLSearchParams({ [good.member]: JSON.stringify(subjectIn(context, good, user)) }));
+        const statuses = [400, 415];
+        return [
+          { what: "a form", statuses, body, headers: { "content-type": "application/x-www-form-urlencoded" } },
+          { what: "JSON labelled text/plain", statuses, headers: { "content-type": "text/plain" } },
+        ];
+      }),
   },
 ];

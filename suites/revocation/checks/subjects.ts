@@ -1,17 +1,29 @@
-import { SUBJECT_FORMATS, type SubjectFormat } from "../../../protocol/subject-identifier.ts";
-import { broken, type Check, type Context, needsExtra, skip } from "../../kit/index.ts";
-import { listed } from "../drivers/server/probe.ts";
-import { expectNoEffect } from "../drivers/server/refusal.ts";
+import type { SubjectFormat } from "../../../protocol/subject-identifier.ts";
+import {
+  apartFrom,
+  attempt,
+  broken,
+  type Check,
+  type Context,
+  type Detail,
+  needsExtra,
+  type Outcome,
+  orEnd,
+  type Reply,
+  sharedBy,
+  skip,
+} from "../../kit/index.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
+import { anyFormat, expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
-import { beginTrial } from "../drivers/server.ts";
+import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
-import { anyFormat, apartFrom } from "../wider-defects.ts";
 
 /** Whether the target file says that the server has the format. It skips where there is nothing to try. */
 function isDeclared(context: Context, format: SubjectFormat): boolean {
   const { users = [] } = context.target.settings;
-  const formats = settingsOf(context).formats;
+  const { formats } = settingsOf(context);
   if (formats && !formats.includes(format)) skip(`revocation.formats does not have ${format}.`);
   if (format !== "aliases" && users.some((user) => !subjectOf(context, user, format))) {
     const setting = `users[].${USER_KEYS[format]}`;
@@ -25,61 +37,84 @@ function isDeclared(context: Context, format: SubjectFormat): boolean {
   return formats !== undefined;
 }
 
-/** The draft asks for no format in particular, so a 400 is always legal. */
-function formatCheck(format: SubjectFormat): Check {
-  return {
-    id: `revocation/subject/${format.replace("_", "-")}`,
-    title: `A subject in the format ${format} is signed out`,
-    requirements: [required.subjectIdentifier],
-    async run(context) {
-      const declared = isDeclared(context, format);
-      const trial = await beginTrial(context);
-      const subject = subjectOf(context, trial.user, format);
-      let probes = await trial.signIn();
-      const reply = await trial.send({ subject });
-      const survivors = reply.ok ? await trial.survivors(probes) : probes;
-      if (!survivors[0]) return `It was accepted, and ${listed(probes)} stopped working.`;
-
-      // A death may be the late work of an earlier revocation, so it has to come again.
-      if (!reply.ok && (await trial.casualties(probes))[0])
-        probes = await expectNoEffect(trial, [{ label: `a request in the format ${format} that it refused`, subject }]);
-      const detail = {
-        expected: "204 and the user signed out, or 400 and no effect",
-        actual: `${reply.summary}, and ${listed(probes)} still works`,
-      };
-      await (reply.ok ? trial.freshControl() : trial.control(probes));
-      if (reply.ok)
-        await apartFrom(anyFormat, trial, () =>
-          broken("The server reported success, and did not sign the user out.", {
-            ...detail,
-            cause: "It answers so to a format that it lacks, or to a user whom it cannot find.",
-          }),
-        );
-      if (declared && reply.status === 404) {
-        const cause =
-          'It reads the wrong member, as when "format" is taken as the name of one; or the identifier in the target file is wrong.';
-        broken(`The server does not find a user by ${format}, a format that revocation.formats says it has.`, {
-          ...detail,
-          cause,
-        });
-      }
-      if (reply.status !== 400)
-        context.warn(
-          `The server refused the format ${format} with ${reply.status}, where 400 is due for one that it lacks.`,
-          detail,
-        );
-      else if (declared)
-        context.warn(
-          `The server refused the format ${format}. That is legal, but revocation.formats says that it has it.`,
-          detail,
-        );
-      return skip(`The server does not support the format ${format}.`);
-    },
-  };
+interface NoEffect {
+  reply: Reply;
+  detail: Detail & { expected: string; actual: string };
 }
 
+/** Revokes a user by one format. Gives nothing where that worked, and otherwise what came, after a control. */
+const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome | undefined> => {
+  if ((await effectiveRevocation(context)).good.format === format) return undefined;
+  const account = await takeAccount(context);
+  const subject = subjectOf(context, account.user, format as SubjectFormat);
+  const what = `a request in the format ${format}`;
+  let probes = await account.signIn();
+  const reply = await account.revoke({ subject });
+  const survivors = reply.ok ? await account.survivors(probes) : probes;
+  if (!survivors[0]) return undefined;
+  const detail = {
+    expected: "204 and the user signed out, or 400 and no effect",
+    actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
+    proof: account.proofOf(survivors, what, "sub_id"),
+  };
+  return attempt(async () => {
+    // A death may be the late work of an earlier revocation, so it has to come again.
+    if (!reply.ok && (await account.lost(probes))[0])
+      ({ probes } = await expectNoEffect(account, () => [{ what, subject }]));
+    await (reply.ok ? account.freshControl() : account.control(probes));
+    if (!reply.ok) return { reply, detail };
+    const cause = "It may answer so to a format that it lacks, or to a user whom it cannot find.";
+    return apartFrom(anyFormat(account), () =>
+      broken("The server reported success, and did not sign the user out.", { ...detail, cause }),
+    );
+  });
+});
+
+/** The draft asks for no format in particular, so a 400 is always legal. */
+async function expectSignedOutBy(context: Context, format: SubjectFormat): Promise<string> {
+  const declared = isDeclared(context, format);
+  const refused = orEnd(await tryFormat(context, format));
+  if (!refused) return "It was accepted, and the user was signed out.";
+  const { reply, detail } = refused;
+  if (declared && reply.status === 404) {
+    broken(`The server does not find a user by ${format}, a format that revocation.formats says it has.`, {
+      ...detail,
+      cause:
+        'It may read the wrong member, as when "format" is taken as the name of one. Or the identifier in the target file is wrong.',
+    });
+  }
+  if (reply.status !== 400) {
+    context.warn(
+      `The server refused the format ${format} with ${reply.status}. For a format that it lacks, it should be 400.`,
+      detail,
+    );
+  } else if (declared) {
+    context.warn(
+      `The server refused the format ${format}. That is legal, but revocation.formats says that it has it.`,
+      detail,
+    );
+  }
+  return skip(`The server does not support the format ${format}.`);
+}
+
+const FORMATS: Record<string, SubjectFormat> = {
+  "revocation/subject/email": "email",
+  "revocation/subject/opaque": "opaque",
+  "revocation/subject/iss-sub": "iss_sub",
+  "revocation/subject/account": "account",
+  "revocation/subject/phone-number": "phone_number",
+  "revocation/subject/did": "did",
+  "revocation/subject/uri": "uri",
+  "revocation/subject/aliases": "aliases",
+};
+
 export const subjectChecks: Check[] = [
-  ...SUBJECT_FORMATS.map(formatCheck),
+  ...Object.entries(FORMATS).map(([id, format]) => ({
+    id,
+    title: `A subject in the format ${format} is signed out`,
+    requirements: [required.subjectIdentifier],
+    run: (context: Context) => expectSignedOutBy(context, format),
+  })),
   {
     id: "revocation/subject/foreign-issuer",
     title: "iss_sub with another issuer signs nobody out",
@@ -87,25 +122,20 @@ export const subjectChecks: Check[] = [
     last: true,
     async run(context) {
       isDeclared(context, "iss_sub");
-      const trial = await beginTrial(context);
-      const subject = subjectOf(context, trial.user, "iss_sub");
-      const own = trial.user.iss ?? context.target.settings.idp?.issuer ?? "";
+      if (await tryFormat(context, "iss_sub")) skip("The server does not act on the format iss_sub.");
       const word = context.random.word();
-      const issuers = {
-        "another iss": `https://idp-${word}.example.test`,
-        // The tenants of one IdP often differ only in the path.
-        "an iss with a longer path": `${own.replace(/\/$/, "")}/nobody-${word}`,
-      };
-      const probes = await expectNoEffect(
-        trial,
-        Object.entries(issuers).map(([name, iss]) => ({
-          label: `the user's sub under ${name}`,
-          subject: { ...subject, iss },
-        })),
-      );
-      const control = await trial.send({ subject });
-      if (!control.ok || (await trial.survivors(probes))[0]) skip("The server does not act on the format iss_sub.");
-      return "The user's sub signed nobody out under another iss, and did under the right one.";
+      return expectRefused(context, ({ user }) => {
+        const own = user.iss ?? context.target.settings.idp?.issuer ?? "";
+        const under = (iss: string): object => ({ ...subjectOf(context, user, "iss_sub"), iss });
+        return [
+          { what: "the user's sub under another iss", subject: under(`https://idp-${word}.example.test`) },
+          // The tenants of one IdP often differ only in the path.
+          {
+            what: "the user's sub under an iss with a longer path",
+            subject: under(`${own.replace(/\/$/, "")}/nobody-${word}`),
+          },
+        ];
+      });
     },
   },
 ];

@@ -2,28 +2,33 @@ import { isRefusal } from "../../harness/http/client.ts";
 import type { AuthorizationOptions } from "../../harness/oauth/code-flow.ts";
 import type { SignedIn } from "../../harness/oauth/sign-in.ts";
 import { nameOf } from "../../harness/target/user-field.ts";
-import { blocked, type Context, type Reply, type User } from "../../kit/index.ts";
-import type { Setbacks } from "../setbacks.ts";
+import { blocked, type Context, type Proof, type Reply, sharedState, skip, type User } from "../../kit/index.ts";
 import { settleSeconds } from "./server/endpoint.ts";
+import type { FailureStreak } from "./server/failure-streak.ts";
 import { acceptedRevocation, type FirstRevocation, watchSeconds } from "./server/first-revocation.ts";
-import { listed, type Probe } from "./server/probe.ts";
-import { sendRevocation, type Variation } from "./server/request.ts";
-import { enter, persist } from "./server/sign-in.ts";
-import { casualties, outlast, stillAlive } from "./server/watch.ts";
+import { labelsOf, ofKind, type Probe, provesAlive } from "./server/probe.ts";
+import { provesRevocation, sendRevocation, type Variation } from "./server/request.ts";
+import { retrySignIn, signInUser } from "./server/sign-in.ts";
+import { diedWithin, stillAlive, waitForDeath } from "./server/watch.ts";
 
 /** On a server that signs bystanders out, checks take turns, so that the one defect does not fail them all. */
-const turns = new WeakMap<FirstRevocation, Promise<void>>();
+const turns = sharedState((): { last?: Promise<void> } => ({}));
 
 const LOCKED =
   "If only revoked users are refused, the server locks their accounts, and hooks.signIn has to unlock them.";
 
 const LEAST_LAG = 0.05;
 
-/** One check's dealings with a server on which a good request is known to work. */
-export class Trial {
+/** One user, held by one check, on a server where a good revocation request is known to work. */
+export class Account {
   readonly context: Context;
+  /** What the run's first revocation showed: the form of a good request, and how long it takes. */
   readonly first: FirstRevocation;
   readonly user: User;
+  /** What the latest sign-in gave. */
+  signedIn: SignedIn = {};
+  /** The answer to the latest revocation request. */
+  reply?: Reply;
 
   constructor(context: Context, first: FirstRevocation, user: User) {
     this.context = context;
@@ -31,53 +36,62 @@ export class Trial {
     this.user = user;
   }
 
-  /** One probe is enough where revocation is immediate. Otherwise all are needed, to know when it is over. */
-  probesOf(signedIn: SignedIn): Probe[] {
-    const { witnesses, lag } = this.first;
-    const probes = witnesses.flatMap((witness) => witness(this.context, signedIn) ?? []);
-    const refreshes = probes.some(({ kind }) => kind === "refresh token");
-    // A refresh may itself end the access token.
-    return probes.filter(({ kind }) => !(refreshes && kind === "access token")).slice(0, lag === 0 ? 1 : undefined);
+  /** One for each kind of thing that a revocation was seen to end. */
+  allProbesOf(signedIn: SignedIn): Probe[] {
+    return this.first.probeMakers.flatMap((make) => make(this.context, signedIn) ?? []);
   }
 
-  /** Signs the user in, however soon after a revocation. */
-  async enter(options?: AuthorizationOptions): Promise<SignedIn> {
-    return (await persist(this.context, () => enter(this.context, this.user, options))) ?? {};
+  /** One probe is enough where revocation is immediate. Otherwise all are needed, to know when it is over. */
+  probesOf(signedIn: SignedIn): Probe[] {
+    const probes = this.allProbesOf(signedIn);
+    // A refresh may itself end the access token.
+    const steady = probes.filter(({ kind }) => !(kind === "access token" && ofKind(probes, "refresh token")[0]));
+    return steady.slice(0, this.first.lag === 0 ? 1 : undefined);
   }
 
   /** One sign-in. It gives probes only if all of them are alive. */
   async trySignIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[] | undefined> {
-    const probes = this.probesOf(await enter(this.context, user, options));
+    this.signedIn = await signInUser(this.context, user, options);
+    const probes = this.probesOf(this.signedIn);
     return probes[0] && (await stillAlive(probes)).length === probes.length ? probes : undefined;
   }
 
-  /** Signs the user in, and gives probes that were seen to be alive. */
+  /** Signs the user in, however soon after a revocation, and gives probes that were seen to be alive. */
   async signIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[]> {
-    const setbacks: Setbacks = this.first.setbacks.signIn;
-    const live = await persist(this.context, () => this.trySignIn(user, options)).catch((error: unknown) =>
-      isRefusal(error) ? setbacks.suffer(`${(error as Error).message} ${LOCKED}`) : Promise.reject(error),
+    const failures: FailureStreak = this.first.failures.signIn;
+    const live = await retrySignIn(this.context, () => this.trySignIn(user, options)).catch((error: unknown) =>
+      isRefusal(error) ? failures.addAndBlock(`${(error as Error).message} ${LOCKED}`) : Promise.reject(error),
     );
     if (!live) {
-      setbacks.suffer(
-        `After signing in, ${nameOf(user)} holds nothing that works. Check that account, or raise revocation.settle.`,
+      failures.addAndBlock(
+        `After signing in, ${nameOf(user)} has no token or session that works. Check that account, or raise revocation.settle.`,
       );
     }
-    setbacks.clear();
+    failures.reset();
     return live;
   }
 
-  send(variation?: Variation, user = this.user): Promise<Reply> {
-    return sendRevocation(this.context, this.first.dialect, user, variation);
+  /** Sends a revocation request: a good one, but for the variation. */
+  async revoke(variation?: Variation, user = this.user): Promise<Reply> {
+    const reply = await sendRevocation(this.context, this.first.good, user, variation);
+    this.reply = reply;
+    return reply;
   }
 
-  /** Those that outlive the deadline. */
+  /** Waits for them to die, and gives those that still work at the deadline. */
   async survivors(probes: Probe[]): Promise<Probe[]> {
-    return (await outlast(this.context, probes)).survivors;
+    return (await waitForDeath(this.context, probes)).survivors;
   }
 
-  /** Those that die, although they should not. */
-  casualties(probes: Probe[]): Promise<Probe[]> {
-    return casualties(this.context, probes, watchSeconds(this.context, this.first.lag));
+  /** Watches them for as long as a revocation takes here, and gives those that died. */
+  lost(probes: Probe[]): Promise<Probe[]> {
+    return diedWithin(this.context, probes, watchSeconds(this.context, this.first.lag));
+  }
+
+  /** The latest revocation, and what outlived it. */
+  proofOf(survivors: Probe[], what?: string, ...marks: string[]): Proof[] {
+    const when = `${settleSeconds(this.context)} s later`;
+    return [provesRevocation(this.reply, what, ...marks), ...(this.reply?.ok ? provesAlive(survivors, when) : [])];
   }
 
   /**
@@ -86,7 +100,7 @@ export class Trial {
    */
   async suspectLag(): Promise<void> {
     this.first.lag ||= LEAST_LAG;
-    await this.casualties(await this.signIn());
+    await diedWithin(this.context, await this.signIn(), watchSeconds(this.context, 2 * this.first.lag + 0.1));
   }
 
   /** For a request that had no effect. The sign-in is new, since a server may spare those of the last moment. */
@@ -94,52 +108,63 @@ export class Trial {
     await this.control(await this.signIn());
   }
 
-  /** A good request, which must be accepted and have its effect. Waiting for that also leaves the user fit for the next check. */
+  /** A good request, which must be accepted and have its effect. Waiting for that leaves the user fit for the next check. */
   async control(probes: Probe[], variation?: Variation): Promise<void> {
-    const reply = await this.send(variation);
+    const { context, first, user } = this;
+    const reply = await this.revoke(variation);
     if (!reply.ok)
-      blocked(`The control, a good request for ${nameOf(this.user)}, got ${reply.summary}. Check that account.`);
-    const survivors = await this.survivors(probes);
+      blocked(`The control, a good request for ${nameOf(user)}, got ${reply.summary}. Check that account.`);
+    const { survivors, delays } = await waitForDeath(context, probes);
     if (survivors[0]) {
-      this.first.setbacks.control.suffer(
-        `The control was accepted, but ${listed(survivors)} still worked after ${settleSeconds(this.context)} s. If the server is slow, raise revocation.settle.`,
+      first.failures.control.addAndBlock(
+        `The control was accepted, but ${labelsOf(survivors)} still worked after ${settleSeconds(context)} s. If the server is slow, raise revocation.settle.`,
       );
     }
-    this.first.setbacks.control.clear();
+    first.failures.control.reset();
+    if (first.lag > 0) first.lag = Math.max(first.lag, ...delays.values());
+  }
+}
+
+/** A finer point about refresh tokens says nothing new where the plain case is broken. */
+export async function requireRefreshRevoked(context: Context): Promise<void> {
+  const { before, survivors } = await acceptedRevocation(context);
+  if (!ofKind(before.probes, "refresh token")[0]) skip("Signing in gives no refresh token that works.");
+  if (ofKind(survivors, "refresh token")[0]) {
+    blocked("Refresh tokens survive anyway, as revocation/effects/refresh-tokens shows. Repair that first.");
   }
 }
 
 /** The first revocation, for a check that needs it to have had an effect. */
 export async function effectiveRevocation(context: Context): Promise<FirstRevocation> {
   const first = await acceptedRevocation(context);
-  if (!first.witnesses[0])
-    blocked(
-      "A good revocation request had no effect that can be relied on, so there is no control. Put that right first.",
-    );
-  return first;
+  if (first.probeMakers[0]) return first;
+  return blocked("A good revocation request did not reliably end anything, so there is no control. Repair that first.");
 }
 
 async function takeTurn(context: Context, first: FirstRevocation): Promise<void> {
   if (first.bystander.lost[0]) {
-    const earlier = turns.get(first);
-    turns.set(first, new Promise((done) => context.defer(done as () => void)));
+    const earlier = turns(context).last;
+    turns(context).last = new Promise((done) => context.defer(done as () => void));
     await earlier;
   }
-  first.setbacks.signIn.requireFew();
+  first.failures.signIn.blockIfLong();
 }
 
-export async function beginTrial(context: Context): Promise<Trial> {
+export async function takeAccount(context: Context): Promise<Account> {
   const first = await effectiveRevocation(context);
   const user = await context.user();
   await takeTurn(context, first);
-  first.setbacks.control.requireFew();
-  return new Trial(context, first, user);
+  first.failures.control.blockIfLong();
+  return new Account(context, first, user);
 }
 
 /** Goes ahead although controls have had no effect, since its check is the one that reports that. */
-export async function beginTwoTrials(context: Context): Promise<[Trial, Trial]> {
+export async function takeTwoAccounts(context: Context): Promise<[Account, Account]> {
   const first = await effectiveRevocation(context);
+  if (first.bystander.lost[0]) {
+    blocked("The server signs bystanders out, as revocation/effects/bystander shows. Repair that first.");
+  }
   const [one, two] = await context.twoUsers();
-  await takeTurn(context, first);
-  return [new Trial(context, first, one), new Trial(context, first, two)];
+  first.failures.signIn.blockIfLong();
+  return [new Account(context, first, one), new Account(context, first, two)];
 }

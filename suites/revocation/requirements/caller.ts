@@ -11,7 +11,7 @@ function ofJwt(level: Requirement["level"], text: string): Omit<Requirement, "id
 }
 
 /** What binds the party that asks for revocation. A rule that the text states without a keyword says so. */
-export const requirements = ledger("revocation", {
+export const required = ledger("revocation", {
   callerUsesEndpoint: {
     level: "MUST",
     role,

@@ -1,11 +1,10 @@
 import { asList, isText } from "../../../../protocol/json.ts";
 import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { REVOCATION_JWT_LIFETIME, revocationAudience } from "../../../../protocol/revocation.ts";
-import { blocked, broken, type Check, type Context, needsExtra, show } from "../../../kit/index.ts";
-import { setScene } from "../../drivers/caller/mock-server.ts";
-import { expectCall, started } from "../../drivers/caller.ts";
-import { requirements as r } from "../../requirements/caller.ts";
-import { type JwtCall, jwtHearing } from "./credential.ts";
+import { blocked, broken, type Check, type Context, foundNearby, needsExtra, show } from "../../../kit/index.ts";
+import { serveMockServer } from "../../drivers/caller/mock-server.ts";
+import { expectCall, type JwtCall, provesCall, receivedJwts, started } from "../../drivers/caller.ts";
+import { required } from "../../requirements/caller.ts";
 
 /** For clocks that differ, and for callers that date a JWT back to allow for them. */
 const LEEWAY = 60;
@@ -19,8 +18,12 @@ function expectClaim(calls: JwtCall[], name: string, expected: string, holds: Ho
     const value = call.jwt.claims[name];
     if (holds(value, call)) continue;
     const cause = isNumericDate(value) && value > MILLISECONDS ? "It looks like milliseconds." : undefined;
+    const misplaced =
+      value === undefined
+        ? foundNearby(name, { "the claims": call.jwt.claims, "the header": call.jwt.header })
+        : undefined;
     const message = value === undefined ? `The JWT has no ${name}.` : `The JWT's ${name} is wrong.`;
-    broken(message, { expected, actual: show(value), cause });
+    broken(message, { expected, actual: show(value), cause: cause ?? misplaced, proof: provesCall(call, name) });
   }
   return `${name} was ${expected}.`;
 }
@@ -29,7 +32,9 @@ function expectAudience(context: Context, calls: JwtCall[], endpoint: string): s
   const audience = revocationAudience(endpoint);
   const seen = expectClaim(calls, "aud", show(audience), (aud) => asList(aud).includes(audience));
   if (calls.some(({ jwt }) => asList(jwt.claims.aud).length > 1)) {
-    context.warn("aud names more than the endpoint, so the JWT's receiver may be able to use it elsewhere.");
+    context.warn("aud names more than the endpoint, so the JWT's receiver may be able to use it elsewhere.", {
+      proof: provesCall(calls[0], "aud"),
+    });
   }
   return seen;
 }
@@ -38,18 +43,19 @@ function isSeconds(value: unknown): value is number {
   return isNumericDate(value) && value < MILLISECONDS;
 }
 
-async function timedHearing(context: Context): ReturnType<typeof jwtHearing> {
-  const heard = await jwtHearing(context);
-  return context.http.skew ? blocked(context.http.skew) : heard;
+async function receivedOnTime(context: Context): ReturnType<typeof receivedJwts> {
+  const seen = await receivedJwts(context);
+  return context.http.skew ? blocked(context.http.skew) : seen;
 }
 
 export const claimChecks: Check[] = [
   {
     id: "revocation/caller/jwt-iss",
+    role: "revocation-caller",
     title: "iss is the IdP's issuer identifier",
-    requirements: [r.callerJwtIss],
+    requirements: [required.callerJwtIss],
     async run(context) {
-      const { calls, idp } = await jwtHearing(context);
+      const { calls, idp } = await receivedJwts(context);
       expectClaim(calls, "iss", "the IdP's issuer identifier", isText);
       if (idp.issuer === undefined) blocked("Give the IdP's issuer identifier with --idp-issuer.");
       return expectClaim(calls, "iss", show(idp.issuer), (iss) => iss === idp.issuer);
@@ -57,10 +63,11 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-sub",
+    role: "revocation-caller",
     title: "sub identifies the caller",
-    requirements: [r.callerJwtSub],
+    requirements: [required.callerJwtSub],
     async run(context) {
-      const { calls, idp } = await jwtHearing(context);
+      const { calls, idp } = await receivedJwts(context);
       expectClaim(calls, "sub", "the caller's identifier within the IdP", isText);
       if (idp.clientId === undefined) needsExtra("--idp-client-id", "the integration's identifier within the IdP");
       return expectClaim(calls, "sub", show(idp.clientId), (sub) => sub === idp.clientId);
@@ -68,25 +75,27 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-aud",
+    role: "revocation-caller",
     title: "aud is the endpoint's URL",
-    requirements: [r.callerJwtAud],
+    requirements: [required.callerJwtAud],
     async run(context) {
-      const { calls, endpoint } = await jwtHearing(context);
+      const { calls, endpoint } = await receivedJwts(context);
       return expectAudience(context, calls, endpoint);
     },
   },
   {
     id: "revocation/caller/jwt-aud-without-query",
+    role: "revocation-caller",
     title: "aud leaves out the query of the endpoint's URL",
-    requirements: [r.callerJwtAud],
+    requirements: [required.callerJwtAud],
     async run(context) {
       await started(context);
-      const plain = await jwtHearing(context);
+      const plain = await receivedJwts(context);
       if (!plain.calls.every(({ jwt }) => asList(jwt.claims.aud).includes(plain.endpoint))) {
         blocked("aud is wrong without a query too. See revocation/caller/jwt-aud.");
       }
-      const { attempt, endpoint } = await setScene(context, { endpointQuery: `?tenant=${context.random.word()}` });
-      const made = await attempt();
+      const { run, endpoint } = await serveMockServer(context, { endpointQuery: `?tenant=${context.random.word()}` });
+      const made = await run();
       expectCall(made, " when its URL had a query");
       const calls = made.calls.filter((call): call is JwtCall => call.jwt !== undefined);
       return calls[0] ? expectAudience(context, calls, endpoint) : blocked("This time the program sent no JWT.");
@@ -94,10 +103,11 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-jti",
+    role: "revocation-caller",
     title: "Each request has a jti of its own",
-    requirements: [r.callerJwtJti],
+    requirements: [required.callerJwtJti],
     async run(context) {
-      const { calls } = await jwtHearing(context);
+      const { calls } = await receivedJwts(context);
       expectClaim(calls, "jti", "a string", isText);
       if (calls.length < 2) needsExtra("--count", "2 or more, and have the IdP send that many requests");
       const seen = new Set<unknown>();
@@ -106,39 +116,47 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-iat",
+    role: "revocation-caller",
     title: "iat is the time at which the JWT was made",
-    requirements: [r.callerJwtIat],
+    requirements: [required.callerJwtIat],
     async run(context) {
-      const heard = await timedHearing(context);
+      const seen = await receivedOnTime(context);
       // A hosted caller may have made its JWT at any time. A program had nothing to make it from before it started.
-      const earliest = heard.started ? heard.started.at - REVOCATION_JWT_LIFETIME - LEEWAY : 1;
+      const earliest = seen.started ? seen.started.at - REVOCATION_JWT_LIFETIME - LEEWAY : 1;
       const holds: Holds = (iat, { at }) => isSeconds(iat) && iat >= earliest && iat <= at + LEEWAY;
-      return expectClaim(heard.calls, "iat", "the time of creation, in seconds", holds);
+      return expectClaim(seen.calls, "iat", "the time of creation, in seconds", holds);
     },
   },
   {
     id: "revocation/caller/jwt-exp",
+    role: "revocation-caller",
     title: "exp is a time that has not passed",
-    requirements: [r.callerJwtExp],
+    requirements: [required.callerJwtExp],
     async run(context) {
-      const heard = await timedHearing(context);
-      const holds: Holds = (exp, { at }) => isSeconds(exp) && exp > (heard.started?.at ?? at - LEEWAY);
-      return expectClaim(heard.calls, "exp", "a time to come, in seconds", holds);
+      const seen = await receivedOnTime(context);
+      const holds: Holds = (exp, { at }) => isSeconds(exp) && exp > (seen.started?.at ?? at - LEEWAY);
+      return expectClaim(seen.calls, "exp", "a time to come, in seconds", holds);
     },
   },
   {
     id: "revocation/caller/jwt-lifetime",
+    role: "revocation-caller",
     title: "The JWT lives for about five minutes at most",
-    requirements: [r.callerJwtShortLived],
+    requirements: [required.callerJwtShortLived],
     async run(context) {
-      const lifetimes = (await jwtHearing(context)).calls.map(({ jwt: { claims } }) =>
+      const { calls } = await receivedJwts(context);
+      const lifetimes = calls.map(({ jwt: { claims } }) =>
         isSeconds(claims.exp) && isSeconds(claims.iat)
           ? claims.exp - claims.iat
           : blocked("Without a sound iat and exp, the JWT has no lifetime to judge."),
       );
       const actual = `${Math.max(...lifetimes)} s from iat to exp`;
       if (Math.max(...lifetimes) <= REVOCATION_JWT_LIFETIME + LEEWAY) return `The JWT lived for ${actual}.`;
-      broken("The JWT is not short-lived.", { expected: `about ${REVOCATION_JWT_LIFETIME} s`, actual });
+      broken("The JWT is not short-lived.", {
+        expected: `about ${REVOCATION_JWT_LIFETIME} s`,
+        actual,
+        proof: provesCall(calls[0], "iat", "exp"),
+      });
     },
   },
 ];

@@ -6,14 +6,13 @@ import { issuerKeySource, keysOf } from "../../../harness/oauth/keys.ts";
 import { recorded } from "../../../harness/run/recorded-mock.ts";
 import type { KeySource } from "../../../harness/target/key-fields.ts";
 import { blocked, type Context } from "../../../kit/index.ts";
-import { NO_KEYS } from "../../checks/caller/credential.ts";
-import { type Hearing, hostedCaller } from "../caller.ts";
+import { hostedCaller, NO_KEYS, type Received } from "../caller.ts";
 import { asksForMetadata, type Call, notFound, receiverMetadata, receiving } from "./receiver.ts";
 
 /** The same in every run, since a user registers it by hand. */
 const PATH = "/global-token-revocation";
 
-export interface Vigil {
+export interface WaitOptions {
   listen: ListenOptions;
   /** How the caller reaches the listener, where that is not its own address. */
   publicUrl?: string;
@@ -33,9 +32,9 @@ function isVisit({ method, headers }: Request): boolean {
 
 /** Listens at once, so that a busy port stops the run from starting. The wait begins with the first check. */
 export async function awaitHostedCaller(
-  vigil: Vigil,
+  options: WaitOptions,
 ): Promise<{ program: Program; endpoint: string; close(): Promise<void> }> {
-  const { count, deadlineSeconds, stop, say, token } = vigil;
+  const { count, deadlineSeconds, stop, say, token } = options;
   let receive: Handler | undefined;
   const { origin, close } = await listen((request) => {
     const { pathname } = new URL(request.url);
@@ -46,15 +45,15 @@ export async function awaitHostedCaller(
     if (atEndpoint && !isVisit(request)) return receive(request);
     say(`Not counted: ${request.method} ${pathname}`);
     return atEndpoint ? json({ error: "method_not_allowed" }, 405, { allow: "POST" }) : notFound();
-  }, vigil.listen);
-  const issuer = (vigil.publicUrl ?? origin).replace(/\/$/, "");
+  }, options.listen);
+  const issuer = (options.publicUrl ?? origin).replace(/\/$/, "");
   const endpoint = issuer + PATH;
 
-  async function wait(context: Context): Promise<Hearing> {
+  async function wait(context: Context): Promise<Received> {
     const calls: Call[] = [];
-    const published = vigil.idp.keys ? undefined : issuerKeySource(context);
+    const published = options.idp.keys ? undefined : issuerKeySource(context);
     if (token) context.http.secrets.add(token);
-    const keys = vigil.idp.keys ?? published;
+    const keys = options.idp.keys ?? published;
     // Said before the wait, so that nobody signs a user out for a report that cannot be complete.
     if (keys) await keysOf(context, keys).catch((error: unknown) => say(messageOf(error)));
     else if (!token) say(`${context.issuer.problem ?? ""} ${NO_KEYS}`.trim());
@@ -75,7 +74,7 @@ export async function awaitHostedCaller(
     // The last exchange is recorded just after its call is counted.
     await new Promise(setImmediate);
     if (!calls[0]) blocked(`No request came to ${endpoint}. Register it with the caller, and sign a test user out.`);
-    const idp = { ...vigil.idp, keys, signIdTokens: published !== undefined };
+    const idp = { ...options.idp, keys, signIdTokens: published !== undefined };
     return { calls: [...calls], endpoint, idp, token };
   }
   return { program: hostedCaller(wait), endpoint, close };

@@ -16,7 +16,7 @@ import { revisionOf } from "../../settings.ts";
 import { asksForMetadata, type Call, notFound, receiverMetadata, receiving } from "./receiver.ts";
 
 /** How the mock server differs from a plain one. None of it shows in the program's input. */
-export interface Twist {
+export interface Difference {
   /** Members to change in the metadata. */
   metadata?: (issuer: string) => JsonObject;
   /** The metadata is only where RFC 8414 puts it. */
@@ -26,57 +26,59 @@ export interface Twist {
   endpointWith?: Security;
 }
 
-export interface Attempt {
+export interface ProgramRun {
   calls: Call[];
   /** Every other request, as "GET /path". */
   others: string[];
+  lastOther?: Request;
   readMetadata: boolean;
   claim(): Claim;
 }
 
-export interface Scene {
+export interface MockServer {
   endpoint: string;
   user: { email: string; id: string; sub: string };
   idp: { issuer: string; clientId: string; key: SigningKey };
   token: string;
   /** Runs the program once. The endpoint answers with this status. */
-  attempt(status?: number): Promise<Attempt>;
+  run(status?: number): Promise<ProgramRun>;
 }
 
 /** Serves an authorization server whose endpoint can be found only through its metadata. */
-export async function setScene(context: Context, twist: Twist = {}): Promise<Scene> {
+export async function serveMockServer(context: Context, difference: Difference = {}): Promise<MockServer> {
   const { word } = context.random;
   const path = `/${word()}/revoke`;
-  let current: { seen: Omit<Attempt, "claim">; status?: number } = { seen: nothingSeen() };
+  let current: { seen: Omit<ProgramRun, "claim">; status?: number } = { seen: nothingSeen() };
   const handler: Handler = (request) => {
     const { seen, status } = current;
     const { pathname } = new URL(request.url);
     if (pathname === path) return receiving((call) => seen.calls.push(call), status)(request);
     seen.others.push(`${request.method} ${pathname}`);
+    seen.lastOther = request;
     const inserted = request.url === insertWellKnown(issuer, "oauth-authorization-server");
-    if (!(twist.strictLocation ? inserted : asksForMetadata(request))) return notFound();
+    if (!(difference.strictLocation ? inserted : asksForMetadata(request))) return notFound();
     seen.readMetadata = true;
-    return json({ ...receiverMetadata(issuer, endpoint), ...twist.metadata?.(issuer) });
+    return json({ ...receiverMetadata(issuer, endpoint), ...difference.metadata?.(issuer) });
   };
   const home = await serveForProgram(context, handler);
-  const site = twist.endpointWith ? await serveForProgram(context, handler, twist.endpointWith) : home;
+  const site = difference.endpointWith ? await serveForProgram(context, handler, difference.endpointWith) : home;
   const issuer = `${home.origin}/${word()}`;
-  const endpoint = `${site.origin}${path}${twist.endpointQuery ?? ""}`;
+  const endpoint = `${site.origin}${path}${difference.endpointQuery ?? ""}`;
 
   const user = { email: `${word()}@example.test`, id: word(), sub: word() };
   const idp = { issuer: `https://idp.example.test/${word()}`, clientId: word(), key: await mockKey("idp", "RS256") };
   const token = randomToken();
   const draft = revisionOf(context);
   const input = { draft, issuer, user, idp: { ...idp, ...keyForProgram(context, idp.key) }, token };
-  const attempt = async (status?: number): Promise<Attempt> => {
+  const run = async (status?: number): Promise<ProgramRun> => {
     const seen = nothingSeen();
     current = { seen, status };
     const claim = await askForClaim(context, "revocation-caller", input);
     return { ...seen, claim };
   };
-  return { endpoint, user, idp, token, attempt };
+  return { endpoint, user, idp, token, run };
 }
 
-function nothingSeen(): Omit<Attempt, "claim"> {
+function nothingSeen(): Omit<ProgramRun, "claim"> {
   return { calls: [], others: [], readMetadata: false };
 }

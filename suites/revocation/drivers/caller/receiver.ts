@@ -1,6 +1,7 @@
 import { type Handler, json } from "../../../../mocks/net/handler.ts";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { decodeIfJwt, type Jwt, nowInSeconds } from "../../../../protocol/jwt.ts";
+import { foundIn } from "../../../kit/index.ts";
 
 /** A request that reached the revocation endpoint. */
 export interface Call {
@@ -34,7 +35,9 @@ export function receiving(onCall: (call: Call) => void, status = 204): Handler {
   return async (request) => {
     const { method, headers } = request;
     const jwt = decodeIfJwt(headers.get("authorization")?.split(" ").at(-1));
-    onCall({ method, headers: new Headers(headers), body: await request.text(), jwt, at: nowInSeconds() });
+    onCall(
+      foundIn(request, { method, headers: new Headers(headers), body: await request.text(), jwt, at: nowInSeconds() }),
+    );
     if (status === 0) return Response.error();
     return new Response(null, { status, headers: status === 401 ? { "www-authenticate": "Bearer" } : {} });
   };

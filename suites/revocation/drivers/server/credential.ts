@@ -8,20 +8,20 @@ import { tlsIdentityOf } from "../../../harness/target/key-fields.ts";
 import { blocked, type Context } from "../../../kit/index.ts";
 import type { CallerSettings } from "../../settings.ts";
 
-export type Proof = Pick<HttpRequest, "headers" | "identity">;
+export type Authentication = Pick<HttpRequest, "headers" | "identity">;
 type Method = NonNullable<CallerSettings["method"]>;
 
 /** One way for the harness to authenticate at the endpoint. */
 export interface Credential {
   method: Method;
   /** For one request. A JWT is fresh each time. */
-  prove(context: Context): Promise<Proof>;
+  authenticate(context: Context): Promise<Authentication>;
   jwt?: JwtCaller;
   /** The scope of a bearer token, where it can be seen. */
   scope?(context: Context): Promise<unknown>;
 }
 
-export function bearer(token: string): Proof {
+export function bearer(token: string): Authentication {
   return { headers: { authorization: `Bearer ${token}` } };
 }
 
@@ -40,7 +40,7 @@ function jwtCredential({ target }: Context, settings: CallerSettings, endpoint: 
     );
   }
   const jwt: JwtCaller = { issuer: idp.issuer, clientId, key, endpoint, typ: settings.typ };
-  return { method: "jwt", jwt, prove: async () => bearer(await revocationJwt(jwt)) };
+  return { method: "jwt", jwt, authenticate: async () => bearer(await revocationJwt(jwt)) };
 }
 
 function grantedCredential({ target }: Context, settings: CallerSettings, name: string): Credential {
@@ -65,7 +65,7 @@ function grantedCredential({ target }: Context, settings: CallerSettings, name: 
   };
   return {
     method: "client_credentials",
-    prove: async (context) => bearer((await obtain(context)).token),
+    authenticate: async (context) => bearer((await obtain(context)).token),
     scope: async (context) => (await obtain(context)).scope,
   };
 }
@@ -79,14 +79,14 @@ export function credentialOf(context: Context, settings: CallerSettings, endpoin
   if (method === "bearer") {
     const { token = "", header } = settings;
     const proof = header ? { headers: { [header.toLowerCase()]: token } } : bearer(token);
-    return { method, prove: async () => proof, scope: async () => decodeIfJwt(token)?.claims.scope };
+    return { method, authenticate: async () => proof, scope: async () => decodeIfJwt(token)?.claims.scope };
   }
   if (method === "tls") {
     const identity = tlsIdentityOf(settings) ?? tlsIdentityOf(http) ?? blocked(`Set ${name}.cert and ${name}.key.`);
-    return { method, prove: async () => ({ identity }) };
+    return { method, authenticate: async () => ({ identity }) };
   }
   const { id, secret } =
     settings.id || settings.secret ? { ...settings, id: settings.id ?? client?.id } : (client ?? {});
   if (!id || !secret) blocked(`Set ${name}.id and ${name}.secret.`);
-  return { method, prove: async () => ({ headers: { authorization: basicAuthorization(id, secret) } }) };
+  return { method, authenticate: async () => ({ headers: { authorization: basicAuthorization(id, secret) } }) };
 }

@@ -11,8 +11,8 @@ export function isTemplate(url: string): boolean {
   return /\{.*\}|%7B.*%7D/i.test(url);
 }
 
-export function settleSeconds({ target }: Context): number {
-  return settingsOf({ target }).settle ?? DEFAULT_SETTLE_SECONDS;
+export function settleSeconds(context: Context): number {
+  return settingsOf(context).settle ?? DEFAULT_SETTLE_SECONDS;
 }
 
 /** The URL as the target file or the metadata writes it, which may be a template. */

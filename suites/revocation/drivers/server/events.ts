@@ -9,11 +9,12 @@ import {
   type SimpleIdentifier,
   simpleIdentifiers,
 } from "../../../../protocol/subject-identifier.ts";
-import { blocked, type Context, poll, type User } from "../../../kit/index.ts";
-import { beginTrial, type Trial } from "../server.ts";
+import { blocked, type Context, type Proof, poll, proves, type User, waitSeconds } from "../../../kit/index.ts";
+import { type Account, takeAccount } from "../server.ts";
 import { settleSeconds } from "./endpoint.ts";
 import { type EventStream, openEventStream, requireEventSettings } from "./event-stream.ts";
-import type { Probe } from "./probe.ts";
+import { type Probe, provesAlive } from "./probe.ts";
+import { provesRevocation } from "./request.ts";
 import { identifiersOf } from "./subjects.ts";
 import { stillWorking } from "./watch.ts";
 
@@ -25,6 +26,10 @@ export interface EventObservation {
   mayNameUser?: boolean;
   /** What still worked when the event came. */
   aliveAtEvent: Probe[];
+  /** The revocation, and the exchange that brought the event or showed none. */
+  proof: Proof[];
+  /** Of `aliveAtEvent`. */
+  aliveProof: Proof[];
 }
 
 /** Where Shared Signals puts the subject, and where CAEP put it at first. A complex subject has it in `user`. */
@@ -71,14 +76,14 @@ export function isAbout(context: Context, event: Jwt, user: User): boolean {
   return isSessionRevoked(event) && names(context, event, user);
 }
 
-async function observe(trial: Trial, stream: EventStream): Promise<EventObservation> {
-  const { context, user } = trial;
+async function observe(account: Account, stream: EventStream): Promise<EventObservation> {
+  const { context, user } = account;
   const others = context.target.settings.users?.filter((other) => other !== user) ?? [];
-  const probes = await trial.signIn();
+  const probes = await account.signIn();
   await stream();
-  const reply = await trial.send();
+  const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
-  const seen: EventObservation = { namesUser: false, aliveAtEvent: [] };
+  const seen: EventObservation = { namesUser: false, aliveAtEvent: [], proof: [], aliveProof: [] };
   await poll(context, settleSeconds(context), async () => {
     const events = (await stream()).filter(isSessionRevoked);
     const own = events.find((event) => names(context, event, user));
@@ -88,17 +93,20 @@ async function observe(trial: Trial, stream: EventStream): Promise<EventObservat
   });
   seen.mayNameUser = seen.event && mayName(context, seen.event, user);
   if (seen.namesUser) seen.aliveAtEvent = await stillWorking(probes);
-  await trial.survivors(seen.namesUser ? seen.aliveAtEvent : probes);
+  const brought = seen.event ? proves(seen.event, "the event") : proves(stream.reply, "the stream, with no event");
+  seen.proof = [provesRevocation(reply), brought];
+  seen.aliveProof = provesAlive(seen.aliveAtEvent, "after the event");
+  await account.survivors(seen.namesUser ? seen.aliveAtEvent : probes);
   return seen;
 }
 
 /** An event that seems early may be the late one of an earlier revocation, so it is tried again on a quiet stream. */
 export async function eventObservation(context: Context): Promise<EventObservation> {
   requireEventSettings(context);
-  const trial = await beginTrial(context);
+  const account = await takeAccount(context);
   const stream = await openEventStream(context);
-  const seen = await observe(trial, stream);
+  const seen = await observe(account, stream);
   if (!seen.aliveAtEvent[0]) return seen;
-  await poll(context, settleSeconds(context), async () => (await stream()) && false);
-  return observe(trial, stream);
+  await waitSeconds(context, settleSeconds(context));
+  return observe(account, stream);
 }

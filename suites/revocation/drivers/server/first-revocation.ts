@@ -2,34 +2,39 @@ import { SUBJECT_FORMATS, type SubjectFormat } from "../../../../protocol/subjec
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
 import { nameOf } from "../../../harness/target/user-field.ts";
 import { blocked, type Context, type Reply, type User } from "../../../kit/index.ts";
-import { Setbacks } from "../../setbacks.ts";
 import { settingsOf } from "../../settings.ts";
-import { credentialOf } from "./credential.ts";
+import { type Authentication, credentialOf } from "./credential.ts";
 import { revocationEndpoint, settleSeconds } from "./endpoint.ts";
-import { type Holdings, holdingsOf } from "./held-tokens.ts";
+import { FailureStreak } from "./failure-streak.ts";
+import { type HeldTokens, obtainTokens } from "./held-tokens.ts";
 import type { Probe } from "./probe.ts";
-import { type Dialect, sendRevocation } from "./request.ts";
+import { type GoodRequest, sendRevocation } from "./request.ts";
 import { sessionProbe } from "./session-probes.ts";
-import { enter, persist } from "./sign-in.ts";
+import { retrySignIn, signInUser } from "./sign-in.ts";
 import { subjectOf } from "./subjects.ts";
 import { accessProbe, refreshProbe } from "./token-probes.ts";
-import { type Aftermath, casualties, outlast, stillAlive } from "./watch.ts";
+import { diedWithin, stillAlive, type Watched, waitForDeath } from "./watch.ts";
 
-export type Witness = (context: Context, signedIn: SignedIn) => Probe | undefined;
+export type ProbeMaker = (context: Context, signedIn: SignedIn) => Probe | undefined;
 
-/** What one good request did to a user who held everything, while a bystander looked on. */
-export interface FirstRevocation extends Aftermath {
-  dialect: Dialect;
+/** What one good request did to a user who held everything, and to a bystander. */
+export interface FirstRevocation extends Watched {
+  good: GoodRequest;
   reply: Reply;
-  holdings: Holdings;
-  /** The seconds that it took to show in the witnesses; 0 if it was done when the answer came. */
+  /** What the user held before it. */
+  before: HeldTokens;
+  /** The seconds that it took to show; 0 if it was done when the answer came. */
   lag: number;
   /** What the bystander held, and what of it was lost. */
   bystander: { probes: Probe[]; lost: Probe[] };
   /** The ways in which a revocation shows on this server, cheapest first. */
-  witnesses: Witness[];
+  probeMakers: ProbeMaker[];
   /** Of the checks that build on it. */
-  setbacks: Record<"signIn" | "control", Setbacks>;
+  failures: Record<"signIn" | "control", FailureStreak>;
+  /** The answer to a request with `sub_id`, where only one with `subject` worked. */
+  withSubId?: Reply;
+  /** What it was authenticated with. */
+  authentication: Authentication;
 }
 
 function candidateFormats(context: Context, user: User): SubjectFormat[] {
@@ -41,44 +46,44 @@ function candidateFormats(context: Context, user: User): SubjectFormat[] {
 }
 
 /** Ways to look at the kinds of thing of which none survived. */
-function witnessesOf({ probes, accessWay, sessionWays }: Holdings, survivors: Probe[]): Witness[] {
+function probeMakersOf({ probes, accessWay, sessionWays }: HeldTokens, survivors: Probe[]): ProbeMaker[] {
   const died = (kind: Probe["kind"]): boolean =>
     probes.some((probe) => probe.kind === kind) && !survivors.some((probe) => probe.kind === kind);
   const [sessionWay] = sessionWays.values();
-  const witnesses: [Probe["kind"], Witness][] = [
+  const probeMakers: [Probe["kind"], ProbeMaker][] = [
     ["refresh token", refreshProbe],
     ["access token", (context, signedIn) => accessProbe(context, signedIn, accessWay)],
     ["session", (context, signedIn) => sessionProbe(context, signedIn, sessionWay)],
   ];
-  return witnesses.filter(([kind]) => died(kind)).map(([, witness]) => witness);
+  return probeMakers.filter(([kind]) => died(kind)).map(([, make]) => make);
 }
 
-/** Long enough for a revocation that is as slow as the first one was to show. */
+/** Long enough for a revocation to show that is half as slow again as the slowest so far. */
 export function watchSeconds(context: Context, lag: number): number {
-  return lag === 0 ? 0 : Math.min(settleSeconds(context), 2 * lag + 0.25);
+  return lag === 0 ? 0 : Math.min(settleSeconds(context), 1.5 * lag + 0.1);
 }
 
 /** The refresh token gets a sign-in of its own, because a refresh may end an access token. */
-async function bystanderProbes(context: Context, user: User, holdings: Holdings): Promise<Probe[]> {
-  const alive = await persist(context, async () => {
+async function bystanderProbes(context: Context, user: User, before: HeldTokens): Promise<Probe[]> {
+  const alive = await retrySignIn(context, async () => {
     const probes: Probe[] = [];
     let signedIn: SignedIn | undefined;
-    for (const witness of witnessesOf(holdings, [])) {
-      signedIn ??= await enter(context, user);
-      const probe = witness(context, signedIn);
+    for (const make of probeMakersOf(before, [])) {
+      signedIn ??= await signInUser(context, user);
+      const probe = make(context, signedIn);
       if (probe) probes.push(probe);
       if (probe?.kind === "refresh token") signedIn = undefined;
     }
     const found = await stillAlive(probes);
     return found[0] && found;
   });
-  return alive ?? blocked(`After signing in, ${nameOf(user)} holds nothing that works. Check that account.`);
+  return alive ?? blocked(`After signing in, ${nameOf(user)} has no token or session that works. Check that account.`);
 }
 
 /** A request that is accepted and does nothing costs the whole deadline. */
 const IDLE_REQUESTS = 3;
 
-type Attempt = Pick<FirstRevocation, "dialect" | "reply" | "survivors" | "delays">;
+type Attempt = Pick<FirstRevocation, "good" | "reply" | "survivors" | "delays" | "withSubId" | "authentication">;
 
 /**
  * It tries formats until one is accepted and has an effect. If none has, it tries the body member of the
@@ -89,62 +94,62 @@ export async function firstRevocation(context: Context): Promise<FirstRevocation
   const credential = credentialOf(context, settingsOf(context).auth ?? {}, endpoint, "revocation.auth");
   const [subject, bystander] = await context.twoUsers();
   const formats = candidateFormats(context, subject);
-  const holdings = await holdingsOf(context, subject);
-  const probes = await bystanderProbes(context, bystander, holdings);
+  const before = await obtainTokens(context, subject);
+  const probes = await bystanderProbes(context, bystander, before);
 
+  let authentication: Authentication = {};
+  const authenticate = async (): Promise<Authentication> => {
+    authentication = await credential.authenticate(context);
+    return authentication;
+  };
   let best: Attempt | undefined;
+  let withSubId: Reply | undefined;
   for (const member of ["sub_id", "subject"]) {
     let idle = 0;
     for (const format of formats) {
-      const dialect: Dialect = { endpoint, credential, format, member };
-      const reply = await sendRevocation(context, dialect, subject);
+      const good: GoodRequest = { endpoint, credential, format, member };
+      const reply = await sendRevocation(context, good, subject, { authenticate });
       const effect = reply.ok
-        ? await outlast(context, holdings.probes)
-        : { survivors: holdings.probes, delays: new Map() };
-      const worked = effect.survivors.length < holdings.probes.length;
-      if (worked || !best || (reply.ok && !best.reply.ok)) best = { dialect, reply, ...effect };
-      if (worked || [401, 403, 405].includes(reply.status)) return conclude(context, best, holdings, probes);
+        ? await waitForDeath(context, before.probes)
+        : { survivors: before.probes, delays: new Map() };
+      const worked = effect.survivors.length < before.probes.length;
+      if (worked || !best || (reply.ok && !best.reply.ok)) best = { good, reply, withSubId, authentication, ...effect };
+      withSubId ??= reply;
+      if (worked || [401, 403, 405].includes(reply.status)) return conclude(context, best, before, probes);
       if (reply.ok && ++idle === IDLE_REQUESTS) break;
     }
   }
-  return conclude(context, best as Attempt, holdings, probes);
+  return conclude(context, best as Attempt, before, probes);
 }
 
 async function conclude(
   context: Context,
   attempt: Attempt,
-  holdings: Holdings,
+  before: HeldTokens,
   probes: Probe[],
 ): Promise<FirstRevocation> {
   const { reply, delays } = attempt;
   const refreshSurvived = attempt.survivors.some(({ kind }) => kind === "refresh token");
-  const reserve = reply.ok && !refreshSurvived ? (await outlast(context, holdings.reserve())).survivors : [];
+  const reserve = reply.ok && !refreshSurvived ? (await waitForDeath(context, before.reserve())).survivors : [];
   const survivors = [...attempt.survivors, ...reserve];
   const slowest = (counts: (probe: Probe) => boolean): number =>
     Math.max(0, ...[...delays].map(([probe, delay]) => (counts(probe) ? delay : 0)));
-  const lost = reply.ok
-    ? await casualties(
-        context,
-        probes,
-        watchSeconds(
-          context,
-          slowest(() => true),
-        ),
-      )
-    : [];
+  const longest = slowest(() => true);
+  const rest = Math.max(0, watchSeconds(context, longest) - longest);
+  const lost = reply.ok ? await diedWithin(context, probes, rest) : [];
   // Where refresh tokens show a revocation, no check waits for an access token to leave some cache.
   const byRefresh =
-    holdings.probes.some(({ kind }) => kind === "refresh token") &&
+    before.probes.some(({ kind }) => kind === "refresh token") &&
     !survivors.some(({ kind }) => kind === "refresh token");
   const lag = slowest(({ kind }) => !byRefresh || kind !== "access token");
   return {
     ...attempt,
     survivors,
     lag,
-    holdings,
+    before,
     bystander: { probes, lost },
-    witnesses: witnessesOf(holdings, survivors),
-    setbacks: { signIn: new Setbacks(), control: new Setbacks() },
+    probeMakers: probeMakersOf(before, survivors),
+    failures: { signIn: new FailureStreak(), control: new FailureStreak() },
   };
 }
 
@@ -152,7 +157,8 @@ const CURES: Record<number, string> = {
   400: "Check revocation.formats, and the users' identifiers.",
   401: "Check revocation.auth, and that the server knows idp.issuer, idp.clientId and the key.",
   403: "Give the credential in revocation.auth the right to revoke.",
-  404: "Check revocation.endpoint, and that the users exist under these identifiers.",
+  404: "Check the URL in revocation.endpoint, and that the users exist under these identifiers.",
+  405: "Check the URL in revocation.endpoint.",
 };
 
 /** The first revocation, for a check that needs the server to have accepted it. */

@@ -1,19 +1,22 @@
 import { scopesOf } from "../../../../protocol/oauth.ts";
+import { authorize } from "../../../harness/oauth/code-flow.ts";
+import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
+import { tokensOf } from "../../../harness/oauth/sign-in.ts";
 import { nameOf } from "../../../harness/target/user-field.ts";
 import { blocked, type Context, poll, type User } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 import type { Probe } from "./probe.ts";
-import { SESSION_WAYS, type SessionWay, sessionProbe } from "./session-probes.ts";
-import { CUT_OFF_SECONDS, enter, unlessRefused } from "./sign-in.ts";
-import { type AccessWay, accessProbe, accessWays, type RefreshProbe, refreshProbe } from "./token-probes.ts";
+import { browserOf, hasCodeFlow, SESSION_WAYS, type SessionWay, sessionProbe } from "./session-probes.ts";
+import { CUT_OFF_SECONDS, signInUser, unlessRefused } from "./sign-in.ts";
+import { type AccessWay, accessProbe, accessWays, refreshProbe } from "./token-probes.ts";
 import { stillAlive } from "./watch.ts";
 
 /** All that one user can be made to hold. */
-export interface Holdings {
+export interface HeldTokens {
   /** Each was seen to be alive. */
   probes: Probe[];
-  /** Refresh tokens whose trial would disturb the others, so they are tried only at the end. */
+  /** Refresh tokens whose use would disturb the others, so they are tried only at the end. */
   reserve(): Probe[];
   /** The refresh token that was issued without offline_access, where the others have it. */
   online?: Probe;
@@ -23,17 +26,25 @@ export interface Holdings {
   hasRefreshToken: boolean;
 }
 
+/** Tokens for a browser that is signed in already. */
+async function sessionGrant(context: Context, signedIn: SignedIn): Promise<SignedIn | undefined> {
+  const browser = hasCodeFlow(context) && browserOf(signedIn, optionalEndpoint(context, "authorization") ?? "");
+  const authorization = browser && (await authorize(context, undefined, { browser }));
+  if (!authorization || authorization.code === undefined) return undefined;
+  return { ...tokensOf((await authorization.redeem()).json ?? {}), client: authorization.client };
+}
+
 /**
  * Three sign-ins. The first two are refreshed; the last is not, because a refresh may itself end an access token,
  * which would then pass for revoked.
  */
-async function collect(context: Context, user: User): Promise<Holdings> {
+async function collect(context: Context, user: User): Promise<HeldTokens> {
   const scopes = scopesOf(context.target.settings.client?.scope);
   const narrower = scopes.filter((scope) => scope !== "offline_access");
   const offline = narrower.length < scopes.length && narrower.length > 0;
-  const first = await enter(context, user);
-  const second = await unlessRefused(() => enter(context, user, offline ? { scope: narrower.join(" ") } : {}));
-  const last = await enter(context, user);
+  const first = await signInUser(context, user);
+  const second = await unlessRefused(() => signInUser(context, user, offline ? { scope: narrower.join(" ") } : {}));
+  const last = await signInUser(context, user);
 
   const marked = offline ? "offline_access refresh token" : "refresh token";
   const rotated = refreshProbe(context, first, `the ${marked} that had been refreshed`);
@@ -41,13 +52,13 @@ async function collect(context: Context, user: User): Promise<Holdings> {
     second &&
     refreshProbe(context, second, `the refresh token of a second sign-in${offline ? ", without offline_access" : ""}`);
   const unused = refreshProbe(context, last, `the ${marked} that had never been used`);
-  const refreshes: RefreshProbe[] = [];
+  const refreshes: Probe[] = [];
   for (const probe of [rotated, another]) if (probe && (await probe.isAlive())) refreshes.push(probe);
   // A server may keep only a user's newest grant.
   if (unused && refreshes.length === 0 && (await unused.isAlive()))
     refreshes.push(Object.assign(unused, { label: `the ${marked}` }));
 
-  const holdings: Holdings = {
+  const held: HeldTokens = {
     probes: [],
     online: offline ? another : undefined,
     sessionWays: new Map(),
@@ -65,31 +76,38 @@ async function collect(context: Context, user: User): Promise<Holdings> {
   };
   const hold = async (signedIn: SignedIn, way: SessionWay, name?: string): Promise<void> => {
     const probe = sessionProbe(context, signedIn, way, name);
-    if (probe && (await stillAlive([probe]))[0]) holdings.sessionWays.set(probe, way);
+    if (probe && (await stillAlive([probe]))[0]) held.sessionWays.set(probe, way);
   };
   for (const way of SESSION_WAYS) await hold(last, way);
-  const [way] = holdings.sessionWays.values();
+  const [way] = held.sessionWays.values();
   if (way) await hold(first, way, "an earlier session in another browser");
-  for (const way of accessWays(context)) {
-    const probe = holdings.accessWay ? undefined : accessProbe(context, last, way);
-    if (probe && (await unlessRefused(probe.isAlive))) [holdings.accessWay, holdings.probes] = [way, [probe]];
+  // A server may store a grant in another way when it finds a session than after a login.
+  const reused = way && refreshes[0] && (await sessionGrant(context, first));
+  const ofSession = reused && refreshProbe(context, reused, "the refresh token that an existing session got");
+  if (ofSession && (await ofSession.isAlive())) {
+    // A server may keep only a user's newest grant, so the older ones are tried again.
+    refreshes.splice(0, refreshes.length, ...(await stillAlive(refreshes)), ofSession);
   }
-  holdings.probes.push(...refreshes, ...holdings.sessionWays.keys());
-  return holdings;
+  for (const way of accessWays(context)) {
+    const probe = held.accessWay ? undefined : accessProbe(context, last, way);
+    if (probe && (await unlessRefused(probe.isAlive))) [held.accessWay, held.probes] = [way, [probe]];
+  }
+  held.probes.push(...refreshes, ...held.sessionWays.keys());
+  return held;
 }
 
 /** An earlier run's revocation may still be at work, so tokens that are dead from the start are asked for again. */
-export async function holdingsOf(context: Context, user: User): Promise<Holdings> {
-  let holdings: Holdings | undefined;
+export async function obtainTokens(context: Context, user: User): Promise<HeldTokens> {
+  let held: HeldTokens | undefined;
   await poll(context, CUT_OFF_SECONDS, async () => {
-    holdings = await collect(context, user);
-    return !holdings.hasRefreshToken || holdings.probes.some(({ kind }) => kind === "refresh token");
+    held = await collect(context, user);
+    return !held.hasRefreshToken || held.probes.some(({ kind }) => kind === "refresh token");
   });
-  if (holdings?.probes[0]) return holdings;
+  if (held?.probes[0]) return held;
   const cure = settingsOf(context).sessionPage
     ? "Check that revocation.sessionPage answers a signed-in user with 200, and a visitor otherwise."
     : "Get a refresh token with client.scope, or set revocation.resource or revocation.sessionPage.";
   return blocked(
-    `After signing in, ${nameOf(user)} holds nothing that can be seen to work, so no revocation could be judged. ${cure}`,
+    `After signing in, ${nameOf(user)} has no token or session that can be seen to work, so no revocation could be judged. ${cure}`,
   );
 }

@@ -1,75 +1,141 @@
-import { broken, type Reply } from "../../../kit/index.ts";
-import type { Trial } from "../server.ts";
-import { listed, type Probe } from "./probe.ts";
-import type { Variation } from "./request.ts";
+import { randomToken } from "../../../../protocol/oauth.ts";
+import { apartFrom, broken, type Context, judgeRefusals, orEnd, type WiderDefect } from "../../../kit/index.ts";
+import { type Account, takeAccount } from "../server.ts";
+import { type Answered, type BadRevocation, type MakeRequests, type Member, sendAll, sendInBatch } from "./batch.ts";
+import { bearer } from "./credential.ts";
+import { labelsOf, type Probe, provesDead } from "./probe.ts";
+import { provesRevocation, type Variation } from "./request.ts";
+import { nobody } from "./subjects.ts";
 
-/** A request that must sign nobody out. */
-export interface BadRequest extends Variation {
-  /** For messages: "a JWT without exp". */
-  label: string;
-  /** The statuses that section 3.4.2 has for it. Another refusal warns. Any status will do if not given. */
-  statuses?: number[];
-}
+export type { BadRevocation };
 
-function expectedOf({ statuses }: BadRequest): string {
+function expectedOf({ statuses }: BadRevocation): string {
   return statuses ? statuses.join(" or ") : "a refusal";
 }
 
-/** Warns of a refusal with the wrong code. Success is for the caller to judge. */
-export function noteStatus({ context }: Trial, request: BadRequest, reply: Reply): void {
+/** Warns of a refusal with the wrong code. */
+export function judgeStatus(context: Context, { request, reply }: Answered): void {
   // RFC 9110 section 9.1 has 501 for a method that a server does not implement.
   const isOrderly = reply.status < 500 || (reply.status === 501 && request.method !== undefined);
   if (reply.ok || (request.statuses?.includes(reply.status) ?? isOrderly)) return;
   const type = reply.status >= 500 && reply.mediaType ? ` (${reply.mediaType})` : "";
-  context.warn(`The server refused ${request.label} with ${reply.status}, where ${expectedOf(request)} is due.`, {
+  context.warn(`The server refused ${request.what} with ${reply.status}. It should be ${expectedOf(request)}.`, {
     expected: expectedOf(request),
     actual: reply.summary + type,
-    ...(reply.status >= 500 && { cause: "An error that the endpoint does not handle." }),
+    ...(reply.status >= 500 && { cause: "The endpoint may not handle this error." }),
+    proof: [provesRevocation(reply, request.what)],
   });
 }
 
-export async function sendBad(trial: Trial, request: BadRequest, watched: Probe[]): Promise<Reply> {
-  const reply = await trial.send(request);
-  if (reply.ok && request.statuses) {
-    const died = await trial.casualties(watched);
-    const effect = died[0] ? `and ${listed(died)} no longer works` : "and the user is still signed in";
-    broken(`The server accepted ${request.label}.`, {
-      expected: expectedOf(request),
-      actual: `${reply.status}, ${effect}`,
-    });
-  }
-  noteStatus(trial, request, reply);
-  return reply;
+/** Judges the answers. `lost` is what died after them. */
+export function expectNoSuccess(context: Context, answers: Answered[], lost: Probe[] = []): string {
+  const effect = lost[0] ? `, and ${labelsOf(lost)} no longer works` : "";
+  const tried = answers.map(({ request, reply }) => ({
+    request,
+    accepted: reply.ok && request.statuses !== undefined,
+    actual: reply.ok ? reply.status + effect : reply.summary,
+    seen: reply,
+    proof: provesDead(lost),
+  }));
+  const refused = tried.find(({ accepted }) => accepted)?.request;
+  const expected = refused ? expectedOf(refused) : "a refusal";
+  const seen = judgeRefusals(context, { name: "The server", expected }, tried);
+  for (const answer of answers) judgeStatus(context, answer);
+  return seen;
 }
 
 /**
- * Fails where a bad request succeeds or signs anybody out. A death is blamed on a request only if it comes again with
- * that request alone, since it might be the late work of an earlier revocation. Returns probes that are still alive.
+ * Finds the request that signs a user out. A death is blamed on a request only if it comes again with that request
+ * alone, since it might be the late work of an earlier revocation. Returns probes that are still alive.
  */
 export async function expectNoEffect(
-  trial: Trial,
-  requests: BadRequest[],
-  signIn = (): Promise<Probe[]> => trial.signIn(),
-): Promise<Probe[]> {
-  let watched = await signIn();
-  for (const request of requests) await sendBad(trial, request, watched);
-  if (!(await trial.casualties(watched))[0]) return watched;
-  watched = await signIn();
-  for (const request of requests) {
-    const reply = await sendBad(trial, request, watched);
-    const died = await trial.casualties(watched);
-    if (!died[0]) continue;
-    broken(`The server acted on ${request.label}.`, {
+  account: Account,
+  make: MakeRequests,
+  watched = account.user,
+): Promise<{ probes: Probe[]; answers: Answered[] }> {
+  const probes = await account.signIn(watched);
+  const answers: Answered[] = [];
+  for (const request of await make(account, probes)) {
+    const reply = await account.revoke(request);
+    answers.push({ request, reply });
+    const lost = await account.lost(probes);
+    if (reply.ok && request.statuses) expectNoSuccess(account.context, [{ request, reply }], lost);
+    if (!lost[0]) continue;
+    broken(`The server acted on ${request.what}.`, {
       expected: "nobody signed out",
-      actual: `${reply.summary}, and ${listed(died)} no longer works`,
-      ...(!reply.ok && { cause: "It revokes before it has finished checking the request." }),
+      actual: `${reply.summary}, and ${labelsOf(lost)} no longer works`,
+      ...(!reply.ok && { cause: "It may revoke before it has finished checking the request." }),
+      proof: [provesRevocation(reply, request.what), ...provesDead(lost)],
     });
   }
-  return watched;
+  return { probes, answers };
 }
 
-/** The whole negative check: no effect, and then the control. */
-export async function expectRefused(trial: Trial, requests: BadRequest[]): Promise<string> {
-  await trial.control(await expectNoEffect(trial, requests));
-  return `Nobody was signed out by ${listed(requests)}, and a good request then worked.`;
+async function expectRefusedAlone(account: Account, { make, watched }: Member): Promise<string> {
+  const { probes, answers } = await expectNoEffect(account, make, watched);
+  await (watched ? account.freshControl() : account.control(probes));
+  return expectNoSuccess(account.context, answers);
+}
+
+export interface RefusalOptions extends Pick<Member, "watched"> {
+  /** Defects that would explain a failure, and have checks of their own. */
+  unless?: ((account: Account) => WiderDefect)[];
+}
+
+/** The whole negative check: each request is refused and signs nobody out, and a good one then works. */
+export async function expectRefused(
+  context: Context,
+  make: MakeRequests,
+  { watched, unless = [] }: RefusalOptions = {},
+): Promise<string> {
+  const member = { make, watched };
+  const succeeded = ({ answers }: { answers: Answered[] }): boolean => answers.some(({ reply }) => reply.ok);
+  let batch = await sendInBatch(context, member);
+  // The likely culprit is a request that got success, and this batch is without those.
+  if (batch.signedOut && !succeeded(batch)) batch = await sendInBatch(context, member);
+  const accepted = batch.answers.some(({ request, reply }) => reply.ok && request.statuses);
+  if (!batch.signedOut && !accepted) {
+    orEnd(batch.control);
+    return expectNoSuccess(context, batch.answers);
+  }
+  const account = await takeAccount(context);
+  const judge = async (): Promise<string> => {
+    const seen = batch.signedOut ? await expectRefusedAlone(account, member) : "";
+    return accepted ? expectNoSuccess(context, batch.answers) : seen;
+  };
+  return unless.reduce((work, defect) => () => apartFrom(defect(account), work), judge)();
+}
+
+/** For a check that holds its own account. */
+export async function expectRefusedFor(account: Account, requests: BadRevocation[]): Promise<string> {
+  const probes = await account.signIn();
+  const answers = await sendAll(account, requests);
+  if ((await account.lost(probes))[0]) return expectRefusedAlone(account, { make: () => requests });
+  const seen = expectNoSuccess(account.context, answers);
+  await account.control(probes);
+  return seen;
+}
+
+/** Whether the server acts on this request, or reports success for it. */
+export async function accepts(account: Account, variation: Variation): Promise<boolean> {
+  const probes = await account.signIn();
+  const reply = await account.revoke(variation);
+  return (await account.lost(probes)).length > 0 || reply.ok;
+}
+
+export function anyToken(account: Account): WiderDefect {
+  return {
+    check: "revocation/auth/wrong-credential",
+    what: "The server acts on any token",
+    shows: () => accepts(account, { authenticate: async () => bearer(randomToken()) }),
+  };
+}
+
+export function anyFormat(account: Account): WiderDefect {
+  const format = `x-${account.context.random.word()}`;
+  return {
+    check: "revocation/errors/unsupported-format",
+    what: "The server reports success for any format",
+    shows: () => accepts(account, { subject: { format, [format]: nobody(account.context).email } }),
+  };
 }

@@ -1,12 +1,12 @@
 import type { SubjectFormat, SubjectIdentifier } from "../../../../protocol/subject-identifier.ts";
 import type { HttpRequest } from "../../../harness/http/client.ts";
 import { nameOf } from "../../../harness/target/user-field.ts";
-import { blocked, type Context, type Reply, type User } from "../../../kit/index.ts";
-import type { Credential, Proof } from "./credential.ts";
+import { blocked, type Context, type Proof, proves, type Reply, type User } from "../../../kit/index.ts";
+import type { Authentication, Credential } from "./credential.ts";
 import { subjectOf } from "./subjects.ts";
 
 /** A form of request that the server accepts. */
-export interface Dialect {
+export interface GoodRequest {
   endpoint: string;
   credential: Credential;
   format: SubjectFormat;
@@ -17,12 +17,12 @@ export interface Dialect {
 /** What is to differ from a good request. */
 export interface Variation extends Partial<Pick<HttpRequest, "url" | "method" | "body" | "headers">> {
   subject?: unknown;
-  prove?(context: Context): Promise<Proof>;
+  authenticate?(context: Context): Promise<Authentication>;
   /** It holds a one-use value that cannot be made anew. */
   once?: boolean;
 }
 
-export function subjectIn(context: Context, { format }: Dialect, user: User): SubjectIdentifier {
+export function subjectIn(context: Context, { format }: GoodRequest, user: User): SubjectIdentifier {
   return (
     subjectOf(context, user, format) ??
     blocked(
@@ -33,15 +33,15 @@ export function subjectIn(context: Context, { format }: Dialect, user: User): Su
 
 export function sendRevocation(
   context: Context,
-  dialect: Dialect,
+  good: GoodRequest,
   user: User,
   variation: Variation = {},
 ): Promise<Reply> {
-  const { url = dialect.endpoint, method = "POST", prove = dialect.credential.prove, once } = variation;
-  const subject = "subject" in variation ? variation.subject : subjectIn(context, dialect, user);
-  const body = "body" in variation ? variation.body : JSON.stringify({ [dialect.member]: subject });
+  const { url = good.endpoint, method = "POST", authenticate = good.credential.authenticate, once } = variation;
+  const subject = "subject" in variation ? variation.subject : subjectIn(context, good, user);
+  const body = "body" in variation ? variation.body : JSON.stringify({ [good.member]: subject });
   const build = async (): Promise<HttpRequest> => {
-    const { headers, identity } = await prove(context);
+    const { headers, identity } = await authenticate(context);
     return {
       url,
       method,
@@ -51,4 +51,8 @@ export function sendRevocation(
     };
   };
   return once ? build().then((request) => context.http.sendOnce(request)) : context.http.send(build);
+}
+
+export function provesRevocation(reply: Reply | undefined, what = "the revocation", ...marks: string[]): Proof {
+  return proves(reply, `${what}, answered ${reply?.summary}`, ...marks);
 }

@@ -31,6 +31,7 @@ function authorizationProbe(context: Context, signedIn: SignedIn, way: SessionWa
       client: signedIn.client,
       parameters,
     });
+    probe.seen = context.http.log.exchanges.at(-1);
     if (arrival.at === "page" && arrival.reply.status >= 500) provesNothing(arrival.reply, label);
     if (error === "server_error" || error === "temporarily_unavailable") {
       blocked(
@@ -39,9 +40,11 @@ function authorizationProbe(context: Context, signedIn: SignedIn, way: SessionWa
     }
     if (code === undefined || !redeems) return code !== undefined;
     const reply = await redeem();
+    probe.seen = reply;
     return reply.ok || (refusesGrant(reply) ? false : provesNothing(reply, label));
   };
-  return { kind: "session", label, isAlive: () => look(true), glance: () => look(false) };
+  const probe: Probe = { kind: "session", label, isAlive: () => look(true), seemsAlive: () => look(false) };
+  return probe;
 }
 
 /** The forms that ask for a password, each by its fields. A signed-in user's page may have one to change it. */
@@ -61,6 +64,7 @@ function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | 
   const visit = (): Promise<Reply> => new UserAgent().send(context, { url });
   const isAlive = async (): Promise<boolean> => {
     const reply = await browser.send(context, { url });
+    probe.seen = reply;
     if (reply.status >= 500) provesNothing(reply, label);
     if (!reply.ok) return false;
     // An app may answer a cookie that has lapsed with its login form, and no cookie with a redirect.
@@ -78,7 +82,8 @@ function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | 
     }
     return reply.text !== visitor.text;
   };
-  return { kind: "session", label, isAlive };
+  const probe: Probe = { kind: "session", label, isAlive };
+  return probe;
 }
 
 export function sessionProbe(
@@ -89,4 +94,8 @@ export function sessionProbe(
 ): Probe | undefined {
   if (!way) return undefined;
   return way === "page" ? pageProbe(context, signedIn, name) : authorizationProbe(context, signedIn, way, name);
+}
+
+export function hasCodeFlow(context: Context): boolean {
+  return Boolean(context.target.settings.client?.redirectUri && optionalEndpoint(context, "authorization"));
 }

@@ -11,7 +11,7 @@ import { settleSeconds } from "./endpoint.ts";
 export const CUT_OFF_SECONDS = 2.5;
 
 /** Signs a user in: as every suite does, or at a web app that has only a login page. */
-export async function enter(context: Context, user: User, options?: AuthorizationOptions): Promise<SignedIn> {
+export async function signInUser(context: Context, user: User, options?: AuthorizationOptions): Promise<SignedIn> {
   const { hooks, client } = context.target.settings;
   const { sessionPage, loginPage = sessionPage } = settingsOf(context);
   if (!hooks?.signIn && !client && !loginPage)
@@ -23,7 +23,7 @@ export async function enter(context: Context, user: User, options?: Authorizatio
 }
 
 /** Tries until it gives a value, or until an earlier revocation can no longer be in the way. */
-export async function persist<T>(context: Context, attempt: () => Promise<T | undefined>): Promise<T | undefined> {
+export async function retrySignIn<T>(context: Context, attempt: () => Promise<T | undefined>): Promise<T | undefined> {
   let value: T | undefined;
   let obstacle: unknown;
   await poll(context, settleSeconds(context) + CUT_OFF_SECONDS, async () => {

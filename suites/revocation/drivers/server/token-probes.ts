@@ -3,6 +3,7 @@ import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
 import { introspect, requestToken } from "../../../harness/oauth/token-requests.ts";
 import type { Context, Reply } from "../../../kit/index.ts";
+import { requireEndpoint } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 import { type Probe, provesNothing } from "./probe.ts";
 
@@ -16,6 +17,8 @@ export function refusesGrant({ status, json }: Reply): boolean {
 export interface RefreshProbe extends Probe {
   /** The tokens that rotation has replaced, oldest first. */
   replaced: string[];
+  /** The access token of the latest refresh. */
+  accessToken?: string;
 }
 
 /** It follows rotation, so it always tries the newest token of its line. */
@@ -33,8 +36,10 @@ export function refreshProbe(
       { grant_type: "refresh_token", refresh_token: current, resource: client.resource },
       client,
     );
+    probe.seen = reply;
     if (!reply.ok || !isText(reply.json?.access_token))
       return refusesGrant(reply) ? false : provesNothing(reply, label);
+    probe.accessToken = reply.json.access_token;
     const next = reply.json.refresh_token;
     if (isText(next) && next !== current) {
       replaced.push(current);
@@ -42,7 +47,8 @@ export function refreshProbe(
     }
     return true;
   };
-  return { kind: "refresh token", label, isAlive, replaced };
+  const probe: RefreshProbe = { kind: "refresh token", label, isAlive, replaced };
+  return probe;
 }
 
 export type AccessWay = "resource" | "introspection" | "userinfo";
@@ -66,11 +72,15 @@ export function accessProbe(
   const isAlive = async (): Promise<boolean> => {
     if (way === "introspection") {
       const reply = await introspect(context, accessToken, client);
+      probe.seen = reply;
       return reply.ok && typeof reply.json?.active === "boolean" ? reply.json.active : provesNothing(reply, label);
     }
     const url = (way === "resource" ? settingsOf(context).resource : optionalEndpoint(context, way)) ?? "";
     const reply = await context.http.send({ url, headers: { authorization: `Bearer ${accessToken}` } });
+    probe.seen = reply;
+    if (way === "resource") requireEndpoint(reply, "revocation.resource");
     return reply.ok || (reply.status === 401 || reply.status === 403 ? false : provesNothing(reply, label));
   };
-  return { kind: "access token", label, isAlive };
+  const probe: Probe = { kind: "access token", label, isAlive };
+  return probe;
 }
