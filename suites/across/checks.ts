@@ -1,6 +1,5 @@
-import { requireChallenge, withBadTokens } from "../discovery/challenges.ts";
-import { requirements as discovery } from "../discovery/requirements.ts";
-import { resourcesOf } from "../discovery/resources.ts";
+import { requireChallenge, resourcesOf, withBadTokens } from "../discovery/drivers/server.ts";
+import { serverRequirements as discovery } from "../discovery/requirements/server.ts";
 import { broken, type Check, type Context, given, isOutcome, orEnd, skip } from "../kit/index.ts";
 import { provesNothing } from "../revocation/drivers/server/probe.ts";
 import { required as revocation } from "../revocation/requirements/server.ts";

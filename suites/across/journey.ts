@@ -1,7 +1,7 @@
-import { Visitor } from "../discovery/asking.ts";
-import { identifierOf } from "../discovery/identifier.ts";
-import { advertisedResources, resourcesOf } from "../discovery/resources.ts";
-import { namedServers, serverDocument } from "../discovery/servers.ts";
+import { namedServers, serverDocument } from "../discovery/drivers/server/authorization-servers.ts";
+import { identifierOf } from "../discovery/drivers/server/identifier.ts";
+import { UserFlow } from "../discovery/drivers/server/token-requests.ts";
+import { advertisedResources, resourcesOf } from "../discovery/drivers/server.ts";
 import { settingsOf as discoverySettings } from "../discovery/settings.ts";
 import { NetworkError } from "../harness/http/transport.ts";
 import { canSignIn } from "../harness/oauth/sign-in.ts";
@@ -109,7 +109,7 @@ export async function journey(context: Context): Promise<Journey> {
   const resource = found instanceof Outcome ? undefined : found;
   const signIn = async (): Promise<string | undefined> =>
     (resource
-      ? await new Visitor(context, account.user).signIn(resource.url, resource.identifier)
+      ? await new UserFlow(context, account.user, "login").signIn(resource.url, resource.identifier)
       : await signInUser(context, account.user)
     ).accessToken;
   const probes = await account.signIn();

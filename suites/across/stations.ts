@@ -1,7 +1,6 @@
 import { INVALID, VALID } from "../../protocol/status-list/list.ts";
 import { tokenType } from "../../protocol/txn-token.ts";
-import { isAdmitted } from "../discovery/challenges.ts";
-import { callResource } from "../discovery/resources.ts";
+import { callResource, isAdmitted } from "../discovery/drivers/server.ts";
 import { type Context, type Reply, skip } from "../kit/index.ts";
 import { provesNothing } from "../revocation/drivers/server/probe.ts";
 import { snapshot } from "../status-list/drivers/provider/statuses.ts";

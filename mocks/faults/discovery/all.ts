@@ -1,4 +1,5 @@
 import type { Fault } from "../fault.ts";
+import { atOnceFaults } from "./at-once.ts";
 import { audienceFaults } from "./audience.ts";
 import { challengeFaults } from "./challenge.ts";
 import { clientFlowFaults } from "./discovery-client/flow.ts";
@@ -12,6 +13,7 @@ import { grantFaults } from "./grants.ts";
 import { indicatorFaults } from "./indicators.ts";
 import { linkFaults } from "./links.ts";
 import { lookAlikeFaults } from "./look-alike.ts";
+import { otherMethodFaults } from "./other-method.ts";
 import { otherResourceFaults } from "./other-resource.ts";
 import { resourceMemberFaults } from "./resource-members.ts";
 import { resourceMetadataFaults } from "./resource-metadata.ts";
@@ -41,4 +43,6 @@ export const discoveryFaults: Fault[] = [
   ...clientIdentityFaults,
   ...clientIssuerFaults,
   ...clientHeaderFaults,
+  ...otherMethodFaults,
+  ...atOnceFaults,
 ];

@@ -1,7 +1,7 @@
 import { json, redirect } from "../../net/handler.ts";
 import { verificationSteps } from "../../reference/discovery/access-token.ts";
 import { type Fault, replace } from "../fault.ts";
-import { answering, challengeHeader, challengeParameters, crash } from "./edits.ts";
+import { answering, challengeHeader, challengeParameters, crash, renamingHeader } from "./edits.ts";
 
 export const challengeFaults: Fault[] = [
   {
@@ -82,5 +82,11 @@ export const challengeFaults: Fault[] = [
     caughtBy: ["discovery/challenge/no-error-without-token"],
     drafts: ["rfc9728"],
     changes: [challengeParameters((_, { kind }) => (kind === "missing" ? { error: "missing_auth_header" } : {}))],
+  },
+  {
+    id: "discovery/challenge-renamed-by-gateway",
+    description: "A gateway renames WWW-Authenticate to x-amzn-remapped-www-authenticate.",
+    caughtBy: ["discovery/challenge/no-token"],
+    changes: [renamingHeader("www-authenticate", "x-amzn-remapped-www-authenticate")],
   },
 ];

@@ -81,3 +81,13 @@ export function editingDocument(edit: (document: JsonObject, text: string) => Js
     },
   }));
 }
+
+/** Sends one header of the challenge under another name. */
+export function renamingHeader(name: "link" | "www-authenticate", renamed: string): Change {
+  return replace(challengeSteps, (sound) => ({
+    headers(resource, refusal) {
+      const { [name]: value = "", ...others } = sound.headers(resource, refusal);
+      return { ...others, [renamed]: value };
+    },
+  }));
+}

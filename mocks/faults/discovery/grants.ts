@@ -1,7 +1,8 @@
 import { Refusal } from "../../net/handler.ts";
 import { resourceSteps } from "../../reference/discovery/resource-indicators.ts";
+import { authorizationSteps } from "../../reference/server/authorization.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
+import { type Change, type Fault, replace, wrap } from "../fault.ts";
 
 /** The token endpoint does not know the parameter in this grant, and says so. */
 function refusingResourceIn(grantType: string): Change {
@@ -14,6 +15,26 @@ function refusingResourceIn(grantType: string): Change {
     },
   }));
 }
+
+function droppingResource(when: "in a session" | "at a login"): Change {
+  return wrap((next, { server }) => (request, connection) => {
+    const hasSession = authorizationSteps.findSession(server, request) !== undefined;
+    if (!request.url.startsWith(server.url("authorize")) || hasSession !== (when === "in a session"))
+      return next(request, connection);
+    const url = new URL(request.url);
+    url.searchParams.delete("resource");
+    return next(new Request(url, request), connection);
+  });
+}
+
+/** A user's grant that names no resource is good for none. */
+const refusingUngrantedResource: Change = replace(resourceSteps, (sound) => ({
+  audience(server, grant, form) {
+    if (grant.account && grant.resources.length === 0 && form.has("resource"))
+      throw new Refusal(400, "invalid_target", "the resource is not part of the grant");
+    return sound.audience(server, grant, form);
+  },
+}));
 
 export const grantFaults: Fault[] = [
   {
@@ -69,5 +90,43 @@ export const grantFaults: Fault[] = [
         }),
       })),
     ],
+  },
+  {
+    id: "discovery/session-drops-resource",
+    description:
+      "An authorization request that finds a session loses its resource, so the code exchange gets invalid_target.",
+    caughtBy: ["discovery/grant/existing-session"],
+    changes: [droppingResource("in a session"), refusingUngrantedResource],
+  },
+  {
+    id: "discovery/session-drops-resource-silently",
+    description:
+      "An authorization request that finds a session loses its resource, so a later refresh gets the default one.",
+    caughtBy: ["discovery/grant/existing-session"],
+    changes: [droppingResource("in a session")],
+  },
+  {
+    id: "discovery/session-keeps-first-resource",
+    description: "Every code of a session is for the resource of the session's first authorization request.",
+    caughtBy: ["discovery/grant/existing-session"],
+    changes: [
+      replace(authorizationSteps, (sound) => {
+        const first = new WeakMap<object, string[]>();
+        return {
+          issueCode(server, interaction, session) {
+            const resources = first.get(session) ?? interaction.resources;
+            first.set(session, resources);
+            return sound.issueCode(server, { ...interaction, resources }, session);
+          },
+        };
+      }),
+    ],
+  },
+  {
+    id: "discovery/login-drops-resource",
+    description:
+      "An authorization request that leads to a login loses its resource, so the code exchange gets invalid_target.",
+    caughtBy: ["discovery/grant/authorization-code"],
+    changes: [droppingResource("at a login"), refusingUngrantedResource],
   },
 ];

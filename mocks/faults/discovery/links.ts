@@ -117,4 +117,11 @@ export const linkFaults: Fault[] = [
     drafts: ["01"],
     changes: [resourceUri(({ href }) => `${href}/%2e%2e/admin`)],
   },
+  {
+    id: "discovery/resource-uri-misspelt",
+    description: "The relation type is written resource-uri.",
+    caughtBy: ["discovery/links/one-resource-uri"],
+    drafts: ["01"],
+    changes: [challengeHeader("link", (value) => value.replace("resource_uri", "resource-uri"))],
+  },
 ];

@@ -1,3 +1,4 @@
+import type { JsonObject } from "../../../protocol/json.ts";
 import { json } from "../../net/handler.ts";
 import { verificationSteps } from "../../reference/discovery/access-token.ts";
 import { resourceSteps } from "../../reference/discovery/resource-indicators.ts";
@@ -97,5 +98,22 @@ export const otherResourceFaults: Fault[] = [
     caughtBy: ["discovery/audience/other-resource"],
     drafts: ["01"],
     changes: takingTokensWithoutAudience,
+  },
+  {
+    id: "discovery/valid-tokens-cached-across-resources",
+    description: "The resources share a cache of the tokens that any of them has accepted.",
+    caughtBy: ["discovery/audience/other-resource"],
+    changes: [
+      replace(verificationSteps, (sound) => {
+        const accepted = new Map<string, JsonObject>();
+        return {
+          async verify(resource, token) {
+            const claims = accepted.get(token) ?? (await sound.verify(resource, token));
+            accepted.set(token, claims);
+            return claims;
+          },
+        };
+      }),
+    ],
   },
 ];

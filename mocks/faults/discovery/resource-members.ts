@@ -64,4 +64,14 @@ export const resourceMemberFaults: Fault[] = [
       })),
     ],
   },
+  {
+    id: "discovery/servers-member-misnamed",
+    description: "The metadata has authorization_server in place of authorization_servers.",
+    caughtBy: ["discovery/resource-metadata/members"],
+    drafts: ["rfc9728"],
+    warns: true,
+    changes: [
+      resourceMembers(({ issuers }) => ({ authorization_servers: undefined, authorization_server: issuers[0] })),
+    ],
+  },
 ];

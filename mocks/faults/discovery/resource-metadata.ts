@@ -1,6 +1,6 @@
 import { resourceMetadataSteps } from "../../reference/discovery/metadata.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
-import { challengeParameters, resourceMembers, WELL_KNOWN } from "./edits.ts";
+import { challengeHeader, challengeParameters, resourceMembers, WELL_KNOWN } from "./edits.ts";
 
 /** Serves the metadata elsewhere, and has the challenge point there. */
 export function metadataAt(locate: (identifier: string) => string): Change[] {
@@ -59,5 +59,15 @@ export const resourceMetadataFaults: Fault[] = [
     caughtBy: ["discovery/resource-metadata/resource"],
     drafts: ["rfc9728"],
     changes: [resourceMembers(({ identifier }) => ({ resource: `${identifier}/` }))],
+  },
+  {
+    id: "discovery/metadata-parameter-misnamed",
+    description: "The challenge has resource_metadata_uri in place of resource_metadata.",
+    caughtBy: ["discovery/resource-metadata/in-challenge"],
+    drafts: ["rfc9728"],
+    warns: true,
+    changes: [
+      challengeHeader("www-authenticate", (value) => value.replace("resource_metadata", "resource_metadata_uri")),
+    ],
   },
 ];

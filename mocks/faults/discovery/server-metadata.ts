@@ -1,7 +1,10 @@
+import { asList, parseJsonObject } from "../../../protocol/json.ts";
 import { link, SERVER_METADATA_URI } from "../../../protocol/link.ts";
+import { resourceMetadataUrl } from "../../../protocol/resource-location.ts";
+import { json } from "../../net/handler.ts";
 import { challengeSteps } from "../../reference/discovery/challenge.ts";
-import { type Fault, replace } from "../fault.ts";
-import { resourceMembers, secondServerMembers } from "./edits.ts";
+import { type Fault, replace, wrap } from "../fault.ts";
+import { challengeParameters, resourceMembers, secondServerMembers, WELL_KNOWN } from "./edits.ts";
 
 export const serverMetadataFaults: Fault[] = [
   {
@@ -49,5 +52,21 @@ export const serverMetadataFaults: Fault[] = [
     description: "A server's OpenID metadata has the issuer with a closing slash, and its OAuth metadata without.",
     caughtBy: ["discovery/server-metadata/issuer"],
     changes: [secondServerMembers((issuer, location) => (location.includes("openid") ? { issuer: `${issuer}/` } : {}))],
+  },
+  {
+    id: "discovery/second-document-names-absent-server",
+    description:
+      "The document that the challenge points to names a server that serves no metadata. The one at the well-known URL is right.",
+    caughtBy: ["discovery/server-metadata/reachable"],
+    drafts: ["rfc9728"],
+    changes: [
+      challengeParameters(({ identifier }) => ({ resource_metadata: `${resourceMetadataUrl(identifier)}?copy` })),
+      wrap((next) => async (request, connection) => {
+        const response = await next(request, connection);
+        if (!request.url.includes(WELL_KNOWN) || !request.url.endsWith("?copy")) return response;
+        const members = parseJsonObject(await response.text());
+        return json({ ...members, authorization_servers: [`${asList(members.authorization_servers)[0]}/retired`] });
+      }),
+    ],
   },
 ];

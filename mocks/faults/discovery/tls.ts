@@ -35,4 +35,14 @@ export const tlsFaults: Fault[] = [
       })),
     ],
   },
+  {
+    id: "discovery/openid-token-endpoint-without-tls",
+    description: "A server's OpenID metadata has a plain http token endpoint, and its OAuth metadata an https one.",
+    caughtBy: ["discovery/tls/https"],
+    changes: [
+      secondServerMembers((_, location) =>
+        location.includes("openid") ? { token_endpoint: "http://as.example.test/token" } : {},
+      ),
+    ],
+  },
 ];

@@ -6,26 +6,27 @@ import {
   type Context,
   given,
   isOutcome,
+  judgeEach,
   Outcome,
   orEnd,
   show,
   skip,
 } from "../../kit/index.ts";
-import { neighboursOf, requireAudience } from "../audience.ts";
-import { tokensFor, userGrants } from "../grants.ts";
-import { audienceOf, type Observed } from "../observation.ts";
-import { requirements as r } from "../requirements.ts";
-import { eachResource, judgeEach } from "../resources.ts";
+import { knownAudiences, requireAudience } from "../drivers/server/audience.ts";
+import { tokensFor, userGrants } from "../drivers/server/grants.ts";
+import { audienceOf, type Observed, proofOfAudience } from "../drivers/server/tokens.ts";
+import { eachResource } from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
 
-/** A hook may not have asked for the resource, so its token can bear witness for the server but not against it. */
+/** A hook may not have asked for the resource, so its token counts for the server but not against it. */
 async function askedFor(context: Context, url: string): Promise<Observed[]> {
   const { switched } = await userGrants(context, url);
   const tokens = [...(await tokensFor(context, url)), ...(switched ? [switched] : [])];
-  const telling = tokens.filter(
+  const usable = tokens.filter(
     (token) => token.step !== "signIn hook" || audienceOf(token)?.includes(token.identifier),
   );
-  return telling[0]
-    ? telling
+  return usable[0]
+    ? usable
     : skip("The only tokens come from hooks.signIn. Make it ask for the resource that it is given.");
 }
 
@@ -34,14 +35,15 @@ async function judge(context: Context, token: Observed, aud: unknown, where: str
     broken(`For ${token.identifier}, aud in ${where} is of the wrong type.`, {
       expected: "a string, or an array of strings",
       actual: show(aud),
+      proof: proofOfAudience(token, where !== "the JWT"),
     });
   }
-  requireAudience(context, token, asList(aud), where, await neighboursOf(context, token.identifier));
+  requireAudience(context, token, asList(aud), where, await knownAudiences(context, token.identifier));
   return `For ${token.identifier}, aud is ${show(aud)}.`;
 }
 
 const judgeJwts = eachResource(async (context, url) =>
-  judgeEach(await askedFor(context, url), (token) =>
+  judgeEach(context, await askedFor(context, url), (token) =>
     judge(context, token, (token.claims ?? skip("The access tokens are not JWTs.")).aud, "the JWT"),
   ),
 );
@@ -58,13 +60,13 @@ export const audienceChecks: Check[] = [
     title: "Introspection shows the requested resource, and no other, in aud",
     requirements: [r.audienceInIntrospection, r.audienceRestricted],
     run: eachResource(async (context, url) =>
-      judgeEach(await askedFor(context, url), async (token) => {
+      judgeEach(context, await askedFor(context, url), async (token) => {
         if (token.claims && token.introspection instanceof Outcome) {
-          const { tokens } = await neighboursOf(context, token.identifier);
+          const { tokens } = await knownAudiences(context, token.identifier);
           if (tokens.some(({ introspection }) => !(introspection instanceof Outcome)))
             skip("Only opaque tokens are introspected.");
         }
-        const { aud } = orEnd(token.introspection);
+        const aud = orEnd(token.introspection).json?.aud;
         const result = await attempt(() => judge(context, token, aud, "the introspection response"));
         // Where the JWTs are wrong too, and introspection only repeats what was issued, that is the one defect.
         const repeats = !token.claims || show(token.claims.aud) === show(aud);

@@ -1,8 +1,13 @@
 import { type Check, given } from "../../kit/index.ts";
-import { refusals } from "../challenges.ts";
-import { linksOf, resourceUriKeeping, serverMetadataLinks, soleResourceUri } from "../links.ts";
-import { requirements as r } from "../requirements.ts";
-import { eachResource } from "../resources.ts";
+import {
+  linksOf,
+  proofOfLinks,
+  resourceUriKeeping,
+  serverMetadataLinks,
+  soleResourceUri,
+} from "../drivers/server/links.ts";
+import { eachResource, refusals } from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
 
 function hasTrailingDot(url: string): boolean {
   return new URL(url).hostname.endsWith(".");
@@ -41,7 +46,8 @@ export const linkChecks: Check[] = [
       const resourceUri = await resourceUriKeeping(context, url, ["syntax", "host"]);
       if (hasTrailingDot(resourceUri) && !hasTrailingDot(url)) {
         context.warn(
-          `The host of ${resourceUri} ends in a dot. It is the same host, but many clients will not think so.`,
+          `The host of ${resourceUri} ends in a dot. It is the same host, but many clients will treat it as another.`,
+          { proof: await proofOfLinks(context, url) },
         );
       }
       return `${resourceUri} is on ${new URL(url).hostname}.`;

@@ -1,31 +1,41 @@
-import { namesResource, resourceMetadataUrl } from "../../../protocol/resource-location.ts";
+import { namesResource, resourceMetadataLocations, resourceMetadataUrl } from "../../../protocol/resource-location.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import {
   blocked,
   broken,
   type Check,
   type Context,
+  foundNearby,
   given,
+  judgeEach,
   orNothing,
   type Reply,
   show,
   skip,
 } from "../../kit/index.ts";
-import { requireReached, withoutToken } from "../challenges.ts";
-import { requirements as r } from "../requirements.ts";
 import {
   atWellKnown,
   describedUrl,
   fetchDocument,
   isServed,
+  isTrusted,
   namedInChallenges,
   objectOf,
+  proofOfDocument,
   requireJsonResponse,
   requireSameResource,
   servedDocuments,
-  validMetadata,
-} from "../resource-metadata.ts";
-import { eachResource, judgeEach } from "../resources.ts";
+  usableMetadata,
+} from "../drivers/server/metadata.ts";
+import {
+  challengeParameters,
+  eachResource,
+  proofOfProbe,
+  refusals,
+  requireReached,
+  withoutToken,
+} from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
 
 const SEGMENT = "/.well-known/oauth-protected-resource";
 
@@ -55,26 +65,32 @@ export const resourceMetadataChecks: Check[] = [
       const reply = await atWellKnown(context, url);
       if (isServed(reply)) {
         const described = await describedUrl(context, url);
-        await given(() => requireSameResource(objectOf(reply).resource, described, `The metadata at ${reply.url}`));
+        await usableMetadata(context, url);
         if (described !== url) {
           context.warn(
             `There is metadata only for ${described}. A client that knows no more than ${url} looks at ${resourceMetadataUrl(url)}.`,
+            { proof: proofOfDocument(reply, "resource") },
           );
         }
-        return `It is at ${reply.url}.`;
+        return `The metadata is at ${reply.url}.`;
       }
       requireReached(reply);
       if ((await withoutToken(context, url)).reply.status === 404)
         blocked(`${url} answered 404. Correct discovery.resources.`);
       // A document for some other identifier is one defect, which the check of `resource` reports.
       for (const elsewhere of (await orNothing(servedDocuments(context, url))) ?? []) {
-        if (namesResource(elsewhere.json?.resource, url)) continue;
-        await given(() => requireSameResource(elsewhere.json?.resource, url, elsewhere.url));
+        const stated = elsewhere.json?.resource;
+        if (namesResource(stated, url)) continue;
+        const isAtOwnLocation = isHttpUrl(stated) && resourceMetadataLocations(stated).includes(elsewhere.url);
+        if (isAtOwnLocation && (await isTrusted(context, url)))
+          return `The metadata is at ${elsewhere.url}, the location for ${stated}.`;
+        await given(() => requireSameResource(elsewhere, url));
       }
       broken(`There is no metadata at ${resourceMetadataUrl(url)}.`, {
         expected: "200 with a JSON object",
         actual: `${reply.status} with ${reply.mediaType || "no media type"}`,
         cause: await whereElse(context, url, reply),
+        proof: proofOfDocument(reply),
       });
     }),
   },
@@ -84,19 +100,33 @@ export const resourceMetadataChecks: Check[] = [
     requirements: [r.metadataUrlInChallenge],
     run: eachResource(async (context, url) => {
       const named = await namedInChallenges(context, url);
-      if (named.length === 0) skip(`The challenges of ${url} have no resource_metadata, which is optional.`);
-      return judgeEach(named, async (location) => {
+      const [probe] = await refusals(context, url);
+      const proof = proofOfProbe(probe);
+      if (named.length === 0) {
+        const { headers, json } = probe.reply;
+        const cause = foundNearby("resource_metadata", {
+          "the challenge": challengeParameters(probe.reply),
+          "the headers": headers,
+          "the body": json,
+        });
+        const message = `The challenges of ${url} have no resource_metadata, which is optional.`;
+        if (!cause) skip(message);
+        context.warn(`${message} Clients will not see what stands in its place.`, { cause, proof });
+        return message;
+      }
+      return judgeEach(context, named, async (location) => {
         const expected = "the absolute URL of the metadata";
         if (!isHttpUrl(location))
-          broken(`The resource_metadata of ${url} is no URL.`, { expected, actual: show(location) });
+          broken(`The resource_metadata of ${url} is not a URL.`, { expected, actual: show(location), proof });
         const reply = await fetchDocument(context, location);
-        if (isServed(reply)) return `It leads to ${location}.`;
+        if (isServed(reply)) return `The challenge leads to ${location}.`;
         requireReached(reply);
         if (reply === (await atWellKnown(context, url)))
           blocked(`${location} serves nothing. See discovery/resource-metadata/well-known.`);
         broken(`The resource_metadata of ${url} is ${location}, which answered ${reply.status} and no metadata.`, {
           expected,
           actual: location,
+          proof: [...proof, ...proofOfDocument(reply)],
         });
       });
     }),
@@ -106,9 +136,9 @@ export const resourceMetadataChecks: Check[] = [
     title: "The metadata is a JSON object, sent with 200 as application/json",
     requirements: [r.metadataResponse],
     run: eachResource(async (context, url) =>
-      judgeEach(await servedDocuments(context, url), async (reply) => {
+      judgeEach(context, await servedDocuments(context, url), async (reply) => {
         requireJsonResponse(reply);
-        await validMetadata(context, url);
+        await usableMetadata(context, url);
         return `${reply.url} answered 200 with application/json.`;
       }),
     ),
@@ -118,9 +148,9 @@ export const resourceMetadataChecks: Check[] = [
     title: "The metadata's resource is identical to the URL that it stands for",
     requirements: [r.resourceIdentical, r.identifierWithoutFragment],
     run: eachResource(async (context, url) =>
-      judgeEach(await servedDocuments(context, url), async (reply) => {
-        const { resource } = await given(() => objectOf(reply));
-        return `It is ${requireSameResource(resource, await describedUrl(context, url), `The metadata at ${reply.url}`)}.`;
+      judgeEach(context, await servedDocuments(context, url), async (reply) => {
+        await given(() => objectOf(reply));
+        return `The resource is ${requireSameResource(reply, await describedUrl(context, url))}.`;
       }),
     ),
   },

@@ -1,32 +1,43 @@
 import { asList, type JsonObject } from "../../../protocol/json.ts";
 import { isIssuerAt, issuerAt } from "../../../protocol/resource-location.ts";
 import { isHttpUrl, metadataLocations } from "../../../protocol/well-known.ts";
-import { attempt, broken, type Check, type Context, given, show, successes } from "../../kit/index.ts";
-import { ENDPOINT, emptyMembers, RESOURCES, requireTypes, STRINGS } from "../member-types.ts";
-import { requirements as r } from "../requirements.ts";
-import { fetchDocument, firstServed, objectOf, requireJsonResponse } from "../resource-metadata.ts";
-import { isDraft01 } from "../resources.ts";
-import { eachServer, type NamedServer, serverDocument } from "../servers.ts";
+import {
+  attempt,
+  broken,
+  type Check,
+  type Context,
+  given,
+  type Proof,
+  type Reply,
+  show,
+  successes,
+} from "../../kit/index.ts";
+import {
+  eachServer,
+  type NamedServer,
+  proofOfNaming,
+  serverDocument,
+  serverDocuments,
+} from "../drivers/server/authorization-servers.ts";
+import { emptyMembers, RESOURCES, requireTypes, SERVER_MEMBERS } from "../drivers/server/member-types.ts";
+import {
+  fetchDocument,
+  firstServed,
+  memberNearby,
+  objectOf,
+  proofOfDocument,
+  requireJsonResponse,
+} from "../drivers/server/metadata.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
+import { revisionOf } from "../settings.ts";
 
-/** RFC 8414 section 2, as far as a discovering client depends on it. `issuer` has a check of its own. */
-const MEMBERS = {
-  authorization_endpoint: ENDPOINT,
-  token_endpoint: ENDPOINT,
-  jwks_uri: ENDPOINT,
-  registration_endpoint: ENDPOINT,
-  revocation_endpoint: ENDPOINT,
-  introspection_endpoint: ENDPOINT,
-  scopes_supported: STRINGS,
-  response_types_supported: STRINGS,
-  response_modes_supported: STRINGS,
-  grant_types_supported: STRINGS,
-  token_endpoint_auth_methods_supported: STRINGS,
-  token_endpoint_auth_signing_alg_values_supported: STRINGS,
-  code_challenge_methods_supported: STRINGS,
-};
-
-function documentOf(context: Context, server: NamedServer): Promise<JsonObject> {
-  return given(async () => objectOf(await serverDocument(context, server)));
+/** Blocks where there is none, or it is not JSON: another check reports that. */
+function readableDocument(context: Context, server: NamedServer): Promise<Reply> {
+  return given(async () => {
+    const reply = await serverDocument(context, server);
+    objectOf(reply);
+    return reply;
+  });
 }
 
 function requiredMembers({ grant_types_supported }: JsonObject): string[] {
@@ -38,36 +49,49 @@ function requiredMembers({ grant_types_supported }: JsonObject): string[] {
   ];
 }
 
-function wrongIssuer(where: string, issuer: unknown, expected: string): never {
+function wrongIssuer(reply: Reply, expected: string, ...proof: Proof[]): never {
+  const { issuer } = objectOf(reply);
   const bySlash = String(issuer).replace(/\/$/, "") === expected.replace(/\/$/, "");
-  broken(`The metadata at ${where} names the issuer ${show(issuer)}, not ${show(expected)}. No client may use it.`, {
-    expected: show(expected),
-    actual: show(issuer),
-    cause: bySlash ? "They differ by a closing slash. Write the issuer the same way everywhere." : undefined,
-  });
+  broken(
+    `The metadata at ${reply.url} names the issuer ${show(issuer)}, not ${show(expected)}. No client may use it.`,
+    {
+      expected: show(expected),
+      actual: show(issuer),
+      cause: bySlash
+        ? "They differ by a trailing slash. Write the issuer the same way everywhere."
+        : issuer === undefined
+          ? memberNearby("issuer", objectOf(reply))
+          : undefined,
+      proof: [...proof, ...proofOfDocument(reply, "issuer")],
+    },
+  );
 }
 
 /** A link gives the location and not the issuer, so the issuer has to lead back to it. */
-async function requireIssuerOfLink(context: Context, location: string, issuer: unknown): Promise<void> {
+async function requireIssuerOfLink(context: Context, server: NamedServer, reply: Reply): Promise<void> {
+  const [location, { issuer }] = [server.name, objectOf(reply)];
+  const proof = [proofOfNaming(server), ...proofOfDocument(reply, "issuer")];
   if (isIssuerAt(issuer, location)) return;
   const expected = issuerAt(location);
-  if (expected !== undefined) wrongIssuer(location, issuer, expected);
+  if (expected !== undefined) wrongIssuer(reply, expected, proofOfNaming(server));
   if (!isHttpUrl(issuer) || (await firstServed(context, metadataLocations(issuer))).json?.issuer !== issuer) {
-    broken(`${location} is no well-known URL, and its issuer does not confirm it.`, {
+    broken(`${location} is not a well-known URL, and its issuer does not confirm it.`, {
       expected: "a URL made from the issuer, as in RFC 8414 section 3.1",
       actual: `the issuer ${show(issuer)}`,
+      proof,
     });
   }
-  context.warn(`${location} is no well-known URL, so a client cannot tell whether it speaks for ${issuer}.`);
+  context.warn(`${location} is not a well-known URL, so a client cannot tell whether it belongs to ${issuer}.`, {
+    proof,
+  });
 }
 
 /** A client may try any of an issuer's locations first, so they have to agree. */
 async function requireOneSpelling(context: Context, issuer: string): Promise<void> {
   const replies = await Promise.all(metadataLocations(issuer).map((url) => attempt(() => fetchDocument(context, url))));
-  for (const { ok, url, json } of successes(replies)) {
-    const other = ok ? json?.issuer : undefined;
-    if (other !== issuer && String(other).replace(/\/$/, "") === issuer.replace(/\/$/, ""))
-      wrongIssuer(url, other, issuer);
+  for (const reply of successes(replies)) {
+    const other = reply.ok ? reply.json?.issuer : undefined;
+    if (other !== issuer && String(other).replace(/\/$/, "") === issuer.replace(/\/$/, "")) wrongIssuer(reply, issuer);
   }
 }
 
@@ -84,38 +108,54 @@ export const serverMetadataChecks: Check[] = [
   },
   {
     id: "discovery/server-metadata/members",
-    title: "That metadata has the required members, each of its type",
+    title: "The server's metadata has the required members, each of its type",
     requirements: [r.serverMetadataComplete, r.protectedResourcesListed],
     run: eachServer(async (context, server) => {
-      const document = await documentOf(context, server);
+      const first = await readableDocument(context, server);
+      const document = objectOf(first);
       const where = `the metadata of ${server.name}`;
-      requireTypes(document, isDraft01(context) ? MEMBERS : { ...MEMBERS, protected_resources: RESOURCES }, where);
-      const missing = requiredMembers(document)
-        .filter((name) => document[name] === undefined)
-        .join(" or ");
-      if (missing)
-        broken(`There is no ${missing} in ${where}.`, { expected: missing, actual: Object.keys(document).join(", ") });
+      const types =
+        revisionOf(context) === "01" ? SERVER_MEMBERS : { ...SERVER_MEMBERS, protected_resources: RESOURCES };
+      for (const reply of await serverDocuments(context, server)) {
+        requireTypes(reply, types, `the metadata at ${reply.url}`);
+        const members = objectOf(reply);
+        const [missing] = requiredMembers(members).filter((name) => members[name] === undefined);
+        if (!missing) continue;
+        const detail = {
+          expected: missing,
+          actual: Object.keys(members).join(", "),
+          cause: memberNearby(missing, members),
+          proof: proofOfDocument(reply, missing),
+        };
+        // Only a client that looks for OpenID metadata first reads the others.
+        (reply === first ? broken : context.warn)(`There is no ${missing} in the metadata at ${reply.url}.`, detail);
+      }
       if (document.grant_types_supported === undefined && document.authorization_endpoint === undefined) {
         context.warn(
           `There is no authorization_endpoint in ${where}, and without grant_types_supported clients assume the code flow.`,
+          { proof: proofOfDocument(first, "authorization_endpoint") },
         );
       }
       // A server with no authorization endpoint has to have this member, and has nothing to put in it.
       const [empty] = emptyMembers(document).filter((name) => name !== "response_types_supported");
-      if (empty) context.warn(`In ${where}, ${empty} has no values. RFC 8414 section 3.2 has such a member left out.`);
-      return `The members in ${where} are in order.`;
+      if (empty)
+        context.warn(`In ${where}, ${empty} has no values. RFC 8414 section 3.2 says to leave such a member out.`, {
+          proof: proofOfDocument(first, empty),
+        });
+      return `The members in ${where} are complete, and have the right types.`;
     }),
   },
   {
     id: "discovery/server-metadata/issuer",
-    title: "Its issuer is identical to the one that its location stands for",
+    title: "The server's issuer is identical to the one that its location stands for",
     requirements: [r.issuerIdentical],
     run: eachServer(async (context, server) => {
-      const { issuer } = await documentOf(context, server);
-      if (isDraft01(context)) await requireIssuerOfLink(context, server.name, issuer);
-      else if (issuer !== server.name) wrongIssuer((await serverDocument(context, server)).url, issuer, server.name);
+      const reply = await readableDocument(context, server);
+      const { issuer } = objectOf(reply);
+      if (revisionOf(context) === "01") await requireIssuerOfLink(context, server, reply);
+      else if (issuer !== server.name) wrongIssuer(reply, server.name, proofOfNaming(server));
       await requireOneSpelling(context, String(issuer));
-      return `${issuer} is named as such.`;
+      return `The metadata names the issuer ${issuer}.`;
     }),
   },
 ];

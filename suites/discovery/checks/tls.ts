@@ -1,8 +1,5 @@
-import { isIP } from "node:net";
-import { type ConnectionOptions, connect } from "node:tls";
-import { bareHost, classOfHost, isLoopbackHttp } from "../../../protocol/address.ts";
+import { classOfHost, isLoopbackHttp } from "../../../protocol/address.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import { DEFAULT_TIMEOUT_SECONDS } from "../../harness/http/limits.ts";
 import { isProxySet } from "../../harness/http/transport.ts";
 import {
   attempt,
@@ -12,48 +9,35 @@ import {
   type Context,
   given,
   isOutcome,
+  mapAll,
   orEnd,
   orNothing,
+  proves,
+  type Reply,
   skip,
   successes,
 } from "../../kit/index.ts";
-import { withoutToken } from "../challenges.ts";
-import { requirements as r } from "../requirements.ts";
-import { namedInChallenges } from "../resource-metadata.ts";
-import { eachResource, isDraft01 } from "../resources.ts";
-import { namedServers, serverDocument } from "../servers.ts";
+import { namedServers, serverDocument, serverDocuments } from "../drivers/server/authorization-servers.ts";
+import { handshake, OLD_VERSIONS } from "../drivers/server/handshake.ts";
+import { namedInChallenges } from "../drivers/server/metadata.ts";
+import { eachResource, withoutToken } from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
+import { revisionOf } from "../settings.ts";
 
-const OLD_VERSIONS: ConnectionOptions = { minVersion: "TLSv1", maxVersion: "TLSv1.1", ciphers: "DEFAULT@SECLEVEL=0" };
-
-/** Every URL that a client is led to, as far as discovery gets. */
-async function urlsOnTheWay(context: Context, url: string): Promise<string[]> {
-  const named = isDraft01(context) ? [] : ((await orNothing(namedInChallenges(context, url))) ?? []);
+/** Every URL that a client is led to, as far as discovery gets, with the answer that names it. */
+async function urlsOnTheWay(context: Context, url: string): Promise<Map<string, Reply>> {
+  const { reply } = await withoutToken(context, url);
+  const named = revisionOf(context) === "01" ? [] : ((await orNothing(namedInChallenges(context, url))) ?? []);
   const servers = (await orNothing(namedServers(context, url))) ?? [];
   const documents = successes(
-    await Promise.all(servers.map((server) => attempt(() => serverDocument(context, server)))),
-  );
-  const endpoints = documents.flatMap(({ json }) => [json?.authorization_endpoint, json?.token_endpoint]);
-  return [...new Set([url, ...named, ...servers.map(({ name }) => name), ...endpoints].filter(isHttpUrl))];
-}
-
-/** The version agreed on, or the code of the error. Nothing is sent over the connection, so its peer need not be verified. */
-function handshake({ target, signal }: Context, url: URL, options: ConnectionOptions): Promise<string> {
-  const host = bareHost(url.hostname);
-  const timeout = (target.settings.http?.timeout ?? DEFAULT_TIMEOUT_SECONDS) * 1000;
-  return new Promise((resolve) => {
-    const peer = { host, port: Number(url.port || 443), servername: isIP(host) ? undefined : host };
-    const socket = connect({ ...peer, ...options, rejectUnauthorized: false, timeout });
-    const end = (result: string): void => {
-      signal.removeEventListener("abort", giveUp);
-      socket.destroy();
-      resolve(result);
-    };
-    const giveUp = (): void => end("ETIMEDOUT");
-    signal.addEventListener("abort", giveUp);
-    socket.on("secureConnect", () => end(String(socket.getProtocol())));
-    socket.on("error", (error: NodeJS.ErrnoException) => end(error.code ?? error.message));
-    socket.on("timeout", giveUp);
-  });
+    await mapAll(context, servers, (server) => attempt(() => serverDocuments(context, server))),
+  ).flat();
+  const urls = new Map([url, ...named].map((one) => [one, reply]));
+  for (const { name, namedIn } of servers) urls.set(name, namedIn);
+  for (const document of documents) {
+    for (const name of ["authorization_endpoint", "token_endpoint"]) urls.set(String(document.json?.[name]), document);
+  }
+  return urls;
 }
 
 function requireTls(url: string): void {
@@ -67,14 +51,18 @@ export const tlsChecks: Check[] = [
     requirements: [r.tlsUsed],
     run: eachResource(async (context, url) => {
       requireTls(url);
-      await withoutToken(context, url);
       const { issuer } = context.target.settings;
       const inDevelopment = (one: string): boolean =>
         isLoopbackHttp(one) && new URL(one).origin === (issuer && new URL(issuer).origin);
-      const urls = await urlsOnTheWay(context, url);
+      const namedIn = await urlsOnTheWay(context, url);
+      const urls = [...namedIn.keys()].filter(isHttpUrl);
       const plain = urls.find((one) => !/^https:/i.test(one) && !inDevelopment(one));
       if (plain)
-        broken(`A client of ${url} is led to ${plain}, without TLS.`, { expected: "an https URL", actual: plain });
+        broken(`A client of ${url} is led to ${plain}, without TLS.`, {
+          expected: "an https URL",
+          actual: plain,
+          proof: [proves(namedIn.get(plain), `the answer that leads to ${plain}`)],
+        });
       if (urls.some(inDevelopment)) skip(`${issuer} is plain http on loopback, as in development.`);
       // What could not be read may lead anywhere.
       const servers = await attempt(() => namedServers(context, url));
@@ -92,12 +80,12 @@ export const tlsChecks: Check[] = [
       requireTls(url);
       if (parsed.protocol !== "https:") blocked(`${url} has no TLS. See discovery/tls/https.`);
       if (isProxySet() && classOfHost(parsed.hostname) !== "loopback")
-        skip("This takes a direct connection, and a proxy is set.");
+        skip("This needs a direct connection, and a proxy is set.");
       // The harness has then admitted the origin, and verified its certificate.
       await withoutToken(context, url);
       const current = await handshake(context, parsed, {});
       if (!current.startsWith("TLSv"))
-        skip(`This takes a direct connection to ${parsed.host}, which failed with ${current}.`);
+        skip(`This needs a direct connection to ${parsed.host}, which failed with ${current}.`);
       const old = await handshake(context, parsed, OLD_VERSIONS);
       if (old.startsWith("TLSv"))
         broken(`${parsed.host} agreed to ${old}.`, { expected: "a refusal below TLS 1.2", actual: old });

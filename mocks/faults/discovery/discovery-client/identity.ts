@@ -55,7 +55,7 @@ export const clientIdentityFaults: Fault[] = [
     id: "discovery/client-compares-resource-late",
     description: "The client fetches the server's metadata before it compares resource.",
     caughtBy: ["discovery/client/compared-before-use"],
-    warns: true,
+
     changes: [
       replace(clientSignedMetadata, ({ apply }) => ({
         async apply(session, document) {

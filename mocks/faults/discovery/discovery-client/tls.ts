@@ -30,7 +30,7 @@ export const clientTlsFaults: Fault[] = [
     id: "discovery/client-allows-http",
     description: "The client asks for a token over plain http.",
     caughtBy: ["discovery/client/https-only"],
-    warns: true,
+
     changes: [replace(clientHttp, { requireTls: () => {} })],
   },
   {
