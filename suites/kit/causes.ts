@@ -30,7 +30,10 @@ export function foundNearby(name: string, places: Record<string, unknown>): stri
 
 /** For a request that should have worked: these statuses blame the URL, and not the credential that went with it. */
 export function requireEndpoint(reply: Reply, setting: string): void {
-  if (![404, 405].includes(reply.status) || typeof reply.json?.error === "string") return;
+  const { error } = reply.json ?? {};
+  // A web framework's own answer often repeats the status as an error.
+  const isFromEndpoint = typeof error === "string" && !/^(not.?found|method.?not.?allowed)$/i.test(error);
+  if (![404, 405].includes(reply.status) || isFromEndpoint) return;
   blocked(`${reply.url} answered ${reply.status}, so the endpoint is not there. Check the URL in ${setting}.`);
 }
 

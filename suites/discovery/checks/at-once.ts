@@ -19,10 +19,10 @@ import {
   type Answer,
   askAsClient,
   hasCrashed,
-  hasSignInHook,
   proofOfAnswer,
   refresh,
   summaryOf,
+  whyNoMoreCodeFlows,
 } from "../drivers/server/token-requests.ts";
 import { userFlow } from "../drivers/server/token-source.ts";
 import {
@@ -115,7 +115,8 @@ async function judgeClientGrant(context: Context, two: [Wanted, Wanted]): Promis
 
 /** One user has a code for each resource, and then a refresh token for each. */
 async function judgeUserGrants(context: Context, two: [Wanted, Wanted]): Promise<string> {
-  if (hasSignInHook(context)) skip("The requests of hooks.signIn cannot be sent at once.");
+  const reason = whyNoMoreCodeFlows(context);
+  if (reason) skip(reason);
   const scopes = new Map<string, string | undefined>();
   for (const { url } of two) {
     const { signIn } = await userGrants(context, url);

@@ -170,11 +170,10 @@ export const grantChecks: Check[] = [
     title: "The authorization code grant also takes resource when the user has a session",
     requirements,
     run: eachResource(async (context, url) => {
-      if (hasSignInHook(context)) skip("hooks.signIn replaces the code flow, so its requests cannot be varied.");
       const { signIn, inSession } = await userGrants(context, url);
       if (signIn instanceof RefusedByPolicy) skip(signIn.message);
       await given(() => orEnd(signIn));
-      return judgeSession(context, inSession ?? skip("There was no second code flow."));
+      return judgeSession(context, orEnd(inSession ?? skip("There was no second code flow.")));
     }),
   },
   {

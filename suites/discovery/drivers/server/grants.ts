@@ -25,15 +25,17 @@ import { identifierOf, otherIdentifiers } from "./identifier.ts";
 import {
   type Answer,
   askAsClient,
-  hasSignInHook,
   lacksGrant,
   proofOfAnswer,
   refresh,
   summaryOf,
   UserFlow,
   whyNoClientGrant,
+  whyNoMoreCodeFlows,
 } from "./token-requests.ts";
 import { isObserved, type Observed, observe, present } from "./tokens.ts";
+
+const TOKEN_ENDPOINT = "endpoints.token, or token_endpoint in the metadata";
 
 export interface SessionGrant {
   url: string;
@@ -48,7 +50,7 @@ export interface UserGrants {
   /** The code flow was refused where the user logged in. `signIn` is then the next try, in that session. */
   refusedAtLogin?: Answer;
   /** A later code flow in the same session, for the next resource if there is one. */
-  inSession?: SessionGrant;
+  inSession?: SessionGrant | Outcome;
   refreshed: Observed | Outcome;
   /** A refresh that names no resource. A refusal is kept, since it is legal. */
   refreshedWithout?: Observed | Answer;
@@ -65,8 +67,7 @@ export class RefusedByPolicy extends Outcome {}
 function judgeRefusal(identifier: string, refused: Answer, control: Answer, byPolicy: boolean): never {
   const message = `The ${refused.step} for ${identifier} was answered with ${summaryOf(refused)}`;
   if (refused.reply) requireReached(refused.reply);
-  if (refused.reply && refused.step !== "authorization request")
-    requireEndpoint(refused.reply, "endpoints.token, or token_endpoint in the metadata");
+  if (refused.reply && refused.step !== "authorization request") requireEndpoint(refused.reply, TOKEN_ENDPOINT);
   // RFC 8707 section 2.2 leaves it to the server which resources a client may ask for.
   if (byPolicy && ["invalid_target", "access_denied"].includes(refused.error ?? "")) {
     throw new RefusedByPolicy(
@@ -105,6 +106,7 @@ async function byClientCredentials(context: Context, url: string, identifier: st
   const answer = await askAsClient(context, url, identifier);
   if (answer.accessToken) return observe(context, url, identifier, answer);
   const control = await askAsClient(context, url, undefined);
+  if (control.reply) requireEndpoint(control.reply, TOKEN_ENDPOINT);
   // Servers say in many ways that a client may not use a grant.
   const closed = !control.accessToken && control.error !== undefined && control.error === answer.error;
   if (closed && !["invalid_client", "invalid_target", "server_error"].includes(control.error ?? "")) {
@@ -234,7 +236,10 @@ export const userGrants = sharedBy(async (context, url): Promise<UserGrants> => 
     ...grants,
     atOtherResources: await sendToOtherResources(context, grants.signIn),
     ...(await byRefresh(context, url, grants.signIn)),
-    inSession: hasSignInHook(context) ? undefined : await bySession(there, user, await nextResource(there, url)),
+    inSession: await attempt(async () => {
+      const reason = whyNoMoreCodeFlows(context);
+      return reason ? skip(reason) : bySession(there, user, await nextResource(there, url));
+    }),
   };
 });
 

@@ -143,6 +143,12 @@ export async function refresh(
   return answerOf(there, "refresh_token grant", reply);
 }
 
+/** Why the suite cannot run many code flows of its own, if it cannot. */
+export function whyNoMoreCodeFlows(context: Context): string | undefined {
+  if (hasSignInHook(context)) return "hooks.signIn replaces the code flow, so its requests cannot be varied.";
+  return context.target.askPerson && "This needs several sign-ins, which is too much to ask of a person.";
+}
+
 export function hasSignInHook({ target }: Context): boolean {
   return target.settings.hooks?.signIn !== undefined;
 }
@@ -181,7 +187,8 @@ export class UserFlow {
     const browser = (this.#way !== "login" && known.get(this.#user)) || new UserAgent();
     const send = (): Promise<Authorization> =>
       authorize(there, this.#user, { browser, parameters: { scope, resource }, scope });
-    const hasLoggedIn = ({ arrival }: Authorization): boolean => arrival.at !== "login" && Boolean(arrival.typed);
+    const hasLoggedIn = ({ arrival }: Authorization): boolean =>
+      arrival.at !== "login" && Boolean(arrival.login?.hasTyped);
     let authorization = await send();
     if (hasLoggedIn(authorization)) known.set(this.#user, browser);
     if (hasLoggedIn(authorization) && this.#way === "session" && authorization.code) authorization = await send();

@@ -1,4 +1,4 @@
-import { type Check, type Context, judgeEach, mapAll, orNothing } from "../../../kit/index.ts";
+import { type Check, type Context, isOutcome, judgeEach, mapAll, orNothing, successes } from "../../../kit/index.ts";
 import { resourcesOf } from "../server.ts";
 import { allUserGrants, clientGrant, tokensFor, userGrants } from "./grants.ts";
 import { identifierOf } from "./identifier.ts";
@@ -20,7 +20,9 @@ export async function requireSomeAdmitted(context: Context, url: string): Promis
 async function workingWay(context: Context): Promise<Way | undefined> {
   const all = await allUserGrants(context);
   if (all.some(({ refusedAtLogin }) => refusedAtLogin)) return "session";
-  for (const { url, answer } of all.flatMap(({ inSession }) => inSession ?? [])) {
+  const sessions = all.flatMap(({ inSession }) => inSession ?? []);
+  if (sessions.some((one) => isOutcome(one, "blocked"))) return "login";
+  for (const { url, answer } of successes(sessions)) {
     const { signIn } = await userGrants(context, url);
     if (isObserved(signIn) && !(isObserved(answer) && areAlike(signIn, answer))) return "login";
   }
