@@ -17,7 +17,7 @@ const headerValue = refined(text("A value."), (value, place) => {
 });
 
 const request = refined(
-  section("How to call the resources, where a plain GET will not do.", {
+  section("How to call the resources, where neither a plain GET nor an MCP ping will do.", {
     method: choice("GET if not given, or POST where there is a body.", ["GET", "POST", "PUT", "PATCH", "HEAD"]),
     headers: dictionary(
       "More headers. Reports show the values of Accept, Content-Type and MCP-Protocol-Version only.",

@@ -38,7 +38,7 @@ async function otherRequest(context: Context, url: string): Promise<HttpRequest>
 /** The control of these tokens is the usual method: it refused each of them, and accepted its own. */
 async function refusedTokens(context: Context, url: string): Promise<{ what: string; token: string }[]> {
   const pairs = (await orNothing(tokenPairsAt(context, url))) ?? [];
-  const foreign = pairs.map(({ foreign }) => foreign).filter(({ use }) => isUnauthorized(use));
+  const foreign = pairs.map(({ foreign }) => foreign).filter(({ use }) => use.status === 401);
   const [madeUp] = await withBadTokens(context, url);
   return [
     ...(madeUp && isUnauthorized(madeUp.reply) ? [{ what: madeUp.sent, token: randomToken() }] : []),
@@ -55,7 +55,7 @@ export const otherMethodChecks: Check[] = [
       const usual = await withoutToken(context, url);
       await given(() => requireChallenge(context, usual));
       const request = await otherRequest(context, url);
-      const probe = { sent: `no token, by ${request.method}`, reply: await context.http.send(request) };
+      const probe = { sent: `no token in a ${request.method}`, reply: await context.http.send(request) };
       const { reply } = probe;
       requireReached(reply);
       // One method may be public on purpose, as a page for people is.
@@ -70,7 +70,7 @@ export const otherMethodChecks: Check[] = [
       if (revisionOf(context) === "01" && !((await attempt(() => requireLinks(usual))) instanceof Outcome))
         requireLinks(probe);
       const resource: Party<{ what: string; token: string }> = {
-        name: `By ${request.method}, ${url}`,
+        name: `In a ${request.method}, ${url}`,
         expected: "401, as by the other method",
         async send({ token }) {
           const seen = await context.http.send(withToken(request, token));

@@ -66,11 +66,11 @@ export async function present(context: Context, url: string, identifier: string,
 }
 
 export async function observe(context: Context, url: string, identifier: string, answer: Answer): Promise<Observed> {
-  const token = await present(context, url, identifier, answer);
-  return {
-    ...token,
-    introspection: await attempt(() => introspected({ ...context, issuer: token.server }, token.accessToken)),
-  };
+  const there = { ...context, issuer: answer.server };
+  const introspecting = (): Promise<Reply | Outcome> => attempt(() => introspected(there, answer.accessToken ?? ""));
+  const early = context.parallel && answer.accessToken ? introspecting() : undefined;
+  const [token, introspection] = await Promise.all([present(context, url, identifier, answer), early]);
+  return { ...token, introspection: introspection ?? (await introspecting()) };
 }
 
 /** As `observe`, where only the audience matters: a JWT shows its own. */
