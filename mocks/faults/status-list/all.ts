@@ -1,17 +1,19 @@
 import type { Fault } from "../fault.ts";
-import { contentFaults } from "./contents.ts";
 import { entryFaults } from "./entries.ts";
 import { finalityFaults } from "./finality.ts";
+import { servingFaults } from "./http.ts";
 import { parallelFaults } from "./parallel.ts";
-import { plainHttpFaults } from "./plain-http.ts";
 import { resourceServerFaults } from "./resource-server.ts";
-import { securingFaults } from "./securing.ts";
-import { servingFaults } from "./serving.ts";
-import { verifierFaults } from "./verifier.ts";
+import { readingFaults } from "./status-verifier/entries.ts";
+import { fetchingFaults } from "./status-verifier/fetching.ts";
+import { validationFaults } from "./status-verifier/securing.ts";
+import { contentFaults } from "./token-claims.ts";
+import { securingFaults } from "./token-securing.ts";
+
+export const verifierFaults: Fault[] = [...readingFaults, ...validationFaults, ...fetchingFaults];
 
 export const statusListFaults: Fault[] = [
   ...servingFaults,
-  ...plainHttpFaults,
   ...securingFaults,
   ...contentFaults,
   ...entryFaults,

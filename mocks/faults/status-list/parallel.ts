@@ -1,16 +1,16 @@
-import { setTimeout as pause } from "node:timers/promises";
 import { StatusList } from "../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import { registrySteps } from "../../reference/status-list/registry.ts";
 import { type Fault, replace, wrap } from "../fault.ts";
+import { lag } from "../lag.ts";
 
 const WRITE_MS = 30;
 
 /** So that a caller who waits for each answer never meets a write that is under way. */
 const answersAfterWrite = wrap((next) => async (request, connection) => {
   const response = await next(request, connection);
-  if (request.method === "POST") await pause(WRITE_MS + 5);
+  if (request.method === "POST") await lag(WRITE_MS + 10);
   return response;
 });
 
@@ -19,9 +19,9 @@ function readThenWrite<T>(): (next: () => T) => T {
   let pending: { value: T } | undefined;
   return (next) => {
     if (!pending)
-      setTimeout(() => {
+      void lag(WRITE_MS).then(() => {
         pending = undefined;
-      }, WRITE_MS);
+      });
     pending ??= { value: next() };
     return pending.value;
   };
@@ -62,10 +62,10 @@ export const parallelFaults: Fault[] = [
         write(list, idx, status) {
           const copy = new StatusList(list.statuses.bits, list.statuses.bytes.slice());
           copy.set(idx, status);
-          setTimeout(() => {
+          void lag(WRITE_MS).then(() => {
             list.statuses = copy;
             list.signed.clear();
-          }, WRITE_MS);
+          });
         },
       }),
       answersAfterWrite,

@@ -1,10 +1,10 @@
-import { setTimeout as pause } from "node:timers/promises";
 import { SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
 import { salvageReference } from "../../../protocol/status-list/reference.ts";
 import { decodeToken } from "../../../protocol/status-list/token.ts";
 import { cacheSteps, listSteps, outcomeSteps } from "../../actors/status-verifier.ts";
 import { relyingSteps } from "../../reference/status-list/relying-parties.ts";
 import { type Fault, replace } from "../fault.ts";
+import { lag } from "../lag.ts";
 
 export const resourceServerFaults: Fault[] = [
   {
@@ -76,7 +76,7 @@ export const resourceServerFaults: Fault[] = [
             const uri = salvageReference(decodeToken(token).claims)?.uri;
             if (fetching.has(uri)) return undefined;
             fetching.add(uri);
-            await pause(30);
+            await lag(30);
             return sound.objection(verifier, token).finally(() => fetching.delete(uri));
           },
         };

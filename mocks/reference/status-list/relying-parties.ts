@@ -4,7 +4,12 @@ import { asList, type JsonObject } from "../../../protocol/json.ts";
 import { decodeIfJwt, unsignedJwt } from "../../../protocol/jwt.ts";
 import { privateJwk, verificationKey } from "../../../protocol/keys.ts";
 import { statusName, VALID } from "../../../protocol/status-list/list.ts";
-import { createStatusVerifier, referencedTokenSteps, type StatusVerifier } from "../../actors/status-verifier.ts";
+import {
+  cacheSteps,
+  createStatusVerifier,
+  referencedTokenSteps,
+  type StatusVerifier,
+} from "../../actors/status-verifier.ts";
 import { json, Refusal } from "../../net/handler.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import type { Steps } from "../../net/steps.ts";
@@ -22,11 +27,17 @@ export const relyingSteps = {
   },
 };
 
+/** A relying party may fetch a list before its `ttl` is up. In the embedded run that spares every check the wait. */
+const briefCache: typeof cacheSteps = {
+  freshUntil: (fetched, draft) => Math.min(cacheSteps.freshUntil(fetched, draft), fetched.fetchedAt + 0.05),
+};
+
 /** For the deployment's own resources, which have validated the token by the time they hand over its claims. */
-export function statusCheck({ drafts, steps, fetch, server }: Deployment): ResourceCheck {
+export function statusCheck({ drafts, steps, fetch, server, embedded }: Deployment): ResourceCheck {
   const validated = { ...steps(referencedTokenSteps), checkSignature: async (): Promise<void> => undefined };
-  const afterValidation: Steps = <G extends object>(group: G) =>
-    (group as object) === referencedTokenSteps ? (validated as G) : steps(group);
+  const own = new Map<object, object>([[referencedTokenSteps, validated]]);
+  if (embedded) own.set(cacheSteps, briefCache);
+  const afterValidation: Steps = <G extends object>(group: G) => (own.get(group) as G | undefined) ?? steps(group);
   const keys = async (): Promise<ReturnType<typeof verificationKey>[]> =>
     [server.key, ...server.publishedKeys].map(verificationKey);
   const verifier = createStatusVerifier({ draft: drafts["status-list"], fetch, keys, steps: afterValidation });

@@ -37,7 +37,8 @@ function isUnexpired({ subject: { token } }: Pick<Revoked, "subject">): boolean 
 
 function expectNotReused(context: Context, { subject }: Revoked): void {
   const issued = issuedSoFar(context);
-  const later = issued.slice(issued.indexOf(subject) + 1);
+  // That a refresh keeps its token's entry has a check of its own.
+  const later = issued.slice(issued.indexOf(subject) + 1).filter(({ previous }) => previous !== subject.reference);
   const second = later.find((token) => isSameEntry(token, subject) && (!token.value || token.value !== subject.value));
   if (!second) return;
   const { uri, idx } = subject.reference;

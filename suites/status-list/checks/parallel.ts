@@ -47,14 +47,16 @@ import { referenced } from "../requirements/referenced.ts";
 
 /**
  * The holder of each token, round by round. A round leaves its connections open, so that the requests of the next one
- * arrive closer together. Access tokens cost more, and are of one user and then of two.
+ * arrive closer together. Access tokens cost more: they are of one user and then of two, or beside a hook one round.
  */
-function roundsFor({ holders }: TokenSource, withHook: number): number[][] {
-  if (holders > 2) return new Array(withHook).fill([0, 1, 2, 3, 4, 5, 6, 7]);
-  return [
-    [0, 0, 0, 0],
-    [0, 1, 0, 1],
-  ];
+function roundsFor({ target }: Context, { holders }: TokenSource, rounds: number, size: number): number[][] {
+  if (holders > 2) return new Array(rounds).fill(Array.from({ length: size }, (_, holder) => holder));
+  return target.settings.hooks?.referencedToken
+    ? [[0, 0, 0, 1]]
+    : [
+        [0, 0, 0, 0],
+        [0, 1, 0, 1],
+      ];
 }
 
 /** A server may refuse some, as one does that keeps only a user's latest code. */
@@ -96,7 +98,7 @@ async function expectDistinct(source: TokenSource, tokens: Referenced[], how: st
 
 async function issueTogether(context: Context, source: TokenSource): Promise<string> {
   const rounds: Referenced[][] = [];
-  for (const holders of roundsFor(source, 3)) {
+  for (const holders of roundsFor(context, source, 3, 8)) {
     const results = await atOnce(holders, async (holder) => {
       const send = await source.prepare(holder);
       return () => attempt(send);
@@ -117,7 +119,7 @@ async function issueTogether(context: Context, source: TokenSource): Promise<str
 
 async function revokeTogether(context: Context, source: TokenSource, revokeIt: typeof revoke): Promise<string> {
   let count = 0;
-  for (const holders of roundsFor(source, 2)) {
+  for (const holders of roundsFor(context, source, 2, 6)) {
     const tokens = await oneAtATime(source, holders);
     if (tokens.length === 0) skip("The tokens refer to no list.");
     const results = await atOnce(tokens, async (token) => () => attempt(() => revokeIt(context, token)));

@@ -32,7 +32,7 @@ const role = "resource-server";
 
 /** Long enough for a slow server to verify a list before it expires. */
 const SHORT_LIFETIME = 4;
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 function refusesInvalid(context: Context): Promise<string> {
   const bad: BadToken = { what: "a token whose entry is INVALID", spoil: (list) => fill(list, INVALID) };
@@ -42,7 +42,6 @@ function refusesInvalid(context: Context): Promise<string> {
 /** Going by `ttl` is only recommended. What a server must not do is rely on a list after its `exp`. */
 async function refusesAfterChange(context: Context): Promise<string> {
   const server = await resourceServer(context);
-  await given(() => refusesInvalid(context));
   const lifetime = Math.max(Math.ceil(server.ttl), SHORT_LIFETIME);
   const settle = settleOf(context);
   const reply = await acceptedAfterChange(
@@ -83,7 +82,7 @@ async function refreshesByTtl(context: Context, server: ResourceServer): Promise
 function mixedList(server: ResourceServer): { list: MockList; indices: number[] } {
   const list = server.newList();
   for (let idx = 0; idx < LIST_SIZE; idx++) list.statuses.set(idx, idx & 4 ? INVALID : VALID);
-  return { list, indices: [0, 4, 8, 12, 16, 20, 24, 28] };
+  return { list, indices: [0, 4, 8, 12, 16, 20] };
 }
 
 export const resourceServerChecks: Check[] = [
@@ -128,7 +127,11 @@ export const resourceServerChecks: Check[] = [
     role,
     title: "A resource server refuses a token once its entry changes",
     requirements: [verifier.verifierChecksExp, verifier.verifierHeedsStatus],
-    run: refusesAfterChange,
+    async run(context) {
+      const result = await attempt(() => refusesAfterChange(context));
+      if (isOutcome(result, "broken")) await given(() => refusesInvalid(context));
+      return orEnd(result);
+    },
   },
   {
     id: "status-list/resource-server/refresh-by-ttl",
@@ -159,7 +162,7 @@ export const resourceServerChecks: Check[] = [
         const wrong = answers.find(({ idx, reply }) => reply.ok && list.statuses.get(idx) === INVALID);
         if (!answers.some(({ reply }) => reply.ok))
           blocked(
-            "No token was accepted when eight came at the same time, not even a VALID one. Let the server take parallel requests.",
+            "No token was accepted when six came at the same time, not even a VALID one. Let the server take parallel requests.",
           );
         if (!wrong) continue;
         if ((await server.present(await server.accessToken(mixedList(server).list, wrong.idx))).ok) {

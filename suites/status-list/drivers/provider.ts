@@ -68,8 +68,9 @@ export async function ask(
   return read({ uri, asked, reply, at: Date.now() / 1000 });
 }
 
-const KEPT_ANSWERS = 12;
-const KEPT_BYTES = 16 * 1024 * 1024;
+/** Of each format. */
+const KEPT_ANSWERS = 8;
+const KEPT_BYTES = 8 * 1024 * 1024;
 
 /** They are kept as they came, compressed. */
 const kept = sharedState(() => new Map<string, Received>());
@@ -91,7 +92,8 @@ function keep(context: Context, answer: ListAnswer): void {
   answers.delete(kind);
   answers.set(kind, { uri, asked, reply, at });
   const room = Math.min(KEPT_ANSWERS, Math.ceil(KEPT_BYTES / reply.body.length));
-  for (const old of [...answers.keys()].slice(0, -room)) if (old !== NOT_BASE64URL) answers.delete(old);
+  const ofFormat = [...answers.keys()].filter((key) => key.startsWith(answer.format));
+  for (const old of ofFormat.slice(0, -room)) answers.delete(old);
 }
 
 /** A sample of what `fetchList` has fetched, decoded one at a time. */

@@ -56,7 +56,9 @@ const judgeStatusList: Judge = ({ token }) => {
   const { status_list: claim } = token.claims;
   if (isMap(claim)) return "status_list is present.";
   const nested = typeof claim === "string" || claim instanceof Uint8Array;
-  const misplaced = salvageClaim(token.claims) && "bits and lst stand outside status_list.";
+  const found = salvageClaim(token.claims);
+  const name = Object.keys(token.claims).find((key) => token.claims[key] === found);
+  const misplaced = found && `lst stands ${name ? `in the claim "${name}"` : "directly among the claims"}.`;
   broken(claim === undefined ? "status_list is missing." : "status_list has the wrong type.", {
     expected: token.format === "jwt" ? "a JSON object" : "a CBOR map under the label 65533",
     actual: describe(claim),

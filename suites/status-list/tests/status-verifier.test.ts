@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Rejection } from "../../../mocks/actors/status-verifier.ts";
 import { replace } from "../../../mocks/faults/fault.ts";
-import { verifierFaults } from "../../../mocks/faults/status-list/verifier.ts";
+import { verifierFaults } from "../../../mocks/faults/status-list/all.ts";
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
 import { networkFetch } from "../../../mocks/net/network-fetch.ts";
 import { soundSteps } from "../../../mocks/net/steps.ts";

@@ -1,52 +1,33 @@
-import { createPrivateKey, generateKeyPairSync, X509Certificate } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { configure, replace, wrap } from "../../../mocks/faults/fault.ts";
 import { withClaims, withHeader } from "../../../mocks/faults/status-list/list-changes.ts";
-import { Refusal } from "../../../mocks/net/handler.ts";
-import { mockCa } from "../../../mocks/net/mock-ca.ts";
-import { mockKey } from "../../../mocks/net/mock-keys.ts";
 import { listEndpointSteps } from "../../../mocks/reference/status-list/endpoint.ts";
 import { currentToken, listTokenSteps } from "../../../mocks/reference/status-list/list-token.ts";
 import { referencingSteps } from "../../../mocks/reference/status-list/referenced-tokens.ts";
 import { allocate, registrySteps } from "../../../mocks/reference/status-list/registry.ts";
-import { privateJwk, publicJwk, secretKey } from "../../../protocol/keys.ts";
+import { privateJwk, publicJwk } from "../../../protocol/keys.ts";
 import { compress } from "../../../protocol/status-list/compression.ts";
+import { mdocForms } from "../../../protocol/status-list/testing/mdocs.ts";
 import { signToken } from "../../../protocol/status-list/token.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
-import { PROVIDER_CHECKS } from "../testing/provider.ts";
+import { idsWith, resultFor, troubles } from "../../testing/runs.ts";
+import {
+  ca,
+  chained,
+  credentials,
+  mac,
+  neverUpdated,
+  noHooks,
+  REVOCATION,
+  refuse,
+  rsa,
+  run,
+  SIGNATURE,
+  settings,
+  signedBy,
+  without,
+} from "../testing/changes.ts";
 
-const run = (changes, draft = "20") => runChanged(changes, { only: PROVIDER_CHECKS, drafts: [`status-list=${draft}`] });
-const settings = (more) => configure((target) => Object.assign(target.statusList, more));
-const without = (...hooks) => configure((target) => hooks.map((hook) => delete target.hooks[hook]));
-const noHooks = [without("referencedToken", "setStatus"), settings({ suspension: undefined, uris: undefined })];
-const refuse = (status) => {
-  throw new Refusal(status, "invalid_request", "no");
-};
-const signedBy = (key, header = () => ({})) =>
-  replace(listTokenSteps, {
-    sign: ({ format }, claims, sound) => signToken(format, claims, key, { ...sound, ...header(format) }),
-  });
-const credentials = (edit) =>
-  replace(referencingSteps, (sound) => ({
-    issueCredential: async (registry) => edit(await sound.issueCredential(registry)),
-  }));
-const neverUpdated = replace(registrySteps, { write: () => undefined });
-
-const ca = await mockCa("stranger");
-const identity = await ca.issue("status.example.test");
-const leaf = new X509Certificate(identity.cert).raw;
-const chained = signedBy({ alg: "ES256", kid: "leaf", key: createPrivateKey(identity.key) }, (format) => ({
-  x5c: format === "jwt" ? [leaf.toString("base64")] : leaf,
-}));
-const mac = secretKey("a secret of at least thirty-two bytes");
-const rsa = await mockKey("status stranger", "RS256");
-const weak = { alg: "RS256", kid: "weak", key: generateKeyPairSync("rsa", { modulusLength: 1024 }).privateKey };
-const packing = (compress) => replace(listTokenSteps, { compress });
-
-const REVOCATION = "status-list/changes/revocation";
-const SIGNATURE = "status-list/jwt/signature";
-
-describe("legal variations pass", () => {
+describe.concurrent("legal variations pass", () => {
   test.each([
     [
       "a charset",
@@ -77,6 +58,15 @@ describe("legal variations pass", () => {
             const cwt = await signToken("cwt", sound.claims(registry, handle), registry.key);
             return { token: Buffer.from(cwt).toString("hex"), handle };
           },
+        })),
+      ],
+    ],
+    [
+      "an mdoc",
+      [
+        credentials(({ handle }) => ({
+          token: mdocForms(rsa, { status_list: handle }).DeviceResponse.toString("base64url"),
+          handle,
         })),
       ],
     ],
@@ -199,7 +189,7 @@ describe("legal variations pass", () => {
   });
 });
 
-describe("what cannot be judged is blocked, and never passes", () => {
+describe.concurrent("what cannot be judged is blocked, and never passes", () => {
   test.each([
     ["a ttl past the deadline", [neverUpdated, withClaims(() => ({ ttl: 3600 }))], REVOCATION, "statusList.settle"],
     ["x5c with no anchor", [chained], SIGNATURE, "statusList.anchors"],
@@ -215,82 +205,5 @@ describe("what cannot be judged is blocked, and never passes", () => {
     expect(resultFor(report, id)).toMatchObject({ status: "blocked", message: expect.stringContaining(cure) });
     expect(idsWith(report, "fail")).toEqual([]);
     expect(report.suites[0].verdict).toBe("incomplete");
-  });
-});
-
-describe("defects fail", () => {
-  test("x5c that leads to another anchor", async () => {
-    const report = await run([chained, settings({ anchors: (await mockCa()).cert })]);
-    expect(resultFor(report, SIGNATURE)).toMatchObject({ status: "fail", cause: expect.stringContaining("anchor") });
-  });
-
-  test("a reversed bit order, even behind a long ttl", async () => {
-    const reversed = replace(registrySteps, {
-      write: (list, idx, status) => list.statuses.set(list.statuses.mirrorOf(idx), status),
-    });
-    const result = resultFor(await run([reversed, withClaims(() => ({ ttl: 3600 }))]), REVOCATION);
-    expect(result).toMatchObject({ status: "fail", cause: expect.stringContaining("bit order is reversed") });
-  });
-
-  test("an index that is off by one, even behind a long ttl", async () => {
-    const next = replace(registrySteps, (sound) => ({
-      takeIndex: (list) => 4 * (sound.takeIndex(list) >> 2),
-      write: (list, idx, status) => list.statuses.set(idx + 1, status),
-    }));
-    const report = await runChanged([next, withClaims(() => ({ ttl: 3600 }))], {
-      only: [REVOCATION],
-      drafts: ["status-list=20"],
-    });
-    expect(resultFor(report, REVOCATION)).toMatchObject({ status: "fail", cause: expect.stringContaining("by one") });
-  });
-
-  test("a second RFC 7009 request that flips the bit back", async () => {
-    let last = null;
-    const flip = [
-      replace(referencingSteps, (sound) => ({
-        onRevoked(registry, reference) {
-          last ??= { list: registry.lists.get(reference.uri), idx: reference.idx };
-          sound.onRevoked(registry, reference);
-        },
-      })),
-      wrap((next) => {
-        const seen = new Set();
-        return async (request, connection) => {
-          const token = request.method === "POST" && new URLSearchParams(await request.clone().text()).get("token");
-          if (token && seen.has(token)) {
-            last.list.statuses.set(last.idx, 0);
-            last.list.signed.clear();
-          }
-          seen.add(token);
-          return next(request, connection);
-        };
-      }),
-    ];
-    expect(idsWith(await run([...noHooks, ...flip]), "fail")).toEqual(["status-list/changes/stays-invalid"]);
-  });
-
-  test.each([
-    ["statuses as the characters 0 and 1", "jwt/compression", packing(() => compress(Buffer.alloc(64, "0"), "zlib"))],
-    ["a CWT whose kid is text", "cwt/registered-types", withHeader({ kid: "text" }, "cwt")],
-    ["iss as null", "jwt/registered-types", withClaims(() => ({ iss: null }))],
-    ["a CWT signed with 1024 bits of RSA", "cwt/signature", signedBy(weak), settings({ jwks: publicJwk(weak) })],
-    [
-      "a body that is labelled gzip and is not",
-      "http/get",
-      replace(listEndpointSteps, { usesGzip: () => false, caching: () => ({ "content-encoding": "gzip" }) }),
-    ],
-  ])("%s", async (_, check, ...changes) => {
-    const report = await runChanged(changes, { only: [`status-list/${check}`], drafts: ["status-list=20"] });
-    expect(idsWith(report, "fail")).toEqual([`status-list/${check}`]);
-  });
-
-  test("a list that RFC 7009 does not change, with no hooks", async () => {
-    const report = await run([...noHooks, replace(referencingSteps, { onRevoked: () => undefined })]);
-    expect(idsWith(report, "fail")).toEqual([REVOCATION]);
-  });
-
-  test("one bit for a target that says it suspends", async () => {
-    const report = await run([replace(registrySteps, { shape: () => ({ bits: 1, size: 4096 }) })]);
-    expect(idsWith(report, "fail")).toEqual(["status-list/changes/suspension"]);
   });
 });

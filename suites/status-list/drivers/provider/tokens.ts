@@ -38,6 +38,8 @@ export interface Issued {
   description: JsonObject;
   /** For an access token. */
   holder?: SignedIn & { user: User };
+  /** For an access token from a refresh: the entry of the one before it. */
+  previous?: Reference;
   /** The response that it came in, where it came over HTTP. */
   seen?: object;
 }
@@ -123,10 +125,11 @@ function accessTokenIn(context: Context, reply: Reply, earlier: Issued["holder"]
 }
 
 /** The access token that a refresh gives. `undefined` where there is no refresh token. */
-export async function refreshed(context: Context, { holder }: Issued): Promise<Issued | undefined> {
+export async function refreshed(context: Context, { holder, reference }: Issued): Promise<Issued | undefined> {
   if (!holder?.refreshToken || !holder.client || !optionalEndpoint(context, "token")) return undefined;
   const form = { grant_type: "refresh_token", refresh_token: holder.refreshToken };
-  return accessTokenIn(context, await requestToken(context, form, holder.client), holder);
+  const fresh = accessTokenIn(context, await requestToken(context, form, holder.client), holder);
+  return Object.assign(fresh, { previous: reference });
 }
 
 /** Signed-in users' access tokens. The users are held until the check ends. */
@@ -160,9 +163,13 @@ export async function tokenSource(context: Context, holders: 1 | 2): Promise<Tok
   return { holders: Number.POSITIVE_INFINITY, issue, prepare: async () => issue };
 }
 
+/** That some tokens lack their reference has a check of its own, so another is asked for. */
 export async function issueReferenced(source: TokenSource, holder = 0): Promise<Referenced> {
-  const issued = await source.issue(holder);
-  return isReferenced(issued) ? issued : blocked("A new token has no usable reference. Correct its status claim.");
+  for (let count = 0; count < ATTEMPTS; count++) {
+    const issued = await source.issue(holder);
+    if (isReferenced(issued)) return issued;
+  }
+  blocked("New tokens have no usable reference. Correct their status claim.");
 }
 
 export function isSameEntry({ reference: a }: Referenced, { reference: b }: Referenced): boolean {

@@ -1,9 +1,9 @@
-import { isNumericDate } from "../../../protocol/jwt.ts";
-import { VALID } from "../../../protocol/status-list/list.ts";
-import { Rejection } from "../../actors/status-verifier.ts";
-import { verifierSteps } from "../../reference/status-list/program.ts";
-import { type Fault, replace } from "../fault.ts";
-import { laxFetch } from "../lax-fetch.ts";
+import { isNumericDate } from "../../../../protocol/jwt.ts";
+import { VALID } from "../../../../protocol/status-list/list.ts";
+import { Rejection } from "../../../actors/status-verifier.ts";
+import { verifierSteps } from "../../../reference/status-list/program.ts";
+import { type Fault, replace } from "../../fault.ts";
+import { laxFetch } from "../../lax-fetch.ts";
 
 const { cache, list, outcome, retrieval, setup } = verifierSteps;
 

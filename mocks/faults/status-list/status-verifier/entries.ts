@@ -1,14 +1,14 @@
 import { constants, unzipSync } from "node:zlib";
-import type { JsonObject } from "../../../protocol/json.ts";
-import { decodeLst } from "../../../protocol/status-list/codec.ts";
-import { compress } from "../../../protocol/status-list/compression.ts";
-import { isBits, StatusList, VALID } from "../../../protocol/status-list/list.ts";
-import { TRAITS } from "../../../protocol/status-list/revisions.ts";
-import type { Token } from "../../../protocol/status-list/token.ts";
-import { Rejection } from "../../actors/status-verifier.ts";
-import { GivenUp } from "../../net/program.ts";
-import { verifierSteps } from "../../reference/status-list/program.ts";
-import { type Fault, replace } from "../fault.ts";
+import type { JsonObject } from "../../../../protocol/json.ts";
+import { decodeLst } from "../../../../protocol/status-list/codec.ts";
+import { compress } from "../../../../protocol/status-list/compression.ts";
+import { isBits, StatusList, VALID } from "../../../../protocol/status-list/list.ts";
+import { TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import type { Token } from "../../../../protocol/status-list/token.ts";
+import { Rejection } from "../../../actors/status-verifier.ts";
+import { GivenUp } from "../../../net/program.ts";
+import { verifierSteps } from "../../../reference/status-list/program.ts";
+import { type Fault, replace } from "../../fault.ts";
 
 const { list, outcome, setup } = verifierSteps;
 

@@ -1,16 +1,16 @@
-import { verifyBytes } from "../../../protocol/cose-algorithms.ts";
-import { isObject } from "../../../protocol/json.ts";
-import { keysOfJwks, secretKey, type VerificationKey } from "../../../protocol/keys.ts";
-import { referenceMembers, referenceOf } from "../../../protocol/status-list/reference.ts";
+import { verifyBytes } from "../../../../protocol/cose-algorithms.ts";
+import { isObject } from "../../../../protocol/json.ts";
+import { keysOfJwks, secretKey, type VerificationKey } from "../../../../protocol/keys.ts";
+import { referenceMembers, referenceOf } from "../../../../protocol/status-list/reference.ts";
 import {
   algorithmOf,
   decodeToken,
   headerParameter,
   isTokenSignedBy,
   type Token,
-} from "../../../protocol/status-list/token.ts";
-import { verifierSteps } from "../../reference/status-list/program.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
+} from "../../../../protocol/status-list/token.ts";
+import { verifierSteps } from "../../../reference/status-list/program.ts";
+import { type Change, type Fault, replace } from "../../fault.ts";
 
 const { list, referenced, setup } = verifierSteps;
 

@@ -1,7 +1,9 @@
 import { MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { json, Refusal } from "../../net/handler.ts";
+import { listen } from "../../net/listen.ts";
 import { listEndpointSteps as endpoint } from "../../reference/status-list/endpoint.ts";
 import { currentToken } from "../../reference/status-list/list-token.ts";
+import { registrySteps } from "../../reference/status-list/registry.ts";
 import { configure, type Fault, replace } from "../fault.ts";
 
 function refuse(status: number): never {
@@ -146,4 +148,24 @@ const optionalFeatures: Fault[] = [
   },
 ];
 
-export const servingFaults: Fault[] = [...responses, ...optionalFeatures];
+const plainHttp: Fault[] = [
+  {
+    id: "status-list/plain-http",
+    description: "Lists are served over plain http, by a server that has TLS for all else.",
+    caughtBy: ["status-list/http/tls"],
+    drafts: ["00"],
+    changes: [
+      replace(registrySteps, {
+        async location({ main, ca, onClose }, url) {
+          // With no TLS there is nothing to depart from, and under msw no socket may be opened.
+          if (!ca) return url;
+          const listener = await listen(main.router.handler);
+          onClose(listener.close);
+          return listener.origin + new URL(url).pathname;
+        },
+      }),
+    ],
+  },
+];
+
+export const servingFaults: Fault[] = [...responses, ...plainHttp, ...optionalFeatures];
