@@ -182,3 +182,14 @@ test("any token, however damaged or odd, is explained or is an input error", asy
   };
   await fc.assert(fc.asyncProperty(inputs, ends), { ...seeded, numRuns: 300 });
 });
+
+test.each([
+  ["a list", () => listToken("jwt")],
+  ["a referenced token", () => referencedToken("jwt")],
+  ["a Txn-Token", txnToken],
+])("%s whose signature is too short fails with no key", async (_, make) => {
+  const inspection = await inspect((await make()).replace(/[^.]+$/, Buffer.alloc(32, 1).toString("base64url")));
+  expect(inspection.findings.filter(({ status }) => status === "fail")).toMatchObject([
+    { message: expect.stringContaining("32 bytes") },
+  ]);
+});

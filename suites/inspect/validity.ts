@@ -17,7 +17,7 @@ export async function observe(rules: Rule<Evidence>[], known: Known, draft: Stat
   return findings.map(({ id, ...finding }) => ({ ...finding, rule: id.slice(id.lastIndexOf("/") + 1) }));
 }
 
-/** With no key at all the user did not ask, so the signature is skipped and not blocked. */
+/** With no key the user did not ask, so the signature is skipped and not blocked. It can still be wrong whatever the key. */
 export function unlessUnasked(observation: Observation, { trust }: Known): Observation {
   const asked = trust.keys.length > 0 || trust.anchors.length > 0;
   if (asked || observation.rule !== "signature" || observation.status === "fail") return observation;

@@ -1,4 +1,5 @@
 import { INVALID, type StatusList } from "../../../protocol/status-list/list.ts";
+import { isRefusal } from "../../harness/http/client.ts";
 import { canSignIn } from "../../harness/oauth/sign-in.ts";
 import {
   atOnce,
@@ -70,7 +71,10 @@ function referencedOf(results: (Issued | Outcome | undefined)[]): Referenced[] {
 
 async function oneAtATime(source: TokenSource, holders: number[]): Promise<Referenced[]> {
   const tokens: Issued[] = [];
-  for (const holder of holders) tokens.push(await (await source.prepare(holder))());
+  for (const holder of holders) {
+    const issued = await attempt(await source.prepare(holder));
+    tokens.push(isRefusal(issued) ? await source.issue(holder) : orEnd(issued));
+  }
   return referencedOf(tokens);
 }
 
@@ -99,10 +103,14 @@ async function expectDistinct(source: TokenSource, tokens: Referenced[], how: st
 async function issueTogether(context: Context, source: TokenSource): Promise<string> {
   const rounds: Referenced[][] = [];
   for (const holders of roundsFor(context, source, 3, 8)) {
-    const results = await atOnce(holders, async (holder) => {
-      const send = await source.prepare(holder);
-      return () => attempt(send);
-    });
+    const round = (): Promise<(Issued | Outcome)[]> =>
+      atOnce(holders, async (holder) => {
+        const send = await source.prepare(holder);
+        return () => attempt(send);
+      });
+    let results = await round();
+    // Codes may be refused just after a global revocation. A whole sign-in waits until that is over.
+    if (results.every(isRefusal)) results = await source.issue().then(round);
     if (successes(results).length === 0) throw results[0];
     rounds.push(referencedOf(results));
     if (rounds.flat().length === 0) skip("The tokens refer to no list.");

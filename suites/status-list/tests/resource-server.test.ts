@@ -1,6 +1,7 @@
 import { getListFromStatusListJWT } from "@sd-jwt/jwt-status-list";
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from "jose";
 import { expect, test } from "vitest";
+import { listen } from "../../../mocks/net/listen.ts";
 import { generateSigningKey, privateJwk } from "../../../protocol/keys.ts";
 import { idsWith, resultFor, troubles } from "../../testing/runs.ts";
 import { runSuite, serve } from "../testing/provider.ts";
@@ -14,6 +15,8 @@ async function run({
   clockTolerance = 0,
   settle = 10,
   refetches = false,
+  port = undefined,
+  concurrency = undefined,
 } = {}) {
   const url = await serve(async ({ headers }) => {
     try {
@@ -40,8 +43,8 @@ async function run({
       return new Response(null, { status: 401 });
     }
   });
-  const resourceServer = { url, key, claims: { scope: "read" } };
-  return runSuite({ http: { retryBudget: 0 }, statusList: { settle, resourceServer } });
+  const resourceServer = { url, key, listen: port, claims: { scope: "read" } };
+  return runSuite({ http: { retryBudget: 0, concurrency }, statusList: { settle, resourceServer } });
 }
 
 test.each([401, 500, 503])(
@@ -63,4 +66,11 @@ test("a stale cache cannot be told from a wide allowance for clock skew, so it i
 test("a server that fetches the changed list and keeps the old one fails", async () => {
   const report = await run({ cache: new Map(), refetches: true, settle: 0 });
   expect(idsWith(report, "fail")).toEqual(["status-list/resource-server/entry-changes"]);
+});
+
+test("the mock issuer keeps a fixed port when checks run one by one", async () => {
+  const probe = await listen(() => new Response());
+  await probe.close();
+  const report = await run({ port: Number(new URL(probe.origin).port), concurrency: 1 });
+  expect([troubles(report), idsWith(report, "pass").length]).toEqual([[], 11]);
 });
