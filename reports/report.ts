@@ -105,6 +105,15 @@ export interface Run {
   faults: string[];
 }
 
+export interface Traffic {
+  requests: number;
+  signIns: number;
+  /** Requests that were sent again, after a 429, 502, 503, 504 or a broken connection. They count in `requests` too. */
+  resent: number;
+  /** Checks, shared steps and sign-ins that started again for such a reason. */
+  restarted: number;
+}
+
 export interface Report {
   schemaVersion: 1;
   tool: { name: "oauth-conformance"; version: string };
@@ -121,6 +130,8 @@ export interface Report {
   settings: Record<string, unknown>;
   /** What bears on the whole run, such as a skewed clock, or the last request before the target went down. */
   notes: string[];
+  /** Absent in older reports. */
+  traffic?: Traffic;
   summary: Summary;
   suites: SuiteResult[];
   results: Result[];

@@ -136,6 +136,7 @@ export const reportSchema: JsonObject = {
       coverage: listOf(named("coverage")),
     },
     {
+      traffic: object({ requests: count, signIns: count, resent: count, restarted: count }),
       baseline: object({ stale: listOf(object({ id: text, draft: text, reason: text })) }),
       signature: described("A detached JWS over the RFC 8785 form of the rest of the report.", text),
     },

@@ -1,7 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as pause } from "node:timers/promises";
-import { wrap } from "../../mocks/faults/fault.ts";
+import { distant } from "../../mocks/faults/conditions.ts";
 import { startReference } from "../../mocks/start.ts";
 import type { JsonObject } from "../../protocol/json.ts";
 import type { Figure } from "./figure.ts";
@@ -9,15 +8,9 @@ import { CLI, timed } from "./processes.ts";
 
 const ADDED_MS = 50;
 
-/** Only requests that came over a socket are delayed, and not the reference's calls to itself. */
-const distant = wrap((next) => async (request, connection) => {
-  if (connection?.clientCertificate) await pause(ADDED_MS);
-  return next(request, connection);
-});
-
 export async function latencyFigures(folder: string): Promise<Figure[]> {
   const secondsWith = async (concurrency: number | undefined): Promise<number> => {
-    const { target, close } = await startReference({ changes: [distant] });
+    const { target, close } = await startReference({ changes: [distant(ADDED_MS)] });
     const config = join(folder, "distant.json");
     const users = (target.users as unknown[]).slice(0, 6);
     writeFileSync(config, JSON.stringify({ ...target, users, http: { ...(target.http as JsonObject), concurrency } }));

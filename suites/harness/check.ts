@@ -28,10 +28,14 @@ export interface Check {
   drafts?: string[];
   /** Runs alone, after the others: for a request that a broken server may answer by harming another check. */
   alone?: boolean;
+  /** A fixture of a `last` check that runs alone beforehand, where only a part of the check is such a risk. */
+  aloneFirst?: Fixture<unknown>;
   /** Runs when all others of every suite are done: as for a kind of request that one which runs alone has tried first. */
   last?: boolean;
-  /** Makes parallel traffic of its own, so that a failure of it is not tried again alone. */
+  /** Makes parallel traffic of its own. A suite's first such check also gets what others find only beside other traffic. */
   concurrent?: boolean;
+  /** Judges what other checks have seen, so that it has nothing to find when it is tried again alone. */
+  judgesRun?: boolean;
   /** Returns what it saw, for a pass; ends otherwise through `outcome.ts`. */
   run(context: Context): Promise<string>;
 }

@@ -50,6 +50,8 @@ export interface Context {
   warn(message: string, detail?: Detail): void;
   /** Serves a mock until the check ends, and records what it receives. */
   listen(handler: Handler, options?: ListenOptions): Promise<Listener>;
+  /** Tells the user what the run is waiting for, until the result is called. */
+  waiting(seconds: number, what?: string): () => void;
   /** Runs when the check ends, however it ends. */
   defer(cleanUp: () => unknown): void;
 }

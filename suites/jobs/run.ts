@@ -8,8 +8,9 @@ import type { Report } from "../../reports/report.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import { requirementsAt, rolesOf } from "../harness/check.ts";
 import type { Stage } from "../harness/run/check-context.ts";
-import { buildReport, type Evidence } from "../harness/run/report-builder.ts";
-import { type Assignment, configuredRevision, type Progress, runPass, type SuiteRun } from "../harness/run/runner.ts";
+import type { Progress } from "../harness/run/progress.ts";
+import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
+import { type Assignment, configuredRevision, runPass, type SuiteRun } from "../harness/run/runner.ts";
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
 import { onStage, type StageOptions } from "../harness/run/stage.ts";
 import { withUnnamedUser } from "../harness/run/unnamed-user.ts";
@@ -36,6 +37,7 @@ interface Finding {
   target: Target;
   runs: SuiteRun[];
   notes: string[];
+  network: Stage["network"];
 }
 
 /** A pass holds one revision of each suite. The embedded reference is tested at all of them. */
@@ -73,7 +75,7 @@ function runOnTarget(
     for (const pass of passesOf(selection, false)) runs.push(...(await runPass(stage, pass, others, progress)));
     const unreachable = stage.network.health.unreachable(target.urls.home);
     if (unreachable && !options.signal.aborted) throw new InputError(unreachable);
-    return { target, runs, notes: [...notesOf(stage), ...adviceOn(stage, runs)] };
+    return { target, runs, network: stage.network, notes: [...notesOf(stage), ...adviceOn(stage, runs)] };
   });
 }
 
@@ -88,7 +90,7 @@ async function runOnReference(job: Job, selection: Selection, options: StageOpti
     return withEmbedded(drafts, changesAt(job.faults ?? [], drafts), (target) =>
       onStage(target, options, async (stage) => {
         const runs = await runPass(stage, pass, drafts, job.progress);
-        return { target, runs, notes: notesOf(stage) };
+        return { target, runs, network: stage.network, notes: notesOf(stage) };
       }),
     );
   });
@@ -130,6 +132,7 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
     faults: job.faults?.map(({ id }) => id) ?? [],
     runs: findings.flatMap(({ runs }) => runs).sort(inCatalogueOrder),
     notes: findings.flatMap(({ notes }) => notes),
+    traffic: trafficOf(findings.map(({ network }) => network)),
     interrupted: signal.aborted,
   };
 }

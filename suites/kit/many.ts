@@ -29,8 +29,13 @@ export async function mapAll<T, R>(
 }
 
 /** For a check that is `concurrent`: makes every request ready, one by one, and then sends them all together. */
-export async function atOnce<T, R>(items: readonly T[], prepare: (item: T) => Promise<() => Promise<R>>): Promise<R[]> {
+export async function atOnce<T, R>(
+  context: Context,
+  items: readonly T[],
+  prepare: (item: T) => Promise<() => Promise<R>>,
+): Promise<R[]> {
   const ready = await mapAll({ parallel: false }, items, prepare);
+  context.http.sendTogether(ready.length);
   return allOf(ready.map((send) => send()));
 }
 

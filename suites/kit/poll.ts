@@ -3,22 +3,33 @@ import type { Context } from "../harness/context.ts";
 
 /**
  * Asks until the answer is yes, or until a question put after the deadline is answered no.
- * So a slow machine can delay a result, but cannot change it.
+ * So a slow machine can delay a result, but cannot change it. `what` completes "waiting for".
  */
-export async function poll({ signal }: Context, seconds: number, ask: () => Promise<boolean>): Promise<boolean> {
+export async function poll(
+  context: Context,
+  seconds: number,
+  ask: () => Promise<boolean>,
+  what?: string,
+): Promise<boolean> {
   const started = performance.now();
   const deadline = started + seconds * 1000;
-  for (;;) {
-    const last = performance.now() >= deadline;
-    if (await ask()) return true;
-    if (last) return false;
-    // An effect is seen at most a tenth later than it came.
-    const interval = Math.min(1000, Math.max(20, (performance.now() - started) / 10));
-    await pause(Math.max(0, Math.min(interval, deadline - performance.now())), undefined, { signal });
+  const over = context.waiting(seconds, what);
+  try {
+    for (;;) {
+      const last = performance.now() >= deadline;
+      if (await ask()) return true;
+      if (last) return false;
+      // An effect is seen at most a tenth later than it came.
+      const interval = Math.min(1000, Math.max(20, (performance.now() - started) / 10));
+      await pause(Math.max(0, Math.min(interval, deadline - performance.now())), undefined, { signal: context.signal });
+    }
+  } finally {
+    over();
   }
 }
 
 /** Only where asking would spoil the test, or the server has said how long to wait. Everything else polls. */
-export async function waitSeconds({ signal }: Context, seconds: number): Promise<void> {
-  if (seconds > 0) await pause(seconds * 1000, undefined, { signal });
+export async function waitSeconds(context: Context, seconds: number, what?: string): Promise<void> {
+  if (seconds > 0)
+    await pause(seconds * 1000, undefined, { signal: context.signal }).finally(context.waiting(seconds, what));
 }

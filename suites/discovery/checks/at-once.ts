@@ -71,7 +71,7 @@ async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: numbe
   // All are tried at the first resource, which tells them apart where their audience cannot be seen.
   const observed = async (answer: Answer & { identifier: string }): Promise<Answer & { identifier: string }> =>
     answer.accessToken ? observeAudience(context, two[0].url, answer.identifier, answer) : answer;
-  const answers = await mapAll(context, await atOnce(asked, send), observed);
+  const answers = await mapAll(context, await atOnce(context, asked, send), observed);
   const seen = `${asked.length} requests at once by the ${answers[0]?.step} each got their own audience.`;
   if (answers.every((one) => isObserved(one) && isSameAudience(audienceOf(one), [one.identifier]))) return seen;
 

@@ -79,7 +79,7 @@ test("a server that drops some connections is asked again by later checks", asyn
     seen.length <= 9 ? response.destroy() : sendJson(response, {}),
   );
   const report = await reportOf(at(origin, { concurrency: 1 }), Array(10).fill(getting(origin)));
-  expect(report.summary).toMatchObject({ blocked: 9, pass: 1 });
+  expect(report.summary).toMatchObject({ blocked: 3, pass: 7 });
 });
 
 test("when a server dies, the report names the last request and blocks the rest", async () => {

@@ -7,8 +7,10 @@ import { blocked, isOutcome, Outcome } from "../outcome.ts";
 import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Bindings } from "./bindings.ts";
+import { Gate } from "./gate.ts";
 import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
+import { Hiccups, isRepeatable } from "./hiccups.ts";
 import { MAX_REDIRECTS } from "./limits.ts";
 import { ExchangeLog, recordedMessage } from "./log.ts";
 import { Obstacle } from "./obstacle.ts";
@@ -16,6 +18,7 @@ import { Reply } from "./reply.ts";
 import { type Form, type HttpRequest, methodOf } from "./request.ts";
 import { isThrottled, type RetryBudget } from "./retry-budget.ts";
 import type { SignIns } from "./sign-ins.ts";
+import type { Traffic } from "./traffic.ts";
 import { endpointOf, NetworkError, type Transport, type WireRequest } from "./transport.ts";
 
 export type { Form, HttpRequest };
@@ -28,6 +31,7 @@ export interface Network {
   retries: RetryBudget;
   bindings: Bindings;
   signIns: SignIns;
+  traffic: Traffic;
   secrets: Secrets;
   signal: AbortSignal;
 }
@@ -76,10 +80,13 @@ function hasCredentials({ url, headers, body, identity }: WireRequest): boolean 
 /** One check's view of the network. It records every exchange, and blocks the check where no answer can be judged. */
 export class Http {
   readonly log = new ExchangeLog();
+  readonly hiccups: Hiccups;
   readonly #network: Network;
+  #gate: Gate | undefined;
 
   constructor(network: Network) {
     this.#network = network;
+    this.hiccups = new Hiccups(network.retries, network.traffic);
   }
 
   /** Fetches a public document, following redirects. A credential in `headers` never follows one to another origin. */
@@ -116,13 +123,19 @@ export class Http {
       const wait = retries.grant(endpointOf(new URL(reply.url)), reply, attempt);
       if (wait === undefined) throttled(reply, "and the budget for retries did not outlast it");
       await pause(wait, undefined, { signal });
+      this.#network.traffic.resent++;
     }
   }
 
   /** For a request whose test a second sending would change. */
   async sendOnce(request: HttpRequest): Promise<Reply> {
-    const reply = await this.#present(request);
+    const reply = await this.#present({ ...request, isStep: true });
     return isThrottled(reply) ? throttled(reply, "to a request that cannot be repeated") : reply;
+  }
+
+  /** The next requests with a body, up to this many, reach the server together. */
+  sendTogether(count: number): void {
+    this.#gate = new Gate(count);
   }
 
   /** Hands a request to a mock of the harness, with no socket. */
@@ -177,14 +190,24 @@ export class Http {
 
   #present(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
     const make = typeof request === "function" ? request : async (): Promise<HttpRequest> => request;
-    return this.#network.bindings.send(make, (bound) => this.#exchange(toWire(bound)), make === request);
+    const isFresh = make === request;
+    let sent: HttpRequest = { url: "" };
+    const exchange = (bound: HttpRequest): Promise<Reply> => {
+      sent = bound;
+      return this.#exchange({ ...toWire(bound), gate: this.#gate });
+    };
+    return this.hiccups.send(
+      () => this.#network.bindings.send(make, exchange, isFresh),
+      () => (sent.isStep ? "never" : isRepeatable(sent, isFresh) ? "safely" : "if accepted"),
+    );
   }
 
   async #exchange(wire: WireRequest): Promise<Reply> {
-    const { guard, health, retries, transport } = this.#network;
+    const { guard, health, retries, traffic, transport, signal } = this.#network;
     const { method, url } = wire;
     await guard.admit(url, wire.confidential ?? true);
     health.refuseIfDown(url);
+    await traffic.admit(signal);
     const request = { method, url: url.href, ...recordedMessage(wire.headers, wire.body) };
     const started = performance.now();
     const record = (end: Pick<Exchange, "response" | "error">, ...seenAs: object[]): void =>
@@ -201,7 +224,7 @@ export class Http {
     } catch (error) {
       record({ error: messageOf(error) }, Object(error));
       // A refused certificate is the answer that some checks hope for, and says nothing of the server's health.
-      if (error instanceof NetworkError && wire.identity === undefined && !this.#network.signal.aborted) {
+      if (error instanceof NetworkError && wire.identity === undefined && !signal.aborted) {
         health.failed(method, url, error, performance.now() - started);
       }
       throw error;

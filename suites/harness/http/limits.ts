@@ -9,6 +9,11 @@ export const DEFAULT_TIMEOUT_SECONDS = 10;
 export const DEFAULT_RETRY_BUDGET_SECONDS = 30;
 export const MAX_SKEW_SECONDS = 30;
 export const MAX_RETRIES = 5;
+/** Before each time that a request is sent again after a 502, a 504 or a broken connection. */
+export const RESEND_WAITS_MS = [0, 100];
+/** How often a check, and a sign-in within it, is tried where such a request cannot be sent again. */
+export const CHECK_ATTEMPTS = 8;
+export const SIGN_IN_ATTEMPTS = 4;
 /** An endpoint that has never answered anything but 429 or 503 gets this much patience, or one longer first wait. */
 export const UNPROVEN_SECONDS = 3;
 export const FIRST_WAIT_SECONDS = 10;

@@ -17,6 +17,8 @@ export interface HttpRequest {
   identity?: TlsIdentity | null;
   /** The URL itself holds a credential, as that of a login form sent by GET does. */
   confidential?: boolean;
+  /** It is one step of several, such as a page of a sign-in, and cannot be sent again by itself. */
+  isStep?: boolean;
   /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */
   holder?: Holder;
   /** Sends `authorization` as it is written, even where its token is a bound one. */

@@ -13,7 +13,7 @@ function retryAfterMs(reply: Reply): number | undefined {
   return Number.isNaN(wait) ? undefined : Math.max(0, wait);
 }
 
-/** The time that one run may spend waiting on `Retry-After`. Waits that overlap are counted once. */
+/** The time that one run may lose, to `Retry-After` and to work that starts again. Times that overlap count once. */
 export class RetryBudget {
   #remainingMs: number;
   #spentUnprovenMs = 0;
@@ -22,6 +22,17 @@ export class RetryBudget {
 
   constructor(seconds: number) {
     this.#remainingMs = seconds * 1000;
+  }
+
+  get isLeft(): boolean {
+    return this.#remainingMs > 0;
+  }
+
+  /** The time since then was lost. */
+  spend(since: number): void {
+    const now = performance.now();
+    this.#remainingMs -= Math.max(0, now - Math.max(since, this.#waitingUntil));
+    this.#waitingUntil = Math.max(this.#waitingUntil, now);
   }
 
   answered(endpoint: string): void {

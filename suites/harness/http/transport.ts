@@ -8,16 +8,20 @@ import type { TlsIdentity } from "../../../mocks/net/handler.ts";
 import { mockContext } from "../../../mocks/net/network-fetch.ts";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
 import { Outcome } from "../outcome.ts";
+import type { Gate } from "./gate.ts";
 import { inMebibytes, MAX_ANSWER_BYTES, MAX_BODY_BYTES, MAX_HEADER_BYTES } from "./limits.ts";
 import { type RawHeaders, Reply } from "./reply.ts";
 
 /** No usable response came. It blocks a check, unless the check catches it because that is what it tests. */
 export class NetworkError extends Outcome {
   readonly failure: "connection" | "tls" | "timeout" | "limit" | "encoding";
+  /** There was a connection, and it broke. */
+  readonly dropped: boolean;
 
-  constructor(failure: NetworkError["failure"], message: string) {
+  constructor(failure: NetworkError["failure"], message: string, dropped = false) {
     super("blocked", message);
     this.failure = failure;
+    this.dropped = dropped;
   }
 }
 
@@ -30,6 +34,8 @@ export interface WireRequest {
   identity?: TlsIdentity | null;
   /** False for a bare request for a public document. */
   confidential?: boolean;
+  /** Holds the body back, so that it arrives together with others. */
+  gate?: Gate;
 }
 
 export interface TransportOptions {
@@ -96,8 +102,26 @@ function explain(error: Error & { code?: unknown }, url: URL, proxied: boolean):
     return new NetworkError("tls", `TLS error at ${url.origin}: ${reason.trim()} (${code}). ${cure}`);
   }
   const reason = error.message || code;
+  if (["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"].includes(code)) {
+    const message = `No answer from ${endpointOf(url)}: the connection broke (${reason}).`;
+    return new NetworkError("connection", `${message} Check the server's log, and any gateway in front of it.`, true);
+  }
   const cure = `Check the URL, and that the server is up.${proxied ? " A proxy is set: check HTTPS_PROXY and NO_PROXY too." : ""}`;
   return new NetworkError("connection", `No answer from ${endpointOf(url)}: ${reason}. ${cure}`);
+}
+
+/** undici asks for the body once it has a connection. */
+function heldBack(
+  headers: WireRequest["headers"],
+  body: string | Uint8Array,
+  arrive: () => Promise<void>,
+): Pick<Dispatcher.DispatchOptions, "headers" | "body"> {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    await arrive();
+    yield Buffer.from(body);
+  }
+  const length = { "content-length": String(Buffer.byteLength(body)) };
+  return { headers: { ...headers, ...length }, body: chunks() as unknown as Dispatcher.DispatchOptions["body"] };
 }
 
 /** As curl reads it: an empty variable is none, and `host:port` means http. undici would trip on both. */
@@ -170,6 +194,7 @@ export class Transport {
   #dispatch(request: WireRequest): Promise<{ status: number; headers: RawHeaders; body: Buffer }> {
     const { url, method, headers, body, identity = this.#options.identity } = request;
     const { timeoutSeconds, direct } = this.#options;
+    const arrive = body?.length && !request.gate?.isOpen ? request.gate?.approach() : undefined;
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
@@ -177,6 +202,7 @@ export class Transport {
       let controller: Dispatcher.DispatchController | undefined;
       const settle = (): boolean => {
         clearTimeout(timer);
+        void arrive?.();
         return this.#inFlight.delete(fail);
       };
       const fail = (error: Error): void => {
@@ -211,7 +237,8 @@ export class Transport {
       };
       try {
         const path = url.pathname + url.search;
-        this.#dispatcher(identity ?? undefined).dispatch({ origin: url.origin, path, method, headers, body }, handler);
+        const content = arrive && body ? heldBack(headers, body, arrive) : { headers, body };
+        this.#dispatcher(identity ?? undefined).dispatch({ origin: url.origin, path, method, ...content }, handler);
       } catch (error) {
         fail(error as Error);
       }

@@ -1,6 +1,7 @@
 import { newPkce, randomToken, scopesOf } from "../../../protocol/oauth.ts";
 import type { Context } from "../context.ts";
 import type { Form } from "../http/client.ts";
+import { SIGN_IN_ATTEMPTS } from "../http/limits.ts";
 import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
@@ -80,7 +81,11 @@ function withParameters(url: string, parameters: Form): string {
   return whole.href;
 }
 
-async function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
+function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
+  return context.http.hiccups.restarting(SIGN_IN_ATTEMPTS, () => tryFlow(context, user, flow));
+}
+
+async function tryFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
   const { client, browser, at, endpoints } = flow;
   let redirectUri = client.redirectUri ?? "";
   const { verifier, challenge } = newPkce();

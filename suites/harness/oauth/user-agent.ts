@@ -18,7 +18,7 @@ export interface BrowserCookie {
 
 /** One request. The IdP that the harness serves is reached directly: its public URL may not work from here. */
 export function reach({ idp, http }: Context, request: HttpRequest): Promise<Reply> {
-  return idp?.serves(request.url) ? http.sendTo(idp.handler, request) : http.send(request);
+  return idp?.serves(request.url) ? http.sendTo(idp.handler, request) : http.send({ ...request, isStep: true });
 }
 
 /** A user's cookies. It runs no scripts. */

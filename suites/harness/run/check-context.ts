@@ -2,6 +2,7 @@ import type { Handler } from "../../../mocks/net/handler.ts";
 import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
 import type { Context, Fixture } from "../context.ts";
 import { Http, type Network } from "../http/client.ts";
+import { CHECK_ATTEMPTS } from "../http/limits.ts";
 import type { ExchangeLog } from "../http/log.ts";
 import type { Warning } from "../judgement.ts";
 import type { Issuer } from "../oauth/issuer-metadata.ts";
@@ -10,12 +11,17 @@ import { isOutcome, Outcome } from "../outcome.ts";
 import { restsOn } from "../shared-work.ts";
 import type { Target } from "../target/target.ts";
 import type { User } from "../target/user-field.ts";
+import type { Progress } from "./progress.ts";
 import { type Random, seededRandom } from "./random.ts";
 import { recorded } from "./recorded-mock.ts";
 import { type Slots, Turn } from "./slots.ts";
 import type { UserPool } from "./user-pool.ts";
 
-export type Ending<T> = ({ value: T } | { error: unknown }) & { log: ExchangeLog; warnings: Warning[]; busyMs: number };
+export type Ending<T> = ({ value: T } | { error: unknown }) & {
+  log: ExchangeLog;
+  warnings: Warning[];
+  busyMs: number;
+};
 
 /** What the checks of one target share, at one set of revisions. */
 export interface Stage {
@@ -30,16 +36,38 @@ export interface Stage {
   users: UserPool;
   slots: Slots;
   generation: Context["generation"];
+  progress?: Progress;
   fixtures: Map<Fixture<unknown>, Promise<Ending<unknown>>>;
 }
 
-/** Runs a check or a fixture in a context of its own, and releases all that it held. It never throws. */
+/** Runs a check or a fixture, from its start again after a hiccup. It never throws. */
 export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, urgent = false): Promise<Ending<T>> {
+  const http = new Http(stage.network);
+  const { hiccups } = http;
+  const run = (): Promise<Ending<T>> =>
+    hiccups.restarting(CHECK_ATTEMPTS, () => performOnce(stage, http, name, work, urgent));
+  let ending = await run();
+  // A request that was sent twice may have been acted on twice, which is no fault of the server's.
+  if (hiccups.resent > 0 && (ending.warnings[0] || ("error" in ending && !isOutcome(ending.error, "skip")))) {
+    stage.network.traffic.restarted++;
+    ending = await run();
+  }
+  if ("error" in ending && isOutcome(ending.error, "blocked")) ending.error.detail.cause ??= hiccups.lasting;
+  return ending;
+}
+
+/** In a context of its own, and releasing all that it held. */
+async function performOnce<T>(
+  stage: Stage,
+  http: Http,
+  name: string,
+  work: Fixture<T>,
+  urgent: boolean,
+): Promise<Ending<T>> {
   const turn = new Turn(stage.slots);
   const cleanUps: (() => unknown)[] = [];
   const warnings: Warning[] = [];
   const { target, drafts, network, issuer, idp, configuredSuites, revoker, parallel, generation, fixtures } = stage;
-  const http = new Http(network);
   const random: Random = seededRandom(generation.seed, name);
   let held: Promise<User[]> | undefined;
   let waitedMs = 0;
@@ -81,6 +109,7 @@ export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, u
     user: async () => (await takeUsers(1))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),
+    waiting: (seconds, what = `an effect, in ${name}`) => stage.progress?.waiting(what, seconds) ?? (() => undefined),
     defer: (cleanUp) => void cleanUps.push(cleanUp),
   };
 

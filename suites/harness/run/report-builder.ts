@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { isLoopbackHttp } from "../../../protocol/address.ts";
-import type { Coverage, Report, Result, SuiteResult, Summary, Verdict } from "../../../reports/report.ts";
+import type { Coverage, Report, Result, SuiteResult, Summary, Traffic, Verdict } from "../../../reports/report.ts";
 import { roleOf, type Suite } from "../check.ts";
+import type { Network } from "../http/client.ts";
 import { Redaction } from "../secrets/redaction.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Target } from "../target/target.ts";
@@ -17,11 +18,23 @@ export interface Evidence {
   target: Target;
   runs: SuiteRun[];
   notes: string[];
+  traffic?: Traffic;
   faults: string[];
   secrets: Secrets;
   seed: number;
   startedAt: Date;
   interrupted: boolean;
+}
+
+export function trafficOf(networks: Network[]): Traffic {
+  const sum = (count: (network: Network) => number): number =>
+    networks.reduce((total, network) => total + count(network), 0);
+  return {
+    requests: sum(({ traffic }) => traffic.requests),
+    signIns: sum(({ signIns }) => signIns.count),
+    resent: sum(({ traffic }) => traffic.resent),
+    restarted: sum(({ traffic }) => traffic.restarted),
+  };
 }
 
 function summaryOf(results: Result[]): Summary {
@@ -105,6 +118,7 @@ export function buildReport(evidence: Evidence): Report {
     catalogue: digestOf(evidence.catalogue),
     settings: redaction.value(target.shown),
     notes: [...new Set(evidence.notes)].map((note) => redaction.text(note)),
+    ...(evidence.traffic && { traffic: evidence.traffic }),
     summary: summaryOf(results),
     suites: runs.map((run, at) => suiteResultOf(run, coverage[at] ?? [])),
     results,

@@ -5,6 +5,8 @@ import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
 import { isOutcome } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
+import { needsConfirming, recordConfirmation } from "./confirmation.ts";
+import type { Progress } from "./progress.ts";
 import { resultOf, resultOfEnding } from "./result.ts";
 
 /** One suite at one revision. Without `draft`, the target file, the wire or the default decides. */
@@ -20,15 +22,6 @@ export interface SuiteRun {
   /** The parties that the target has. None: the draft is unsupported. */
   roles: string[];
   results: Result[];
-}
-
-/** The rest of a result still holds secrets while the run goes on. */
-export type Finished = Pick<Result, "id" | "draft" | "status" | "missing">;
-
-export interface Progress {
-  /** More checks are about to run. */
-  planned(count: number): void;
-  finished(result: Finished): void;
 }
 
 interface Surveyed extends Required<Assignment> {
@@ -60,7 +53,8 @@ async function survey(stage: Stage, assignment: Assignment): Promise<Surveyed> {
   return { ...base, roles: ["server", ...programs], doubt: messageOf(ending.error) };
 }
 
-async function runCheck(stage: Stage, { suite, draft, roles, doubt }: Surveyed, check: Check): Promise<Result> {
+/** The result of a check that does not apply to the target, or cannot be told to. */
+function withoutRunning({ suite, draft, roles, doubt }: Surveyed, check: Check): Result | undefined {
   const role = roleOf(check);
   if (requirementsAt(check, draft).length === 0) {
     return resultOf(suite, check, draft, { status: "skip", message: `It does not apply to revision ${draft}.` });
@@ -71,8 +65,14 @@ async function runCheck(stage: Stage, { suite, draft, roles, doubt }: Surveyed, 
     return resultOf(suite, check, draft, { status: "skip", message });
   }
   if (doubt && party !== "program") return resultOf(suite, check, draft, { status: "blocked", message: doubt });
+  return undefined;
+}
+
+async function runCheck(stage: Stage, entry: Surveyed, check: Check): Promise<Result> {
+  const known = withoutRunning(entry, check);
+  if (known) return known;
   const ending = await perform(stage, check.id, (context) => check.run(context));
-  return resultOfEnding(suite, check, draft, ending, stage.network.health.skew);
+  return resultOfEnding(entry.suite, check, entry.draft, ending, stage.network.health.skew);
 }
 
 /** Runs at most one revision of each suite. `others` are the revisions of the suites that are not assigned. */
@@ -84,22 +84,40 @@ export async function runPass(
 ): Promise<SuiteRun[]> {
   const surveyed = await Promise.all(assignments.map((assignment) => survey({ ...base, drafts: others }, assignment)));
   const drafts = { ...others, ...Object.fromEntries(surveyed.map(({ suite, draft }) => [suite.id, draft])) };
-  const stage: Stage = { ...base, drafts, fixtures: new Map() };
+  const stage: Stage = { ...base, drafts, progress, fixtures: new Map() };
   const jobs = surveyed.flatMap((entry) => entry.checks.map((check) => ({ entry, check })));
   progress?.planned(jobs.length);
 
   const results = new Map<Check, Result>();
+  const hadCompany = stage.parallel && jobs.length > 1;
+  const isHeldBack = ({ suite }: Surveyed, check: Check): boolean =>
+    hadCompany && (check.concurrent || needsConfirming(suite, check, results.get(check) as Result));
   const run = async ({ entry, check }: (typeof jobs)[number]): Promise<void> => {
     const result = await runCheck(stage, entry, check);
     results.set(check, result);
-    progress?.finished(result);
+    if (!isHeldBack(entry, check)) progress?.finished(result);
   };
   for (const first of [true, false]) {
     const phase = jobs.filter(({ entry }) => Boolean(entry.suite.keepsTokens) === first);
     await Promise.all(phase.filter(({ check }) => !check.alone && !check.last).map(run));
     for (const job of phase.filter(({ check }) => check.alone)) await run(job);
   }
+  for (const { entry, check } of jobs) {
+    const { aloneFirst } = check;
+    if (aloneFirst && !withoutRunning(entry, check))
+      await perform(stage, check.id, (context) => context.use(aloneFirst));
+  }
   await Promise.all(jobs.filter(({ check }) => check.last && !check.alone).map(run));
+
+  const heldBack = jobs.filter(({ entry, check }) => isHeldBack(entry, check));
+  // What the checks shared is made anew, since it too was made beside other traffic.
+  const quiet: Stage = { ...stage, drafts: { ...drafts }, parallel: false, fixtures: new Map() };
+  for (const { entry, check } of heldBack) {
+    if (!needsConfirming(entry.suite, check, results.get(check) as Result)) continue;
+    const over = progress?.waiting(`${check.id} to be confirmed with nothing else under way`, 0);
+    recordConfirmation(results, entry.checks, check, await runCheck(quiet, entry, check).finally(over));
+  }
+  for (const { check } of heldBack) progress?.finished(results.get(check) as Result);
   return surveyed.map(({ suite, draft, roles, checks }) => ({
     suite,
     draft,

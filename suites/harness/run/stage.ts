@@ -7,6 +7,7 @@ import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
 import { RetryBudget } from "../http/retry-budget.ts";
 import { SignIns } from "../http/sign-ins.ts";
+import { Traffic } from "../http/traffic.ts";
 import { Transport } from "../http/transport.ts";
 import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer-metadata.ts";
 import { serveIdp } from "../oauth/served-idp.ts";
@@ -39,7 +40,18 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
   });
   const retries = new RetryBudget(http.retryBudget ?? DEFAULT_RETRY_BUDGET_SECONDS);
   const bindings = new Bindings(tlsIdentityOf(http));
-  return { transport, guard, health: new Health(), retries, bindings, signIns: new SignIns(), secrets, signal };
+  const traffic = new Traffic(http.rateLimit);
+  return {
+    transport,
+    traffic,
+    guard,
+    health: new Health(),
+    retries,
+    bindings,
+    signIns: new SignIns(),
+    secrets,
+    signal,
+  };
 }
 
 /** Sets up all that the checks of a target share, and takes it down again. */

@@ -79,7 +79,13 @@ const http = section("How to reach the target.", {
   key: signingKey("The private key of cert."),
   timeout: number("Seconds for a whole request, or a hook. 10 if not given.", { exclusiveMinimum: 0, maximum: 3600 }),
   concurrency: number("How many checks run at once. 8 if not given.", { type: "integer", minimum: 1, maximum: 256 }),
-  retryBudget: number("Seconds that one run may wait on 429 and 503 answers. 30 if not given."),
+  rateLimit: number("The most requests to send in a second. No limit if not given.", {
+    exclusiveMinimum: 0,
+    maximum: 100_000,
+  }),
+  retryBudget: number(
+    "Seconds that one run may lose to 429, 502, 503 and 504 answers and broken connections. 30 if not given.",
+  ),
   trustedOrigins: list(
     "More origins that may get credentials, such as a login page's.",
     url("An origin.", { home: false }),

@@ -1,7 +1,7 @@
 import type { Report, Result } from "../../../reports/report.ts";
 import { loadTarget } from "../../jobs/load-target.ts";
 import { type Check, ledger, type Suite } from "../check.ts";
-import { buildReport } from "../run/report-builder.ts";
+import { buildReport, trafficOf } from "../run/report-builder.ts";
 import { runPass } from "../run/runner.ts";
 import { onStage } from "../run/stage.ts";
 import { Secrets } from "../secrets/secrets.ts";
@@ -40,6 +40,7 @@ export async function reportOf(config: object, probes: Probe[], options: ProbeOp
       ...{ catalogue: [suite], target, runs, secrets, seed: 1, faults: [], startedAt: new Date() },
       selection: { named: [], drafts: [], only: [], suites: [{ suite, checks }] },
       notes: stage.network.health.notes,
+      traffic: trafficOf([stage.network]),
       interrupted: signal.aborted,
     });
   });

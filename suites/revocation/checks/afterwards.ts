@@ -102,7 +102,6 @@ export const afterwardChecks: Check[] = [
     id: "revocation/effects/stays-revoked",
     title: "What was revoked stays revoked when the user signs in again",
     requirements: [required.refreshTokens, required.reauthentication],
-    last: true,
     async run(context) {
       const account = await takeAccount(context);
       // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
@@ -130,7 +129,7 @@ export const afterwardChecks: Check[] = [
 
       const { before, survivors, reply } = account.first;
       const ended = before.probes.filter((probe) => !survivors.includes(probe));
-      expectStillDead(context, await stillWorking(ended), [provesRevocation(reply)], "the rest of the run");
+      expectStillDead(context, await stillWorking(ended), [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
   },

@@ -25,7 +25,7 @@ const COPIES = [1, 2, 3];
 const RACES = 2;
 const LONGEST_RACE = 50;
 
-type SendAll = typeof atOnce;
+type SendAll = <T, R>(items: readonly T[], prepare: (item: T) => Promise<() => Promise<R>>) => Promise<R[]>;
 
 /** Refreshes without a pause for as long as the revocation request is on its way. */
 async function refreshDuring(revocation: Promise<unknown>, probe: Probe): Promise<void> {
@@ -116,7 +116,7 @@ export const concurrencyChecks: Check[] = [
     concurrent: true,
     async run(context) {
       const accounts = await takeTwoAccounts(context);
-      const found = await attempt(() => revokeTogether(accounts, atOnce));
+      const found = await attempt(() => revokeTogether(accounts, (items, prepare) => atOnce(context, items, prepare)));
       if (!isOutcome(found, "broken"))
         return orEnd(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
       const control = await attempt(() => revokeTogether(accounts, oneByOne));

@@ -1,54 +1,74 @@
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import { NetworkError } from "../../harness/http/transport.ts";
-import { apartFrom, blocked, broken, type Check, needsExtra, proves, type User } from "../../kit/index.ts";
-import { sendAll } from "../drivers/server/batch.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  needsExtra,
+  orEnd,
+  poll,
+  proves,
+  type Reply,
+} from "../../kit/index.ts";
+import type { FirstRevocation } from "../drivers/server/first-revocation.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
 import {
   anyFormat,
   type BadRevocation,
   expectNoSuccess,
   expectRefused,
-  expectRefusedFor,
   judgeStatus,
 } from "../drivers/server/refusal.ts";
-import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
+import { provesRevocation, sendRevocation, subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
-import { Account, effectiveRevocation, takeAccount } from "../drivers/server.ts";
+import { Account, effectiveRevocation } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 const MALFORMED = [400];
 
-function isDrop(error: unknown): error is NetworkError {
-  return error instanceof NetworkError && error.failure === "connection";
+/** A process may take a moment to end. */
+const EXIT_SECONDS = 0.05;
+
+function forUnknownUser(context: Context, { good }: FirstRevocation): BadRevocation {
+  const iss = context.target.settings.users?.[0]?.iss;
+  const subject = subjectIn(context, good, { ...nobody(context), iss });
+  return { what: "a request for an unknown user", statuses: [404], subject };
 }
 
-/**
- * For a check that runs alone, so that nothing else can have brought the server down. A process may take a moment to
- * end, so the whole of the work is watched.
- */
-async function expectSurvives(account: Account, what: string, work: () => Promise<string>): Promise<string> {
-  try {
-    return await work();
-  } catch (error) {
-    if (!isDrop(error)) throw error;
-    // One connection may be lost by chance.
-    const ask = account.context.http.send({ url: account.first.good.endpoint, method: "OPTIONS" });
-    if (await ask.catch(() => undefined)) throw error;
-    return broken(`The server stopped answering after ${what}.`, {
+/** It runs alone, so that nothing else can have brought the server down. Gives what was broken, if anything. */
+async function firstUnknownUser(context: Context): Promise<unknown> {
+  const first = await effectiveRevocation(context);
+  const request = forUnknownUser(context, first);
+  let reply: Reply | undefined;
+  const isDown = async (): Promise<boolean> => {
+    const answer = await attempt(() => context.http.send({ url: first.good.endpoint, method: "OPTIONS" }));
+    return answer instanceof NetworkError && answer.failure === "connection";
+  };
+  const wasDown = await isDown();
+  const judged = await attempt(async () => {
+    reply = await sendRevocation(context, first.good, {}, request);
+    return expectNoSuccess(context, [{ request, reply }]);
+  });
+  if (wasDown || !(await poll(context, EXIT_SECONDS, isDown))) return judged;
+  return attempt(() =>
+    broken(`The server stopped answering after ${request.what}.`, {
       expected: "a refusal, and a server that goes on",
-      actual: error.message,
+      actual: "no answer",
       cause: "An error that the endpoint does not handle may end the process.",
       proof: [
-        provesRevocation(account.reply, "the last request that was answered"),
-        proves(error, "the next request, with no answer"),
+        provesRevocation(reply, request.what),
+        proves(context.http.log.exchanges.at(-1), "the next request, with no answer"),
       ],
-    });
-  }
+    }),
+  );
 }
 
 /** Each format has a look-up of its own. A 400 says that the server lacks the format. */
-function otherStrangers({ context, first, user }: Account, stranger: User): BadRevocation[] {
+function otherStrangers({ context, first, user }: Account): BadRevocation[] {
+  const stranger = { ...nobody(context), iss: user.iss };
   const { formats = SUBJECT_FORMATS } = settingsOf(context);
   // No phone number is sure to be nobody's: test accounts use the reserved ones too.
   const usable = formats.filter(
@@ -72,21 +92,15 @@ export const errorChecks: Check[] = [
     id: "revocation/errors/unknown-user",
     title: "An unknown user gets no success",
     requirements: [required.validUser, required.success, required.errorCodes],
-    alone: true,
+    last: true,
+    aloneFirst: firstUnknownUser,
     async run(context) {
-      const account = await takeAccount(context);
-      const stranger = { ...nobody(context), iss: account.user.iss };
-      const request = {
-        what: "a request for an unknown user",
-        statuses: [404],
-        subject: subjectIn(context, account.first.good, stranger),
-      };
-      return expectSurvives(account, request.what, async () => {
-        expectNoSuccess(context, await sendAll(account, [request]));
-        return apartFrom(anyFormat(account), () =>
-          expectRefusedFor(account, [request, ...otherStrangers(account, stranger)]),
-        );
-      });
+      orEnd(await context.use(firstUnknownUser));
+      const make = (account: Account): BadRevocation[] => [
+        forUnknownUser(context, account.first),
+        ...otherStrangers(account),
+      ];
+      return expectRefused(context, make, { unless: [anyFormat] });
     },
   },
   {

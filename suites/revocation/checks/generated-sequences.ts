@@ -20,6 +20,14 @@ const STEPS = ["sign in A", "refresh A", "revoke A", "sign in B", "refresh B", "
 const UNEXPLAINED = "A sign-in that was not revoked stopped working.";
 type Step = (typeof STEPS)[number];
 
+/** When a revocation that had nothing to end, and so cannot be watched, is surely over. */
+const quietAt = new WeakMap<Account, number>();
+
+function untilQuiet(account: Account): Promise<void> {
+  const seconds = ((quietAt.get(account) ?? 0) - performance.now()) / 1000;
+  return waitSeconds(account.context, seconds, "a revocation to be over");
+}
+
 /**
  * The model: a revocation ends every sign-in of its user, and nothing else ends a user's newest one. An older one may
  * end at any time, since a server may allow one session for each user.
@@ -29,8 +37,6 @@ class Model {
   #signIns: Probe[][] = [];
   /** The effect of the latest revocation. It is awaited only at this user's next step, so that the waits of two overlap. */
   #effect: Promise<unknown> = Promise.resolve();
-  /** When a revocation that had nothing to end, and so cannot be watched, is surely over. */
-  #quietAt = 0;
 
   constructor(account: Account) {
     this.#account = account;
@@ -38,11 +44,11 @@ class Model {
 
   async settle(): Promise<void> {
     orEnd(await this.#effect);
-    await waitSeconds(this.#account.context, (this.#quietAt - performance.now()) / 1000);
   }
 
   async signIn(): Promise<void> {
     await this.settle();
+    await untilQuiet(this.#account);
     this.#signIns.push(await this.#account.signIn());
   }
 
@@ -61,7 +67,7 @@ class Model {
   }
 
   async revoke(): Promise<void> {
-    orEnd(await this.#effect);
+    await this.settle();
     const { context, first } = this.#account;
     const held = this.#signIns.splice(0).flat();
     const reply = await this.#account.revoke();
@@ -71,7 +77,7 @@ class Model {
     this.#effect = attempt(() => this.#expectDead(held));
     // An interruption ends the check before it awaits this.
     this.#effect.catch(() => undefined);
-    if (reply.ok && !held[0]) this.#quietAt = performance.now() + 1000 * watchSeconds(context, first.lag);
+    if (reply.ok && !held[0]) quietAt.set(this.#account, performance.now() + 1000 * watchSeconds(context, first.lag));
   }
 
   async #expectDead(held: Probe[]): Promise<void> {
@@ -105,6 +111,7 @@ export const generatedSequences: Check = {
   requirements: [required.refreshTokens, required.reauthentication, required.onlyThatUser],
   async run(context) {
     const accounts = await takeTwoAccounts(context);
+    context.defer(() => Promise.all(accounts.map(untilQuiet)));
     const sequences = fc.array(fc.constantFrom(...STEPS), { minLength: 3, maxLength: 5 });
     const examples: Step[][] = [["revoke A", "revoke A", "sign in A", "sign in B", "revoke A"]];
     const count = await forAll(context, sequences, { count: 3, examples }, async (steps) => {

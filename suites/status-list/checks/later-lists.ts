@@ -37,6 +37,7 @@ export const laterListsCheck: Check = {
   title: "Lists that are fetched later, as after a change, keep the same rules",
   requirements: [endpoint.responseKeepsRules],
   last: true,
+  judgesRun: true,
   async run(context) {
     await mapAll(context, await listTokens(context), ({ uri, format }) => fetchList(context, uri, format));
     await orNothing(firstRevocation(context));

@@ -104,7 +104,7 @@ async function issueTogether(context: Context, source: TokenSource): Promise<str
   const rounds: Referenced[][] = [];
   for (const holders of roundsFor(context, source, 3, 8)) {
     const round = (): Promise<(Issued | Outcome)[]> =>
-      atOnce(holders, async (holder) => {
+      atOnce(context, holders, async (holder) => {
         const send = await source.prepare(holder);
         return () => attempt(send);
       });
@@ -117,7 +117,7 @@ async function issueTogether(context: Context, source: TokenSource): Promise<str
     await expectDistinct(source, rounds.at(-1) ?? [], "asked for");
   }
   const renewed = referencedOf(
-    await atOnce(rounds.flat(), async (token) => () => attempt(() => refreshed(context, token))),
+    await atOnce(context, rounds.flat(), async (token) => () => attempt(() => refreshed(context, token))),
   );
   await expectDistinct(source, renewed, "refreshed");
   const count = [...rounds, renewed].filter((round) => round.length > 1).flat().length;
@@ -130,7 +130,7 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
   for (const holders of roundsFor(context, source, 2, 6)) {
     const tokens = await oneAtATime(source, holders);
     if (tokens.length === 0) skip("The tokens refer to no list.");
-    const results = await atOnce(tokens, async (token) => () => attempt(() => revokeIt(context, token)));
+    const results = await atOnce(context, tokens, async (token) => () => attempt(() => revokeIt(context, token)));
     // A server may turn a request away while another holds the list. Only what it accepted must show.
     const revoked = tokens.filter((_, at) => !(results[at] instanceof Outcome));
     if (revoked.length === 0) throw results[0];

@@ -155,7 +155,7 @@ export const resourceServerChecks: Check[] = [
       const server = await resourceServer(context);
       for (let round = 0; round < ROUNDS; round++) {
         const { list, indices } = mixedList(server);
-        const answers = await atOnce(indices, async (idx) => {
+        const answers = await atOnce(context, indices, async (idx) => {
           const token = await server.accessToken(list, idx);
           return async () => ({ idx, reply: await server.present(token) });
         });

@@ -1,7 +1,7 @@
 import { randomToken } from "../../../../protocol/oauth.ts";
 import { apartFrom, broken, type Context, judgeRefusals, orEnd, type WiderDefect } from "../../../kit/index.ts";
 import { type Account, takeAccount } from "../server.ts";
-import { type Answered, type BadRevocation, type MakeRequests, type Member, sendAll, sendInBatch } from "./batch.ts";
+import { type Answered, type BadRevocation, type MakeRequests, type Member, sendInBatch } from "./batch.ts";
 import { bearer } from "./credential.ts";
 import { labelsOf, type Probe, provesDead } from "./probe.ts";
 import { provesRevocation, type Variation } from "./request.ts";
@@ -104,16 +104,6 @@ export async function expectRefused(
     return accepted ? expectNoSuccess(context, batch.answers) : seen;
   };
   return unless.reduce((work, defect) => () => apartFrom(defect(account), work), judge)();
-}
-
-/** For a check that holds its own account. */
-export async function expectRefusedFor(account: Account, requests: BadRevocation[]): Promise<string> {
-  const probes = await account.signIn();
-  const answers = await sendAll(account, requests);
-  if ((await account.lost(probes))[0]) return expectRefusedAlone(account, { make: () => requests });
-  const seen = expectNoSuccess(account.context, answers);
-  await account.control(probes);
-  return seen;
 }
 
 /** Whether the server acts on this request, or reports success for it. */

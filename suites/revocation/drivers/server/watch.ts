@@ -30,23 +30,33 @@ export async function waitForDeath(context: Context, probes: Probe[]): Promise<W
   const delays = new Map<Probe, number>();
   let survivors = probes;
   let tries = 0;
-  await poll(context, settleSeconds(context), async () => {
-    const alive = await stillWorking(survivors);
-    const late = tries++ > 0 ? survivors.filter((probe) => !alive.includes(probe)) : [];
-    for (const probe of late) delays.set(probe, (performance.now() - started) / 1000);
-    survivors = alive;
-    return alive.length === 0;
-  });
+  await poll(
+    context,
+    settleSeconds(context),
+    async () => {
+      const alive = await stillWorking(survivors);
+      const late = tries++ > 0 ? survivors.filter((probe) => !alive.includes(probe)) : [];
+      for (const probe of late) delays.set(probe, (performance.now() - started) / 1000);
+      survivors = alive;
+      return alive.length === 0;
+    },
+    "a revocation to take effect",
+  );
   return { survivors, delays };
 }
 
 /** Those that are dead now, or die within these seconds. */
 export async function diedWithin(context: Context, probes: Probe[], seconds: number): Promise<Probe[]> {
   let dead: Probe[] = [];
-  await poll(context, seconds, async () => {
-    const alive = await stillAlive(probes);
-    dead = probes.filter((probe) => !alive.includes(probe));
-    return dead.length > 0;
-  });
+  await poll(
+    context,
+    seconds,
+    async () => {
+      const alive = await stillAlive(probes);
+      dead = probes.filter((probe) => !alive.includes(probe));
+      return dead.length > 0;
+    },
+    "any effect of requests that should have none",
+  );
   return dead;
 }

@@ -1,0 +1,111 @@
+import { setTimeout as pause } from "node:timers/promises";
+import { RESEND_WAITS_MS } from "./limits.ts";
+import type { Reply } from "./reply.ts";
+import { type HttpRequest, methodOf } from "./request.ts";
+import type { RetryBudget } from "./retry-budget.ts";
+import type { Traffic } from "./traffic.ts";
+import { NetworkError } from "./transport.ts";
+
+/** The server may or may not have acted on a request, so the work that sent it has to start again. No `Outcome`. */
+class StartAgain extends Error {}
+
+/** These are spent by the first request that carries them. */
+const ONE_USE = ["code", "refresh_token", "device_code"];
+
+/** A 502 or 504 comes from a gateway, which does not know what the server did. */
+function isHiccup(answer: Reply | Error): boolean {
+  if (answer instanceof Error) return answer instanceof NetworkError && answer.dropped;
+  return answer.status === 502 || answer.status === 504;
+}
+
+/** Whether a second sending gets the answer that the first would have got. `isFresh`: it is made anew each time. */
+export function isRepeatable(request: HttpRequest, isFresh: boolean): boolean {
+  if (["GET", "HEAD", "OPTIONS"].includes(methodOf(request))) return true;
+  return isFresh && !ONE_USE.some((name) => request.form?.[name] !== undefined);
+}
+
+function orThrow(answer: Reply | Error): Reply {
+  if (answer instanceof Error) throw answer;
+  return answer;
+}
+
+/** How one check or fixture gets past a 502, a 504 or a broken connection. */
+export class Hiccups {
+  /** How many requests got their answer only when they were sent again. */
+  resent = 0;
+  /** A sentence on a request that got no other answer, however often it was sent. */
+  lasting: string | undefined;
+  readonly #budget: RetryBudget;
+  readonly #traffic: Traffic;
+  #mayStartAgain = false;
+  #spoiled = 0;
+  #sent = 0;
+  /** The number of the request that last spoiled the work. */
+  #spoiledAt = 0;
+
+  constructor(budget: RetryBudget, traffic: Traffic) {
+    this.#budget = budget;
+    this.#traffic = traffic;
+  }
+
+  /**
+   * What comes every time is the server's answer. A one-use value that is accepted when sent again was not spent;
+   * any other answer to it proves nothing. `repeat` is asked once the request has been made.
+   */
+  async send(sendNow: () => Promise<Reply>, repeat: () => "safely" | "if accepted" | "never"): Promise<Reply> {
+    const tryOnce = (): Promise<Reply | Error> => sendNow().catch((error: Error) => error);
+    const number = ++this.#sent;
+    const first = await tryOnce();
+    if (!isHiccup(first) || !this.#budget.isLeft) return this.#final(first);
+    if (repeat() === "never") return this.#startAgain(first, number);
+    for (const wait of RESEND_WAITS_MS) {
+      await pause(wait);
+      this.#traffic.resent++;
+      const next = await tryOnce();
+      if (isHiccup(next)) continue;
+      this.resent++;
+      return repeat() === "safely" || orThrow(next).ok ? orThrow(next) : this.#startAgain(first, number);
+    }
+    return this.#final(first);
+  }
+
+  /** Does the work again from its start after a hiccup that spoiled it. In the last attempt, a hiccup is an answer. */
+  async restarting<T>(attempts: number, work: () => Promise<T>): Promise<T> {
+    const outer = this.#mayStartAgain;
+    const places: number[] = [];
+    for (;;) {
+      const [started, spoiled, sent] = [performance.now(), this.#spoiled, this.#sent];
+      // Twice at the same place is hardly chance.
+      const isLast = places.length + 1 === attempts || (places.length > 1 && places.at(-1) === places.at(-2));
+      this.#mayStartAgain = !isLast;
+      try {
+        const value = await work();
+        // The work may have caught the error.
+        if (isLast || this.#spoiled === spoiled) return value;
+      } catch (error) {
+        if (isLast || (this.#spoiled === spoiled && !(error instanceof StartAgain))) throw error;
+      } finally {
+        this.#mayStartAgain = outer;
+      }
+      places.push(this.#spoiledAt - sent);
+      this.#spoiled = spoiled;
+      this.#budget.spend(started);
+      this.#traffic.restarted++;
+    }
+  }
+
+  #startAgain(answer: Reply | Error, number: number): Reply {
+    if (!this.#mayStartAgain) return this.#final(answer);
+    this.#spoiled++;
+    this.#spoiledAt = number;
+    throw new StartAgain("a request was lost on its way");
+  }
+
+  #final(answer: Reply | Error): Reply {
+    if (isHiccup(answer) && !(answer instanceof Error)) {
+      const tried = this.#budget.isLeft ? "each time that it was tried" : "when http.retryBudget was used up";
+      this.lasting = `${answer.url.replace(/\?.*/s, "")} answered ${answer.status} ${tried}. That status usually comes from a gateway in front of the server.`;
+    }
+    return orThrow(answer);
+  }
+}

@@ -1,0 +1,35 @@
+import type { Result } from "../../../reports/report.ts";
+import { type Check, roleOf, type Suite } from "../check.ts";
+
+function isFinding({ status }: Result): boolean {
+  return status === "fail" || status === "warn";
+}
+
+/** A program has its mocks to itself, so other traffic cannot reach it. */
+export function needsConfirming(suite: Suite, check: Check, result: Result): boolean {
+  return isFinding(result) && !check.concurrent && !check.judgesRun && suite.roles[roleOf(check)] !== "program";
+}
+
+/**
+ * Keeps what a check found when it ran alone. Where it then found nothing, the first finding goes to the suite's check
+ * for concurrency, and not to the rule that happened to meet it. Where it could not be judged, the first finding stands.
+ */
+export function recordConfirmation(results: Map<Check, Result>, checks: Check[], check: Check, alone: Result): void {
+  const first = results.get(check) as Result;
+  if (alone.status === "blocked" || (alone.status === "skip" && alone.missing)) return;
+  results.set(check, alone);
+  if (alone.status === first.status || alone.status === "fail") return;
+
+  const concurrent = checks.filter((one) => one.concurrent && results.get(one)?.requirements[0]);
+  const collector = concurrent.find((one) => roleOf(one) === roleOf(check)) ?? concurrent[0] ?? check;
+  const own = results.get(collector) as Result;
+  if (own.status === "fail" || (own.status === "warn" && first.status === "warn")) return;
+  const { id, role, title, level, requirements } = own;
+  results.set(collector, {
+    ...first,
+    ...{ id, role, title, level, requirements },
+    status: level === "MUST" ? first.status : "warn",
+    message: `Only while other requests were under way: ${first.message} With nothing else under way, ${check.id} did not find this.`,
+    cause: "Requests that overlap may disturb each other in the server.",
+  });
+}
