@@ -28,7 +28,7 @@ test("the MCP SDK compares loosely, and reads only a plain challenge", ONE_PROCE
     found: [
       // Its middleware answers one challenge for each request.
       ["follows-change", "warn", "5.2"],
-      ["compared-before-use", "warn", "3.3"],
+      ["compared-before-use", "warn", "7.7"],
       // It takes any parent of the URL, the origin included.
       ["resource-identical", "fail", "3.3"],
       ["issuer-compared", "fail", "RFC 8414 3.3"],
@@ -39,7 +39,7 @@ test("the MCP SDK compares loosely, and reads only a plain challenge", ONE_PROCE
       ["challenge-several-schemes", "fail", "RFC 9110 11.6.1"],
       ["challenge-quoted-separators", "fail", "RFC 9110 11.6.1"],
       ["challenge-several-lines", "blocked", "RFC 9110 11.6.1"],
-      ["https-only", "warn", "RFC 8414 6.1"],
+      ["https-only", "warn", "RFC 8414 2"],
     ],
   });
 });
