@@ -4,11 +4,7 @@ import { runJob } from "../../jobs/run.ts";
 import { troubles } from "../../testing/runs.ts";
 import { SERVER_CHECKS } from "../testing/server-checks.ts";
 
-/** A race also meets whichever checks overlap. */
-const AT_ONCE = "discovery/audience/at-once";
-const serverFaults = discoveryFaults.filter(({ caughtBy }) =>
-  caughtBy.every((id) => SERVER_CHECKS.includes(id) && id !== AT_ONCE),
-);
+const serverFaults = discoveryFaults.filter(({ caughtBy }) => caughtBy.every((id) => SERVER_CHECKS.includes(id)));
 
 test.each(serverFaults)("$id troubles no check but its own, and those that it blocks", async (fault) => {
   // The selftest tries every revision. Here, one is enough.
