@@ -52,7 +52,7 @@ describe.skipIf(!hasVectors)("published vectors", () => {
       const token = decodeToken(encoded);
       const { failed, blocked, passed } = await judge(token, keys);
       expect([...failed, ...blocked]).toEqual([]);
-      expect(passed.map(({ rule }) => rule)).toContain("signature");
+      expect(passed.map(({ id }) => id)).toContain(`status-list/${token.format}/signature`);
       expect(salvageList(token).list.bytes).toEqual(expected(lists.find(({ name }) => name === tokens.list)));
     }
     const token = decodeToken(Buffer.from(tokens.referencedCwtHex, "hex"));
