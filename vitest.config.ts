@@ -20,6 +20,12 @@ export default defineConfig({
     exclude: ["**/node_modules/**", "dist/**"],
     // Many tests only wait, so two cores do for two workers. Vitest would keep one core for itself.
     maxWorkers: Math.max(2, availableParallelism() - 1),
+    coverage: {
+      include: ["{protocol,mocks,suites,reports,scripts}/**/*.ts"],
+      exclude: ["**/testing/**"],
+      reporter: ["text-summary", "html"],
+      reportsDirectory: "conformance-out/coverage",
+    },
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

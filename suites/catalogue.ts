@@ -1,4 +1,4 @@
-import { acrossChecks } from "./across/checks.ts";
+import { acrossChecks } from "./across/checks/global-revocation.ts";
 import * as all from "./all.ts";
 import type { Suite } from "./harness/check.ts";
 import { targetFileOf } from "./harness/target/settings.ts";

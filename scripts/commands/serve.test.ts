@@ -8,7 +8,7 @@ import { parseSigningKey } from "../../protocol/keys.ts";
 import { JWT_BEARER_ASSERTION } from "../../protocol/oauth.ts";
 import { saved } from "../../reports/testing/folder.ts";
 import { rawServer } from "../../suites/harness/testing/servers.ts";
-import { capped } from "../../suites/robustness/testing/capped.ts";
+import { capped } from "../../suites/testing/capped.ts";
 
 async function serving(words, heap) {
   const run = capped(["serve", "--write-config", "served.json", ...words], undefined, heap);

@@ -12,6 +12,11 @@ test("a check without a fault is a problem", () => {
   expect(catalogueProblems(CATALOGUE, others)).toEqual(["revocation/jwt/expired has no fault"]);
 });
 
+test("so is a MUST that is proven only to warn", () => {
+  const mild = FAULTS.map((one) => (one.caughtBy.includes("revocation/jwt/expired") ? { ...one, warns: true } : one));
+  expect(catalogueProblems(CATALOGUE, mild)).toEqual(["revocation/jwt/expired is a MUST, and no fault makes it fail"]);
+});
+
 test("so is a requirement with neither a check nor a reason, and a fault that names no real check", () => {
   const orphan = { id: "revocation:orphan", level: "MUST", role: "server", text: "", sections: { "06": "1" } };
   const suites = [{ ...suite, requirements: [...suite.requirements, orphan] }, ...CATALOGUE.slice(1)];

@@ -1,6 +1,6 @@
 import { type Fault, suiteOf } from "../../mocks/faults/fault.ts";
 import type { Result } from "../../reports/report.ts";
-import { requirementsAt, type Suite } from "../harness/check.ts";
+import { levelOf, requirementsAt, type Suite } from "../harness/check.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
 import { gatherEvidence, type Job } from "./run.ts";
 
@@ -26,7 +26,11 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
     problems.push(...ids.filter((id, at) => ids.indexOf(id) !== at).map((id) => `${id} is declared twice`));
   }
   for (const { id, requirements } of checks) {
-    if (!faults.some(({ caughtBy }) => caughtBy.includes(id))) problems.push(`${id} has no fault`);
+    const own = faults.filter(({ caughtBy }) => caughtBy.includes(id));
+    if (!own[0]) problems.push(`${id} has no fault`);
+    else if (levelOf(requirements) === "MUST" && own.every(({ warns }) => warns)) {
+      problems.push(`${id} is a MUST, and no fault makes it fail`);
+    }
     if (requirements.length === 0) problems.push(`${id} cites no requirement`);
   }
   for (const { id, caughtBy } of faults) {

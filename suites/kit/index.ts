@@ -1,5 +1,5 @@
 /** What suites are written with. It is internal: the package exports none of it. */
-export { type Check, ledger, levelOf, type Requirement, type Suite } from "../harness/check.ts";
+export { type Check, ledger, levelOf, type Requirement, requirementsAt, type Suite } from "../harness/check.ts";
 export type { Context, Fixture, Revoker } from "../harness/context.ts";
 export type { Reply } from "../harness/http/reply.ts";
 export { blocked, broken, type Detail, isOutcome, needsExtra, Outcome, show, skip } from "../harness/outcome.ts";

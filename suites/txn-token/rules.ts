@@ -1,8 +1,7 @@
 import type { Jwt } from "../../protocol/jwt.ts";
 import { objectOrEmpty, type TxnRevision } from "../../protocol/txn-token.ts";
 import type { Status } from "../../reports/report.ts";
-import { levelOf, type Requirement } from "../harness/check.ts";
-import { type Detail, Outcome } from "../harness/outcome.ts";
+import { type Detail, levelOf, Outcome, type Requirement } from "../kit/index.ts";
 import { claimRules } from "./rules/claims.ts";
 import { headerRules } from "./rules/header.ts";
 import type { Circumstances, Rule } from "./rules/rule.ts";

@@ -9,21 +9,12 @@ import { json, Refusal } from "../../net/handler.ts";
 import type { Router } from "../../net/router.ts";
 import { isSameSecret } from "../server/client-auth.ts";
 import type { Account, AuthorizationServer, Tenant } from "../server/model.ts";
-import type { RevocationService } from "./service.ts";
+import type { RevocationService, Stream } from "./service.ts";
 
 const PUSH = "urn:ietf:rfc:8935";
 const POLL = "urn:ietf:rfc:8936";
 const KEPT_EVENTS = 1000;
 const KEPT_STREAMS = 20;
-
-/** A Shared Signals stream. Without `pushTo` it is polled. */
-export interface Stream {
-  id: string;
-  tenant: Tenant;
-  pushTo?: string;
-  /** Events that wait to be polled and acknowledged, by `jti`. */
-  pending: Map<string, string>;
-}
 
 export function addStream(service: RevocationService, tenant: Tenant, pushTo?: string): Stream {
   const stream: Stream = { id: randomUUID(), tenant, pushTo, pending: new Map() };

@@ -1,8 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { stringify } from "yaml";
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
-import { generateSigningKey, privateJwk } from "../../../protocol/keys.ts";
 import { saved } from "../../../reports/testing/folder.ts";
 import { ENCODINGS, SPELLINGS_OF_06, UNTIDY_JSON } from "../../../reports/testing/untidy.ts";
 import { loadTarget } from "../../jobs/load-target.ts";
@@ -134,17 +132,4 @@ test("the command line's issuer and CA replace the file's", async () => {
   const config = { ...TARGET, http: { ca: "gone.pem", timeout: 1 } };
   const { settings } = await loadTarget({ config, issuer: " https://other.example.test ", ca: saved(cert) });
   expect(settings).toMatchObject({ issuer: "https://other.example.test", http: { ca: cert, timeout: 1 } });
-});
-
-const DESIGN = "../shared/design.md";
-
-test.skipIf(!existsSync(DESIGN))("the sample of the public contract loads", async () => {
-  for (const name of ["CLIENT_SECRET", "WORKLOAD_SECRET"]) vi.stubEnv(name, "from-the-environment");
-  const settings = await settingsOf({
-    "target.json": /```jsonc\n(.*?)```/s.exec(readFileSync(DESIGN, "utf8"))[1],
-    "ca.pem": (await mockCa()).cert,
-    "idp.jwk.json": JSON.stringify(privateJwk(await generateSigningKey())),
-  });
-  expect(settings.users[1].form).toEqual({ username: "two", password: "007" });
-  expect(settings.txnToken.workload).toEqual({ id: "gateway", secret: "from-the-environment" });
 });

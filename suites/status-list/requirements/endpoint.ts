@@ -1,4 +1,4 @@
-import { ledger } from "../../harness/check.ts";
+import { ledger } from "../../kit/index.ts";
 
 const role = "Status Provider";
 

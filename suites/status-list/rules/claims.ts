@@ -3,7 +3,7 @@ import { isNumericDate } from "../../../protocol/jwt.ts";
 import { isUri } from "../../../protocol/status-list/reference.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../harness/http/limits.ts";
-import { blocked, broken, skip } from "../../harness/outcome.ts";
+import { blocked, broken, skip } from "../../kit/index.ts";
 import { list } from "../requirements/list.ts";
 import { describe, draftFlag, type Judge, type ListRule, whyMissing } from "./evidence.ts";
 

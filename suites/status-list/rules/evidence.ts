@@ -3,8 +3,7 @@ import { CborFloat, Tagged } from "../../../protocol/cbor.ts";
 import type { VerificationKey } from "../../../protocol/keys.ts";
 import type { Format, StatusDraft } from "../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import { show } from "../../harness/outcome.ts";
-import { foundNearby, type Rule } from "../../kit/index.ts";
+import { foundNearby, type Rule, show } from "../../kit/index.ts";
 
 /** What a signature may be verified against. */
 export interface Trust {

@@ -1,8 +1,7 @@
 import { COSE_MAC0_TAG, COSE_SIGN1_TAG, CWT_TAG } from "../../../protocol/cose.ts";
 import { MEDIA_TYPES, TOKEN_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { algorithmOf, headerParameter, type Token } from "../../../protocol/status-list/token.ts";
-import { broken } from "../../harness/outcome.ts";
-import { foundNearby } from "../../kit/index.ts";
+import { broken, foundNearby } from "../../kit/index.ts";
 import { list } from "../requirements/list.ts";
 import { describe, draftFlag, type Judge, type ListRule } from "./evidence.ts";
 

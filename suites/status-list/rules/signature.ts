@@ -10,7 +10,7 @@ import {
   type Token,
 } from "../../../protocol/status-list/token.ts";
 import { chainedKey } from "../../../protocol/x5c.ts";
-import { blocked, broken } from "../../harness/outcome.ts";
+import { blocked, broken } from "../../kit/index.ts";
 import { list } from "../requirements/list.ts";
 import { describe, type Evidence, type Judge, type ListRule, type Trust } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";

@@ -1,6 +1,5 @@
 import { isText } from "../../../protocol/json.ts";
-import { requirementsAt } from "../../harness/check.ts";
-import { blocked, broken, type Check, type Context, type Reply } from "../../kit/index.ts";
+import { blocked, broken, type Check, type Context, type Reply, requirementsAt } from "../../kit/index.ts";
 import type { Answer } from "../exchange.ts";
 import { ifPossible } from "../other-subjects.ts";
 import type { Attempt, RefusalCheck } from "../refusal.ts";

@@ -32,7 +32,7 @@ export const generatedChecks: Check[] = [
     title: "Over random scopes and chains of replacements, no token permits more than the one before",
     requirements: [r.scopeWithinSubject, r.replacementNotWider],
     async run(context) {
-      const [{ default: fc }, { forAll }] = await Promise.all([import("fast-check"), import("../../kit/property.ts")]);
+      const [{ default: fc }, { forAll }] = await Promise.all([import("fast-check"), import("../../kit/index.ts")]);
       const service = await context.use(tokenService);
       const held =
         service.subject.scope ??
@@ -76,7 +76,7 @@ export const generatedChecks: Check[] = [
     title: "Context and details of any JSON shape override no claim and cause no 5xx",
     requirements: [r.parameterEncoding, r.contextClaimsAreObjects, r.invalidRequestRefused],
     async run(context) {
-      const [{ default: fc }, { forAll }] = await Promise.all([import("fast-check"), import("../../kit/property.ts")]);
+      const [{ default: fc }, { forAll }] = await Promise.all([import("fast-check"), import("../../kit/index.ts")]);
       const service = await context.use(tokenService);
       if (!service.dialect.details)
         needsExtra("txnToken.requestDetails", "details that the service takes (likewise requestContext)");

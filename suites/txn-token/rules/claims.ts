@@ -1,6 +1,6 @@
 import { asList, isObject, isText, type JsonObject } from "../../../protocol/json.ts";
 import { objectOrEmpty, otherRevision, TXN_REVISIONS, type TxnRevision } from "../../../protocol/txn-token.ts";
-import { broken, show } from "../../harness/outcome.ts";
+import { broken, show } from "../../kit/index.ts";
 import { requirements as r } from "../requirements.ts";
 import { asInOtherRevision, type Rule } from "./rule.ts";
 

@@ -1,7 +1,7 @@
 import { isText } from "../../../protocol/json.ts";
 import { hasType } from "../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
-import { broken, show } from "../../harness/outcome.ts";
+import { broken, show } from "../../kit/index.ts";
 import { requirements as r } from "../requirements.ts";
 import type { Rule } from "./rule.ts";
 

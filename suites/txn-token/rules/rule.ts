@@ -1,7 +1,6 @@
 import type { Jwt } from "../../../protocol/jwt.ts";
 import { otherRevision, type TxnRevision } from "../../../protocol/txn-token.ts";
-import type { Requirement } from "../../harness/check.ts";
-import type { Context } from "../../harness/context.ts";
+import type { Context, Requirement } from "../../kit/index.ts";
 
 export interface Circumstances {
   draft: TxnRevision;

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { isNumericDate } from "../../../protocol/jwt.ts";
-import { blocked, broken, show } from "../../harness/outcome.ts";
+import { blocked, broken, show } from "../../kit/index.ts";
 import { requirements as r } from "../requirements.ts";
 import type { Rule } from "./rule.ts";
 

@@ -1,19 +1,19 @@
-import { requireChallenge, resourcesOf, withBadTokens } from "../discovery/drivers/server.ts";
-import { serverRequirements as discovery } from "../discovery/requirements/server.ts";
-import { broken, type Check, type Context, given, isOutcome, orEnd, skip } from "../kit/index.ts";
-import { provesNothing } from "../revocation/drivers/server/probe.ts";
-import { required as revocation } from "../revocation/requirements/server.ts";
-import { referenced } from "../status-list/requirements/referenced.ts";
-import { requirements as txnToken } from "../txn-token/requirements.ts";
-import { journey, type StationName, type Visit } from "./journey.ts";
+import { requireChallenge, resourcesOf, withBadTokens } from "../../discovery/drivers/server.ts";
+import { serverRequirements as discovery } from "../../discovery/requirements/server.ts";
+import { broken, type Check, type Context, given, isOutcome, orEnd, skip } from "../../kit/index.ts";
+import { provesNothing } from "../../revocation/drivers/server/probe.ts";
+import { required as revocation } from "../../revocation/requirements/server.ts";
+import { referenced } from "../../status-list/requirements/referenced.ts";
+import { requirements as txnToken } from "../../txn-token/requirements.ts";
+import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
-async function visit(context: Context, name: StationName): Promise<Visit> {
-  return orEnd((await context.use(journey)).visits[name]);
+async function oldTokenAt(context: Context, name: PartName): Promise<OldToken> {
+  return orEnd((await context.use(scenario)).oldToken[name]);
 }
 
 /** What follows from an access token's revocation cannot be judged on a server that leaves the token alone. */
 async function requireTokenRevoked(context: Context): Promise<void> {
-  if ((await context.use(journey)).introspection === "active")
+  if ((await context.use(scenario)).introspection === "active")
     skip("Global revocation leaves access tokens active, as introspection shows.");
 }
 
@@ -24,15 +24,16 @@ export const acrossChecks: Check[] = [
     title: "A resource that the client discovered refuses the revoked user's token",
     requirements: [revocation.accessTokens],
     async run(context) {
-      const { oldWorks, reply } = await visit(context, "resource");
+      const { oldWorks, reply, proof } = await oldTokenAt(context, "resource");
       if (reply && reply.status >= 500) provesNothing(reply, "the revoked token");
       if (!oldWorks) return `It served the user, and after the revocation answered ${reply?.status}.`;
       await requireTokenRevoked(context);
-      const cause = "The resource neither introspects the token nor reads its status list.";
+      const cause = "The resource may neither introspect the token nor read its status list.";
       return broken("The resource still serves the revoked user.", {
         expected: "401",
         actual: String(reply?.status),
         cause,
+        proof,
       });
     },
   },
@@ -41,10 +42,12 @@ export const acrossChecks: Check[] = [
     title: "The event arrives for a user who was active in every part",
     requirements: [revocation.completionEvent],
     async run(context) {
-      if (orEnd((await context.use(journey)).eventCame)) return "The session-revoked event came.";
+      const { eventCame, eventProof } = await context.use(scenario);
+      if (orEnd(eventCame)) return "The session-revoked event came.";
       return broken("No event about the user came.", {
         expected: "session-revoked",
         actual: "nothing within revocation.settle",
+        proof: eventProof,
       });
     },
   },
@@ -53,15 +56,16 @@ export const acrossChecks: Check[] = [
     title: "After a fresh sign-in, every part serves the user again",
     requirements: [revocation.freshSignIn],
     async run(context) {
-      const { tried, refusing } = orEnd((await context.use(journey)).comeback);
+      const { tried, refusing, proof } = orEnd((await context.use(scenario)).newToken);
       if (!tried[0])
         skip("The target has no resource, status list or Transaction Token Service that takes the user's token.");
       if (refusing[0]) {
-        const cause = "It has barred the user, not the tokens.";
+        const cause = "It may have barred the user, and not the tokens.";
         broken("The token of a fresh sign-in does not work everywhere.", {
           expected: "accepted",
           actual: `refused by: ${refusing.join(", ")}`,
           cause,
+          proof,
         });
       }
       return `The new token worked at: ${tried.join(", ")}.`;
@@ -72,15 +76,17 @@ export const acrossChecks: Check[] = [
     title: "Global revocation makes the entry of the user's access token INVALID",
     requirements: [referenced.entryHoldsStatus],
     async run(context) {
-      if (!(await visit(context, "status list")).oldWorks) return "The entry went from VALID to INVALID.";
+      const { oldWorks, proof } = await oldTokenAt(context, "status list");
+      if (!oldWorks) return "The entry went from VALID to INVALID.";
       await requireTokenRevoked(context);
       const detail = {
         expected: "1 (INVALID)",
         actual: "0 (VALID)",
         cause: "Global revocation does not write to the list.",
+        proof,
       };
       const message = "After global revocation, the entry of the user's access token still reads VALID.";
-      if ((await context.use(journey)).introspection === "revoked")
+      if ((await context.use(scenario)).introspection === "revoked")
         broken(`${message} By introspection the token is not active.`, detail);
       context.warn(`${message} That is true only if the server leaves access tokens alone.`, detail);
       return "";
@@ -92,13 +98,17 @@ export const acrossChecks: Check[] = [
     requirements: [txnToken.subjectValidated],
     last: true,
     async run(context) {
-      const { visits } = await context.use(journey);
-      const judged = (["token service", "call chain"] as const).filter((name) => !isOutcome(visits[name], "skip"));
-      if (!judged[0]) await visit(context, "token service");
-      const open = judged.filter((name) => orEnd(visits[name]).oldWorks);
+      const { oldToken } = await context.use(scenario);
+      const judged = (["token service", "call chain"] as const).filter((name) => !isOutcome(oldToken[name], "skip"));
+      if (!judged[0]) await oldTokenAt(context, "token service");
+      const open = judged.filter((name) => orEnd(oldToken[name]).oldWorks);
       if (!open[0]) return `Before the revocation the token worked, and after it not, at: ${judged.join(", ")}.`;
       await requireTokenRevoked(context);
-      const detail = { expected: "no Txn-Token", actual: `accepted by: ${open.join(", ")}` };
+      const detail = {
+        expected: "no Txn-Token",
+        actual: `accepted by: ${open.join(", ")}`,
+        proof: orEnd(oldToken[open[0]]).proof,
+      };
       context.warn(
         "A revoked user's token still starts a transaction. The draft leaves it to the service whether to ask about revocation.",
         detail,
@@ -111,7 +121,7 @@ export const acrossChecks: Check[] = [
     title: "A revoked token is challenged, so that the client can start over",
     requirements: [discovery.challengeSent],
     async run(context) {
-      const { oldWorks, reply } = await visit(context, "resource");
+      const { oldWorks, reply } = await oldTokenAt(context, "resource");
       if (oldWorks || !reply) skip("The resource does not notice that the token was revoked.");
       for (const probe of await withBadTokens(context, resourcesOf(context)[0] ?? ""))
         await given(() => requireChallenge(context, probe));

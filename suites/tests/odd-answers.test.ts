@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { seededRandom } from "../harness/run/random.ts";
+import { meddledReference, relay } from "../testing/front.ts";
 import { runAgainst } from "../testing/runs.ts";
-import { meddledReference, relay } from "./testing/front.ts";
 
 const ODD = [null, "", "x y\n", -1, 1e308, true, [], [null], {}, { toString: 0, length: 9 }, "http://", "%", undefined];
 

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { reportIn } from "../../scripts/init/testing/processes.ts";
 import { BAD_TARGETS } from "../harness/testing/bad-targets.ts";
 import { rawServer, sendRedirect } from "../harness/testing/servers.ts";
-import { capped } from "./testing/capped.ts";
-import { isMetadata, meddledReference, relay } from "./testing/front.ts";
+import { capped } from "../testing/capped.ts";
+import { isMetadata, meddledReference, relay } from "../testing/front.ts";
 
 const PEAK_MEBIBYTES = 768;
 const throttling = (status) => ({

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { reportIn } from "../../scripts/init/testing/processes.ts";
 import { isRunning, LINGERING } from "../harness/testing/processes.ts";
-import { capped } from "./testing/capped.ts";
-import { meddledReference, relay } from "./testing/front.ts";
+import { capped } from "../testing/capped.ts";
+import { meddledReference, relay } from "../testing/front.ts";
 
 const PATIENT = { timeout: 100_000 };
 

@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { fetchResource } from "../../mocks/actors/client.ts";
-import { replace, wrap } from "../../mocks/faults/fault.ts";
-import { accessSteps } from "../../mocks/reference/discovery/resource.ts";
-import { signOutSteps } from "../../mocks/reference/revocation/sign-out.ts";
-import { startReference } from "../../mocks/start.ts";
-import { decodeJwt } from "../../protocol/jwt.ts";
-import { parseSigningKey } from "../../protocol/keys.ts";
-import { parsePage } from "../harness/oauth/html-form.ts";
-import { basicSettings, edit } from "../revocation/testing/run.ts";
-import { idsWith, resultFor, runChanged, troubles } from "../testing/runs.ts";
+import { fetchResource } from "../../../mocks/actors/client.ts";
+import { replace, wrap } from "../../../mocks/faults/fault.ts";
+import { accessSteps } from "../../../mocks/reference/discovery/resource.ts";
+import { signOutSteps } from "../../../mocks/reference/revocation/sign-out.ts";
+import { startReference } from "../../../mocks/start.ts";
+import { decodeJwt } from "../../../protocol/jwt.ts";
+import { parseSigningKey } from "../../../protocol/keys.ts";
+import { parsePage } from "../../harness/oauth/html-form.ts";
+import { basicSettings, edit } from "../../revocation/testing/run.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 
 const only = ["*/across/*"];
 const latest = ["revocation=06", "status-list=20", "txn-token=2026-07", "discovery=rfc9728"];

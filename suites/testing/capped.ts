@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { temporaryFolder } from "../../../reports/testing/folder.ts";
-import { ROOT } from "../../../scripts/init/testing/processes.ts";
+import { temporaryFolder } from "../../reports/testing/folder.ts";
+import { ROOT } from "../../scripts/init/testing/processes.ts";
 
 export const HEAP_MEBIBYTES = 192;
 

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { reportIn } from "../../scripts/init/testing/processes.ts";
-import { capped } from "./testing/capped.ts";
-import { meddledReference, relay } from "./testing/front.ts";
+import { capped } from "../testing/capped.ts";
+import { meddledReference, relay } from "../testing/front.ts";
 
 const base64 = (text) => Buffer.from(text).toString("base64");
 const CREDENTIAL = /^(secret|password|d|p|q|code|(access_|refresh_|id_)?token)$/;

@@ -1,9 +1,9 @@
 import { request, type ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
-import { startReference } from "../../../mocks/start.ts";
-import type { JsonObject } from "../../../protocol/json.ts";
-import { type RawServer, rawServer, type Seen } from "../../harness/testing/servers.ts";
+import { startReference } from "../../mocks/start.ts";
+import type { JsonObject } from "../../protocol/json.ts";
+import { type RawServer, rawServer, type Seen } from "../harness/testing/servers.ts";
 
 export interface Answer {
   status: number;
