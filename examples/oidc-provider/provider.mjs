@@ -9,10 +9,10 @@ const ACCOUNTS = [
 
 /**
  * oidc-provider with its own login and consent pages, which take an account's id and any password.
- * @param {{ issuer: string, clientSecret: string, idpKeys: import("jose").JSONWebKeySet }} settings
+ * @param {{ issuer: string, clientSecret: string, idpKeys: import("jose").JSONWebKeySet, client?: object, features?: object }} settings
  * @returns {Provider}
  */
-export function createProvider({ issuer, clientSecret, idpKeys }) {
+export function createProvider({ issuer, clientSecret, idpKeys, client, features }) {
   const endpoint = `${issuer}/global-token-revocation`;
   const store = new Store();
   const provider = new Provider(issuer, {
@@ -23,8 +23,10 @@ export function createProvider({ issuer, clientSecret, idpKeys }) {
         client_secret: clientSecret,
         redirect_uris: ["http://127.0.0.1/cb"],
         grant_types: ["authorization_code", "refresh_token"],
+        ...client,
       },
     ],
+    features: { ...features },
     findAccount: (/** @type {unknown} */ _ctx, /** @type {string} */ id) =>
       ACCOUNTS.some((account) => account.id === id) ? { accountId: id, claims: () => ({ sub: id }) } : undefined,
     // Section 6.

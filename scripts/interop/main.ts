@@ -1,0 +1,58 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, rmSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Report } from "../../reports/report.ts";
+import { CLI } from "../bench/processes.ts";
+import { FOLDER, PEERS, type Peer, withPeer } from "./peers.ts";
+
+const OUT = join("conformance-out", "interop");
+const UPDATE = "--write-baselines";
+
+async function cli(words: string[], variables: object = {}, shown: "inherit" | "ignore" = "inherit"): Promise<number> {
+  const env = { ...process.env, ...variables };
+  const [code] = await once(spawn(process.execPath, [CLI, ...words], { env, stdio: ["ignore", shown, "inherit"] }), "close");
+  return code;
+}
+
+function reportOf({ id }: Peer): string {
+  return join(OUT, id, "report.json");
+}
+
+/** What the baseline has to give a reason for. A warning or a blocked SHOULD would not change the exit code. */
+async function unexplained(peer: Peer): Promise<string[]> {
+  const { results }: Report = JSON.parse(await readFile(reportOf(peer), "utf8"));
+  const troubled = results.filter(({ status, baseline }) => status !== "pass" && status !== "skip" && !baseline);
+  return troubled.map(({ status, id }) => `${status} ${id}`);
+}
+
+async function judge(peer: Peer, update: boolean): Promise<string[]> {
+  const baseline = join(FOLDER, "baselines", `${peer.id}.json`);
+  const words = [
+    ...["--config", join(FOLDER, "targets", `${peer.id}.jsonc`), "--out", join(OUT, peer.id), "--seed", "1"],
+    ...["--baseline", baseline, ...(update ? ["--write-baseline", baseline] : []), ...(peer.flags ?? [])],
+  ];
+  rmSync(reportOf(peer), { force: true });
+  const code = await withPeer(peer, (variables) => cli(["run", variables.URL ?? [], words].flat(), variables));
+  const troubles = existsSync(reportOf(peer)) ? await unexplained(peer) : [];
+  return [...(code === 0 ? [] : [`exit ${code}`]), ...troubles].map((trouble) => `${peer.id}: ${trouble}`);
+}
+
+const named = process.argv.slice(2).filter((word) => word !== UPDATE);
+const unknown = named.find((name) => !PEERS.some(({ id }) => id === name));
+if (unknown !== undefined) {
+  console.error(`There is no server "${unknown}". Name any of ${PEERS.map(({ id }) => id).join(", ")}; or ${UPDATE}.`);
+  process.exit(2);
+}
+
+const peers = PEERS.filter(({ id }) => named.length === 0 || named.includes(id));
+const troubles: string[] = [];
+for (const peer of peers) {
+  console.log(`\n== ${peer.id}`);
+  troubles.push(...(await judge(peer, process.argv.includes(UPDATE))));
+}
+const reports = peers.map(reportOf).filter((path) => existsSync(path));
+if ((await cli(["matrix", ...reports, "--out", OUT], {}, "ignore")) !== 0) troubles.push("the matrix was not written");
+console.log(troubles[0] ? `\nNot as the baselines say:\n  ${troubles.join("\n  ")}` : "\nAll is as the baselines say.");
+process.exitCode = troubles[0] ? 1 : 0;
