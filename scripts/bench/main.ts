@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { browserFigures } from "./browser.ts";
 import { caseFigures, embeddedFigures, helpFigures, selftestFigures } from "./commands.ts";
 import type { Figure } from "./figure.ts";
 import { latencyFigures } from "./latency.ts";
@@ -16,6 +17,7 @@ const BENCHMARKS: Record<string, (folder: string) => Promise<Figure[]>> = {
   cases: caseFigures,
   list: () => statusListFigures(),
   latency: latencyFigures,
+  browser: browserFigures,
   seeds: steadinessFigures,
 };
 

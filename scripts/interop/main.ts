@@ -12,7 +12,10 @@ const UPDATE = "--write-baselines";
 
 async function cli(words: string[], variables: object = {}, shown: "inherit" | "ignore" = "inherit"): Promise<number> {
   const env = { ...process.env, ...variables };
-  const [code] = await once(spawn(process.execPath, [CLI, ...words], { env, stdio: ["ignore", shown, "inherit"] }), "close");
+  const [code] = await once(
+    spawn(process.execPath, [CLI, ...words], { env, stdio: ["ignore", shown, "inherit"] }),
+    "close",
+  );
   return code;
 }
 

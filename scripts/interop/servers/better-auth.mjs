@@ -12,6 +12,7 @@ import { ready, reserve } from "./loopback.mjs";
 
 const WELL_KNOWN = "/.well-known/oauth-protected-resource";
 const PAGE = '<!doctype html><title>Example</title><body><script type="module" src="/pages.js"></script>';
+const DESCRIBED = { resource_name: "Example", scopes_supported: ["read"], bearer_methods_supported: ["header"] };
 const [password, initialAccessToken] = [randomUUID(), randomUUID()];
 const { origin, serve } = await reserve();
 const resources = [`${origin}/notes`, `${origin}/calendar`];
@@ -58,10 +59,12 @@ serve(async (request) => {
   const { pathname } = new URL(request.url);
   const resource = resources.find((one) => one === origin + pathname.replace(WELL_KNOWN, ""));
   if (resource && !pathname.startsWith(WELL_KNOWN)) return protect(request, resource);
-  if (resource) return Response.json(await guard.getProtectedResourceMetadata({ resource, scopes_supported: ["read"] }));
-  if (pathname === "/.well-known/oauth-authorization-server/api/auth") return oauthProviderAuthServerMetadata(auth)(request);
+  if (resource) return Response.json(await guard.getProtectedResourceMetadata({ resource, ...DESCRIBED }));
+  if (pathname === "/.well-known/oauth-authorization-server/api/auth")
+    return oauthProviderAuthServerMetadata(auth)(request);
   if (pathname === "/pages.js") return new Response(script.text, { headers: { "content-type": "text/javascript" } });
-  if (["/sign-in", "/consent"].includes(pathname)) return new Response(PAGE, { headers: { "content-type": "text/html" } });
+  if (["/sign-in", "/consent"].includes(pathname))
+    return new Response(PAGE, { headers: { "content-type": "text/html" } });
   return auth.handler(request);
 });
 ready({ ORIGIN: origin, PASSWORD: password, INITIAL_ACCESS_TOKEN: initialAccessToken });

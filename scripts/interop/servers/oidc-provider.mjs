@@ -59,7 +59,10 @@ api.serve(async (request) => {
     return Response.json({ ...described, authorization_servers: [issuer], bearer_methods_supported: ["header"] });
   }
   try {
-    const { sub } = await oauth.validateJwtAccessToken(metadata, request, resource, { ...plainHttp, requireDPoP: strict });
+    const { sub } = await oauth.validateJwtAccessToken(metadata, request, resource, {
+      ...plainHttp,
+      requireDPoP: strict,
+    });
     return Response.json({ sub });
   } catch {
     const error = request.headers.has("authorization") ? 'error="invalid_token", ' : "";
@@ -67,4 +70,10 @@ api.serve(async (request) => {
     return new Response(null, { status: 401, headers: { "www-authenticate": challenge } });
   }
 });
-ready({ ISSUER: issuer, API: api.origin, IDP_KEY: idp.secret, CLIENT_SECRET: clientSecret, CLIENT_KEY: clientKey.secret });
+ready({
+  ISSUER: issuer,
+  API: api.origin,
+  IDP_KEY: idp.secret,
+  CLIENT_SECRET: clientSecret,
+  CLIENT_KEY: clientKey.secret,
+});

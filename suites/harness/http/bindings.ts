@@ -136,7 +136,8 @@ export class Bindings {
       if (reply.ok && isText(reply.json?.access_token)) {
         // A code that is asked for anew shows the way as much as a second sending does.
         const ways = [...(this.#settled.get(client) ?? []), ...more, ...WAYS.filter((way) => holder[way])];
-        this.#settled.set(client, [...new Set(ways)]);
+        // A proof that was sent for a resource's sake does not show whether the server would have done without.
+        if (ways[0] || !wanted[0]) this.#settled.set(client, [...new Set(ways)]);
         this.#remember(reply.json, binding);
       }
       return reply;

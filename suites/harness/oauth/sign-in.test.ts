@@ -52,6 +52,22 @@ describe("a user is signed in through", () => {
         "/auth": () => '<meta http-equiv="Refresh" content="0; URL=/next">',
         "/next": () => form(REDIRECT_URI, '<input type="hidden" name="code" value="the-code-1">'),
       },
+      "fields that are known by id and label, or by autocomplete": {
+        "/auth": () =>
+          form(
+            "/first",
+            "<label for=u>User name:</label><input id=username name=f1><input name=f2 type=password autocomplete=current-password>",
+          ),
+        "/first": ({ fields }) => checking({ fields: { username: fields.f1, password: fields.f2 } }),
+      },
+      "a form with no method, which is then sent by POST": {
+        "/auth": () => `<form action="/login">${LOGIN}</form>`,
+        "/login": (visit) => (visit.url === "/login" ? checking(visit) : "<p>In the URL."),
+      },
+      "a form that says get outright": {
+        "/auth": () => `<form method="get" action="/login">${LOGIN}</form>`,
+        "/login": (visit) => (visit.method === "GET" ? checking(visit) : "<p>Not by GET."),
+      },
       "a 307 within the origin": {
         "/auth": () => form("/old"),
         "/old": (_, response) => sendRedirect(response, "/login", 307),
@@ -106,7 +122,7 @@ test("a password that has worked is tried again after one refusal", async () => 
 
 test.each([
   [() => form("/login", '<input name="uid"><input type="password" name="pw">'), /has the fields uid, pw/],
-  [() => "<title>Loading</title><script>start()</script>", /"Loading".*hooks\.signIn/],
+  [() => "<title>Loading</title>", /"Loading".*hooks\.signIn/],
   [() => "/auth", new RegExp(`limit of ${MAX_STEPS} pages`)],
   [() => `${REDIRECT_URI}?error=invalid_scope`, /invalid_scope.*client\.scope/],
   [() => form("javascript:go()"), /not an http or https URL/],
@@ -118,7 +134,9 @@ describe("another origin gets no password and no cookie", () => {
   test.each(
     Object.entries({
       "as a form's action": (to) => ({ "/auth": () => form(to) }),
-      "as the action of a form sent by GET": (to) => ({ "/auth": () => `<form action="${to}">${LOGIN}</form>` }),
+      "as the action of a form sent by GET": (to) => ({
+        "/auth": () => `<form method="get" action="${to}">${LOGIN}</form>`,
+      }),
       "as a button's action": (to) => ({ "/auth": () => form("/login", `${LOGIN}<button formaction="${to}">`) }),
       "by a 307": (to) => ({
         "/auth": () => form("/login"),

@@ -1,4 +1,5 @@
 import type { ServerResponse } from "node:http";
+import type { ServerOptions } from "node:https";
 import { signIn } from "../oauth/sign-in.ts";
 import { type RawServer, rawServer, type Seen, sendHtml, sendJson, sendRedirect } from "./servers.ts";
 import type { Probe } from "./stage.ts";
@@ -17,7 +18,10 @@ export interface Visit extends Seen {
 export type Pages = Record<string, (visit: Visit, response: ServerResponse) => string | undefined>;
 
 /** An authorization server that is only its pages, and the settings to sign in at it. */
-export async function loginSite(pages: Pages): Promise<RawServer & { config: object; passwordsSent(): number }> {
+export async function loginSite(
+  pages: Pages,
+  tls?: ServerOptions,
+): Promise<RawServer & { config: object; passwordsSent(): number }> {
   const server = await rawServer((response, request) => {
     const { pathname, search } = new URL(request.url, REDIRECT_URI);
     const fields = Object.fromEntries(new URLSearchParams(request.body || search));
@@ -27,7 +31,7 @@ export async function loginSite(pages: Pages): Promise<RawServer & { config: obj
     if (!page) return sendHtml(response, "", 404);
     const next = page({ ...request, fields }, response);
     return next && (next.startsWith("<") ? sendHtml(response, next) : sendRedirect(response, next));
-  });
+  }, tls);
   const config = {
     endpoints: { authorization: `${server.origin}/auth`, token: `${server.origin}/token` },
     client: { id: "app", redirectUri: REDIRECT_URI },

@@ -6,6 +6,7 @@ import { runPass } from "../run/runner.ts";
 import { onStage } from "../run/stage.ts";
 import { Secrets } from "../secrets/secrets.ts";
 import { section } from "../target/fields.ts";
+import type { Target } from "../target/target.ts";
 
 const common = { role: "server", text: "A rule.", sections: { "06": "1" } };
 export const RULES = ledger("probes", {
@@ -15,7 +16,7 @@ export const RULES = ledger("probes", {
 
 export type Probe = Check["run"] | (Partial<Check> & Pick<Check, "run">);
 
-export interface ProbeOptions {
+export interface ProbeOptions extends Pick<Target, "out" | "askPerson"> {
   signal?: AbortSignal;
   survey?: Suite["survey"];
 }
@@ -32,7 +33,7 @@ export async function reportOf(config: object, probes: Probe[], options: ProbeOp
     ...{ fullName: "draft-probes", revisions: ["06"], settings: { key: "probes", section: section("Probes.", {}) } },
     texts: { "06": { name: "draft", url: "https://drafts.example.test/06" } },
   };
-  const target = await loadTarget({ config });
+  const target = { ...(await loadTarget({ config })), out: options.out, askPerson: options.askPerson };
   const secrets = new Secrets();
   return onStage(target, { catalogue: [suite], secrets, signal, generation: { seed: 1, scale: 1 } }, async (stage) => {
     const runs = await runPass(stage, [{ suite, checks }], {});

@@ -1,4 +1,3 @@
-import type { ElementHandle } from "playwright-core";
 import { CODE, type Fields, isTyped, matchFields } from "../field-matching.ts";
 import { agrees, declines } from "../form-filling.ts";
 import type { Control } from "../html-form.ts";
@@ -13,11 +12,6 @@ export interface Filling {
   form: LiveForm;
   matched: Map<Control, string>;
   keys: string[];
-}
-
-/** Not with the mouse, which a banner over the page would catch. */
-function press(element: ElementHandle): Promise<void> {
-  return element.evaluate((node) => (node as HTMLElement).click());
 }
 
 function isWilling(button: LiveButton): boolean {
@@ -50,9 +44,8 @@ export async function fill({ form, matched }: Filling, fields: Fields): Promise<
     const value = digit ?? fields[matched.get(control) ?? ""];
     if (value === undefined) continue;
     if (type === "checkbox" || type === "radio") {
-      if (!checked && value.split(" ").includes(control.value || "on")) await press(element);
-    } else if (!isTyped(control)) await element.selectOption(value, { force: true, timeout: 1000 });
-    else if (control.value !== value) await element.fill(value, { force: true });
+      if (!checked && value.split(" ").includes(control.value || "on")) await element.press();
+    } else if (control.value !== value) await element.enter(value);
   }
 }
 
@@ -64,8 +57,8 @@ export async function submit({ form, matched }: Filling): Promise<void> {
     buttons.find(agrees) ??
     buttons.findLast(({ isSubmit }) => isSubmit) ??
     willing.find(agrees);
-  if (button) await press(button.element);
-  else await form.controls.findLast((control) => matched.has(control))?.element.press("Enter");
+  if (button) await button.element.press();
+  else await form.controls.findLast((control) => matched.has(control))?.element.pressEnter();
 }
 
 /** What there is to agree to, likeliest first. A link is followed only where there is no button at all. */
@@ -82,6 +75,6 @@ export function agreements(forms: LiveForm[], wantsIdp: boolean): { form: LiveFo
 
 /** On a consent page, a box is a scope to grant. */
 export async function agree({ form, button }: { form: LiveForm; button: LiveButton }): Promise<void> {
-  for (const { type, checked, element } of form.controls) if (type === "checkbox" && !checked) await press(element);
-  await press(button.element);
+  for (const { type, checked, element } of form.controls) if (type === "checkbox" && !checked) await element.press();
+  await button.element.press();
 }

@@ -17,7 +17,7 @@ import { Relay } from "./relay.ts";
 import { leaveScreenshot } from "./screenshot.ts";
 import { formsOn, type LiveForm } from "./view.ts";
 
-const LOOK_EVERY_MS = 15;
+const LOOK_EVERY_MS = { least: 10, most: 150 };
 /** A page that has been still for this long will do no more; and for this long, after a call was refused. */
 const STILL_MS = 3000;
 const STILL_AFTER_REFUSAL_MS = 300;
@@ -76,7 +76,9 @@ class Visit {
   async run(relay: Relay): Promise<Arrival> {
     const { url, isEnd, login } = this.#plan;
     while (!this.arrival) {
-      await pause(LOOK_EVERY_MS, undefined, { signal: this.#context.signal });
+      // The longer nothing has happened, the less often it looks.
+      const wait = Math.min(LOOK_EVERY_MS.most, Math.max(LOOK_EVERY_MS.least, (performance.now() - relay.busyAt) / 3));
+      await pause(wait, undefined, { signal: this.#context.signal });
       if (relay.fatal) throw relay.fatal;
       if (this.#tab.isClosed()) throw new Error("it has closed");
       // A page may poll the server for ever, so one that is busy is looked at too, but later.
@@ -129,7 +131,7 @@ class Visit {
         // A page's scripts can read what is typed, wherever its form leads.
         await this.#context.http.requireTrusted(form.url);
         const secrets = keys.filter((key) => !NAMES_THE_USER.test(key));
-        for (const key of secrets) relay.secrets.set(fields[key] ?? "", { byGet: form.method === "GET" });
+        for (const key of secrets) relay.secrets.add(fields[key] ?? "", form.method === "GET");
         login.typed(form.url, fields, keys);
         const { calls } = relay;
         await fill(filling, fields);

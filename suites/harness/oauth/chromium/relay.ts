@@ -1,10 +1,10 @@
 import type { CDPSession } from "playwright-core";
 import type { Context } from "../../context.ts";
-import { type HttpRequest, isPublicHeader, isRefusal } from "../../http/client.ts";
+import { type HttpRequest, isPublicHeader } from "../../http/client.ts";
 import type { Reply } from "../../http/reply.ts";
-import { isEveryday } from "../../secrets/secret-spellings.ts";
 import { withoutQuery } from "../login.ts";
 import { reach } from "../user-agent.ts";
+import { TypedSecrets } from "./typed-secrets.ts";
 
 interface Paused {
   requestId: string;
@@ -63,8 +63,7 @@ export class Relay {
   fatal: unknown;
   unanswered: unknown;
   denied: string | undefined;
-  /** The secrets that were typed, and whether their form says `method=get`. */
-  readonly secrets = new Map<string, { byGet: boolean }>();
+  readonly secrets = new TypedSecrets();
   keptOutOfUrl = false;
   readonly #context: Context;
   readonly #session: CDPSession;
@@ -99,17 +98,6 @@ export class Relay {
     this.busyAt = performance.now();
   }
 
-  #isInUrl(url: string, isTrusted: boolean): boolean {
-    const { searchParams, href } = new URL(url);
-    return [...this.secrets].some(([secret, { byGet }]) => {
-      if (byGet && isTrusted) return false;
-      if (isEveryday(secret))
-        return [...searchParams].some(([name, value]) => value === secret && /pass|pw/i.test(name));
-      const isAnywhere = secret.length >= 8 && [secret, encodeURIComponent(secret)].some((one) => href.includes(one));
-      return isAnywhere || [...searchParams.values()].includes(secret);
-    });
-  }
-
   async #answer({ requestId, frameId, resourceType, request }: Paused): Promise<void> {
     const { url, method, urlFragment = "", postDataEntries } = request;
     const fulfil = async (responseCode: number, reply?: Reply): Promise<void> => {
@@ -137,7 +125,7 @@ export class Relay {
       () => true,
       () => false,
     );
-    if (this.#isInUrl(url, isTrusted)) {
+    if (this.secrets.isMisplacedIn(url, isTrusted)) {
       this.keptOutOfUrl = true;
       return fulfil(204);
     }
@@ -154,11 +142,7 @@ export class Relay {
     if (isShown) this.calls++;
     const reply = await reach({ ...this.#context, http: isShown ? http : http.aside() }, outgoing).catch(
       (error: unknown) => {
-        const sent = body?.toString() ?? "";
-        const holdsSecret =
-          [...this.secrets.keys()].some((secret) => sent.includes(secret)) || http.secrets.strip(sent) !== sent;
-        if (isDocument || (holdsSecret && isRefusal(error) && this.secrets.size > 0 && /pass|pw|code/i.test(sent)))
-          this.fatal ??= error;
+        if (isDocument || (!isTrusted && this.secrets.isIn(body?.toString() ?? ""))) this.fatal ??= error;
         else if (isTrusted) this.unanswered = error;
         else this.denied ??= withoutQuery(url);
         throw error;

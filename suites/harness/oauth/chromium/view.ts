@@ -1,13 +1,18 @@
-import type { ElementHandle, Frame, Page as Tab } from "playwright-core";
+import type { Frame, JSHandle, Page as Tab } from "playwright-core";
 import type { Button, Control, HtmlForm } from "../html-form.ts";
 
-const INTERACTIVE = "input, textarea, select, button, a, [role=button], [role=checkbox]";
+/** What can be done with an element. */
+export interface Element {
+  press(): Promise<void>;
+  enter(value: string): Promise<void>;
+  pressEnter(): Promise<void>;
+}
 
 /** What a user sees of one form. Those that stand in no form count as one more. */
 export interface LiveForm extends HtmlForm {
   url: string;
-  controls: (Control & { element: ElementHandle; oneCharacter: boolean })[];
-  buttons: (Button & { element: ElementHandle; isLink: boolean; isSubmit: boolean })[];
+  controls: (Control & { element: Element; oneCharacter: boolean })[];
+  buttons: (Button & { element: Element; isLink: boolean; isSubmit: boolean })[];
 }
 
 interface Described extends Control {
@@ -18,9 +23,19 @@ interface Described extends Control {
   oneCharacter: boolean;
 }
 
-/** Runs in the page, so it can use nothing from this file. */
-function describe(elements: Node[]): Described[] {
-  return (elements as HTMLInputElement[]).flatMap((element, at) => {
+/** This and `describe` run in the page. Playwright's own selectors would first load a large script into each page. */
+function collect(): HTMLInputElement[] {
+  const interactive = "input:not([type=hidden]), textarea, select, button, a, [role=button], [role=checkbox]";
+  const within = (root: ParentNode): HTMLInputElement[] =>
+    [...root.querySelectorAll<HTMLInputElement>("*")].flatMap((element) => [
+      ...(element.matches(interactive) ? [element] : []),
+      ...(element.shadowRoot ? within(element.shadowRoot) : []),
+    ]);
+  return within(document);
+}
+
+function describe(elements: HTMLInputElement[]): Described[] {
+  return elements.flatMap((element, at) => {
     const { localName: tag, role, id, name = "", value = "", form } = element;
     const type = role === "checkbox" ? role : (element.type ?? "");
     const isBox = type === "checkbox" || type === "radio";
@@ -61,15 +76,45 @@ function describe(elements: Node[]): Described[] {
   });
 }
 
+function elementAt(frame: Frame, elements: JSHandle<HTMLInputElement[]>, at: number): Element {
+  const { keyboard } = frame.page();
+  return {
+    // Not with the mouse, which a banner over the page would catch.
+    press: () => elements.evaluate((all, place) => all[place]?.click(), at),
+    async enter(value) {
+      const takesKeys = await elements.evaluate(
+        (all, [place, given]) => {
+          const element = all[place] as HTMLInputElement;
+          element.focus();
+          if (element.localName !== "select") element.select();
+          else Object.assign(element, { value: given }).dispatchEvent(new Event("change", { bubbles: true }));
+          // Keys go wherever the focus is, and a password must not land in another box.
+          return element.localName !== "select" && (element.getRootNode() as Document).activeElement === element;
+        },
+        [at, value] as const,
+      );
+      if (takesKeys) await keyboard.insertText(value);
+      // A form may look at a value only when it is left, or at a key.
+      await elements.evaluate((all, place) => {
+        all[place]?.dispatchEvent(new KeyboardEvent("keyup", { bubbles: true }));
+        all[place]?.blur();
+      }, at);
+    },
+    async pressEnter() {
+      await elements.evaluate((all, place) => all[place]?.focus(), at);
+      await keyboard.press("Enter");
+    },
+  };
+}
+
 async function formsOf(frame: Frame): Promise<LiveForm[]> {
-  // Playwright's selectors also look into open shadow roots.
-  const elements = await frame.locator(`:is(${INTERACTIVE}):not(a[href^=mailto], [type=hidden])`).elementHandles();
+  const elements = await frame.evaluateHandle(collect);
   const forms = new Map<number, LiveForm>();
-  for (const { at, form: number, method, kind, ...control } of await frame.evaluate(describe, elements)) {
+  for (const { at, form: number, method, kind, ...control } of await elements.evaluate(describe)) {
     const stated = method?.toLowerCase() === "get" ? "GET" : undefined;
     const form = forms.get(number) ?? { url: frame.url(), action: "", method: stated, controls: [], buttons: [] };
     forms.set(number, form);
-    const element = elements[at] as ElementHandle;
+    const element = elementAt(frame, elements, at);
     const { name, value, label = "", type } = control;
     if (kind === "control") form.controls.push({ ...control, element });
     else form.buttons.push({ name, value, label, element, isLink: kind === "link", isSubmit: type === "submit" });

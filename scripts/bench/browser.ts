@@ -1,0 +1,58 @@
+import { json, redirect } from "../../mocks/net/handler.ts";
+import { listen } from "../../mocks/net/listen.ts";
+import { findChromium } from "../../suites/harness/oauth/chromium/find.ts";
+import { signIn } from "../../suites/harness/oauth/sign-in.ts";
+import { perform } from "../../suites/harness/run/check-context.ts";
+import { onStage } from "../../suites/harness/run/stage.ts";
+import { Secrets } from "../../suites/harness/secrets/secrets.ts";
+import { loadTarget } from "../../suites/jobs/load-target.ts";
+import { type Figure, median } from "./figure.ts";
+
+const SIGN_INS = 11;
+const REDIRECT_URI = "http://127.0.0.1/cb";
+
+function scripted(html: string, to: string): Response {
+  const send = `event.preventDefault(); fetch('${to}', { method: 'POST' }).then((answer) => answer.json()).then((next) => location.href = next)`;
+  return new Response(`<!doctype html><form onsubmit="${send}">${html}</form>`, {
+    headers: { "content-type": "text/html" },
+  });
+}
+
+/** A login page and a consent page, each sent by script. */
+const PAGES: Record<string, () => Response> = {
+  "/authorize": () => redirect("/login"),
+  "/login": () =>
+    scripted("<input name=email><input name=password type=password><button>Sign in</button>", "/api/login"),
+  "/api/login": () => json("/consent"),
+  "/consent": () => scripted("<button>Allow</button>", "/api/consent"),
+  "/api/consent": () => json(`${REDIRECT_URI}?code=a-code`),
+  "/token": () => json({ access_token: "a-token" }),
+};
+
+export async function browserFigures(): Promise<Figure[]> {
+  const figure = { what: "a browser sign-in after the first", goal: "under 1 s" };
+  if (!findChromium()) return [{ ...figure, measured: "not measured", met: false, detail: "no browser was found" }];
+  const { origin, close } = await listen(({ url }) => PAGES[new URL(url).pathname]?.() ?? json({}, 404));
+  const config = {
+    endpoints: { authorization: `${origin}/authorize`, token: `${origin}/token` },
+    client: { id: "app", redirectUri: REDIRECT_URI },
+    users: [{ form: { email: "one@example.test", password: "a-password" } }],
+  };
+  const options = {
+    catalogue: [],
+    secrets: new Secrets(),
+    signal: new AbortController().signal,
+    generation: { seed: 1, scale: 1 },
+  };
+  const seconds: number[] = [];
+  await onStage(await loadTarget({ config }), options, async (stage) => {
+    while (seconds.length < SIGN_INS) {
+      const ending = await perform(stage, "sign-in", async (context) => signIn(context, await context.user()));
+      if ("error" in ending) throw ending.error;
+      seconds.push(ending.busyMs / 1000);
+    }
+  }).finally(close);
+  const [first = 0, ...later] = seconds;
+  const detail = `median of ${later.length}, login and consent by script; the first, which starts the browser, ${first.toFixed(2)} s`;
+  return [{ ...figure, measured: `${median(later).toFixed(2)} s`, met: median(later) < 1, detail }];
+}

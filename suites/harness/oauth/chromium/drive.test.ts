@@ -1,0 +1,209 @@
+import { execFileSync } from "node:child_process";
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { TOTP } from "otpauth";
+import { describe, expect, test, vi } from "vitest";
+import { loopbackIdentity, mockCa } from "../../../../mocks/net/mock-ca.ts";
+import { temporaryFolder } from "../../../../reports/testing/folder.ts";
+import { isRefusal } from "../../http/client.ts";
+import { DONE, LOGIN, loginSite, PASSWORD, signingIn } from "../../testing/login-site.ts";
+import { rawServer, sendHtml, sendJson } from "../../testing/servers.ts";
+import { reportOf, resultOfProbe } from "../../testing/stage.ts";
+import { authorize } from "../code-flow.ts";
+import { signIn } from "../sign-in.ts";
+import { findChromium } from "./find.ts";
+
+const SECRET = "JBSWY3DPEHPK3PXP";
+/** Sends every input on the page as JSON, and does what the answer says. */
+const SEND = `async function send(event, to = "/api") {
+  event?.preventDefault();
+  const values = [...(window.root ?? document).querySelectorAll("input")].map((input) => input.type === "checkbox" ? input.checked : input.value);
+  const { next, html } = await (await fetch(to, { method: "POST", body: JSON.stringify(values) })).json();
+  if (next) location.href = next;
+  if (html) document.body.innerHTML = html;
+}`;
+const page = (html, script = "") =>
+  `<!doctype html><meta charset=utf-8><title>Log in</title><script>${SEND}</script><body>${html}<script>${script}</script>`;
+const SCRIPTED = page(`<form onsubmit="send(event)">${LOGIN}<button>Sign in</button></form>`);
+const expecting =
+  (values, answer = { next: DONE }) =>
+  ({ body }, response) =>
+    body === JSON.stringify(values)
+      ? sendJson(response, answer)
+      : sendJson(response, { html: `${SCRIPTED}Not ${body}` }, 401);
+const API = { "/api": expecting(["one", PASSWORD]) };
+const callsTo = (site, path) => site.seen.filter(({ url }) => url.startsWith(path)).length;
+
+describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
+  test("a user is signed in through each kind of page, and no password goes into a URL", async () => {
+    const kinds = {
+      "a form with no method": SCRIPTED,
+      "labels alone, in no form": page(
+        "",
+        `document.body.innerHTML = '<label>Email address <input></label><label>Your password <input type=password></label><a href=/x>Forgot it?</a><div role=button onclick="send()">Log in</div>'`,
+      ),
+      "ids, beside another way in": page(
+        '<input id=username><input id=password type=password><button>Sign in with Example</button><button onclick="send()">Continue</button>',
+      ),
+      "autocomplete, in a shadow root": page(
+        "<div></div>",
+        `root = document.querySelector("div").attachShadow({ mode: "open" }); root.innerHTML = '<form onsubmit="send(event)"><input autocomplete=username><input type=password autocomplete=current-password><button>Go</button></form>'`,
+      ),
+      "scripts that come late": page(
+        `<form>${LOGIN}<button>Sign in</button></form>`,
+        "setTimeout(() => document.forms[0].onsubmit = send, 400)",
+      ),
+      "two pages, a code and consent": page(
+        `<form onsubmit="send(event, '/name')"><input id=a1 placeholder="User name"><button>Next</button></form>`,
+      ),
+      "a form that says post and means a script": page(
+        `<form method=post action=/nowhere onsubmit="send(event)">${LOGIN}<button>Sign in</button></form>`,
+      ),
+    };
+    const boxes = `<form onsubmit="send(event, '/code')"><input maxlength=1 autocomplete=one-time-code>${"<input maxlength=1>".repeat(5)}<button>Verify</button></form>`;
+    const consent = `<label><input type=checkbox>read</label><button>Deny</button><button onclick="send(event, '/consent')">Allow</button>`;
+    const site = await loginSite({
+      ...API,
+      "/auth": ({ fields }) => kinds[fields.scope],
+      "/name": expecting(["one"], {
+        html: `<form onsubmit="send(event, '/password')"><input type=password id=a2><button>Next</button></form>`,
+      }),
+      "/password": expecting([PASSWORD], { html: boxes }),
+      "/code": ({ body }, response) =>
+        sendJson(
+          response,
+          new TOTP({ secret: SECRET }).validate({ token: JSON.parse(body).join("") }) === null ? {} : { html: consent },
+        ),
+      "/consent": expecting([true], { next: "/onward" }),
+      "/onward": () => DONE,
+    });
+    site.config.users[0].totp = SECRET;
+    const probes = Object.keys(kinds).map((scope) => async (context) => {
+      await signIn(context, await context.user(), { scope });
+      return scope;
+    });
+    const report = await reportOf(site.config, probes);
+    expect(report.results.map(({ message }) => message)).toEqual(Object.keys(kinds));
+    expect(site.seen.filter(({ url }) => url.includes("word-1"))).toEqual([]);
+    expect(JSON.stringify(report)).not.toContain("word-1");
+  });
+
+  test("over a private CA, cookies go both ways, and each sign-in starts with none", async () => {
+    const sessions = new Set();
+    const site = await loginSite(
+      {
+        "/auth": ({ headers }, response) => {
+          if ([...sessions].some((id) => headers.cookie?.includes(id)))
+            return page("<button onclick=\"location.href = '/done'\">Allow</button>");
+          response.setHeader("set-cookie", "__Host-csrf=the-csrf-cookie; Secure; Path=/");
+          return "/login";
+        },
+        "/login": () => SCRIPTED,
+        "/done": () => DONE,
+        "/api": ({ headers }, response) => {
+          sessions.add(`session-${sessions.size}-id`);
+          response.setHeader("set-cookie", `sid=${[...sessions].at(-1)}; HttpOnly; Secure; Max-Age=600`);
+          sendJson(response, { next: headers.cookie === "__Host-csrf=the-csrf-cookie" && DONE });
+        },
+      },
+      await loopbackIdentity(),
+    );
+    const report = await reportOf({ ...site.config, http: { ca: (await mockCa()).cert } }, [
+      async (context) => {
+        const user = await context.user();
+        const [{ browser }] = [await signIn(context, user), await signIn(context, user)];
+        const alive = await authorize(context, undefined, { browser });
+        sessions.delete("session-0-id");
+        return `${sessions.size} ${alive.arrival.at} ${(await authorize(context, undefined, { browser })).arrival.at}`;
+      },
+    ]);
+    expect(report.results[0].message).toBe("1 end login");
+    expect(JSON.stringify(report)).not.toMatch(/session-0-id|the-csrf-cookie/);
+  });
+
+  test("a wrong password is sent once, and leaves a screenshot", async () => {
+    const site = await loginSite({ "/auth": () => SCRIPTED, "/api": expecting([]) });
+    const out = temporaryFolder();
+    const { results } = await reportOf(site.config, [signingIn, signingIn], { out });
+    const picture = join(out, "sign-in-failure.png");
+    expect(results[1].message).toMatch(/at the login page\. .*did not accept.* answered 401\. .*"form"/);
+    expect(results[1].message).toContain(picture);
+    expect(readFileSync(picture).toString("latin1", 1, 4)).toBe("PNG");
+    expect(callsTo(site, "/api")).toBe(1);
+  });
+
+  test("another origin gets no password, and a URL none unless the form says so", async () => {
+    const stranger = await rawServer((response) => {
+      response.setHeader("access-control-allow-origin", "*");
+      sendHtml(response, SCRIPTED);
+    });
+    const kinds = {
+      call: page(`<form onsubmit="send(event, '${stranger.origin}/api')">${LOGIN}<button>Sign in</button></form>`),
+      page: page("", `location.href = "${stranger.origin}/login"`),
+      bare: page(`<form>${LOGIN}<button>Sign in</button></form>`),
+      get: page(
+        "",
+        `document.body.innerHTML = '<form method=get action=/login>${LOGIN}<button>Sign in</button></form>'`,
+      ),
+    };
+    const site = await loginSite({ "/auth": ({ fields }) => kinds[fields.scope], "/login": () => DONE });
+    const probes = Object.keys(kinds).map(
+      (scope) => async (context) => (await signIn(context, await context.user(), { scope })).accessToken && "in",
+    );
+    const { results } = await reportOf(site.config, probes);
+    expect(results.map(({ message }) => message)).toEqual([
+      expect.stringContaining("Credentials were not sent"),
+      expect.stringContaining("Credentials were not sent"),
+      expect.stringContaining("would have put the password in a URL"),
+      "in",
+    ]);
+    expect(JSON.stringify(stranger.seen)).not.toContain("word-1");
+    expect(site.seen.filter(({ url }) => url.includes("word-1")).map(({ url }) => url.split("?")[0])).toEqual([
+      "/login",
+    ]);
+  });
+
+  test("one browser serves a run; where it dies, that is no refusal, and no process is left", async () => {
+    const folder = temporaryFolder();
+    const [path, pids] = [join(folder, "browser"), join(folder, "pids")];
+    writeFileSync(path, `#!/bin/sh\necho $$ >> ${pids}\nexec ${findChromium()} "$@"\n`);
+    chmodSync(path, 0o755);
+    const started = () => readFileSync(pids, "utf8").trim().split("\n").map(Number);
+    const site = await loginSite({
+      "/auth": () => SCRIPTED,
+      "/api": (visit, response) =>
+        callsTo(site, "/api") === 3 ? void process.kill(started()[0], "SIGKILL") : API["/api"](visit, response),
+    });
+    const probe = (context) =>
+      signingIn(context).catch((error) => (isRefusal(error) ? "refused" : Promise.reject(error)));
+    const { results } = await reportOf({ ...site.config, browser: { path } }, Array(4).fill(probe));
+    expect(results.map(({ status }) => status)).toEqual(["pass", "pass", "blocked", "pass"]);
+    expect(results[2].message).toContain("at the browser. It died");
+    expect(started()).toHaveLength(2);
+    const running = () => execFileSync("ps", ["-eo", "pgid=,stat="], { encoding: "utf8" }).split("\n");
+    await vi.waitFor(
+      () =>
+        expect(
+          running().filter((line) => started().includes(Number.parseInt(line, 10)) && !line.includes("Z")),
+        ).toEqual([]),
+      10_000,
+    );
+  });
+});
+
+test.each([
+  [{ path: "absent" }, /at the browser\..*none at .*absent.*browser\.path/],
+  [{ path: process.execPath }, /at the browser\..*did not start/],
+])("a browser that cannot be used, %j, is named, and the password stays here", async (browser, message) => {
+  const site = await loginSite({ "/auth": () => SCRIPTED });
+  expect((await resultOfProbe({ ...site.config, browser }, signingIn)).message).toMatch(message);
+  expect(site.passwordsSent()).toBe(0);
+});
+
+test.runIf(process.platform === "linux")("with no browser, the message gives the command", async () => {
+  vi.stubEnv("PATH", "");
+  vi.stubEnv("CHROMIUM_PATH", "");
+  const site = await loginSite({ "/auth": () => SCRIPTED });
+  const { message } = await resultOfProbe(site.config, signingIn).finally(vi.unstubAllEnvs);
+  expect(message).toContain("run `sudo apt-get install chromium`");
+});
