@@ -82,7 +82,9 @@ export function flag(description: string): Field<boolean> {
     schema: { description, type: "boolean" },
     tidy(value, place) {
       const written = trimmed(value, place);
-      return /^(true|false)$/i.test(String(written)) ? String(written).toLowerCase() === "true" : written;
+      return typeof written === "string" && /^(true|false)$/i.test(written)
+        ? written.toLowerCase() === "true"
+        : written;
     },
     read: (value: boolean) => value,
   };
