@@ -3,6 +3,7 @@ import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import type { Context } from "../context.ts";
 import { DEFAULT_TIMEOUT_SECONDS, ENDPOINT_FAILURES } from "../http/limits.ts";
 import { blocked, Outcome } from "../outcome.ts";
+import { foundIn } from "../proof.ts";
 import type { Hook, HookFunction } from "../target/hook-field.ts";
 import { runCommand, TimedOut } from "./command.ts";
 
@@ -45,7 +46,7 @@ async function callUrl({ http }: Context, url: string, name: string, input: Json
   if (!reply.ok) blocked(`${name} answered ${reply.summary}. It must answer 200, with a JSON object.`);
   return reply.body.length === 0
     ? {}
-    : (reply.json ?? blocked(`The answer of ${name} is ${reply.whyNotJson}. It must be a JSON object.`));
+    : foundIn(reply, reply.json ?? blocked(`The answer of ${name} is ${reply.whyNotJson}. It must be a JSON object.`));
 }
 
 function call(context: Context, hook: Hook, name: string, input: JsonObject): Promise<JsonObject> {

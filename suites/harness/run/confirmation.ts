@@ -21,7 +21,9 @@ export function recordConfirmation(results: Map<Check, Result>, checks: Check[],
   if (alone.status === first.status || alone.status === "fail") return;
 
   const concurrent = checks.filter((one) => one.concurrent && results.get(one)?.requirements[0]);
-  const collector = concurrent.find((one) => roleOf(one) === roleOf(check)) ?? concurrent[0] ?? check;
+  const ofRole = concurrent.filter((one) => roleOf(one) === roleOf(check));
+  // One that has failed by itself has most likely found the same defect.
+  const collector = ofRole.find((one) => results.get(one)?.status === "fail") ?? ofRole[0] ?? concurrent[0] ?? check;
   const own = results.get(collector) as Result;
   if (own.status === "fail" || (own.status === "warn" && first.status === "warn")) return;
   const { id, role, title, level, requirements } = own;

@@ -29,7 +29,10 @@ export const formatsCheck: Check = {
         differing = differing.filter((idx) => jwt.statuses.get(idx) !== cwt.statuses.get(idx));
         return differing.length === 0;
       };
-      if (differing.length === 0 || (await poll(context, patienceFor(context, first), haveAgreed))) {
+      if (
+        differing.length === 0 ||
+        (await poll(context, patienceFor(context, first), haveAgreed, "the JWT and the CWT to agree"))
+      ) {
         const sizes = [jwt.statuses.size, cwt.statuses.size];
         if (sizes[0] !== sizes[1])
           context.warn(`The JWT has ${sizes[0]} entries, and the CWT ${sizes[1]}.`, {

@@ -149,10 +149,11 @@ export async function acceptedAfterChange(
     reply = await server.present(token);
     return isRefused(reply);
   };
+  const what = "the resource server to refuse a revoked token";
   // A server that refreshes in the background may have asked for the list only just now.
   if (
-    (await poll(context, seconds, refuses)) ||
-    (list.fetches > fetches && (await poll(context, settleOf(context), refuses)))
+    (await poll(context, seconds, refuses, what)) ||
+    (list.fetches > fetches && (await poll(context, settleOf(context), refuses, what)))
   ) {
     await server.control(list, LIST_SIZE - 1);
     return undefined;

@@ -68,7 +68,8 @@ export async function watch(
     last = await snapshot(context, uri, first.format);
     return isWanted(last.statuses);
   };
-  const reached = isWanted(first.statuses) || (await poll(context, patienceFor(context, first), again));
+  const reached =
+    isWanted(first.statuses) || (await poll(context, patienceFor(context, first), again, "the status list to change"));
   return { first, last, since, reached };
 }
 
