@@ -3,10 +3,22 @@ import { INVALID, type StatusList } from "../../../protocol/status-list/list.ts"
 import { validityOf } from "../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../harness/http/limits.ts";
 import { revokeToken } from "../../harness/oauth/token-requests.ts";
-import { broken, type Check, type Context, given, listed, mapAll, orNothing, proves, skip } from "../../kit/index.ts";
+import {
+  broken,
+  type Check,
+  type Context,
+  given,
+  listed,
+  mapAll,
+  orNothing,
+  proves,
+  restsOn,
+  skip,
+} from "../../kit/index.ts";
 import {
   BY_RFC_7009,
   firstRevocation,
+  parallelFinding,
   type Revoked,
   reportingOnce,
   revocableAccessTokens,
@@ -95,7 +107,10 @@ export const finalityChecks: Check[] = [
     title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
     requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal, referenced.distinctEntries],
     last: true,
+    judgesRun: true,
     run: reportingOnce(async (context) => {
+      const { message } = parallelFinding(context);
+      if (message) restsOn(message);
       await given(() => firstRevocation(context));
       await given(() => distinctEntries(context));
       // RFC 7009 allows the same request again.

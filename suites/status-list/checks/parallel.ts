@@ -24,6 +24,7 @@ import {
   canRevokeAccessTokens,
   firstRevocation,
   isActive,
+  parallelFinding,
   revocableAccessTokens,
   revoke,
   revokeAccessToken,
@@ -179,7 +180,11 @@ async function withAccessTokens(
   second?: () => Promise<string>,
 ): Promise<string> {
   const [own = "", other] = await mapAll(context, second ? [main, second] : [main], attempt);
-  if (isOutcome(other, "broken") && !isOutcome(own, "broken")) throw other;
+  const finding = [own, other].find((result) => isOutcome(result, "broken"));
+  if (finding) {
+    parallelFinding(context).message = finding.message;
+    throw finding;
+  }
   return [orEnd(own), ...successes([other ?? ""])].join(" ").trim();
 }
 
@@ -212,7 +217,8 @@ export const parallelChecks: Check[] = [
       const { referencedToken, setStatus } = context.target.settings.hooks ?? {};
       const byOAuth = async (source: TokenSource): Promise<string> =>
         revokeTogether(context, source, revokeAccessToken);
-      if (referencedToken && !setStatus) return byOAuth(await revocableAccessTokens(context));
+      if (referencedToken && !setStatus)
+        return withAccessTokens(context, async () => byOAuth(await revocableAccessTokens(context)));
       // A first revocation that is missing may have been lost beside another suite's, so the control decides.
       const first = await attempt(() => firstRevocation(context));
       if (!isOutcome(first, "broken")) orEnd(first);

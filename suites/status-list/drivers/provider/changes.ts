@@ -107,6 +107,9 @@ export const revokedSoFar = sharedState((): Revoked[] => []);
 
 const firstFinding = sharedState((): { message?: string } => ({}));
 
+/** Set by a check that saw parallel requests disturb each other, which spoils what the run has issued and revoked. */
+export const parallelFinding = sharedState((): { message?: string } => ({}));
+
 /** A write that spoils other entries shows in several checks. The first reports it, and those after it are blocked. */
 export function reportingOnce(run: Fixture<string>): Fixture<string> {
   return async (context) => {
