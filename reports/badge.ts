@@ -2,7 +2,7 @@ import { caveatLabels } from "./caveats.ts";
 import { markup } from "./markup.ts";
 import { plainLine } from "./plain-text.ts";
 import type { Report, SuiteResult, Verdict } from "./report.ts";
-import { notExercisedText, suiteName, verdictText } from "./wording.ts";
+import { exercisedText, suiteName, verdictText } from "./wording.ts";
 
 /** Tells our badges from other files in the output folder. */
 export const BADGE_MARK = 'class="oauth-conformance-badge"';
@@ -24,8 +24,12 @@ function widthOf(text: string): number {
 
 function renderBadge(report: Report, suite: SuiteResult): string {
   const caveats = caveatLabels(report);
-  const label = plainLine([suiteName(suite), report.selection.role].filter(Boolean).join(" "));
-  const message = [verdictText(report, suite), notExercisedText(suite), ...caveats.filter((word) => word !== "partial")]
+  const label = plainLine([suiteName(suite), suite.roles.join(", ")].filter(Boolean).join(" "));
+  const message = [
+    verdictText(report, suite),
+    exercisedText(report, suite),
+    ...caveats.filter((word) => word !== "partial"),
+  ]
     .filter(Boolean)
     .join(" · ");
   // Green is read at a glance, so it is kept for a run that has no caveat.

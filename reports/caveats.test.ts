@@ -70,7 +70,7 @@ test("a MUST that was not exercised stands beside the verdict, and its setting i
   const matrix = buildMatrix([report]);
   const reports = [renderHtml(report).split('id="checks"')[0], renderMarkdown(report), renderJunit(report)];
   for (const text of [...reports, badge(report), matrixHtml(matrix), matrixMarkdown(matrix)]) {
-    expect(text).toContain("1 MUST not exercised");
+    expect(text).toContain("1 of 2 MUSTs exercised");
   }
   for (const text of reports) expect(text).toContain("idp.other");
 });

@@ -27,5 +27,7 @@ test.each([
 });
 
 test("a failure carries its diagnosis and its section", () => {
-  expect(named("failure")[0].text).toMatch(/Expected: 401.*\nActual: 204.*\nLikely cause: .*\n.*#section-3\.2/);
+  expect(named("failure")[0].text).toMatch(
+    /Expected: 401.*\nActual: 204.*\nLikely cause: .*\nProof: POST .* -> 204\n.*#section-3\.2/,
+  );
 });

@@ -3,7 +3,7 @@ import { type Content, type Markup, markup } from "./markup.ts";
 import { plainLine, plainText } from "./plain-text.ts";
 import type { Report, Result, SuiteResult } from "./report.ts";
 import { resultsOf } from "./suite.ts";
-import { diagnosisOf, provenanceOf, qualifiedVerdict, STALE_ADVICE, suiteName } from "./wording.ts";
+import { findingOf, provenanceOf, qualifiedVerdict, STALE_ADVICE, suiteName } from "./wording.ts";
 
 /** The element that JUnit viewers know. They have none for a warning, so it goes to the test's output. */
 type Outcome = "failure" | "error" | "skipped" | "system-out" | undefined;
@@ -32,7 +32,7 @@ function caseOf(result: Result): Case {
   const details = [
     result.title,
     message,
-    ...diagnosisOf(result).map(([label, text]) => `${label}: ${text}`),
+    ...findingOf(result).map(([label, text]) => `${label}: ${text}`),
     ...result.requirements.map(({ id, url }) => `Requirement: ${id} ${url}`),
   ].join("\n");
   return { name: result.id, outcome: outcomeOf(result), message, details, durationMs: result.durationMs };

@@ -4,7 +4,7 @@ import { mixedReport, reportOf, result } from "./testing/sample.ts";
 
 test("verdicts come first, then what needs attention, then what is needed to repeat the run", () => {
   const text = renderMarkdown(mixedReport({ notes: ["The clock is 5 minutes ahead."] }));
-  expect(text.split("##")[0]).toContain("| revocation 06 | **nonconformant**, 1 MUST not exercised | 1 failed,");
+  expect(text.split("##")[0]).toContain("| revocation 06 | **nonconformant**, 2 of 3 MUSTs exercised | 1 failed,");
   expect(text.match(/(?<=^## ).*/gm)).toEqual([
     "Notes (1)",
     "Failed (1)",

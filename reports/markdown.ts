@@ -1,3 +1,4 @@
+import { ADVICE_HEADING, adviceOf } from "./advice.ts";
 import { caveatsOf, isPartial } from "./caveats.ts";
 import { markdownLink, markdownTable, markdownText } from "./markdown-text.ts";
 import type { Report, Result, Status } from "./report.ts";
@@ -5,8 +6,8 @@ import { keyOf, resultsOf, settingsWanted } from "./suite.ts";
 import {
   counted,
   countsText,
-  diagnosisOf,
-  notExercisedText,
+  exercisedText,
+  findingOf,
   provenanceOf,
   STALE_ADVICE,
   sectionName,
@@ -37,7 +38,7 @@ function verdicts(report: Report): string {
     ["Suite", "Verdict", "Checks", "Roles judged", "Text"],
     report.suites.map((suite) => [
       markdownText(suiteName(suite)),
-      [`**${verdictText(report, suite)}**`, notExercisedText(suite)].filter(Boolean).join(", "),
+      [`**${verdictText(report, suite)}**`, exercisedText(report, suite)].filter(Boolean).join(", "),
       countsText(suite.summary),
       markdownText(suite.roles.join(", ")),
       markdownLink(suite.text.name, suite.text.url),
@@ -51,7 +52,9 @@ function finding(result: Result): string {
   return [
     `- **${markdownText(result.title)}** (${facts.join(", ")})`,
     `  - ${markdownText(result.message)}`,
-    ...diagnosisOf(result).map(([label, text]) => `  - ${label}: ${markdownText(text)}`),
+    ...findingOf(result).map(
+      ([label, text]) => `  - ${label}: ${markdownText(label === "Repeat" ? `\`${text}\`` : text)}`,
+    ),
   ].join("\n");
 }
 
@@ -98,6 +101,10 @@ export function renderMarkdown(report: Report): string {
     ...section("Blocked", findings(report, "blocked")),
     ...section("Warned", findings(report, "warn")),
     ...section("MUST requirements not exercised", notExercised(report)),
+    ...section(
+      ADVICE_HEADING,
+      adviceOf(report).map((line) => `- ${markdownText(line)}`),
+    ),
     "## About this run",
     provenanceOf(report)
       .map(([label, text]) => `- ${label}: ${markdownText(text)}`)

@@ -4,7 +4,7 @@ import type { Coverage, CoverageStatus, Report, SuiteResult } from "./report.ts"
 import { keyOf } from "./suite.ts";
 import {
   COVERAGE_WORDS,
-  notExercisedText,
+  exercisedText,
   sectionName,
   startedText,
   suiteName,
@@ -22,7 +22,7 @@ interface Column {
 export interface MatrixSuite {
   suite: SuiteResult;
   /** Here and in `cells`, one for each column, and `undefined` where that report does not hold it. */
-  verdicts: ({ tone: string; text: string; gap?: string; roles: string } | undefined)[];
+  verdicts: ({ tone: string; text: string; exercised?: string; roles: string } | undefined)[];
   rows: { requirement: Coverage; cells: (CoverageStatus | undefined)[] }[];
 }
 
@@ -62,7 +62,7 @@ export function buildMatrix(reports: Report[]): Matrix {
         const own = report.suites.find((candidate) => keyOf(candidate) === keyOf(suite));
         if (!own) return undefined;
         const [tone, text] = [verdictTone(report, own), verdictText(report, own)];
-        return { tone, text, gap: notExercisedText(own), roles: own.roles.join(", ") };
+        return { tone, text, exercised: exercisedText(report, own), roles: own.roles.join(", ") };
       }),
       rows: requirements
         .filter((requirement) => requirement.suite === suite.id && requirement.draft === suite.draft)
@@ -92,7 +92,7 @@ export function matrixMarkdown({ columns, suites, notes }: Matrix): string {
         [
           "**Verdict**",
           "",
-          ...verdicts.map((own) => (own ? [`**${own.text}**`, own.gap].filter(Boolean).join(", ") : NOT_RUN)),
+          ...verdicts.map((own) => (own ? [`**${own.text}**`, own.exercised].filter(Boolean).join(", ") : NOT_RUN)),
         ],
         ["Roles judged", "", ...verdicts.map((own) => markdownText(own?.roles ?? ""))],
         ...rows.map(({ requirement: { id, section, url, text, level }, cells }) => [

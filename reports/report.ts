@@ -28,6 +28,10 @@ export interface Exchange {
   error?: string;
   durationMs: number;
   tokens?: DecodedToken[];
+  /** Of one that proves its result: what it is, and what came of it. */
+  caption?: string;
+  /** The headers, claims or members in it that are wrong. */
+  marks?: string[];
 }
 
 export interface Result {
@@ -48,7 +52,11 @@ export interface Result {
   missing?: string;
   requirements: { id: string; section: string; url: string }[];
   exchanges: Exchange[];
-  /** How many earlier exchanges were left out to keep the report small. */
+  /** Of a failure or a warning: the positions in `exchanges` of the one to five that prove it. */
+  decisive?: number[];
+  /** Of a failure or a warning: the command that runs its check again. */
+  rerun?: string;
+  /** How many other exchanges were left out to keep the report small. */
   omittedExchanges?: number;
   durationMs: number;
   /** Set where the baseline knows this result. */

@@ -42,6 +42,8 @@ const definitions = {
     {
       response: object({ status: count, headers }, { body: text }),
       error: described("Why no response came.", text),
+      caption: described("Of one that proves its result: what it is, and what came of it.", text),
+      marks: described("The headers, claims or members in it that are wrong.", texts),
       tokens: described(
         "The JWTs of the exchange, each replaced there by its label. No signature is kept.",
         listOf(object({ label: text, header: anyObject, claims: anyObject })),
@@ -67,7 +69,9 @@ const definitions = {
       actual: text,
       cause: described("The likely cause, where the wire shows it.", text),
       missing: described("For a skip: the extra setting that would let the check run.", text),
-      omittedExchanges: described("How many earlier exchanges were left out.", count),
+      decisive: described("Of a failure or a warning: the positions of the exchanges that prove it.", listOf(count)),
+      rerun: described("Of a failure or a warning: the command that runs its check again.", text),
+      omittedExchanges: described("How many other exchanges were left out.", count),
       baseline: described("Set where the baseline knows this result.", object({ reason: text })),
     },
   ),

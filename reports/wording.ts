@@ -1,4 +1,5 @@
 import { isPartial } from "./caveats.ts";
+import { proofOf } from "./proof.ts";
 import type { CoverageStatus, Report, Result, Status, SuiteResult, Summary, Verdict } from "./report.ts";
 
 /** In the order in which a reader needs them. */
@@ -46,14 +47,34 @@ export function verdictTone(report: Report, { verdict }: SuiteResult): Verdict |
   return verdict === "conformant" && isPartial(report) ? "partial" : verdict;
 }
 
-export function notExercisedText({ notExercised }: SuiteResult): string | undefined {
-  return notExercised.length > 0 ? `${counted(notExercised.length, "MUST")} not exercised` : undefined;
+/** "41 of 51 MUSTs exercised", out of those that apply to the roles that were tested and that can be seen from outside. */
+export function exercisedText({ coverage }: Report, { id, draft }: SuiteResult): string | undefined {
+  const musts = coverage.filter((entry) => entry.suite === id && entry.draft === draft && entry.level === "MUST");
+  const count = (...statuses: CoverageStatus[]): number =>
+    musts.filter(({ status }) => statuses.includes(status)).length;
+  const exercised = count("met", "broken", "warned");
+  const all = exercised + count("not-exercised", "not-selected");
+  return all > 0 ? `${exercised} of ${counted(all, "MUST")} exercised` : undefined;
 }
 
-/** The verdict with what must stand beside it. */
+/** What must stand beside a verdict: the roles that were tested, and how much of them. */
+export function scopeOf(report: Report, suite: SuiteResult): string[] {
+  return [suite.roles.join(", "), exercisedText(report, suite) ?? ""].filter(Boolean);
+}
+
 export function qualifiedVerdict(report: Report, suite: SuiteResult): string {
-  const gap = notExercisedText(suite);
-  return gap ? `${verdictText(report, suite)} (${gap})` : verdictText(report, suite);
+  const scope = scopeOf(report, suite);
+  return scope[0] ? `${verdictText(report, suite)} (${scope.join("; ")})` : verdictText(report, suite);
+}
+
+export function trafficText({ traffic }: Report): string | undefined {
+  if (!traffic) return undefined;
+  const { requests, signIns, resent, restarted } = traffic;
+  const again =
+    resent + restarted > 0
+      ? `; ${counted(resent, "request")} sent again, ${counted(restarted, "step")} started again`
+      : "";
+  return `${counted(requests, "request")}, ${counted(signIns, "sign-in")}${again}`;
 }
 
 export function sectionName(section: string): string {
@@ -79,6 +100,11 @@ export function diagnosisOf(result: Result): [string, string][] {
   ]);
 }
 
+/** The diagnosis, the proof in short and the command, for a format that has only text. */
+export function findingOf(result: Result): [string, string][] {
+  return [...diagnosisOf(result), ...proofOf(result), ...labelled([["Repeat", result.rerun]])];
+}
+
 /** What a reader needs to repeat the run, as pairs of label and text. */
 export function provenanceOf(report: Report): [string, string][] {
   const { suites, drafts, only, role } = report.selection;
@@ -93,6 +119,7 @@ export function provenanceOf(report: Report): [string, string][] {
     ["Issuer", report.target.issuer],
     ["Started", startedText(report)],
     ["Duration", `${(report.durationMs / 1000).toFixed(1)} s`],
+    ["Traffic", trafficText(report)],
     ["Tool", `${report.tool.name} ${report.tool.version}`],
     ["Selection", options.join(" ") || "no restriction"],
     ["Seed", String(report.seed)],

@@ -30,7 +30,9 @@ test("a badge of an earlier run is removed, and the user's own is not", async ()
   await writeReports(mixedReport(), folder);
   await writeReports(reportOf([result("revocation/a", "pass")]), folder);
   expect(readdirSync(folder).sort()).toEqual(["badge-mine.svg", "badge-revocation-06.svg", ...FORMATS]);
-  expect(readFileSync(join(folder, "badge-revocation-06.svg"), "utf8")).toContain(">conformant<");
+  expect(readFileSync(join(folder, "badge-revocation-06.svg"), "utf8")).toContain(
+    ">conformant · 1 of 1 MUST exercised<",
+  );
 });
 
 test("a file is replaced whole, never written in place", async () => {

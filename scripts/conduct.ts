@@ -9,12 +9,13 @@ import { SCREENSHOT } from "../reports/sign-in-failure.ts";
 import { signReport } from "../reports/signature.ts";
 import { prepareFolder, writeAtomically, writeReports } from "../reports/write.ts";
 import { CATALOGUE } from "../suites/catalogue.ts";
+import type { Invocation } from "../suites/harness/run/rerun.ts";
 import { readUserFile } from "../suites/harness/target/user-file.ts";
 import { type Job, runJob } from "../suites/jobs/run.ts";
 import { interruption } from "./interruption.ts";
 import type { ReportFlags, SelectionFlags } from "./options.ts";
 import { showProgress } from "./terminal/progress.ts";
-import { type Invocation, summaryText } from "./terminal/summary.ts";
+import { summaryText } from "./terminal/summary.ts";
 
 /** What `run` and `client` share: runs the job, writes the reports, tells the user, and gives the exit code. */
 export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, invocation: Invocation): Promise<number> {
@@ -39,6 +40,8 @@ export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, inv
     seed,
     cases,
     progress,
+    invocation,
+    allExchanges: flags.allExchanges,
     ...job,
     signal: job.signal ?? interruption(),
   };
@@ -50,7 +53,7 @@ export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, inv
   if (baseline) report = applyBaseline(report, baseline, ids);
   if (key) report = await signReport(report, key);
   await writeReports(report, out);
-  console.log(summaryText(report, { ...invocation, out, cases }, process.stdout));
+  console.log(summaryText(report, { program: invocation.program, out }, process.stdout));
   if (writeBaseline !== undefined && written !== undefined) {
     await writeAtomically(writeBaseline, written);
     console.log(`Wrote the baseline ${writeBaseline}. Give each new entry its reason.`);

@@ -13,6 +13,7 @@ export interface ReportFlags {
   writeBaseline?: string;
   sign?: string;
   strict?: boolean;
+  allExchanges?: boolean;
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -38,6 +39,7 @@ export function withSelectionOptions(command: Command): Command {
 export function withReportOptions(command: Command): Command {
   return command
     .option("--out <DIR>", "where to write the reports", "conformance-out")
+    .option("--all-exchanges", "keep the exchanges of every check, and not only those that prove its result")
     .option("--baseline <FILE>", "known failures, which then do not fail the run")
     .option("--write-baseline <FILE>", "write a baseline that excuses this run")
     .option("--sign <KEY>", "sign the report with this private JWK or PEM")

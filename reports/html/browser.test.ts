@@ -3,10 +3,10 @@ import { afterAll, beforeEach, describe, expect, onTestFinished, test } from "vi
 import { renderBadges } from "../badge.ts";
 import { renderJunit } from "../junit.ts";
 import { buildMatrix } from "../matrix.ts";
-import { chromiumPath, launchChromium } from "../testing/chromium.ts";
+import { chromiumPath, launchChromium, violationsOn } from "../testing/chromium.ts";
 import { temporaryFolder } from "../testing/folder.ts";
 import { hostileReport } from "../testing/hostile.ts";
-import { FULL_RUN, mixedReport } from "../testing/sample.ts";
+import { EXCHANGE, FULL_RUN, mixedReport, reportOf, result } from "../testing/sample.ts";
 import { writeAtomically } from "../write.ts";
 import { matrixHtml } from "./matrix-page.ts";
 import { renderHtml } from "./report-page.ts";
@@ -50,6 +50,44 @@ test("a failure lies open: expected against actual, the section, and the exchang
     /Expected\s+401.*Actual\s+204.*§3\.2.*Bearer \[JWT 1\].*HTTP 204.*"jti": "a1"/s,
   );
   expect(await failure.getByRole("link", { name: "§3.2" }).getAttribute("href")).toMatch(/^https:.*#section-3\.2$/);
+});
+
+const proven = reportOf([
+  result("revocation/jwt/replayed-jti", "fail", {
+    exchanges: [EXCHANGE, { ...EXCHANGE, caption: "the JWT, accepted again", marks: ["jti"] }, EXCHANGE],
+    decisive: [1],
+    rerun: "oauth-conformance run --only revocation/jwt/replayed-jti --seed 1",
+  }),
+  ...mixedReport().results.filter(({ status }) => status !== "fail"),
+]);
+
+test("the proof comes first and is marked, the rest is folded, and its commands are copied by keyboard", async () => {
+  const page = await open(renderHtml(proven), { permissions: ["clipboard-read", "clipboard-write"] });
+  const failure = byId(page, FAILURE);
+  expect(await failure.locator(".proof").innerText()).toMatch(
+    /the JWT, accepted again.*POST \/global-token-revocation\s+204/s,
+  );
+  expect(await failure.locator(".exchange:visible").count()).toBe(1);
+  expect(await failure.locator("pre mark").allInnerTexts()).toEqual(['"jti": "a1"']);
+  const copied = async (name) => {
+    await failure.getByRole("button", { name }).press("Enter");
+    return page.evaluate("getSelection().toString()");
+  };
+  expect(await copied("Copy the command")).toContain("--only revocation/jwt/replayed-jti --seed 1");
+  await failure.getByText("As curl").press("Enter");
+  expect(await copied("Copy the curl command")).toContain(`'authorization: Bearer '"$OAUTH_JWT_1"`);
+});
+
+test.each([
+  ["light", {}],
+  ["dark", PHONE],
+])("axe-core finds nothing in the report or the matrix, in %s", async (colorScheme, options) => {
+  for (const html of [renderHtml(proven), matrixHtml(buildMatrix([proven, report]))]) {
+    const page = await open(html, { colorScheme, ...options });
+    await page.locator("details").evaluateAll((all) => all.map((details) => details.setAttribute("open", "")));
+    expect(await violationsOn(page)).toEqual([]);
+    expect(await page.evaluate("document.documentElement.scrollWidth <= innerWidth")).toBe(true);
+  }
 });
 
 test("status, suite and search narrow the list together", async () => {

@@ -1,9 +1,11 @@
 import { type Content, type Markup, markup } from "../markup.ts";
+import { decisiveOf } from "../proof.ts";
 import type { Coverage, Report, Result, Status } from "../report.ts";
 import { keyOf } from "../suite.ts";
 import { counted, diagnosisOf, STATUS_WORDS, STATUSES, sectionName, suiteName } from "../wording.ts";
-import { exchangesInBrief, exchangesInFull } from "./exchange.ts";
-import { checkAnchor, facts, link, mark, prose, requirementAnchor } from "./page.ts";
+import { otherExchanges } from "./exchange.ts";
+import { checkAnchor, command, facts, link, mark, prose, requirementAnchor } from "./page.ts";
+import { proofDiagram, proofExchanges } from "./proof.ts";
 
 const MEANINGS: Record<Status, string> = {
   fail: "A MUST was seen to be broken.",
@@ -16,7 +18,7 @@ const MEANINGS: Record<Status, string> = {
 /** With more failures than this, the list of their titles is the better first view. */
 const MOST_LAID_OPEN = 3;
 
-/** Beyond this, whole exchanges for checks that found nothing would make the page megabytes, and slow to write and open. */
+/** Beyond this, whole exchanges beside those that prove a finding would make the page megabytes, and slow to write and open. */
 const MOST_EXCHANGES = 500;
 
 interface Layout {
@@ -42,18 +44,21 @@ function check(result: Result, { coverage, open, brief }: Layout): Markup {
     .filter(isContrast)
     .map(([label, text]) => markup`<div class="${label.toLowerCase()}"><h4>${label}</h4><pre>${text}</pre></div>`);
   const gist = status !== "pass" && markup` <span class="gist">${prose(result.message)}</span>`;
-  const exchanges = result.exchanges.length > 0 && (brief ? exchangesInBrief(result) : exchangesInFull(result));
+  const decisive = decisiveOf(result);
+  const others = result.exchanges.filter((exchange) => !decisive.includes(exchange));
   return markup`<details class="check" id="${anchor}" data-status="${status}" data-suite="${keyOf({ id: suite, draft })}"${open && markup` open`}>
 <summary>${mark(status, status)}<span class="what"><span class="title">${prose(result.title)}</span> <span class="id">${id}</span>${gist}</span>
 <span class="tags">${result.baseline && markup`<span class="tag known">known</span> `}<span class="tag">${level}</span> <span class="tag">${draft}</span></span></summary>
 <div class="body"><div class="finding">${result.message !== "" && markup`<p class="message">${prose(result.message)}</p>`}
 ${contrast.length > 0 && markup`<div class="pair">${contrast}</div>`}
+${proofDiagram(decisive, result.role)}
 ${facts([
   ...diagnosis.filter((pair) => !isContrast(pair)).map(([label, text]): [string, Content] => [label, prose(text)]),
+  ...(result.rerun ? [["Repeat", command(result.rerun, "the command")] as [string, Content]] : []),
   ...requirements(result, coverage),
   ["Role judged", result.role],
 ])}</div>
-${exchanges}<a class="permalink" href="#${anchor}">Link to this check</a></div></details>\n`;
+${proofExchanges(decisive)}${otherExchanges(result, others, { brief, besideProof: decisive.length > 0 })}<a class="permalink" href="#${anchor}">Link to this check</a></div></details>\n`;
 }
 
 function filters(report: Report): Markup {
@@ -74,7 +79,7 @@ export function checksSection(report: Report): Markup {
   const group = (status: Status): Content => {
     const results = report.results.filter((result) => result.status === status);
     const open = status === "fail" && results.length <= MOST_LAID_OPEN;
-    const brief = crowded && (status === "pass" || status === "skip");
+    const brief = crowded && (status !== "blocked" || results.length > MOST_LAID_OPEN);
     return (
       results.length > 0 &&
       markup`<div class="group"><h3>${STATUS_WORDS[status]} <small>${MEANINGS[status]}</small></h3>

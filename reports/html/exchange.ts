@@ -1,9 +1,24 @@
+import { type Curl, curlOf } from "../curl.ts";
 import { type Content, type Markup, markup, pre } from "../markup.ts";
+import { answerText, isProgramRun } from "../proof.ts";
 import type { DecodedToken, Exchange, Message, Result } from "../report.ts";
 import { counted } from "../wording.ts";
+import { command } from "./page.ts";
 
-function block(heading: string, text: string): Markup {
-  return markup`<div><h5>${heading}</h5>${pre(text)}</div>`;
+/** A name with its value: as a header, in JSON, or in a form or query. */
+function patternOf(marks: string[]): RegExp {
+  const names = marks
+    .slice(0, 20)
+    .map((name) => name.replace(/[^\w ]/g, "\\$&"))
+    .join("|");
+  const json = String.raw`"(?:[^"\\\n]|\\.)*"|\[[^\]]{0,2000}\]|\{[^}]{0,2000}\}|[^,}\n]*`;
+  return new RegExp(String.raw`(^(?:${names}): .*|"(?:${names})": ?(?:${json})|(?<![\w-])(?:${names})=[^&\s]*)`, "im");
+}
+
+function block(heading: string, text: string, marks: string[] = []): Markup {
+  const parts = marks[0] ? text.split(patternOf(marks)) : [text];
+  const marked = parts.map((part, at) => (at % 2 === 1 ? markup`<mark>${part}</mark>` : part));
+  return markup`<div><h4>${heading}</h4>${parts[1] ? markup`<pre>${marked}</pre>` : pre(text)}</div>`;
 }
 
 function wire(firstLine: string, { headers, body }: Message): string {
@@ -12,38 +27,58 @@ function wire(firstLine: string, { headers, body }: Message): string {
   return body ? `${text}\n\n${body}` : text;
 }
 
-function token({ label, header, claims }: DecodedToken): Content {
+function token({ label, header, claims }: DecodedToken, marks?: string[]): Content {
   return [
-    block(`Header of ${label}`, JSON.stringify(header, null, 2)),
-    block(`Claims of ${label}`, JSON.stringify(claims, null, 2)),
+    block(`Header of ${label}`, JSON.stringify(header, null, 2), marks),
+    block(`Claims of ${label}`, JSON.stringify(claims, null, 2), marks),
   ];
 }
 
-function exchange({ direction, request, response, error, durationMs, tokens }: Exchange, open: boolean): Markup {
-  const line = `${request.method} ${request.url}`;
+function messages(exchange: Exchange): Content {
+  const { direction, request, response, error = "", marks } = exchange;
+  if (isProgramRun(exchange)) {
+    return [
+      block("Input of the program", request.body ?? "", marks),
+      block("Its output", response?.body ?? error, marks),
+    ];
+  }
   const [asker, answerer] = direction === "sent" ? ["harness", "target"] : ["target", "harness"];
-  const question = block(`Request from the ${asker}`, wire(line, request));
-  const answer = response
-    ? block(`Response from the ${answerer}`, wire(`HTTP ${response.status}`, response))
-    : block("No response", error ?? "");
-  return markup`<details class="exchange"${open && " open"}><summary><code>${line}</code><b>${response?.status ?? "no response"}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${question}${answer}${tokens?.map(token)}</div></details>\n`;
+  return [
+    block(`Request from the ${asker}`, wire(`${request.method} ${request.url}`, request), marks),
+    response
+      ? block(`Response from the ${answerer}`, wire(`HTTP ${response.status}`, response), marks)
+      : block("No response", error),
+  ];
 }
 
-function heading({ exchanges: all, omittedExchanges }: Result): string {
-  const omitted = omittedExchanges ? ` (after ${omittedExchanges} that were left out)` : "";
-  return counted(all.length, "exchange") + omitted;
+function curlBlock({ command: text, variables, isCut }: Curl): Markup {
+  const set =
+    variables[0] && markup`<p><small>Secrets are not in the report. First set ${variables.join(", ")}.</small></p>`;
+  const cut = isCut && markup`<p><small>The report holds only the start of this request.</small></p>`;
+  return markup`<details class="curl"><summary>As curl</summary>${set}${cut}${command(text, "the curl command")}</details>`;
 }
 
-/** A check stops at the first thing that is wrong, so of a failure the last exchange is laid open. */
-export function exchangesInFull(result: Result): Markup {
-  const { exchanges: all, status } = result;
-  const open = status === "fail" || status === "warn" ? all.length - 1 : -1;
-  return markup`<h4>${heading(result)}</h4><div class="exchanges">${all.map((item, at) => exchange(item, at === open))}</div>`;
+/** With a `number`, it is a step of the proof: laid open, and with its curl command. */
+export function exchangeDetails(exchange: Exchange, number?: number): Markup {
+  const { request, durationMs, tokens, marks } = exchange;
+  const curl = number === undefined ? undefined : curlOf(exchange);
+  return markup`<details class="exchange"${number !== undefined && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange)}${tokens?.map((one) => token(one, marks))}</div>${curl && curlBlock(curl)}</details>\n`;
 }
 
-export function exchangesInBrief(result: Result): Markup {
-  const lines = result.exchanges.map(({ request, response }) =>
-    `${response?.status ?? "---"} ${request.method} ${request.url}`.replaceAll("\n", " "),
-  );
-  return markup`<h4>${heading(result)}, in full in report.json</h4>${pre(lines.join("\n"))}`;
+/** What is not in the proof, folded away: signing in, polling and controls. `brief` gives a line for each. */
+export function otherExchanges(
+  { omittedExchanges }: Result,
+  others: Exchange[],
+  { brief = false, besideProof = false },
+): Content {
+  if (!others[0]) return false;
+  const omitted = omittedExchanges ? `, and ${omittedExchanges} left out` : "";
+  const heading = `${counted(others.length, besideProof ? "other exchange" : "exchange")}${omitted}`;
+  if (brief) {
+    const lines = others.map(({ request, response }) =>
+      `${response?.status ?? "---"} ${request.method} ${request.url}`.replaceAll("\n", " "),
+    );
+    return markup`<details class="others"><summary>${heading}; see report.json</summary>${pre(lines.join("\n"))}</details>`;
+  }
+  return markup`<details class="others"${!besideProof && " open"}><summary>${heading}</summary><div class="exchanges">${others.map((item) => exchangeDetails(item))}</div></details>`;
 }

@@ -8,7 +8,7 @@ function table({ suite, verdicts, rows }: MatrixSuite, columns: Matrix["columns"
   const absent = mark("skip", NOT_RUN);
   const verdictCells = verdicts.map((own) =>
     own
-      ? markup`<td>${mark(own.tone, own.text)}${own.gap && markup`<span class="gap">${own.gap}</span>`}<span class="id">${own.roles}</span></td>`
+      ? markup`<td>${mark(own.tone, own.text)}${own.exercised && markup`<span class="exercised">${own.exercised}</span>`}<span class="id">${own.roles}</span></td>`
       : markup`<td>${absent}</td>`,
   );
   const body = rows.map(

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { linkTarget } from "../links.ts";
-import { type Content, Markup, markup } from "../markup.ts";
+import { type Content, Markup, markup, pre } from "../markup.ts";
 import { STYLE } from "./style.ts";
 
 function allowed(source: string): string {
@@ -43,6 +43,11 @@ export function prose(text: string): Content {
 /** A word with a sign and a colour, chosen by `tone`. The word alone carries the meaning. */
 export function mark(tone: string, word: string): Markup {
   return markup`<span class="mark ${tone}">${word}</span>`;
+}
+
+/** A command to paste into a shell. The button is hidden until a script gives it its work. */
+export function command(text: string, name: string): Markup {
+  return markup`<div class="command">${pre(text)}<button type="button" class="copy" aria-label="Copy ${name}" hidden>Copy</button></div>`;
 }
 
 export function facts(pairs: [string, Content][]): Content {

@@ -1,5 +1,19 @@
+/** Gives each button that `command` makes its work. */
+export const COPY_SCRIPT = `
+const showCopyButtons = () => { for (const button of document.querySelectorAll(".copy")) button.hidden = false; };
+showCopyButtons();
+addEventListener("click", async ({ target }) => {
+  if (!target.matches(".copy")) return;
+  const text = target.previousElementSibling;
+  getSelection().selectAllChildren(text);
+  const copied = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false);
+  target.textContent = copied ? "Copied" : "Selected";
+  setTimeout(() => { target.textContent = "Copy"; }, 2000);
+});
+`;
+
 /** Filtering, search and deep links. The page is complete without it, and it never turns a report's text into markup. */
-export const SCRIPT = String.raw`
+export const SCRIPT = String.raw`${COPY_SCRIPT}
 const form = document.getElementById("filters");
 const { words, suite, status } = form.elements;
 const checks = [...document.querySelectorAll(".check")].map((element) => ({

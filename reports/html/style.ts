@@ -25,12 +25,12 @@ body {
   max-width: 72rem; margin: 0 auto; padding: 2.5rem 1.5rem 4rem; background: var(--page); color: var(--ink);
   font: 15px/1.5 system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif; overflow-wrap: anywhere;
 }
-h1, h2, h3, h4, h5, p, ul, dl, dd, pre { margin: 0; }
+h1, h2, h3, h4, p, ul, dl, dd, pre { margin: 0; }
 ul { padding: 0; list-style: none; }
 h1 { font-size: 2rem; line-height: 1.2; letter-spacing: -.02em; margin: .25rem 0 .35rem; }
 h2 { font-size: 1.2rem; margin: 2.25rem 0 .75rem; }
 h3 { font-size: 1rem; }
-h4, h5 { font-size: .8rem; font-weight: 600; color: var(--soft); margin-bottom: .3rem; }
+h4 { font-size: .8rem; font-weight: 600; color: var(--soft); margin-bottom: .3rem; }
 small, .about { color: var(--soft); }
 small { font-size: .85rem; font-weight: 400; }
 :is(h2, h3) > small { margin-left: .4rem; }
@@ -67,8 +67,10 @@ a:hover { text-decoration: underline; }
 
 .verdict { display: grid; grid-template-columns: minmax(0, 9fr) minmax(0, 5fr) minmax(0, 6fr); gap: .5rem 1.5rem; padding: .85rem 1.1rem; }
 .verdict .mark { font-size: 1rem; }
-.gap, .gaps { color: var(--blocked); font-size: .85rem; font-weight: 600; }
-.gap { display: block; }
+.exercised, .gaps { display: block; font-size: .85rem; font-weight: 600; }
+.gaps { color: var(--blocked); }
+.advice { margin-top: .9rem; font-size: .9rem; }
+.advice h3 { font-size: inherit; }
 .gaps li { margin-top: .35rem; }
 .bar { display: block; width: 100%; height: 8px; margin: .55rem 0 .45rem; border-radius: 4px; background: var(--empty); fill: var(--tone); }
 .bar rect { fill: var(--tone); }
@@ -124,7 +126,29 @@ summary { cursor: pointer; }
 .exchange > summary code { flex: 1; min-width: 0; }
 .exchange > summary small { min-width: 3.2rem; text-align: right; }
 .exchange > .pair { padding: .25rem .75rem .75rem; }
-.permalink { font-size: .85rem; }
+.permalink, .others > summary, .curl > summary { font-size: .85rem; }
+.others { margin-bottom: .5rem; }
+.others > summary, .curl > summary { width: fit-content; padding: .2rem 0; color: var(--soft); }
+.curl { padding: 0 .75rem .6rem; }
+mark { padding: 0 .15em; border-radius: 3px; background: color-mix(in srgb, var(--fail) 22%, var(--panel)); color: var(--ink); font-weight: 700; }
+.command { display: flex; gap: .5rem; align-items: start; }
+.command pre { flex: 1; min-width: 0; }
+button { padding: .35rem .7rem; border: 1px solid var(--line); border-radius: 6px; background: var(--panel); color: inherit; font: inherit; font-size: .85rem; cursor: pointer; overflow-wrap: normal; }
+
+.proof { padding: .6rem .8rem; border: 1px solid var(--line); border-radius: 8px; }
+.proof ol { margin: 0; padding: 0; list-style: none; }
+.proof li, .parties { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1fr); gap: 0 1rem; align-items: center; }
+.parties p { display: flex; justify-content: space-between; }
+.parties span { padding: .05rem .5rem; border: 1px solid var(--soft); border-radius: 5px; font-size: .78rem; font-weight: 600; }
+.caption { display: flex; gap: .5rem; align-items: baseline; padding: .25rem 0; }
+.caption small { display: block; }
+.step { flex: none; width: 1.5em; border-radius: 50%; background: var(--ink); color: var(--panel); font-size: .78rem; font-weight: 700; text-align: center; }
+.arrows { align-self: stretch; margin: 0 1.4rem; padding: .3rem 0 .55rem; border: solid var(--soft); border-width: 0 1px; }
+.arrows code { position: relative; display: block; padding: .1rem .8rem 0; border-bottom: 1.5px solid; font-size: .78rem; text-align: center; }
+.arrows .answer { border-bottom-style: dashed; font-weight: 700; }
+.arrows code::after { content: ""; position: absolute; bottom: -5.5px; border: 5px solid transparent; }
+.to-target::after { right: -5px; border-left: 8px solid !important; }
+.to-harness::after { left: -5px; border-right: 8px solid !important; }
 
 .ledger > summary b { flex: 0 0 11rem; }
 .ledger > summary small { flex: 1; }
@@ -147,7 +171,7 @@ thead th { color: var(--soft); font-size: .8rem; }
   body { padding: 1.5rem .75rem 3rem; }
   h1 { font-size: 1.5rem; }
   :is(h2, h3) > small { display: block; margin: 0; }
-  .verdict, .pair, .facts { grid-template-columns: minmax(0, 1fr); }
+  .verdict, .pair, .facts, .proof li, .parties { grid-template-columns: minmax(0, 1fr); }
   .facts { gap: 0; }
   .facts dd + dt { margin-top: .5rem; }
   #filters { position: static; }
@@ -167,8 +191,8 @@ thead th { color: var(--soft); font-size: .8rem; }
 @media print {
   :root { --page: #fff; font-size: 12px; }
   body { max-width: none; padding: 0; font-size: 1rem; print-color-adjust: exact; }
-  nav, #filters, .permalink, summary::after { display: none !important; }
-  h2, h3, h4, h5, [open] > summary { break-after: avoid; }
+  nav, #filters, .permalink, .copy, summary::after { display: none !important; }
+  h2, h3, h4, [open] > summary { break-after: avoid; }
   .verdict, summary, tr, .finding { break-inside: avoid; }
   .gist { white-space: normal; }
   .check > summary { padding-block: .25rem; }

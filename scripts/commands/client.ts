@@ -76,7 +76,7 @@ export async function client(command: string[], flags: ClientFlags): Promise<num
       ...readTarget(TARGET_FILE, { value, name: "the options", folder: process.cwd() }),
       programs: { [role]: program },
     };
-    return await conduct({ target, role }, flags, { before: ["client", "--role", role], after: ["--", ...command] });
+    return await conduct({ target, role }, flags, { words: ["client", "--role", role], program: command });
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { InputError } from "../../protocol/errors.ts";
 import { plainText } from "../../reports/plain-text.ts";
+import { quoted } from "../../reports/shell.ts";
 import { serveIdp } from "../../suites/harness/oauth/served-idp.ts";
 import { Secrets } from "../../suites/harness/secrets/secrets.ts";
 import { loadIdp } from "../../suites/jobs/load-target.ts";
 import { interruption } from "../interruption.ts";
-import { quoted } from "../terminal/quoted.ts";
 
 export async function idp({ config }: { config: string }): Promise<number> {
   const target = await loadIdp(config);

@@ -48,9 +48,9 @@ export async function run(written: string | undefined, flags: Flags): Promise<nu
     : await (await import("../../suites/jobs/load-target.ts")).loadTarget({ config, url, ca, register, signal });
   const target = loaded && { ...loaded, out, askPerson: interactive ? askPerson : undefined };
   const faults = fault[0] === undefined ? [] : (await import("../../mocks/faults/catalogue.ts")).faultsNamed(fault);
-  const before = [
+  const words = [
     ...["run", url ?? [], config === undefined ? [] : ["--config", config], forTarget],
     ...fault.map((id) => ["--fault", id]),
   ].flat();
-  return conduct({ target, faults, suites, signal }, flags, { before });
+  return conduct({ target, faults, suites, signal }, flags, { words });
 }

@@ -1,4 +1,4 @@
-import { quoted } from "../terminal/quoted.ts";
+import { quoted } from "../../reports/shell.ts";
 import { FILES, IDP, leavesClientToRun, needsSignIn, type Plan, REDIRECT_URI } from "./plan.ts";
 
 const REVOCATION: Record<Plan["revocation"], string> = {

@@ -1,41 +1,29 @@
 import { join } from "node:path";
+import { ADVICE_HEADING, adviceOf } from "../../reports/advice.ts";
 import { caveatsOf } from "../../reports/caveats.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { Report, Result } from "../../reports/report.ts";
+import { quoted } from "../../reports/shell.ts";
 import { withOneDiagnosis } from "../../reports/sign-in-failure.ts";
 import { resultsOf } from "../../reports/suite.ts";
 import {
   counted,
   countsText,
-  diagnosisOf,
+  findingOf,
   qualifiedVerdict,
   STALE_ADVICE,
   sectionName,
   suiteName,
+  trafficText,
   verdictTone,
 } from "../../reports/wording.ts";
+import { PROGRAM_VARIABLE } from "../../suites/harness/run/rerun.ts";
 import { type Paint, painter } from "./colour.ts";
-import { quoted } from "./quoted.ts";
 
-/** The words of the command that say what was tested: before the selection, and after it. */
-export interface Invocation {
-  before: string[];
-  after?: string[];
-}
-
-type Setting = Invocation & { out: string; cases?: number };
-
-function repeatCommand({ seed }: Report, { id, suite, draft }: Result, { before, after = [], cases }: Setting): string {
-  const selection = [
-    "--draft",
-    `${suite}=${draft}`,
-    "--only",
-    id,
-    "--seed",
-    String(seed),
-    ...(cases ? ["--cases", String(cases)] : []),
-  ];
-  return ["oauth-conformance", ...before, ...selection, ...after].map(quoted).join(" ");
+interface Setting {
+  out: string;
+  /** The command of a client program, which the report does not hold. */
+  program?: string[];
 }
 
 function grouped(results: Result[]): [string, Result[]][] {
@@ -54,12 +42,13 @@ function byMessage(heading: string, results: Result[]): string[] {
   return lines[0] ? ["", heading, ...lines] : [];
 }
 
-function detail(report: Report, result: Result, setting: Setting, paint: Paint): string[] {
+function detail(result: Result, { program = [] }: Setting, paint: Paint): string[] {
   const sections = result.requirements.map(({ section, url }): [string, string] => [
     "Section",
     `${sectionName(section)} ${url}`,
   ]);
-  const facts = [...diagnosisOf(result), ...sections.slice(0, 1), ["Repeat", repeatCommand(report, result, setting)]];
+  const rerun = result.rerun?.replace(PROGRAM_VARIABLE, () => program.map(quoted).join(" "));
+  const facts = [...sections.slice(0, 1), ...findingOf({ ...result, rerun })];
   return [
     "",
     `${paint(result.status, result.status.toUpperCase())} ${result.id} (${result.draft}, ${result.level}): ${result.title}`,
@@ -83,14 +72,15 @@ function verdicts(report: Report, paint: Paint): string[] {
 export function summaryText(report: Report, setting: Setting, stream: NodeJS.WriteStream): string {
   const paint = painter(stream);
   const having = (status: Result["status"]): Result[] => report.results.filter((result) => result.status === status);
+  const advice = adviceOf(report);
   const stale = report.baseline?.stale ?? [];
   return [
     ...byMessage(
-      "Not exercised, for want of an extra setting:",
+      "Not exercised, because an extra setting is missing:",
       having("skip").filter(({ missing }) => missing),
     ),
     ...byMessage(paint("blocked", "Blocked:"), withOneDiagnosis(having("blocked"))),
-    ...[...having("warn"), ...having("fail")].flatMap((result) => detail(report, result, setting, paint)),
+    ...[...having("warn"), ...having("fail")].flatMap((result) => detail(result, setting, paint)),
     ...stale.flatMap(({ id, draft }) => [
       "",
       `${paint("fail", "STALE")} ${plainLine(`${id} (${draft})`)}`,
@@ -101,6 +91,8 @@ export function summaryText(report: Report, setting: Setting, stream: NodeJS.Wri
     "",
     ...[...report.notes, ...caveatsOf(report)].map(plainLine),
     `${counted(report.results.length, "check")} in ${(report.durationMs / 1000).toFixed(1)} s, seed ${report.seed}: ${countsText(report.summary)}.`,
+    ...(report.traffic ? [`Traffic: ${trafficText(report)}.`] : []),
     `Reports: ${join(setting.out, "report.json")}, and report.html, report.md and junit.xml beside it.`,
+    ...(advice[0] ? ["", `${ADVICE_HEADING}:`, ...advice.map((line) => `  ${plainLine(line)}`)] : []),
   ].join("\n");
 }

@@ -13,7 +13,7 @@ import type { SelectionOptions } from "../harness/run/selection.ts";
 import type { Target } from "../harness/target/target.ts";
 import { readUserFile } from "../harness/target/user-file.ts";
 import { loadTarget } from "../jobs/load-target.ts";
-import { runJob } from "../jobs/run.ts";
+import { type Job, runJob } from "../jobs/run.ts";
 import type { TargetConfig } from "./target.ts";
 
 export interface RunOptions {
@@ -37,6 +37,8 @@ export interface RunOptions {
   seed?: number;
   /** A factor on the number of generated cases. */
   cases?: number;
+  /** Keeps the exchanges of every check, and not only those that prove its result. */
+  allExchanges?: boolean;
   /** The path of a baseline. */
   baseline?: string;
   /** The path of a private key that signs the report. */
@@ -56,6 +58,7 @@ export const RUN_OPTIONS: OptionKinds<RunOptions> = {
   only: "a list of text",
   seed: "a whole number",
   cases: "a whole number above 0",
+  allExchanges: "true or false",
   baseline: "text",
   sign: "text",
   signal: "an AbortSignal",
@@ -87,15 +90,30 @@ async function targetOf({ target, embedded, faults, register, out, signal }: Run
   };
 }
 
+function invocationOf({ target, register }: RunOptions): Job["invocation"] {
+  if (!isText(target)) return undefined;
+  const named: string[] = isHttpUrl(target) ? [target] : ["--config", target];
+  return { words: ["run", ...named, ...(register ? ["--register"] : [])] };
+}
+
 /** Rejects with an `InputError` where the run cannot start. Whatever happens after that is in the report. */
 export async function runSuites(options: RunOptions): Promise<Report> {
   checkOptions("runSuites", options, RUN_OPTIONS);
-  const { seed, cases, signal } = options;
+  const { seed, cases, allExchanges, signal } = options;
   const baseline = options.baseline && readUserFile(options.baseline, "the baseline", parseBaseline);
   const key = options.sign && readUserFile(options.sign, "the signing key", parseSigningKey);
   const target = await targetOf(options);
   const faults = faultsNamed(options.faults ?? []);
-  const found = await runJob({ ...selectionOf(options), target, faults, seed, cases, signal });
+  const found = await runJob({
+    ...selectionOf(options),
+    target,
+    faults,
+    seed,
+    cases,
+    allExchanges,
+    invocation: invocationOf(options),
+    signal,
+  });
   const ids = CATALOGUE.flatMap(({ checks }) => checks.map(({ id }) => id));
   const report = baseline ? applyBaseline(found, baseline, ids) : found;
   return key ? signReport(report, key) : report;

@@ -36,7 +36,7 @@ test("a check that left no result fails", () => {
 
 test("a failure carries its diagnosis, and the target's text cannot act on a log", () => {
   const { note } = outcome([result(ID, "fail", { expected: "401", actual: "204\n::error::x\u001b[2J" })]);
-  expect(note).toMatch(/Expected: 401\n {2}Actual: 204 .*\n {2}Section: §3.2 https.*\n {2}Seed: 7/);
+  expect(note).toMatch(/Expected: 401\n {2}Actual: 204 .*\n {2}Proof: .*\n {2}Section: §3.2 https.*\n {2}Seed: 7/);
   expect(note).not.toMatch(ACTS_ON_A_LOG);
 });
 

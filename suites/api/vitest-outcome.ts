@@ -4,7 +4,7 @@ import { plainLine } from "../../reports/plain-text.ts";
 import type { Report, Result } from "../../reports/report.ts";
 import {
   countsText,
-  diagnosisOf,
+  findingOf,
   qualifiedVerdict,
   STALE_ADVICE,
   sectionName,
@@ -30,7 +30,7 @@ function headline({ status, draft, baseline, message }: Result): string {
 
 function diagnosis(result: Result, seed: number): string[] {
   const sections = result.requirements.map(({ section, url }) => ["Section", `${sectionName(section)} ${url}`]);
-  const facts = [...diagnosisOf(result), ...sections.slice(0, 1), ["Seed", seed]];
+  const facts = [...findingOf(result), ...sections.slice(0, 1), ["Seed", seed]];
   return [headline(result), ...facts.map(([label, text]) => `  ${plainLine(`${label}: ${text}`)}`)];
 }
 

@@ -4,6 +4,7 @@ import type { Http } from "./http/client.ts";
 import type { Issuer } from "./oauth/issuer-metadata.ts";
 import type { ServedIdp } from "./oauth/served-idp.ts";
 import type { Detail } from "./outcome.ts";
+import type { Proof } from "./proof.ts";
 import type { Random } from "./run/random.ts";
 import type { Target } from "./target/target.ts";
 import type { User } from "./target/user-field.ts";
@@ -48,6 +49,8 @@ export interface Context {
   use<T>(fixture: Fixture<T>): Promise<T>;
   /** Notes behaviour that is legal but harms interoperability. The check goes on, and ends as `warn` at best. */
   warn(message: string, detail?: Detail): void;
+  /** Names the exchanges that a pass keeps. Without it, a pass keeps its last. */
+  passesBy(proof: Proof[]): void;
   /** Serves a mock until the check ends, and records what it receives. */
   listen(handler: Handler, options?: ListenOptions): Promise<Listener>;
   /** Tells the user what the run is waiting for, until the result is called. */

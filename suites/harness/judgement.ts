@@ -22,6 +22,7 @@ export function judgementOf(
     status: "warn",
     message: [...new Set(ending.warnings.map(({ message }) => message))].slice(0, 5).join(" "),
     ...first.detail,
+    proof: ending.warnings.flatMap(({ detail }) => detail.proof ?? []),
   };
   if ("value" in ending) return warned ?? { status: "pass", message: ending.value };
   const { error } = ending;

@@ -11,10 +11,18 @@ export interface Proof {
 
 /** From what was seen to its exchange, or to something else that was seen. */
 const origins = new WeakMap<object, object>();
+const order = new WeakMap<Exchange, number>();
+let recorded = 0;
 
 /** Lets a reply, a request that a mock received, or a program's answer stand for its exchange. */
 export function linkExchange(seen: object, exchange: Exchange): void {
   origins.set(seen, exchange);
+  if (!order.has(exchange)) order.set(exchange, recorded++);
+}
+
+/** Sorts exchanges, of whichever checks and fixtures, by when they ended. */
+export function byTime(a: Exchange, b: Exchange): number {
+  return (order.get(a) ?? 0) - (order.get(b) ?? 0);
 }
 
 /** Lets a part of something seen, such as a token in a reply, stand for the same exchange. */

@@ -10,6 +10,7 @@ import { requirementsAt, rolesOf } from "../harness/check.ts";
 import type { Stage } from "../harness/run/check-context.ts";
 import type { Progress } from "../harness/run/progress.ts";
 import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
+import type { Invocation } from "../harness/run/rerun.ts";
 import { type Assignment, configuredRevision, runPass, type SuiteRun } from "../harness/run/runner.ts";
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
 import { onStage, type StageOptions } from "../harness/run/stage.ts";
@@ -29,6 +30,10 @@ export interface Job extends SelectionOptions {
   seed?: number;
   /** A factor on the number of generated cases. */
   cases?: number;
+  /** How the command line would name the target. The embedded reference with its faults, or `target.json`, if not given. */
+  invocation?: Invocation;
+  /** Keeps every result's exchanges, and not only those that prove it. */
+  allExchanges?: boolean;
   signal?: AbortSignal;
   progress?: Progress;
 }
@@ -110,13 +115,16 @@ export function rolesTested(embedded: boolean): string[] {
 /** Throws an `InputError` where the run cannot start. Whatever happens after that is in the evidence. */
 export async function gatherEvidence(job: Job): Promise<Evidence> {
   const startedAt = new Date();
-  const { target, role, seed = randomInt(2 ** 31), cases = 1 } = job;
+  const { target, role, seed = randomInt(2 ** 31), cases = 1, allExchanges } = job;
+  const faults = job.faults?.map(({ id }) => id) ?? [];
+  const named = target ? ["--config", "target.json"] : faults.flatMap((id) => ["--fault", id]);
   const roles = role ? [role] : rolesTested(!target);
   const selection = select(CATALOGUE, roles, job);
   // Every waiting check listens to it.
   const signal = AbortSignal.any(job.signal ? [job.signal] : []);
   setMaxListeners(0, signal);
   const options: StageOptions = {
+    allExchanges,
     catalogue: CATALOGUE,
     secrets: new Secrets(),
     signal,
@@ -129,7 +137,7 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
   return {
     ...{ catalogue: CATALOGUE, selection, role, seed, startedAt, secrets: options.secrets },
     target: findings[0].target,
-    faults: job.faults?.map(({ id }) => id) ?? [],
+    ...{ faults, cases, allExchanges, invocation: job.invocation ?? { words: ["run", ...named] } },
     runs: findings.flatMap(({ runs }) => runs).sort(inCatalogueOrder),
     notes: findings.flatMap(({ notes }) => notes),
     traffic: trafficOf(findings.map(({ network }) => network)),

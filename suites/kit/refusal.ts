@@ -13,6 +13,8 @@ export interface BadRequest {
   doubt?: string;
   /** The likely cause of accepting it. */
   cause?: string;
+  /** The headers, claims or members in it that are wrong. */
+  marks?: string[];
 }
 
 /** What the party under test did with one. */
@@ -60,7 +62,7 @@ export async function tryBadRequests<B extends BadRequest, R extends Reaction>(
 }
 
 function proofOf({ request, seen, actual, proof = [] }: Tried<BadRequest>): Proof[] {
-  return [proves(seen, `${request.what}, answered ${actual}`), ...proof];
+  return [proves(seen, `${request.what}, answered ${actual}`, ...(request.marks ?? [])), ...proof];
 }
 
 /** Apart from `tryBadRequests` only for a fixture whose answers several checks judge. */
@@ -84,6 +86,7 @@ export function judgeRefusals(
     if (accepted) context.warn(`${name} accepted ${request.what}. ${request.doubt}`, detail);
     else if (crashed) context.warn(`${name} failed on ${request.what}, where it should refuse it.`, detail);
   }
+  context.passesBy(tried.flatMap(proofOf));
   const all = tried.map(({ request, actual }) => `${request.what} (${actual})`);
   return `${name} did not accept ${listed(all)}. It accepted the control.`;
 }

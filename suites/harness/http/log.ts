@@ -30,13 +30,10 @@ export class ExchangeLog {
   exchanges: Exchange[] = [];
   /** How many there have been. */
   count = 0;
-  /** How many there have been since its first own one. Before that came only work that it shares with other checks. */
-  own = 0;
   readonly #included = new Set<ExchangeLog>();
 
   add(exchange: Exchange): void {
     this.count++;
-    this.own++;
     if (this.exchanges.push(exchange) > KEPT_EXCHANGES) this.exchanges.shift();
   }
 
@@ -44,9 +41,7 @@ export class ExchangeLog {
     if (this.#included.has(other)) return;
     this.#included.add(other);
     this.count += other.count - other.exchanges.length;
-    const own = this.own > 0 ? this.own + other.exchanges.length : 0;
     for (const exchange of other.exchanges) this.add(exchange);
-    this.own = own;
   }
 
   /** Those added since `count` had this value. */
@@ -56,6 +51,5 @@ export class ExchangeLog {
 
   keepOnly(exchanges: Exchange[]): void {
     this.exchanges = exchanges;
-    this.own = exchanges.length;
   }
 }

@@ -8,6 +8,7 @@ import type { Warning } from "../judgement.ts";
 import type { Issuer } from "../oauth/issuer-metadata.ts";
 import type { ServedIdp } from "../oauth/served-idp.ts";
 import { isOutcome, Outcome } from "../outcome.ts";
+import type { Proof } from "../proof.ts";
 import { restsOn } from "../shared-work.ts";
 import type { Target } from "../target/target.ts";
 import type { User } from "../target/user-field.ts";
@@ -20,6 +21,7 @@ import type { UserPool } from "./user-pool.ts";
 export type Ending<T> = ({ value: T } | { error: unknown }) & {
   log: ExchangeLog;
   warnings: Warning[];
+  passProof: Proof[];
   busyMs: number;
 };
 
@@ -37,6 +39,8 @@ export interface Stage {
   slots: Slots;
   generation: Context["generation"];
   progress?: Progress;
+  /** Every result keeps all the exchanges that its log holds. */
+  allExchanges?: boolean;
   fixtures: Map<Fixture<unknown>, Promise<Ending<unknown>>>;
 }
 
@@ -67,6 +71,7 @@ async function performOnce<T>(
   const turn = new Turn(stage.slots);
   const cleanUps: (() => unknown)[] = [];
   const warnings: Warning[] = [];
+  const passProof: Proof[] = [];
   const { target, drafts, network, issuer, idp, configuredSuites, revoker, parallel, generation, fixtures } = stage;
   const random: Random = seededRandom(generation.seed, name);
   let held: Promise<User[]> | undefined;
@@ -110,6 +115,7 @@ async function performOnce<T>(
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),
     waiting: (seconds, what = `an effect, in ${name}`) => stage.progress?.waiting(what, seconds) ?? (() => undefined),
+    passesBy: (proof) => void passProof.push(...proof),
     defer: (cleanUp) => void cleanUps.push(cleanUp),
   };
 
@@ -132,5 +138,5 @@ async function performOnce<T>(
     }
   }
   turn.end();
-  return { ...end, log: http.log, warnings, busyMs: Math.max(0, performance.now() - started - waitedMs) };
+  return { ...end, log: http.log, warnings, passProof, busyMs: Math.max(0, performance.now() - started - waitedMs) };
 }

@@ -1,5 +1,6 @@
 import type { Result } from "../../../reports/report.ts";
 import { type Check, roleOf, type Suite } from "../check.ts";
+import { WHOLE_SUITE } from "./rerun.ts";
 
 function isFinding({ status }: Result): boolean {
   return status === "fail" || status === "warn";
@@ -32,6 +33,7 @@ export function recordConfirmation(results: Map<Check, Result>, checks: Check[],
     ...{ id, role, title, level, requirements },
     status: level === "MUST" ? first.status : "warn",
     message: `Only while other requests were under way: ${first.message} With nothing else under way, ${check.id} did not find this.`,
+    rerun: WHOLE_SUITE,
     cause: "Requests that overlap may disturb each other in the server.",
   });
 }

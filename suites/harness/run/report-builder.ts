@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { isLoopbackHttp } from "../../../protocol/address.ts";
+import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Coverage, Report, Result, SuiteResult, Summary, Traffic, Verdict } from "../../../reports/report.ts";
 import { roleOf, type Suite } from "../check.ts";
 import type { Network } from "../http/client.ts";
@@ -7,6 +8,8 @@ import { Redaction } from "../secrets/redaction.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Target } from "../target/target.ts";
 import { coverageOf } from "./coverage.ts";
+import { inBrief } from "./kept-exchanges.ts";
+import { type Invocation, rerunOf } from "./rerun.ts";
 import type { SuiteRun } from "./runner.ts";
 import type { Selection } from "./selection.ts";
 import { VERSION } from "./version.ts";
@@ -22,6 +25,9 @@ export interface Evidence {
   faults: string[];
   secrets: Secrets;
   seed: number;
+  cases?: number;
+  invocation: Invocation;
+  allExchanges?: boolean;
   startedAt: Date;
   interrupted: boolean;
 }
@@ -90,7 +96,18 @@ export function buildReport(evidence: Evidence): Report {
   const { name, issuer } = target.settings;
   const redaction = new Redaction(evidence.secrets);
   const coverage = runs.map(coverageOf);
-  const results = runs.flatMap((run) => run.results).map((result) => redaction.result(result));
+  const invocation = {
+    ...evidence.invocation,
+    words: evidence.invocation.words.map((word) => (isHttpUrl(word) ? redaction.text(word) : word)),
+  };
+  const published = (found: Result): Result => {
+    const { rerun: _, ...result } = redaction.result(found);
+    if (result.decisive) return { ...result, rerun: rerunOf(found, invocation, evidence.seed, evidence.cases) };
+    return result.status === "pass" && !evidence.allExchanges
+      ? { ...result, exchanges: result.exchanges.map(inBrief) }
+      : result;
+  };
+  const results = runs.flatMap((run) => run.results).map(published);
   const [home] = target.urls.home;
   return {
     schemaVersion: 1,

@@ -1,12 +1,9 @@
 import type { Result } from "../../../reports/report.ts";
 import { type Check, citation, levelOf, requirementsAt, roleOf, type Suite } from "../check.ts";
 import { judgementOf } from "../judgement.ts";
-import type { Ending } from "./check-context.ts";
-
-/** A pass needs less evidence than a failure, and a report has hundreds of them. */
-const EXCHANGES_OF_A_PASS = { least: 4, most: 12 };
-/** Of shared work, a check that made its own requests shows only the end. */
-const SHARED_EXCHANGES = 8;
+import type { Ending, Stage } from "./check-context.ts";
+import { keptExchanges } from "./kept-exchanges.ts";
+import { WHOLE_SUITE } from "./rerun.ts";
 
 type Judgement = Pick<Result, "status" | "message"> & Partial<Result>;
 
@@ -31,20 +28,17 @@ export function resultOfEnding(
   check: Check,
   draft: string,
   ending: Ending<string>,
-  skew?: string,
+  { network, allExchanges }: Stage,
 ): Result {
-  const { proof: _, ...judgement } = judgementOf(ending, levelOf(requirementsAt(check, draft)));
+  const { proof, ...judgement } = judgementOf(ending, levelOf(requirementsAt(check, draft)));
   const { status } = judgement;
+  const { skew } = network.health;
   const troubled = status !== "pass" && status !== "skip";
-  const { exchanges, count, own } = ending.log;
-  const { least, most } = EXCHANGES_OF_A_PASS;
-  const ofTrouble = own > 0 ? own + SHARED_EXCHANGES : exchanges.length;
-  const kept = exchanges.slice(-(troubled ? ofTrouble : Math.min(most, Math.max(least, own))));
   return resultOf(suite, check, draft, {
     ...judgement,
     ...(troubled && skew && !judgement.cause && !judgement.message.includes(skew) && { cause: skew }),
-    exchanges: [...kept],
-    ...(count > kept.length && { omittedExchanges: count - kept.length }),
+    ...keptExchanges(status, proof ?? (status === "pass" ? ending.passProof : []), ending.log, allExchanges),
+    ...(check.judgesRun && { rerun: WHOLE_SUITE }),
     durationMs: Math.round(ending.busyMs),
   });
 }

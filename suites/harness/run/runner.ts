@@ -72,7 +72,7 @@ async function runCheck(stage: Stage, entry: Surveyed, check: Check): Promise<Re
   const known = withoutRunning(entry, check);
   if (known) return known;
   const ending = await perform(stage, check.id, (context) => check.run(context));
-  return resultOfEnding(entry.suite, check, entry.draft, ending, stage.network.health.skew);
+  return resultOfEnding(entry.suite, check, entry.draft, ending, stage);
 }
 
 /** Runs at most one revision of each suite. `others` are the revisions of the suites that are not assigned. */

@@ -23,6 +23,7 @@ export interface StageOptions {
   signal: AbortSignal;
   generation: Context["generation"];
   catalogue: Suite[];
+  allExchanges?: boolean;
 }
 
 /** Close its transport when done. */
@@ -76,6 +77,7 @@ export async function onStage<T>(
     return await work({
       target,
       drafts: {},
+      allExchanges: options.allExchanges,
       configuredSuites: catalogue.filter((suite) => suite.settings.key in settings).map(({ id }) => id),
       revoker: catalogue.find((suite) => suite.revoker)?.revoker,
       parallel: settings.http?.concurrency !== 1,

@@ -130,6 +130,8 @@ export class Redaction {
       request: { method: request.method, url: clean(request.url), ...message(request) },
       response: response && { status: response.status, ...message(response) },
       error: error && clean(error),
+      ...(exchange.caption && { caption: this.text(exchange.caption, CLAIM_LENGTH) }),
+      ...(exchange.marks && { marks: exchange.marks.map((name) => this.#name(name)) }),
     };
     if (tokens.size > 0) result.tokens = [...tokens];
     this.#exchanges.set(exchange, result);

@@ -18,6 +18,7 @@ export type Probe = Check["run"] | (Partial<Check> & Pick<Check, "run">);
 
 export interface ProbeOptions extends Pick<Target, "out" | "askPerson"> {
   signal?: AbortSignal;
+  allExchanges?: boolean;
   survey?: Suite["survey"];
 }
 
@@ -33,18 +34,25 @@ export async function reportOf(config: object, probes: Probe[], options: ProbeOp
     ...{ fullName: "draft-probes", revisions: ["06"], settings: { key: "probes", section: section("Probes.", {}) } },
     texts: { "06": { name: "draft", url: "https://drafts.example.test/06" } },
   };
+  const { allExchanges = true } = options;
   const target = { ...(await loadTarget({ config })), out: options.out, askPerson: options.askPerson };
   const secrets = new Secrets();
-  return onStage(target, { catalogue: [suite], secrets, signal, generation: { seed: 1, scale: 1 } }, async (stage) => {
-    const runs = await runPass(stage, [{ suite, checks }], {});
-    return buildReport({
-      ...{ catalogue: [suite], target, runs, secrets, seed: 1, faults: [], startedAt: new Date() },
-      selection: { named: [], drafts: [], only: [], suites: [{ suite, checks }] },
-      notes: stage.network.health.notes,
-      traffic: trafficOf([stage.network]),
-      interrupted: signal.aborted,
-    });
-  });
+  return onStage(
+    target,
+    { catalogue: [suite], allExchanges, secrets, signal, generation: { seed: 1, scale: 1 } },
+    async (stage) => {
+      const runs = await runPass(stage, [{ suite, checks }], {});
+      return buildReport({
+        ...{ catalogue: [suite], target, runs, secrets, seed: 1, faults: [], startedAt: new Date() },
+        selection: { named: [], drafts: [], only: [], suites: [{ suite, checks }] },
+        invocation: { words: ["run"] },
+        allExchanges,
+        notes: stage.network.health.notes,
+        traffic: trafficOf([stage.network]),
+        interrupted: signal.aborted,
+      });
+    },
+  );
 }
 
 export async function resultOfProbe(config: object, probe: Probe, options?: ProbeOptions): Promise<Result> {

@@ -116,10 +116,7 @@ export const afterwardChecks: Check[] = [
 
       // In the old browser, as a user would. That session may then rightly work again.
       await account.signIn(account.user, { browser: tried.signedIn.browser });
-      const signIn = proves(
-        context.http.log.exchanges.at(-1),
-        "a token or session of the user's new sign-in, accepted",
-      );
+      const signIn = proves(context.http.log.exchanges.at(-1), "the user's new sign-in, which works");
       const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
       expectStillDead(context, await stillWorking(retried), [revocation, ...refusal, signIn], "a new sign-in");
       const revived = await stillWorking([...untried.watched, ...untried.others].filter(diedToo));

@@ -16,7 +16,7 @@ import { required } from "../requirements/server.ts";
 import { revisionOf, settingsOf } from "../settings.ts";
 
 function showing(what: string, authentication: Authentication, statuses = [401]): BadRevocation {
-  return { what, statuses, authenticate: async () => authentication };
+  return { what, statuses, marks: ["authorization"], authenticate: async () => authentication };
 }
 
 /** With no credential there is no control, so this cannot pass. But success needs no control to be wrong. */

@@ -43,8 +43,8 @@ export const replayChecks: Check[] = [
       const { compact, claims } = await context.use(usedJwt);
       const renewed = await revocationJwt(caller, { jti: claims.jti, exp: Number(claims.exp) - 1 });
       const requests = [
-        { what: "a JWT that was used before", statuses: [401], ...under(compact) },
-        { what: "a new JWT with a used jti", statuses: [401], ...under(renewed) },
+        { what: "a JWT that was used before", statuses: [401], marks: ["jti"], ...under(compact) },
+        { what: "a new JWT with a used jti", statuses: [401], marks: ["jti"], ...under(renewed) },
       ];
       return expectRefused(context, () => requests, { unless: [anyToken] });
     },

@@ -25,6 +25,12 @@ export function jwtCaller(context: Context): JwtCaller {
   return jwt ?? skip("The caller does not authenticate by a signed JWT, which is recommended but optional.");
 }
 
+/** The part of a JWT that is wrong, from the name of its flaw. */
+function marksOf(flaw: string): string[] {
+  if (flaw.includes("expired")) return ["exp"];
+  return /\b(?:iss|sub|aud|jti|iat|exp|alg)\b/.exec(flaw.replace("MAC", "alg")) ?? ["authorization"];
+}
+
 /** Sends a good request under each JWT. None may sign the user out, and each should get one of these statuses. */
 export function expectJwtsRefused(
   context: Context,
@@ -35,7 +41,12 @@ export function expectJwtsRefused(
   const caller = jwtCaller(context);
   const requests = jwts.map((jwt) => {
     const [name, make] = typeof jwt === "string" ? [jwt, FLAWED_JWTS[jwt]] : jwt;
-    return { what: `a JWT ${name}`, statuses, authenticate: async () => bearer(await make(caller)) };
+    return {
+      what: `a JWT ${name}`,
+      statuses,
+      marks: marksOf(name),
+      authenticate: async () => bearer(await make(caller)),
+    };
   });
   return expectRefused(context, () => requests, { unless: [...unless, anyToken] });
 }

@@ -23,7 +23,7 @@ export function judgeStatus(context: Context, { request, reply }: Answered): voi
     expected: expectedOf(request),
     actual: reply.summary + type,
     ...(reply.status >= 500 && { cause: "The endpoint may not handle this error." }),
-    proof: [provesRevocation(reply, request.what)],
+    proof: [provesRevocation(reply, request.what, ...(request.marks ?? []))],
   });
 }
 
@@ -31,7 +31,7 @@ export function judgeStatus(context: Context, { request, reply }: Answered): voi
 export function expectNoSuccess(context: Context, answers: Answered[], lost: Probe[] = []): string {
   const effect = lost[0] ? `, and ${labelsOf(lost)} no longer works` : "";
   const tried = answers.map(({ request, reply }) => ({
-    request,
+    request: { marks: "subject" in request ? ["sub_id"] : Object.keys(request.headers ?? {}), ...request },
     accepted: reply.ok && request.statuses !== undefined,
     actual: reply.ok ? reply.status + effect : reply.summary,
     seen: reply,
@@ -65,7 +65,7 @@ export async function expectNoEffect(
       expected: "nobody signed out",
       actual: `${reply.summary}, and ${labelsOf(lost)} no longer works`,
       ...(!reply.ok && { cause: "It may revoke before it has finished checking the request." }),
-      proof: [provesRevocation(reply, request.what), ...provesDead(lost)],
+      proof: [provesRevocation(reply, request.what, ...(request.marks ?? [])), ...provesDead(lost)],
     });
   }
   return { probes, answers };
