@@ -33,8 +33,6 @@ export interface Context {
   readonly revoker?: Revoker;
   /** False where requests are to go one by one: with `http.concurrency` 1, and while a failure is confirmed. */
   readonly parallel: boolean;
-  /** True in a fixture, whose work several checks share. */
-  readonly isShared: boolean;
   /** Seeded by the run's seed and the check's id. */
   readonly random: Random;
   /** The run's seed, and the factor on the number of generated cases. */

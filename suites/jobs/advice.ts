@@ -3,13 +3,10 @@ import type { SuiteRun } from "../harness/run/runner.ts";
 
 /** The flag that would have got a run further. */
 export function adviceOn({ target, issuer }: Stage, runs: SuiteRun[]): string[] {
-  const { client, users = [], hooks, register } = target.settings;
+  const { client, hooks, register } = target.settings;
   if (hooks?.signIn || !runs.some(({ results }) => results.some(({ status }) => status === "blocked"))) return [];
   if (!client && !register && issuer.metadata?.registration_endpoint) {
     return ["This run had no client. The server registers clients: add --register, and the run makes its own."];
   }
-  const hasNoUser = client?.redirectUri && users.length === 0;
-  return hasNoUser
-    ? ['This run had no user. Add --interactive to sign in yourself, or give "users" in a target file.']
-    : [];
+  return [];
 }

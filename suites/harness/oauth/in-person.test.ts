@@ -1,8 +1,13 @@
 import { expect, test } from "vitest";
 import { loginSite, signingIn } from "../testing/login-site.ts";
 import { reportOf } from "../testing/stage.ts";
+import { worthAsking } from "./in-person.ts";
 
-const bySharedWork = (context) => context.use(signingIn);
+function sharedSignIn(context) {
+  worthAsking(context, 1);
+  return signingIn(context);
+}
+const bySharedWork = (context) => context.use(sharedSignIn);
 
 async function siteFor(redirectUri) {
   const site = await loginSite({

@@ -7,9 +7,6 @@ import { nameOf, type User } from "../target/user-field.ts";
 import type { Arrival } from "./arrival.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
 
-/** In one run; and in one piece of shared work, such as a subject, a bystander and the subject again. */
-export const MOST_ASKED = 8;
-const MOST_ASKED_BY_ONE = 3;
 const WAIT_MINUTES = 5;
 const THANKS = "<!doctype html><title>oauth-conformance</title><p>That is all. You can close this tab.";
 
@@ -18,20 +15,18 @@ type Begin = (redirectUri: string) => Promise<{ start: string; state: unknown } 
 
 /** The person at the terminal, who is asked for one sign-in at a time. */
 export class Person {
-  readonly #asked = new Map<object, number>();
-  #total = 0;
+  /** How many more sign-ins each piece of work may ask for, by its view of the network. */
+  readonly allowed = new WeakMap<object, number>();
   #queue: Promise<unknown> = Promise.resolve();
   #gaveUp: SignInFailure | undefined;
 
-  /** Only work that several checks share is worth a person's time. */
   signIn(context: Context, user: User, redirectUri: string, begin: Begin): Promise<Arrival> {
-    const asked = this.#asked.get(context.http) ?? 0;
-    if (!context.isShared || asked >= MOST_ASKED_BY_ONE || this.#total >= MOST_ASKED) {
+    const left = this.allowed.get(context.http) ?? 0;
+    if (left === 0) {
       const message = 'It needs more sign-ins than --interactive asks a person for. Give the users a "form" to run it.';
       throw new Outcome("skip", message, { missing: "users[].form" });
     }
-    this.#asked.set(context.http, asked + 1);
-    this.#total++;
+    this.allowed.set(context.http, left - 1);
     const turn = this.#queue.then(() => this.#ask(context, user, redirectUri, begin));
     this.#queue = turn.catch(() => undefined);
     return turn;
@@ -89,4 +84,14 @@ export class Person {
       await listener.close();
     }
   }
+}
+
+/**
+ * For the one fixture that most of a suite rests on: it may ask a person for this many sign-ins, where any other work
+ * skips. Nobody is asked again to confirm a finding.
+ */
+export function worthAsking(context: Context, signIns: number): void {
+  const isConfirming = !context.parallel && context.target.settings.http?.concurrency !== 1;
+  const { allowed } = context.http.signIns.one(Person);
+  if (!isConfirming && !allowed.has(context.http)) allowed.set(context.http, signIns);
 }

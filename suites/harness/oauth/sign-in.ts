@@ -6,8 +6,9 @@ import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
 import { whyStuck, withReason } from "./arrival.ts";
 import { type Authorization, type AuthorizationOptions, authorize } from "./code-flow.ts";
-import { optionalEndpoint } from "./issuer.ts";
+import { endpoint, optionalEndpoint } from "./issuer.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
+import { clientOf } from "./token-requests.ts";
 import type { UserAgent } from "./user-agent.ts";
 
 /** What a user holds after signing in. The code flow always gives an access token; a hook may not. */
@@ -27,6 +28,31 @@ export function canSignIn(context: Context): boolean {
   const { users = [], hooks, client } = context.target.settings;
   return (
     users.length > 0 && Boolean(hooks?.signIn ?? (client?.redirectUri && optionalEndpoint(context, "authorization")))
+  );
+}
+
+/** For a target of which `canSignIn` is false: names what it lacks. */
+export function cannotSignIn(context: Context): never {
+  const { client, users } = context.target.settings;
+  const lacking = (step: Diagnosis["step"], found: string, cure: string): never => {
+    throw new SignInFailure(users?.[0], { step, found, cure });
+  };
+  const orRegister = context.issuer.metadata?.registration_endpoint ? "add --register, " : "";
+  if (!client && !context.target.unregistered) {
+    lacking(
+      "the client's registration",
+      "The target has no client.",
+      `${orRegister}set "client" and "users", or set hooks.signIn.`,
+    );
+  }
+  if (!clientOf(context).redirectUri) {
+    lacking("the authorization request", "The client has no redirect URI.", "set client.redirectUri, or hooks.signIn.");
+  }
+  endpoint(context, "authorization");
+  return lacking(
+    "the login page",
+    "The target has no users.",
+    'add --interactive to sign in yourself, or set "users".',
   );
 }
 

@@ -110,7 +110,6 @@ async function performOnce<T>(
   const context: Context = {
     ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
     ...{ configuredSuites, revoker, parallel },
-    isShared: urgent,
     user: async () => (await takeUsers(1))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),

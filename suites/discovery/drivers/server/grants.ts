@@ -1,5 +1,6 @@
+import { worthAsking } from "../../../harness/oauth/in-person.ts";
 import { endpoint, optionalEndpoint } from "../../../harness/oauth/issuer.ts";
-import { canSignIn } from "../../../harness/oauth/sign-in.ts";
+import { cannotSignIn, canSignIn } from "../../../harness/oauth/sign-in.ts";
 import {
   attempt,
   blocked,
@@ -130,7 +131,7 @@ async function requireUsers(context: Context, url: string): Promise<void> {
   // A client with neither acts for itself, and then the code flow is no grant of its own.
   if (users.length === 0 && !client?.redirectUri && !((await clientGrant(context, url)) instanceof Outcome))
     needsExtra("users", "accounts that can sign in, and give client.redirectUri: the code flow needs both");
-  blocked('Signing a user in needs "issuer", "users", "client" and client.redirectUri, or hooks.signIn. Set them.');
+  cannotSignIn(context);
 }
 
 async function bySignIn(
@@ -139,6 +140,7 @@ async function bySignIn(
   url: string,
   identifier: string,
 ): Promise<Pick<UserGrants, "refusedAtLogin"> & { signIn: Observed }> {
+  worthAsking(context, 3);
   const answer = await new UserFlow(context, user, "login").signIn(url, identifier);
   if (answer.accessToken) return { signIn: await observe(context, url, identifier, answer) };
   const flow = new UserFlow(context, user);

@@ -1,4 +1,5 @@
 import { SUBJECT_FORMATS, type SubjectFormat } from "../../../../protocol/subject-identifier.ts";
+import { worthAsking } from "../../../harness/oauth/in-person.ts";
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
 import { nameOf } from "../../../harness/target/user-field.ts";
 import { blocked, type Context, type Reply, type User } from "../../../kit/index.ts";
@@ -94,6 +95,7 @@ export async function firstRevocation(context: Context): Promise<FirstRevocation
   const credential = credentialOf(context, settingsOf(context).auth ?? {}, endpoint, "revocation.auth");
   const [subject, bystander] = await context.twoUsers();
   const formats = candidateFormats(context, subject);
+  worthAsking(context, 5);
   const before = await obtainTokens(context, subject);
   const probes = await bystanderProbes(context, bystander, before);
 

@@ -6,6 +6,7 @@ import { unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
 import { callHook } from "../../../harness/hooks/hooks.ts";
 import { isRefusal } from "../../../harness/http/client.ts";
 import { authorize } from "../../../harness/oauth/code-flow.ts";
+import { worthAsking } from "../../../harness/oauth/in-person.ts";
 import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import { canSignIn, requireCode, type SignedIn, signIn, tokensOf } from "../../../harness/oauth/sign-in.ts";
 import { requestToken } from "../../../harness/oauth/token-requests.ts";
@@ -26,6 +27,7 @@ import {
   skip,
   type User,
 } from "../../../kit/index.ts";
+import { isConfigured } from "../../settings.ts";
 
 /** A token that the target issued, which should refer to a list. */
 export interface Issued {
@@ -200,6 +202,7 @@ const seenWithout = new WeakMap<Target, Issued[]>();
 
 /** The first tokens, up to one that has a reference. These are read, and never presented to the target. */
 export async function firstTokens(context: Context): Promise<Issued[]> {
+  if (isConfigured(context) || context.issuer.metadata?.status_list_aggregation_endpoint) worthAsking(context, 1);
   const source = await tokenSource(context, 1);
   const tokens = [await source.issue()];
   while (tokens.length < ATTEMPTS && tokens.every(({ token, reference }) => token && !reference)) {
