@@ -5,6 +5,18 @@ import { asksForInput } from "./form-filling.ts";
 import type { Page } from "./html-form.ts";
 import { CHECK_FORM, type Login, withoutQuery } from "./login.ts";
 import type { Diagnosis } from "./sign-in-failure.ts";
+import type { UserAgent } from "./user-agent.ts";
+
+export interface WalkPlan {
+  browser: UserAgent;
+  start: string;
+  /** A URL that ends the walk, and is not called. */
+  isEnd(url: string): boolean;
+  /** Without a user, nothing is typed: the walk stops where it is asked who it is. */
+  user?: User;
+  /** It is a web app's login, which may end on any page of the app. */
+  isApp?: boolean;
+}
 
 interface Stuck {
   at: "page";
@@ -26,6 +38,11 @@ export type Arrival =
   | Stuck;
 
 export const OTHER_WAYS = "sign in yourself with --interactive, or set hooks.signIn.";
+
+/** An answer by `form_post` is read as if it were in the query. */
+export function endAt({ url, body }: { url: string; body?: unknown }, login: Login | undefined): Arrival {
+  return { at: "end", url: body ? `${url}${url.includes("?") ? "&" : "?"}${body}` : url, login };
+}
 
 /** The error of an OAuth endpoint, with its reason where it gives one. */
 export function withReason(reply: Reply): string {

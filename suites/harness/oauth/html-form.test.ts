@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { chooseSubmission } from "./form-filling.ts";
 import { parsePage } from "./html-form.ts";
-import { LONGEST_PAGE } from "./walk.ts";
+import { LONGEST_PAGE } from "./plain-page.ts";
 
 test("a form is sent as a browser would send it", () => {
   const page = parsePage(`<FORM METHOD=post><INPUT NAME=user><input name=off disabled><input type=reset name=r>

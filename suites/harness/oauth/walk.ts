@@ -1,145 +1,129 @@
 import type { Context } from "../context.ts";
 import type { HttpRequest } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
-import type { User } from "../target/user-field.ts";
-import { type Arrival, isOtherIdp, OTHER_WAYS } from "./arrival.ts";
+import { type Arrival, endAt, isOtherIdp, OTHER_WAYS, type WalkPlan } from "./arrival.ts";
 import { Chromium } from "./chromium/launch.ts";
-import { asksForInput, chooseSubmission, misnamedFields, type Submission } from "./form-filling.ts";
-import { type Page, parsePage } from "./html-form.ts";
+import { asksForInput, misnamedFields } from "./form-filling.ts";
 import { isIdp, Login } from "./login.ts";
+import { mayHaveWantedScripts, type PlainPage, readPage } from "./plain-page.ts";
 import { SignInFailure } from "./sign-in-failure.ts";
-import type { UserAgent } from "./user-agent.ts";
 
 export const MAX_STEPS = 25;
-export const LONGEST_PAGE = 2 * 1024 * 1024;
-const COMPLAINTS = /invalid|incorrect|wrong|failed|locked/gi;
 
-export interface Walk {
-  browser: UserAgent;
-  start: string;
-  /** A URL that ends the walk, and is not called. */
-  isEnd(url: string): boolean;
-  /** Without a user, nothing is typed: the walk stops where it is asked who it is. */
-  user?: User;
+function redirected(request: HttpRequest, status: number, location: string): HttpRequest {
+  const keepsBody = status >= 307 && new URL(location).origin === new URL(request.url).origin;
+  return keepsBody ? { ...request, url: location } : { url: location };
 }
 
-/** A page as it was fetched. */
-interface Visit {
-  request: HttpRequest;
-  reply: Reply;
-  page: Page;
-}
+class Walker {
+  readonly #context: Context;
+  readonly #plan: WalkPlan;
+  readonly #login: Login | undefined;
+  readonly #chromium: Chromium;
+  /** The page that was left last, and the last on which something was typed. */
+  #previous: PlainPage | undefined;
+  #typedOn: PlainPage | undefined;
 
-/** A form that names no method is sent by GET, unless that would put a user's values in a URL, and so in logs. */
-function requestOf({ form, action, values, filled }: Submission, pageUrl: string, base: string): HttpRequest {
-  const url = action && URL.canParse(action, base) ? new URL(action, base) : new URL(pageUrl);
-  const body = new URLSearchParams(values).toString();
-  if ((form.method ?? (filled[0] ? "POST" : "GET")) === "GET") {
-    return { url: Object.assign(url, { search: body }).href, confidential: filled.length > 0 };
+  constructor(context: Context, plan: WalkPlan, login: Login | undefined) {
+    this.#context = context;
+    this.#plan = plan;
+    this.#login = login;
+    this.#chromium = context.http.signIns.one(Chromium);
   }
-  const headers = {
-    "content-type": "application/x-www-form-urlencoded",
-    origin: new URL(pageUrl).origin,
-    referer: pageUrl,
-  };
-  return { url: url.href, headers, body };
-}
 
-/** A login page may offer the IdP as a link, beside its own form. */
-function linkToIdp(context: Context, { links }: Page, pageUrl: string): string | undefined {
-  const absolute = links.filter(({ href }) => URL.canParse(href, pageUrl));
-  const link =
-    absolute.find(({ href }) => isIdp(context, new URL(href, pageUrl).href)) ??
-    absolute.find(({ href, label }) => /\b(idp|sso|broker|federat\w*|oidc)\b/i.test(`${href} ${label}`));
-  return link && new URL(link.href, pageUrl).href;
-}
+  async run(): Promise<Arrival> {
+    const { browser, start, isEnd, user } = this.#plan;
+    let request: HttpRequest = { url: start };
+    for (let step = 0; step < MAX_STEPS; step++) {
+      const { url } = request;
+      if (step > 0 && isEnd(url)) return endAt(request, this.#login);
+      if (!user && (isIdp(this.#context, url) || isOtherIdp(request, start))) return { at: "login", url };
+      const reply = await browser.send(this.#context, request);
+      const next: HttpRequest | Arrival = reply.location
+        ? redirected(request, reply.status, reply.location)
+        : await this.#leave(await readPage(this.#context, this.#login, request, reply));
+      if ("at" in next) return next;
+      request = next;
+    }
+    const found = `It took more than the limit of ${MAX_STEPS} pages and redirects; it may be a loop.`;
+    throw new SignInFailure(user, { step: "the login page", found, cure: OTHER_WAYS });
+  }
 
-/** A form that says how it is sent may still be meant for a script. The answer then complains of no password. */
-function mayHaveWantedScripts(sent: Visit, { status, text }: Reply): boolean {
-  const complaints = (html: string): number => html.match(COMPLAINTS)?.length ?? 0;
-  return sent.page.scripted && status !== 401 && (status > 403 || complaints(text) <= complaints(sent.reply.text));
-}
-
-async function walkPages(context: Context, plan: Walk, login: Login | undefined): Promise<Arrival> {
-  const { browser, start, isEnd } = plan;
-  const chromium = context.http.signIns.one(Chromium);
-  const { use = "auto" } = context.target.settings.browser ?? {};
-  // A session that was made with no browser is tried with none.
-  const mayUseBrowser = use !== "never" && (login !== undefined || chromium.wasUsed);
-  const inBrowser = async (url: string, held?: Reply): Promise<Arrival> =>
-    (await import("./chromium/drive.ts")).drive(context, { ...plan, login, url, held });
-  let request: HttpRequest = { url: start };
-  let sent: (Visit & { submission: Submission; by: HttpRequest }) | undefined;
-  let previous: Visit | undefined;
-  for (let step = 0; step < MAX_STEPS; step++) {
+  async #leave(here: PlainPage): Promise<HttpRequest | Arrival> {
+    const [login, typedOn] = [this.#login, this.#typedOn];
+    const { request, reply, page, submission, next } = here;
     const { url } = request;
-    if (step > 0 && isEnd(url)) {
-      return { at: "end", url: request.body ? `${url}${url.includes("?") ? "&" : "?"}${request.body}` : url, login };
+    const keys = submission?.filled ?? [];
+    const misnamed = typedOn?.submission && misnamedFields(typedOn.submission, login?.unused ?? []);
+    const isTurnedAway = request === typedOn?.next && (reply.status === 401 || reply.status === 403);
+    const isRefused = Boolean(login?.isAskedAgain(url, keys) || isTurnedAway);
+    const again = await this.#againInBrowser(reply, isRefused);
+    if (again) return again;
+    if (isRefused) {
+      const untried = typedOn?.page.scripted ? await this.#chromium.whyUntried(this.#context) : "";
+      login?.notAccepted(url, misnamed, untried);
     }
-    if (!login && (isIdp(context, url) || isOtherIdp(request, start))) return { at: "login", url };
-    const reply = await browser.send(context, request);
-    if (reply.location) {
-      const keepsBody = reply.status >= 307 && new URL(reply.location).origin === new URL(url).origin;
-      request = keepsBody ? { ...request, url: reply.location } : { url: reply.location };
-      continue;
+    if (await this.#needsBrowser(here)) return this.#inBrowser(url, reply);
+    this.#previous = here;
+    if (next && keys[0]) {
+      login?.typed(url, here.fields, keys);
+      this.#typedOn = here;
+      return next;
     }
-    const page = parsePage(reply.mediaType.includes("json") ? "" : reply.body.toString("utf8", 0, LONGEST_PAGE));
-    const base = page.base && URL.canParse(page.base, url) ? new URL(page.base, url).href : url;
-    const misnamed = sent && misnamedFields(sent.submission, login?.unused ?? []);
-    const arrival: Arrival = { at: "page", url, reply, page, login, misnamed };
-    const fields =
-      (await login?.fieldsFor(
-        url,
-        page.forms.flatMap(({ controls }) => controls),
-      )) ?? {};
-    const submission = chooseSubmission(page, fields);
-    const filled = submission?.filled ?? [];
-    const isAnswer = request === sent?.by;
-    const refused = login?.isAskedAgain(url, filled) || (isAnswer && (reply.status === 401 || reply.status === 403));
-    const isNotTaken = refused || (!reply.ok && reply.status !== 500) || reply.text === previous?.reply.text;
-    const last = refused ? sent : previous;
-    if (isNotTaken && last && mayUseBrowser && !(refused && login?.hasWorked) && mayHaveWantedScripts(last, reply)) {
-      if (await chromium.isAvailable(context)) {
-        if (last.request === sent?.request) login?.startOver();
-        const again = await inBrowser(last.request.url, last.request.body ? last.reply : undefined);
-        chromium.takesEveryForm ||= again.at === "end";
-        return again;
-      }
-    }
-    if (refused) login?.notAccepted(url, misnamed, sent?.page.scripted ? await chromium.whyUntried(context) : "");
-    const onward = page.refresh && URL.canParse(page.refresh, base) && new URL(page.refresh, base).href;
-    const link = login && context.target.settings.idp && !login.user.form && linkToIdp(context, page, base);
-    const asksWho = !login && page.forms.some(({ controls }) => controls.some(({ type }) => type === "password"));
-    const isForScripts = submission ? !submission.form.method || chromium.takesEveryForm : !onward && !link;
-    const wantsBrowser = reply.ok && (use === "always" || (page.scripted && isForScripts));
-    if (wantsBrowser && mayUseBrowser && !asksWho && (filled[0] || !isEnd(url))) {
-      // With no browser, a form that names where it goes is still worth sending, and one that wants typing naming.
-      const isNeeded = use === "always" || (submission ? !submission.action : !page.forms.some(asksForInput));
-      if (isNeeded || (await chromium.isAvailable(context))) return inBrowser(url, reply);
-    }
-    previous = submission && { request, reply, page };
-    if (submission && previous && filled[0]) {
-      login?.typed(url, fields, filled);
-      request = requestOf(submission, url, base);
-      sent = { ...previous, submission, by: request };
-    } else if (isEnd(url) || !reply.ok) return arrival;
-    else if (submission) request = requestOf(submission, url, base);
-    else if (onward || link) request = { url: onward || link || "" };
-    else return !login && page.forms.some(asksForInput) ? { at: "login", url } : arrival;
+    const mayGoOn = reply.ok && !this.#plan.isEnd(url);
+    if (next && mayGoOn) return next;
+    if (mayGoOn && !login && page.forms.some(asksForInput)) return { at: "login", url };
+    return { at: "page", url, reply, page, login, misnamed };
   }
-  const found = `It took more than the limit of ${MAX_STEPS} pages and redirects; it may be a loop.`;
-  throw new SignInFailure(plan.user, { step: "the login page", found, cure: OTHER_WAYS });
+
+  get #use(): "auto" | "always" | "never" {
+    // A session that was made with no browser is tried with none.
+    return this.#login || this.#chromium.wasUsed ? (this.#context.target.settings.browser?.use ?? "auto") : "never";
+  }
+
+  async #needsBrowser({ page, reply, submission, next }: PlainPage): Promise<boolean> {
+    const asksWho = !this.#login && page.forms.some(({ controls }) => controls.some(({ type }) => type === "password"));
+    const isInApp = this.#plan.isApp && this.#login?.hasTyped && !submission?.filled[0];
+    if (!reply.ok || asksWho || isInApp || this.#use === "never") return false;
+    if (this.#use === "always") return true;
+    const isForScripts = submission ? !submission.form.method || this.#chromium.takesEveryForm : !next;
+    if (!page.scripted || !isForScripts) return false;
+    // Where there is no browser, a form that names its action can still be sent, and one with other fields named.
+    const hasNoOtherWay = submission ? !submission.action : !page.forms.some(asksForInput);
+    return hasNoOtherWay || this.#chromium.isAvailable(this.#context);
+  }
+
+  /** Where the server did not take a form that was sent with no scripts. */
+  async #againInBrowser(reply: Reply, isRefused: boolean): Promise<Arrival | undefined> {
+    const sent = isRefused ? this.#typedOn : this.#previous;
+    const isNotTaken = isRefused
+      ? !this.#login?.hasWorked
+      : (!reply.ok && reply.status !== 500) || reply.text === sent?.reply.text;
+    if (!sent?.submission || !isNotTaken || this.#use === "never" || !mayHaveWantedScripts(sent, reply))
+      return undefined;
+    if (!(await this.#chromium.isAvailable(this.#context))) return undefined;
+    if (sent === this.#typedOn) this.#login?.startOver();
+    // A page that came by GET is fetched anew, since its form may have been good for one sending.
+    const arrival = await this.#inBrowser(sent.request.url, sent.request.body ? sent.reply : undefined);
+    this.#chromium.takesEveryForm ||= arrival.at === "end";
+    return arrival;
+  }
+
+  async #inBrowser(url: string, held: Reply | undefined): Promise<Arrival> {
+    const { drive } = await import("./chromium/drive.ts");
+    return drive(this.#context, { ...this.#plan, login: this.#login, url, held });
+  }
 }
 
 /**
  * Follows redirects, fills in login forms and agrees on consent pages, as a user would. At a page that needs its
  * scripts, a real browser takes over, and hands the cookies back.
  */
-export async function walk(context: Context, plan: Walk): Promise<Arrival> {
+export async function walk(context: Context, plan: WalkPlan): Promise<Arrival> {
   const login = plan.user && new Login(context, plan.user);
   const hadSession = plan.browser.cookies(plan.start) !== undefined;
   try {
-    const arrival = await walkPages(context, plan, login);
+    const arrival = await new Walker(context, plan, login).run();
     if (arrival.at === "end" && !/[?&#]error=/.test(arrival.url)) login?.accepted();
     return arrival;
   } finally {

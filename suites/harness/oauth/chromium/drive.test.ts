@@ -11,6 +11,8 @@ import { rawServer, sendHtml, sendJson } from "../../testing/servers.ts";
 import { reportOf, resultOfProbe } from "../../testing/stage.ts";
 import { authorize } from "../code-flow.ts";
 import { signIn } from "../sign-in.ts";
+import { UserAgent } from "../user-agent.ts";
+import { walk } from "../walk.ts";
 import { findChromium } from "./find.ts";
 
 const SECRET = "JBSWY3DPEHPK3PXP";
@@ -119,6 +121,20 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
     ]);
     expect(report.results[0].message).toBe("1 end login");
     expect(JSON.stringify(report)).not.toMatch(/session-0-id|the-csrf-cookie/);
+  });
+
+  test("a web app's login ends on whichever page of the app, and nothing there is pressed", async () => {
+    const site = await loginSite({
+      "/auth": () => SCRIPTED,
+      "/api": (_, response) => sendJson(response.setHeader("set-cookie", "sid=app-session"), { next: "/home" }),
+      "/home": () => page(`<button onclick="send(event, '/order')">Confirm order</button>`),
+    });
+    const result = await resultOfProbe(site.config, async (context) => {
+      const plan = { browser: new UserAgent(), start: `${site.origin}/auth`, isEnd: () => false, isApp: true };
+      const { at } = await walk(context, { ...plan, user: await context.user() });
+      return `${at} ${plan.browser.cookies(site.origin) === "sid=app-session"}`;
+    });
+    expect([result.message, callsTo(site, "/order")]).toEqual(["end true", 0]);
   });
 
   test("a wrong password is sent once, and leaves a screenshot", async () => {

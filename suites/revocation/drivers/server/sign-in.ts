@@ -1,6 +1,8 @@
 import { isRefusal } from "../../../harness/http/client.ts";
+import { whyStuck } from "../../../harness/oauth/arrival.ts";
 import type { AuthorizationOptions } from "../../../harness/oauth/code-flow.ts";
 import { type SignedIn, signIn } from "../../../harness/oauth/sign-in.ts";
+import { SignInFailure } from "../../../harness/oauth/sign-in-failure.ts";
 import { UserAgent } from "../../../harness/oauth/user-agent.ts";
 import { walk } from "../../../harness/oauth/walk.ts";
 import { blocked, type Context, poll, type User } from "../../../kit/index.ts";
@@ -18,7 +20,15 @@ export async function signInUser(context: Context, user: User, options?: Authori
     blocked('This needs a way to sign in. Set "client" or hooks.signIn, or revocation.sessionPage for a web app.');
   if (hooks?.signIn || client?.redirectUri || !loginPage) return signIn(context, user, options);
   const browser = new UserAgent();
-  await walk(context, { browser, user, start: loginPage, isEnd: (url) => url === sessionPage });
+  const arrival = await walk(context, {
+    browser,
+    user,
+    start: loginPage,
+    isEnd: (url) => url === sessionPage,
+    isApp: true,
+  });
+  if (arrival.at === "page" && !arrival.login?.hasTyped && loginPage !== sessionPage)
+    throw new SignInFailure(user, whyStuck(arrival, user));
   return { browser };
 }
 
