@@ -93,6 +93,13 @@ test("an issuer alone, with its CA, is too little to be green", async () => {
   expect(reportIn(folder).target.issuer).toBe(reference.issuer);
 });
 
+test("a resource's URL is enough, with register", async () => {
+  const { folder, reference } = await workspace({ http: true });
+  const inputs = { url: reference.resources[0], register: "true", only: "discovery/grant/client-credentials" };
+  const { code, output } = await runStep(folder, inputs);
+  expect(code, output).toBe(0);
+});
+
 test.each([
   [{}, "There is no target"],
   [{ config: "target.jsonc", strict: "yes" }, "true or false"],
