@@ -1,8 +1,6 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import type { Report } from "../../reports/report.ts";
 import { type Figure, median } from "./figure.ts";
 import { CLI, REPORT_MEMORY, timed } from "./processes.ts";
+import { reportIn } from "./served.ts";
 
 /** The medians of a bare Node start and of a command, taken in turns so that both meet the same machine. */
 async function besideNode(words: string[], rounds: number): Promise<{ bare: number; own: number }> {
@@ -30,23 +28,24 @@ export async function helpFigures(): Promise<Figure[]> {
 
 export async function embeddedFigures(folder: string): Promise<Figure[]> {
   const { bare, own } = await besideNode(["run", "--out", folder], 5);
-  const { summary }: Report = JSON.parse(readFileSync(join(folder, "report.json"), "utf8"));
+  const { summary } = reportIn(folder);
+  const { mebibytes } = await timed([...REPORT_MEMORY, CLI, "run", "--out", folder]);
   const rate = (summary.pass * bare) / own;
-  const detail = `${summary.pass} passing checks; node -e 0 takes ${Math.round(bare * 1000)} ms`;
+  const detail = `${summary.pass} passing results in ${own.toFixed(1)} s; node -e 0 takes ${Math.round(bare * 1000)} ms`;
   return [
     {
       what: "embedded run, passing checks per bare Node start",
       measured: rate.toFixed(1),
-      goal: "at least 6",
-      met: rate >= 6,
+      goal: "at least 12",
+      met: rate >= 12,
       detail,
     },
     {
-      what: "embedded run, whole process",
-      measured: `${own.toFixed(1)} s`,
-      goal: "about 2.5 s",
-      met: own <= 3,
-      detail: "median of 5",
+      what: "embedded run, peak memory",
+      measured: `${Math.round(mebibytes)} MiB`,
+      goal: "under 300 MiB",
+      met: mebibytes < 300,
+      detail: "one run",
     },
   ];
 }
@@ -62,6 +61,25 @@ export async function selftestFigures(): Promise<Figure[]> {
       detail: "one run",
     },
   ];
+}
+
+/** Takes as long as the tests do. */
+export async function testFigures(): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const [script, goal] of [
+    ["test:quick", 60],
+    ["test", 360],
+  ] as const) {
+    const { seconds } = await timed([process.env.npm_execpath ?? "", "run", script]);
+    figures.push({
+      what: `npm run ${script}`,
+      measured: `${Math.round(seconds)} s`,
+      goal: `at most ${goal} s`,
+      met: seconds <= goal,
+      detail: "one run, with the build",
+    });
+  }
+  return figures;
 }
 
 export async function caseFigures(folder: string): Promise<Figure[]> {

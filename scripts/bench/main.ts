@@ -2,11 +2,12 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { browserFigures } from "./browser.ts";
-import { caseFigures, embeddedFigures, helpFigures, selftestFigures } from "./commands.ts";
+import { caseFigures, embeddedFigures, helpFigures, selftestFigures, testFigures } from "./commands.ts";
+import { lagFigures, latencyFigures, roughFigures } from "./conditions.ts";
 import type { Figure } from "./figure.ts";
-import { latencyFigures } from "./latency.ts";
+import { reportPageFigures } from "./report-page.ts";
 import { statusListFigures } from "./status-list.ts";
-import { steadinessFigures } from "./steadiness.ts";
+import { calmSeedFigures, laggingFaultFigures, roughSeedFigures } from "./steadiness.ts";
 import { tokenRateFigures } from "./token-rate.ts";
 
 const BENCHMARKS: Record<string, (folder: string) => Promise<Figure[]>> = {
@@ -16,10 +17,19 @@ const BENCHMARKS: Record<string, (folder: string) => Promise<Figure[]>> = {
   token: tokenRateFigures,
   cases: caseFigures,
   list: () => statusListFigures(),
+  lag: lagFigures,
   latency: latencyFigures,
+  rough: roughFigures,
+  report: reportPageFigures,
   browser: browserFigures,
-  seeds: steadinessFigures,
+  seeds: calmSeedFigures,
+  "rough-seeds": roughSeedFigures,
+  "lagging-faults": laggingFaultFigures,
+  tests: testFigures,
 };
+
+/** Each takes some minutes, so it runs only when it is named. */
+const LONG = ["seeds", "rough-seeds", "lagging-faults", "tests"];
 
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !Object.hasOwn(BENCHMARKS, name));
@@ -33,8 +43,7 @@ console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus(
 console.log("| what | measured | goal | met | detail |\n|---|---|---|---|---|");
 try {
   for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
-    // It takes some minutes, so it runs only when it is named.
-    if (named.length > 0 ? !named.includes(name) : name === "seeds") continue;
+    if (named.length > 0 ? !named.includes(name) : LONG.includes(name)) continue;
     for (const { what, measured, goal, met, detail } of await benchmark(folder)) {
       console.log(`| ${what} | ${measured} | ${goal} | ${met ? "yes" : "no"} | ${detail} |`);
     }

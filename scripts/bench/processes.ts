@@ -10,8 +10,8 @@ export const REPORT_MEMORY = [
   'data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))',
 ];
 
-/** Runs Node to its end, which must be exit 0. */
-export async function timed(words: string[]): Promise<{ seconds: number; mebibytes: number }> {
+/** Runs Node to its end, which must have one of these exit codes. */
+export async function timed(words: string[], codes = [0]): Promise<{ seconds: number; mebibytes: number }> {
   const started = performance.now();
   const child = spawn(process.execPath, words, { stdio: ["ignore", "ignore", "pipe"] });
   let stderr = "";
@@ -19,7 +19,7 @@ export async function timed(words: string[]): Promise<{ seconds: number; mebibyt
     stderr += chunk;
   });
   const [code] = await once(child, "close");
-  if (code !== 0) throw new Error(`node ${words.join(" ")} ended with ${code}: ${stderr}`);
+  if (!codes.includes(code)) throw new Error(`node ${words.join(" ")} ended with ${code}: ${stderr}`);
   return { seconds: (performance.now() - started) / 1000, mebibytes: Number(/maxRSS (\d+)/.exec(stderr)?.[1]) / 1024 };
 }
 

@@ -1,38 +1,63 @@
-import { readFileSync } from "node:fs";
-import { availableParallelism } from "node:os";
-import { join } from "node:path";
-import type { Report } from "../../reports/report.ts";
+import { FAULTS } from "../../mocks/faults/catalogue.ts";
+import { rough, slowRevocation } from "../../mocks/faults/conditions.ts";
+import type { Change } from "../../mocks/faults/fault.ts";
+import { runJob } from "../../suites/jobs/run.ts";
+import { tryFaults } from "../../suites/jobs/selftest.ts";
+import { ONE_IN } from "./conditions.ts";
 import type { Figure } from "./figure.ts";
-import { CLI, timed } from "./processes.ts";
 
 const SEEDS = 50;
+const LAG_SECONDS = 0.2;
 
-/** As many runs at once as there are cores, so that every core is busy throughout. */
-export async function steadinessFigures(folder: string): Promise<Figure[]> {
-  const seeds = Array.from({ length: SEEDS }, (_, at) => String(at + 1)).values();
+async function steadiness(network: string, changesAt: (seed: number) => Change[]): Promise<Figure> {
   const statuses = new Map<string, Set<string>>();
-  const work = async (): Promise<void> => {
-    for (const seed of seeds) {
-      const out = join(folder, `seed-${seed}`);
-      // A run that fails still has its statuses.
-      await timed([CLI, "run", "--seed", seed, "--out", out]).catch(() => undefined);
-      const { results }: Report = JSON.parse(readFileSync(join(out, "report.json"), "utf8"));
-      for (const { id, draft, status, message } of results) {
-        statuses.set(`${id}@${draft}`, (statuses.get(`${id}@${draft}`) ?? new Set<string>()).add(status));
-        if (status !== "pass" && status !== "skip") console.error(`seed ${seed}: ${status} ${id}@${draft}: ${message}`);
-      }
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const { results } = await runJob({
+      seed,
+      faults: [{ id: "bench/network", description: network, caughtBy: [], changes: changesAt(seed) }],
+    });
+    for (const { id, draft, status, message } of results) {
+      statuses.set(`${id}@${draft}`, (statuses.get(`${id}@${draft}`) ?? new Set<string>()).add(status));
+      if (status !== "pass" && status !== "skip") console.error(`seed ${seed}: ${status} ${id}@${draft}: ${message}`);
     }
-  };
-  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  }
   const unsteady = [...statuses].filter(([, seen]) => seen.size > 1).map(([check]) => check);
-  const detail = unsteady.join(", ") || `${statuses.size} results in each run`;
+  return {
+    what: `checks whose status varies over ${SEEDS} seeds, on a ${network} network`,
+    measured: String(unsteady.length),
+    goal: "none",
+    met: !unsteady[0],
+    detail: unsteady.join(", ") || `${statuses.size} results in each run`,
+  };
+}
+
+export async function calmSeedFigures(): Promise<Figure[]> {
+  return [await steadiness("calm", () => [])];
+}
+
+/** Each seed has its hiccups at other requests. */
+export async function roughSeedFigures(): Promise<Figure[]> {
+  return [await steadiness("rough", (seed) => [rough(ONE_IN, seed * 13)])];
+}
+
+/** Of the faults that a check of a server catches by revoking. The delay changes nothing for the others. */
+export async function laggingFaultFigures(): Promise<Figure[]> {
+  const revoking = FAULTS.filter(({ caughtBy }) =>
+    caughtBy.some((id) => /^revocation\/(?!caller)|\/across\//.test(id)),
+  );
+  const missed: string[] = [];
+  const lagging = revoking.map((fault) => ({ ...fault, changes: [...fault.changes, ...slowRevocation(LAG_SECONDS)] }));
+  await tryFaults(lagging, ({ id }, problems) => {
+    if (problems[0]) missed.push(id);
+    for (const problem of problems) console.error(problem);
+  });
   return [
     {
-      what: `checks whose status varies over ${SEEDS} seeds`,
-      measured: String(unsteady.length),
+      what: `faults that are missed where revocations take ${LAG_SECONDS} s`,
+      measured: String(missed.length),
       goal: "none",
-      met: !unsteady[0],
-      detail,
+      met: !missed[0],
+      detail: missed.join(", ") || `${revoking.length} faults`,
     },
   ];
 }

@@ -37,7 +37,7 @@ async function loadDriver(): Promise<BrowserType | undefined> {
   }
 }
 
-async function launch(driver: BrowserType, executablePath: string): Promise<Browser> {
+export async function launch(driver: BrowserType, executablePath: string): Promise<Browser> {
   // The command ends the run on these signals itself, and still writes its report.
   const options = { executablePath, args: ARGUMENTS, handleSIGINT: false, handleSIGTERM: false, handleSIGHUP: false };
   const start = (chromiumSandbox: boolean): Promise<Browser> =>
