@@ -6,7 +6,7 @@ import { cli, ROOT, runIn } from "../scripts/init/testing/processes.ts";
 import { serving } from "../scripts/testing/serving.ts";
 
 const PAGES = [
-  "README.md",
+  ...["README.md", "CONTRIBUTING.md", "SECURITY.md"],
   ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((path) => `docs/${path}`),
 ].filter((path) => path.endsWith(".md"));
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
@@ -56,7 +56,7 @@ test("every flag and npm script that the docs show exists", async () => {
     expect(flags.filter((flag) => !output.includes(flag))).toEqual([]);
   }
   const { scripts } = JSON.parse(textOf("package.json"));
-  const named = PAGES.flatMap((page) => [...textOf(page).matchAll(/npm run (\w+)/g)].map(([, name]) => name));
+  const named = PAGES.flatMap((page) => [...textOf(page).matchAll(/npm run ([\w:]+)/g)].map(([, name]) => name));
   expect(named.filter((name) => !scripts[name])).toEqual([]);
 });
 

@@ -46,11 +46,13 @@ export interface WiderDefect {
 }
 
 /** One defect, one failure. The wider defect is looked for only when the work has found something broken. */
-export async function apartFrom<T>(defect: WiderDefect, work: () => T | Promise<T>): Promise<T> {
+export async function apartFrom<T>(defects: WiderDefect | WiderDefect[], work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    if (!isOutcome(error, "broken") || !(await defect.shows())) throw error;
-    return blocked(`${defect.what}, as ${defect.check} shows. Repair that first.`);
+    for (const { check, what, shows } of isOutcome(error, "broken") ? [defects].flat() : []) {
+      if (await shows()) blocked(`${what}, as ${check} shows. Repair that first.`);
+    }
+    throw error;
   }
 }

@@ -16,7 +16,7 @@ export {
   strangerKey,
   UNSIGNED,
 } from "./forgery.ts";
-export { atOnce, judgeEach, mapAll } from "./many.ts";
+export { atOnce, both, judgeEach, mapAll } from "./many.ts";
 export { poll, waitSeconds } from "./poll.ts";
 export { BAD_CERTIFICATES, type Lease, type Security, serveForProgram } from "./program-sites.ts";
 export { askForClaim, askProgram, type Claim, claimOf, keyForProgram, neverArrived } from "./programs.ts";

@@ -28,6 +28,11 @@ export async function mapAll<T, R>(
   return results;
 }
 
+/** `mapAll` for two pieces of work of different kinds. */
+export async function both<A, B>(context: Context, first: () => Promise<A>, second: () => Promise<B>): Promise<[A, B]> {
+  return (await mapAll<() => Promise<A | B>, A | B>(context, [first, second], (work) => work())) as [A, B];
+}
+
 /** For a check that is `concurrent`: makes every request ready, one by one, and then sends them all together. */
 export async function atOnce<T, R>(
   context: Context,

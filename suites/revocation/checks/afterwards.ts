@@ -2,16 +2,12 @@ import type { SignedIn } from "../../harness/oauth/sign-in.ts";
 import {
   apartFrom,
   attempt,
-  blocked,
   broken,
   type Check,
   type Context,
   type Proof,
   proves,
-  skip,
   successes,
-  type WiderDefect,
-  waitSeconds,
 } from "../../kit/index.ts";
 import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
@@ -21,30 +17,9 @@ import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
 import { retrySignIn, unlessRefused } from "../drivers/server/sign-in.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
+import { workingAfter, worksOnceMore } from "../drivers/server/wider-defects.ts";
 import { type Account, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
-
-/** What works at its first use, these seconds after a revocation. Polling would be that use, so this has to wait. */
-async function workingAfter(account: Account, seconds: number): Promise<{ working: Probe[]; proof: Proof[] }> {
-  const probes = await account.signIn();
-  const judged = probes.filter(({ kind }) => kind !== "access token");
-  if (!judged[0]) skip("The revocation shows in neither a refresh token nor a session.");
-  const reply = await account.revoke();
-  if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
-  await waitSeconds(account.context, seconds);
-  const working = await stillWorking(judged);
-  const proof = account.proofOf(working);
-  if ((await account.survivors(probes))[0]) await account.freshControl();
-  return { working, proof };
-}
-
-function worksOnceMore(account: Account): WiderDefect {
-  return {
-    check: "revocation/effects/left-alone",
-    what: "The server accepts a revoked token or session at its first use",
-    shows: async () => (await workingAfter(account, settleSeconds(account.context))).working.length > 0,
-  };
-}
 
 /** One sign-in, with a probe for each kind of thing that it gives, and for codes that are not yet redeemed. */
 async function everythingOf(account: Account): Promise<{ watched: Probe[]; others: Probe[]; signedIn: SignedIn }> {
@@ -53,7 +28,7 @@ async function everythingOf(account: Account): Promise<{ watched: Probe[]; other
   const { signedIn } = account;
   const others = account.allProbesOf(signedIn).filter(({ kind }) => !ofKind(watched, kind)[0]);
   const codes = [hasCodeFlow(context) && authorizationCode, deviceEndpoint(context) && deviceCode];
-  for (const obtain of codes) others.push(...successes([obtain ? await attempt(() => obtain(account)) : []]).flat());
+  for (const obtain of codes) if (obtain) others.push(...successes([await attempt(() => obtain(account))]));
   return { watched, others, signedIn };
 }
 

@@ -2,6 +2,7 @@ import {
   atOnce,
   attempt,
   blocked,
+  both,
   broken,
   type Check,
   isOutcome,
@@ -77,7 +78,11 @@ async function revokeAll(sendAll: SendAll, requests: [Account, Probe[], Variatio
 }
 
 async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll): Promise<void> {
-  const [ofOne, ofTwo] = [await one.signIn(), await two.signIn()];
+  const [ofOne, ofTwo] = await both(
+    one.context,
+    () => one.signIn(),
+    () => two.signIn(),
+  );
   const grants = await moreGrants(one, sendAll);
   const unauthenticated: Variation = { authenticate: async () => ({ identity: null }) };
   const [, refusal] = await revokeAll(sendAll, [

@@ -1,70 +1,16 @@
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
-import { NetworkError } from "../../harness/http/transport.ts";
-import {
-  attempt,
-  blocked,
-  broken,
-  type Check,
-  type Context,
-  needsExtra,
-  orEnd,
-  poll,
-  proves,
-  type Reply,
-} from "../../kit/index.ts";
-import type { FirstRevocation } from "../drivers/server/first-revocation.ts";
+import { blocked, broken, type Check, needsExtra, orEnd } from "../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
-import {
-  anyFormat,
-  type BadRevocation,
-  expectNoSuccess,
-  expectRefused,
-  judgeStatus,
-} from "../drivers/server/refusal.ts";
-import { provesRevocation, sendRevocation, subjectIn } from "../drivers/server/request.ts";
+import { type BadRevocation, expectRefused, judgeStatus } from "../drivers/server/refusal.ts";
+import { subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
+import { firstUnknownUser, forUnknownUser } from "../drivers/server/unknown-user.ts";
+import { anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 const MALFORMED = [400];
-
-/** A process may take a moment to end. */
-const EXIT_SECONDS = 0.05;
-
-function forUnknownUser(context: Context, { good }: FirstRevocation): BadRevocation {
-  const iss = context.target.settings.users?.[0]?.iss;
-  const subject = subjectIn(context, good, { ...nobody(context), iss });
-  return { what: "a request for an unknown user", statuses: [404], subject };
-}
-
-/** It runs alone, so that nothing else can have brought the server down. Gives what was broken, if anything. */
-async function firstUnknownUser(context: Context): Promise<unknown> {
-  const first = await effectiveRevocation(context);
-  const request = forUnknownUser(context, first);
-  let reply: Reply | undefined;
-  const isDown = async (): Promise<boolean> => {
-    const answer = await attempt(() => context.http.send({ url: first.good.endpoint, method: "OPTIONS" }));
-    return answer instanceof NetworkError && answer.failure === "connection";
-  };
-  const wasDown = await isDown();
-  const judged = await attempt(async () => {
-    reply = await sendRevocation(context, first.good, {}, request);
-    return expectNoSuccess(context, [{ request, reply }]);
-  });
-  if (wasDown || !(await poll(context, EXIT_SECONDS, isDown))) return judged;
-  return attempt(() =>
-    broken(`The server stopped answering after ${request.what}.`, {
-      expected: "a refusal, and a server that goes on",
-      actual: "no answer",
-      cause: "An error that the endpoint does not handle may end the process.",
-      proof: [
-        provesRevocation(reply, request.what),
-        proves(context.http.log.exchanges.at(-1), "the next request, with no answer"),
-      ],
-    }),
-  );
-}
 
 /** Each format has a look-up of its own. A 400 says that the server lacks the format. */
 function otherStrangers({ context, first, user }: Account): BadRevocation[] {
@@ -111,6 +57,7 @@ export const errorChecks: Check[] = [
     async run(context) {
       const format = `x-${context.random.word()}`;
       const stranger = nobody(context);
+      const hidesUsers = await anyUser({ context }).shows();
       return expectRefused(context, ({ first, user }) => [
         { what: "an unknown format", statuses: MALFORMED, subject: { format, [format]: stranger.email } },
         {
@@ -120,7 +67,7 @@ export const errorChecks: Check[] = [
         },
         {
           what: "an unknown user in a rare format",
-          statuses: [400, 404],
+          statuses: hidesUsers ? undefined : [400, 404],
           subject: subjectOf(context, stranger, "did"),
         },
       ]);

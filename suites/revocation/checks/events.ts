@@ -4,10 +4,12 @@ import { SESSION_REVOKED, SET_TYPE } from "../../../protocol/revocation.ts";
 import { insertWellKnown, isHttpUrl } from "../../../protocol/well-known.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
-import { broken, type Check, type Context, needsExtra, proves, show, skip } from "../../kit/index.ts";
+import { apartFrom, broken, type Check, type Context, needsExtra, proves, show, skip } from "../../kit/index.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
+import { worksOnceMore } from "../drivers/server/wider-defects.ts";
+import { takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
@@ -118,13 +120,14 @@ export const eventChecks: Check[] = [
     async run(context) {
       const { namesUser, aliveAtEvent, proof, aliveProof } = await received(context);
       if (!namesUser) skip("No event about the user came.");
-      if (aliveAtEvent[0])
+      if (!aliveAtEvent[0]) return "When the event came, the user was signed out.";
+      return apartFrom(worksOnceMore(await takeAccount(context)), () =>
         broken("The event came before the revocation was complete.", {
           expected: "nothing that still works",
           actual: `${labelsOf(aliveAtEvent)} still worked`,
           proof: [...proof, ...aliveProof],
-        });
-      return "When the event came, the user was signed out.";
+        }),
+      );
     },
   },
 ];

@@ -2,7 +2,8 @@ import fc, { type Arbitrary } from "fast-check";
 import { SIMPLE_FORMATS, SUBJECT_MEMBERS } from "../../../protocol/subject-identifier.ts";
 import { apartFrom, type Check, forAll } from "../../kit/index.ts";
 import { sendAll } from "../drivers/server/batch.ts";
-import { anyFormat, type BadRevocation, expectNoEffect, expectNoSuccess } from "../drivers/server/refusal.ts";
+import { type BadRevocation, expectNoEffect, expectNoSuccess } from "../drivers/server/refusal.ts";
+import { anyBody, anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
 import { takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
@@ -60,7 +61,7 @@ export const generatedBodies: Check = {
     const examples = [{ format: "email", email: [address] }, { format: "constructor", email: address }, null].map(
       (subject) => JSON.stringify({ [member]: subject }),
     );
-    const count = await apartFrom(anyFormat(account), () =>
+    const count = await apartFrom([anyFormat(account), anyBody(account), anyUser(account)], () =>
       forAll(context, bodies(member), { count: 20, examples }, async (body) => {
         const request = { what: `the body ${body.slice(0, 120)}`, statuses: [400, 404, 413], body };
         sent.push(request);

@@ -4,8 +4,9 @@ import { decodeJwt, type Jwt, nowInSeconds } from "../../../protocol/jwt.ts";
 import { atOnce, blocked, broken, type Check, type Context, type Reply } from "../../kit/index.ts";
 import { bearer } from "../drivers/server/credential.ts";
 import { jwtCaller } from "../drivers/server/jwts.ts";
-import { accepts, anyToken, expectRefused } from "../drivers/server/refusal.ts";
+import { expectRefused } from "../drivers/server/refusal.ts";
 import { provesRevocation, type Variation } from "../drivers/server/request.ts";
+import { accepts, anyToken } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 

@@ -14,8 +14,9 @@ import {
   skip,
 } from "../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
-import { anyFormat, expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
+import { expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
+import { anyFormat } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";

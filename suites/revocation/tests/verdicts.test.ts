@@ -57,6 +57,12 @@ test.each([
   ["everybody-signed-out", "effects/bystander"],
   ["offline-tokens-survive", "effects/refresh-tokens"],
   ["replay-accepted", "jwt/replayed-jti"],
+  ["signature-ignored", "jwt/forged"],
+  ["unknown-user-succeeds", "errors/unknown-user"],
+  ["malformed-json-succeeds", "errors/malformed-json"],
+  ["revoked-on-next-use", "effects/left-alone"],
+  ["mark-cleared-at-sign-in", "effects/stays-revoked"],
+  ["grant-index-race", "effects/at-once"],
   ["exits-after-unknown-user", "errors/unknown-user"],
 ])("the one defect %s is one failure, and the rest still run", async (fault, check) => {
   const report = await runRevocation(changesOf(fault));

@@ -2,7 +2,7 @@ import { SUBJECT_FORMATS, type SubjectFormat } from "../../../../protocol/subjec
 import { worthAsking } from "../../../harness/oauth/in-person.ts";
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
 import { nameOf } from "../../../harness/target/user-field.ts";
-import { blocked, type Context, type Reply, type User } from "../../../kit/index.ts";
+import { blocked, both, type Context, type Reply, type User } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 import { type Authentication, credentialOf } from "./credential.ts";
 import { revocationEndpoint, settleSeconds } from "./endpoint.ts";
@@ -11,7 +11,7 @@ import { type HeldTokens, obtainTokens } from "./held-tokens.ts";
 import type { Probe } from "./probe.ts";
 import { type GoodRequest, sendRevocation } from "./request.ts";
 import { sessionProbe } from "./session-probes.ts";
-import { retrySignIn, signInUser } from "./sign-in.ts";
+import { retrySignIn, signInUser, unlessRefused } from "./sign-in.ts";
 import { subjectOf } from "./subjects.ts";
 import { accessProbe, refreshProbe } from "./token-probes.ts";
 import { diedWithin, stillAlive, type Watched, waitForDeath } from "./watch.ts";
@@ -65,12 +65,12 @@ export function watchSeconds(context: Context, lag: number): number {
 }
 
 /** The refresh token gets a sign-in of its own, because a refresh may end an access token. */
-async function bystanderProbes(context: Context, user: User, before: HeldTokens): Promise<Probe[]> {
+async function bystanderProbes(context: Context, user: User, before: HeldTokens, ready: SignedIn[]): Promise<Probe[]> {
   const alive = await retrySignIn(context, async () => {
     const probes: Probe[] = [];
     let signedIn: SignedIn | undefined;
     for (const make of probeMakersOf(before, [])) {
-      signedIn ??= await signInUser(context, user);
+      signedIn ??= ready.shift() ?? (await signInUser(context, user));
       const probe = make(context, signedIn);
       if (probe) probes.push(probe);
       if (probe?.kind === "refresh token") signedIn = undefined;
@@ -96,8 +96,12 @@ export async function firstRevocation(context: Context): Promise<FirstRevocation
   const [subject, bystander] = await context.twoUsers();
   const formats = candidateFormats(context, subject);
   worthAsking(context, 5);
-  const before = await obtainTokens(context, subject);
-  const probes = await bystanderProbes(context, bystander, before);
+  const [before, ready] = await both(
+    context,
+    () => obtainTokens(context, subject),
+    () => unlessRefused(() => signInUser(context, bystander)),
+  );
+  const probes = await bystanderProbes(context, bystander, before, ready ? [ready] : []);
 
   let authentication: Authentication = {};
   const authenticate = async (): Promise<Authentication> => {

@@ -14,7 +14,8 @@ import { type Account, effectiveRevocation, takeAccount } from "../server.ts";
 import { bearer, credentialOf } from "./credential.ts";
 import { revocationEndpoint } from "./endpoint.ts";
 import type { RefusalOptions } from "./refusal.ts";
-import { accepts, anyToken, expectRefused } from "./refusal.ts";
+import { expectRefused } from "./refusal.ts";
+import { accepts, anyToken } from "./wider-defects.ts";
 
 /** One of `FLAWED_JWTS` by its name, or a name and a way to make the JWT. */
 type WrongJwt = Flaw | [name: string, make: MakeJwt];

@@ -1,11 +1,8 @@
-import { randomToken } from "../../../../protocol/oauth.ts";
 import { apartFrom, broken, type Context, judgeRefusals, orEnd, type WiderDefect } from "../../../kit/index.ts";
 import { type Account, takeAccount } from "../server.ts";
 import { type Answered, type BadRevocation, type MakeRequests, type Member, sendInBatch } from "./batch.ts";
-import { bearer } from "./credential.ts";
 import { labelsOf, type Probe, provesDead } from "./probe.ts";
-import { provesRevocation, type Variation } from "./request.ts";
-import { nobody } from "./subjects.ts";
+import { provesRevocation } from "./request.ts";
 
 export type { BadRevocation };
 
@@ -103,29 +100,8 @@ export async function expectRefused(
     const seen = batch.signedOut ? await expectRefusedAlone(account, member) : "";
     return accepted ? expectNoSuccess(context, batch.answers) : seen;
   };
-  return unless.reduce((work, defect) => () => apartFrom(defect(account), work), judge)();
-}
-
-/** Whether the server acts on this request, or reports success for it. */
-export async function accepts(account: Account, variation: Variation): Promise<boolean> {
-  const probes = await account.signIn();
-  const reply = await account.revoke(variation);
-  return (await account.lost(probes)).length > 0 || reply.ok;
-}
-
-export function anyToken(account: Account): WiderDefect {
-  return {
-    check: "revocation/auth/wrong-credential",
-    what: "The server acts on any token",
-    shows: () => accepts(account, { authenticate: async () => bearer(randomToken()) }),
-  };
-}
-
-export function anyFormat(account: Account): WiderDefect {
-  const format = `x-${account.context.random.word()}`;
-  return {
-    check: "revocation/errors/unsupported-format",
-    what: "The server reports success for any format",
-    shows: () => accepts(account, { subject: { format, [format]: nobody(account.context).email } }),
-  };
+  return apartFrom(
+    unless.map((defect) => defect(account)),
+    judge,
+  );
 }
