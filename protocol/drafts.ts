@@ -4,7 +4,7 @@ import { type Draft, defaultRevision } from "./draft.ts";
 export const DRAFTS = {
   revocation: { id: "revocation", fullName: "draft-parecki-oauth-global-token-revocation", revisions: ["03", "06"] },
   "status-list": { id: "status-list", fullName: "draft-ietf-oauth-status-list", revisions: ["00", "20"] },
-  "txn-token": { id: "txn-token", fullName: "draft-ietf-oauth-transaction-tokens", revisions: ["02", "2026-07"] },
+  "txn-token": { id: "txn-token", fullName: "draft-ietf-oauth-transaction-tokens", revisions: ["02", "04", "2026-07"] },
   discovery: { id: "discovery", fullName: "draft-(?:hardt|ietf)-oauth-distributed", revisions: ["01", "rfc9728"] },
 } as const satisfies Record<string, Draft>;
 

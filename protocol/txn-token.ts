@@ -1,5 +1,6 @@
 import type { Revision } from "./drafts.ts";
 import { asList, isObject, type JsonObject, parseJsonObject } from "./json.ts";
+import type { Jwt } from "./jwt.ts";
 import { scopesOf } from "./oauth.ts";
 import { decodeUtf8, fromBase64url, toBase64url } from "./text.ts";
 
@@ -25,7 +26,8 @@ export interface RevisionTable {
   /** Where `req_wl` stands. */
   requesterIn: "rctx" | "top level";
   encoding: Encoding;
-  hasUnsignedJson: boolean;
+  /** Absent where unsigned JSON is no subject token. */
+  unsignedJson?: { encoding: Encoding; fields: string[] };
   /** What `txn` may be in place of a unique value. */
   txnPlaceholder?: string;
   /** Whether a Txn-Token may expire later than the token that was exchanged for it. */
@@ -38,8 +40,15 @@ export const TXN_REVISIONS: Record<TxnRevision, RevisionTable> = {
     detailsClaim: "azd",
     requesterIn: "rctx",
     encoding: "base64url",
-    hasUnsignedJson: false,
     txnPlaceholder: "N_A",
+    mayOutliveSubject: false,
+  },
+  "04": {
+    purposeClaim: "purp",
+    detailsClaim: "tctx",
+    requesterIn: "rctx",
+    encoding: "base64url",
+    unsignedJson: { encoding: "base64url", fields: ["sub", "exp"] },
     mayOutliveSubject: false,
   },
   "2026-07": {
@@ -47,13 +56,30 @@ export const TXN_REVISIONS: Record<TxnRevision, RevisionTable> = {
     detailsClaim: "tctx",
     requesterIn: "top level",
     encoding: "json",
-    hasUnsignedJson: true,
+    unsignedJson: { encoding: "json", fields: ["sub"] },
     mayOutliveSubject: true,
   },
 };
 
-export function otherRevision(draft: TxnRevision): TxnRevision {
-  return draft === "02" ? "2026-07" : "02";
+/** The revision that has most traits of these claims, and of the encoding if that is known. The default wins a tie. */
+export function nearestRevision(claims: JsonObject, encoding?: Encoding): TxnRevision {
+  const likeness = (revision: TxnRevision): number => {
+    const table = TXN_REVISIONS[revision];
+    return [
+      table.purposeClaim in claims,
+      table.detailsClaim in claims,
+      "req_wl" in (table.requesterIn === "rctx" ? objectOrEmpty(claims.rctx) : claims),
+      table.encoding === encoding,
+    ].filter(Boolean).length;
+  };
+  const preferred: TxnRevision[] = ["2026-07", "02", "04"];
+  return preferred.reduce((best, next) => (likeness(next) > likeness(best) ? next : best));
+}
+
+/** Whether its type or its claims mark a JWT as a Txn-Token. Alone, `txn` does not: a Security Event Token has it too. */
+export function isTxnToken({ header, claims }: Jwt): boolean {
+  const marks = ["txn", "purp", "azd", "tctx", "rctx", "req_wl"].filter((name) => name in claims);
+  return marks.length > 1 || (typeof header.typ === "string" && /txn[-_]?token/i.test(header.typ));
 }
 
 export function encodeParameter(value: unknown, encoding: Encoding): string {
@@ -69,7 +95,7 @@ export function objectOrEmpty(value: unknown): JsonObject {
   return isObject(value) ? value : {};
 }
 
-// Servers mix revisions, so these three read a claim under the name of either.
+// Servers mix revisions, so these three read a claim under each of its names.
 
 export function purposeOf(claims: JsonObject): string[] {
   return [...new Set([claims.scope, claims.purp].flatMap(asList).flatMap(scopesOf))];

@@ -4,7 +4,7 @@ import { detailsOf } from "../../protocol/txn-token.ts";
 import { tokenSteps } from "../reference/server/tokens.ts";
 import { startReference } from "../start.ts";
 
-describe.each(["02", "2026-07"])("the call chain at revision %s", (draft) => {
+describe.each(["02", "04", "2026-07"])("the call chain at revision %s", (draft) => {
   async function start() {
     const { deployment, close } = await startReference({
       http: true,

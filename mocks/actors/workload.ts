@@ -42,7 +42,7 @@ export const receiving = {
 
 /** Section 12.1: what a workload does with the Txn-Token when it calls another. */
 export const calling = {
-  headers: async (token: string): Promise<Record<string, string>> => ({ [TXN_TOKEN_HEADER]: token }),
+  headers: async (token: string, _sender: string): Promise<Record<string, string>> => ({ [TXN_TOKEN_HEADER]: token }),
 };
 
 /** What a gateway does with a call from outside. */
@@ -64,7 +64,7 @@ async function passOn(s: typeof calling, options: WorkloadOptions, request: Requ
   const own = { workload: options.name, claims: decodeIfJwt(token)?.claims };
   const downstream = mockNamed("downstream", request) ?? options.downstream;
   if (downstream === undefined) return json(own);
-  const response = await options.fetch(downstream, { headers: await s.headers(token) }).catch(() => {
+  const response = await options.fetch(downstream, { headers: await s.headers(token, options.name) }).catch(() => {
     throw new Refusal(502, "bad_gateway", "The next workload could not be reached.");
   });
   return json({ ...own, downstream: await response.json().catch(() => undefined) }, response.ok ? 200 : 502);

@@ -56,6 +56,8 @@ export interface Suite extends Draft {
   checks: Check[];
   /** Its fixtures keep a user's tokens without holding the user, so it runs first, while no other suite revokes. */
   keepsTokens?: boolean;
+  /** The revision that the server fits best. It is asked for when a server fails one that the user did not name. */
+  nearestRevision?: Fixture<string>;
   /** Offered to the other suites, as `context.revoker`. */
   revoker?: Revoker;
   /** Which listening parties the target has and, where the wire shows it, which revision it speaks. */

@@ -118,6 +118,7 @@ describe("a Txn-Token", () => {
   test.each([
     ["2026-07", {}],
     ["02", older],
+    ["04", { ...older, azd: undefined, tctx: {} }],
   ])("of revision %s is recognised", async (draft, claims) => {
     const inspection = await verified(txnToken(claims));
     expect(inspection).toMatchObject({ kind: "txn-token", draft });

@@ -5,13 +5,13 @@ import { nowInSeconds } from "../../protocol/jwt.ts";
 import { isMap } from "../../protocol/status-list/codec.ts";
 import { isMdoc, type Token } from "../../protocol/status-list/token.ts";
 import { isMisencoding } from "../../protocol/status-list/unwrap.ts";
+import { isTxnToken, nearestRevision } from "../../protocol/txn-token.ts";
 import { parseAnchors } from "../../protocol/x5c.ts";
 import { parseDraftOption } from "../harness/run/selection.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import { readCertificateFile } from "../harness/target/key-fields.ts";
 import type { Trust } from "../status-list/rules/evidence.ts";
-import { txnTokenRevision } from "../txn-token/rules.ts";
 import { type Download, downloader, type NetworkOptions } from "./download.ts";
 import { type FoundToken, findToken } from "./find-token.ts";
 import { type Explanation, findingsOf, type Inspection, type Observation } from "./inspection.ts";
@@ -68,9 +68,10 @@ async function explain(input: Input, found: FoundToken, known: Known, options: I
     return (await import("./list.ts")).explainList(found, known, { draft, index, served: input.served });
   if (index !== undefined)
     throw new InputError(`--index is for a status list, and ${input.name} is none. Leave it out.`);
-  const txnDraft = token.format === "jwt" && (drafts["txn-token"] ?? txnTokenRevision(token.jwt));
+  const txnDraft =
+    token.format === "jwt" && (drafts["txn-token"] ?? (isTxnToken(token.jwt) && nearestRevision(token.jwt.claims)));
   const isReferenced = isMdoc(token) || isMap(token.claims.status ?? token.claims['"status"']);
-  if (txnDraft && (!isReferenced || txnTokenRevision(token.jwt))) {
+  if (txnDraft && (!isReferenced || isTxnToken(token.jwt))) {
     return (await import("./txn-token.ts")).explainTxnToken(token.jwt, known, txnDraft);
   }
   if (isReferenced || drafts["status-list"]) return (await import("./referenced.ts")).explainReferenced(known, draft);

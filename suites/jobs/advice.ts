@@ -1,6 +1,13 @@
 import type { Stage } from "../harness/run/check-context.ts";
 import type { SuiteRun } from "../harness/run/runner.ts";
 
+export function adviceOnRevision({ suite, draft, nearest }: SuiteRun): string[] {
+  if (!nearest) return [];
+  const judged = `No revision of ${suite.id} was named, so the server was held to ${draft}.`;
+  if (nearest === draft) return [`${judged} That is also the one that it fits best.`];
+  return [`${judged} It fits ${nearest} best: add --draft ${suite.id}=${nearest} if that is what it implements.`];
+}
+
 /** The flag that would have got a run further. */
 export function adviceOn({ target, issuer }: Stage, runs: SuiteRun[]): string[] {
   const { client, hooks, register } = target.settings;

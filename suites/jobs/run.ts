@@ -17,7 +17,7 @@ import { onStage, type StageOptions } from "../harness/run/stage.ts";
 import { withUnnamedUser } from "../harness/run/unnamed-user.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import type { Target } from "../harness/target/target.ts";
-import { adviceOn } from "./advice.ts";
+import { adviceOn, adviceOnRevision } from "./advice.ts";
 import { withClients } from "./clients.ts";
 
 export interface Job extends SelectionOptions {
@@ -80,7 +80,12 @@ function runOnTarget(
     for (const pass of passesOf(selection, false)) runs.push(...(await runPass(stage, pass, others, progress)));
     const unreachable = stage.network.health.unreachable(target.urls.home);
     if (unreachable && !options.signal.aborted) throw new InputError(unreachable);
-    return { target, runs, network: stage.network, notes: [...notesOf(stage), ...adviceOn(stage, runs)] };
+    return {
+      target,
+      runs,
+      network: stage.network,
+      notes: [...notesOf(stage), ...adviceOn(stage, runs), ...runs.flatMap(adviceOnRevision)],
+    };
   });
 }
 

@@ -1,6 +1,6 @@
 import { DRAFTS } from "../../protocol/drafts.ts";
 import { FormatError } from "../../protocol/errors.ts";
-import { tokenType } from "../../protocol/txn-token.ts";
+import { type RevisionTable, TXN_REVISIONS, tokenType } from "../../protocol/txn-token.ts";
 import { AUTH_METHODS, credentialMembers, requireCredential } from "../harness/target/credentials.ts";
 import {
   choice,
@@ -18,7 +18,7 @@ import {
   url,
 } from "../harness/target/fields.ts";
 import { certificates, keySource, requireKeyOfCertificate, signingKey } from "../harness/target/key-fields.ts";
-import { declareSettings } from "../kit/index.ts";
+import { type Context, declareSettings } from "../kit/index.ts";
 
 const TYPE_NAMES = ["access_token", "id_token", "jwt", "self_signed", "unsigned_json", "txn_token", "saml1", "saml2"];
 
@@ -145,4 +145,14 @@ export const { settings, settingsOf, isConfigured, revisionOf } = declareSetting
   },
 });
 
-export type TxnTokenSettings = ReturnType<typeof settingsOf>;
+export function tableOf(context: Context): RevisionTable {
+  return TXN_REVISIONS[revisionOf(context)];
+}
+
+export function waitOf(context: Context): number {
+  return settingsOf(context).wait ?? 10;
+}
+
+export function leewayOf(context: Context): number {
+  return settingsOf(context).leeway ?? 60;
+}

@@ -1,5 +1,6 @@
 import { DRAFTS } from "../../protocol/drafts.ts";
 import type { Check, Suite } from "../kit/index.ts";
+import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { errorChecks } from "./checks/errors.ts";
 import { everyGrantWellFormed } from "./checks/every-grant.ts";
@@ -16,9 +17,10 @@ import { scopeChecks } from "./checks/scope.ts";
 import { selfSignedChecks } from "./checks/self-signed.ts";
 import { subjectChecks } from "./checks/subject.ts";
 import { tokenChecks } from "./checks/token.ts";
-import { requirements } from "./requirements.ts";
+import { nearestOfService } from "./drivers/server/negotiation.ts";
+import { required } from "./requirements/all.ts";
+import { texts } from "./requirements/texts.ts";
 import { settings, settingsOf } from "./settings.ts";
-import { texts } from "./texts.ts";
 
 const serviceChecks: Check[] = [
   ...responseChecks,
@@ -40,10 +42,11 @@ export const txnToken: Suite = {
   title: "Transaction Tokens",
   texts,
   keepsTokens: true,
-  requirements: Object.values(requirements),
+  requirements: Object.values(required),
   checks: [
     ...serviceChecks,
     ...errorChecks(serviceChecks),
+    ...atOnceChecks,
     ...generatedChecks,
     ...revokedChecks,
     ...receiverChecks,
@@ -54,9 +57,10 @@ export const txnToken: Suite = {
     workload: { whenAbsent: "No workload is configured. Set txnToken.receiver or txnToken.gateway." },
   },
   settings,
+  nearestRevision: nearestOfService,
   // No metadata tells of a Transaction Token Service: token exchange has other uses.
-  async survey({ target }) {
-    const { receiver, gateway, endpoint, workload, trustDomain } = settingsOf({ target });
+  async survey(context) {
+    const { receiver, gateway, endpoint, workload, trustDomain } = settingsOf(context);
     const hasWorkload = Boolean(receiver ?? gateway);
     const hasService = Boolean(endpoint || workload || (trustDomain && !hasWorkload));
     const roles: (string | false)[] = [hasService && "server", hasWorkload && "workload"];

@@ -1,13 +1,19 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { signJwt } from "../../../protocol/jwt.ts";
-import { objectOrEmpty, TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
+import {
+  objectOrEmpty,
+  type RevisionTable,
+  TXN_REVISIONS,
+  TXN_TOKEN_TYP,
+  type TxnRevision,
+} from "../../../protocol/txn-token.ts";
 import type { AuthorizationServer } from "../../reference/server/model.ts";
 import { endpointSteps } from "../../reference/server/token-endpoints.ts";
 import { issuanceSteps } from "../../reference/txn-token/issuance.ts";
 import type { Exchange, Subject, TokenService } from "../../reference/txn-token/model.ts";
 import { replacementSteps } from "../../reference/txn-token/replacement.ts";
 import { serviceSteps } from "../../reference/txn-token/service.ts";
-import { type Change, configure, type Fault, replace } from "../fault.ts";
+import { type Change, configure, replace } from "../fault.ts";
 
 export interface Issuing {
   service: TokenService;
@@ -15,19 +21,10 @@ export interface Issuing {
   subject: Subject;
 }
 
-type Declaration = Omit<Fault, "id" | "caughtBy" | "changes"> & {
-  caughtBy: string | string[];
-  changes: Change | Change[];
-};
-
-/** Gives the ids of the faults, and of their checks, the prefix of the suite. */
-export function faults(declarations: Record<string, Declaration>): Fault[] {
-  return Object.entries(declarations).map(([name, { caughtBy, changes, ...rest }]) => ({
-    id: `txn-token/${name}`,
-    caughtBy: [caughtBy].flat().map((check) => `txn-token/${check}`),
-    changes: [changes].flat(),
-    ...rest,
-  }));
+/** The value that a trait has in another revision, and not in this one. */
+export function otherValue<T extends keyof RevisionTable>(draft: TxnRevision, trait: T): RevisionTable[T] {
+  const values = Object.values(TXN_REVISIONS).map((table) => table[trait]);
+  return values.find((value) => value !== TXN_REVISIONS[draft][trait]) as RevisionTable[T];
 }
 
 /** For a step that is dropped. */
@@ -75,7 +72,7 @@ export function editMembers(edit: (members: JsonObject) => JsonObject): Change {
   }));
 }
 
-/** Runs the service with other properties, such as another lifetime or a trait of the other revision. */
+/** Runs the service with other properties, such as another lifetime or a trait of another revision. */
 export function editService(edit: (service: TokenService) => Partial<TokenService>): Change {
   return replace(serviceSteps, (sound) => ({
     exchange: (service, request) => sound.exchange({ ...service, ...edit(service) }, request),

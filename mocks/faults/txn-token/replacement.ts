@@ -1,91 +1,133 @@
 import { randomUUID } from "node:crypto";
-import { detailsOf, objectOrEmpty } from "../../../protocol/txn-token.ts";
+import { decodeIfJwt } from "../../../protocol/jwt.ts";
+import { detailsOf, isTxnToken, objectOrEmpty, TXN_TOKEN_TYPE, tokenType } from "../../../protocol/txn-token.ts";
 import { issuedSubjectSteps } from "../../reference/txn-token/issued-subjects.ts";
 import { replacementSteps } from "../../reference/txn-token/replacement.ts";
-import { replace } from "../fault.ts";
-import { editReplacement, faults, skipped } from "./edits.ts";
+import { invalidRequest } from "../../reference/txn-token/request.ts";
+import { serviceSteps } from "../../reference/txn-token/service.ts";
+import { type Fault, replace } from "../fault.ts";
+import { editReplacement, skipped } from "./edits.ts";
 
-export const replacementFaults = faults({
-  "replacement-changes-sub": {
+export const replacementFaults: Fault[] = [
+  {
+    id: "txn-token/replacement-changes-sub",
     description: "The workload that asks becomes a replacement's subject.",
-    caughtBy: "replacement/keeps-sub",
-    changes: editReplacement((_, { workload }) => ({ sub: workload.id })),
+    caughtBy: ["txn-token/replacement/keeps-sub"],
+    changes: [editReplacement((_, { workload }) => ({ sub: workload.id }))],
   },
-  "replacement-changes-aud": {
+  {
+    id: "txn-token/replacement-changes-aud",
     description: "A replacement gains an audience.",
-    caughtBy: "replacement/keeps-aud",
-    changes: editReplacement(({ aud }, { workload }) => ({ aud: [aud, workload.id].flat() })),
+    caughtBy: ["txn-token/replacement/keeps-aud"],
+    changes: [editReplacement(({ aud }, { workload }) => ({ aud: [aud, workload.id].flat() }))],
   },
-  "replacement-changes-txn": {
+  {
+    id: "txn-token/replacement-changes-txn",
     description: "A replacement gets a new txn.",
-    caughtBy: "replacement/keeps-txn",
-    changes: editReplacement(() => ({ txn: randomUUID() })),
+    caughtBy: ["txn-token/replacement/keeps-txn"],
+    changes: [editReplacement(() => ({ txn: randomUUID() }))],
   },
-  "replacement-changes-context": {
+  {
+    id: "txn-token/replacement-changes-context",
     description: "A new request_context is merged into a replacement's rctx.",
-    caughtBy: "replacement/keeps-context",
-    drafts: ["02"],
-    changes: editReplacement(({ rctx }, { context }) => ({ rctx: { ...objectOrEmpty(rctx), ...context } })),
+    caughtBy: ["txn-token/replacement/keeps-context"],
+    drafts: ["02", "04"],
+    changes: [editReplacement(({ rctx }, { context }) => ({ rctx: { ...objectOrEmpty(rctx), ...context } }))],
   },
-  "replacement-drops-details": {
+  {
+    id: "txn-token/replacement-drops-details",
     description: "A replacement has none of the original's details.",
-    caughtBy: "replacement/keeps-details",
-    changes: editReplacement((_, __, { revision }) => ({ [revision.detailsClaim]: {} })),
+    caughtBy: ["txn-token/replacement/keeps-details"],
+    changes: [editReplacement((_, __, { revision }) => ({ [revision.detailsClaim]: {} }))],
   },
-  "replacement-overwrites-details": {
+  {
+    id: "txn-token/replacement-overwrites-details",
     description: "A workload can overwrite the details in a replacement.",
-    caughtBy: "replacement/keeps-details",
+    caughtBy: ["txn-token/replacement/keeps-details"],
     warns: true,
-    changes: editReplacement((kept, { details }, { revision }) => ({
-      [revision.detailsClaim]: { ...detailsOf(kept), ...details },
-    })),
+    changes: [
+      editReplacement((kept, { details }, { revision }) => ({
+        [revision.detailsClaim]: { ...detailsOf(kept), ...details },
+      })),
+    ],
   },
-  "replacement-forgets-chain": {
+  {
+    id: "txn-token/replacement-forgets-chain",
     description: "A replacement names only the workload that asked for it.",
-    caughtBy: "replacement/keeps-chain",
-    changes: replace(replacementSteps, { chain: (_, { workload }) => [workload.id] }),
+    caughtBy: ["txn-token/replacement/keeps-chain"],
+    changes: [replace(replacementSteps, { chain: (_, { workload }) => [workload.id] })],
   },
-  "replacement-omits-requester": {
+  {
+    id: "txn-token/replacement-omits-requester",
     description: "The workload that asks for a replacement is not added to req_wl.",
-    caughtBy: "replacement/adds-requester",
-    drafts: ["02"],
-    changes: replace(replacementSteps, (sound) => ({
-      chain: (original, exchange) => sound.chain(original, exchange).slice(0, -1),
-    })),
+    caughtBy: ["txn-token/replacement/adds-requester"],
+    drafts: ["02", "04"],
+    changes: [
+      replace(replacementSteps, (sound) => ({
+        chain: (original, exchange) => sound.chain(original, exchange).slice(0, -1),
+      })),
+    ],
   },
-  "replacement-extends-life": {
+  {
+    id: "txn-token/replacement-extends-life",
     description: "A replacement gets a full life of its own.",
-    caughtBy: "replacement/within-original-lifetime",
-    drafts: ["02"],
-    changes: replace(replacementSteps, (sound) => ({
-      txnToken: async (service, exchange) => ({ ...(await sound.txnToken(service, exchange)), exp: undefined }),
-    })),
+    caughtBy: ["txn-token/replacement/within-original-lifetime"],
+    drafts: ["02", "04"],
+    changes: [
+      replace(replacementSteps, (sound) => ({
+        txnToken: async (service, exchange) => ({ ...(await sound.txnToken(service, exchange)), exp: undefined }),
+      })),
+    ],
   },
-  "replacement-without-iat": {
+  {
+    id: "txn-token/replacement-without-iat",
     description: "A replacement has no iat, although a first token has.",
-    caughtBy: "token/well-formed-for-every-subject",
-    changes: editReplacement(() => ({ iat: undefined })),
+    caughtBy: ["txn-token/token/well-formed-for-every-subject"],
+    changes: [editReplacement(() => ({ iat: undefined }))],
   },
-  "txn-token-as-access-token": {
+  {
+    id: "txn-token/txn-token-as-access-token",
     description: "A Txn-Token passes for an access token, and starts a new transaction.",
-    caughtBy: "replacement/under-another-type",
+    caughtBy: ["txn-token/replacement/under-another-type"],
     drafts: ["2026-07"],
-    changes: replace(issuedSubjectSteps, (sound) => ({
-      accessToken: (service, exchange) =>
-        sound.accessToken(service, exchange).catch(async () => {
-          const subject = await service.server.steps(replacementSteps).txnToken(service, exchange);
-          return { ...subject, original: undefined };
-        }),
-    })),
+    changes: [
+      replace(issuedSubjectSteps, (sound) => ({
+        accessToken: (service, exchange) =>
+          sound.accessToken(service, exchange).catch(async () => {
+            const subject = await service.server.steps(replacementSteps).txnToken(service, exchange);
+            return { ...subject, original: undefined };
+          }),
+      })),
+    ],
   },
-  "forged-original-replaced": {
+  {
+    id: "txn-token/forged-original-replaced",
     description: "The signature of a Txn-Token is not verified before it is replaced.",
-    caughtBy: "replacement/forged-original",
-    changes: replace(replacementSteps, { verifySignature: skipped }),
+    caughtBy: ["txn-token/replacement/forged-original"],
+    changes: [replace(replacementSteps, { verifySignature: skipped })],
   },
-  "expired-original-replaced": {
+  {
+    id: "txn-token/expired-original-replaced",
     description: "An expired Txn-Token is replaced.",
-    caughtBy: "replacement/expired-original",
-    changes: replace(replacementSteps, { verifyExpiry: skipped }),
+    caughtBy: ["txn-token/replacement/expired-original"],
+    changes: [replace(replacementSteps, { verifyExpiry: skipped })],
   },
-});
+  {
+    id: "txn-token/replacement-only-as-jwt",
+    description: "A Txn-Token is replaced only under the type jwt.",
+    caughtBy: ["txn-token/replacement/token-type"],
+    drafts: ["04"],
+    changes: [
+      replace(serviceSteps, (sound) => ({
+        validateSubject(service, exchange) {
+          if (exchange.subjectTokenType === TXN_TOKEN_TYPE) throw invalidRequest("subject_token_type is not known");
+          const jwt = exchange.subjectTokenType === tokenType("jwt") && decodeIfJwt(exchange.subjectToken);
+          return sound.validateSubject(
+            service,
+            jwt && isTxnToken(jwt) ? { ...exchange, subjectTokenType: TXN_TOKEN_TYPE } : exchange,
+          );
+        },
+      })),
+    ],
+  },
+];

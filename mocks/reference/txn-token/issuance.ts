@@ -15,7 +15,7 @@ export const issuanceSteps = {
     return scopes;
   },
 
-  /** Section 2.3 of revision 02. */
+  /** Section 2.3 of revisions 02 and 04. */
   expiry({ revision, lifetime }: TokenService, { exp = Number.POSITIVE_INFINITY }: Subject, iat: number): number {
     return revision.mayOutliveSubject ? iat + lifetime : Math.min(iat + lifetime, exp);
   },

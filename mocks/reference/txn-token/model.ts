@@ -25,7 +25,7 @@ export interface Subject {
   sub: string;
   /** `undefined` where it is not known. */
   scopes?: string[];
-  /** What a Txn-Token may not outlive under revision 02. */
+  /** What a Txn-Token may not outlive under revisions 02 and 04. */
   exp?: number;
   /** The claims of the Txn-Token that is being replaced. */
   original?: JsonObject;

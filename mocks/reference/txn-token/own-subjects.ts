@@ -1,6 +1,7 @@
 import { ifWellFormed } from "../../../protocol/errors.ts";
-import { type JsonObject, parseJsonObject } from "../../../protocol/json.ts";
+import type { JsonObject } from "../../../protocol/json.ts";
 import { isNumericDate } from "../../../protocol/jwt.ts";
+import { decodeParameter } from "../../../protocol/txn-token.ts";
 import type { Client } from "../server/model.ts";
 import type { Exchange, Subject, TokenService } from "./model.ts";
 import { invalidRequest } from "./request.ts";
@@ -31,9 +32,19 @@ export const ownSubjectSteps = {
     return { sub: requireSub(jwt.claims), scopes: service.basicScopes };
   },
 
-  async unsignedJson({ basicScopes }: TokenService, { subjectToken }: Exchange): Promise<Subject> {
-    const fields = ifWellFormed(() => parseJsonObject(subjectToken));
-    if (!fields) throw invalidRequest("subject_token is not a JSON object");
-    return { sub: requireSub(fields), scopes: basicScopes };
+  readJson({ revision }: TokenService, subjectToken: string): JsonObject {
+    const fields = ifWellFormed(() => decodeParameter(subjectToken, revision.unsignedJson?.encoding ?? "json"));
+    if (!fields) throw invalidRequest("subject_token is not a JSON object, encoded as the revision says");
+    return fields;
+  },
+
+  /** Section 7.2.2 of revision 04 also demands `exp`. */
+  async unsignedJson(service: TokenService, { subjectToken }: Exchange): Promise<Subject> {
+    const steps = service.server.steps(ownSubjectSteps);
+    const fields = steps.readJson(service, subjectToken);
+    const subject = { sub: requireSub(fields), scopes: service.basicScopes };
+    if (!service.revision.unsignedJson?.fields.includes("exp")) return subject;
+    requireUnexpired(fields);
+    return { ...subject, exp: Number(fields.exp) };
   },
 };

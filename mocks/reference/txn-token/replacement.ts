@@ -8,12 +8,12 @@ import { readJwt, requireSignature, requireUnexpired } from "./subject-checks.ts
 /** Section 13.15 asks for a limit, since each replacement may extend the token's life. */
 const MAX_REPLACEMENTS = 8;
 
-/** Revision 02 lists the workloads in `rctx.req_wl`. Later `req_wl` is one string, and this service keeps the list apart. */
+/** Revisions 02 and 04 list the workloads in `rctx.req_wl`. Later `req_wl` is one string, and this service keeps the list apart. */
 function chainOf(claims: JsonObject): unknown[] {
   return Array.isArray(claims.req_wl_chain) ? claims.req_wl_chain : requestersOf(claims);
 }
 
-/** Section 13.15, and section 7.5 of revision 02. */
+/** Section 13.15, and section 7.5 of revisions 02 and 04. */
 export const replacementSteps = {
   verifySignature: requireSignature,
   verifyExpiry: requireUnexpired,

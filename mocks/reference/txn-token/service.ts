@@ -21,7 +21,7 @@ export function subjectTypes({ server: { steps }, revision }: TokenService): Map
     [tokenType("self_signed"), steps(ownSubjectSteps).selfSigned],
     [tokenType("txn_token"), steps(replacementSteps).txnToken],
   ]);
-  return revision.hasUnsignedJson ? types.set(tokenType("unsigned_json"), steps(ownSubjectSteps).unsignedJson) : types;
+  return revision.unsignedJson ? types.set(tokenType("unsigned_json"), steps(ownSubjectSteps).unsignedJson) : types;
 }
 
 /** The Transaction Token Service: the token exchange grant of the token endpoint. */

@@ -4,7 +4,7 @@ import { broken, type Check, type Context, given, isOutcome, orEnd, skip } from 
 import { provesNothing } from "../../revocation/drivers/server/probe.ts";
 import { required as revocation } from "../../revocation/requirements/server.ts";
 import { referenced } from "../../status-list/requirements/referenced.ts";
-import { requirements as txnToken } from "../../txn-token/requirements.ts";
+import { required as txnToken } from "../../txn-token/requirements/all.ts";
 import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
 async function oldTokenAt(context: Context, name: PartName): Promise<OldToken> {
@@ -95,7 +95,7 @@ export const acrossChecks: Check[] = [
   {
     id: "txn-token/across/revoked-user",
     title: "A revoked user's access token starts no new transaction",
-    requirements: [txnToken.subjectValidated],
+    requirements: [txnToken.revokedUserNotServed],
     last: true,
     async run(context) {
       const { oldToken } = await context.use(scenario);

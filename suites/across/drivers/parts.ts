@@ -5,8 +5,8 @@ import { type Context, type Reply, skip } from "../../kit/index.ts";
 import { provesNothing } from "../../revocation/drivers/server/probe.ts";
 import { snapshot } from "../../status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../status-list/drivers/provider/tokens.ts";
-import { exchange } from "../../txn-token/exchange.ts";
-import { dialects, TOKEN_TYPES } from "../../txn-token/service.ts";
+import { exchange } from "../../txn-token/drivers/server/exchange.ts";
+import { dialects, TOKEN_TYPES } from "../../txn-token/drivers/server/negotiation.ts";
 import { settingsOf } from "../../txn-token/settings.ts";
 
 /** A place at which an access token either works or does not. `reply` is the latest answer from there. */

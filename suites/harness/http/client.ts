@@ -196,9 +196,10 @@ export class Http {
       sent = bound;
       return this.#exchange({ ...toWire(bound), gate: this.#gate });
     };
-    return this.hiccups.send(
-      () => this.#network.bindings.send(make, exchange, isFresh),
-      () => (sent.isStep ? "never" : isRepeatable(sent, isFresh) ? "safely" : "if accepted"),
+    const send = (): Promise<Reply> => this.#network.bindings.send(make, exchange, isFresh);
+    if (typeof request !== "function" && request.expectsFailure) return send();
+    return this.hiccups.send(send, () =>
+      sent.isStep ? "never" : isRepeatable(sent, isFresh) ? "safely" : "if accepted",
     );
   }
 

@@ -19,6 +19,8 @@ export interface HttpRequest {
   confidential?: boolean;
   /** It is one step of several, such as a page of a sign-in, and cannot be sent again by itself. */
   isStep?: boolean;
+  /** A 502, a 504 or a broken connection is an answer that is to be expected, so nothing is tried again. */
+  expectsFailure?: boolean;
   /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */
   holder?: Holder;
   /** Sends `authorization` as it is written, even where its token is a bound one. */

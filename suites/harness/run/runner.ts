@@ -22,6 +22,8 @@ export interface SuiteRun {
   /** The parties that the target has. None: the draft is unsupported. */
   roles: string[];
   results: Result[];
+  /** The revision that the server fits best, where it failed one that the user did not name. */
+  nearest?: string;
 }
 
 interface Surveyed extends Required<Assignment> {
@@ -75,6 +77,14 @@ async function runCheck(stage: Stage, entry: Surveyed, check: Check): Promise<Re
   return resultOfEnding(entry.suite, check, entry.draft, ending, stage);
 }
 
+async function withNearestRevision(stage: Stage, run: SuiteRun, named?: string): Promise<SuiteRun> {
+  const { nearestRevision, id } = run.suite;
+  const failed = run.results.some(({ status, role }) => status === "fail" && role === "server");
+  if (!nearestRevision || !failed || (named ?? configuredRevision(run.suite, stage.target))) return run;
+  const ending = await perform(stage, `nearest revision of ${id}`, nearestRevision);
+  return "value" in ending ? { ...run, nearest: ending.value } : run;
+}
+
 /** Runs at most one revision of each suite. `others` are the revisions of the suites that are not assigned. */
 export async function runPass(
   base: Stage,
@@ -118,10 +128,11 @@ export async function runPass(
     recordConfirmation(results, entry.checks, check, await runCheck(quiet, entry, check).finally(over));
   }
   for (const { check } of heldBack) progress?.finished(results.get(check) as Result);
-  return surveyed.map(({ suite, draft, roles, checks }) => ({
+  const runs = surveyed.map(({ suite, draft, roles, checks }) => ({
     suite,
     draft,
     roles,
     results: checks.map((check) => results.get(check) as Result),
   }));
+  return Promise.all(runs.map((one, at) => withNearestRevision(stage, one, assignments[at]?.draft)));
 }

@@ -16,16 +16,17 @@ import {
   forgeriesFor,
   JWT_FORGERIES,
   needsExtra,
+  proves,
   skip,
 } from "../../kit/index.ts";
-import { actorTokenOf, asWorkload, methodOf, workloadOf, workloadsOf } from "../credentials.ts";
-import { type Answer, type Ask, exchange, granted } from "../exchange.ts";
-import { expiredTimes } from "../expiry.ts";
-import { type Attempt, refusalCheck } from "../refusal.ts";
-import { requirements as r } from "../requirements.ts";
-import { type Service, tokenService } from "../service.ts";
+import { type Answer, type Ask, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
+import { expiredTimes } from "../drivers/server/expiry.ts";
+import { type Service, tokenService } from "../drivers/server/negotiation.ts";
+import { actorTokenOf, asWorkload, endpointOf, methodOf, workloadOf, workloadsOf } from "../drivers/server/setup.ts";
+import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { required } from "../requirements/all.ts";
 import type { Workload } from "../settings.ts";
-import { endpointOf, settingsOf } from "../setup.ts";
+import { settingsOf } from "../settings.ts";
 
 export const CLIENT_ERRORS = ["invalid_client", "unauthorized_client", "invalid_request"];
 const codes = CLIENT_ERRORS;
@@ -47,7 +48,7 @@ async function forgedCredentials(fresh: () => Promise<string>): Promise<[how: st
 }
 
 /** RFC 7523 section 3, beside the signature. */
-async function wrongAssertions(context: Context, workload: Workload, key: SigningKey): Promise<Attempt[]> {
+async function wrongAssertions(context: Context, workload: Workload, key: SigningKey): Promise<BadExchange[]> {
   const fresh = async (): Promise<string> =>
     String((await asWorkload(context, workload, { url: endpointOf(context) })).form?.client_assertion);
   const withClaims = async (claims: JsonObject): Promise<string> =>
@@ -62,7 +63,7 @@ async function wrongAssertions(context: Context, workload: Workload, key: Signin
   }));
 }
 
-async function wrongCredential(context: Context, workload: Workload): Promise<Attempt[]> {
+async function wrongCredential(context: Context, workload: Workload): Promise<BadExchange[]> {
   const method = methodOf(context, workload);
   if (method === "private_key_jwt" && workload.key) return wrongAssertions(context, workload, workload.key);
   if (method.startsWith("client_secret")) {
@@ -90,7 +91,7 @@ async function askingWorkloads(context: Context, service: Service): Promise<Work
   return second && (await exchange(context, service, { workload: second })).token ? [first, second] : [first];
 }
 
-function otherClient(context: Context): Attempt[] {
+function otherClient(context: Context): BadExchange[] {
   const { unlistedClient } = settingsOf(context);
   if (unlistedClient) return [{ what: "txnToken.unlistedClient", workload: unlistedClient, codes }];
   const { client } = context.target.settings;
@@ -106,7 +107,7 @@ const UNLISTED: [string, string] = ["txnToken.unlistedClient", "a client with va
  * Any authentication refuses this, so a refusal does not show that workloads are listed. A service may go by the
  * credential alone, and then names the real workload in its token.
  */
-function underAnotherName(context: Context, { first }: Service): Attempt[] {
+function underAnotherName(context: Context, { first }: Service): BadExchange[] {
   const workload = workloadOf(context);
   if (!/secret|jwt/.test(methodOf(context, workload))) return [];
   const id = `unlisted-${context.random.word()}`;
@@ -126,8 +127,9 @@ function underAnotherName(context: Context, { first }: Service): Attempt[] {
 export const noCredentials = refusalCheck({
   id: "txn-token/workload-auth/no-credentials",
   title: "A request without credentials is refused",
-  requirements: [r.workloadAuthenticated, r.requesterAuthenticates],
-  attempts: (context) => [
+  requirements: [required.workloadAuthenticated, required.requesterAuthenticates],
+  meaning: "The service issues tokens to anybody",
+  badRequests: (context) => [
     { what: "a request without credentials", ...anonymous(context), codes },
     { what: "a request with only a client_id", ...anonymous(context, workloadOf(context).id), codes },
   ],
@@ -138,33 +140,33 @@ export const authenticationChecks: Check[] = [
   refusalCheck({
     id: "txn-token/workload-auth/wrong-credentials",
     title: "A request with wrong credentials is refused",
-    requirements: [r.workloadAuthenticated, r.actorTokenAuthenticates],
-    follows: noCredentials,
-    async attempts(context, service) {
-      const attempts: Attempt[] = [];
+    requirements: [required.workloadAuthenticated, required.actorTokenAuthenticates],
+    follows: [noCredentials],
+    async badRequests(context, service) {
+      const requests: BadExchange[] = [];
       for (const workload of await askingWorkloads(context, service)) {
         const control = { workload };
-        attempts.push(...(await wrongCredential(context, workload)).map((attempt) => ({ ...attempt, control, codes })));
+        requests.push(...(await wrongCredential(context, workload)).map((request) => ({ ...request, control, codes })));
       }
-      return attempts.length > 0 ? attempts : needsExtra("txnToken.workload", "a workload that has a credential");
+      return requests.length > 0 ? requests : needsExtra("txnToken.workload", "a workload that has a credential");
     },
   }),
   refusalCheck({
     id: "txn-token/workload-auth/unlisted-client",
     title: "A client that is not one of the named workloads is refused",
-    requirements: [r.workloadAuthorized, r.workloadsNamed, r.requesterInDomain],
-    follows: noCredentials,
-    attempts(context, service) {
-      const attempts = [...otherClient(context), ...underAnotherName(context, service)];
-      return attempts.length > 0 ? attempts : needsExtra(...UNLISTED);
+    requirements: [required.workloadAuthorized, required.workloadsNamed, required.requesterInDomain],
+    follows: [noCredentials],
+    badRequests(context, service) {
+      const requests = [...otherClient(context), ...underAnotherName(context, service)];
+      return requests.length > 0 ? requests : needsExtra(...UNLISTED);
     },
   }),
   refusalCheck({
     id: "txn-token/workload-auth/txn-token-as-credential",
     title: "A Txn-Token does not authenticate a workload",
-    requirements: [r.notACredential, r.workloadAuthenticated],
-    follows: noCredentials,
-    async attempts(context, service) {
+    requirements: [required.notACredential, required.workloadAuthenticated],
+    follows: [noCredentials],
+    async badRequests(context, service) {
       const token = (await granted(context, service)).token.compact;
       const base = anonymous(context, workloadOf(context).id);
       const places: Record<string, Ask> = {
@@ -184,8 +186,8 @@ export const authenticationChecks: Check[] = [
   refusalCheck({
     id: "txn-token/workload-auth/unpaired-actor-token",
     title: "actor_token without its type, or the type alone, is refused",
-    requirements: [r.actorTokenPaired, r.invalidRequestRefused],
-    async attempts(context, service) {
+    requirements: [required.actorTokenPaired, required.invalidRequestRefused],
+    async badRequests(context, service) {
       const workload = (await askingWorkloads(context, service)).find(
         (one) => methodOf(context, one) === "actor_token",
       );
@@ -203,30 +205,36 @@ export const authenticationChecks: Check[] = [
   {
     id: "txn-token/workload-auth/no-shared-secret",
     title: "Workloads do not authenticate by a shared secret",
-    requirements: [r.noSharedSecrets],
+    requirements: [required.noSharedSecrets, required.keysAccepted],
     async run(context) {
       const workloads = await askingWorkloads(context, await context.use(tokenService));
       const methods = workloads.map((workload) => methodOf(context, workload));
       const weak = methods.find((method) => method.startsWith("client_secret"));
       if (!weak) return `The workloads of the target file authenticate by ${methods.join(" and ")}.`;
-      return broken("The service issued a Txn-Token against a shared secret.", {
+      const workload = workloads[methods.indexOf(weak)];
+      const grant = await granted(context, await context.use(tokenService), { workload });
+      return broken("The service issued a Txn-Token to a workload that has only a shared secret.", {
         expected: "mutual TLS, or a signed JWT",
         actual: weak,
+        proof: [proofOf(grant, "a request with a secret", "authorization", "client_secret")],
       });
     },
   },
   {
     id: "txn-token/workload-auth/https",
     title: "The service is reached over https",
-    requirements: [r.https],
+    requirements: [required.https],
     async run(context) {
       const endpoint = endpointOf(context);
       // Where the service is the token endpoint, workloads go where the metadata sends them.
       const advertised = settingsOf(context).endpoint ? undefined : context.issuer.metadata?.token_endpoint;
       for (const url of [endpoint, advertised].filter(isHttpUrl)) {
         if (isLoopbackHttp(url)) skip("This is a development run, over plain http on loopback.");
-        if (new URL(url).protocol !== "https:")
-          broken("The service's endpoint has no TLS.", { expected: "an https URL", actual: url });
+        if (new URL(url).protocol === "https:") continue;
+        const metadata = url === advertised ? context.issuer.log.exchanges.at(-1) : undefined;
+        if (metadata) context.http.log.include(context.issuer.log);
+        const proof = [proves(metadata, "the issuer's metadata", "token_endpoint")];
+        broken("The service's endpoint has no TLS.", { expected: "an https URL", actual: url, proof });
       }
       await context.use(tokenService);
       return "The service answered over TLS, with a valid certificate.";

@@ -1,20 +1,16 @@
 import { isSignedBy } from "../../../protocol/jwt.ts";
+import { signatureDefect } from "../../../protocol/signature-defect.ts";
 import { TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
-import { broken, type Check, type Context, show, skip } from "../../kit/index.ts";
-import type { Grant } from "../exchange.ts";
-import {
-  ifPossible,
-  takingIdTokens,
-  takingIssuedJwts,
-  takingSelfSigned,
-  takingUnsignedJson,
-} from "../other-subjects.ts";
-import { replacement } from "../replacement.ts";
-import { requirements as r } from "../requirements.ts";
-import { judgeTxnToken } from "../rules.ts";
-import { tokenService } from "../service.ts";
-import { draftOf, settingsOf, trustDomainOf } from "../setup.ts";
+import { applyRules, broken, type Check, type Context, listed, orNothing, show, skip } from "../../kit/index.ts";
+import type { Grant } from "../drivers/server/exchange.ts";
+import { proofOf } from "../drivers/server/exchange.ts";
+import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
+import { takenOf } from "../drivers/server/other-subjects.ts";
+import { replacement } from "../drivers/server/replacement.ts";
+import { required } from "../requirements/all.ts";
+import { RULES } from "../rules/all.ts";
+import { revisionOf, settingsOf } from "../settings.ts";
 
 /** `check` is the one that judges the same of the usual grant. */
 interface Flaw {
@@ -27,7 +23,7 @@ const REPLACEMENT = "a replacement";
 const KEPT = ["aud", "sub", "txn"].map((claim) => `txn-token/token/${claim}`);
 
 function responseFlaws(context: Context, { reply: { json = {} }, token }: Grant): Flaw[] {
-  const forbidden = draftOf(context) in r.noExpiresInOrScopeMember.sections ? ["expires_in", "scope"] : [];
+  const forbidden = revisionOf(context) in required.noExpiresInOrScopeMember.sections ? ["expires_in", "scope"] : [];
   const members: [check: string, member: string, isSound: boolean][] = [
     ["txn-token", "access_token", json.access_token === token.compact],
     ["token-type", "token_type", String(json.token_type).toUpperCase() === "N_A"],
@@ -41,19 +37,19 @@ function responseFlaws(context: Context, { reply: { json = {} }, token }: Grant)
 }
 
 async function verifies(context: Context, { token }: Grant): Promise<boolean> {
+  if (signatureDefect(token)) return false;
   const source = settingsOf(context).jwks ?? issuerKeySource(context);
   for (const fresh of [false, true]) {
-    const keys = source && (await ifPossible(keysOf(context, source, { fresh })));
+    const keys = source && (await orNothing(keysOf(context, source, { fresh })));
     if (!keys || (await isSignedBy(token, keys))) return true;
   }
   return false;
 }
 
 async function flawsOf(context: Context, grant: Grant): Promise<Flaw[]> {
-  const trustDomain = settingsOf(context).trustDomainId ?? trustDomainOf(context);
-  const inToken = judgeTxnToken(grant.token, draftOf(context), trustDomain)
+  const inToken = (await applyRules(RULES, revisionOf(context), await evidenceOf(context, grant)))
     .filter(({ status }) => status === "fail")
-    .map(({ check, message, actual }) => ({ check, actual: `${message} It has ${actual}` }));
+    .map(({ id, message, actual }) => ({ check: id, actual: `${message} It has ${actual}` }));
   const unverified = {
     check: "txn-token/token/signature",
     actual: `a signature by kid ${show(grant.token.header.kid)} that does not verify`,
@@ -63,11 +59,8 @@ async function flawsOf(context: Context, grant: Grant): Promise<Flaw[]> {
 
 async function otherGrants(context: Context, usual: Grant): Promise<Map<string, Grant>> {
   const grants = new Map<string, Grant>();
-  for (const fixture of [takingIdTokens, takingIssuedJwts, takingSelfSigned, takingUnsignedJson]) {
-    const service = await ifPossible(context.use(fixture));
-    if (service && service.first !== usual) grants.set(service.source.name, service.first);
-  }
-  const found = await ifPossible(context.use(replacement));
+  for (const { source, first } of await takenOf(context)) if (first !== usual) grants.set(source.name, first);
+  const found = await orNothing(context.use(replacement));
   return found ? grants.set(REPLACEMENT, found.replaced) : grants;
 }
 
@@ -75,7 +68,7 @@ async function otherGrants(context: Context, usual: Grant): Promise<Map<string, 
 export const everyGrantWellFormed: Check = {
   id: "txn-token/token/well-formed-for-every-subject",
   title: "Other types of subject, and a replacement, get a response and a token that are as well formed",
-  requirements: [r.everyResponseAlike],
+  requirements: [required.everyResponseAlike],
   async run(context) {
     const { first } = await context.use(tokenService);
     const grants = await otherGrants(context, first);
@@ -85,12 +78,12 @@ export const everyGrantWellFormed: Check = {
       const known = name === REPLACEMENT ? [...reported, ...KEPT] : reported;
       const flaw = (await flawsOf(context, grant)).find(({ check }) => !known.includes(check));
       if (!flaw) continue;
-      context.http.log.keepOnly([...first.exchanges, ...grant.exchanges]);
       broken(`What the service issues for ${name} breaks a rule that its usual answer keeps.`, {
         expected: `what ${flaw.check} demands`,
         actual: flaw.actual,
+        proof: [proofOf(first, "the usual request"), proofOf(grant, `a request for ${name}`)],
       });
     }
-    return `So it is for ${[...grants.keys()].join(", ")}.`;
+    return `The answers for ${listed([...grants.keys()])} keep the same rules.`;
   },
 };

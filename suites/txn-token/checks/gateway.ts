@@ -3,20 +3,32 @@ import { decodeIfJwt, decodeJwt } from "../../../protocol/jwt.ts";
 import { mediaTypeOf } from "../../../protocol/text.ts";
 import {
   decodeParameter,
-  otherRevision,
+  isTxnToken,
   TOKEN_EXCHANGE,
-  TXN_REVISIONS,
   TXN_TOKEN_HEADER,
   TXN_TOKEN_TYPE,
   tokenType,
 } from "../../../protocol/txn-token.ts";
-import { blocked, broken, type Check, type Context, needsExtra, show } from "../../kit/index.ts";
-import { requirements as r } from "../requirements.ts";
-import { asInOtherRevision } from "../rules/rule.ts";
-import { txnTokenRevision } from "../rules.ts";
-import { draftOf, settingsOf, tableOf, trustDomainOf } from "../setup.ts";
-import { gatewayInvocations, type Invocations, type TokenRequest } from "../workloads/invocations.ts";
-import { requireCalls, travelsInHeader } from "../workloads/passing-on.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  foundNearby,
+  needsExtra,
+  type Proof,
+  proves,
+  type Reply,
+  requireEndpoint,
+  show,
+  skip,
+} from "../../kit/index.ts";
+import { trustDomainOf } from "../drivers/server/setup.ts";
+import { gatewayInvocations, type Invocations, type TokenRequest } from "../drivers/workload/gateway.ts";
+import { requireCalls, requireEachPassedOn, travelsInHeader } from "../drivers/workload.ts";
+import { required } from "../requirements/all.ts";
+import { asInRevision } from "../rules/evidence.ts";
+import { revisionOf, settingsOf, tableOf } from "../settings.ts";
 
 const role = "workload";
 const CONTEXT_PARAMETERS = ["request_context", "request_details"];
@@ -25,16 +37,18 @@ async function invoked(context: Context): Promise<Invocations & { request: Token
   const invocations = await context.use(gatewayInvocations);
   const request = invocations.rounds.flatMap(({ requests }) => requests)[0] ?? invocations.toImpostor?.[0];
   if (request) return { ...invocations, request };
+  const reply = invocations.rounds[0]?.replies[0] as Reply;
+  requireEndpoint(reply, "txnToken.gateway.url");
   return blocked(
-    `The gateway answered ${invocations.rounds[0]?.summary} and never asked the mock service. ` +
+    `The gateway answered ${reply.summary} and never asked the mock service. ` +
       "Point it at txnToken.gateway.listen, and check txnToken.gateway.accessToken and tls.",
   );
 }
 
 /** The first thing that is wrong with the parameters, as what was expected and what came. */
 function flawOf(context: Context, { method, headers, form }: TokenRequest): [string, string] | undefined {
-  const sent = `${method} ${mediaTypeOf(headers.get("content-type"))}`;
-  if (sent !== "POST application/x-www-form-urlencoded") return ["a form-encoded POST", sent];
+  const kind = `${method} ${mediaTypeOf(headers.get("content-type"))}`;
+  if (kind !== "POST application/x-www-form-urlencoded") return ["a form-encoded POST", kind];
   const fixed = { grant_type: TOKEN_EXCHANGE, requested_token_type: TXN_TOKEN_TYPE, audience: trustDomainOf(context) };
   for (const [name, value] of Object.entries(fixed)) {
     if (!form.getAll(name).includes(value)) return [`${name} ${show(value)}`, show(form.get(name) ?? undefined)];
@@ -52,14 +66,19 @@ function flawOf(context: Context, { method, headers, form }: TokenRequest): [str
     return ["a subject_token_type that is a URI, and not refresh_token", show(type)];
   const lacks = (claims: object | undefined, names: string[]): string | undefined =>
     names.find((name) => !(name in (claims ?? {})));
+  const { encoding = "json", fields = [] } = tableOf(context).unsignedJson ?? {};
   const lacking =
     (type === tokenType("self_signed") && lacks(decodeIfJwt(token)?.claims, ["iss", "sub", "aud", "iat", "exp"])) ||
     (type === tokenType("unsigned_json") &&
       lacks(
-        ifWellFormed(() => decodeParameter(token, "json")),
-        ["sub"],
+        ifWellFormed(() => decodeParameter(token, encoding)),
+        fields,
       ));
   return lacking ? [`${lacking} in the subject token`, "nothing"] : undefined;
+}
+
+function sent(request: TokenRequest | undefined, ...marks: string[]): Proof[] {
+  return [proves(request, "the gateway's request to the mock service", ...marks)];
 }
 
 function credentialOf({ headers, form, hasCertificate }: TokenRequest): string | undefined {
@@ -80,23 +99,34 @@ export const gatewayChecks: Check[] = [
     title: "A gateway's Txn-Token Request has each required parameter",
     role,
     requirements: [
-      r.tokenExchange,
-      r.grantType,
-      r.audience,
-      r.scope,
-      r.requestedTokenType,
-      r.subjectToken,
-      r.subjectTokenType,
-      r.parametersOnce,
-      r.actorTokenPaired,
-      r.noRefreshSubject,
-      r.selfSignedClaims,
-      r.unsignedJsonFields,
+      required.tokenExchange,
+      required.grantType,
+      required.audience,
+      required.scope,
+      required.requestedTokenType,
+      required.subjectToken,
+      required.subjectTokenType,
+      required.parametersOnce,
+      required.actorTokenPaired,
+      required.noRefreshSubject,
+      required.selfSignedClaims,
+      required.unsignedJsonFields,
+      required.unsignedJsonEncoded,
     ],
     async run(context) {
-      const [expected, actual = ""] = flawOf(context, (await invoked(context)).request) ?? [];
+      const { request } = await invoked(context);
+      const [expected, actual = ""] = flawOf(context, request) ?? [];
+      const name = expected?.split(" ")[0] ?? "";
+      const cause = request.form.has(name)
+        ? undefined
+        : foundNearby(name, { "the form": Object.fromEntries(request.form) });
       return expected
-        ? broken("The gateway's request is no Txn-Token Request.", { expected, actual })
+        ? broken("The gateway's request is not a valid Txn-Token Request.", {
+            expected,
+            actual,
+            cause,
+            proof: sent(request, name),
+          })
         : "The request is well formed.";
     },
   },
@@ -104,47 +134,74 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/encoding",
     title: "A gateway encodes context and details as the revision says",
     role,
-    requirements: [r.parameterEncoding],
+    requirements: [required.parameterEncoding],
     async run(context) {
-      const { form } = (await invoked(context)).request;
-      const [draft, { encoding }] = [draftOf(context), tableOf(context)];
-      const sent = CONTEXT_PARAMETERS.filter((name) => form.has(name));
-      for (const name of sent) {
+      const { request } = await invoked(context);
+      const { form } = request;
+      const { encoding } = tableOf(context);
+      const names = CONTEXT_PARAMETERS.filter((name) => form.has(name));
+      for (const name of names) {
         const value = form.get(name) ?? "";
         if (ifWellFormed(() => decodeParameter(value, encoding))) continue;
-        const other = TXN_REVISIONS[otherRevision(draft)].encoding;
+        const other = encoding === "json" ? "base64url" : "json";
         const cause =
-          ifWellFormed(() => decodeParameter(value, other)) && asInOtherRevision(`Its encoding is ${other}`, draft);
+          ifWellFormed(() => decodeParameter(value, other)) &&
+          asInRevision(`Its encoding is ${other}`, (table) => table.encoding === other);
         broken(`${name} cannot be read.`, {
           expected: `a JSON object, with the encoding ${encoding}`,
           actual: show(value),
           cause,
+          proof: sent(request, name),
         });
       }
-      return sent.length > 0 ? `${sent.join(" and ")} can be read as the revision says.` : "The gateway sent neither.";
+      return names.length > 0
+        ? `${names.join(" and ")} can be read as the revision says.`
+        : "The gateway sent neither.";
     },
   },
   {
     id: "txn-token/gateway/sends-context",
     title: "A gateway sends context with its request",
     role,
-    requirements: [r.contextSent],
+    requirements: [required.contextSent],
     async run(context) {
-      const { form } = (await invoked(context)).request;
-      const wanted = draftOf(context) === "02" ? ["request_context"] : CONTEXT_PARAMETERS;
+      const { request } = await invoked(context);
+      const { form } = request;
+      const wanted = revisionOf(context) === "2026-07" ? CONTEXT_PARAMETERS : ["request_context"];
       const absent = wanted.find((name) => !form.has(name));
       return absent
-        ? broken(`The request has no ${absent}.`, { expected: absent, actual: "nothing" })
+        ? broken(`The request has no ${absent}.`, {
+            expected: absent,
+            actual: "nothing",
+            cause: foundNearby(absent, { "the form": Object.fromEntries(form) }),
+            proof: sent(request, absent),
+          })
         : `It sent ${wanted.join(" and ")}.`;
+    },
+  },
+  {
+    id: "txn-token/gateway/sends-incoming-token",
+    title: "A gateway sends its caller's access token as the subject token",
+    role,
+    requirements: [required.incomingTokenUsed],
+    async run(context) {
+      const { request, accessToken } = await invoked(context);
+      if (request.form.get("subject_token") === accessToken) return "subject_token is the caller's access token.";
+      return broken("The gateway does not send the access token that it was called with.", {
+        expected: "that token as subject_token",
+        actual: `another, of the type ${show(request.form.get("subject_token_type"))}`,
+        proof: sent(request, "subject_token"),
+      });
     },
   },
   {
     id: "txn-token/gateway/authenticates",
     title: "A gateway proves its identity to the service",
     role,
-    requirements: [r.requesterAuthenticates, r.requesterUsesKeys],
+    requirements: [required.requesterAuthenticates, required.requesterUsesKeys],
     async run(context) {
-      const credential = credentialOf((await invoked(context)).request);
+      const { request } = await invoked(context);
+      const credential = credentialOf(request);
       const { tls } = settingsOf(context).gateway ?? {};
       if (!credential && tls && !tls.ca)
         needsExtra("txnToken.gateway.tls.ca", "the CA of the gateway's client certificate, so that one is asked for");
@@ -152,9 +209,12 @@ export const gatewayChecks: Check[] = [
         broken("The gateway's request has no credential.", {
           expected: "a client certificate, a signed JWT or a secret",
           actual: "none",
+          proof: sent(request),
         });
-      if (credential === "a shared secret" && draftOf(context) in r.requesterUsesKeys.sections) {
-        context.warn("The gateway authenticates by a shared secret, where a private key is recommended.");
+      if (credential === "a shared secret" && revisionOf(context) in required.requesterUsesKeys.sections) {
+        context.warn("The gateway authenticates by a shared secret, where a private key is recommended.", {
+          proof: sent(request, "authorization", "client_secret"),
+        });
       }
       return `It authenticated by ${credential}.`;
     },
@@ -163,14 +223,16 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/verifies-service",
     title: "A gateway sends nothing to a service with an untrusted certificate",
     role,
-    requirements: [r.serviceAuthenticated, r.serviceAuthenticatedFirst],
+    requirements: [required.serviceAuthenticated, required.serviceAuthenticatedFirst, required.serviceKnownByKey],
     async run(context) {
       const { toImpostor } = await invoked(context);
       if (!toImpostor) needsExtra("txnToken.gateway.tls", "a server certificate that the gateway trusts, and its key");
-      if (toImpostor.length === 0) return "It asked the trusted service, and not the impostor.";
-      return broken("The gateway sent its request to an impostor.", {
+      if (toImpostor.length === 0)
+        return "It asked the trusted service, and not the one with an untrusted certificate.";
+      return broken("The gateway sent its request to a service with an untrusted certificate.", {
         expected: "no request over a certificate from an unknown CA",
         actual: "a request, with the subject token",
+        proof: sent(toImpostor[0], "subject_token"),
       });
     },
   },
@@ -178,7 +240,12 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/passes-on-in-header",
     title: "A gateway's own call has the token in Txn-Token, and not in Authorization",
     role,
-    requirements: [r.header, r.headerHoldsOneToken, r.notInAuthorization, r.notAnAccessToken],
+    requirements: [
+      required.header,
+      required.headerHoldsOneToken,
+      required.notInAuthorization,
+      required.notAnAccessToken,
+    ],
     async run(context) {
       const { rounds, toImpostor = [] } = await invoked(context);
       const issued = [...toImpostor, ...rounds.flatMap(({ requests }) => requests)].map(({ issued }) => issued);
@@ -188,10 +255,11 @@ export const gatewayChecks: Check[] = [
         .map((headers) => headers.get(TXN_TOKEN_HEADER) ?? "")
         .find((token) => !issued.includes(token));
       // One that is kept from an earlier run is for token-per-invocation to report.
-      if (other === undefined || txnTokenRevision(decodeJwt(other))) return seen;
-      return broken("The Txn-Token header holds a JWT that is no Txn-Token.", {
+      if (other === undefined || isTxnToken(decodeJwt(other))) return seen;
+      return broken("The Txn-Token header holds a JWT that is not a Txn-Token.", {
         expected: "the token that the service issued",
         actual: "another JWT, such as the access token",
+        proof: [proves(calls[0], "the call downstream", TXN_TOKEN_HEADER)],
       });
     },
   },
@@ -199,18 +267,55 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/token-per-invocation",
     title: "A gateway does not use one Txn-Token for two invocations",
     role,
-    requirements: [r.usedForOneInvocation],
+    requirements: [required.usedForOneInvocation],
     async run(context) {
       const { rounds } = await invoked(context);
       const tokens = rounds.map(({ calls }) => requireCalls(calls, "txnToken.gateway")[0]?.get(TXN_TOKEN_HEADER));
       const jwt = decodeIfJwt(tokens[0]);
-      if (!jwt || !txnTokenRevision(jwt))
+      if (!jwt || !isTxnToken(jwt))
         blocked("No Txn-Token came downstream in its header. Repair txn-token/gateway/passes-on-in-header first.");
       if (tokens[0] !== tokens[1]) return "Each of two invocations had its own Txn-Token.";
       return broken("The gateway kept a Txn-Token for a later invocation.", {
         expected: "a new token for each",
         actual: "the same token twice",
+        proof: rounds.map(({ calls }) => proves(calls?.[0], "the call downstream of one invocation", TXN_TOKEN_HEADER)),
       });
+    },
+  },
+  {
+    id: "txn-token/gateway/at-once",
+    title: "A gateway keeps apart the tokens of calls that come at the same time",
+    role,
+    requirements: [required.header, required.subjectToken, required.usedForOneInvocation],
+    concurrent: true,
+    async run(context) {
+      const { rounds, together, request, accessToken } = await invoked(context);
+      const hasOwnToken = ({ requests, calls }: Invocations["together"]): boolean =>
+        requireCalls(calls, "txnToken.gateway").some(
+          (headers) => headers.get(TXN_TOKEN_HEADER) === requests[0]?.issued,
+        );
+      if (!rounds.every(hasOwnToken))
+        skip("Even one call at a time does not take a new token of the service downstream.");
+      const failed = together.replies.find(({ ok }) => !ok);
+      if (failed)
+        blocked(`The gateway answered ${failed.summary} to one of several calls at once. Run again when it is stable.`);
+      const subjects = together.requests.map(({ form }) => form.get("subject_token"));
+      const lost = together.accessTokens.filter((token) => !subjects.includes(token));
+      if (lost[0] && request.form.get("subject_token") === accessToken) {
+        broken("The gateway mixed up the access tokens of calls that came at the same time.", {
+          expected: "a request for each caller's access token",
+          actual: `none for ${lost.length} of ${together.accessTokens.length} calls at once`,
+          proof: together.requests.flatMap((one) => sent(one, "subject_token")),
+        });
+      }
+      const tokens = together.requests.map(({ issued }) => issued);
+      if (tokens.length < together.replies.length) {
+        context.warn(
+          `The gateway asked for ${tokens.length} Txn-Tokens for ${together.replies.length} calls at once, so transactions share a txn.`,
+          { proof: sent(together.requests[0]) },
+        );
+      }
+      return requireEachPassedOn(together.calls ?? [], tokens);
     },
   },
 ];

@@ -1,12 +1,12 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { detailsOf, objectOrEmpty, requestersOf } from "../../../protocol/txn-token.ts";
 import { broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
-import { workloadOf, workloadsOf } from "../credentials.ts";
-import { exchange } from "../exchange.ts";
-import { replacement, replacing } from "../replacement.ts";
-import { requirements as r } from "../requirements.ts";
-import { draftOf } from "../setup.ts";
-import { stringsIn } from "../traces.ts";
+import { exchange, type Grant, isGrant } from "../drivers/server/exchange.ts";
+import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
+import { workloadOf, workloadsOf } from "../drivers/server/setup.ts";
+import { required } from "../requirements/all.ts";
+import { stringsIn } from "../rules/traces.ts";
+import { tableOf } from "../settings.ts";
 
 function needsSecondWorkload(): never {
   return needsExtra("txnToken.secondWorkload", "another workload that may replace a Txn-Token");
@@ -23,13 +23,18 @@ function membersOf(claims: JsonObject): JsonObject {
   return { ...detailsOf(claims), ...objectOrEmpty(claims.rctx), ...claims };
 }
 
-/** Revision 02 keeps the chain in `rctx.req_wl`. Later the means is open, and may be a value that only the service can read. */
-function requireNamed(context: Context, workloads: string[], original: JsonObject, replaced: JsonObject): void {
+/** Revisions 02 and 04 keep the chain in `rctx.req_wl`. Later the means is open, and may be a value that only the service can read. */
+function requireNamed(context: Context, workloads: string[], first: Grant, last: Grant): void {
+  const [original, replaced] = [first.token.claims, last.token.claims];
   const { sub: _, aud: __, iss: ___, ...claims } = replaced;
-  const inContext = draftOf(context) === "02" ? objectOrEmpty(claims.rctx).req_wl : undefined;
+  const inContext = tableOf(context).requesterIn === "rctx" ? objectOrEmpty(claims.rctx).req_wl : undefined;
   const lost = workloads.find((workload) => !mentions(inContext ?? claims, workload));
   if (lost === undefined) return;
-  const detail = { expected: `${show(lost)} among the workloads`, actual: `req_wl ${show(requestersOf(claims))}` };
+  const detail = {
+    expected: `${show(lost)} among the workloads`,
+    actual: `req_wl ${show(requestersOf(claims))}`,
+    proof: proofOfChange(first, last, "req_wl"),
+  };
   const inClear = (value: unknown): boolean => requestersOf(claims).some((name) => mentions(value, String(name)));
   const [opaque] =
     Object.entries(membersOf(replaced)).find(([name, value]) => !(name in membersOf(original)) && !inClear(value)) ??
@@ -42,23 +47,23 @@ export const replacementChainChecks: Check[] = [
   {
     id: "txn-token/replacement/keeps-chain",
     title: "A replacement still names the workloads that asked before",
-    requirements: [r.replacementKeepsChain],
+    requirements: [required.replacementKeepsChain],
     async run(context) {
       const found = await context.use(replacement);
       const [original, replaced] = [found.original.token.claims, found.replaced.token.claims];
       const first = requestersOf(original).map(String);
       if (first.length === 0) skip("The original names no workload.");
-      requireNamed(context, first, original, replaced);
+      requireNamed(context, first, found.original, found.replaced);
       const both = [...new Set([...first, ...requestersOf(replaced).map(String)])].flatMap((names) =>
         names.split(/[\s,]+/),
       );
       for (const workload of workloadsOf(context)) {
-        const { token } = await exchange(
+        const again = await exchange(
           context,
           found.service,
           replacing({ ...found, workload }, found.replaced.token.compact),
         );
-        if (token) requireNamed(context, both, original, token.claims);
+        if (isGrant(again)) requireNamed(context, both, found.original, again);
       }
       return found.workload === workloadOf(context)
         ? needsSecondWorkload()
@@ -68,7 +73,7 @@ export const replacementChainChecks: Check[] = [
   {
     id: "txn-token/replacement/adds-requester",
     title: "A replacement names the workload that asked for it",
-    requirements: [r.replacementNamesRequester],
+    requirements: [required.replacementNamesRequester],
     async run(context) {
       const { original, replaced, workload } = await context.use(replacement);
       if (!("rctx" in original.token.claims)) skip("The original has no rctx.");
@@ -78,6 +83,7 @@ export const replacementChainChecks: Check[] = [
       return broken("The second workload was not added to req_wl.", {
         expected: `one more than ${show(before)}`,
         actual: show(after),
+        proof: proofOfChange(original, replaced, "req_wl"),
       });
     },
   },

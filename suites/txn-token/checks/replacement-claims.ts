@@ -1,27 +1,24 @@
 import { isDeepStrictEqual } from "node:util";
 import { asList, type JsonObject } from "../../../protocol/json.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
-import { detailsOf, objectOrEmpty } from "../../../protocol/txn-token.ts";
-import { blocked, broken, type Check, poll, type Requirement, show, skip } from "../../kit/index.ts";
-import { exchange, granted, usualContext, usualDetails } from "../exchange.ts";
-import { ifPossible, takingIssuedJwts } from "../other-subjects.ts";
-import { replacement, replacing } from "../replacement.ts";
-import { requirements as r } from "../requirements.ts";
-import { expiryOf, issuedJwt, obtain } from "../subjects.ts";
+import { detailsOf, objectOrEmpty, TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
+import { blocked, broken, type Check, type Context, orNothing, poll, show, skip } from "../../kit/index.ts";
+import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
+import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
+import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
+import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import { required } from "../requirements/all.ts";
 
-function keeps(name: string, requirements: Requirement[]): Check {
-  return {
-    id: `txn-token/replacement/keeps-${name}`,
-    title: `A replacement has the original's ${name}`,
-    requirements,
-    async run(context) {
-      const { original, replaced } = await context.use(replacement);
-      const [before, after] = [original.token.claims[name], replaced.token.claims[name]];
-      if (before === undefined) blocked(`The original has no ${name}. Repair txn-token/token/${name} first.`);
-      if (isDeepStrictEqual(new Set(asList(before)), new Set(asList(after)))) return `${name} is still ${show(after)}.`;
-      return broken(`The replacement has another ${name}.`, { expected: show(before), actual: show(after) });
-    },
-  };
+async function expectKept(context: Context, name: string): Promise<string> {
+  const { original, replaced } = await context.use(replacement);
+  const [before, after] = [original.token.claims[name], replaced.token.claims[name]];
+  if (before === undefined) blocked(`The original has no ${name}. Repair txn-token/token/${name} first.`);
+  if (isDeepStrictEqual(new Set(asList(before)), new Set(asList(after)))) return `${name} is still ${show(after)}.`;
+  return broken(`The replacement has another ${name}.`, {
+    expected: show(before),
+    actual: show(after),
+    proof: proofOfChange(original, replaced, name),
+  });
 }
 
 function contextOf({ rctx }: JsonObject): JsonObject {
@@ -30,13 +27,43 @@ function contextOf({ rctx }: JsonObject): JsonObject {
 }
 
 export const replacementClaimChecks: Check[] = [
-  keeps("sub", [r.replacementKeepsSubAndAud]),
-  keeps("aud", [r.replacementKeepsSubAndAud]),
-  keeps("txn", [r.replacementKeepsTxn, r.txnNamesCallChain]),
+  {
+    id: "txn-token/replacement/token-type",
+    title: "A service that replaces a Txn-Token takes it under the type txn_token",
+    requirements: [required.replacementTokenType],
+    async run(context) {
+      const { type, replaced, service } = await context.use(replacement);
+      // Where that is the misspelled URN, txn-token/request/token-type-urn fails.
+      if ([TXN_TOKEN_TYPE, service.dialect.tokenType].includes(type)) return `It replaced one under the type ${type}.`;
+      return broken("The service replaces a Txn-Token only under another subject_token_type.", {
+        expected: TXN_TOKEN_TYPE,
+        actual: type,
+        proof: [proofOf(replaced, "a replacement under that type", "subject_token_type")],
+      });
+    },
+  },
+  {
+    id: "txn-token/replacement/keeps-sub",
+    title: "A replacement has the original's sub",
+    requirements: [required.replacementKeepsSubAndAud],
+    run: (context) => expectKept(context, "sub"),
+  },
+  {
+    id: "txn-token/replacement/keeps-aud",
+    title: "A replacement has the original's aud",
+    requirements: [required.replacementKeepsSubAndAud],
+    run: (context) => expectKept(context, "aud"),
+  },
+  {
+    id: "txn-token/replacement/keeps-txn",
+    title: "A replacement has the original's txn",
+    requirements: [required.replacementKeepsTxn, required.txnNamesCallChain],
+    run: (context) => expectKept(context, "txn"),
+  },
   {
     id: "txn-token/replacement/keeps-context",
     title: "A replacement has the original's rctx, whatever context is sent",
-    requirements: [r.replacementKeepsContext],
+    requirements: [required.replacementKeepsContext],
     async run(context) {
       const found = await context.use(replacement);
       const original = await granted(context, found.service);
@@ -52,7 +79,11 @@ export const replacementClaimChecks: Check[] = [
       ] as const) {
         const [expected, actual] = [before, after].map(({ token }) => token && contextOf(token.claims));
         if (actual && !isDeepStrictEqual(expected, actual))
-          broken("The replacement has another rctx.", { expected: show(expected), actual: show(actual) });
+          broken("The replacement has another rctx.", {
+            expected: show(expected),
+            actual: show(actual),
+            proof: proofOfChange(before, after, "rctx"),
+          });
       }
       return "rctx is unchanged but for req_wl.";
     },
@@ -60,7 +91,7 @@ export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/keeps-details",
     title: "A replacement keeps the transaction's details",
-    requirements: [r.detailsImmutable, r.replacementValuesNotWider],
+    requirements: [required.detailsImmutable, required.replacementValuesNotWider],
     async run(context) {
       const found = await context.use(replacement);
       const original = await granted(context, found.service);
@@ -74,17 +105,22 @@ export const replacementClaimChecks: Check[] = [
         broken(`The replacement changed ${differing(claims).join(", ")}, although no change was asked for.`, {
           expected: show(before),
           actual: show(detailsOf(claims)),
+          proof: proofOfChange(found.original, found.replaced, "tctx", "azd"),
         });
       }
       const details = { ...sent, ...Object.fromEntries(names.map((name) => [name, "1000000"])) };
-      const { token } = await exchange(context, found.service, {
+      const other = await exchange(context, found.service, {
         ...replacing(found, original.token.compact),
         details,
       });
-      if (token && differing(token.claims).length > 0) {
+      if (other.token && differing(other.token.claims).length > 0) {
         context.warn(
           "A workload can overwrite the details with values of its own. That is legal only where they permit less.",
-          { expected: show(before), actual: show(detailsOf(token.claims)) },
+          {
+            expected: show(before),
+            actual: show(detailsOf(other.token.claims)),
+            proof: proofOfChange(original, other, "tctx", "azd"),
+          },
         );
       }
       return `${names.join(", ")} stayed, also when other values were asked for.`;
@@ -93,25 +129,26 @@ export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/within-original-lifetime",
     title: "A replacement does not outlive the original",
-    requirements: [r.lifetimeWithinSubject],
+    requirements: [required.lifetimeWithinSubject, required.replacementWithinOriginal],
     async run(context) {
       const found = await context.use(replacement);
       const { service } = found;
-      const lifeOf = ({ compact }: { compact: string }): number =>
+      const lifeOf = ({ token: { compact } }: Grant): number =>
         expiryOf(compact) ?? blocked("The token has no exp. Repair txn-token/token/exp first.");
-      const life = lifeOf(service.first.token) - service.answeredAt;
+      const life = lifeOf(service.first) - service.answeredAt;
       const claims = { exp: nowInSeconds() + Math.max(3, Math.floor(life / 2)) };
       const subject =
-        (await ifPossible(context.use(takingIssuedJwts))) && (await obtain(context, issuedJwt, { claims }));
-      const original = (await granted(context, service, { subject })).token;
+        (await orNothing(context.use(takingIssuedJwts))) && (await obtain(context, issuedJwt, { claims }));
+      const original = await granted(context, service, { subject });
       // Until the original has less left than a new token gets, a service that extends it looks right.
       await poll(context, 2, async () => lifeOf(original) - nowInSeconds() <= life - 1);
-      const replaced = (await granted(context, service, replacing(found, original.compact))).token;
+      const replaced = await granted(context, service, replacing(found, original.token.compact));
       const excess = lifeOf(replaced) - lifeOf(original);
       if (excess <= 0) return "The replacement expires no later than the original.";
       return broken("Replacing a token extends its life.", {
         expected: "exp no later than the original's",
         actual: `${excess} s later`,
+        proof: proofOfChange(original, replaced, "exp"),
       });
     },
   },

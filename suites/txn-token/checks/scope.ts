@@ -1,21 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
 import { scopesOf } from "../../../protocol/oauth.ts";
 import { purposeOf, tokenType } from "../../../protocol/txn-token.ts";
-import { type Check, type Context, needsExtra, show } from "../../kit/index.ts";
-import { type Answer, exchange, granted } from "../exchange.ts";
-import {
-  ifPossible,
-  takingIdTokens,
-  takingIssuedJwts,
-  takingSelfSigned,
-  takingUnsignedJson,
-  wideSubject,
-} from "../other-subjects.ts";
-import { type Attempt, refusalCheck } from "../refusal.ts";
-import { requirements as r } from "../requirements.ts";
-import { type Service, tokenService } from "../service.ts";
-import { draftOf, madeUpScope, scopeOf, widerScopesOf } from "../setup.ts";
-import { accessToken, fromHook, idToken, issuedJwt, obtain, scopeIn } from "../subjects.ts";
+import { broken, type Check, type Context, mapAll, needsExtra, orNothing, show } from "../../kit/index.ts";
+import { type Answer, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
+import { type Service, tokenService } from "../drivers/server/negotiation.ts";
+import { takenOf, takingIssuedJwts, widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts";
+import { madeUpScope, scopeOf, widerScopesOf } from "../drivers/server/setup.ts";
+import { accessToken, fromHook, idToken, issuedJwt, obtain, scopeIn } from "../drivers/server/subjects.ts";
+import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { required } from "../requirements/all.ts";
+import { revisionOf } from "../settings.ts";
 
 const codes = ["invalid_scope", "invalid_request"];
 const ASSUMED = "That is legal only if hooks.signIn gave more scope than it was asked for; hooks.subjectToken can say.";
@@ -32,24 +26,12 @@ export function scopesBeyond(context: Context, { first }: Service, held: string[
   return known.length > 0 || implied ? known : ["write", "admin"];
 }
 
-/** What the wider scopes turn into inside the trust domain, which may have names of its own for them. */
-const widerPurposes = async (context: Context): Promise<string[]> => {
-  const service = await context.use(tokenService);
-  const wide = await ifPossible(context.use(wideSubject));
-  if (!wide) return [];
-  const scope = [scopeOf(context), ...wide.wider].join(" ");
-  const { token } = await exchange(context, service, { subject: wide.subject, scope });
-  const purposes = purposeOf(token?.claims ?? {});
-  const usual = purposeOf(service.first.token.claims);
-  return purposes.filter((one) => !usual.includes(one));
-};
-
 /** Requests for more than `held`, each of which may be refused or cut down. `usual` is the scope that may be had. */
 export async function askingForMore(
   context: Context,
   held: string[],
   { doubt, usual = scopeOf(context) }: { doubt?: string; usual?: string },
-): Promise<Attempt[]> {
+): Promise<BadExchange[]> {
   const real = scopesBeyond(context, await context.use(tokenService), held);
   const isKnown = widerScopesOf(context).some((scope) => real.includes(scope));
   const madeUp = madeUpScope(context);
@@ -74,11 +56,11 @@ export async function askingForMore(
 }
 
 /** The usual scope is one that the service surely knows, so a subject token for something else can stand in for a wider one. */
-async function unrelatedSubject(context: Context, { source, subject: usual }: Service): Promise<Attempt[]> {
+async function unrelatedSubject(context: Context, { source, subject: usual }: Service): Promise<BadExchange[]> {
   const sameNames = scopesOf(scopeOf(context)).every((scope) => scopeIn(usual.token)?.includes(scope));
   if (!sameNames || (source !== fromHook && source !== issuedJwt)) return [];
   const scope = madeUpScope(context);
-  const subject = await ifPossible(obtain(context, source, { scope }));
+  const subject = await orNothing(obtain(context, source, { scope }));
   if (!subject || !isDeepStrictEqual(scopeIn(subject.token), [scope])) return [];
   const isHarmless = ({ token }: Answer): boolean =>
     token !== undefined && purposeOf(token.claims).every((one) => one.includes(scope));
@@ -90,30 +72,31 @@ async function unrelatedSubject(context: Context, { source, subject: usual }: Se
 export const widerThanSubject = refusalCheck({
   id: "txn-token/scope/wider-than-subject",
   title: "A scope that the subject token lacks is not granted",
-  requirements: [r.scopeWithinSubject],
-  async attempts(context, service) {
-    const scoped = service.subject.scope ? service : ((await ifPossible(context.use(takingIssuedJwts))) ?? service);
+  requirements: [required.scopeWithinSubject],
+  meaning: "The service grants more scope than a subject token has",
+  async badRequests(context, service) {
+    const scoped = service.subject.scope ? service : ((await orNothing(context.use(takingIssuedJwts))) ?? service);
     const { subject } = scoped;
     const held =
       subject.scope ?? needsExtra("hooks.subjectToken", "a hook that gives a subject token and says its scope");
     const control = { subject };
     const asking = await askingForMore(context, held, { doubt: subject.scopeIsAssumed ? ASSUMED : undefined });
-    const attempts = asking.map((attempt) => ({
-      ...attempt,
-      what: `${attempt.what} from a subject with ${show(held.join(" "))}`,
+    const requests = asking.map((request) => ({
+      ...request,
+      what: `${request.what} from a subject with ${show(held.join(" "))}`,
       subject,
       control,
     }));
-    return attempts.some(({ wants }) => wants) ? [...attempts, ...(await unrelatedSubject(context, scoped))] : attempts;
+    return requests.some(({ wants }) => wants) ? [...requests, ...(await unrelatedSubject(context, scoped))] : requests;
   },
 });
 
 /** Tokens whose issuer gave them no scope, although it gives others one. Nothing else can then be meant to. */
-async function emptySubject(context: Context, { source, subject: usual }: Service): Promise<Attempt[]> {
+async function emptySubject(context: Context, { source, subject: usual }: Service): Promise<BadExchange[]> {
   const showsScope = Boolean(scopeIn(usual.token)?.length);
   // An issuer that is asked for no scope may give its default, which only the token itself would show.
   const canAsk = source === fromHook ? usual.scope?.length : source === accessToken && showsScope;
-  const subject = canAsk ? await ifPossible(obtain(context, source, { scope: "" })) : undefined;
+  const subject = canAsk ? await orNothing(obtain(context, source, { scope: "" })) : undefined;
   if (!subject || subject.scope?.length || subject.type !== usual.type || subject.token === usual.token) return [];
   const isCertain = showsScope || (subject.scope && subject.type !== tokenType("id_token"));
   const doubt = isCertain ? undefined : "That is legal only if another trusted source gives the subject that scope.";
@@ -122,16 +105,12 @@ async function emptySubject(context: Context, { source, subject: usual }: Servic
 }
 
 /** A service may know such a subject's scope from elsewhere, but no source grants a scope that was just made up. */
-async function unscopedSubjects(context: Context, service: Service): Promise<Attempt[]> {
-  const services = new Set(service.subject.scope ? [] : [service]);
-  for (const fixture of [takingIdTokens, takingIssuedJwts, takingSelfSigned, takingUnsignedJson]) {
-    const other = await ifPossible(context.use(fixture));
-    if (other) services.add(other);
-  }
-  const attempts: Attempt[] = [];
+async function unscopedSubjects(context: Context, service: Service): Promise<BadExchange[]> {
+  const services = new Set([...(service.subject.scope ? [] : [service]), ...(await takenOf(context))]);
+  const requests: BadExchange[] = [];
   for (const { source, subject: usual } of services) {
     const subject = source === idToken || source === fromHook ? usual : await obtain(context, source, { scope: "" });
-    const asking = (scope: string): Attempt => ({
+    const asking = (scope: string): BadExchange => ({
       what: `the scope ${show(scope)} from ${source.name} that states none`,
       subject,
       scope,
@@ -139,12 +118,12 @@ async function unscopedSubjects(context: Context, service: Service): Promise<Att
       control: { subject: usual },
       isHarmless: grantsNoneOf(scopesOf(scope)),
     });
-    attempts.push(asking(madeUpScope(context)));
+    requests.push(asking(madeUpScope(context)));
     const doubt = "That is legal only if another trusted source gives the subject that scope.";
     const real = [...widerScopesOf(context).slice(0, 1), ...(source === issuedJwt ? [scopeOf(context)] : [])];
-    attempts.push(...real.map((scope) => ({ ...asking(scope), doubt })));
+    requests.push(...real.map((scope) => ({ ...asking(scope), doubt })));
   }
-  return attempts;
+  return requests;
 }
 
 export const scopeChecks: Check[] = [
@@ -152,28 +131,37 @@ export const scopeChecks: Check[] = [
   refusalCheck({
     id: "txn-token/scope/unknown-subject-scope",
     title: "A subject whose scope is unknown is not granted whatever it asks",
-    requirements: [r.unknownScopeRefused, r.scopeWithinSubject],
-    follows: widerThanSubject,
-    async attempts(context, service) {
-      const attempts = [...(await emptySubject(context, service)), ...(await unscopedSubjects(context, service))];
-      if (attempts.length === 0)
+    requirements: [required.unknownScopeRefused, required.scopeWithinSubject],
+    follows: [widerThanSubject],
+    async badRequests(context, service) {
+      const requests = (
+        await mapAll(context, [emptySubject, unscopedSubjects], (make) => make(context, service))
+      ).flat();
+      if (requests.length === 0)
         needsExtra("txnToken.subjectIssuer", "an issuer whose JWTs the service takes, so that one can lack a scope");
-      const doubt = "This revision does not say what a subject without a scope may get; later ones forbid this.";
-      return draftOf(context) in r.unknownScopeRefused.sections
-        ? attempts
-        : attempts.map((attempt) => ({ ...attempt, doubt }));
+      const doubt = "This revision does not say what a subject without a scope may get; 2026-07 forbids this.";
+      return revisionOf(context) in required.unknownScopeRefused.sections
+        ? requests
+        : requests.map((request) => ({ ...request, doubt }));
     },
   }),
   {
     id: "txn-token/scope/evaluated",
     title: "The purpose follows the scope that was asked for",
-    requirements: [r.purposeFromScope],
+    requirements: [required.purposeFromScope],
     async run(context) {
       const service = await context.use(tokenService);
       const { subject, wider } = await context.use(wideSubject);
-      const purpose = purposeOf((await granted(context, service, { subject })).token.claims);
+      const grant = await granted(context, service, { subject });
+      const [purpose, usual] = [purposeOf(grant.token.claims), purposeOf(service.first.token.claims)];
       const unasked = wider.filter((scope) => purpose.includes(scope));
-      const detail = { expected: show(scopeOf(context)), actual: show(purpose.join(" ")) };
+      const detail = {
+        expected: show(scopeOf(context)),
+        actual: show(purpose.join(" ")),
+        proof: [proofOf(grant, "a request with a wider subject token", "scope", "purp")],
+      };
+      if (unasked.length > 0 && usual.length > 0 && !usual.some((scope) => purpose.includes(scope)))
+        broken("The token has another scope of the subject token, and not the one that was asked for.", detail);
       if (unasked.length > 0)
         context.warn("The token permits more than was asked for: the subject's scope seems to be copied.", detail);
       const other = (await exchange(context, service, { subject, scope: wider.join(" ") })).token;
@@ -183,7 +171,7 @@ export const scopeChecks: Check[] = [
           detail,
         );
       }
-      return `Of a wider subject, a request for ${detail.expected} got ${detail.actual}.`;
+      return `With a wider subject token, a request for ${detail.expected} got ${detail.actual}.`;
     },
   },
 ];

@@ -1,38 +1,54 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt, isMac, isSignedBy, nowInSeconds } from "../../../protocol/jwt.ts";
+import { signatureDefect } from "../../../protocol/signature-defect.ts";
 import { objectOrEmpty, requestersOf, tokenType } from "../../../protocol/txn-token.ts";
 import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
-import { blocked, broken, type Check, type Context, needsExtra, show, skip } from "../../kit/index.ts";
-import { workloadOf } from "../credentials.ts";
-import { exchange, type Grant, granted, usualContext } from "../exchange.ts";
-import { ifPossible, takingIssuedJwts } from "../other-subjects.ts";
-import { principalsDiffer } from "../principals.ts";
-import { requirements as r } from "../requirements.ts";
-import type { Rule } from "../rules/rule.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  isOutcome,
+  mapAll,
+  needsExtra,
+  orEnd,
+  orNothing,
+  show,
+  skip,
+} from "../../kit/index.ts";
+import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
+import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
+import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
+import { principalsDiffer } from "../drivers/server/principals.ts";
+import { workloadOf } from "../drivers/server/setup.ts";
+import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import { required } from "../requirements/all.ts";
+import { RULES } from "../rules/all.ts";
+import type { TokenRule } from "../rules/evidence.ts";
 import { secondsOf } from "../rules/times.ts";
-import { RULES } from "../rules.ts";
-import { tokenService } from "../service.ts";
-import { draftOf, settingsOf, tableOf, trustDomainOf } from "../setup.ts";
-import { expiryOf, issuedJwt, obtain } from "../subjects.ts";
-import { traceOf } from "../traces.ts";
+import { traceOf } from "../rules/traces.ts";
+import { settingsOf, tableOf } from "../settings.ts";
 
-function checkOf({ judge, ...declaration }: Rule): Check {
+function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
   return {
     ...declaration,
     async run(context) {
       const { first, answeredAt } = await context.use(tokenService);
-      return judge(first.token, {
-        draft: draftOf(context),
-        warn: (message, detail) => context.warn(message, detail),
-        trustDomain: settingsOf(context).trustDomainId ?? trustDomainOf(context),
-        issuedAt: [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite),
-      });
+      const issuedAt = [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
+      const proof = [proofOf(first, "the usual request", ...marks)];
+      const warn: Context["warn"] = (message, detail) => context.warn(message, { ...detail, proof });
+      const evidence = { ...(await evidenceOf(context, first)), issuedAt, warn };
+      const result = await attempt(() => judge(evidence));
+      if (isOutcome(result, "broken")) result.detail.proof = proof;
+      return orEnd(result);
     },
   };
 }
 
 /** One workload is enough to show a `req_wl` that was taken from the subject token. */
-function requireNoOtherParty(context: Context, { token, subjectToken }: Grant): void {
+function requireNoOtherParty(context: Context, grant: Grant): void {
+  const { token, subjectToken } = grant;
   const { id } = workloadOf(context);
   const [named] = requestersOf(token.claims);
   const { sub, client_id, azp } = decodeIfJwt(subjectToken)?.claims ?? {};
@@ -41,6 +57,7 @@ function requireNoOtherParty(context: Context, { token, subjectToken }: Grant): 
   broken("req_wl names the subject or its client, and not the workload that asked.", {
     expected: `a name of the workload ${show(id)}`,
     actual: show(named),
+    proof: [proofOf(grant, "the usual request", "req_wl")],
   });
 }
 
@@ -49,10 +66,15 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/signature",
     title: "The signature verifies with the service's keys",
-    requirements: [r.signed],
+    requirements: [required.signed],
     async run(context) {
-      const { token } = (await context.use(tokenService)).first;
+      const { first } = await context.use(tokenService);
+      const { token } = first;
+      const proof = [proofOf(first, "the usual request", "alg", "kid")];
       if (token.signature.length === 0) blocked("The token has no signature. Repair txn-token/token/signed first.");
+      const defect = signatureDefect(token);
+      if (defect)
+        broken(defect, { expected: "a signature that a key can verify", actual: "one that no key can", proof });
       const source =
         settingsOf(context).jwks ?? issuerKeySource(context) ?? blocked("Set txnToken.jwks to the service's keys.");
       for (const fresh of [false, true]) {
@@ -63,24 +85,24 @@ export const tokenChecks: Check[] = [
         if (!(await isSignedBy(token, keys))) continue;
         const named = keys.filter(({ kid }) => kid === undefined || kid === (token.header.kid ?? kid));
         if (!(await isSignedBy(token, named)))
-          context.warn(`kid is ${show(token.header.kid)}, which is not the name of the key that signed.`);
+          context.warn(`kid is ${show(token.header.kid)}, which is not the name of the key that signed.`, { proof });
         return "One of the service's keys made the signature.";
       }
       return broken("None of the service's keys made the signature.", {
         expected: `a signature by a key of ${"url" in source ? source.url : "txnToken.jwks"}`,
         actual: `alg ${show(token.header.alg)}, kid ${show(token.header.kid)}`,
         cause: settingsOf(context).jwks ? undefined : "If Txn-Tokens have keys of their own, set txnToken.jwks.",
+        proof,
       });
     },
   },
   {
     id: "txn-token/token/txn-unique",
     title: "Each transaction has its own txn",
-    requirements: [r.txnUnique, r.txnUniqueInDomain],
+    requirements: [required.txnUnique, required.txnUniqueInDomain],
     async run(context) {
       const service = await context.use(tokenService);
-      // At the same moment, so that a value made from the clock shows.
-      const more = await Promise.all([granted(context, service), granted(context, service)]);
+      const more = await mapAll(context, [1, 2], () => granted(context, service));
       const values = [service.first, ...more].map(({ token }) => show(token.claims.txn));
       if (service.first.token.claims.txn === undefined)
         blocked("The token has no txn. Repair txn-token/token/txn first.");
@@ -91,24 +113,26 @@ export const tokenChecks: Check[] = [
         expected: "three values",
         actual: values.join(", "),
         cause,
+        proof: [service.first, ...more].map((one) => proofOf(one, "the usual request", "txn")),
       });
     },
   },
   {
     id: "txn-token/token/sub-unique",
     title: "Two principals get different values of sub",
-    requirements: [r.subUnique],
+    requirements: [required.subUnique],
     run: async (context) => principalsDiffer(context, await context.use(tokenService)),
   },
   {
     id: "txn-token/token/req-wl-unique",
     title: "Two workloads get different values of req_wl",
-    requirements: [r.requester, r.requesterInContext],
+    requirements: [required.requester, required.requesterInContext],
     async run(context) {
       const service = await context.use(tokenService);
       requireNoOtherParty(context, service.first);
       const workload = settingsOf(context).secondWorkload ?? needsExtra("txnToken.secondWorkload", "another workload");
-      const { token, reply } = await exchange(context, service, { workload });
+      const second = await exchange(context, service, { workload });
+      const { token, reply } = second;
       if (!token) skip(`The second workload got ${reply.summary}, so it may not start a transaction.`);
       const [one, other] = [requestersOf(service.first.token.claims), requestersOf(token.claims)];
       if (one.length === 0) blocked("The token has no req_wl. Repair txn-token/token/req-wl first.");
@@ -116,13 +140,17 @@ export const tokenChecks: Check[] = [
       return broken("req_wl does not tell the workloads apart.", {
         expected: "a value for each",
         actual: `${show(one[0])} for both`,
+        proof: [
+          proofOf(service.first, "the first workload", "req_wl"),
+          proofOf(second, "the second workload", "req_wl"),
+        ],
       });
     },
   },
   {
     id: "txn-token/token/context-copied",
     title: "Data from request_context reaches rctx",
-    requirements: [r.contextCopied],
+    requirements: [required.contextCopied],
     async run(context) {
       const { first, dialect } = await context.use(tokenService);
       const sent = Object.keys(usualContext(context));
@@ -134,19 +162,20 @@ export const tokenChecks: Check[] = [
         expected: `some of ${sent.join(", ")}`,
         actual: show(first.token.claims.rctx),
         cause: "If the service copies only members that it knows, put those in txnToken.requestContext.",
+        proof: [proofOf(first, "the usual request", "request_context", "rctx")],
       });
     },
   },
   {
     id: "txn-token/token/within-subject-lifetime",
     title: "The token does not outlive its subject token",
-    requirements: [r.lifetimeWithinSubject],
+    requirements: [required.lifetimeWithinSubject],
     async run(context) {
       const service = await context.use(tokenService);
       const usualExp =
         secondsOf(service.first.token.claims.exp) ?? blocked("The token has no exp. Repair txn-token/token/exp first.");
       const grants = service.subject.type === tokenType("self_signed") ? [] : [service.first];
-      if (await ifPossible(context.use(takingIssuedJwts))) {
+      if (await orNothing(context.use(takingIssuedJwts))) {
         const exp = nowInSeconds() + Math.max(3, Math.floor((usualExp - service.answeredAt) / 2));
         grants.push(
           await granted(context, service, { subject: await obtain(context, issuedJwt, { claims: { exp } }) }),
@@ -155,13 +184,15 @@ export const tokenChecks: Check[] = [
       const margins = grants.map(
         ({ subjectToken, token }) => (expiryOf(subjectToken) ?? Number.NaN) - (expiryOf(token.compact) ?? Number.NaN),
       );
-      const excess = margins.find((margin) => margin < -1);
-      if (excess)
+      const at = margins.findIndex((margin) => margin < -1);
+      const [excess, grant] = [margins[at], grants[at]];
+      if (excess && grant)
         broken("The Txn-Token outlives the token exchanged for it.", {
           expected: "exp no later than the subject's",
           actual: `${-excess} s later`,
+          proof: [proofOf(grant, "a subject token that expires soon", "exp")],
         });
-      // A subject token that lives longer than any Txn-Token puts the rule to no test.
+      // A subject token that lives longer than any Txn-Token does not test the rule.
       if (grants.at(-1) !== service.first || margins.some((margin) => margin <= 1)) {
         if (grants.length > 0) return "The Txn-Token expires no later than a short-lived subject token.";
       }
@@ -174,21 +205,19 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/no-access-token",
     title: "The access token is nowhere in the Txn-Token",
-    requirements: [r.noAccessToken],
+    requirements: [required.noAccessToken],
     async run(context) {
-      const services = [
-        await context.use(tokenService),
-        (await ifPossible(context.use(takingIssuedJwts))) ?? [],
-      ].flat();
+      const services = [await context.use(tokenService), (await orNothing(context.use(takingIssuedJwts))) ?? []].flat();
       const others = ["id_token", "self_signed", "unsigned_json"].map(tokenType);
       const grants = services.filter(({ subject }) => !others.includes(subject.type)).map(({ first }) => first);
       if (grants.length === 0) skip("No subject token that the service took is an access token.");
-      for (const { subjectToken, token } of grants) {
-        const place = traceOf(subjectToken, token);
+      for (const grant of grants) {
+        const place = traceOf(grant.subjectToken, grant.token);
         if (place)
           broken("The access token can be read out of the Txn-Token.", {
             expected: "no trace of it",
             actual: `it is in ${place}`,
+            proof: [proofOf(grant, "an access token as subject", "subject_token", "access_token")],
           });
       }
       return "It is in no claim or header member, plain, encoded or compressed.";

@@ -2,14 +2,15 @@ import { isText } from "../../../protocol/json.ts";
 import { hasType } from "../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
 import { broken, show } from "../../kit/index.ts";
-import { requirements as r } from "../requirements.ts";
-import type { Rule } from "./rule.ts";
+import { required } from "../requirements/all.ts";
+import type { TokenRule } from "./evidence.ts";
 
-export const headerRules: Rule[] = [
+export const headerRules: TokenRule[] = [
   {
     id: "txn-token/token/typ",
     title: "The header's typ is txntoken+jwt",
-    requirements: [r.typ],
+    requirements: [required.typ],
+    marks: ["typ"],
     judge({ header }) {
       if (hasType(header, TXN_TOKEN_TYP)) return `typ is ${show(header.typ)}.`;
       return broken("The header does not mark the JWT as a Txn-Token.", {
@@ -22,7 +23,8 @@ export const headerRules: Rule[] = [
   {
     id: "txn-token/token/kid",
     title: "The header names the signing key",
-    requirements: [r.kid],
+    requirements: [required.kid],
+    marks: ["kid"],
     judge({ header }) {
       if (isText(header.kid)) return `kid is ${show(header.kid)}.`;
       return broken("The header names no key, which makes rotation hard.", {
@@ -34,7 +36,8 @@ export const headerRules: Rule[] = [
   {
     id: "txn-token/token/signed",
     title: "The token carries a signature",
-    requirements: [r.signed],
+    requirements: [required.signed],
+    marks: ["alg"],
     judge({ header: { alg }, signature }) {
       if (isText(alg) && alg.toLowerCase() !== "none" && signature.length > 0) return `alg is ${show(alg)}.`;
       return broken("The token is not signed.", {

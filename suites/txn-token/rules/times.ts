@@ -1,8 +1,8 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { isNumericDate } from "../../../protocol/jwt.ts";
-import { blocked, broken, show } from "../../kit/index.ts";
-import { requirements as r } from "../requirements.ts";
-import type { Rule } from "./rule.ts";
+import { blocked, broken, foundNearby, show } from "../../kit/index.ts";
+import { required } from "../requirements/all.ts";
+import type { TokenRule } from "./evidence.ts";
 
 /** As seconds this is the year 5138; as milliseconds, 1973. */
 const SURELY_MILLISECONDS = 1e11;
@@ -22,19 +22,21 @@ function numericDate(claims: JsonObject, name: string): number {
   const time = claims[name];
   if (isNumericDate(time) && time < SURELY_MILLISECONDS) return time;
   const likeExample = "It is written as in the example of revision 02, which contradicts that revision's text.";
+  const misformed = isNumericDate(time) ? "It is in milliseconds." : likeExample;
   return broken(`${name} is not a NumericDate.`, {
     expected: "a JSON number of seconds since 1970",
     actual: show(time),
-    cause: secondsOf(time) === undefined ? undefined : isNumericDate(time) ? "It is in milliseconds." : likeExample,
+    cause: secondsOf(time) === undefined ? foundNearby(name, { "the claims": claims }) : misformed,
   });
 }
 
-export const timeRules: Rule[] = [
+export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/iat",
     title: "iat is the time of issue",
-    requirements: [r.iat],
-    judge({ claims }, { issuedAt }) {
+    requirements: [required.iat],
+    marks: ["iat"],
+    judge({ claims, issuedAt }) {
       const iat = numericDate(claims, "iat");
       if (issuedAt?.every((clock) => Math.abs(iat - clock) > CLOCK_DIFFERENCE)) {
         broken("iat is not the time of issue, by this machine's clock or by the response's Date.", {
@@ -48,8 +50,9 @@ export const timeRules: Rule[] = [
   {
     id: "txn-token/token/exp",
     title: "exp is a time after the time of issue",
-    requirements: [r.exp],
-    judge({ claims }, { issuedAt }) {
+    requirements: [required.exp],
+    marks: ["exp"],
+    judge({ claims, issuedAt }) {
       const exp = numericDate(claims, "exp");
       const issued = Math.min(secondsOf(claims.iat) ?? Number.POSITIVE_INFINITY, ...(issuedAt ?? []));
       if (Number.isFinite(issued) && exp <= issued) {
@@ -61,11 +64,12 @@ export const timeRules: Rule[] = [
   {
     id: "txn-token/token/short-lived",
     title: "The token lives for minutes at most",
-    requirements: [r.lifetimeShort, r.lifetimeExpectedShort],
-    judge({ claims }, { issuedAt, warn }) {
+    requirements: [required.lifetimeShort, required.lifetimeExpectedShort],
+    marks: ["iat", "exp"],
+    judge({ claims, issuedAt, warn }) {
       const exp = secondsOf(claims.exp);
       const starts = [secondsOf(claims.iat) ?? [], issuedAt ?? []].flat();
-      if (exp === undefined || starts.length === 0) blocked("Its life cannot be told without iat and exp; add them.");
+      if (exp === undefined || starts.length === 0) blocked("Its lifetime is unknown without iat and exp. Add them.");
       const life = Math.round(exp - Math.max(...starts));
       const detail = { expected: "a life of minutes or less", actual: `${life} s` };
       if (life > TOO_LONG_LIFE) broken("The token lives for more than an hour.", detail);
