@@ -35,7 +35,9 @@ export function asksForCode(control: Control): boolean {
   return isTyped(control) && (hintsOf(control).includes(CODE) || (ASKS_FOR_CODE.test(description) && !isOther));
 }
 
-const isPasswordKey = (key: string): boolean => /pass|pwd/i.test(key);
+export function isPasswordKey(key: string): boolean {
+  return /pass|pwd/i.test(key);
+}
 
 /** From the surest to the least sure. The last is a guess, for a page whose scripts make up the names. */
 const MATCHES: ((control: Control, key: string) => boolean)[] = [

@@ -3,7 +3,7 @@ import { totp } from "./totp-field.ts";
 
 /** A field of a login page that says who signs in. Any other may be a password. */
 export const NAMES_THE_USER =
-  /^(?:j_|pf\.)?(?:user_?(?:name|id)?|login(?:_?(?:id|name))?|e-?mail|identifier|account)$/i;
+  /^(?:j_|pf\.)?(?:user[ _]?(?:name|id)?|login(?:[ _]?(?:id|name))?|e-?mail(?:[ _]?address)?|identifier|account)(?: or [\w -]+)?$/i;
 
 const formValue: Field<string> = {
   schema: { type: "string" },

@@ -3,9 +3,8 @@ import type { Page as Tab } from "playwright-core";
 import type { Context } from "../../context.ts";
 import { Reply } from "../../http/reply.ts";
 import { Outcome } from "../../outcome.ts";
-import { NAMES_THE_USER } from "../../target/user-field.ts";
 import { type Arrival, endAt, isOtherIdp, OTHER_WAYS, type WalkPlan } from "../arrival.ts";
-import { asksForCode, isTyped } from "../field-matching.ts";
+import { asksForCode, CODE, isPasswordKey, isTyped } from "../field-matching.ts";
 import { isIdp, type Login, withoutQuery } from "../login.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
 import { agree, agreements, chooseFilling, fill, submit } from "./actions.ts";
@@ -121,7 +120,9 @@ export class Visit {
       const type = async (): Promise<void> => {
         // A page's scripts can read what is typed, wherever its form leads.
         await this.#context.http.requireTrusted(form.url);
-        const secrets = keys.filter((key) => !NAMES_THE_USER.test(key));
+        const secrets = [...filling.matched].flatMap(([{ type }, key]) =>
+          type === "password" || key === CODE || isPasswordKey(key) ? key : [],
+        );
         for (const key of secrets) relay.secrets.add(fields[key] ?? "", form.method === "GET");
         login.typed(form.url, fields, keys);
         const { calls } = relay;
