@@ -11,6 +11,12 @@ export function needsConfirming(suite: Suite, check: Check, result: Result): boo
   return isFinding(result) && !check.concurrent && !check.judgesRun && suite.roles[roleOf(check)] !== "program";
 }
 
+/** Where overlapping requests are known to go wrong, they may also have spoiled a control or a fixture. */
+export function mayBeBlockedByOverlap(results: Map<Check, Result>, checks: Check[], check: Check): boolean {
+  if (results.get(check)?.status !== "blocked" || check.concurrent) return false;
+  return checks.some((one) => one.concurrent && isFinding(results.get(one) as Result));
+}
+
 /**
  * Keeps what a check found when it ran alone. Where it then found nothing, the first finding goes to the suite's check
  * for concurrency, and not to the rule that happened to meet it. Where it could not be judged, the first finding stands.
@@ -34,6 +40,7 @@ export function recordConfirmation(results: Map<Check, Result>, checks: Check[],
     status: level === "MUST" ? first.status : "warn",
     message: `Only while other requests were under way: ${first.message} With nothing else under way, ${check.id} did not find this.`,
     rerun: WHOLE_SUITE,
-    cause: "Requests that overlap may disturb each other in the server.",
+    cause:
+      "Requests that overlap may disturb each other in the server. Or the defect shows only now and then, or only for some users.",
   });
 }

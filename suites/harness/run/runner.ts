@@ -5,7 +5,7 @@ import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
 import { isOutcome } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
-import { needsConfirming, recordConfirmation } from "./confirmation.ts";
+import { mayBeBlockedByOverlap, needsConfirming, recordConfirmation } from "./confirmation.ts";
 import type { Progress } from "./progress.ts";
 import { resultOf, resultOfEnding } from "./result.ts";
 
@@ -122,10 +122,14 @@ export async function runPass(
   const heldBack = jobs.filter(({ entry, check }) => isHeldBack(entry, check));
   // What the checks shared is made anew, since it too was made beside other traffic.
   const quiet: Stage = { ...stage, drafts: { ...drafts }, parallel: false, fixtures: new Map() };
-  for (const { entry, check } of heldBack) {
-    if (!needsConfirming(entry.suite, check, results.get(check) as Result)) continue;
-    const over = progress?.waiting(`${check.id} to be confirmed with nothing else under way`, 0);
-    recordConfirmation(results, entry.checks, check, await runCheck(quiet, entry, check).finally(over));
+  const runAlone = ({ entry, check }: (typeof jobs)[number]): Promise<Result> =>
+    runCheck(quiet, entry, check).finally(progress?.waiting(`${check.id} to run with nothing else under way`, 0));
+  for (const job of heldBack) {
+    if (!needsConfirming(job.entry.suite, job.check, results.get(job.check) as Result)) continue;
+    recordConfirmation(results, job.entry.checks, job.check, await runAlone(job));
+  }
+  for (const job of hadCompany ? jobs : []) {
+    if (mayBeBlockedByOverlap(results, job.entry.checks, job.check)) results.set(job.check, await runAlone(job));
   }
   for (const { check } of heldBack) progress?.finished(results.get(check) as Result);
   const runs = surveyed.map(({ suite, draft, roles, checks }) => ({

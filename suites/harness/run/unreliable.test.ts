@@ -122,6 +122,14 @@ test("what fails only beside other traffic is reported under the check for concu
   expect(report.results[2].message).toMatch(/^Only while other requests were under way: It got 415.*probes\/probe-0/);
 });
 
+test("what overlap blocked is judged alone, once overlap is known to go wrong", async () => {
+  const controlled = async ({ parallel }) => (parallel ? blocked("The control failed.") : "fine");
+  const statuses = async (run) =>
+    (await reportOf({}, [controlled, { concurrent: true, run }])).results.map(({ status }) => status);
+  expect(await statuses(async () => wrong("A race."))).toEqual(["pass", "fail"]);
+  expect(await statuses(async () => "fine")).toEqual(["blocked", "pass"]);
+});
+
 test("where no such check was selected, the finding stays, and says so", async () => {
   const report = await against(confusedByOverlap(), (url) => [needsOk({ url }), needsOk({ url })]);
   expect(report.results[0]).toMatchObject({ status: "fail", message: expect.stringMatching(/^Only while/) });
