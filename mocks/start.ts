@@ -18,11 +18,13 @@ export interface StartOptions {
   /** The origin by which others reach it. Both sites then share the one port. */
   publicUrl?: string;
   embedded?: boolean;
+  /** Stands before the main site, where no fault reaches it. */
+  front?: (site: Handler) => Handler;
 }
 
 /** Serves the reference and the actors, on loopback unless told otherwise, with a certificate made at start. */
 export async function startReference(options: StartOptions = {}): Promise<Assembly & { listeners: Listener[] }> {
-  const { drafts = DEFAULT_DRAFTS, changes = [], host, port, http, publicUrl, embedded } = options;
+  const { drafts = DEFAULT_DRAFTS, changes = [], host, port, http, publicUrl, embedded, front } = options;
   // The slowest key is made on another thread while the X.509 library loads.
   void mockKey("idp", "RS256");
   const ca = http ? undefined : await mockCa();
@@ -40,7 +42,7 @@ export async function startReference(options: StartOptions = {}): Promise<Assemb
     (request, connection) =>
       assembly?.handlers[at](request, connection) ?? json({ error: "temporarily_unavailable" }, 503);
   try {
-    listeners.push(await listen(site(0), { host, port, tls }));
+    listeners.push(await listen(front?.(site(0)) ?? site(0), { host, port, tls }));
     if (!publicUrl) listeners.push(await listen(site(1), { host, tls }));
     const [first = "", second = first] = publicUrl
       ? [new URL(publicUrl).origin]

@@ -48,6 +48,7 @@ program
   .option("--draft <SUITE=REV>", "speak this revision (repeatable)", collect)
   .option("--fault <ID>", "break it in this way (repeatable)", collect)
   .option("--demand <WHAT>", "demand par, dpop, dpop-nonce or mtls of clients (repeatable)", collect)
+  .option("--expose-page", "let the front page show secrets and run flows beyond loopback")
   .option("--write-config <FILE>", "write a target file for it")
   .option("--write-ca <FILE>", "write the certificate of its CA")
   .action(lazy(async () => (await import("./commands/serve.ts")).serve));

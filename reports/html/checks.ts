@@ -35,7 +35,7 @@ function requirements({ requirements: cited, draft }: Result, coverage: Map<stri
   });
 }
 
-function check(result: Result, { coverage, open, brief }: Layout): Markup {
+export function checkDetails(result: Result, { coverage, open, brief }: Layout): Markup {
   const { id, suite, draft, status, level } = result;
   const anchor = checkAnchor(id, draft);
   const diagnosis = diagnosisOf(result);
@@ -83,7 +83,7 @@ export function checksSection(report: Report): Markup {
     return (
       results.length > 0 &&
       markup`<div class="group"><h3>${STATUS_WORDS[status]} <small>${MEANINGS[status]}</small></h3>
-<div class="panel">${results.map((result) => check(result, { coverage, open, brief }))}</div></div>\n`
+<div class="panel">${results.map((result) => checkDetails(result, { coverage, open, brief }))}</div></div>\n`
     );
   };
   return markup`<section id="checks"><h2>Checks <small id="shown" role="status">${counted(report.results.length, "check")}</small></h2>

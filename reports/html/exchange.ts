@@ -27,14 +27,14 @@ function wire(firstLine: string, { headers, body }: Message): string {
   return body ? `${text}\n\n${body}` : text;
 }
 
-function token({ label, header, claims }: DecodedToken, marks?: string[]): Content {
+export function decodedToken({ label, header, claims }: DecodedToken, marks?: string[]): Content {
   return [
     block(`Header of ${label}`, JSON.stringify(header, null, 2), marks),
     block(`Claims of ${label}`, JSON.stringify(claims, null, 2), marks),
   ];
 }
 
-function messages(exchange: Exchange): Content {
+function messages(exchange: Exchange, parties?: [string, string]): Content {
   const { direction, request, response, error = "", marks } = exchange;
   if (isProgramRun(exchange)) {
     return [
@@ -42,7 +42,7 @@ function messages(exchange: Exchange): Content {
       block("Its output", response?.body ?? error, marks),
     ];
   }
-  const [asker, answerer] = direction === "sent" ? ["harness", "target"] : ["target", "harness"];
+  const [asker, answerer] = parties ?? (direction === "sent" ? ["harness", "target"] : ["target", "harness"]);
   return [
     block(`Request from the ${asker}`, wire(`${request.method} ${request.url}`, request), marks),
     response
@@ -59,10 +59,14 @@ function curlBlock({ command: text, variables, isCut }: Curl): Markup {
 }
 
 /** With a `number`, it is a step of the proof: laid open, and with its curl command. */
-export function exchangeDetails(exchange: Exchange, number?: number): Markup {
+export function exchangeDetails(
+  exchange: Exchange,
+  number?: number,
+  { parties, open = number !== undefined }: { parties?: [asker: string, answerer: string]; open?: boolean } = {},
+): Markup {
   const { request, durationMs, tokens, marks } = exchange;
   const curl = number === undefined ? undefined : curlOf(exchange);
-  return markup`<details class="exchange"${number !== undefined && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange)}${tokens?.map((one) => token(one, marks))}</div>${curl && curlBlock(curl)}</details>\n`;
+  return markup`<details class="exchange"${open && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange, parties)}${tokens?.map((one) => decodedToken(one, marks))}</div>${curl && curlBlock(curl)}</details>\n`;
 }
 
 /** What is not in the proof, folded away: signing in, polling and controls. `brief` gives a line for each. */

@@ -7,9 +7,13 @@ function allowed(source: string): string {
   return `'sha256-${createHash("sha256").update(source).digest("base64")}'`;
 }
 
-/** A whole page. Its policy lets only our own style and script run and nothing load, should an escape ever be missed. */
-export function page(title: string, body: Content, script?: string): string {
-  const policy = `default-src 'none'; img-src data:; style-src ${allowed(STYLE)}; script-src ${script ? allowed(script) : "'none'"}; base-uri 'none'; form-action 'none'`;
+/**
+ * A whole page. Its policy lets only our own style and script run and nothing load, should an escape ever be missed.
+ * One that is `served` adds to the style, and may call its own server.
+ */
+export function page(title: string, body: Content, script?: string, served?: { style: string }): string {
+  const style = STYLE + (served?.style ?? "");
+  const policy = `default-src 'none'; img-src data:; style-src ${allowed(style)}; script-src ${script ? allowed(script) : "'none'"}; base-uri 'none'; form-action 'none'${served ? "; connect-src 'self'" : ""}`;
   return markup`<!doctype html>
 <html lang="en">
 <head>
@@ -19,7 +23,7 @@ export function page(title: string, body: Content, script?: string): string {
 <meta name="referrer" content="no-referrer">
 <link rel="icon" href="data:,">
 <title>${title}</title>
-<style>${new Markup(STYLE)}</style>
+<style>${new Markup(style)}</style>
 </head>
 <body>
 ${body}

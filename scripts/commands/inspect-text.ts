@@ -9,7 +9,7 @@ import type { Paint } from "../terminal/colour.ts";
 
 type Row = [label: string, text: string];
 
-const KINDS = { "status-list": "Status list", "referenced-token": "Referenced token", "txn-token": "Txn-Token" };
+export const KINDS = { "status-list": "Status list", "referenced-token": "Referenced token", "txn-token": "Txn-Token" };
 const TIMES = ["iat", "nbf", "exp"];
 const LONGEST_VALUE = 200;
 const LONGEST_LABEL = 24;

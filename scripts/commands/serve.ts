@@ -6,12 +6,12 @@ import { faultsNamed } from "../../mocks/faults/catalogue.ts";
 import { changesAt } from "../../mocks/faults/fault.ts";
 import { draftsFor } from "../../mocks/faulty-drafts.ts";
 import { useLightweightResponses } from "../../mocks/net/listen.ts";
-import { startReference } from "../../mocks/start.ts";
 import { ALL_DRAFTS } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { writeAtomically } from "../../reports/write.ts";
 import { parseDraftOption } from "../../suites/harness/run/selection.ts";
+import { PAGE_PATH, startWithFrontPage } from "../front-page/start.ts";
 import { interruption } from "../interruption.ts";
 
 interface Flags {
@@ -22,6 +22,7 @@ interface Flags {
   draft?: string[];
   fault?: string[];
   demand?: string[];
+  exposePage?: boolean;
   writeConfig?: string;
   writeCa?: string;
 }
@@ -60,7 +61,10 @@ export async function serve(flags: Flags): Promise<number> {
   if (http && flags.demand?.includes("mtls")) throw new InputError("--demand mtls needs TLS. Leave out --http.");
   const stopped = once(interruption(), "abort");
   useLightweightResponses();
-  const reference = await startReference({ drafts, changes, host, port, http, publicUrl });
+  const reference = await startWithFrontPage(
+    { drafts, changes, host, port, http, publicUrl },
+    { faults, demands: flags.demand ?? [], isExposed: flags.exposePage ?? false },
+  );
   try {
     const { deployment, listeners, controls, target } = reference;
     if (writeCa !== undefined) await writeAtomically(writeCa, deployment.ca?.cert ?? "");
@@ -70,6 +74,8 @@ export async function serve(flags: Flags): Promise<number> {
       await chmod(writeConfig, 0o600);
     }
     const rows = [
+      // A fault may answer at the root itself.
+      ["Front page", deployment.main.origin + (faults[0] ? PAGE_PATH : "/")],
       ["Issuer", deployment.server.issuer],
       ["Second issuer", deployment.secondServer.issuer],
       ["IdPs", deployment.idps.map(({ issuer }) => issuer).join("  ")],

@@ -92,6 +92,24 @@ function formatOf({ token, bare }: FoundToken): Inspection["format"] {
   return token.sdJwt ? "sd-jwt" : "jwt";
 }
 
+/** Explains a token that is at hand. It reads and fetches nothing. */
+export async function inspectInput(
+  input: Input,
+  trust: Trust,
+  options: Pick<InspectOptions, "index" | "draft">,
+  secrets = new Secrets(),
+): Promise<Inspection> {
+  const found = tokenIn(input);
+  const { token, wrappings } = found;
+  const explanation = await explain(input, found, { token, trust, now: nowInSeconds() }, options);
+  const { texts, observations, kind, draft, ...facts } = explanation;
+  const findings = findingsOf({ ...explanation, observations: [...misencoded(found, input), ...observations] });
+  const { header, claims } = token;
+  const unprotected = token.format === "cwt" && !found.bare ? token.unprotected : undefined;
+  const about = { kind, draft, format: formatOf(found), wrappings, header, unprotected, claims };
+  return withoutSecrets({ ...about, ...facts, findings }, secrets);
+}
+
 /** Explains the token in a file, at a URL or, for `-`, on stdin. Throws an `InputError` where there is none. */
 export async function inspectToken(source: string, options: InspectOptions = {}): Promise<Inspection> {
   const secrets = new Secrets();
@@ -100,16 +118,7 @@ export async function inspectToken(source: string, options: InspectOptions = {})
     draftsOf(options.draft);
     const download = downloader(options, secrets);
     const trust = await trustOf(options, download);
-    const input = await readInput(source, download);
-    const found = tokenIn(input);
-    const { token, wrappings } = found;
-    const explanation = await explain(input, found, { token, trust, now: nowInSeconds() }, options);
-    const { texts, observations, kind, draft, ...facts } = explanation;
-    const findings = findingsOf({ ...explanation, observations: [...misencoded(found, input), ...observations] });
-    const { header, claims } = token;
-    const unprotected = token.format === "cwt" && !found.bare ? token.unprotected : undefined;
-    const about = { kind, draft, format: formatOf(found), wrappings, header, unprotected, claims };
-    return withoutSecrets({ ...about, ...facts, findings }, secrets);
+    return await inspectInput(await readInput(source, download), trust, options, secrets);
   } catch (error) {
     throw error instanceof InputError ? new InputError(new Redaction(secrets).text(error.message)) : error;
   }

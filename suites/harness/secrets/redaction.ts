@@ -106,7 +106,7 @@ export class Redaction {
     return Object.fromEntries(Object.entries(value as JsonObject).map(member)) as T;
   }
 
-  #exchange(exchange: Exchange): Exchange {
+  exchange(exchange: Exchange): Exchange {
     const known = this.#exchanges.get(exchange);
     if (known) return known;
     const tokens = new Set<DecodedToken>();
@@ -146,7 +146,7 @@ export class Redaction {
       expected: expected && this.text(expected),
       actual: actual && this.text(actual),
       cause: cause && this.text(cause),
-      exchanges: exchanges.map((exchange) => this.#exchange(exchange)),
+      exchanges: exchanges.map((exchange) => this.exchange(exchange)),
     };
   }
 }

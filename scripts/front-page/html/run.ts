@@ -1,0 +1,91 @@
+import { REVOCATION_JWT_TYPE } from "../../../protocol/revocation.ts";
+import { TOKEN_TYPES } from "../../../protocol/status-list/revisions.ts";
+import { TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
+import { checkDetails } from "../../../reports/html/checks.ts";
+import { exchangeDetails } from "../../../reports/html/exchange.ts";
+import { checkAnchor, mark, prose } from "../../../reports/html/page.ts";
+import { type Content, type Markup, markup } from "../../../reports/markup.ts";
+import { answerText } from "../../../reports/proof.ts";
+import type { DecodedToken, Exchange } from "../../../reports/report.ts";
+import { keyOf } from "../../../reports/suite.ts";
+import { counted } from "../../../reports/wording.ts";
+import type { Run } from "../run.ts";
+import { statusGrid } from "./grid.ts";
+
+type ShownStep = Run["steps"][number];
+
+function surpriseIn({ surprise, exchanges, status }: ShownStep): string | undefined {
+  const last = exchanges.at(-1);
+  if (surprise || last?.response?.status === status) return surprise;
+  return last ? `Expected ${status}, and got ${answerText(last)}.` : "No request was sent.";
+}
+
+/** By `typ`. */
+const TOKEN_NAMES: Record<string, string> = {
+  "at+jwt": "the access token",
+  "dpop+jwt": "the DPoP proof",
+  "example+jwt": "the referenced token",
+  [REVOCATION_JWT_TYPE]: "the caller's JWT",
+  [TOKEN_TYPES.jwt]: "the status list",
+  [TXN_TOKEN_TYP]: "the Txn-Token",
+};
+
+function named(token: DecodedToken, { request }: Exchange): DecodedToken {
+  const isAssertion = request.body?.includes(`client_assertion=${token.label}`);
+  const name = isAssertion ? "the client's assertion" : TOKEN_NAMES[String(token.header.typ)];
+  return name ? { ...token, label: `${token.label}, ${name}` } : token;
+}
+
+/** A token is decoded where it first appears. `seen` holds those that have. */
+function lastExchange(exchange: Exchange, { parties, marks }: ShownStep, seen: Set<string>): Markup {
+  const fresh = (exchange.tokens ?? []).filter(({ label }) => !seen.has(label));
+  for (const { label } of fresh) seen.add(label);
+  const tokens = fresh.map((token) => named(token, exchange));
+  return markup`<div class="exchanges">${exchangeDetails({ ...exchange, marks, tokens }, undefined, { parties, open: true })}</div>`;
+}
+
+function stepHtml(step: ShownStep, at: number, seen: Set<string>): Markup {
+  const { caption, parties, note, entry, exchanges } = step;
+  const [last, earlier, surprise] = [exchanges.at(-1), exchanges.slice(0, -1), surpriseIn(step)];
+  const before =
+    earlier[0] &&
+    markup`<details class="others"><summary>${counted(earlier.length, "request")} before this one</summary><div class="exchanges">${earlier.map((one) => exchangeDetails(one, undefined, { parties: ["client", "server"] }))}</div></details>`;
+  return markup`<li${surprise !== undefined && markup` class="surprising"`}><span class="step">${at + 1}</span><div>
+<h4>${caption} <small>${parties[0]} → ${parties[1]}</small></h4>
+<p class="about">${prose(note)}</p>${surprise && markup`<p>${mark("fail", surprise)}</p>`}
+${entry && statusGrid(entry.list, entry.idx)}${before}${last && lastExchange(last, step, seen)}</div></li>`;
+}
+
+function outcomeOf({ steps, stopped, fault }: Run): [tone: string, text: string] {
+  const odd = steps.flatMap((step, at) => (surpriseIn(step) ? [at + 1] : []));
+  if (stopped)
+    return ["fail", `The flow stopped ${steps[0] ? `at step ${steps.length}` : "before its first step"}: ${stopped}`];
+  if (odd[0]) return ["fail", `${odd[1] ? "Steps" : "Step"} ${odd.join(", ")} did not go as expected.`];
+  const all = `All ${steps.length} steps got the expected answer`;
+  return fault ? ["skip", `${all}. The defect lies elsewhere, or takes a closer look.`] : ["pass", `${all}.`];
+}
+
+function checksHtml({ checks }: Run): Content {
+  if (!checks) return false;
+  const coverage = new Map(checks.coverage.map((entry) => [keyOf(entry), entry]));
+  const shown = checks.results.map((result, at) => checkDetails(result, { coverage, open: at === 0, brief: false }));
+  return markup`<h3>${shown[1] ? "The checks that catch it" : "The check that catches it"}</h3><div class="panel">${shown}</div>`;
+}
+
+function summaryOf(run: Run): Markup {
+  const [tone, text] = outcomeOf(run);
+  const verdicts = run.checks?.results.map(
+    ({ id, draft, status, title }) =>
+      markup` ${mark(status, status)} <a href="#${checkAnchor(id, draft)}">${prose(title)}</a>`,
+  );
+  return markup`<div class="notice ${tone}" data-summary><p>${prose(text)}</p>${verdicts?.map((one) => markup`<p>${one}</p>`)}</div>`;
+}
+
+export function runHtml(run: Run): Markup {
+  const { fault, draft, steps } = run;
+  const seen = new Set<string>();
+  const where = fault ? markup`a copy with the fault <code>${fault.id}</code>` : "this server";
+  return markup`${summaryOf(run)}
+<h3>The flow <small>on ${where}, at revision ${draft}</small></h3>
+${steps[0] && markup`<ol class="steps">${steps.map((step, at) => stepHtml(step, at, seen))}</ol>`}${checksHtml(run)}`;
+}
