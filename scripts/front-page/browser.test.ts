@@ -2,7 +2,6 @@ import { afterAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import { chromiumPath, launchChromium, violationsOn } from "../../reports/testing/chromium.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { serving } from "../testing/serving.ts";
-import { FLOWS } from "./flows/all.ts";
 
 const browser = chromiumPath ? await launchChromium() : undefined;
 afterAll(() => browser?.close());
@@ -34,20 +33,22 @@ test.each([
   ["dark", { width: 320, height: 640 }],
 ])("in %s at %j, every flow and the inspect box work, and axe-core finds nothing", async (colorScheme, viewport) => {
   const page = await open({ colorScheme, viewport });
-  await page.locator("#discovery select").selectOption("discovery/no-challenge");
-  for (const { suite, action } of FLOWS) {
-    await page.getByRole("button", { name: action }).click();
-    expect(await announced(page, suite)).toMatch(suite === "discovery" ? / fail / : /^All 7 steps/);
-  }
-  expect(await page.locator("#status-list .cells .own").allInnerTexts()).toEqual(["0", "2", "1"]);
+  const press = async (id) => {
+    await page.locator(`#${id} button.go`).click();
+    return announced(page, id);
+  };
+  await page.locator("#discovery select").selectOption("discovery/open-without-token");
+  expect(await press("discovery")).toMatch(/^The flow stopped.* fail /);
   expect(await page.locator("#discovery .proof").first().isVisible()).toBe(true);
-
-  await page.getByRole("textbox").fill(await (await fetch(`${page.url()}status-lists/1`)).text());
-  await page.getByRole("button", { name: "Inspect" }).click();
-  expect(await announced(page, "inspect")).toMatch(/^Status list in JWT/);
-
-  await page.getByText("POST /introspect", { exact: true }).click();
+  expect(await press("status-list")).toMatch(/^All 7 steps/);
+  expect(await page.locator("#status-list .cells .own").allInnerTexts()).toEqual(["0", "2", "1"]);
+  await page.locator("textarea").fill(await (await fetch(`${page.url()}status-lists/1`)).text());
+  expect(await press("inspect")).toMatch(/^Status list in JWT/);
+  await page.locator("#endpoints summary").first().click();
   expect(await violationsOn(page)).toEqual([]);
+
+  // These add no other kind of element, and would double the time that axe-core takes.
+  for (const id of ["revocation", "txn-token"]) expect(await press(id)).toMatch(/^All 7 steps/);
   await page.locator("details").evaluateAll((all) => all.map((details) => details.setAttribute("open", "")));
   expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(viewport.width);
   const background = await page.evaluate("getComputedStyle(document.body).backgroundColor");
@@ -58,8 +59,8 @@ test("the keyboard alone chooses a fault, runs it, inspects and copies a command
   const page = await open({ permissions: ["clipboard-read", "clipboard-write"] });
   const { keyboard } = page;
   const tabTo = async (selector) => {
-    for (let left = 200; left > 0 && !(await page.locator(`${selector}:focus`).count()); left--)
-      await keyboard.press("Tab");
+    const isThere = () => page.evaluate((wanted) => document.activeElement.matches(wanted), selector);
+    for (let left = 100; left > 0 && !(await isThere()); left--) await keyboard.press("Tab");
     expect(await page.locator(`${selector}:focus`).evaluate((one) => getComputedStyle(one).outlineStyle)).toBe("solid");
   };
   await tabTo("#discovery select");

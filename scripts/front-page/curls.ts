@@ -57,8 +57,8 @@ export class Curls {
     return `--user ${this.#isLocked ? `"${id}:$${variable}"` : quoted(`${id}:${secret}`)}`;
   }
 
-  #keep(variable: string, call: Call, member = "access_token"): string[] {
-    const pick = `sed 's/.*"${member}":"\\([^"]*\\)".*/\\1/'`;
+  #keep(variable: string, call: Call): string[] {
+    const pick = `sed 's/.*"access_token":"\\([^"]*\\)".*/\\1/'`;
     return [...(call.first ?? []), `${variable}=$(${this.#curl("--silent", call)} |\n  ${pick})`];
   }
 

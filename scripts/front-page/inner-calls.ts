@@ -4,7 +4,7 @@ import { type Change, wrap } from "../../mocks/faults/fault.ts";
 import type { Http } from "../../suites/harness/http/client.ts";
 import { recorded } from "../../suites/harness/run/recorded-mock.ts";
 
-const HEADER = "x-front-page-trace";
+export const TRACE_HEADER = "x-front-page-trace";
 
 export interface InnerCall {
   /** The URL whose handler made the call. */
@@ -28,7 +28,7 @@ export class InnerCalls {
     if (this.#traces.size === 0) return next(request, connection);
     const { url, headers } = request;
     const outer = this.#serving.getStore();
-    const trace = outer?.trace ?? this.#traces.get(headers.get(HEADER) ?? "");
+    const trace = outer?.trace ?? this.#traces.get(headers.get(TRACE_HEADER) ?? "");
     if (!trace) return next(request, connection);
     const http = trace.http.aside();
     if (outer) trace.calls.push({ caller: outer.url, url, http });
@@ -40,7 +40,7 @@ export class InnerCalls {
     const [id, calls]: [string, InnerCall[]] = [randomUUID(), []];
     this.#traces.set(id, { http, calls });
     try {
-      await send({ [HEADER]: id });
+      await send({ [TRACE_HEADER]: id });
       return calls;
     } finally {
       this.#traces.delete(id);

@@ -42,7 +42,7 @@ test("another issuer's token is not failed for its key, its text stays text, and
   const claims = { note: "<img src=x>", status: { status_list: { idx: 0, uri } } };
   const token = await signJwt(claims, await generateSigningKey("ES256"), { jku: uri });
   const { text } = await inspect(token);
-  expect(textsOf(text, "notice")[0]).not.toContain("failed");
+  expect(textsOf(text, "notice")[0]).toMatch(/: \d+ passed, \d+ skipped\. Its signature was not checked\.$/);
   expect(text).toMatch(/was not fetched.*The signature was not checked/s);
   expect(elementsOf(text).map(({ name }) => name)).not.toContain("img");
 

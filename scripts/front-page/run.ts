@@ -49,7 +49,7 @@ export function chosenRun({ flow: suite, fault: id = "" }: JsonObject): Chosen {
   return { flow, fault };
 }
 
-export async function walk(flow: Flow, reference: Reference): Promise<Walked> {
+async function walk(flow: Flow, reference: Reference): Promise<Walked> {
   const http = { ca: reference.deployment.ca?.cert, timeout: REQUEST_SECONDS, retryBudget: 0 };
   const source = { value: { ...reference.target, http }, name: "the reference's target", folder: process.cwd() };
   const target = { ...readTarget(TARGET_FILE, source), embedded: true };
@@ -75,7 +75,7 @@ export async function walk(flow: Flow, reference: Reference): Promise<Walked> {
   };
 }
 
-export async function walkOnCopy(flow: Flow, fault: Fault, drafts: Drafts): Promise<Walked> {
+async function walkOnCopy(flow: Flow, fault: Fault, drafts: Drafts): Promise<Walked> {
   const innerCalls = new InnerCalls();
   const changes = [...changesAt([fault], drafts), innerCalls.change];
   const copy = await startReference({ drafts, changes, embedded: true });

@@ -16,6 +16,8 @@ export interface Step {
   status: number;
   /** The headers, claims or members to notice. */
   marks?: string[];
+  /** Its answer is long and says little, so it is shown folded. */
+  isFolded?: boolean;
   /** What went otherwise than it should, where the status does not show it. */
   surprise?: string;
   entry?: { list: StatusList; idx: number };

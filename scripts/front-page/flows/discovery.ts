@@ -24,6 +24,7 @@ const READING_SERVER: Step = {
   note: "`issuer` must be the server that the API named. `token_endpoint` is where to ask.",
   status: 200,
   marks: ["issuer", "token_endpoint"],
+  isFolded: true,
 };
 
 const GETTING_TOKEN: Step = {

@@ -41,6 +41,7 @@ async function revoke(walkthrough: Walkthrough, { email = "", id = "", sub = "" 
     note: "The server's metadata names its `global_token_revocation_endpoint`.",
     status: 200,
     marks: ["global_token_revocation_endpoint"],
+    isFolded: true,
   };
   const revoking: Step = {
     caption: `The ${caller} has the user signed out everywhere`,

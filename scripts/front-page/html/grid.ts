@@ -37,8 +37,8 @@ function overview(list: StatusList, idx: number | undefined): Markup {
   return markup`<div><svg viewBox="-3 -3 ${COLUMNS + 6} ${rows + 6}" role="img" aria-label="${label}"><path d="${lines.join("")}"/>${others}${own >= 0 && markup`<circle cx="${x + 0.4}" cy="${y + 0.4}" r="2.4"/>`}</svg><small>${label}</small></div>`;
 }
 
-function closeUp(list: StatusList, idx: number): Markup {
-  const indices = blockAround(list, idx, CLOSE_ENTRIES);
+function closeUp(list: StatusList, idx: number | undefined): Markup {
+  const indices = blockAround(list, idx ?? 0, CLOSE_ENTRIES);
   const cells = indices.map((index) => {
     const status = list.get(index);
     return markup`<span class="${toneOf(status)}${index === idx && " own"}">${status}</span>`;
@@ -54,5 +54,5 @@ export function statusGrid(list: StatusList, idx?: number): Markup {
   const counts = [...list.counts()].map(
     ([value, count]) => markup`<span class="${toneOf(value)}">${count} ${statusName(value)}</span> `,
   );
-  return markup`<figure class="grid"><figcaption>${idx !== undefined && markup`<b>Entry ${idx} is ${reading}.</b> `}${counts}</figcaption>${overview(list, idx)}${closeUp(list, idx ?? 0)}</figure>`;
+  return markup`<figure class="grid"><figcaption>${idx !== undefined && markup`<b>Entry ${idx} is ${reading}.</b> `}${counts}</figcaption>${overview(list, idx)}${closeUp(list, idx)}</figure>`;
 }

@@ -18,10 +18,12 @@ export function inspectionHtml({ inspection, list }: Inspected): Markup {
   const { kind, format, draft, header, claims, findings, uri, idx } = inspection;
   const having = (status: string): Finding[] => findings.filter((one) => one.status === status);
   const summary = Object.fromEntries(STATUSES.map((status) => [status, having(status).length])) as Summary;
-  const tone = STATUSES.find((status) => summary[status] > 0);
+  const isUnverified = having("skip").some(({ rule }) => rule === "signature");
+  const worst = STATUSES.find((status) => summary[status] > 0);
+  const tone = worst === "pass" && isUnverified ? "skip" : worst;
   const unread =
     uri !== undefined && markup`<p class="about">Its list is none of this server's, so it was not fetched.</p>`;
-  return markup`<p class="notice ${tone}" data-summary>${KINDS[kind]} in ${format.toUpperCase()}, judged by revision ${draft}: ${countsText(summary)}.</p>
+  return markup`<p class="notice ${tone}" data-summary>${KINDS[kind]} in ${format.toUpperCase()}, judged by revision ${draft}: ${countsText(summary)}.${isUnverified && " Its signature was not checked."}</p>
 <h3>The token</h3><div class="pair">${decodedToken({ label: "the token", header, claims })}</div>
 ${list ? statusGrid(list, idx) : unread}
 <h3>Findings</h3><ul class="findings">${STATUSES.flatMap(having).map(findingHtml)}</ul>`;

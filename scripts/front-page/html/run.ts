@@ -6,9 +6,10 @@ import { exchangeDetails } from "../../../reports/html/exchange.ts";
 import { checkAnchor, mark, prose } from "../../../reports/html/page.ts";
 import { type Content, type Markup, markup } from "../../../reports/markup.ts";
 import { answerText } from "../../../reports/proof.ts";
-import type { DecodedToken, Exchange } from "../../../reports/report.ts";
+import type { DecodedToken, Exchange, Message } from "../../../reports/report.ts";
 import { keyOf } from "../../../reports/suite.ts";
 import { counted } from "../../../reports/wording.ts";
+import { TRACE_HEADER } from "../inner-calls.ts";
 import type { Run } from "../run.ts";
 import { statusGrid } from "./grid.ts";
 
@@ -36,12 +37,36 @@ function named(token: DecodedToken, { request }: Exchange): DecodedToken {
   return name ? { ...token, label: `${token.label}, ${name}` } : token;
 }
 
+/** Headers that no draft speaks of. */
+const TRANSPORT = [
+  "connection",
+  "content-length",
+  "date",
+  "keep-alive",
+  "transfer-encoding",
+  "user-agent",
+  TRACE_HEADER,
+];
+
+function withoutTransport<M extends Message>(message: M): M {
+  const headers = Object.entries(message.headers).filter(([name]) => !TRANSPORT.includes(name));
+  return { ...message, headers: Object.fromEntries(headers) };
+}
+
 /** A token is decoded where it first appears. `seen` holds those that have. */
-function lastExchange(exchange: Exchange, { parties, marks }: ShownStep, seen: Set<string>): Markup {
-  const fresh = (exchange.tokens ?? []).filter(({ label }) => !seen.has(label));
+function lastExchange(exchange: Exchange, step: ShownStep, seen: Set<string>): Markup {
+  const { request, response, tokens = [] } = exchange;
+  const fresh = tokens.filter(({ label }) => !seen.has(label));
   for (const { label } of fresh) seen.add(label);
-  const tokens = fresh.map((token) => named(token, exchange));
-  return markup`<div class="exchanges">${exchangeDetails({ ...exchange, marks, tokens }, undefined, { parties, open: true })}</div>`;
+  const shown: Exchange = {
+    ...exchange,
+    request: withoutTransport(request),
+    response: response && withoutTransport(response),
+    marks: step.marks,
+    tokens: fresh.map((token) => named(token, exchange)),
+  };
+  const open = !step.isFolded || surpriseIn(step) !== undefined;
+  return markup`<div class="exchanges">${exchangeDetails(shown, undefined, { parties: step.parties, open })}</div>`;
 }
 
 function stepHtml(step: ShownStep, at: number, seen: Set<string>): Markup {
