@@ -2,6 +2,7 @@ import type { Draft } from "../../protocol/draft.ts";
 import type { Level } from "../../reports/report.ts";
 import type { Context, Fixture, Revoker } from "./context.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
+import type { Target } from "./target/target.ts";
 
 /** An entry of the ledger. A rule whose level differs between revisions is two entries. */
 export interface Requirement {
@@ -26,8 +27,11 @@ export interface Check {
   requirements: Requirement[];
   /** Narrows the revisions further. */
   drafts?: string[];
-  /** Runs alone, after the others: for a request that a broken server may answer by harming another check. */
-  alone?: boolean;
+  /**
+   * Runs alone, after the others: for a request that a broken server may answer by harming another check.
+   * A function says for which targets.
+   */
+  alone?: boolean | ((target: Target) => boolean);
   /** A fixture of a `last` check that runs alone beforehand, where only a part of the check is such a risk. */
   aloneFirst?: Fixture<unknown>;
   /** Runs when all others of every suite are done: as for a kind of request that one which runs alone has tried first. */

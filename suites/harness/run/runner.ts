@@ -102,6 +102,7 @@ export async function runPass(
   const hadCompany = stage.parallel && jobs.length > 1;
   const isHeldBack = ({ suite }: Surveyed, check: Check): boolean =>
     hadCompany && (check.concurrent || needsConfirming(suite, check, results.get(check) as Result));
+  const isAlone = ({ alone }: Check): boolean => (typeof alone === "function" ? alone(stage.target) : Boolean(alone));
   const run = async ({ entry, check }: (typeof jobs)[number]): Promise<void> => {
     const result = await runCheck(stage, entry, check);
     results.set(check, result);
@@ -109,15 +110,15 @@ export async function runPass(
   };
   for (const first of [true, false]) {
     const phase = jobs.filter(({ entry }) => Boolean(entry.suite.keepsTokens) === first);
-    await Promise.all(phase.filter(({ check }) => !check.alone && !check.last).map(run));
-    for (const job of phase.filter(({ check }) => check.alone)) await run(job);
+    await Promise.all(phase.filter(({ check }) => !isAlone(check) && !check.last).map(run));
+    for (const job of phase.filter(({ check }) => isAlone(check))) await run(job);
   }
   for (const { entry, check } of jobs) {
     const { aloneFirst } = check;
     if (aloneFirst && !withoutRunning(entry, check))
       await perform(stage, check.id, (context) => context.use(aloneFirst));
   }
-  await Promise.all(jobs.filter(({ check }) => check.last && !check.alone).map(run));
+  await Promise.all(jobs.filter(({ check }) => check.last && !isAlone(check)).map(run));
 
   const heldBack = jobs.filter(({ entry, check }) => isHeldBack(entry, check));
   // What the checks shared is made anew, since it too was made beside other traffic.

@@ -38,12 +38,15 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
   return { subject, control, wasRefused };
 };
 
+/** The other checks keep tokens of the first two users, and these revoke one of the last. */
+const alone: Check["alone"] = ({ settings }) => (settings.users?.length ?? 0) < 3;
+
 export const revokedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/revoked",
     title: "A revoked subject token is refused",
     requirements: [required.subjectValidated],
-    alone: true,
+    alone,
     async badRequests(context) {
       const { subject, control, wasRefused } = await context.use(revocation);
       const what = wasRefused
@@ -58,7 +61,7 @@ export const revokedChecks: Check[] = [
     id: "txn-token/subject/revoked-under-another-type",
     title: "A subject token that is refused as revoked is refused under every type",
     requirements: [required.subjectValidated],
-    alone: true,
+    alone,
     follows: [forgedSubject, forgedOriginal],
     async badRequests(context, service) {
       const { subject, control } = await context.use(revocation);

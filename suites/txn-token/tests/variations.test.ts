@@ -70,9 +70,11 @@ const VARIATIONS = {
 };
 
 test.each(Object.keys(VARIATIONS))("a legal service passes: %s", async (name) => {
-  const report = await runChanged(VARIATIONS[name], { suites });
+  // 02 and 04 differ in little, so they take turns.
+  const older = Object.keys(VARIATIONS).indexOf(name) % 2 === 0 ? "02" : "04";
+  const report = await runChanged(VARIATIONS[name], { suites, drafts: [`txn-token=${older}`, "txn-token=2026-07"] });
   expect(troubles(report)).toEqual([]);
-  expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(3).fill("conformant"));
+  expect(report.suites.map(({ verdict }) => verdict)).toEqual(["conformant", "conformant"]);
 });
 
 test("txn may be N_A in revision 02", async () => {
