@@ -80,6 +80,11 @@ describe("with a fault", () => {
     expect((await run("revocation")).summary).toMatch(SOUND);
   });
 
+  test("requests that a faulty client hides from the flow are not passed over in silence", async () => {
+    const { summary } = await run("txn-token", "txn-token/gateway-trusts-any-certificate");
+    expect(summary).toMatch(/not all of its requests are shown\. fail /);
+  });
+
   test("a flow that is broken midway shows its steps so far, and its copy is closed", async () => {
     const { summary, steps } = await run("discovery", "discovery/open-without-token");
     expect(summary).toMatch(/^The flow stopped at step 1: .* answered 200, which is no challenge/);

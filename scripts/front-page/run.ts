@@ -3,10 +3,12 @@ import { changesAt, type Fault, suiteOf } from "../../mocks/faults/fault.ts";
 import { draftsFor } from "../../mocks/faulty-drafts.ts";
 import { startReference } from "../../mocks/start.ts";
 import type { Drafts } from "../../protocol/drafts.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
 import { InputError, messageOf } from "../../protocol/errors.ts";
 import { isText, type JsonObject } from "../../protocol/json.ts";
 import type { Coverage, Exchange, Result } from "../../reports/report.ts";
 import { CATALOGUE, TARGET_FILE } from "../../suites/catalogue.ts";
+import { requirementsAt } from "../../suites/harness/check.ts";
 import { perform } from "../../suites/harness/run/check-context.ts";
 import { onStage } from "../../suites/harness/run/stage.ts";
 import { Redaction } from "../../suites/harness/secrets/redaction.ts";
@@ -33,6 +35,7 @@ export interface Walked {
   steps: (Step & { exchanges: Exchange[] })[];
   /** Why the flow did not reach its end. */
   stopped?: string;
+  hasUnseenRequests?: boolean;
 }
 
 export interface Run extends Chosen, Walked {
@@ -68,7 +71,7 @@ async function walk(flow: Flow, reference: Reference): Promise<Walked> {
     surprise: step.surprise && redaction.text(step.surprise),
     exchanges: log.exchanges.map((exchange) => redaction.exchange(exchange)),
   }));
-  if (!("error" in ending)) return { steps };
+  if (!("error" in ending)) return { steps, hasUnseenRequests: walkthrough?.hasUnseenRequests };
   return {
     steps,
     stopped: signal.aborted ? `it took over ${FLOW_SECONDS} s` : redaction.text(messageOf(ending.error)),
@@ -86,21 +89,31 @@ async function walkOnCopy(flow: Flow, fault: Fault, drafts: Drafts): Promise<Wal
   }
 }
 
+function appliesAt(id: string, revision: string): boolean {
+  return CATALOGUE.some(({ checks }) => checks.some((check) => check.id === id && requirementsAt(check, revision)[0]));
+}
+
 /** One result for each check that the fault names: at the flow's revision, unless it applies only at another. */
 async function checksAgainst(fault: Fault, draft: string): Promise<Run["checks"]> {
-  const { results, coverage } = await runJob({
-    faults: [fault],
-    only: fault.caughtBy,
-    drafts: fault.drafts?.map((one) => `${suiteOf(fault)}=${one}`),
-    seed: SELFTEST_SEED,
-    signal: AbortSignal.timeout(CHECKS_SECONDS * 1000),
-  });
-  const resultOf = (id: string): Result | undefined => {
-    const own = results.filter((result) => result.id === id);
-    const judged = own.filter(({ status }) => status !== "skip");
-    return judged.find((result) => result.draft === draft) ?? judged[0] ?? own[0];
-  };
-  return { results: fault.caughtBy.flatMap((id) => resultOf(id) ?? []), coverage };
+  const signal = AbortSignal.timeout(CHECKS_SECONDS * 1000);
+  const suite = suiteOf(fault);
+  const checks: NonNullable<Run["checks"]> = { results: [], coverage: [] };
+  for (const revision of new Set([draft, ...(fault.drafts ?? DRAFTS[suite].revisions).toReversed()])) {
+    const only = fault.caughtBy.filter(
+      (id) => !checks.results.some((result) => result.id === id) && appliesAt(id, revision),
+    );
+    if (!only[0]) continue;
+    const { results, coverage } = await runJob({
+      faults: [fault],
+      only,
+      drafts: [`${suite}=${revision}`],
+      seed: SELFTEST_SEED,
+      signal,
+    });
+    checks.results.push(...results.filter(({ id, status }) => only.includes(id) && status !== "skip"));
+    checks.coverage.push(...coverage);
+  }
+  return checks;
 }
 
 export async function runFlow({ flow, fault }: Chosen, live: Reference): Promise<Run> {

@@ -44,6 +44,8 @@ export class Walkthrough {
   readonly steps: { step: Step; http: Http }[] = [];
   readonly reference: Reference;
   readonly context: Context;
+  /** An actor with a fault in its transport does not call through ours. */
+  hasUnseenRequests = false;
 
   constructor(reference: Reference, context: Context) {
     this.reference = reference;

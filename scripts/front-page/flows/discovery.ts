@@ -66,6 +66,7 @@ export const discoveryFlow: Flow = {
     const fetch = walkthrough.fetch((url, method) => walkthrough.begin(stepOf(url, method)));
     const options = { fetch, steps, draft: drafts.discovery, scope: "read", credentials: { id, key } };
     const { accessToken } = await fetchResource(api, options);
+    walkthrough.hasUnseenRequests = walkthrough.steps[0]?.step !== ASKING;
     await callWith(walkthrough.begin(ELSEWHERE), otherApi, accessToken);
   },
 };

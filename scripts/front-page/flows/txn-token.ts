@@ -53,6 +53,8 @@ export const txnTokenFlow: Flow = {
     const calls = await innerCalls.of(entering.http, (trace) =>
       callWith(entering, `${workloads}/gateway`, accessToken, trace),
     );
+    // The first call is for the Txn-Token, and goes to no workload.
+    walkthrough.hasUnseenRequests = workloadAt(calls[0]?.url ?? "") !== undefined;
     for (const call of calls) {
       const step = stepOf(call);
       if (step) walkthrough.steps.push({ step, http: call.http });

@@ -81,11 +81,16 @@ function stepHtml(step: ShownStep, at: number, seen: Set<string>): Markup {
 ${entry && statusGrid(entry.list, entry.idx)}${before}${last && lastExchange(last, step, seen)}</div></li>`;
 }
 
-function outcomeOf({ steps, stopped, fault }: Run): [tone: string, text: string] {
+function outcomeOf({ steps, stopped, fault, hasUnseenRequests }: Run): [tone: string, text: string] {
   const odd = steps.flatMap((step, at) => (surpriseIn(step) ? [at + 1] : []));
   if (stopped)
     return ["fail", `The flow stopped ${steps[0] ? `at step ${steps.length}` : "before its first step"}: ${stopped}`];
   if (odd[0]) return ["fail", `${odd[1] ? "Steps" : "Step"} ${odd.join(", ")} did not go as expected.`];
+  if (hasUnseenRequests)
+    return [
+      "skip",
+      "The flow reached its end. The faulty client connects in its own way, so not all of its requests are shown.",
+    ];
   const all = `All ${steps.length} steps got the expected answer`;
   return fault ? ["skip", `${all}. The defect lies elsewhere, or takes a closer look.`] : ["pass", `${all}.`];
 }

@@ -59,7 +59,7 @@ export const clientIdentityFaults: Fault[] = [
     changes: [
       replace(clientSignedMetadata, ({ apply }) => ({
         async apply(session, document) {
-          await firstDocument(session, metadataLocations(String(document.authorization_servers))).catch(
+          await firstDocument(session, metadataLocations(String([document.authorization_servers].flat()[0]))).catch(
             () => undefined,
           );
           return apply(session, document);
