@@ -6,8 +6,11 @@ import type { Exchange, Subject } from "../../reference/txn-token/model.ts";
 import { serviceSteps } from "../../reference/txn-token/service.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
 
+/** Calls to a workload have no body to hold back, so on a busy machine they arrive further apart. */
+const [SERVICE_MS, WORKLOAD_MS] = [30, 400];
+
 /** A variable that all requests share: it is written, and read back after a wait, as for a database. */
-function sharedVariable<T>(waitMs = 30): (value: T) => Promise<T> {
+function sharedVariable<T>(waitMs: number): (value: T) => Promise<T> {
   let kept: T;
   return async (value) => {
     kept = value;
@@ -19,7 +22,7 @@ function sharedVariable<T>(waitMs = 30): (value: T) => Promise<T> {
 /** `mix` gives the subject of a request, from its own and from the latest request of the same kind. */
 function mixesUp(kind: "first" | "replacement", mix: (own: Subject, latest: Subject) => Subject): Change {
   return replace(serviceSteps, (sound) => {
-    const shared = sharedVariable<Subject>();
+    const shared = sharedVariable<Subject>(SERVICE_MS);
     return {
       async validateSubject(service, exchange) {
         const subject = await sound.validateSubject(service, exchange);
@@ -48,7 +51,7 @@ export const atOnceFaults: Fault[] = [
           async validateSubject(service, exchange) {
             const subject = await sound.validateSubject(service, exchange);
             waiting.push({ ...exchange });
-            await pause(30);
+            await pause(SERVICE_MS);
             exchange.details = waiting.pop()?.details ?? {};
             return subject;
           },
@@ -68,7 +71,7 @@ export const atOnceFaults: Fault[] = [
           async sign(service, claims) {
             if (!isFirst(claims)) return sound.sign(service, claims);
             const next = counter + 1;
-            await pause(30);
+            await pause(SERVICE_MS);
             counter = next;
             return sound.sign(service, { ...claims, txn: `txn-${next}` });
           },
@@ -91,7 +94,7 @@ export const atOnceFaults: Fault[] = [
         const shared = new Map<unknown, (token: string) => Promise<string>>();
         return {
           async headers(token, name) {
-            shared.set(name, shared.get(name) ?? sharedVariable());
+            shared.set(name, shared.get(name) ?? sharedVariable(WORKLOAD_MS));
             return sound.headers((await shared.get(name)?.(token)) ?? token, name);
           },
         };
@@ -111,9 +114,9 @@ export const atOnceFaults: Fault[] = [
               () => void good++,
               (refusal) => refusal,
             );
-            await pause(30);
+            await pause(WORKLOAD_MS);
             if (error && good === 0) throw error;
-            if (!error) await pause(30).then(() => good--);
+            if (!error) await pause(WORKLOAD_MS).then(() => good--);
           },
         };
       }),
@@ -125,7 +128,7 @@ export const atOnceFaults: Fault[] = [
     caughtBy: ["txn-token/gateway/at-once"],
     changes: [
       replace(entering, () => {
-        const shared = sharedVariable<string>(300);
+        const shared = sharedVariable<string>(WORKLOAD_MS);
         return {
           async obtain(transaction, request) {
             transaction.subjectToken = await shared(transaction.subjectToken);
