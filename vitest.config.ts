@@ -8,7 +8,17 @@ const ENTRY_POINTS = { "": "suites/api.ts", "/vitest": "suites/vitest.ts", "/msw
 // A variable that is set but empty must fail for want of a target, and not pass as this project's own tests.
 const hasTarget = process.env.OAUTH_CONFORMANCE_TARGET !== undefined;
 
-export default defineConfig({
+/** `npm run test:quick`: the wire formats, the reports, the harness, and one run of the sound reference. */
+const QUICK = [
+  "{protocol,mocks}/**/*.test.ts",
+  "reports/*.test.ts",
+  "suites/{kit,inspect}/*.test.ts",
+  "suites/harness/{run,secrets,target,hooks}/*.test.ts",
+  "suites/*/tests/{rules,documented,layout}.test.ts",
+  "scripts/embedded.test.ts",
+];
+
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: Object.entries(ENTRY_POINTS).map(([subpath, source]) => ({
       find: new RegExp(`^oauth-conformance${subpath}$`),
@@ -16,7 +26,7 @@ export default defineConfig({
     })),
   },
   test: {
-    include: hasTarget ? ["suites/testing/named-target.ts"] : ["**/*.test.ts"],
+    include: hasTarget ? ["suites/testing/named-target.ts"] : mode === "quick" ? QUICK : ["**/*.test.ts"],
     exclude: ["**/node_modules/**", "dist/**"],
     // Many tests only wait, so two cores do for two workers. Vitest would keep one core for itself.
     maxWorkers: Math.max(2, availableParallelism() - 1),
@@ -26,7 +36,9 @@ export default defineConfig({
       reporter: ["text-summary", "html"],
       reportsDirectory: "conformance-out/coverage",
     },
+    // Loading the suites anew for each file would take a third of the time.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-});
+}));

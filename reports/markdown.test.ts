@@ -11,6 +11,7 @@ test("verdicts come first, then what needs attention, then what is needed to rep
     "Blocked (1)",
     "Warned (1)",
     "MUST requirements not exercised (2)",
+    "Settings that would exercise the most MUSTs more (1)",
     "About this run",
   ]);
   expect(text).toContain("  - Expected: 401, and the session alive\n  - Actual: 204, and the session dead");

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Ajv } from "ajv";
 import { describe, expect, test } from "vitest";
 import { temporaryFolder } from "../reports/testing/folder.ts";
 import { troubles } from "../suites/testing/runs.ts";
 import { cli, ROOT, reportIn, runIn, verdictsOf } from "./init/testing/processes.ts";
+import { validatorOf } from "./testing/schemas.ts";
 import { serving } from "./testing/serving.ts";
 
 const ALL_CONFORMANT = {
@@ -13,31 +13,6 @@ const ALL_CONFORMANT = {
   "txn-token": "conformant",
   discovery: "conformant",
 };
-
-function validatorOf(name) {
-  return new Ajv({ allowUnionTypes: true }).compile(
-    JSON.parse(readFileSync(join(ROOT, `schemas/${name}.schema.json`), "utf8")),
-  );
-}
-
-test("the selftest holds", { timeout: 900_000 }, async () => {
-  const { code, output } = await cli(temporaryFolder(), ["selftest"]);
-  expect(output.split("\n").filter((line) => /^(PROBLEM|MISSED)/.test(line))).toEqual([]);
-  expect(code).toBe(0);
-});
-
-test("run, with no target, tests all eight revisions, and its report fits the published schema", async () => {
-  const folder = temporaryFolder();
-  const { code, output } = await cli(folder, ["run", "--strict"]);
-  const report = reportIn(folder);
-  expect(troubles(report)).toEqual([]);
-  expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(8).fill("conformant"));
-  expect(report.run).toEqual({ partial: false, interrupted: false, development: false, embedded: true, faults: [] });
-  const validate = validatorOf("report");
-  expect(validate(report) || validate.errors).toBe(true);
-  expect(output).not.toContain("\u001b");
-  expect(code).toBe(0);
-});
 
 describe("serve in one terminal, and run in another", () => {
   test.each([
@@ -88,6 +63,7 @@ test("a seed repeats a run's generated cases", async () => {
       "revocation=06",
       "--only",
       "revocation/generated/malformed-bodies",
+      "--all-exchanges",
       "--seed",
       seed,
     ]);
@@ -109,8 +85,8 @@ test("on a terminal, progress is one line that is redrawn", async () => {
     preload,
     join(ROOT, "dist/scripts/cli.js"),
     "run",
-    "--suite",
-    "revocation",
+    "--only",
+    "revocation/effects/*",
   ];
   const { output } = await runIn(temporaryFolder(), words, { TERM: "xterm", NO_COLOR: "" });
   expect(output.split("\r\u001b[2K").some((line) => /^\d+\/\d+ {2}/.test(line))).toBe(true);

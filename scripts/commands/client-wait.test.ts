@@ -65,7 +65,11 @@ test("two sound requests through a tunnel are conformant, and what was not tried
   const { code, report } = await ended;
   expect([code, troubles(report), report.run.development]).toEqual([0, [], false]);
   expect(idsWith(report, "pass")).toEqual(expect.arrayContaining([id("jwt-signature"), id("jwt-jti"), id("jwt-sub")]));
-  expect(resultFor(report, id("body")).exchanges).toHaveLength(2);
+  expect(resultFor(report, id("body"))).toMatchObject({
+    exchanges: [{ direction: "received" }],
+    omittedExchanges: expect.any(Number),
+  });
+  expect(resultFor(report, id("calls-endpoint")).message).toContain("2 request(s)");
   expect(report.suites[0].notExercised).toContain("revocation:caller-reads-status");
 });
 

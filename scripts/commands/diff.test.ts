@@ -31,7 +31,7 @@ test("it shows verdicts, regressions with their message, and fixes", async () =>
 New: Example AS 4.2, 2026-01-02 03:04 UTC
 
 Verdicts that changed (1)
-  revocation 06: conformant -> nonconformant
+  revocation 06: conformant (authorization-server; 2 of 2 MUSTs exercised) -> nonconformant (authorization-server; 3 of 3 MUSTs exercised)
 
 Regressions (1)
   revocation/a 06: pass -> fail

@@ -29,7 +29,9 @@ test("implementations against requirements, a table for each revision, alike in 
     ["not run", "conformant"],
     ["not run", "warned"],
   ];
-  const rows = markdown.match(/^\| (\[|\*\*Verdict).*/gm).map((row) => row.replaceAll("*", "").split(/ ?\| ?/));
+  const rows = markdown
+    .match(/^\| (\[|\*\*Verdict).*/gm)
+    .map((row) => row.replace(/\*|, \d+ of \d+ MUSTs? exercised/g, "").split(/ ?\| ?/));
   expect(rows.map((row) => row.slice(-3, -1))).toEqual(cells);
   const marks = elementsOf(html).filter(({ attributes }) => attributes.class?.startsWith("mark "));
   expect(marks.map(({ text }) => text)).toEqual(cells.flat());

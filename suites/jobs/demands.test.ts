@@ -5,7 +5,7 @@ import { runAgainst, troubles } from "../testing/runs.ts";
 
 async function reportWith(demands) {
   const reference = await startReference({ changes: demanding(demands), embedded: true });
-  return runAgainst(reference.target, { allExchanges: true }).finally(reference.close);
+  return runAgainst(reference.target).finally(reference.close);
 }
 
 const statusesOf = ({ results }) => Object.fromEntries(results.map(({ id, status }) => [id, status]));

@@ -12,7 +12,7 @@ export function runProgram(role: string, program: Program, job: Job = {}) {
     ...readTarget(TARGET_FILE, { value: {}, name: "the test", folder: "." }),
     programs: { [role]: program },
   };
-  return runJob({ seed: 1, role, target, ...job });
+  return runJob({ seed: 1, role, target, allExchanges: true, ...job });
 }
 
 /** Tests a command through the built command line. */

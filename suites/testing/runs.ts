@@ -8,9 +8,9 @@ export function runChanged(changes: Change[], job: Job = {}): Promise<Report> {
   return runJob({ seed: 1, faults: [{ id: "test/variation", description: "", caughtBy: [], changes }], ...job });
 }
 
-/** Runs against a server that the test started, described as a target file would. */
+/** Runs against a server that the test started, described as a target file would. It keeps every exchange. */
 export async function runAgainst(config: object, job: Job = {}): Promise<Report> {
-  return runJob({ seed: 1, target: await loadTarget({ config }), ...job });
+  return runJob({ seed: 1, allExchanges: true, target: await loadTarget({ config }), ...job });
 }
 
 /** Every result that is neither a pass nor a skip, as "status id@draft: message". */

@@ -9,7 +9,8 @@ import { MAX_LIST_BYTES } from "../../protocol/status-list/compression.ts";
 import { MAX_CHAIN_LENGTH } from "../../protocol/x5c.ts";
 import { MAX_OUTPUT_BYTES } from "../harness/hooks/command.ts";
 import * as limits from "../harness/http/limits.ts";
-import { LONGEST_PAGE, MAX_STEPS } from "../harness/oauth/walk.ts";
+import { LONGEST_PAGE } from "../harness/oauth/plain-page.ts";
+import { MAX_STEPS } from "../harness/oauth/walk.ts";
 import { loadFiles } from "../harness/target/testing/files.ts";
 import { targetSchema } from "../jobs/load-target.ts";
 

@@ -34,7 +34,10 @@ test("a server that echoes every credential gets none into a file or the termina
     if (answer.status >= 400) answer.body = Buffer.from(JSON.stringify({ error: echo }));
     relay(response, answer);
   });
-  const { folder, ended, output } = capped(["run", "--seed", "1"], { ...target, http: { timeout: 60 } });
+  const { folder, ended, output } = capped(["run", "--seed", "1", "--all-exchanges"], {
+    ...target,
+    http: { timeout: 60 },
+  });
   expect([0, 1, 3]).toContain(await ended);
   expect(reportIn(folder).summary.pass).toBeGreaterThan(100);
   expect(output()).toContain("[redacted]");

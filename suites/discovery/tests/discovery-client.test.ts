@@ -15,7 +15,7 @@ const ROLE = "discovery-client";
 const ALL = "discovery/client/*";
 const BOTH = { drafts: ["discovery=01", "discovery=rfc9728"] };
 const id = (name) => `discovery/client/${name}`;
-const changed = (...changes) => runChanged(changes, { only: [ALL] });
+const changed = (...changes) => runChanged(changes, { only: [ALL], allExchanges: true });
 const configured = (more) =>
   replace(clientSetup, ({ configure }) => ({ configure: (given) => ({ ...configure(given), ...more(given) }) }));
 
