@@ -11,6 +11,7 @@ import {
   JWT_FORGERIES,
   judgeRefusals,
   listed,
+  mapAll,
   poll,
   proves,
   type Reaction,
@@ -120,7 +121,14 @@ export const receiverCalls: Fixture<ReceiverCalls> = async (context) => {
   };
   let after: GoodCall | undefined;
   const control = async (): Promise<GoodCall> => (after ??= await lastCall());
-  const answers = await tryBadRequests(context, { ...WORKLOAD, send, control }, await badCalls(context, mocks, aud));
+  const bad = await badCalls(context, mocks, aud);
+  // Forged tokens go first and by themselves: what happens beside a well-signed one is for the calls at once.
+  const forgeries = bad.filter(({ kind }) => kind === "forged");
+  const others = bad.filter(({ kind }) => kind !== "forged");
+  const answers = [
+    ...(await mapAll(context, forgeries, async (request) => ({ ...(await send(request)), request }))),
+    ...(await tryBadRequests(context, { ...WORKLOAD, send, control }, others)),
+  ];
   const controls: ReceiverCalls["controls"] = [readsAuthorization ? before : first, await control()];
   // A workload that answers 401 but has already called the next one did not refuse.
   const tried = answers.map((one) => {
