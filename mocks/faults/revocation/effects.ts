@@ -1,9 +1,11 @@
+import { parse as parseCookies } from "hono/utils/cookie";
+import { ExpiringMap } from "../../net/expiring-map.ts";
 import { signOutSteps } from "../../reference/revocation/sign-out.ts";
 import { authorizationSteps } from "../../reference/server/authorization.ts";
 import { deviceSteps } from "../../reference/server/device.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
 import type { Grant, Session } from "../../reference/server/model.ts";
-import { type Change, type Fault, replace } from "../fault.ts";
+import { type Change, type Fault, replace, wrap } from "../fault.ts";
 
 function sparing(spared: (grant: Grant) => boolean): Change {
   return replace(signOutSteps, {
@@ -55,6 +57,35 @@ const noteSessions = replace(authorizationSteps, (sound) => ({
     return response;
   },
 }));
+
+function cookiesOf({ headers }: Request): Record<string, string | undefined> {
+  return parseCookies(headers.get("cookie") ?? "");
+}
+
+/** A second record of each session, which no revocation reaches. `idIn` finds its id in a request. */
+function outlivingSession(idIn: (request: Request) => string | undefined): Change {
+  return replace(authorizationSteps, (sound) => {
+    const copies = new ExpiringMap<Session>();
+    return {
+      startSession(server, session) {
+        const id = sound.startSession(server, session);
+        copies.set(id, session, 86_400);
+        return id;
+      },
+      findSession: (server, request) => sound.findSession(server, request) ?? copies.get(idIn(request)),
+    };
+  });
+}
+
+const rememberMe = [
+  outlivingSession((request) => (cookiesOf(request).session ? undefined : cookiesOf(request).remember)),
+  wrap((next) => async (request, connection) => {
+    const response = await next(request, connection);
+    const session = response.headers.getSetCookie().find((cookie) => cookie.startsWith("session="));
+    if (session) response.headers.append("set-cookie", `${session.replace("session", "remember")}; Max-Age=86400`);
+    return response;
+  }),
+];
 
 export const effectFaults: Fault[] = [
   {
@@ -161,5 +192,32 @@ export const effectFaults: Fault[] = [
     description: "Refresh tokens survive that were issued to an existing session, with no login.",
     caughtBy: ["revocation/effects/refresh-tokens"],
     changes: [noteSessions, sparing((grant) => ofSessions.has(grant))],
+  },
+  {
+    id: "revocation/only-first-page-revoked",
+    description: "Only the first ten refresh tokens that the store lists are revoked.",
+    caughtBy: ["revocation/effects/many-grants"],
+    changes: [
+      replace(signOutSteps, {
+        revokeRefreshTokens({ refreshTokens }, account) {
+          let listed = 0;
+          refreshTokens.remove((grant) => grant.account === account && ++listed <= 10);
+        },
+      }),
+    ],
+  },
+  {
+    id: "revocation/open-consent-survives",
+    description: "A consent page that was shown before the revocation still gives a code.",
+    caughtBy: ["revocation/effects/pending-consent"],
+    changes: [
+      outlivingSession((request) => (request.url.endsWith("/consent") ? cookiesOf(request).session : undefined)),
+    ],
+  },
+  {
+    id: "revocation/remember-me-survives",
+    description: "A lasting cookie still signs in a browser that has no session cookie.",
+    caughtBy: ["revocation/effects/session"],
+    changes: rememberMe,
   },
 ];

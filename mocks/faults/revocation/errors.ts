@@ -1,8 +1,19 @@
 import { isObject } from "../../../protocol/json.ts";
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import { revocationSteps } from "../../reference/revocation/endpoint.ts";
-import { type Fault, replace, wrap } from "../fault.ts";
+import { type Change, type Fault, replace, wrap } from "../fault.ts";
 import { instead, misreading, nobody, success } from "./edits.ts";
+
+function matchingAddresses(wildcards: Record<string, string>): Change {
+  return replace(revocationSteps, (sound) => ({
+    findAccount(service, subject, tenant) {
+      if (subject.format !== "email") return sound.findAccount(service, subject, tenant);
+      const source = String(subject.email).replace(/[^a-z\d]/gi, (sign) => wildcards[sign] ?? `\\${sign}`);
+      const { email } = service.server.accounts.find((one) => new RegExp(`^${source}$`).test(one.email)) ?? subject;
+      return sound.findAccount(service, { format: "email", email: String(email) }, tenant);
+    },
+  }));
+}
 
 export const errorFaults: Fault[] = [
   {
@@ -134,5 +145,17 @@ export const errorFaults: Fault[] = [
             : sound.findAccount(service, subject, tenant),
       })),
     ],
+  },
+  {
+    id: "revocation/email-is-like-pattern",
+    description: "An address is looked up with SQL's LIKE, so % and _ match other characters.",
+    caughtBy: ["revocation/errors/unknown-user"],
+    changes: [matchingAddresses({ "%": ".*", _: "." })],
+  },
+  {
+    id: "revocation/email-is-ldap-filter",
+    description: "An address goes into an LDAP filter unescaped, so * matches any characters.",
+    caughtBy: ["revocation/errors/unknown-user"],
+    changes: [matchingAddresses({ "*": ".*" })],
   },
 ];

@@ -16,6 +16,8 @@ export interface WalkPlan {
   user?: User;
   /** It is a web app's login, which may end on any page of the app. */
   isApp?: boolean;
+  /** Awaited while a page that only asks to go on, such as a consent page, is open. Not where it needs its scripts. */
+  beforeAgreeing?(): Promise<void>;
 }
 
 interface Stuck {

@@ -6,7 +6,7 @@ import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
-import type { Arrival } from "./arrival.ts";
+import type { Arrival, WalkPlan } from "./arrival.ts";
 import { Person } from "./in-person.ts";
 import { endpoint } from "./issuer.ts";
 import { mayWantPushing, PushedRequests, push } from "./pushed-request.ts";
@@ -14,7 +14,7 @@ import { clientOf, postAs } from "./token-requests.ts";
 import { UserAgent } from "./user-agent.ts";
 import { walk } from "./walk.ts";
 
-export interface AuthorizationOptions {
+export interface AuthorizationOptions extends Pick<WalkPlan, "beforeAgreeing"> {
   /** `client` of the target file if not given. */
   client?: Client;
   /** The client's if not given. */
@@ -86,7 +86,7 @@ function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<
 }
 
 async function tryFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
-  const { client, browser, at, endpoints } = flow;
+  const { client, browser, at, endpoints, beforeAgreeing } = flow;
   let redirectUri = client.redirectUri ?? "";
   const { verifier, challenge } = newPkce();
   const parameters = parametersOf(user, flow, challenge);
@@ -100,7 +100,8 @@ async function tryFlow(context: Context, user: User | undefined, flow: Flow): Pr
   const isEnd = (url: string): boolean => base(url) === base(redirectUri);
   const person = flow.inPerson && user && context.http.signIns.one(Person);
   const begun = await (person ? person.signIn(context, user, redirectUri, begin) : begin(redirectUri));
-  const arrival = "at" in begun ? begun : await walk(context, { browser, user, start: begun.start, isEnd });
+  const arrival =
+    "at" in begun ? begun : await walk(context, { browser, user, start: begun.start, isEnd, beforeAgreeing });
   const answer = new URLSearchParams(
     arrival.at === "end" ? arrival.url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "",
   );

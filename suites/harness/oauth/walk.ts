@@ -71,7 +71,11 @@ class Walker {
       return next;
     }
     const mayGoOn = reply.ok && !this.#plan.isEnd(url);
-    if (next && mayGoOn) return next;
+    if (next && mayGoOn) {
+      // A form that goes to the client already holds the answer.
+      if (submission && !this.#plan.isEnd(next.url)) await this.#plan.beforeAgreeing?.();
+      return next;
+    }
     if (mayGoOn && !login && page.forms.some(asksForInput)) return { at: "login", url };
     return { at: "page", url, reply, page, login, misnamed };
   }

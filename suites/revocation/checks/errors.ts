@@ -30,7 +30,14 @@ function otherStrangers({ context, first, user }: Account): BadRevocation[] {
     }));
   if (!usable.includes("email")) return requests;
   const email = user.email?.replace(/[^@]*$/, `nobody-${context.random.word()}.example.test`);
-  return [...requests, { what: "the user's address at another domain", statuses, subject: { format: "email", email } }];
+  // Only after the whole address: anywhere else, a wildcard could match an account that the target file does not list.
+  const patterns = ["%", "*"].map((sign) => ({
+    what: `the user's address with a ${sign} after it`,
+    statuses,
+    subject: { format: "email", email: `${user.email}${sign}` },
+  }));
+  const elsewhere = { what: "the user's address at another domain", statuses, subject: { format: "email", email } };
+  return [...requests, elsewhere, ...patterns];
 }
 
 export const errorChecks: Check[] = [

@@ -7,11 +7,19 @@ import {
   needsExtra,
   type Outcome,
   orEnd,
+  proves,
   skip,
 } from "../../kit/index.ts";
-import { authorizationCode, type CodeProbe, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
+import {
+  authorizationCode,
+  type CodeProbe,
+  deviceCode,
+  deviceEndpoint,
+  interruptedConsent,
+} from "../drivers/server/codes.ts";
 import { acceptedRevocation } from "../drivers/server/first-revocation.ts";
-import { type Probe, provesAlive } from "../drivers/server/probe.ts";
+import { sessionGrant } from "../drivers/server/held-tokens.ts";
+import { ofKind, type Probe, provesAlive } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
 import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
@@ -20,7 +28,11 @@ import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/ser
 import { required } from "../requirements/server.ts";
 
 /** What became of a code that was approved before a revocation, and redeemed after it. */
-async function judgeCode(account: Account, code: CodeProbe): Promise<string> {
+async function judgeCode(
+  account: Account,
+  code: CodeProbe,
+  cause = "The revocation does not end codes that are not yet redeemed.",
+): Promise<string> {
   if (!(await code.isAlive())) return "It was refused, and one that was redeemed before the revocation gave tokens.";
   const proof = [provesRevocation(account.reply), ...provesAlive([code])];
   // A revocation that is still under way may yet end what the code gave.
@@ -31,7 +43,7 @@ async function judgeCode(account: Account, code: CodeProbe): Promise<string> {
   return broken(`After the revocation, ${code.label} from before it gave tokens, with no new authentication.`, {
     expected: "invalid_grant",
     actual: "200, with tokens",
-    cause: "The revocation does not end codes that are not yet redeemed.",
+    cause,
     proof,
   });
 }
@@ -66,6 +78,63 @@ async function deviceGrant(context: Context): Promise<Record<"tokens" | "code", 
       hasToken ? expectRevoked(account, token, cause) : skip("The device gets no refresh token."),
     ),
   };
+}
+
+/** The server has seen the session when it shows the page, and may not look again when the user agrees. */
+async function judgeOpenConsent(context: Context): Promise<string> {
+  const { before, survivors } = await acceptedRevocation(context);
+  if (!hasCodeFlow(context)) skip("The target has no code flow.");
+  if (!ofKind(before.probes, "session")[0]) skip("No session was seen to work. See revocation/effects/session.");
+  if (ofKind(survivors, "session")[0])
+    blocked("Sessions survive anyway, as revocation/effects/session shows. Repair that first.");
+  const account = await takeAccount(context);
+  const probes = await account.signIn();
+  const control = await interruptedConsent(account, async () => {});
+  const works = await control?.probe?.isAlive();
+  const late = works && (await interruptedConsent(account, () => account.control(probes)));
+  if (!late) skip("With prompt=consent, the server shows no consent page that gives tokens without scripts.");
+  const cause = "The server may note the user when it shows the page, and not check the session when the user agrees.";
+  if (late.probe) return judgeCode(account, late.probe, cause);
+  if (late.arrival.at === "page" && late.arrival.reply.status >= 500) {
+    const { reply } = late.arrival;
+    context.warn(`Agreeing after the revocation got ${reply.status}. The user should be asked to sign in.`, {
+      proof: [provesRevocation(account.reply), proves(reply, "the consent that followed")],
+    });
+  }
+  return "Agreeing gave tokens before the revocation, and no code on a page that was open during it.";
+}
+
+/** More than a store's smallest usual page, which is ten. `--cases` multiplies it. */
+const MANY_GRANTS = 11;
+
+async function judgeManyGrants(context: Context): Promise<string> {
+  await requireRefreshRevoked(context);
+  const account = await takeAccount(context);
+  const probes = await account.signIn();
+  const tokens: Probe[] = [];
+  while (tokens.length < MANY_GRANTS * context.generation.scale) {
+    const granted = await unlessRefused(() => sessionGrant(context, account.signedIn));
+    tokens.push(
+      (granted && refreshProbe(context, granted, "one of the refresh tokens")) ??
+        skip(`A session got ${tokens.length} more refresh tokens with no login, and this needs ${MANY_GRANTS}.`),
+    );
+  }
+  // A server may keep only a user's newest grants.
+  if (!(await tokens.at(-1)?.isAlive())) skip("The newest refresh token did not work even before the revocation.");
+  const reply = await account.revoke();
+  if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
+  const held = [...probes, ...tokens];
+  const survivors = ofKind(await account.survivors(held), "refresh token");
+  const count = ofKind(held, "refresh token").length;
+  if (!survivors[0]) return `The server refused all ${count} refresh tokens.`;
+  const proof = account.proofOf(survivors);
+  if (survivors.length === count) await account.freshControl();
+  return broken(`After the revocation, ${survivors.length} of the user's ${count} refresh tokens still worked.`, {
+    expected: "invalid_grant for each",
+    actual: "new tokens",
+    cause: "The server may revoke only the first page of what its store lists.",
+    proof,
+  });
 }
 
 export const grantChecks: Check[] = [
@@ -106,6 +175,18 @@ export const grantChecks: Check[] = [
       await account.control(probes);
       return judgeCode(account, pending);
     },
+  },
+  {
+    id: "revocation/effects/pending-consent",
+    title: "A consent page that was opened before gives no tokens",
+    requirements: [required.reauthentication],
+    run: judgeOpenConsent,
+  },
+  {
+    id: "revocation/effects/many-grants",
+    title: "A user with many refresh tokens loses them all",
+    requirements: [required.refreshTokens],
+    run: judgeManyGrants,
   },
   {
     id: "revocation/effects/device-tokens",

@@ -1,7 +1,7 @@
 import { isText, type JsonObject } from "../../../../protocol/json.ts";
 import { DEVICE_GRANT } from "../../../../protocol/oauth.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
-import { authorize } from "../../../harness/oauth/code-flow.ts";
+import { type Authorization, authorize } from "../../../harness/oauth/code-flow.ts";
 import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import { requireCode, type SignedIn, tokensOf } from "../../../harness/oauth/sign-in.ts";
 import { postAs, requestToken } from "../../../harness/oauth/token-requests.ts";
@@ -48,6 +48,26 @@ export async function authorizationCode({ context, user, signedIn }: Account): P
   if (hooked && authorization.code === undefined) needsExtra(...NEEDS_COOKIE);
   requireCode(authorization, user);
   return codeProbe("the authorization code", authorization.client, authorization.redeem);
+}
+
+/** A code flow in the account's session, with `meanwhile` while its consent page is open. `undefined` if it has none. */
+export async function interruptedConsent(
+  { context, signedIn }: Account,
+  meanwhile: () => Promise<void>,
+): Promise<(Authorization & { probe?: CodeProbe }) | undefined> {
+  const browser = browserOf(signedIn, optionalEndpoint(context, "authorization") ?? "") ?? needsExtra(...NEEDS_COOKIE);
+  let interrupted = false;
+  const beforeAgreeing = async (): Promise<void> => {
+    if (interrupted) return;
+    interrupted = true;
+    // Trying the session in the meantime may clear the cookies that the page needs.
+    const cookies = browser.export();
+    await meanwhile();
+    browser.replace(cookies, context.http.secrets);
+  };
+  const flow = await authorize(context, undefined, { browser, parameters: { prompt: "consent" }, beforeAgreeing });
+  if (!interrupted) return undefined;
+  return flow.code === undefined ? flow : { ...flow, probe: codeProbe("a consent page", flow.client, flow.redeem) };
 }
 
 export function deviceEndpoint({ issuer }: Context): string | undefined {

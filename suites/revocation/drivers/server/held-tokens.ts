@@ -7,7 +7,14 @@ import { nameOf } from "../../../harness/target/user-field.ts";
 import { blocked, type Context, poll, type User } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 import type { Probe } from "./probe.ts";
-import { browserOf, hasCodeFlow, SESSION_WAYS, type SessionWay, sessionProbe } from "./session-probes.ts";
+import {
+  browserOf,
+  hasCodeFlow,
+  rememberedProbe,
+  SESSION_WAYS,
+  type SessionWay,
+  sessionProbe,
+} from "./session-probes.ts";
 import { CUT_OFF_SECONDS, signInUser, unlessRefused } from "./sign-in.ts";
 import { type AccessWay, accessProbe, accessWays, refreshProbe } from "./token-probes.ts";
 import { stillAlive } from "./watch.ts";
@@ -27,7 +34,7 @@ export interface HeldTokens {
 }
 
 /** Tokens for a browser that is signed in already. */
-async function sessionGrant(context: Context, signedIn: SignedIn): Promise<SignedIn | undefined> {
+export async function sessionGrant(context: Context, signedIn: SignedIn): Promise<SignedIn | undefined> {
   const browser = hasCodeFlow(context) && browserOf(signedIn, optionalEndpoint(context, "authorization") ?? "");
   const authorization = browser && (await authorize(context, undefined, { browser }));
   if (!authorization || authorization.code === undefined) return undefined;
@@ -74,13 +81,13 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
         ),
       ].filter((probe) => probe !== undefined),
   };
-  const hold = async (signedIn: SignedIn, way: SessionWay, name?: string): Promise<void> => {
-    const probe = sessionProbe(context, signedIn, way, name);
+  const hold = async (way: SessionWay, probe?: Probe): Promise<void> => {
     if (probe && (await stillAlive([probe]))[0]) held.sessionWays.set(probe, way);
   };
-  for (const way of SESSION_WAYS) await hold(last, way);
+  for (const way of SESSION_WAYS) await hold(way, sessionProbe(context, last, way));
   const [way] = held.sessionWays.values();
-  if (way) await hold(first, way, "an earlier session in another browser");
+  if (way) await hold(way, sessionProbe(context, first, way, "an earlier session in another browser"));
+  if (way && second) await hold(way, rememberedProbe(context, second, way));
   // A server may store a grant in another way when it finds a session than after a login.
   const reused = way && refreshes[0] && (await sessionGrant(context, first));
   const ofSession = reused && refreshProbe(context, reused, "the refresh token that an existing session got");

@@ -2,7 +2,7 @@ import { authorize } from "../../../harness/oauth/code-flow.ts";
 import { parsePage } from "../../../harness/oauth/html-form.ts";
 import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import type { SignedIn } from "../../../harness/oauth/sign-in.ts";
-import { UserAgent } from "../../../harness/oauth/user-agent.ts";
+import { type BrowserCookie, UserAgent } from "../../../harness/oauth/user-agent.ts";
 import { blocked, type Context, type Reply } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 import { type Probe, provesNothing } from "./probe.ts";
@@ -94,6 +94,21 @@ export function sessionProbe(
 ): Probe | undefined {
   if (!way) return undefined;
   return way === "page" ? pageProbe(context, signedIn, name) : authorizationProbe(context, signedIn, way, name);
+}
+
+/** A "remember me" cookie may count only once the session's own is gone, as when the browser has been closed. */
+export function rememberedProbe(context: Context, signedIn: SignedIn, way: SessionWay): Probe | undefined {
+  const { browser } = signedIn;
+  const lasts = ({ expires }: BrowserCookie): boolean => expires >= 0;
+  if (!browser?.export().some(lasts) || browser.export().every(lasts)) return undefined;
+  const probe = sessionProbe(context, signedIn, way, "the old sign-in of a browser that was closed");
+  if (!probe) return undefined;
+  const reopened = (look: () => Promise<boolean>) => (): Promise<boolean> => {
+    browser.replace(browser.export().filter(lasts), context.http.secrets);
+    return look();
+  };
+  const { isAlive, seemsAlive = isAlive } = probe;
+  return Object.assign(probe, { isAlive: reopened(isAlive), seemsAlive: reopened(seemsAlive) });
 }
 
 export function hasCodeFlow(context: Context): boolean {
