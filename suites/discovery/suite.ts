@@ -5,6 +5,7 @@ import { NetworkError } from "../harness/http/transport.ts";
 import { attempt, type Context, type Reply, type Suite, successes } from "../kit/index.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { audienceChecks } from "./checks/audience.ts";
+import { authorizationRequestChecks } from "./checks/authorization-request.ts";
 import { challengeChecks } from "./checks/challenge.ts";
 import { clientFlowChecks } from "./checks/discovery-client/flow.ts";
 import { clientHeaderChecks } from "./checks/discovery-client/headers.ts";
@@ -89,7 +90,7 @@ export const discovery: Suite = {
     ...serverMetadataChecks,
     ...tlsChecks,
     ...grantChecks,
-
+    ...authorizationRequestChecks,
     ...audienceChecks,
     ...indicatorChecks,
     ...otherResourceChecks,

@@ -20,6 +20,9 @@ export class Outcome extends Error {
   }
 }
 
+/** A control was refused, which another check's requests may have caused. The check then runs again, alone. */
+export class RefusedControl extends Outcome {}
+
 export function isOutcome(error: unknown, kind: Outcome["kind"]): error is Outcome {
   return error instanceof Outcome && error.kind === kind;
 }

@@ -2,7 +2,17 @@
 export { type Check, ledger, levelOf, type Requirement, requirementsAt, type Suite } from "../harness/check.ts";
 export type { Context, Fixture, Revoker } from "../harness/context.ts";
 export type { Reply } from "../harness/http/reply.ts";
-export { blocked, broken, type Detail, isOutcome, needsExtra, Outcome, show, skip } from "../harness/outcome.ts";
+export {
+  blocked,
+  broken,
+  type Detail,
+  isOutcome,
+  needsExtra,
+  Outcome,
+  RefusedControl,
+  show,
+  skip,
+} from "../harness/outcome.ts";
 export { foundIn, type Proof, proves } from "../harness/proof.ts";
 export { attempt, given, orEnd, orNothing, restsOn, sharedBy, sharedState, successes } from "../harness/shared-work.ts";
 export type { User } from "../harness/target/user-field.ts";

@@ -1,5 +1,8 @@
+import { randomToken } from "../../../protocol/oauth.ts";
 import { json, redirect } from "../../net/handler.ts";
 import { verificationSteps } from "../../reference/discovery/access-token.ts";
+import { endpointSteps } from "../../reference/server/token-endpoints.ts";
+import { tokenSteps } from "../../reference/server/tokens.ts";
 import { type Fault, replace } from "../fault.ts";
 import { answering, challengeHeader, challengeParameters, crash, renamingHeader } from "./edits.ts";
 
@@ -88,5 +91,36 @@ export const challengeFaults: Fault[] = [
     description: "A gateway renames WWW-Authenticate to x-amzn-remapped-www-authenticate.",
     caughtBy: ["discovery/challenge/no-token"],
     changes: [renamingHeader("www-authenticate", "x-amzn-remapped-www-authenticate")],
+  },
+  {
+    id: "discovery/only-token-prefix-checked",
+    description: "Opaque tokens have a prefix, and a resource takes any unknown token that has it.",
+    caughtBy: ["discovery/challenge/bad-token"],
+    changes: [
+      replace(tokenSteps, (sound) => ({
+        accessTokenClaims: (...args) => ({ ...sound.accessTokenClaims(...args), jti: `mcp_at_${randomToken()}` }),
+      })),
+      replace(verificationSteps, (sound) => ({
+        claimsByIntrospection: (verifier, token) =>
+          sound
+            .claimsByIntrospection(verifier, token)
+            .catch((error: unknown) =>
+              token.startsWith("mcp_at_") ? { aud: verifier.identifier } : Promise.reject(error),
+            ),
+      })),
+    ],
+  },
+  {
+    id: "discovery/refresh-token-accepted",
+    description: "A resource takes whatever introspection calls active, which a refresh token is too.",
+    caughtBy: ["discovery/challenge/bad-token"],
+    changes: [
+      replace(endpointSteps, (sound) => ({
+        introspect(server, client, value) {
+          const grant = server.refreshTokens.get(value);
+          return grant ? { active: true, aud: grant.resources } : sound.introspect(server, client, value);
+        },
+      })),
+    ],
   },
 ];

@@ -2,6 +2,7 @@ import { Refusal } from "../../net/handler.ts";
 import { resourceSteps } from "../../reference/discovery/resource-indicators.ts";
 import { authorizationSteps } from "../../reference/server/authorization.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
+import { pushedRequestSteps } from "../../reference/server/pushed-requests.ts";
 import { type Change, type Fault, replace, wrap } from "../fault.ts";
 
 /** The token endpoint does not know the parameter in this grant, and says so. */
@@ -33,6 +34,13 @@ const refusingUngrantedResource: Change = replace(resourceSteps, (sound) => ({
     if (grant.account && grant.resources.length === 0 && form.has("resource"))
       throw new Refusal(400, "invalid_target", "the resource is not part of the grant");
     return sound.audience(server, grant, form);
+  },
+}));
+
+const droppingPushedResource: Change = replace(pushedRequestSteps, (sound) => ({
+  push(server, pushed) {
+    pushed.form.delete("resource");
+    return sound.push(server, pushed);
   },
 }));
 
@@ -128,5 +136,38 @@ export const grantFaults: Fault[] = [
       "An authorization request that leads to a login loses its resource, so the code exchange gets invalid_target.",
     caughtBy: ["discovery/grant/authorization-code"],
     changes: [droppingResource("at a login"), refusingUngrantedResource],
+  },
+  {
+    id: "discovery/code-forgets-resource",
+    description: "A code exchange that names no resource gets the default one, not that of the authorization request.",
+    caughtBy: ["discovery/grant/code-keeps-resource"],
+    drafts: ["rfc9728"],
+    changes: [
+      replace(resourceSteps, (sound) => ({
+        audience: (server, grant, form) =>
+          sound.audience(server, form.has("code") && !form.has("resource") ? { ...grant, resources: [] } : grant, form),
+      })),
+    ],
+  },
+  {
+    id: "discovery/pushed-request-drops-resource",
+    description: "A pushed authorization request loses its resource, so its code gives a token for the default one.",
+    caughtBy: ["discovery/grant/pushed-request"],
+    drafts: ["rfc9728"],
+    changes: [droppingPushedResource],
+  },
+  {
+    id: "discovery/pushed-request-refuses-resource",
+    description: "The endpoint for pushed authorization requests knows no resource, and says so.",
+    caughtBy: ["discovery/grant/pushed-request"],
+    drafts: ["rfc9728"],
+    changes: [
+      replace(pushedRequestSteps, (sound) => ({
+        async push(server, pushed) {
+          if (pushed.form.has("resource")) throw new Refusal(400, "invalid_target", "the resource is unknown");
+          return sound.push(server, pushed);
+        },
+      })),
+    ],
   },
 ];

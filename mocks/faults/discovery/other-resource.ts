@@ -116,4 +116,18 @@ export const otherResourceFaults: Fault[] = [
       }),
     ],
   },
+  {
+    id: "discovery/id-token-accepted",
+    description: "The resources take any JWT of their issuers that is for the resource or for a client.",
+    caughtBy: ["discovery/audience/other-resource"],
+    changes: [
+      replace(verificationSteps, (sound) => ({
+        async claimsOfJwt(verifier, jwt) {
+          if (jwt.header.typ !== undefined) return sound.claimsOfJwt(verifier, jwt);
+          await sound.checkSignature(verifier, jwt);
+          return { ...jwt.claims, aud: verifier.identifier };
+        },
+      })),
+    ],
+  },
 ];

@@ -32,6 +32,7 @@ import {
   isObserved,
   isSameAudience,
   observeAudience,
+  present,
   proofOfAudience,
 } from "../drivers/server/tokens.ts";
 import { requireReached, resourcesOf } from "../drivers/server.ts";
@@ -61,6 +62,13 @@ async function twoResources(context: Context): Promise<[Wanted, Wanted]> {
   return [first, { url, identifier }];
 }
 
+async function endsOlderTokens(context: Context, wanted: Wanted, prepare: Prepare): Promise<boolean> {
+  const { url, identifier } = wanted;
+  const older = await present(context, url, identifier, await (await prepare(wanted))());
+  await (await prepare(wanted))();
+  return older.admitted && !(await present(context, url, identifier, older)).admitted;
+}
+
 /** Asks for both resources, `times` times each, all at once. The control is one request for each, alone. */
 async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: number, prepare: Prepare): Promise<string> {
   const asked = Array.from({ length: times }, () => two).flat();
@@ -81,6 +89,12 @@ async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: numbe
   if (!isObserved(first) || !isObserved(second))
     skip(`The ${answers[0]?.step} does not give a token for both resources.`);
   if (areAlike(first, second)) skip("The tokens for the two resources do not differ in a way that can be seen.");
+  const unseen = answers.filter(
+    (one) =>
+      isObserved(one) && !audienceOf(one) && !areAlike(one, one.identifier === first.identifier ? first : second),
+  );
+  if (unseen[0] && (await endsOlderTokens(context, two[0], prepare)))
+    skip(`A new token of the ${first.step} ends the one before, so the audience of those cannot be seen.`);
   for (const answer of answers) {
     const alone = answer.identifier === first.identifier ? first : second;
     if (answer.reply) requireReached(answer.reply);

@@ -5,16 +5,20 @@ import {
   blocked,
   type Check,
   type Context,
+  forgeriesFor,
   given,
   isOutcome,
   JWT_FORGERIES,
   judgeEach,
   mapAll,
+  orNothing,
   type Reply,
   show,
   skip,
 } from "../../kit/index.ts";
+import { userGrants } from "../drivers/server/grants.ts";
 import { acceptedToken, eachResourceWithTokens } from "../drivers/server/token-source.ts";
+import { isObserved, isTaken } from "../drivers/server/tokens.ts";
 import {
   callResource,
   challengeParameters,
@@ -57,13 +61,23 @@ async function requireBearerChallenge(context: Context, probe: Probe): Promise<v
     skip(`${probe.reply.url} accepts no bearer tokens.`);
 }
 
-/** A resource may refuse a made-up JWT for its subject, audience or kid, and verify no signature. These differ in that alone. */
+/** A resource may refuse a made-up token for its shape, subject, audience or kid, and verify nothing. These look real. */
 async function requireForgeriesChallenged(context: Context, url: string): Promise<void> {
   const genuine = await acceptedToken(context, url);
-  await mapAll(context, genuine.claims ? JWT_FORGERIES : [], async ([how, forge]) => {
+  await mapAll(context, forgeriesFor(genuine.accessToken, JWT_FORGERIES), async ([how, forge]) => {
     const reply = await callResource(context, url, await forge(genuine.accessToken));
-    requireChallenge(context, { sent: `a real token's claims, ${how}`, reply });
+    requireChallenge(context, { sent: `${genuine.claims ? "a real token's claims," : "a real token"} ${how}`, reply });
   });
+}
+
+/** Introspection calls a refresh token active too, and one key may sign both kinds. RFC 6749 section 1.5. */
+async function requireRefreshTokenRefused(context: Context, url: string): Promise<void> {
+  const { signIn, refreshTokenAtResource: token } = (await orNothing(userGrants(context, url))) ?? {};
+  if (!token || !isObserved(signIn) || !isTaken(token, signIn)) return;
+  const probe = { sent: "a refresh token in place of the access token", reply: token.use };
+  const actual = `${token.use.status} and no challenge`;
+  const cause = "The resource may not check what kind of token it has.";
+  wrongAnswer(probe, actual, { expected: "401 invalid_token", actual, cause }, "authorization");
 }
 
 export const challengeChecks: Check[] = [
@@ -97,6 +111,7 @@ export const challengeChecks: Check[] = [
         return `${url} challenged a made-up, a damaged, a forged and an unsigned token, and accepted a real one.`;
       });
       await requireForgeriesChallenged(context, url);
+      await requireRefreshTokenRefused(context, url);
       return seen;
     }),
   },

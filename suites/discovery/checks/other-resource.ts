@@ -1,3 +1,4 @@
+import { asList } from "../../../protocol/json.ts";
 import {
   attempt,
   blocked,
@@ -11,11 +12,13 @@ import {
   needsExtra,
   Outcome,
   orNothing,
+  proves,
   show,
   skip,
 } from "../../kit/index.ts";
 import { namesIdentifier, requireBound } from "../drivers/server/audience.ts";
 import {
+  idTokenTakenAt,
   requireSameScope,
   type TokenPair,
   tokenPairsAt,
@@ -24,6 +27,7 @@ import {
   wasUnderstood,
 } from "../drivers/server/foreign-tokens.ts";
 import { requireLinks } from "../drivers/server/links.ts";
+import { proofOfAnswer } from "../drivers/server/token-requests.ts";
 import { audienceOf, isSameAudience, isTaken, proofOfIssueAndUse, proofOfUse } from "../drivers/server/tokens.ts";
 import {
   challengeParameters,
@@ -145,6 +149,25 @@ async function judgeUntargetedToken(context: Context, url: string): Promise<neve
   skip(`${url} accepted no token that lacks its URI.`);
 }
 
+/** An ID token has the same issuer and key as an access token, and the client as its audience. */
+async function judgeIdToken(context: Context, url: string): Promise<never> {
+  const { own, token } = (await orNothing(idTokenTakenAt(context, url))) ?? skip(`${url} accepted no ID token.`);
+  const [audience, ownAudience = []] = [asList(token.claims?.aud), audienceOf(own)];
+  // Where the resource's own tokens have that audience too, or none, the audience checks say what is to be said.
+  const isOwn = (value: unknown): boolean =>
+    ownAudience.includes(value) || namesIdentifier(context, value, own.identifier);
+  if (!audience[0] || !ownAudience[0] || audience.some(isOwn)) skip("The ID token does not differ in its audience.");
+  broken(`${url} accepted an ID token in place of the access token.`, {
+    expected: "401 invalid_token",
+    actual: `${token.use.status}, for aud ${show(audience)}`,
+    cause: "The resource may take a client's id for its own audience, or check none.",
+    proof: [
+      ...proofOfAnswer(token, "id_token"),
+      proves(token.use, `the ID token, answered ${token.use.status}`, "authorization"),
+    ],
+  });
+}
+
 /** A wrong audience often has an error path of its own, so its answer is held to the rules of the other challenges. */
 async function judgeAnswer(context: Context, url: string, { own, foreign }: TokenPair): Promise<string> {
   const { use, identifier } = foreign;
@@ -182,8 +205,8 @@ export const otherResourceChecks: Check[] = [
     title: "A token for one resource is refused at another",
     requirements: [r.resourceUriVerified, r.otherAudienceRefused],
     async run(context) {
-      // The last two can only count against the resource.
-      const judges = [judgePairs, judgeUserTokens, judgeUntargetedToken];
+      // All but the first can only count against the resource.
+      const judges = [judgePairs, judgeUserTokens, judgeUntargetedToken, judgeIdToken];
       const seen = await eachResource((_, url) => judgeEach(context, judges, (judge) => judge(context, url)))(context);
       // Of the dozens of exchanges behind a pass, the report shows the refusals and their controls.
       const pairs = (await mapAll(context, resourcesOf(context), (url) => tokenPairsAt(context, url))).flat();

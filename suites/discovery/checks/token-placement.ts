@@ -1,10 +1,20 @@
 import { isStringArray } from "../../../protocol/json.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
 import type { HttpRequest } from "../../harness/http/request.ts";
-import { blocked, broken, type Check, type Context, proves, type Reply, show, skip } from "../../kit/index.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  proves,
+  RefusedControl,
+  type Reply,
+  show,
+  skip,
+} from "../../kit/index.ts";
 import { usableMetadata } from "../drivers/server/metadata.ts";
 import { acceptedToken, eachResourceWithTokens, requireSomeAdmitted } from "../drivers/server/token-source.ts";
-import { isAdmitted, resourceRequest, withToken } from "../drivers/server.ts";
+import { callResource, isAdmitted, resourceRequest, withToken } from "../drivers/server.ts";
 import { serverRequirements as r } from "../requirements/server.ts";
 import { revisionOf } from "../settings.ts";
 
@@ -19,6 +29,10 @@ function requestsFor(bare: HttpRequest, method: "query" | "body", token: string)
     { ...bare, ...post, form: { access_token: token } },
     { ...control, ...post, form: {} },
   ];
+}
+
+async function hasEnded(context: Context, url: string, token: string, control: Reply): Promise<boolean> {
+  return control.status === 401 && (await callResource(context, url, token)).status === 401;
 }
 
 /** Whether the resource accepts a token in that place, and the answer that shows it. */
@@ -36,9 +50,12 @@ async function sendTokenIn(context: Context, url: string, method: Method): Promi
     if (anonymous.ok) blocked(`${url} accepts this request with no token at all. See discovery/challenge/no-token.`);
     if (reply.ok || anonymous.status === 401) return [true, reply];
   } else if (reply.status !== control.status && (await isAdmitted(context, url, control))) return [false, reply];
-  if (method === "body")
+  if (method === "body" && !(await hasEnded(context, url, accessToken, control)))
     skip(`${url} accepts no form by POST: it answered ${control.status} even with the token in the header.`);
-  blocked(`${url} answered ${control.summary} to a token that it had just accepted. Give tokens a longer life.`);
+  throw new RefusedControl(
+    "blocked",
+    `${url} answered ${control.summary} to a token that it had just accepted. Give tokens a longer life.`,
+  );
 }
 
 async function listedMethods(context: Context, url: string): Promise<string[]> {

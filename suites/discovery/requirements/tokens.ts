@@ -38,6 +38,12 @@ export const tokenRequirements = ledger("discovery", {
     text: "A refresh token stays bound to the resources of its grant, so a refresh that names none keeps them (stated without a keyword).",
     sections: { "01": "6.1", rfc9728: "RFC 8707 2.2" },
   },
+  resourceAppliesToGrant: {
+    level: "SHOULD",
+    role: "authorization server",
+    text: "In the code flow, the resource of the authorization request applies to the whole grant (stated without a keyword).",
+    sections: { rfc9728: "RFC 8707 2.1" },
+  },
   subsetOfGrant: {
     level: "SHOULD",
     role: "authorization server",

@@ -136,6 +136,21 @@ describe.each([
   });
 });
 
+test("a new token may end the client's last one for that resource", async () => {
+  const newestOnly = replace(tokenSteps, (sound) => ({
+    issueAccessToken(server, grant, scopes, audience) {
+      if (!grant.account)
+        sound.revokeAccessTokens(server, (old) => !old.grant.account && String(old.claims.aud) === String(audience));
+      return sound.issueAccessToken(server, grant, scopes, audience);
+    },
+  }));
+  const only = ["challenge/bad-token", "audience/other-resource", "audience/at-once", "token/in-query"].map(
+    (id) => `discovery/${id}`,
+  );
+  const report = await run([opaqueTokens, newestOnly], "rfc9728", only);
+  expect(idsWith(report, "pass").sort()).toEqual(only.sort());
+});
+
 test.each([
   ["letter case", (href: string) => href.replace("https://localhost", "HTTPS://LocalHost"), []],
   ["dot segments and percent-encoding", (href: string) => href.replace("/orders", "/x/../%6frders"), []],

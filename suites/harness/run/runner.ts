@@ -2,7 +2,7 @@ import { defaultRevision } from "../../../protocol/draft.ts";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
 import type { Result } from "../../../reports/report.ts";
 import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
-import { isOutcome } from "../outcome.ts";
+import { isOutcome, RefusedControl } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
 import { mayBeBlockedByOverlap, needsConfirming, recordConfirmation } from "./confirmation.ts";
@@ -70,11 +70,15 @@ function withoutRunning({ suite, draft, roles, doubt }: Surveyed, check: Check):
   return undefined;
 }
 
+const withRefusedControl = new WeakSet<Result>();
+
 async function runCheck(stage: Stage, entry: Surveyed, check: Check): Promise<Result> {
   const known = withoutRunning(entry, check);
   if (known) return known;
   const ending = await perform(stage, check.id, (context) => check.run(context));
-  return resultOfEnding(entry.suite, check, entry.draft, ending, stage);
+  const result = resultOfEnding(entry.suite, check, entry.draft, ending, stage);
+  if ("error" in ending && ending.error instanceof RefusedControl) withRefusedControl.add(result);
+  return result;
 }
 
 async function withNearestRevision(stage: Stage, run: SuiteRun, named?: string): Promise<SuiteRun> {
@@ -100,8 +104,10 @@ export async function runPass(
 
   const results = new Map<Check, Result>();
   const hadCompany = stage.parallel && jobs.length > 1;
+  const lostControl = (check: Check): boolean => withRefusedControl.has(results.get(check) as Result);
   const isHeldBack = ({ suite }: Surveyed, check: Check): boolean =>
-    hadCompany && (check.concurrent || needsConfirming(suite, check, results.get(check) as Result));
+    hadCompany &&
+    (check.concurrent || lostControl(check) || needsConfirming(suite, check, results.get(check) as Result));
   const isAlone = ({ alone }: Check): boolean => (typeof alone === "function" ? alone(stage.target) : Boolean(alone));
   const run = async ({ entry, check }: (typeof jobs)[number]): Promise<void> => {
     const result = await runCheck(stage, entry, check);
@@ -121,6 +127,7 @@ export async function runPass(
   await Promise.all(jobs.filter(({ check }) => check.last && !isAlone(check)).map(run));
 
   const heldBack = jobs.filter(({ entry, check }) => isHeldBack(entry, check));
+  const lostBeside = heldBack.filter(({ check }) => lostControl(check));
   // What the checks shared is made anew, since it too was made beside other traffic.
   const quiet: Stage = { ...stage, drafts: { ...drafts }, parallel: false, fixtures: new Map() };
   const runAlone = ({ entry, check }: (typeof jobs)[number]): Promise<Result> =>
@@ -130,7 +137,8 @@ export async function runPass(
     recordConfirmation(results, job.entry.checks, job.check, await runAlone(job));
   }
   for (const job of hadCompany ? jobs : []) {
-    if (mayBeBlockedByOverlap(results, job.entry.checks, job.check)) results.set(job.check, await runAlone(job));
+    if (lostBeside.includes(job) || mayBeBlockedByOverlap(results, job.entry.checks, job.check))
+      results.set(job.check, await runAlone(job));
   }
   for (const { check } of heldBack) progress?.finished(results.get(check) as Result);
   const runs = surveyed.map(({ suite, draft, roles, checks }) => ({

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
 import { atOnce, blocked, broken } from "../../kit/index.ts";
+import { RefusedControl } from "../outcome.ts";
 import { at, reportOf } from "../testing/stage.ts";
 
 async function against(handler, probes, http = {}) {
@@ -128,6 +129,12 @@ test("what overlap blocked is judged alone, once overlap is known to go wrong", 
     (await reportOf({}, [controlled, { concurrent: true, run }])).results.map(({ status }) => status);
   expect(await statuses(async () => wrong("A race."))).toEqual(["pass", "fail"]);
   expect(await statuses(async () => "fine")).toEqual(["blocked", "pass"]);
+});
+
+test("a check whose control was refused beside other traffic is judged alone", async () => {
+  const refused = () => Promise.reject(new RefusedControl("blocked", "The control was refused."));
+  const report = await reportOf({}, [async ({ parallel }) => (parallel ? refused() : "fine"), refused]);
+  expect(report.results.map(({ status }) => status)).toEqual(["pass", "blocked"]);
 });
 
 test("where no such check was selected, the finding stays, and says so", async () => {

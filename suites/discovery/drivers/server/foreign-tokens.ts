@@ -1,3 +1,4 @@
+import { asList } from "../../../../protocol/json.ts";
 import { scopesOf } from "../../../../protocol/oauth.ts";
 import {
   attempt,
@@ -12,11 +13,19 @@ import {
 } from "../../../kit/index.ts";
 import { callResource, challengeParameters, isAdmitted, resourcesOf, withBadTokens } from "../server.ts";
 import { atServerOf, isSameServer } from "./authorization-servers.ts";
-import { allUserGrants, userGrants } from "./grants.ts";
+import { allUserGrants, inPlaceOf, userGrants } from "./grants.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";
-import { hasSignInHook } from "./token-requests.ts";
-import { requireSomeAdmitted, tokenSource } from "./token-source.ts";
-import { audienceOf, isTaken, type Observed, observeAudience, present, requireAdmitted } from "./tokens.ts";
+import { type Answer, hasSignInHook, whyNoMoreCodeFlows } from "./token-requests.ts";
+import { requireSomeAdmitted, tokenSource, userFlow } from "./token-source.ts";
+import {
+  audienceOf,
+  isTaken,
+  type Observed,
+  observeAudience,
+  type Presented,
+  present,
+  requireAdmitted,
+} from "./tokens.ts";
 
 /** A token for one resource, presented at another. */
 export interface TokenPair {
@@ -140,3 +149,19 @@ export const untargetedTokenTakenAt = sharedBy(async (context, url): Promise<Tok
   const foreign = await observeAudience(context, url, "no resource", answer);
   return isTaken(foreign, own) ? { own, foreign } : undefined;
 });
+
+/** An ID token, if this resource accepted it. Where the client's scope gives none, one more code flow asks for it. */
+export const idTokenTakenAt = sharedBy(
+  async (context, url): Promise<{ own: Observed; token: Presented } | undefined> => {
+    const { signIn: own } = await userGrants(context, url);
+    if (own instanceof Outcome) return undefined;
+    let answer: Answer = own;
+    const isOffered = asList(own.server.metadata?.scopes_supported).includes("openid");
+    if (!own.idToken && isOffered && !whyNoMoreCodeFlows(context)) {
+      const scope = [...new Set(["openid", ...scopesOf(own.requestedScope)])].join(" ");
+      answer = await (await (await userFlow(context)).requestCode(url, own.identifier, scope))(own.identifier);
+    }
+    const token = await inPlaceOf(context, url, answer, answer.idToken);
+    return token && isTaken(token, own) ? { own, token } : undefined;
+  },
+);

@@ -34,7 +34,7 @@ import {
   whyNoClientGrant,
   whyNoMoreCodeFlows,
 } from "./token-requests.ts";
-import { isObserved, type Observed, observe, present } from "./tokens.ts";
+import { isObserved, type Observed, observe, type Presented, present } from "./tokens.ts";
 
 const TOKEN_ENDPOINT = "endpoints.token, or token_endpoint in the metadata";
 
@@ -59,6 +59,8 @@ export interface UserGrants {
   switched?: Observed;
   /** The first token, as each of the other resources answered it. */
   atOtherResources?: Map<string, Observed>;
+  /** Its refresh token, sent to the resource in its place. */
+  refreshTokenAtResource?: Presented;
 }
 
 /** The server keeps the resource from this grant, as its policy may. */
@@ -162,6 +164,17 @@ async function sendToOtherResources(context: Context, token: Observed): Promise<
   return atOtherResources;
 }
 
+/** Another token of the same response, sent to the resource as if it were the access token. */
+export async function inPlaceOf(
+  context: Context,
+  url: string,
+  answer: Answer,
+  token?: string,
+): Promise<Presented | undefined> {
+  if (token === undefined || token === answer.accessToken) return undefined;
+  return orNothing(present(context, url, await identifierOf(context, url), { ...answer, accessToken: token }));
+}
+
 async function byRefresh(
   context: Context,
   url: string,
@@ -237,6 +250,7 @@ export const userGrants = sharedBy(async (context, url): Promise<UserGrants> => 
   return {
     ...grants,
     atOtherResources: await sendToOtherResources(context, grants.signIn),
+    refreshTokenAtResource: await inPlaceOf(context, url, grants.signIn, grants.signIn.refreshToken),
     ...(await byRefresh(context, url, grants.signIn)),
     inSession: await attempt(async () => {
       const reason = whyNoMoreCodeFlows(context);

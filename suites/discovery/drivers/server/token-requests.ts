@@ -7,6 +7,7 @@ import type { Issuer } from "../../../harness/oauth/issuer-metadata.ts";
 import { requireCode } from "../../../harness/oauth/sign-in.ts";
 import { clientOf, requestToken } from "../../../harness/oauth/token-requests.ts";
 import { UserAgent } from "../../../harness/oauth/user-agent.ts";
+import type { Client } from "../../../harness/target/settings.ts";
 import {
   blocked,
   type Context,
@@ -40,6 +41,7 @@ export interface Answer {
   server: Issuer;
   accessToken?: string;
   refreshToken?: string;
+  idToken?: string;
   /** As the response states it, or else as it was asked for. */
   scope?: string;
   requestedScope?: string;
@@ -75,10 +77,11 @@ export function proofOfAnswer(answer: Answer, ...marks: string[]): Proof[] {
 }
 
 function answerOf(context: Context, step: Step, reply: Reply, requestedScope?: string): Answer {
-  const { access_token, refresh_token, scope = requestedScope, error } = reply.json ?? {};
+  const { access_token, refresh_token, id_token, scope = requestedScope, error } = reply.json ?? {};
   const answer = { step, reply, server: context.issuer, requestedScope };
   if (!reply.ok) return { ...answer, error: textOf(error) };
-  return { ...answer, accessToken: textOf(access_token), refreshToken: textOf(refresh_token), scope: textOf(scope) };
+  const [accessToken, refreshToken, idToken] = [access_token, refresh_token, id_token].map(textOf);
+  return { ...answer, accessToken, refreshToken, idToken, scope: textOf(scope) };
 }
 
 const FOR_USERS = ["openid", "offline_access"];
@@ -181,12 +184,13 @@ export class UserFlow {
     url: string,
     resource: Indicator,
     scope?: string,
+    client?: Client,
   ): Promise<(atExchange: Indicator) => Promise<Answer>> {
     const there = await atServerOf(this.#context, url);
     const known = browsers(there);
     const browser = (this.#way !== "login" && known.get(this.#user)) || new UserAgent();
     const send = (): Promise<Authorization> =>
-      authorize(there, this.#user, { browser, parameters: { scope, resource }, scope });
+      authorize(there, this.#user, { browser, client, parameters: { scope, resource }, scope });
     const hasLoggedIn = ({ arrival }: Authorization): boolean =>
       arrival.at !== "login" && Boolean(arrival.login?.hasTyped);
     let authorization = await send();

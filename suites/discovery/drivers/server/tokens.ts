@@ -10,6 +10,7 @@ import {
   Outcome,
   type Proof,
   proves,
+  RefusedControl,
   type Reply,
   requireEndpoint,
   show,
@@ -101,7 +102,10 @@ export function requireAdmitted({ admitted, use, identifier, step }: Presented):
     use.status === 403
       ? "Set discovery.scope to the scope that it needs."
       : `Check that it trusts the issuer${step === "signIn hook" ? ", and that hooks.signIn asks for the resource that it is given" : ""}.`;
-  blocked(`${use.url} answered ${use.summary} to a token for ${identifier} from the ${step}. ${cure}`);
+  const message = `${use.url} answered ${use.summary} to a token for ${identifier} from the ${step}. ${cure}`;
+  // A server may end a client's token when it issues the next, which another check may have asked for.
+  if (step === "client_credentials grant" && use.status === 401) throw new RefusedControl("blocked", message);
+  blocked(message);
 }
 
 /** The claims in the token, or else behind it; `undefined` where neither can be seen. */
