@@ -78,7 +78,7 @@ export function trafficText({ traffic }: Report): string | undefined {
 }
 
 export function sectionName(section: string): string {
-  return /^\d/.test(section) ? `§${section}` : section;
+  return section.replace(/^(RFC \d+ )?(?=\d)/, "$1§");
 }
 
 export function startedText({ startedAt }: { startedAt: string }): string {

@@ -54,7 +54,7 @@ function authenticator({ endpoint, idp }) {
 
 /**
  * Section 3.2.
- * @param {import("koa").Context} ctx
+ * @param {import("oidc-provider").KoaContextWithOIDC} ctx
  * @returns {Promise<any>}
  */
 async function readSubject(ctx) {

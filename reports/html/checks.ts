@@ -47,8 +47,8 @@ export function checkDetails(result: Result, { coverage, open, brief }: Layout):
   const decisive = decisiveOf(result);
   const others = result.exchanges.filter((exchange) => !decisive.includes(exchange));
   return markup`<details class="check" id="${anchor}" data-status="${status}" data-suite="${keyOf({ id: suite, draft })}"${open && markup` open`}>
-<summary>${mark(status, status)}<span class="what"><span class="title">${prose(result.title)}</span> <span class="id">${id}</span>${gist}</span>
-<span class="tags">${result.baseline && markup`<span class="tag known">known</span> `}<span class="tag">${level}</span> <span class="tag">${draft}</span></span></summary>
+<summary>${mark(status, status)}<span class="what"><span class="title">${(status === "fail" || status === "warn") && markup`<small>Rule:</small> `}${prose(result.title)}</span> <span class="id">${id}</span>${gist}</span>
+<span class="tags">${result.baseline && markup`<span class="tag known">known</span> `}<span class="tag">${level}</span> <span class="tag" title="revision">${draft}</span></span></summary>
 <div class="body"><div class="finding">${result.message !== "" && markup`<p class="message">${prose(result.message)}</p>`}
 ${contrast.length > 0 && markup`<div class="pair">${contrast}</div>`}
 ${proofDiagram(decisive, result.role)}

@@ -24,7 +24,17 @@ function block(heading: string, text: string, marks: string[] = []): Markup {
 function wire(firstLine: string, { headers, body }: Message): string {
   let text = firstLine;
   for (const name in headers) text += `\n${name}: ${headers[name]}`;
-  return body ? `${text}\n\n${body}` : text;
+  if (!body) return text;
+  if (!headers["content-type"]?.startsWith("application/x-www-form-urlencoded")) return `${text}\n\n${body}`;
+  // Decoded, so that it can be read. The curl command has it as it was sent.
+  const fields = [...new URLSearchParams(body)].map(([name, value]) => `${name}: ${value.replaceAll("\n", " ")}`);
+  return `${text}\n\n${fields.join("\n")}`;
+}
+
+/** Whether a marked name stands anywhere in the exchange. */
+export function holds({ request, response, tokens }: Exchange, name: string): boolean {
+  const texts = [wire(request.url, request), response ? wire("", response) : "", JSON.stringify(tokens ?? [])];
+  return texts.some((text) => text.toLowerCase().includes(name.toLowerCase()));
 }
 
 export function decodedToken({ label, header, claims }: DecodedToken, marks?: string[]): Content {

@@ -1,13 +1,15 @@
 import { type Content, type Markup, markup } from "../markup.ts";
 import { answerText, requestText } from "../proof.ts";
 import type { Exchange } from "../report.ts";
-import { exchangeDetails } from "./exchange.ts";
+import { exchangeDetails, holds } from "./exchange.ts";
 import { prose } from "./page.ts";
 
 function step(exchange: Exchange, at: number): Markup {
   const { direction, caption, marks = [] } = exchange;
   const [there, back] = direction === "sent" ? ["to-target", "to-harness"] : ["to-harness", "to-target"];
-  const look = marks[0] && markup` <small>Look at: ${marks.map((name) => markup`<mark>${name}</mark> `)}</small>`;
+  const look =
+    marks[0] &&
+    markup` <small>Look at: ${marks.map((name) => markup`<mark>${name}</mark>${!holds(exchange, name) && " (absent)"} `)}</small>`;
   return markup`<li><p class="caption"><span class="step">${at + 1}</span> <span>${prose(caption ?? "the check's last exchange")}${look}</span></p>
 <div class="arrows"><code class="${there}">${requestText(exchange)}</code><code class="${back} answer">${answerText(exchange)}</code></div></li>`;
 }

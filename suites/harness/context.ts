@@ -6,6 +6,7 @@ import type { ServedIdp } from "./oauth/served-idp.ts";
 import type { Detail } from "./outcome.ts";
 import type { Proof } from "./proof.ts";
 import type { Random } from "./run/random.ts";
+import type { Slots } from "./run/slots.ts";
 import type { Target } from "./target/target.ts";
 import type { User } from "./target/user-field.ts";
 
@@ -33,6 +34,8 @@ export interface Context {
   readonly revoker?: Revoker;
   /** False where requests are to go one by one: with `http.concurrency` 1, and while a failure is confirmed. */
   readonly parallel: boolean;
+  /** As many again as `http.concurrency`, for the requests that checks overlap with their own. */
+  readonly spareSlots: Slots;
   /** Seeded by the run's seed and the check's id. */
   readonly random: Random;
   /** The run's seed, and the factor on the number of generated cases. */

@@ -1,3 +1,4 @@
+import { isProgramRun } from "../../reports/proof.ts";
 import type { Exchange } from "../../reports/report.ts";
 
 /** An exchange that proves a finding. */
@@ -12,15 +13,16 @@ export interface Proof {
 /** From what was seen to its exchange, or to something else that was seen. */
 const origins = new WeakMap<object, object>();
 const order = new WeakMap<Exchange, number>();
-let recorded = 0;
 
 /** Lets a reply, a request that a mock received, or a program's answer stand for its exchange. */
 export function linkExchange(seen: object, exchange: Exchange): void {
   origins.set(seen, exchange);
-  if (!order.has(exchange)) order.set(exchange, recorded++);
+  // A program's run is recorded after the requests that it made, and is to stand before them.
+  const lead = isProgramRun(exchange) ? exchange.durationMs + 0.5 : 0;
+  if (!order.has(exchange)) order.set(exchange, performance.now() - lead);
 }
 
-/** Sorts exchanges, of whichever checks and fixtures, by when they ended. */
+/** Sorts exchanges, of whichever checks and fixtures, by when they took place. */
 export function byTime(a: Exchange, b: Exchange): number {
   return (order.get(a) ?? 0) - (order.get(b) ?? 0);
 }

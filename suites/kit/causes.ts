@@ -20,7 +20,9 @@ export function foundNearby(name: string, places: Record<string, unknown>): stri
   for (const [at, [place, value]] of Object.entries(places).entries()) {
     for (const path of pathsIn(value)) {
       const isWhereItBelongs = at === 0 && path.length === 1 && path[0] === name;
-      if (!isWhereItBelongs && isNear(path.at(-1) ?? "", name)) {
+      // Metadata has members such as `NAME_auth_methods_supported` beside `NAME`.
+      const isAboutIt = path.at(-1)?.startsWith(`${name}_`) && path.at(-1)?.endsWith("_supported");
+      if (!isWhereItBelongs && !isAboutIt && isNear(path.at(-1) ?? "", name)) {
         return `There is "${path.join(".")}" in ${place}, which may be meant as "${name}".`;
       }
     }

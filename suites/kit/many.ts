@@ -5,6 +5,9 @@ import { attempt, successes } from "../harness/shared-work.ts";
 /** How many requests one check has under way, at most. */
 const OVERLAP = 6;
 
+/** Without `spareSlots`, work that may overlap always does. */
+type Overlap = Pick<Context, "parallel"> & Partial<Pick<Context, "spareSlots">>;
+
 /** Like `Promise.all`, but it ends only when all have, and with the first one's error whichever came first. */
 async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
   const settled = await Promise.allSettled(work);
@@ -16,15 +19,27 @@ async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
 
 /** For work whose parts do not depend on each other. They overlap where the run allows that. */
 export async function mapAll<T, R>(
-  { parallel }: Pick<Context, "parallel">,
+  { parallel, spareSlots }: Overlap,
   items: readonly T[],
   work: (item: T) => R | Promise<R>,
 ): Promise<R[]> {
   const results: R[] = [];
-  const size = parallel ? OVERLAP : 1;
-  for (let at = 0; at < items.length; at += size) {
-    results.push(...(await allOf(items.slice(at, at + size).map(async (item) => work(item)))));
-  }
+  const errors = new Map<number, unknown>();
+  const queue = items.entries();
+  const takeTurns = async (): Promise<void> => {
+    for (const [at, item] of queue) {
+      if (errors.size > 0) return;
+      try {
+        results[at] = await work(item);
+      } catch (error) {
+        errors.set(at, error);
+      }
+    }
+  };
+  const wanted = parallel ? Math.max(0, Math.min(OVERLAP, items.length) - 1) : 0;
+  const more = Array.from({ length: wanted }).filter(() => spareSlots?.takeIfFree() ?? true);
+  await Promise.all([takeTurns(), ...more.map(() => takeTurns().finally(() => spareSlots?.give()))]);
+  if (errors.size > 0) throw errors.get(Math.min(...errors.keys()));
   return results;
 }
 
@@ -49,7 +64,7 @@ export async function atOnce<T, R>(
  * An item that does not apply counts only where none does. `nameOf` says which of several items a finding is about.
  */
 export async function judgeEach<T>(
-  context: Pick<Context, "parallel">,
+  context: Overlap,
   items: readonly T[],
   judge: (item: T) => string | Promise<string>,
   nameOf?: (item: T) => string,

@@ -37,6 +37,7 @@ export interface Stage {
   idp?: ServedIdp;
   users: UserPool;
   slots: Slots;
+  spareSlots: Slots;
   generation: Context["generation"];
   progress?: Progress;
   /** Every result keeps all the exchanges that its log holds. */
@@ -110,6 +111,7 @@ async function performOnce<T>(
   const context: Context = {
     ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
     ...{ configuredSuites, revoker, parallel },
+    spareSlots: stage.spareSlots,
     user: async () => (await takeUsers(1))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),

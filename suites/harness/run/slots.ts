@@ -14,6 +14,10 @@ export class Slots {
     else await new Promise<void>((turn) => (resuming ? this.#resuming : this.#starting).push(turn));
   }
 
+  takeIfFree(): boolean {
+    return this.#free > 0 && this.#free-- > 0;
+  }
+
   give(): void {
     const next = this.#resuming.shift() ?? this.#starting.shift();
     if (next) next();

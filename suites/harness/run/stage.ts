@@ -73,7 +73,7 @@ export async function onStage<T>(
     });
     for (const url of endpointsOf(issuer.metadata ?? {})) network.guard.trust(url, settings.issuer ?? url);
     const users = new UserPool(settings.users ?? []);
-    const slots = new Slots(settings.http?.concurrency ?? DEFAULT_CONCURRENCY);
+    const concurrency = settings.http?.concurrency ?? DEFAULT_CONCURRENCY;
     return await work({
       target,
       drafts: {},
@@ -85,7 +85,8 @@ export async function onStage<T>(
       issuer,
       idp,
       users,
-      slots,
+      slots: new Slots(concurrency),
+      spareSlots: new Slots(concurrency),
       generation,
       fixtures: new Map(),
     });

@@ -34,7 +34,8 @@ export const allocationChecks: Check[] = [
         broken(`Index ${highest} is outside ${uri}, so relying parties refuse the token.`, {
           expected: `an index below ${size}`,
           actual: String(highest),
-          cause: highest < bytes.length * 8 ? "The list may be sized, or indexed, as if bits were 1." : undefined,
+          cause:
+            highest < bytes.length * 8 ? "The list may be sized, or indexed, as if each entry had one bit." : undefined,
           proof: [proves(last.reply, `the list, with ${size} entries`, "lst")],
         });
       });

@@ -173,7 +173,7 @@ export const resourceServerChecks: Check[] = [
           {
             expected: "401",
             actual: wrong.reply.summary,
-            cause: "Requests may pass while the list is being fetched, or share one verdict.",
+            cause: "Requests may pass while the list is being fetched, or get the answer that was meant for another.",
             proof: [proves(wrong.reply, "an INVALID token among others, accepted")],
           },
         );

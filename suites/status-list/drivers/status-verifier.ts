@@ -237,7 +237,7 @@ export async function refuses(context: Context, lookups: BadLookup[], format?: F
     const [accepted, actual, proof] = [lookup.status === VALID, describeAnswer(lookup), proofOf(lookup, what)];
     if (!accepted && !setup.token && !("idx" in setup)) expectFetched(lookup, what);
     if (!accepted && lookup.status !== undefined) {
-      context.warn(`The program stated a status for ${what}, which has none.`, {
+      context.warn(`The program gave a status for ${what}. No status can be read from that.`, {
         expected: "a refusal",
         actual,
         proof,

@@ -81,7 +81,7 @@ export const everyGrantWellFormed: Check = {
       broken(`What the service issues for ${name} breaks a rule that its usual answer keeps.`, {
         expected: `what ${flaw.check} demands`,
         actual: flaw.actual,
-        proof: [proofOf(first, "the usual request"), proofOf(grant, `a request for ${name}`)],
+        proof: [proofOf(first, "a good request, and its answer"), proofOf(grant, `a request for ${name}`)],
       });
     }
     return `The answers for ${listed([...grants.keys()])} keep the same rules.`;

@@ -99,7 +99,7 @@ export const gatewayChecks: Check[] = [
       }
       return names.length > 0
         ? `${names.join(" and ")} can be read as the revision says.`
-        : "The gateway sent neither.";
+        : skip("The gateway sent neither request_context nor request_details.");
     },
   },
   {

@@ -20,7 +20,12 @@ async function wrongMember(context: Context, name: string, message: string, expe
   const { json, headers } = first.reply;
   const actual = json?.[name];
   const cause = actual === undefined ? foundNearby(name, { "the body": json, "the headers": headers }) : undefined;
-  return broken(message, { expected, actual: show(actual), cause, proof: [proofOf(first, "the usual request", name)] });
+  return broken(message, {
+    expected,
+    actual: show(actual),
+    cause,
+    proof: [proofOf(first, "a good request, and its answer", name)],
+  });
 }
 
 /** A service that shares its token endpoint may add a refresh token wherever it sees this scope. */
@@ -47,7 +52,7 @@ export const responseChecks: Check[] = [
             ? `a JWT with typ ${show(jwt.header.typ)} and ${Object.keys(jwt.claims).join(", ")}`
             : "a token that is no JWT",
           cause: "The service seems to ignore requested_token_type, and to issue an ordinary access token.",
-          proof: [proofOf(first, "the usual request", "access_token")],
+          proof: [proofOf(first, "a good request, and its answer", "access_token")],
         });
       }
       const name = Object.entries(await membersOf(context)).find(([, value]) => value === token.compact)?.[0];
@@ -55,7 +60,7 @@ export const responseChecks: Check[] = [
       return broken("The Txn-Token is in another member.", {
         expected: "access_token",
         actual: show(name),
-        proof: [proofOf(first, "the usual request", name ?? "access_token")],
+        proof: [proofOf(first, "a good request, and its answer", name ?? "access_token")],
       });
     },
   },
@@ -70,7 +75,7 @@ export const responseChecks: Check[] = [
       return broken("The response does not have the form that RFC 8693 gives it.", {
         expected: "200, application/json and an object",
         actual: `${status}, ${mediaType || "no Content-Type"}${json ? "" : " and no object"}`,
-        proof: [proofOf(first, "the usual request", "content-type")],
+        proof: [proofOf(first, "a good request, and its answer", "content-type")],
       });
     },
   },
@@ -86,7 +91,7 @@ export const responseChecks: Check[] = [
         expected: "Cache-Control: no-store",
         actual: show(value),
         cause: foundNearby("cache-control", { "the headers": first.reply.headers }),
-        proof: [proofOf(first, "the usual request", "cache-control")],
+        proof: [proofOf(first, "a good request, and its answer", "cache-control")],
       });
     },
   },
@@ -113,7 +118,7 @@ export const responseChecks: Check[] = [
       if (issued_token_type === dialect.tokenType) {
         context.warn(
           `issued_token_type is ${show(issued_token_type)}: the misspelling that txn-token/request/token-type-urn reports.`,
-          { proof: [proofOf(first, "the usual request", "issued_token_type")] },
+          { proof: [proofOf(first, "a good request, and its answer", "issued_token_type")] },
         );
         return "";
       }

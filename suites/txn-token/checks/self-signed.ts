@@ -148,7 +148,7 @@ export const selfSignedChecks: Check[] = [
   }),
   {
     id: "txn-token/unsigned-json/sub-used",
-    title: "The token's sub follows from the unsigned JSON object's",
+    title: "The token's sub follows from the sub of an unsigned JSON subject",
     requirements: [required.unsignedJsonSubject],
     run: async (context) => principalsDiffer(context, await context.use(takingUnsignedJson)),
   },

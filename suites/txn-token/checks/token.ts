@@ -36,7 +36,7 @@ function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
     async run(context) {
       const { first, answeredAt } = await context.use(tokenService);
       const issuedAt = [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
-      const proof = [proofOf(first, "the usual request", ...marks)];
+      const proof = [proofOf(first, "a good request, and its answer", ...marks)];
       const warn: Context["warn"] = (message, detail) => context.warn(message, { ...detail, proof });
       const evidence = { ...(await evidenceOf(context, first)), issuedAt, warn };
       const result = await attempt(() => judge(evidence));
@@ -57,7 +57,7 @@ function requireNoOtherParty(context: Context, grant: Grant): void {
   broken("req_wl names the subject or its client, and not the workload that asked.", {
     expected: `a name of the workload ${show(id)}`,
     actual: show(named),
-    proof: [proofOf(grant, "the usual request", "req_wl")],
+    proof: [proofOf(grant, "a good request, and its answer", "req_wl")],
   });
 }
 
@@ -70,7 +70,7 @@ export const tokenChecks: Check[] = [
     async run(context) {
       const { first } = await context.use(tokenService);
       const { token } = first;
-      const proof = [proofOf(first, "the usual request", "alg", "kid")];
+      const proof = [proofOf(first, "a good request, and its answer", "alg", "kid")];
       if (token.signature.length === 0) blocked("The token has no signature. Repair txn-token/token/signed first.");
       const defect = signatureDefect(token);
       if (defect)
@@ -113,7 +113,7 @@ export const tokenChecks: Check[] = [
         expected: "three values",
         actual: values.join(", "),
         cause,
-        proof: [service.first, ...more].map((one) => proofOf(one, "the usual request", "txn")),
+        proof: [service.first, ...more].map((one) => proofOf(one, "a good request, and its answer", "txn")),
       });
     },
   },
@@ -159,10 +159,10 @@ export const tokenChecks: Check[] = [
       const kept = sent.filter((name) => name in objectOrEmpty(first.token.claims.rctx));
       if (kept.length > 0) return `rctx has ${kept.join(", ")}.`;
       return broken("Nothing of request_context is in rctx.", {
-        expected: `some of ${sent.join(", ")}`,
+        expected: `at least one of the members that were sent: ${sent.join(", ")}`,
         actual: show(first.token.claims.rctx),
         cause: "If the service copies only members that it knows, put those in txnToken.requestContext.",
-        proof: [proofOf(first, "the usual request", "request_context", "rctx")],
+        proof: [proofOf(first, "a good request, and its answer", "request_context", "rctx")],
       });
     },
   },
