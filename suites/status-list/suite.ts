@@ -7,6 +7,7 @@ import type { Suite } from "../kit/index.ts";
 import { type Context, isOutcome, Outcome, orNothing } from "../kit/index.ts";
 import { aggregationChecks } from "./checks/aggregation.ts";
 import { allocationChecks } from "./checks/allocation.ts";
+import { changedListChecks } from "./checks/changed-list.ts";
 import { changeChecks } from "./checks/changes.ts";
 import { finalityChecks } from "./checks/finality.ts";
 import { formatsCheck } from "./checks/formats.ts";
@@ -78,6 +79,7 @@ export const statusList: Suite = {
     ...referencedChecks,
     ...allocationChecks,
     ...changeChecks,
+    ...changedListChecks,
     ...parallelChecks,
     modelCheck,
     ...finalityChecks,

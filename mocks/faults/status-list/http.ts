@@ -118,6 +118,23 @@ const optionalFeatures: Fault[] = [
     ],
   },
   {
+    id: "status-list/history-of-today",
+    description: "A request for a past list gets today's statuses, dated back to that time.",
+    caughtBy: ["status-list/history/status-at-time"],
+    drafts: ["20"],
+    changes: [
+      replace(endpoint, (sound) => ({
+        pastToken: (registry, list, format, time) => sound.pastToken(registry, { ...list, changes: [] }, format, time),
+      })),
+    ],
+  },
+  {
+    id: "status-list/etag-never-changes",
+    description: "The ETag names the list and not its content, so a cache gets 304 after a revocation.",
+    caughtBy: ["status-list/changes/revalidation"],
+    changes: [replace(endpoint, { entityTag: ({ uri }, format) => `"${uri.split("/").at(-1)}-${format}"` })],
+  },
+  {
     id: "status-list/aggregation-not-in-metadata",
     description: "Lists link to an aggregation that the metadata does not name.",
     caughtBy: ["status-list/aggregation/metadata"],

@@ -32,6 +32,12 @@ const claims: Fault[] = [
     changes: [withClaims((_, { iat }) => ({ iat: iat * 1000 }))],
   },
   {
+    id: "status-list/iat-of-creation",
+    description: "iat stays at the day on which the list was created, however often the list is signed anew.",
+    caughtBy: ["status-list/changes/new-iat"],
+    changes: [withClaims(() => ({ iat: Date.UTC(2024, 0) / 1000 }))],
+  },
+  {
     id: "status-list/expired",
     description: "Lists are served after they have expired.",
     caughtBy: ["status-list/jwt/not-expired", "status-list/cwt/not-expired"],

@@ -42,6 +42,10 @@ export const listEndpointSteps = {
   usesGzip: (format: Format, acceptEncoding: string | null): boolean =>
     format === "jwt" && (weightIn(acceptEncoding ?? "", ["gzip", "*"]) ?? 0) > 0,
 
+  /** A weak tag, as it is the same with and without gzip. */
+  entityTag: (_list: HostedList, _format: Format, body: Buffer): string =>
+    `W/"${createHash("sha256").update(body).digest("base64url")}"`,
+
   /** Section 7.3 of revision 00. In 20 this only echoes `ttl`, for caches that do not read the token. */
   caching: (): Record<string, string> => ({ "cache-control": `public, max-age=${LIST_TTL}` }),
 
@@ -62,10 +66,9 @@ async function listResponse(registry: Registry, uri: string, { url, headers: ask
   const token = time === null ? currentToken(registry, list, format) : steps.pastToken(registry, list, format, time);
   const body = steps.body(await token);
 
-  // A weak tag, as it is the same with and without gzip.
-  const etag = `"${createHash("sha256").update(body).digest("base64url")}"`;
-  const headers: Record<string, string> = { ...steps.caching(), etag: `W/${etag}`, vary: "accept, accept-encoding" };
-  if (asked.get("if-none-match")?.includes(etag)) return new Response(null, { status: 304, headers });
+  const etag = steps.entityTag(list, format, body);
+  const headers: Record<string, string> = { ...steps.caching(), etag, vary: "accept, accept-encoding" };
+  if (asked.get("if-none-match")?.includes(etag.replace("W/", ""))) return new Response(null, { status: 304, headers });
   const gzip = steps.usesGzip(format, asked.get("accept-encoding"));
   if (gzip) headers["content-encoding"] = "gzip";
   headers["content-type"] = steps.contentType(format);

@@ -1,9 +1,14 @@
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
+import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import { blocked, broken, type Check, type Context, proves, show, skip } from "../../kit/index.ts";
-import { type Answer, ask, type ListAnswer, listTokens, whyNoList } from "../drivers/provider.ts";
+import { blocked, broken, type Check, type Context, given, poll, proves, show, skip } from "../../kit/index.ts";
+import { expectValid, firstRevocation, revokeAndRead } from "../drivers/provider/changes.ts";
+import { nameOf } from "../drivers/provider/statuses.ts";
+import { issueReferenced, tokenSource } from "../drivers/provider/tokens.ts";
+import { type Answer, ask, type ListAnswer, listTokens, providerTimeOf, whyNoList } from "../drivers/provider.ts";
 import { endpoint } from "../requirements/endpoint.ts";
+import { statusesOf } from "../rules/encoding.ts";
 
 /** September 2001, long before any status list. */
 const LONG_AGO = 1_000_000_000;
@@ -23,6 +28,22 @@ function askAt(context: Context, { uri, format }: ListAnswer, time: number): Pro
 async function longAgo(context: Context): Promise<Answer> {
   return askAt(context, await firstList(context), LONG_AGO);
 }
+
+async function requireHistory(context: Context): Promise<void> {
+  const old = await context.use(longAgo);
+  if (old.reply.status === 501 || (old.token && !covers(old.token, LONG_AGO))) {
+    skip("The provider has no historical resolution.");
+  }
+}
+
+function timeOf({ token }: ListAnswer): number {
+  const { iat } = token.claims;
+  if (!isNumericDate(iat)) blocked("The list has no usable iat, so no time is known to ask for. Correct iat.");
+  return Math.ceil(iat);
+}
+
+/** Seconds that are waited for the provider's clock to pass a list's `iat`. */
+const NEXT_SECOND = 2;
 
 export const historyChecks: Check[] = [
   {
@@ -47,14 +68,9 @@ export const historyChecks: Check[] = [
     title: "A request for a past time gets a list that was valid then",
     requirements: [endpoint.historyValidAtTime],
     async run(context) {
-      const old = await context.use(longAgo);
-      if (old.reply.status === 501 || (old.token && !covers(old.token, LONG_AGO))) {
-        skip("The provider has no historical resolution.");
-      }
+      await requireHistory(context);
       const current = await firstList(context);
-      const { iat } = current.token.claims;
-      if (!isNumericDate(iat)) blocked("The list has no usable iat, so no time is known to ask for. Correct iat.");
-      const time = Math.ceil(iat);
+      const time = timeOf(current);
       const answer = await askAt(context, current, time);
       if (!answer.reply.ok) skip(`The provider has no list for a past time: it answered ${answer.reply.summary}.`);
       const expected = `this list, with iat at most ${time} and exp at least that`;
@@ -68,6 +84,37 @@ export const historyChecks: Check[] = [
         expected,
         actual,
         proof,
+      });
+    },
+  },
+  {
+    id: "status-list/history/status-at-time",
+    title: "The list for a time before a revocation has the token as VALID",
+    requirements: [endpoint.historyValidAtTime],
+    async run(context) {
+      await requireHistory(context);
+      await given(() => firstRevocation(context));
+      const subject = await issueReferenced(await tokenSource(context, 1));
+      const before = await given(() => expectValid(context, subject));
+      const time = timeOf(before);
+      // `time` is in whole seconds, so the revocation has to fall into a later one.
+      const isLater = async (): Promise<boolean> => providerTimeOf(before) + Date.now() / 1000 - before.at >= time + 1;
+      if (!(await poll(context, NEXT_SECOND, isLater))) skip("The list's iat is not yet past by the provider's clock.");
+      const { after } = await given(() => revokeAndRead(context, subject));
+      const { reply, token } = await askAt(context, before, time);
+      if (!token || !covers(token, time)) skip(`No list came that was valid at the time ${time}.`);
+      const { idx } = subject.reference;
+      const status = statusesOf(token).get(idx);
+      if (status !== INVALID) return `Entry ${idx} is INVALID now, and not in the list for the time ${time}.`;
+      broken(`The list for the time ${time} has entry ${idx} as INVALID, though its token was revoked later.`, {
+        expected: nameOf(VALID),
+        actual: nameOf(status),
+        cause: "The provider may sign the statuses of today with the time that was asked for.",
+        proof: [
+          proves(before.reply, `the list at the time ${time}, in which entry ${idx} is VALID`, "iat"),
+          proves(after.reply, "the list after a later revocation"),
+          proves(reply, `a request for the list of the time ${time}`, "time", "lst"),
+        ],
       });
     },
   },

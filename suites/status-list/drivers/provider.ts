@@ -42,6 +42,11 @@ export function hasToken(answer: Answer): answer is ListAnswer {
   return answer.token !== undefined;
 }
 
+/** When it answered, by the provider's own clock if it tells that. In seconds, and never too late. */
+export function providerTimeOf({ reply, at }: Pick<Answer, "reply" | "at">): number {
+  return Date.parse(reply.header("date") ?? "") / 1000 || Math.floor(at);
+}
+
 type Received = Pick<Answer, "uri" | "asked" | "reply" | "at">;
 
 function read(received: Received): Answer {

@@ -35,6 +35,12 @@ export const endpoint = ledger("status-list", {
     text: "Every token that is served keeps the rules of its format.",
     sections: { "00": "7.2", "20": "8.2" },
   },
+  validatorChanges: {
+    level: "MUST",
+    role,
+    text: "An entity tag that is not marked as weak changes when the list does. A weak validator should.",
+    sections: { "00": "RFC 9110 8.8.3", "20": "RFC 9110 8.8.3" },
+  },
   cors: {
     level: "SHOULD",
     role,

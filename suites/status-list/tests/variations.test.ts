@@ -7,9 +7,10 @@ import { referencingSteps } from "../../../mocks/reference/status-list/reference
 import { allocate, registrySteps } from "../../../mocks/reference/status-list/registry.ts";
 import { privateJwk, publicJwk } from "../../../protocol/keys.ts";
 import { compress } from "../../../protocol/status-list/compression.ts";
+import { StatusList } from "../../../protocol/status-list/list.ts";
 import { mdocForms } from "../../../protocol/status-list/testing/mdocs.ts";
 import { signToken } from "../../../protocol/status-list/token.ts";
-import { idsWith, resultFor, troubles } from "../../testing/runs.ts";
+import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 import {
   ca,
   chained,
@@ -170,6 +171,34 @@ describe.concurrent("legal variations pass", () => {
     const report = await run([...noHooks, only]);
     expect(troubles(report)).toEqual([]);
     expect(resultFor(report, REVOCATION).message).toContain("After global revocation");
+  });
+
+  test("a list that has one bit for each token until one is suspended", async () => {
+    const narrowed = (edition) => {
+      const { size } = edition.statuses;
+      const statuses = StatusList.empty(1, size);
+      for (let idx = 0; idx < size; idx++) {
+        if (edition.statuses.get(idx) > 1) return edition;
+        statuses.set(idx, edition.statuses.get(idx));
+      }
+      return { ...edition, statuses };
+    };
+    const widening = replace(listTokenSteps, (sound) => ({
+      compress: (edition) => sound.compress(narrowed(edition)),
+      statusList: (edition, compressed) => sound.statusList(narrowed(edition), compressed),
+    }));
+    const only = ["status-list/changes/suspension"];
+    expect(idsWith(await runChanged([widening], { only, drafts: ["status-list=20"] }), "pass")).toEqual(only);
+  });
+
+  test("a weak ETag that never changes, and an iat that is a minute early, only warn", async () => {
+    const changes = [
+      replace(listEndpointSteps, { entityTag: () => 'W/"1"' }),
+      withClaims((_, { iat }) => ({ iat: iat - 60, ttl: 0.01 })),
+      settings({ settle: 0.1 }),
+    ];
+    const only = ["status-list/changes/revalidation", "status-list/changes/new-iat"];
+    expect(idsWith(await runChanged(changes, { only, drafts: ["status-list=20"] }), "warn")).toEqual(only);
   });
 
   test("revision 00 asks for no typ", async () => {

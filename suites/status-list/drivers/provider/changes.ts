@@ -25,7 +25,7 @@ import {
   skip,
 } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
-import { expectStatus, nameOf, type Snapshot, snapshot } from "./statuses.ts";
+import { excuseCache, expectStatus, nameOf, type Snapshot, snapshot, watch } from "./statuses.ts";
 import type { Issued } from "./tokens.ts";
 import {
   accessTokens,
@@ -103,7 +103,10 @@ export interface Revoked {
   reply: Reply;
 }
 
-export const revokedSoFar = sharedState((): Revoked[] => []);
+/** With the last list in which it was read as VALID. */
+export type Revocation = Revoked & { before: Pick<Snapshot, "reply" | "format" | "at"> };
+
+export const revokedSoFar = sharedState((): Revocation[] => []);
 
 const firstFinding = sharedState((): { message?: string } => ({}));
 
@@ -147,7 +150,14 @@ export async function revokeAndRead(
   };
   const expectation = { reference: subject.reference, status: INVALID, after: how, before, ifUnchanged };
   const after = await expectStatus(context, expectation);
-  revokedSoFar(context).push({ subject, how, iat: after.token.claims.iat, reply: after.reply });
+  const { reply, format, at } = before;
+  revokedSoFar(context).push({
+    subject,
+    how,
+    iat: after.token.claims.iat,
+    reply: after.reply,
+    before: { reply, format, at },
+  });
   return { before, after, how };
 }
 
@@ -205,6 +215,26 @@ async function suspend(context: Context, subject: Referenced, declared?: boolean
   }
 }
 
+/** A provider may keep one bit for each token until a status needs more. */
+async function suspendWidening(context: Context, subject: Referenced, before: Snapshot): Promise<void> {
+  const { uri, idx } = subject.reference;
+  let last = before;
+  try {
+    await setByHook(context, subject, SUSPENDED);
+    const seen = await watch(context, uri, (list) => list.bits > 1 || list.get(idx) !== VALID, before.format);
+    last = seen.last;
+    if (!seen.reached) excuseCache(context, seen.first, last, seen.since, "The list has one bit. That had not changed");
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+  }
+  if (last.statuses.bits > 1) return;
+  broken("The target suspends tokens, but one bit cannot say so.", {
+    expected: "bits of 2 or more",
+    actual: "1",
+    proof: [proves(last.reply, "the list, with one bit for each token", "bits")],
+  });
+}
+
 export const firstSuspension = once(async (context) => {
   const { hooks } = context.target.settings;
   const declared = settingsOf(context).suspension;
@@ -215,15 +245,9 @@ export const firstSuspension = once(async (context) => {
   const subject = await issueReferenced(await tokenSource(context, 1));
   const { reference } = subject;
   const before = await given(() => expectValid(context, subject));
-  if (before.statuses.bits === 1) {
-    if (!declared) skip("The list has one bit for each token, so it has no SUSPENDED.");
-    broken("The target suspends tokens, but one bit cannot say so.", {
-      expected: "bits of 2 or more",
-      actual: "1",
-      proof: [proves(before.reply, "the list, with one bit for each token", "bits")],
-    });
-  }
-  await suspend(context, subject, declared);
+  if (before.statuses.bits > 1) await suspend(context, subject, declared);
+  else if (declared) await suspendWidening(context, subject, before);
+  else skip("The list has one bit for each token. If it grows to hold SUSPENDED, set statusList.suspension to true.");
   const ifUnchanged = async (): Promise<void> => {
     if (declared) return;
     needsExtra("statusList.suspension", "true or false: hooks.setStatus took the status 2, and nothing changed");
