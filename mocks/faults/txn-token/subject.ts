@@ -54,6 +54,26 @@ export const subjectFaults: Fault[] = [
     changes: [replace(issuedSubjectSteps, { verifyExpiry: skipped })],
   },
   {
+    id: "txn-token/subject-nbf-ignored",
+    description: "The nbf of a subject JWT is not looked at.",
+    caughtBy: ["txn-token/subject/not-yet-valid"],
+    changes: [
+      replace(issuedSubjectSteps, { verifyStart: skipped }),
+      replace(ownSubjectSteps, { verifyStart: skipped }),
+    ],
+  },
+  {
+    id: "txn-token/id-token-as-access-token",
+    description: "An ID token passes for an access token, as the same key signs both.",
+    caughtBy: ["txn-token/subject/wrong-type"],
+    changes: [
+      replace(issuedSubjectSteps, (sound) => ({
+        accessToken: (service, exchange) =>
+          sound.accessToken(service, exchange).catch(() => sound.idToken(service, exchange)),
+      })),
+    ],
+  },
+  {
     id: "txn-token/refresh-token-type-accepted",
     description: "The subject token type refresh_token is taken.",
     caughtBy: ["txn-token/subject/refresh-token-type"],

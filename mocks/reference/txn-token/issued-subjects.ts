@@ -4,12 +4,20 @@ import { scopesOf } from "../../../protocol/oauth.ts";
 import { tokenSteps } from "../server/tokens.ts";
 import type { Exchange, Subject, TokenService } from "./model.ts";
 import { invalidRequest } from "./request.ts";
-import { readJwt, requireOwnAudience, requireSignature, requireSub, requireUnexpired } from "./subject-checks.ts";
+import {
+  readJwt,
+  requireOwnAudience,
+  requireSignature,
+  requireStarted,
+  requireSub,
+  requireUnexpired,
+} from "./subject-checks.ts";
 
 /** Section 11.3: subject tokens that an issuer made. */
 export const issuedSubjectSteps = {
   verifySignature: requireSignature,
   verifyExpiry: requireUnexpired,
+  verifyStart: requireStarted,
 
   /** Section 13.4. The server's own record is asked, so a revoked token is refused. */
   async accessToken({ server }: TokenService, { subjectToken }: Exchange): Promise<Subject> {
@@ -23,6 +31,7 @@ export const issuedSubjectSteps = {
     const jwt = readJwt(subjectToken);
     await steps.verifySignature(jwt, verificationKey(server.key));
     steps.verifyExpiry(jwt.claims);
+    steps.verifyStart(jwt.claims);
     // The same key signs other JWTs. Only an ID token has no `typ`, and a client as its audience.
     if (jwt.header.typ !== undefined || !server.clients.has(String(jwt.claims.aud)))
       throw invalidRequest("subject_token is not an ID token");
@@ -42,6 +51,7 @@ export const issuedSubjectSteps = {
     const { iss, scope, exp } = jwt.claims;
     await steps.verifySignature(jwt, service.issuers.get(String(iss)));
     steps.verifyExpiry(jwt.claims);
+    steps.verifyStart(jwt.claims);
     requireOwnAudience(service, jwt.claims);
     // `sub` is unique in the trust domain, and another issuer's users may have the names of ours.
     const sub = `${iss}#${requireSub(jwt.claims)}`;

@@ -5,13 +5,21 @@ import { decodeParameter } from "../../../protocol/txn-token.ts";
 import type { Client } from "../server/model.ts";
 import type { Exchange, Subject, TokenService } from "./model.ts";
 import { invalidRequest } from "./request.ts";
-import { readJwt, requireOwnAudience, requireSignature, requireSub, requireUnexpired } from "./subject-checks.ts";
+import {
+  readJwt,
+  requireOwnAudience,
+  requireSignature,
+  requireStarted,
+  requireSub,
+  requireUnexpired,
+} from "./subject-checks.ts";
 
 /** Sections 11.2.1 and 11.2.2: subject tokens that the workload made itself. A scope in one is only its own word. */
 export const ownSubjectSteps = {
   verifySignature: requireSignature,
   verifyAudience: requireOwnAudience,
   verifyExpiry: requireUnexpired,
+  verifyStart: requireStarted,
 
   verifyIssuer({ iss }: JsonObject, workload: Client): void {
     if (iss !== workload.id) throw invalidRequest("the iss of a self-signed JWT must be the requesting workload");
@@ -29,6 +37,7 @@ export const ownSubjectSteps = {
     steps.verifyAudience(service, jwt.claims);
     steps.verifyIssueTime(jwt.claims);
     steps.verifyExpiry(jwt.claims);
+    steps.verifyStart(jwt.claims);
     return { sub: requireSub(jwt.claims), scopes: service.basicScopes };
   },
 

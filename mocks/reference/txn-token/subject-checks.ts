@@ -19,6 +19,12 @@ export function requireUnexpired({ exp }: JsonObject): void {
   if (!isNumericDate(exp) || exp <= Date.now() / 1000) throw invalidRequest("subject_token has expired, or has no exp");
 }
 
+/** RFC 7519 section 4.1.5. */
+export function requireStarted({ nbf }: JsonObject): void {
+  if (nbf !== undefined && (!isNumericDate(nbf) || nbf > Date.now() / 1000))
+    throw invalidRequest("subject_token is not valid yet");
+}
+
 export function requireOwnAudience({ server }: TokenService, { aud }: JsonObject): void {
   if (!asList(aud).includes(server.issuer)) throw invalidRequest(`the aud of subject_token must be ${server.issuer}`);
 }

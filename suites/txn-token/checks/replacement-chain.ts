@@ -28,7 +28,13 @@ function requireNamed(context: Context, workloads: string[], first: Grant, last:
   const [original, replaced] = [first.token.claims, last.token.claims];
   const { sub: _, aud: __, iss: ___, ...claims } = replaced;
   const inContext = tableOf(context).requesterIn === "rctx" ? objectOrEmpty(claims.rctx).req_wl : undefined;
-  const lost = workloads.find((workload) => !mentions(inContext ?? claims, workload));
+  // Where the means is open, a chain may have the client id of a workload that `req_wl` names by a URI.
+  const ids = inContext ? [] : workloadsOf(context).flatMap(({ id }) => id ?? []);
+  const namesOf = (workload: string): string[] => [
+    workload,
+    ...ids.filter((id) => workload.split(/[/:]/).at(-1) === id),
+  ];
+  const lost = workloads.find((workload) => !namesOf(workload).some((name) => mentions(inContext ?? claims, name)));
   if (lost === undefined) return;
   const detail = {
     expected: `${show(lost)} among the workloads`,

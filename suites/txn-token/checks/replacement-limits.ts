@@ -11,7 +11,7 @@ import {
   show,
   skip,
 } from "../../kit/index.ts";
-import { type Answer, exchange, proofOf } from "../drivers/server/exchange.ts";
+import { type Answer, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
 import { awaitExpiry, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
 import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers/server/replacement.ts";
@@ -36,10 +36,10 @@ export const widerThanOriginal = refusalCheck({
     const wide = (await orNothing(context.use(wideSubject)))?.subject;
     const held = purposeOf(service.first.token.claims);
     const requests = await askingForMore(context, held, { usual: found.scope });
-    const ofWide = await liveTxnToken(context, service, found.type, { subject: wide });
-    const isNarrow = purposeOf(decodeJwt(ofWide.token).claims).every((scope) => held.includes(scope));
-    const subject = isNarrow ? ofWide : await liveTxnToken(context, service, found.type);
-    const control = { ...replacing(found, subject.token), subject };
+    const ofWide = await granted(context, service, { subject: wide });
+    const isNarrow = purposeOf(ofWide.token.claims).every((scope) => held.includes(scope));
+    // Some of these may be granted, cut down, and a service may replace a token only once.
+    const control = replacingFresh(found, isNarrow ? { subject: wide } : undefined);
     return requests.map((request) => ({ ...control, ...request, what: `a replacement with ${request.what}`, control }));
   },
 });

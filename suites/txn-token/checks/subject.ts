@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt, decodeJwt } from "../../../protocol/jwt.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
 import {
@@ -5,16 +6,25 @@ import {
   type Check,
   type Context,
   forgeriesFor,
+  mapAll,
   needsExtra,
   orNothing,
   skip,
   UNSIGNED,
 } from "../../kit/index.ts";
 import { withToken } from "../drivers/server/exchange.ts";
-import { awaitExpiry, expiredTimes, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
+import { awaitExpiry, expiredTimes, futureStart, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
 import type { Service } from "../drivers/server/negotiation.ts";
-import { fullSignIn, issuedSubjects, takingIssuedJwts } from "../drivers/server/other-subjects.ts";
-import { forged, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import {
+  fullSignIn,
+  issuedSubjects,
+  takenOf,
+  takingIdTokens,
+  takingIssuedJwts,
+  takingSelfSigned,
+  takingUnsignedJson,
+} from "../drivers/server/other-subjects.ts";
+import { forged, idToken, issuedJwt, obtain } from "../drivers/server/subjects.ts";
 import { type BadExchange, refusalCheck } from "../drivers/server.ts";
 import { required } from "../requirements/all.ts";
 import { settingsOf } from "../settings.ts";
@@ -76,6 +86,35 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
   );
 }
 
+/** RFC 8725 section 3.12: one issuer's kinds of JWT have the same signature, so only the type tells them apart. */
+async function mislabelledSubjects(context: Context, { subject: usual }: Service): Promise<BadExchange[]> {
+  if (usual.type !== tokenType("access_token")) skip("The usual subject token is not an access token.");
+  const taken = await takenOf(context, [takingIdTokens, takingSelfSigned, takingUnsignedJson]);
+  const requests: BadExchange[] = taken
+    .filter(({ source }) => source !== idToken)
+    .map(({ source, subject }) => ({
+      what: `${source.name} under the type access_token`,
+      subject: { ...subject, type: usual.type },
+    }));
+  const taking = taken.find(({ source }) => source === idToken);
+  const token = taking?.subject.token ?? (await orNothing(context.use(fullSignIn)))?.idToken;
+  if (token) {
+    const [id, access] = [token, usual.token].map((one) => decodeIfJwt(one));
+    const areAlike = id?.header.typ === access?.header.typ && isDeepStrictEqual(id?.claims.aud, access?.claims.aud);
+    const doubt = areAlike ? "The issuer gives both kinds the same typ and aud, so they may be one kind." : undefined;
+    const subject = { ...taking?.subject, token, type: usual.type };
+    requests.push({ what: "an ID token under the type access_token", subject, doubt });
+    if (taking) {
+      const mislabelled = { ...usual, type: taking.subject.type };
+      requests.push({ what: "an access token under the type id_token", subject: mislabelled, doubt });
+    }
+  }
+  const cause = "The service may go by the look of a token, or verify only its signature.";
+  return requests.length > 0
+    ? requests.map((request) => ({ ...request, cause }))
+    : skip("There is no subject token of another type to send.");
+}
+
 export const subjectChecks: Check[] = [
   forgedSubject,
   refusalCheck({
@@ -103,6 +142,28 @@ export const subjectChecks: Check[] = [
     title: "An expired subject token is refused",
     requirements: [required.subjectNotExpired, required.subjectValidated],
     badRequests: expiredSubjects,
+  }),
+  refusalCheck({
+    id: "txn-token/subject/not-yet-valid",
+    title: "A subject JWT is refused before its nbf",
+    requirements: [required.subjectNotEarly],
+    async badRequests(context) {
+      const services = await takenOf(context, [takingIssuedJwts, takingSelfSigned]);
+      if (services.length === 0) needsExtra("txnToken.subjectIssuer", "an issuer that the service trusts");
+      return mapAll(context, services, async ({ source, subject }) => ({
+        what: `${source.name} whose nbf is minutes ahead`,
+        subject: await obtain(context, source, { claims: futureStart(context) }),
+        control: { subject },
+        cause: LEEWAY_CAUSE,
+      }));
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/subject/wrong-type",
+    title: "A subject token of one type is refused under another",
+    requirements: [required.subjectOfItsType],
+    follows: [forgedSubject],
+    badRequests: mislabelledSubjects,
   }),
   refusalCheck({
     id: "txn-token/subject/refresh-token-type",

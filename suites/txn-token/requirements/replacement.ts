@@ -13,7 +13,7 @@ export const replacementRequirements = ledger("txn-token", {
   replacementTokenType: {
     level: "MUST",
     role: "token service and requesting workload",
-    text: "A replacement is requested with the `subject_token_type` that ends in `txn_token`.",
+    text: "A replacement is requested with the `subject_token_type` that ends in `txn_token`. The keyword is in section 7.1.",
     sections: { "04": "7.5.2" },
   },
   originalNotExpired: {

@@ -17,6 +17,18 @@ export const subjectRequirements = ledger("txn-token", {
     text: "An expired subject token gets no Txn-Token.",
     sections: { "02": "2.3", "04": "2.3", "2026-07": "6" },
   },
+  subjectNotEarly: {
+    level: "MUST",
+    role,
+    text: "A subject JWT gets no Txn-Token before its `nbf`.",
+    sections: { "02": "RFC 7519 4.1.5", "04": "RFC 7519 4.1.5", "2026-07": "RFC 7519 4.1.5" },
+  },
+  subjectOfItsType: {
+    level: "MUST",
+    role,
+    text: "A subject token is validated as the type that `subject_token_type` names.",
+    sections: { "02": "RFC 8693 2.1", "04": "RFC 8693 2.1", "2026-07": "RFC 8693 2.1" },
+  },
   revokedUserNotServed: {
     level: "SHOULD",
     role,

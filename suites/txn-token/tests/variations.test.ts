@@ -93,6 +93,31 @@ test("the later revision lets the chain be kept in req_wl, and warns where it ca
   expect((await runChanged([sealed], job)).results[0].status).toBe("warn");
 });
 
+test("req_wl may name a workload by a URI, and the chain by its client id", async () => {
+  const byUri = replace(issuanceSteps, (sound) => ({
+    claims: (service, exchange, subject) => ({
+      ...sound.claims(service, exchange, subject),
+      req_wl: `spiffe://trust.example.test/${exchange.workload.id}`,
+    }),
+  }));
+  const only = ["txn-token/replacement/keeps-chain"];
+  expect(idsWith(await runChanged([byUri], { ...at("2026-07"), only }), "pass")).toEqual(only);
+});
+
+test("a service may replace the token of a transaction only once", async () => {
+  const replaced = new Set();
+  const once = replace(replacementSteps, (sound) => ({
+    claims(service, exchange, original) {
+      if (replaced.has(original.txn)) throw invalidRequest("replaced before");
+      replaced.add(original.txn);
+      return sound.claims(service, exchange, original);
+    },
+  }));
+  const report = await runChanged([once], { ...at("2026-07"), only: ["txn-token/replacement/*"] });
+  expect(troubles(report)).toEqual([]);
+  expect(resultFor(report, "txn-token/replacement/wider-scope").status).toBe("pass");
+});
+
 test("a workload that is lost at the second replacement is missed", async () => {
   const firstAndLast = replace(replacementSteps, (sound) => ({
     chain: (original, exchange) => [sound.chain(original, exchange)[0], exchange.workload.id],

@@ -16,6 +16,11 @@ export function expiredTimes(context: Context): { iat: number; exp: number } {
   return { iat: exp - 30, exp };
 }
 
+/** An `nbf` that is as far ahead as those are past. */
+export function futureStart(context: Context): { nbf: number } {
+  return { nbf: 2 * Math.ceil(Date.now() / 1000) - expiredTimes(context).exp };
+}
+
 /** A token from the target file that may still be taken would make a sound service fail. */
 export function requireExpired(context: Context, token: string, setting: string): void {
   if ((expiryOf(token) ?? 0) + leewayOf(context) > Date.now() / 1000)

@@ -37,9 +37,10 @@ export function proofOfChange(original: Answer, replaced: Answer, ...claims: str
   ];
 }
 
-/** A request for the replacement of a token that is issued for it alone. */
-export function replacingFresh(found: Replacement): Ask {
-  const current = async (context: Context): Promise<string> => (await granted(context, found.service)).token.compact;
+/** A request for the replacement of a token that is issued for it alone, by the usual request or by `first`. */
+export function replacingFresh(found: Replacement, first?: Ask): Ask {
+  const current = async (context: Context): Promise<string> =>
+    (await granted(context, found.service, first)).token.compact;
   const ask = replacing(found, found.original.token.compact);
   return { ...ask, subject: { ...ask.subject, current } };
 }
