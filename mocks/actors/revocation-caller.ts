@@ -7,7 +7,7 @@ import type { Steps } from "../net/steps.ts";
 import { type JwtCaller, revocationJwt } from "./revocation-jwt.ts";
 
 /** One request to sign a user out everywhere. */
-export interface Errand {
+export interface RevocationOrder {
   draft: Revision<"revocation">;
   /** The authorization server's. */
   issuer: string;
@@ -49,7 +49,7 @@ export const callerActions = {
   },
 
   /** Section 3.2. */
-  identify({ idp, user }: Errand): JsonObject {
+  identify({ idp, user }: RevocationOrder): JsonObject {
     return { format: "iss_sub", iss: idp.issuer, sub: user.sub };
   },
 
@@ -59,7 +59,7 @@ export const callerActions = {
   },
 
   /** Section 3.2. Revision 03 defines no JWT of its own. */
-  async authenticate({ draft, idp, token, steps }: Errand, endpoint: string): Promise<Record<string, string>> {
+  async authenticate({ draft, idp, token, steps }: RevocationOrder, endpoint: string): Promise<Record<string, string>> {
     const credential = draft === "03" ? token : await steps(callerActions).makeJwt({ ...idp, endpoint });
     return { authorization: `Bearer ${credential}` };
   },
@@ -71,7 +71,7 @@ export const callerActions = {
   },
 
   /** `fetch` checks the certificate against the URL's host, and follows no redirect. */
-  transmit({ fetch }: Errand, endpoint: string, request: RevocationRequest): Promise<Response> {
+  transmit({ fetch }: RevocationOrder, endpoint: string, request: RevocationRequest): Promise<Response> {
     return fetch(endpoint, request);
   },
 
@@ -82,7 +82,7 @@ export const callerActions = {
   },
 };
 
-async function metadataOf({ issuer, fetch, steps }: Errand): Promise<JsonObject> {
+async function metadataOf({ issuer, fetch, steps }: RevocationOrder): Promise<JsonObject> {
   for (const location of steps(callerActions).locateMetadata(issuer)) {
     const response = await fetch(location, { headers: { accept: "application/json" } });
     const text = await response.text();
@@ -93,12 +93,12 @@ async function metadataOf({ issuer, fetch, steps }: Errand): Promise<JsonObject>
 }
 
 /** Resolves once the server has begun to revoke, and rejects with the reason otherwise. */
-export async function requestRevocation(errand: Errand): Promise<void> {
-  const s = errand.steps(callerActions);
-  const metadata = await metadataOf(errand);
-  s.confirmIssuer(metadata, errand.issuer);
+export async function requestRevocation(order: RevocationOrder): Promise<void> {
+  const s = order.steps(callerActions);
+  const metadata = await metadataOf(order);
+  s.confirmIssuer(metadata, order.issuer);
   const endpoint = s.findEndpoint(metadata);
   s.requireTls(endpoint);
-  const request = s.compose(s.identify(errand), await s.authenticate(errand, endpoint));
-  await s.readAnswer(await s.transmit(errand, endpoint, request));
+  const request = s.compose(s.identify(order), await s.authenticate(order, endpoint));
+  await s.readAnswer(await s.transmit(order, endpoint, request));
 }

@@ -1,4 +1,3 @@
-import { revocationSteps } from "../../reference/revocation/endpoint.ts";
 import { signOutSteps } from "../../reference/revocation/sign-out.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
 import type { Account, AuthorizationServer, Grant } from "../../reference/server/model.ts";
@@ -8,9 +7,9 @@ import { lag } from "../lag.ts";
 /** The revocations that each server is at work on. */
 const underWay = new WeakMap<AuthorizationServer, Promise<unknown>>();
 const slowRefresh = [
-  replace(revocationSteps, (sound) => ({
-    handle(service, request) {
-      const answer = lag(100).then(() => sound.handle(service, request));
+  replace(signOutSteps, (sound) => ({
+    signOut(service, account) {
+      const answer = lag(100).then(() => sound.signOut(service, account));
       underWay.set(
         service.server,
         Promise.allSettled([underWay.get(service.server), answer]).then(() => undefined),

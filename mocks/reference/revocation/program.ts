@@ -2,11 +2,11 @@ import { messageOf } from "../../../protocol/errors.ts";
 import type { JsonObject } from "../../../protocol/json.ts";
 import { givenKey } from "../../actors/given-key.ts";
 import { nearbyFirst } from "../../actors/nearby-sites.ts";
-import { type Errand, requestRevocation } from "../../actors/revocation-caller.ts";
+import { type RevocationOrder, requestRevocation } from "../../actors/revocation-caller.ts";
 import type { Program } from "../../net/program.ts";
 import type { Deployment } from "../deployment.ts";
 
-type Case = Pick<Errand, "draft" | "issuer" | "user" | "token"> & {
+type Case = Pick<RevocationOrder, "draft" | "issuer" | "user" | "token"> & {
   idp: { issuer: string; clientId: string; key: JsonObject };
 };
 

@@ -6,7 +6,7 @@ import { provesNothing } from "../../revocation/drivers/server/probe.ts";
 import { snapshot } from "../../status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../status-list/drivers/provider/tokens.ts";
 import { exchange } from "../../txn-token/drivers/server/exchange.ts";
-import { dialects, TOKEN_TYPES } from "../../txn-token/drivers/server/negotiation.ts";
+import { requestStyles, TOKEN_TYPES } from "../../txn-token/drivers/server/negotiation.ts";
 import { settingsOf } from "../../txn-token/settings.ts";
 
 /** A place at which an access token either works or does not. `reply` is the latest answer from there. */
@@ -51,17 +51,17 @@ export function statusPart(context: Context): Part {
 
 export function exchangePart(context: Context): Part {
   if (!settingsOf(context).workload) skip("The target has no Transaction Token Service.");
-  let candidates = TOKEN_TYPES.flatMap((type) => dialects(context, type));
+  let candidates = TOKEN_TYPES.flatMap((type) => requestStyles(context, type));
   const part: Part = {
     what: "the access token as a subject token",
     async takes(token) {
-      for (const dialect of candidates) {
-        const answer = await exchange(context, { dialect, subject: { token, type: tokenType("access_token") } });
+      for (const style of candidates) {
+        const answer = await exchange(context, { style, subject: { token, type: tokenType("access_token") } });
         part.reply = answer.reply;
         // Going on with bad credentials could lock the workload out.
         if (part.reply.json?.error === "invalid_client") break;
         if (!answer.issued) continue;
-        candidates = [dialect];
+        candidates = [style];
         return true;
       }
       return refused(part.reply as Reply);

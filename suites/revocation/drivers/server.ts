@@ -83,9 +83,13 @@ export class Account {
     return (await waitForDeath(this.context, probes)).survivors;
   }
 
-  /** Watches them for as long as a revocation takes here, and gives those that died. */
-  lost(probes: Probe[]): Promise<Probe[]> {
-    return diedWithin(this.context, probes, watchSeconds(this.context, this.first.lag));
+  /**
+   * Watches them for as long as a revocation takes here, and gives those that died. Success among the `replies` makes
+   * an effect likely, so then it watches much longer.
+   */
+  lost(probes: Probe[], replies: Reply[] = []): Promise<Probe[]> {
+    const lag = replies.some(({ ok }) => ok) ? 2 * this.first.lag + 1 : this.first.lag;
+    return diedWithin(this.context, probes, watchSeconds(this.context, lag));
   }
 
   /** The latest revocation, and what outlived it. */

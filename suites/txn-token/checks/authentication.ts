@@ -173,7 +173,7 @@ export const authenticationChecks: Check[] = [
         Authorization: { headers: { authorization: `Bearer ${token}` } },
         "the Txn-Token header": { headers: { [TXN_TOKEN_HEADER]: token } },
         client_assertion: { form: { client_assertion: token, client_assertion_type: JWT_BEARER_ASSERTION } },
-        actor_token: { form: { actor_token: token, actor_token_type: service.dialect.tokenType } },
+        actor_token: { form: { actor_token: token, actor_token_type: service.style.tokenType } },
       };
       return Object.entries(places).map(([place, ask]) => ({
         what: `a Txn-Token in ${place}`,

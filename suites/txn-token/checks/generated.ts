@@ -94,7 +94,7 @@ export const generatedChecks: Check[] = [
     async run(context) {
       const { default: fc } = await import("fast-check");
       const service = await context.use(tokenService);
-      if (!service.dialect.details)
+      if (!service.style.details)
         needsExtra("txnToken.requestDetails", "details that the service takes (likewise requestContext)");
       const usual = service.first.token.claims;
       const objects = ["rctx", tableOf(context).detailsClaim].filter((name) => isObject(usual[name] ?? {}));

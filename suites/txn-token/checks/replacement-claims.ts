@@ -34,7 +34,7 @@ export const replacementClaimChecks: Check[] = [
     async run(context) {
       const { type, replaced, service } = await context.use(replacement);
       // Where that is the misspelled URN, txn-token/request/token-type-urn fails.
-      if ([TXN_TOKEN_TYPE, service.dialect.tokenType].includes(type)) return `It replaced one under the type ${type}.`;
+      if ([TXN_TOKEN_TYPE, service.style.tokenType].includes(type)) return `It replaced one under the type ${type}.`;
       return broken("The service replaces a Txn-Token only under another subject_token_type.", {
         expected: TXN_TOKEN_TYPE,
         actual: type,

@@ -28,7 +28,7 @@ function without(name: string, more?: Partial<BadExchange>): () => BadExchange[]
 /** A token shows that an encoding was read only if it holds some of what was sent, or if nonsense gets none. */
 async function encodingRead(context: Context, service: Service, name: ContextParameter): Promise<Encoding> {
   const setting = name === "context" ? "txnToken.requestContext" : "txnToken.requestDetails";
-  const taken = service.dialect[name];
+  const taken = service.style[name];
   if (!taken) needsExtra("txnToken.requestDetails", "details that the service takes (likewise requestContext)");
   if (copiedFrom(context, service.first, name)) return taken;
   const { issued } = await exchange(context, service, { form: { [`request_${name}`]: "{nonsense" } });
@@ -41,11 +41,11 @@ export const requestChecks: Check[] = [
     title: "The service knows the URN that ends in txn_token",
     requirements: [required.requestedTokenType, required.tokenExchange],
     async run(context) {
-      const { dialect, first } = await context.use(tokenService);
-      if (dialect.tokenType === TXN_TOKEN_TYPE) return "A request with that URN got a Txn-Token.";
+      const { style, first } = await context.use(tokenService);
+      if (style.tokenType === TXN_TOKEN_TYPE) return "A request with that URN got a Txn-Token.";
       return broken("The service issues a Txn-Token only under another requested_token_type.", {
         expected: TXN_TOKEN_TYPE,
-        actual: dialect.tokenType,
+        actual: style.tokenType,
         cause: "The hyphen is from the example in revision 02, which contradicts that revision's text.",
         proof: [proofOf(first, "a request with the other URN", "requested_token_type")],
       });
@@ -181,10 +181,10 @@ export const requestChecks: Check[] = [
     id: "txn-token/request/malformed-context",
     title: "Context or details in the wrong encoding, or that are no object, are refused",
     requirements: [required.contextEvaluated],
-    badRequests(context, { dialect }) {
+    badRequests(context, { style }) {
       const usual = { context: usualContext(context), details: usualDetails(context) };
       return (["context", "details"] as const).flatMap((name) => {
-        const encoding = dialect[name] ?? tableOf(context).encoding;
+        const encoding = style[name] ?? tableOf(context).encoding;
         const other = encoding === "json" ? "base64url" : "json";
         const values = {
           [`in ${ENCODING_NAMES[other]}`]: encodeParameter(usual[name], other),

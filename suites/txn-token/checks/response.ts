@@ -114,8 +114,8 @@ export const responseChecks: Check[] = [
     async run(context) {
       const { issued_token_type } = await membersOf(context);
       if (issued_token_type === TXN_TOKEN_TYPE) return "issued_token_type is right.";
-      const { dialect, first } = await context.use(tokenService);
-      if (issued_token_type === dialect.tokenType) {
+      const { style, first } = await context.use(tokenService);
+      if (issued_token_type === style.tokenType) {
         context.warn(
           `issued_token_type is ${show(issued_token_type)}: the misspelling that txn-token/request/token-type-urn reports.`,
           { proof: [proofOf(first, "a good request, and its answer", "issued_token_type")] },

@@ -152,9 +152,9 @@ export const tokenChecks: Check[] = [
     title: "Data from request_context reaches rctx",
     requirements: [required.contextCopied],
     async run(context) {
-      const { first, dialect } = await context.use(tokenService);
+      const { first, style } = await context.use(tokenService);
       const sent = Object.keys(usualContext(context));
-      if (!dialect.context || sent.length === 0)
+      if (!style.context || sent.length === 0)
         needsExtra("txnToken.requestContext", "a context that the service takes");
       const kept = sent.filter((name) => name in objectOrEmpty(first.token.claims.rctx));
       if (kept.length > 0) return `rctx has ${kept.join(", ")}.`;

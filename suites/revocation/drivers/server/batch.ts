@@ -8,6 +8,7 @@ import {
   orEnd,
   type Reply,
   sharedState,
+  successes,
   type User,
 } from "../../../kit/index.ts";
 import { Account, effectiveRevocation, takeAccount } from "../server.ts";
@@ -74,7 +75,8 @@ function newBatch(): Batch {
       };
       answers.set(member, await attempt(send));
     }
-    if ((await account.lost(watched))[0]) return { answers, signedOut: true };
+    const replies = successes([...answers.values()]).flatMap((own) => own.map(({ reply }) => reply));
+    if ((await account.lost(watched, replies))[0]) return { answers, signedOut: true };
     return { answers, signedOut: false, control: (await attempt(() => account.control(probes))) ?? undefined };
   }
   return { members, result: refusals };

@@ -55,7 +55,7 @@ export async function expectNoEffect(
   for (const request of await make(account, probes)) {
     const reply = await account.revoke(request);
     answers.push({ request, reply });
-    const lost = await account.lost(probes);
+    const lost = await account.lost(probes, [reply]);
     if (reply.ok && request.statuses) expectNoSuccess(account.context, [{ request, reply }], lost);
     if (!lost[0]) continue;
     broken(`The server acted on ${request.what}.`, {

@@ -9,7 +9,7 @@ import { asWorkload, endpointOf, scopeOf, trustDomainOf, workloadOf } from "./se
 import { currentToken, type Subject } from "./subjects.ts";
 
 /** How a service wants to be asked. A parameter without an encoding is left out. */
-export interface Dialect {
+export interface RequestStyle {
   tokenType: string;
   context?: Encoding;
   details?: Encoding;
@@ -17,7 +17,7 @@ export interface Dialect {
 
 /** All that a request needs beside the target file. */
 export interface Usual {
-  dialect: Dialect;
+  style: RequestStyle;
   subject: Subject;
 }
 
@@ -51,16 +51,16 @@ export function usualDetails(context: Context): JsonObject {
   return settingsOf(context).requestDetails ?? { action: "conformance-test", quantity: "1" };
 }
 
-export function usualForm(context: Context, { dialect, subject }: Usual, ask: Ask = {}): Form {
+export function usualForm(context: Context, { style, subject }: Usual, ask: Ask = {}): Form {
   const { context: requestContext = usualContext(context), details = usualDetails(context) } = ask;
   return {
     grant_type: TOKEN_EXCHANGE,
-    requested_token_type: dialect.tokenType,
+    requested_token_type: style.tokenType,
     audience: trustDomainOf(context),
     scope: ask.scope ?? scopeOf(context),
     subject_token_type: (ask.subject ?? subject).type,
-    request_context: dialect.context && encodeParameter(requestContext, dialect.context),
-    request_details: dialect.details && encodeParameter(details, dialect.details),
+    request_context: style.context && encodeParameter(requestContext, style.context),
+    request_details: style.details && encodeParameter(details, style.details),
   };
 }
 

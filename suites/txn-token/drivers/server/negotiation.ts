@@ -14,10 +14,10 @@ import type { Evidence } from "../../rules/evidence.ts";
 import { revisionOf, settingsOf, tableOf } from "../../settings.ts";
 import {
   type Answer,
-  type Dialect,
   exchange,
   type Grant,
   isGrant,
+  type RequestStyle,
   type Usual,
   usualContext,
   usualDetails,
@@ -58,7 +58,7 @@ function candidates(context: Context): Source[] {
 }
 
 /** The revision's own first. Servers mix revisions, even between the two parameters. */
-export function dialects(context: Context, tokenType: string): Dialect[] {
+export function requestStyles(context: Context, tokenType: string): RequestStyle[] {
   const encodings =
     tableOf(context).encoding === "json" ? (["json", "base64url"] as const) : (["base64url", "json"] as const);
   return [
@@ -99,15 +99,15 @@ function cureFor({ reply }: Answer): string {
   return `Check ${named ?? "txnToken.workload, subjectTypes, requestDetails and requestContext"}.`;
 }
 
-/** Every try with this source, up to the first dialect that is wholly understood. */
+/** Every try with this source, up to the first style that is wholly understood. */
 async function tryDialects(context: Context, source: Source): Promise<Service<Answer>[]> {
   const subject = await obtain(context, source);
   const tries: Service<Answer>[] = [];
   for (const type of TOKEN_TYPES) {
-    for (const dialect of dialects(context, type)) {
-      const first = await exchange(context, { dialect, subject });
+    for (const style of requestStyles(context, type)) {
+      const first = await exchange(context, { style, subject });
       if (tries.length === 0) requireEndpoint(first.reply, "txnToken.endpoint");
-      tries.push({ dialect, subject, source, first, answeredAt: nowInSeconds() });
+      tries.push({ style, subject, source, first, answeredAt: nowInSeconds() });
       // Going on with bad credentials could lock the workload out.
       if (first.reply.json?.error === "invalid_client") return tries;
       if (isGrant(first) && understood(context, first) === 2) return tries;
@@ -146,8 +146,8 @@ export const tokenService: Fixture<Service> = async (context) => {
 };
 
 export const nearestOfService: Fixture<TxnRevision> = async (context) => {
-  const { first, dialect } = await context.use(tokenService);
-  return nearestRevision(first.token.claims, dialect.details);
+  const { first, style } = await context.use(tokenService);
+  return nearestRevision(first.token.claims, style.details);
 };
 
 /** What the rules need to judge a token of this service. */

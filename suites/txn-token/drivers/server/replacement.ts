@@ -60,8 +60,8 @@ export async function liveTxnToken(context: Context, service: Service, type: str
  * Only revision 04 says which type a Txn-Token has as subject, and a service that takes one as `jwt` replaces it too.
  * Since context and details are to stay, a service may refuse to be sent them again.
  */
-function ways(context: Context, { dialect, first }: Service): Way[] {
-  const types = [...new Set([TXN_TOKEN_TYPE, dialect.tokenType, tokenType("jwt")])];
+function ways(context: Context, { style, first }: Service): Way[] {
+  const types = [...new Set([TXN_TOKEN_TYPE, style.tokenType, tokenType("jwt")])];
   const forms = [undefined, { request_context: undefined, request_details: undefined }];
   const workloads = workloadsOf(context).toReversed();
   const purpose = purposeOf(first.token.claims).join(" ");
