@@ -6,10 +6,10 @@ import type { SigningKey } from "./keys.ts";
 
 type Labels = ReadonlyMap<string, number>;
 
-export const HEADER_LABELS: Labels = new Map(Object.entries({ alg: 1, crit: 2, cty: 3, kid: 4, typ: 16, x5c: 33 }));
+const HEADER_LABELS: Labels = new Map(Object.entries({ alg: 1, crit: 2, cty: 3, kid: 4, typ: 16, x5c: 33 }));
 
 /** RFC 8392 section 4, and the three claims of Token Status List. */
-export const CLAIM_LABELS: Labels = new Map([
+const CLAIM_LABELS: Labels = new Map([
   ...Object.entries({ iss: 1, sub: 2, aud: 3, exp: 4, nbf: 5, iat: 6, cti: 7 }),
   ...Object.entries({ status_list: 65533, ttl: 65534, status: 65535 }),
 ]);

@@ -30,7 +30,7 @@ export function asList(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [value];
 }
 
-export function refuseDeepJson(text: string): void {
+function refuseDeepJson(text: string): void {
   let depth = 0;
   let values = 0;
   let quoted = false;

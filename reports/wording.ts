@@ -58,7 +58,7 @@ export function exercisedText({ coverage }: Report, { id, draft }: SuiteResult):
 }
 
 /** What must stand beside a verdict: the roles that were tested, and how much of them. */
-export function scopeOf(report: Report, suite: SuiteResult): string[] {
+function scopeOf(report: Report, suite: SuiteResult): string[] {
   return [suite.roles.join(", "), exercisedText(report, suite) ?? ""].filter(Boolean);
 }
 

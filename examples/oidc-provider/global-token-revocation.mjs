@@ -100,7 +100,7 @@ function findAccount(subject, { idp, accounts }) {
 /**
  * Sections 3.1 and 3.4. The caller is authenticated first, so that nobody else learns which users exist.
  * @param {Options} options
- * @returns {import("koa").Middleware}
+ * @returns {Parameters<import("oidc-provider").default["use"]>[0]}
  */
 export function globalTokenRevocation(options) {
   const authenticate = authenticator(options);

@@ -29,7 +29,7 @@ export {
 export { atOnce, both, judgeEach, mapAll } from "./many.ts";
 export { poll, waitSeconds } from "./poll.ts";
 export { BAD_CERTIFICATES, type Lease, type Security, serveForProgram } from "./program-sites.ts";
-export { askForClaim, askProgram, type Claim, claimOf, keyForProgram, neverArrived } from "./programs.ts";
+export { askForClaim, askProgram, type Claim, keyForProgram, neverArrived } from "./programs.ts";
 export { forAll } from "./property.ts";
 export {
   type BadRequest,
@@ -41,6 +41,6 @@ export {
   type Tried,
   tryBadRequests,
 } from "./refusal.ts";
-export { applyRules, type Finding, type Rule } from "./rules.ts";
+export { applyRules, type Rule } from "./rules.ts";
 export { declareSettings } from "./settings.ts";
 export { listed } from "./wording.ts";

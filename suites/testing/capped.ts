@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { ROOT } from "../../scripts/init/testing/processes.ts";
 
-export const HEAP_MEBIBYTES = 192;
+const HEAP_MEBIBYTES = 192;
 
 /** Buffers lie outside the heap, so the process also notes the most memory that it ever held. */
 const NOTE_PEAK = `data:text/javascript,import { writeFileSync } from "node:fs";

@@ -93,7 +93,7 @@ const gateway = section(
   ["url"],
 );
 
-export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS["txn-token"], {
+export const { settings, settingsOf, revisionOf } = declareSettings(DRAFTS["txn-token"], {
   key: "txnToken",
   description: "Transaction Tokens.",
   hooks: { subjectToken: "Gives a subject token to exchange for a Txn-Token." },

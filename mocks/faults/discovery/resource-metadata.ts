@@ -3,7 +3,7 @@ import { type Change, type Fault, replace } from "../fault.ts";
 import { challengeHeader, challengeParameters, resourceMembers, WELL_KNOWN } from "./edits.ts";
 
 /** Serves the metadata elsewhere, and has the challenge point there. */
-export function metadataAt(locate: (identifier: string) => string): Change[] {
+function metadataAt(locate: (identifier: string) => string): Change[] {
   return [
     replace(resourceMetadataSteps, { locations: ({ identifier }) => [locate(identifier)] }),
     challengeParameters(({ identifier }) => ({ resource_metadata: locate(identifier) })),

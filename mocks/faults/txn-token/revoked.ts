@@ -9,7 +9,7 @@ import { readJwt, requireSignature, requireUnexpired } from "../../reference/txn
 import { type Fault, replace } from "../fault.ts";
 
 /** An access token judged by its signature and `exp` alone, as by a service that never asks the issuer. */
-export async function offlineAccessToken({ server }: TokenService, { subjectToken }: Exchange): Promise<Subject> {
+async function offlineAccessToken({ server }: TokenService, { subjectToken }: Exchange): Promise<Subject> {
   const jwt = readJwt(subjectToken);
   await requireSignature(jwt, verificationKey(server.key));
   requireUnexpired(jwt.claims);

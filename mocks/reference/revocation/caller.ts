@@ -16,7 +16,7 @@ export function unauthorized(description: string): Refusal {
   return new Refusal(401, "invalid_token", description, { "www-authenticate": 'Bearer error="invalid_token"' });
 }
 
-export const CLAIM_TYPES: Record<string, (value: unknown) => boolean> = {
+const CLAIM_TYPES: Record<string, (value: unknown) => boolean> = {
   iss: isText,
   sub: isText,
   aud: (aud) => asList(aud).length > 0 && asList(aud).every(isText),

@@ -13,7 +13,7 @@ export function isSameSecret(given: string, expected: string): boolean {
   return a.length === b.length && timingSafeEqual(a, b);
 }
 
-export function invalidClient(): Refusal {
+function invalidClient(): Refusal {
   return new Refusal(401, "invalid_client", "client authentication failed", {
     "www-authenticate": 'Basic realm="token"',
   });

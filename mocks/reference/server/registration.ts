@@ -26,7 +26,7 @@ function credentialFor(method: unknown, jwks: unknown): Pick<Client, "secret" | 
   throw invalidMetadata("a client needs a secret, or private_key_jwt with jwks");
 }
 
-export const registrationSteps = {
+const registrationSteps = {
   /** RFC 7591 section 3. It takes one redirect URI, and leaves out the grants and scopes that are not for anybody. */
   register(server: AuthorizationServer, asked: JsonObject): { client: Client; registered: JsonObject } {
     const { token_endpoint_auth_method: method = "client_secret_basic", grant_types = "authorization_code" } = asked;

@@ -9,7 +9,7 @@ import type { HostedList, Registry } from "./registry.ts";
 
 /** Seconds. Far shorter than a deployment would choose, so that a change shows in a cache while somebody watches. */
 export const LIST_TTL = 1;
-export const LIST_LIFETIME = 600;
+const LIST_LIFETIME = 600;
 
 /** One Status List Token to be made. */
 export interface Edition {

@@ -10,7 +10,7 @@ import type { Deployment } from "../deployment.ts";
 /** Lists kept. The server forgets a token, and so revokes it, long before its list is retired. */
 export const MAX_LISTS = 32;
 /** Changes remembered for `?time=`, per list. */
-export const MAX_HISTORY = 1000;
+const MAX_HISTORY = 1000;
 
 export interface HostedList {
   uri: string;
@@ -93,7 +93,7 @@ export function allocate(registry: Registry): Reference {
   return { uri: list.uri, idx: registry.steps(registrySteps).takeIndex(list) };
 }
 
-export function statusAt(registry: Registry, { uri, idx }: Reference): number | undefined {
+function statusAt(registry: Registry, { uri, idx }: Reference): number | undefined {
   return registry.lists.get(uri)?.statuses.get(idx);
 }
 

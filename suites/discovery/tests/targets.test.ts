@@ -17,7 +17,7 @@ import { InputError } from "../../../protocol/errors.ts";
 import { idsWith, resultFor, runAgainst, troubles } from "../../testing/runs.ts";
 import { served } from "../testing/served.ts";
 
-const CROSSING = "discovery/audience/other-resource";
+const OTHER_RESOURCE = "discovery/audience/other-resource";
 
 describe("where the target file names no revision", () => {
   const revision = async (...changes: Change[]) =>
@@ -58,21 +58,21 @@ test("resources that the issuer lists are tested with no discovery section", asy
   const { run, resources, deployment } = await served();
   expect((await run({ discovery: undefined })).suites[0]?.verdict).toBe("unsupported");
   deployment.server.metadata.protected_resources = resources;
-  const report = await run({ discovery: undefined, http: { trustedOrigins: [resources[1]] } }, [CROSSING]);
-  expect(resultFor(report, CROSSING).status).toBe("pass");
+  const report = await run({ discovery: undefined, http: { trustedOrigins: [resources[1]] } }, [OTHER_RESOURCE]);
+  expect(resultFor(report, OTHER_RESOURCE).status).toBe("pass");
 });
 
 test("one resource is not enough to pass the audience check, and the skip names the setting", async () => {
   const { run, resources } = await served();
-  const report = await run({ discovery: { resources: [resources[0]] } }, [CROSSING]);
-  expect(resultFor(report, CROSSING)).toMatchObject({ status: "skip", missing: "discovery.resources" });
+  const report = await run({ discovery: { resources: [resources[0]] } }, [OTHER_RESOURCE]);
+  expect(resultFor(report, OTHER_RESOURCE)).toMatchObject({ status: "skip", missing: "discovery.resources" });
 });
 
 test("without a client, the documents are judged and the rest is blocked", async () => {
   const report = await (await served()).run({ issuer: undefined, client: undefined, users: undefined });
   expect(report.suites[0]?.verdict).toBe("incomplete");
   expect(resultFor(report, "discovery/server-metadata/issuer").status).toBe("pass");
-  expect(resultFor(report, CROSSING)).toMatchObject({
+  expect(resultFor(report, OTHER_RESOURCE)).toMatchObject({
     status: "blocked",
     message: expect.stringContaining('"client"'),
   });
@@ -81,7 +81,7 @@ test("without a client, the documents are judged and the rest is blocked", async
 test("with no issuer, tokens come from the server that the resource names", async () => {
   const report = await (await served()).run({ issuer: undefined });
   expect(troubles(report)).toEqual([]);
-  expect(resultFor(report, CROSSING).status).toBe("pass");
+  expect(resultFor(report, OTHER_RESOURCE).status).toBe("pass");
 });
 
 test("credentials never go to a server that only the resource vouches for", async () => {
@@ -110,7 +110,7 @@ test("resources that each have a server of their own conform, but another issuer
   const report = await run({ users: [deployment.directory.describe(deployment.directory.users[0] as never)] });
   expect(troubles(report)).toEqual([]);
   expect(resultFor(report, "discovery/grant/refresh-token").status).toBe("pass");
-  expect(resultFor(report, CROSSING)).toMatchObject({ status: "skip", missing: "discovery.otherResources" });
+  expect(resultFor(report, OTHER_RESOURCE)).toMatchObject({ status: "skip", missing: "discovery.otherResources" });
 });
 
 test("a scope that does not fit the resource is cut down to its scopes_supported", async () => {
@@ -158,7 +158,7 @@ test("a refusal for want of scope is not taken for a refusal of the audience", a
     })),
     answering("other audience", () => json({}, 403, { "www-authenticate": 'Bearer error="insufficient_scope"' })),
   );
-  expect(resultFor(await run({}, [CROSSING]), CROSSING)).toMatchObject({
+  expect(resultFor(await run({}, [OTHER_RESOURCE]), OTHER_RESOURCE)).toMatchObject({
     status: "skip",
     missing: "discovery.scope",
   });
@@ -176,7 +176,7 @@ test("where the client may not introspect, an unchecked audience still fails 01,
     })),
     replace(verificationSteps, { isOwnAudience: () => true }),
   );
-  const only = [CROSSING, "discovery/audience/introspection"];
+  const only = [OTHER_RESOURCE, "discovery/audience/introspection"];
   const [old, current] = await Promise.all(
     ["01", "rfc9728"].map((draft) => run({ discovery: { draft, resources } }, only)),
   );
@@ -213,14 +213,14 @@ describe("a signIn hook, with no other grant", () => {
     const report = await withHook(true);
     expect(troubles(report)).toEqual([]);
     expect(idsWith(report, "pass")).toEqual(
-      expect.arrayContaining([CROSSING, "discovery/audience/jwt", "discovery/indicator/unknown"]),
+      expect.arrayContaining([OTHER_RESOURCE, "discovery/audience/jwt", "discovery/indicator/unknown"]),
     );
   });
 
   test("is not held against the server where it ignores the resource", async () => {
     const report = await withHook(false);
     expect(report.summary.fail).toBe(0);
-    expect(resultFor(report, CROSSING)).toMatchObject({
+    expect(resultFor(report, OTHER_RESOURCE)).toMatchObject({
       status: "blocked",
       message: expect.stringContaining("hooks.signIn"),
     });

@@ -234,7 +234,7 @@ export class Http {
 }
 
 /** The target kept answering 429 or 503. */
-export class Throttled extends Outcome {}
+class Throttled extends Outcome {}
 
 /** Blocked by what the target said, and not for want of an answer. */
 export function isRefusal(error: unknown): boolean {

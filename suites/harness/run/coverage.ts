@@ -2,7 +2,7 @@ import type { Coverage, CoverageStatus, Result } from "../../../reports/report.t
 import { type Check, citation, type Requirement, requirementsAt, roleOf, type Suite } from "../check.ts";
 import type { SuiteRun } from "./runner.ts";
 
-export function checksOf(suite: Suite, requirement: Requirement, draft: string): Check[] {
+function checksOf(suite: Suite, requirement: Requirement, draft: string): Check[] {
   return suite.checks.filter((check) => requirementsAt(check, draft).includes(requirement));
 }
 

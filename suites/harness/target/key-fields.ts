@@ -81,7 +81,7 @@ export function keySource(description: string): Field<KeySource> {
   };
 }
 
-export function parseCertificates(text: string): string {
+function parseCertificates(text: string): string {
   const blocks = pemBlocks(text).filter(({ label }) => label.endsWith("CERTIFICATE"));
   if (blocks.length === 0) throw new FormatError("it holds no certificate; give one in PEM (BEGIN CERTIFICATE)");
   try {

@@ -39,7 +39,7 @@ export function hostedCaller(wait: Fixture<Received>): Program {
   return program;
 }
 
-export function needsCommand(): never {
+function needsCommand(): never {
   const message = "Only a caller that is run as a command can be given this case. Put its command after --.";
   throw new Outcome("skip", message, { missing: "COMMAND" });
 }

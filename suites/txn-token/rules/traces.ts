@@ -63,7 +63,7 @@ function layersAround(needle: string, text: string): string[] | undefined {
 }
 
 /** Where a value can be read out of a token, as a phrase, or `undefined`. A hash of it is no trace. */
-export function findIn({ header, claims }: Jwt, value: string): string | undefined {
+function findIn({ header, claims }: Jwt, value: string): string | undefined {
   for (const [path, text] of [...stringsIn(header, "header"), ...stringsIn(claims, "claims")]) {
     const layers = layersAround(value, text);
     if (layers) return layers.length > 0 ? `${path}, under ${layers.join(", then ")}` : path;

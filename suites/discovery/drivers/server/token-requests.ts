@@ -90,7 +90,7 @@ const FOR_USERS = ["openid", "offline_access"];
  * The scopes to ask for, each to be tried where the last was refused as invalid: the client's with any that the
  * challenge names, then only those that the resource says it has.
  */
-export async function scopesToTry(context: Context, url: string, forUser: boolean): Promise<(string | undefined)[]> {
+async function scopesToTry(context: Context, url: string, forUser: boolean): Promise<(string | undefined)[]> {
   const configured = settingsOf(context).scope;
   const own = scopesOf(configured ?? context.target.settings.client?.scope);
   const challenged = scopesOf(challengeParameters((await withoutToken(context, url)).reply).scope);

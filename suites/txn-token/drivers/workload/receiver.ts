@@ -85,7 +85,7 @@ async function badCalls(context: Context, { issue }: Mocks, aud: unknown): Promi
 }
 
 /** All calls to the receiver, in one go, because the mocks may have fixed addresses. */
-export const receiverCalls: Fixture<ReceiverCalls> = async (context) => {
+const receiverCalls: Fixture<ReceiverCalls> = async (context) => {
   const receiver = settingsOf(context).receiver ?? skip("The target has no txnToken.receiver.");
   const mocks = await startMocks(context, receiver);
   if (receiver.listen) await context.listen(mocks.jwks, receiver.listen);
