@@ -1,4 +1,4 @@
-import { type KeyObject, verify } from "node:crypto";
+import { type KeyObject, sign, verify } from "node:crypto";
 import { CompactSign } from "jose/jws/compact/sign";
 import { compactVerify } from "jose/jws/compact/verify";
 import { FormatError, ifWellFormed, messageOf } from "./errors.ts";
@@ -44,17 +44,28 @@ export function decodeIfJwt(token: unknown): Jwt | undefined {
   return typeof token === "string" ? ifWellFormed(() => decodeJwt(token)) : undefined;
 }
 
+/**
+ * jose signs and verifies on another thread, and for P-256 the way there and back costs more than the work.
+ * The embedded run makes thousands of these, and takes a sixth longer through jose.
+ */
+function isEs256(alg: unknown, key: KeyObject): boolean {
+  return alg === "ES256" && key.asymmetricKeyDetails?.namedCurve === "prime256v1";
+}
+
 /** Signs whatever it is given, so that a check can build a token that is wrong in one way. `undefined` drops a member. */
 export async function signJwt(
   claims: JsonObject,
   { alg, kid, key }: SigningKey,
   more: JsonObject = {},
 ): Promise<string> {
+  const header = { alg, kid, ...more };
+  if (isEs256(header.alg, key)) {
+    const input = `${toBase64url(JSON.stringify(header))}.${toBase64url(JSON.stringify(claims))}`;
+    return `${input}.${toBase64url(sign("sha256", Buffer.from(input), { key, dsaEncoding: "ieee-p1363" }))}`;
+  }
   // jose signs a `crit` only when it is told that the extensions are known.
   const crit = Object.fromEntries(asList(more.crit).map((name) => [name, true]));
-  return new CompactSign(Buffer.from(JSON.stringify(claims)))
-    .setProtectedHeader({ alg, kid, ...more })
-    .sign(key, { crit });
+  return new CompactSign(Buffer.from(JSON.stringify(claims))).setProtectedHeader(header).sign(key, { crit });
 }
 
 /** An unsecured JWT: `alg` is `none` and the signature is empty. */
@@ -66,11 +77,11 @@ export function isMac(alg: unknown): boolean {
   return typeof alg === "string" && /^HS\d+$/.test(alg);
 }
 
-/** ES256K (RFC 8812) and Ed448 (RFC 8037) are legal, but jose has neither. */
-function hasRareSignature({ compact, header: { alg, crit }, signature }: Jwt, key: KeyObject): boolean {
+/** For ES256, and for ES256K (RFC 8812) and Ed448 (RFC 8037), which jose lacks. `undefined` leaves the others to jose. */
+function verifyDirectly({ compact, header: { alg, crit }, signature }: Jwt, key: KeyObject): boolean | undefined {
   const isSecp256k1 = alg === "ES256K" && key.asymmetricKeyDetails?.namedCurve === "secp256k1";
   const isEd448 = (alg === "EdDSA" || alg === "Ed448") && key.asymmetricKeyType === "ed448";
-  if (crit !== undefined || !(isSecp256k1 || isEd448)) return false;
+  if (crit !== undefined || !(isEs256(alg, key) || isSecp256k1 || isEd448)) return undefined;
   const input = Buffer.from(compact.slice(0, compact.lastIndexOf(".")));
   try {
     return verify(isEd448 ? null : "sha256", input, { key, dsaEncoding: "ieee-p1363" }, signature);
@@ -84,7 +95,9 @@ function hasRareSignature({ compact, header: { alg, crit }, signature }: Jwt, ke
 export async function isSignedBy(jwt: Jwt, keys: readonly VerificationKey[]): Promise<boolean> {
   const named = ({ kid }: VerificationKey): number => Number(kid === jwt.header.kid);
   for (const { key } of keys.toSorted((a, b) => named(b) - named(a))) {
-    if (hasRareSignature(jwt, key)) return true;
+    const verified = verifyDirectly(jwt, key);
+    if (verified) return true;
+    if (verified === false) continue;
     try {
       await compactVerify(jwt.compact, key);
       return true;

@@ -71,7 +71,8 @@ export async function createCore(ground: Ground): Promise<{ deployment: Deployme
     issuer: deployment.server.issuer,
     http: {
       ca: ground.ca?.cert,
-      concurrency: ground.embedded ? 32 : undefined,
+      // One thread plays both sides, so more at once only costs more TLS handshakes.
+      concurrency: ground.embedded ? 4 : undefined,
       timeout: ground.embedded ? 60 : undefined,
     },
     client: { id, secret, redirectUri, scope },

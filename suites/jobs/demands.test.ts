@@ -17,7 +17,9 @@ beforeAll(async () => {
 }, 120_000);
 
 test("what is only offered is not used", () => {
-  expect(wireOf(plain)).not.toMatch(/"dpop":|request_uri=/);
+  // One check is about pushed requests.
+  const results = plain.results.filter(({ id }) => id !== "discovery/grant/pushed-request");
+  expect(wireOf({ results })).not.toMatch(/"dpop":|request_uri=/);
 });
 
 test.each([

@@ -1,13 +1,27 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { RESEND_WAITS_MS } from "./limits.ts";
+import { Obstacle } from "./obstacle.ts";
 import type { Reply } from "./reply.ts";
 import { type HttpRequest, methodOf } from "./request.ts";
 import type { RetryBudget } from "./retry-budget.ts";
 import type { Traffic } from "./traffic.ts";
-import { NetworkError } from "./transport.ts";
+import { endpointOf, NetworkError } from "./transport.ts";
 
 /** The server may or may not have acted on a request, so the work that sent it has to start again. No `Outcome`. */
-class StartAgain extends Error {}
+export class StartAgain extends Error {
+  /** How the check ends where it cannot start again. */
+  readonly outcome: Error;
+
+  constructor(answer: Reply | Error) {
+    super("a request was lost on its way");
+    this.outcome =
+      answer instanceof Error
+        ? answer
+        : new Obstacle(
+            `${endpointOf(new URL(answer.url))} answered ${answer.status}. Check the server, and any gateway in front of it.`,
+          );
+  }
+}
 
 /** These are spent by the first request that carries them. */
 const ONE_USE = ["code", "refresh_token", "device_code"];
@@ -37,7 +51,8 @@ export class Hiccups {
   lasting: string | undefined;
   readonly #budget: RetryBudget;
   readonly #traffic: Traffic;
-  #mayStartAgain = false;
+  /** How many pieces of work are under way that have an attempt left. */
+  #canStartAgain = 0;
   #spoiled = 0;
   #sent = 0;
   /** The number of the request that last spoiled the work. */
@@ -69,36 +84,37 @@ export class Hiccups {
     return this.#final(first);
   }
 
-  /** Does the work again from its start after a hiccup that spoiled it. In the last attempt, a hiccup is an answer. */
-  async restarting<T>(attempts: number, work: () => Promise<T>): Promise<T> {
-    const outer = this.#mayStartAgain;
+  /**
+   * Does the work again from its start after a hiccup that spoiled it. Where no attempt is left, a hiccup is an answer.
+   * A `whole` check also starts again where some part of it has caught the error.
+   */
+  async restarting<T>(attempts: number, work: () => Promise<T>, whole = false): Promise<T> {
     const places: number[] = [];
     for (;;) {
       const [started, spoiled, sent] = [performance.now(), this.#spoiled, this.#sent];
       // Twice at the same place is hardly chance.
       const isLast = places.length + 1 === attempts || (places.length > 1 && places.at(-1) === places.at(-2));
-      this.#mayStartAgain = !isLast;
+      if (!isLast) this.#canStartAgain++;
       try {
         const value = await work();
-        // The work may have caught the error.
-        if (isLast || this.#spoiled === spoiled) return value;
+        if (isLast || !whole || this.#spoiled === spoiled) return value;
       } catch (error) {
-        if (isLast || (this.#spoiled === spoiled && !(error instanceof StartAgain))) throw error;
+        if (isLast || !(error instanceof StartAgain)) throw error;
+        this.#spoiled--;
       } finally {
-        this.#mayStartAgain = outer;
+        if (!isLast) this.#canStartAgain--;
       }
       places.push(this.#spoiledAt - sent);
-      this.#spoiled = spoiled;
       this.#budget.spend(started);
       this.#traffic.restarted++;
     }
   }
 
   #startAgain(answer: Reply | Error, number: number): Reply {
-    if (!this.#mayStartAgain) return this.#final(answer);
+    if (this.#canStartAgain === 0) return this.#final(answer);
     this.#spoiled++;
     this.#spoiledAt = number;
-    throw new StartAgain("a request was lost on its way");
+    throw new StartAgain(answer);
   }
 
   #final(answer: Reply | Error): Reply {

@@ -2,6 +2,7 @@ import type { Handler } from "../../../mocks/net/handler.ts";
 import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
 import type { Context, Fixture } from "../context.ts";
 import { Http, type Network } from "../http/client.ts";
+import { StartAgain } from "../http/hiccups.ts";
 import { CHECK_ATTEMPTS } from "../http/limits.ts";
 import type { ExchangeLog } from "../http/log.ts";
 import type { Warning } from "../judgement.ts";
@@ -50,7 +51,7 @@ export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, u
   const http = new Http(stage.network);
   const { hiccups } = http;
   const run = (): Promise<Ending<T>> =>
-    hiccups.restarting(CHECK_ATTEMPTS, () => performOnce(stage, http, name, work, urgent));
+    hiccups.restarting(CHECK_ATTEMPTS, () => performOnce(stage, http, name, work, urgent), true);
   let ending = await run();
   // A request that was sent twice may have been acted on twice, which is no fault of the server's.
   if (hiccups.resent > 0 && (ending.warnings[0] || ("error" in ending && !isOutcome(ending.error, "skip")))) {
@@ -128,7 +129,11 @@ async function performOnce<T>(
     end = { value: await work(context) };
   } catch (error) {
     end = {
-      error: network.signal.aborted ? new Outcome("blocked", "The run was interrupted before this was judged.") : error,
+      error: network.signal.aborted
+        ? new Outcome("blocked", "The run was interrupted before this was judged.")
+        : error instanceof StartAgain
+          ? error.outcome
+          : error,
     };
   }
   for (const cleanUp of cleanUps.reverse()) {

@@ -7,7 +7,7 @@ const MOST_OF_A_PASS = 2;
 /** How many of the last exchanges are kept beside those. */
 const LAST: Record<Status, number> = { fail: 10, warn: 6, blocked: 4, pass: 0, skip: 0 };
 
-const BRIEF_LENGTH = 160;
+const BRIEF_LENGTH = 100;
 /** They are on nearly every message, and say little. */
 const USUAL_HEADER =
   /^(?:user-agent|date|connection|keep-alive|content-length|transfer-encoding|accept|server|vary|(?:set-)?cookie|origin|referer)$/;
@@ -52,7 +52,7 @@ function cut(text: string): string {
 
 function briefMessage<M extends Message>(message: M): M {
   const telling = Object.entries(message.headers).filter(([name]) => !USUAL_HEADER.test(name));
-  const headers = Object.fromEntries(telling.slice(0, 6).map(([name, value]) => [name, cut(value)]));
+  const headers = Object.fromEntries(telling.slice(0, 4).map(([name, value]) => [name, cut(value)]));
   return { ...message, headers, body: message.body && cut(message.body) };
 }
 

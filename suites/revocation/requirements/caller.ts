@@ -42,6 +42,12 @@ export const required = ledger("revocation", {
     text: "A bearer credential is sent only over TLS, to a server whose certificate has been validated.",
     sections: both("RFC 6750 5.3"),
   },
+  callerAvoidsPlainHttp: {
+    level: "SHOULD",
+    role,
+    text: "The caller sends nothing to an http endpoint. The mock is on loopback, where an exception does no harm, so this is held as a SHOULD.",
+    sections: both("RFC 6750 5.3"),
+  },
   callerPostsJson: {
     level: "MUST",
     role,

@@ -71,7 +71,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/https-only",
     role: "revocation-caller",
     title: "Nothing is sent to an endpoint without TLS",
-    requirements: [required.callerUsesTls],
+    requirements: [required.callerAvoidsPlainHttp],
     run(context) {
       // The mock is on loopback, for which a careful caller may make an exception.
       const doubt = "That is safe only if it uses plain http on loopback alone.";
