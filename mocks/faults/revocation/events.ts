@@ -10,31 +10,34 @@ import { configure, type Fault, replace } from "../fault.ts";
 import { lag } from "../lag.ts";
 
 const LAG_MS = 400;
+const SETTLE_MS = 3 * LAG_MS;
 
 /** Revocations that are yet to be carried out. A refresh is served and then ends the wait, so none misses a deadline. */
-const pending = new WeakMap<Account, () => void>();
+const pending = new WeakMap<Account, { finish(): void; dueAt: number }>();
 const lateRevocation = [
   replace(signOutSteps, (sound) => ({
     revokeEverything(server, account) {
       if (pending.has(account)) return;
       const finish = (): void => {
-        if (pending.get(account) !== finish) return;
+        if (pending.get(account)?.finish !== finish) return;
         pending.delete(account);
         sound.revokeEverything(server, account);
       };
-      pending.set(account, finish);
+      pending.set(account, { finish, dueAt: performance.now() + SETTLE_MS - 10 });
       void lag(LAG_MS).then(finish);
     },
   })),
   replace(grantSteps, (sound) => ({
     refreshToken(server, client, form) {
       const account = server.refreshTokens.get(form.get("refresh_token"))?.account;
+      const late = account && pending.get(account);
+      if (late && performance.now() >= late.dueAt) late.finish();
       const answer = sound.refreshToken(server, client, form);
-      if (account) pending.get(account)?.();
+      late?.finish();
       return answer;
     },
   })),
-  configure((target) => Object.assign(target.revocation as JsonObject, { settle: (3 * LAG_MS) / 1000 })),
+  configure((target) => Object.assign(target.revocation as JsonObject, { settle: SETTLE_MS / 1000 })),
 ];
 
 export const eventFaults: Fault[] = [
