@@ -5,6 +5,7 @@ import {
   broken,
   type Check,
   type Context,
+  orNothing,
   type Proof,
   proves,
   successes,
@@ -101,7 +102,9 @@ export const afterwardChecks: Check[] = [
 
       const { before, survivors, reply } = account.first;
       const ended = before.probes.filter((probe) => !survivors.includes(probe));
-      expectStillDead(context, await stillWorking(ended), [provesRevocation(reply)], "other sign-ins and revocations");
+      // These probes belong to a fixture that has ended, and so cannot start again after a 502.
+      const again = (await orNothing(stillWorking(ended))) ?? (await stillWorking(ended));
+      expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
   },
