@@ -86,7 +86,7 @@ export function checksSection(report: Report): Markup {
 <div class="panel">${results.map((result) => checkDetails(result, { coverage, open, brief }))}</div></div>\n`
     );
   };
-  return markup`<section id="checks"><h2>Checks <small id="shown" role="status">${counted(report.results.length, "check")}</small></h2>
+  return markup`<section id="checks"${crowded && markup` class="long"`}><h2>Checks <small id="shown" role="status">${counted(report.results.length, "check")}</small></h2>
 ${filters(report)}
 ${STATUSES.map(group)}<p id="no-match" class="panel" hidden>No check matches.</p></section>`;
 }

@@ -103,7 +103,7 @@ summary { cursor: pointer; }
 }
 :is(.check, .exchange, .ledger)[open] > summary::after { transform: translateY(-.2rem) rotate(45deg); }
 .check, .check :is(summary, a) { scroll-margin-top: 6.5rem; }
-.check:is([data-status=pass], [data-status=skip]):not([open]) { content-visibility: auto; contain-intrinsic-size: auto 4rem; }
+@media screen { .long .group + .group, .long + #coverage { content-visibility: auto; contain-intrinsic-size: auto 60rem; } }
 .check:target, tr:target { box-shadow: inset 3px 0 var(--link); }
 .check > summary .mark { flex: 0 0 5.5rem; }
 .what { flex: 1; min-width: 0; }
