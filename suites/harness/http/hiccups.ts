@@ -55,6 +55,8 @@ export class Hiccups {
   #canStartAgain = 0;
   #spoiled = 0;
   #sent = 0;
+  /** When the check sent its first request. The wait for users and fixtures before that is not lost. */
+  #busySince: number | undefined;
   /** The number of the request that last spoiled the work. */
   #spoiledAt = 0;
 
@@ -70,8 +72,9 @@ export class Hiccups {
   async send(sendNow: () => Promise<Reply>, repeat: () => "safely" | "if accepted" | "never"): Promise<Reply> {
     const tryOnce = (): Promise<Reply | Error> => sendNow().catch((error: Error) => error);
     const number = ++this.#sent;
+    this.#busySince ??= performance.now();
     const first = await tryOnce();
-    if (!isHiccup(first) || !this.#budget.isLeft) return this.#final(first);
+    if (!isHiccup(first) || !this.#budget.allowsAny) return this.#final(first);
     if (repeat() === "never") return this.#startAgain(first, number);
     for (const wait of RESEND_WAITS_MS) {
       await pause(wait);
@@ -105,13 +108,14 @@ export class Hiccups {
         if (!isLast) this.#canStartAgain--;
       }
       places.push(this.#spoiledAt - sent);
-      this.#budget.spend(started);
+      this.#budget.spend(Math.max(started, this.#busySince ?? 0));
+      if (whole) this.#busySince = undefined;
       this.#traffic.restarted++;
     }
   }
 
   #startAgain(answer: Reply | Error, number: number): Reply {
-    if (this.#canStartAgain === 0) return this.#final(answer);
+    if (this.#canStartAgain === 0 || !this.#budget.isLeft) return this.#final(answer);
     this.#spoiled++;
     this.#spoiledAt = number;
     throw new StartAgain(answer);

@@ -15,12 +15,15 @@ function retryAfterMs(reply: Reply): number | undefined {
 
 /** The time that one run may lose, to `Retry-After` and to work that starts again. Times that overlap count once. */
 export class RetryBudget {
+  /** Sending a request again costs next to no time, so only a budget of none forbids it. */
+  readonly allowsAny: boolean;
   #remainingMs: number;
   #spentUnprovenMs = 0;
   #waitingUntil = 0;
   readonly #proven = new Set<string>();
 
   constructor(seconds: number) {
+    this.allowsAny = seconds > 0;
     this.#remainingMs = seconds * 1000;
   }
 
