@@ -10,7 +10,8 @@ import { configure, type Fault, replace } from "../fault.ts";
 import { lag } from "../lag.ts";
 
 const LAG_MS = 400;
-const SETTLE_MS = 3 * LAG_MS;
+/** Long enough that even a very busy machine tries the token before the deadline ends the wait. */
+const SETTLE_MS = 6000;
 
 /** Revocations that are yet to be carried out. A refresh is served and then ends the wait, so none misses a deadline. */
 const pending = new WeakMap<Account, { finish(): void; dueAt: number }>();
