@@ -2,7 +2,6 @@ import type { Draft } from "../../protocol/draft.ts";
 import type { Level } from "../../reports/report.ts";
 import type { Context, Fixture, Revoker } from "./context.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
-import type { Target } from "./target/target.ts";
 
 /** An entry of the ledger. A rule whose level differs between revisions is two entries. */
 export interface Requirement {
@@ -27,17 +26,21 @@ export interface Check {
   requirements: Requirement[];
   /** Narrows the revisions further. */
   drafts?: string[];
+  /** Runs by itself when the rest of its suite is done, since it may harm those. Other suites go on meanwhile. */
+  lastOfSuite?: boolean;
   /**
-   * Runs alone, after the others: for a request that a broken server may answer by harming another check.
-   * A function says for which targets.
+   * Runs when nothing else is under way, since other traffic may disturb it. With `lastOfSuite` too, it does so only
+   * if it did not pass there.
    */
-  alone?: boolean | ((target: Target) => boolean);
+  alone?: boolean;
   /** A fixture of a `last` check that runs alone beforehand, where only a part of the check is such a risk. */
   aloneFirst?: Fixture<unknown>;
   /** Runs when all others of every suite are done: as for a kind of request that one which runs alone has tried first. */
   last?: boolean;
   /** Makes parallel traffic of its own. A suite's first such check also gets what others find only beside other traffic. */
   concurrent?: boolean;
+  /** Its defect harms users whom other checks hold. Where it finds it, the other suites' findings are not believed. */
+  findsHarm?: boolean;
   /** Judges what other checks have seen, so that it has nothing to find when it is tried again alone. */
   judgesRun?: boolean;
   /** Returns what it saw, for a pass; ends otherwise through `outcome.ts`. */
@@ -58,8 +61,8 @@ export interface Suite extends Draft {
   roles: Record<string, Role>;
   requirements: Requirement[];
   checks: Check[];
-  /** Its fixtures keep a user's tokens without holding the user, so it runs first, while no other suite revokes. */
-  keepsTokens?: boolean;
+  /** Its fixtures keep tokens of the first so many users. It holds those until only its `last` checks are left. */
+  holdsUsers?: number;
   /** The revision that the server fits best. It is asked for when a server fails one that the user did not name. */
   nearestRevision?: Fixture<string>;
   /** Offered to the other suites, as `context.revoker`. */

@@ -42,8 +42,11 @@ export interface Context {
   readonly generation: { seed: number; scale: number };
   /** Aborted when the run is interrupted. */
   readonly signal: AbortSignal;
-  /** Holds a user until the check ends. A check takes its users in one call, and then uses no fixture that takes any. */
-  user(): Promise<User>;
+  /**
+   * Holds a user until the check ends. A check takes its users in one call, and then uses no fixture that takes any.
+   * With "last", it lets all others go first.
+   */
+  user(place?: "last"): Promise<User>;
   /** Holds two users: a subject and a bystander. */
   twoUsers(): Promise<[User, User]>;
   /** A fixture that finds a requirement broken blocks its users, so that one defect is not many failures. */

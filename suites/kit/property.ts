@@ -2,6 +2,7 @@ import type { Arbitrary } from "fast-check";
 import type { Exchange } from "../../reports/report.ts";
 import type { Context } from "../harness/context.ts";
 import { isOutcome, Outcome, show } from "../harness/outcome.ts";
+import { attempt, orEnd } from "../harness/shared-work.ts";
 
 /** Every attempt is live traffic, and a failing one may wait out a deadline. */
 const SHRINK_ATTEMPTS = 40;
@@ -12,6 +13,8 @@ export interface Cases<T> {
   count: number;
   /** Tried first, whatever the seed. */
   examples?: T[];
+  /** Holds the target to the property for all cases at once. They go one by one only to shrink what this finds. */
+  together?(values: T[]): Promise<unknown>;
 }
 
 /**
@@ -21,12 +24,18 @@ export interface Cases<T> {
 export async function forAll<T>(
   context: Context,
   arbitrary: Arbitrary<T>,
-  { count, examples = [] }: Cases<T>,
+  { count, examples = [], together }: Cases<T>,
   property: (value: T) => Promise<void>,
 ): Promise<number> {
   // Not loaded with the kit, which `inspect` uses too.
   const fc = await import("fast-check");
   const { log } = context.http;
+  const seed = context.random.integer(2 ** 31);
+  const numRuns = Math.max(count, examples.length) * context.generation.scale;
+  const found = together && (await attempt(() => together(fc.sample(arbitrary, { seed, numRuns, examples }))));
+  if (together && !(found instanceof Outcome)) return numRuns;
+  if (!isOutcome(found, "broken")) orEnd(found);
+
   let smallest: { value: T; outcome: Outcome; exchanges: Exchange[] } | undefined;
   let interruption: { error: unknown } | undefined;
   let shrinkUntil = Number.POSITIVE_INFINITY;
@@ -46,9 +55,9 @@ export async function forAll<T>(
       return false;
     }
   };
-  const { numRuns } = await fc.check(fc.asyncProperty(arbitrary, holds), {
-    seed: context.random.integer(2 ** 31),
-    numRuns: Math.max(count, examples.length) * context.generation.scale,
+  await fc.check(fc.asyncProperty(arbitrary, holds), {
+    seed,
+    numRuns,
     examples: examples.map((example): [T] => [example]),
   });
 
@@ -58,6 +67,7 @@ export async function forAll<T>(
     const origin = `Smallest case found, with seed ${context.generation.seed}: ${show(value)}`;
     throw new Outcome("broken", `${outcome.message} ${origin}`, outcome.detail);
   }
+  orEnd(found);
   if (interruption) throw interruption.error;
   return numRuns;
 }

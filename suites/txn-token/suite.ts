@@ -41,7 +41,7 @@ export const txnToken: Suite = {
   position: 3,
   title: "Transaction Tokens",
   texts,
-  keepsTokens: true,
+  holdsUsers: 2,
   requirements: Object.values(required),
   checks: [
     ...serviceChecks,

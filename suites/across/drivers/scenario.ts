@@ -21,6 +21,7 @@ import { ENDPOINT, settleSeconds } from "../../revocation/drivers/server/endpoin
 import { type EventStream, openEventStream } from "../../revocation/drivers/server/event-stream.ts";
 import { eventObservation, isAbout } from "../../revocation/drivers/server/events.ts";
 import { provesRevocation } from "../../revocation/drivers/server/request.ts";
+import { signOut } from "../../revocation/drivers/server/shared-revocation.ts";
 import { retrySignIn, signInUser, unlessRefused } from "../../revocation/drivers/server/sign-in.ts";
 import { type Account, takeAccount } from "../../revocation/drivers/server.ts";
 import { isConfigured, revisionOf } from "../../revocation/settings.ts";
@@ -158,7 +159,7 @@ export async function scenario(context: Context): Promise<Scenario> {
 
   const issued = { ...readIssued(token), holder: { user: account.user, client: settings.client } };
   const wasActive = await isActive(context, issued);
-  const revoked = await orSkip(() => account.control(probes));
+  const revoked = await orSkip(() => signOut(account, probes));
   if (revoked instanceof Outcome) throw revoked;
   const [eventCame, ...oldToken] = await Promise.all([
     stream instanceof Outcome ? stream : attempt(() => awaitEvent(account, stream)),

@@ -1,3 +1,5 @@
+import type { Exchange } from "../../../reports/report.ts";
+import type { ExchangeLog } from "../http/log.ts";
 import type { Reply } from "../http/reply.ts";
 import type { User } from "../target/user-field.ts";
 import { asksForCode, isTyped } from "./field-matching.ts";
@@ -97,4 +99,9 @@ export function whyStuck(arrival: Arrival, user: User): Diagnosis {
   }
   const diagnosis = whyAtPage(arrival, user);
   return { ...diagnosis, found: diagnosis.found + (arrival.seen ?? "") };
+}
+
+/** The exchange with which a walk ended. The check may have made others since. */
+export function exchangeAt({ url }: Arrival, { exchanges }: ExchangeLog): Exchange | undefined {
+  return exchanges.findLast(({ request, response }) => request.url === url || response?.headers.location === url);
 }

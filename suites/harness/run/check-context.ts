@@ -17,7 +17,7 @@ import type { Progress } from "./progress.ts";
 import { type Random, seededRandom } from "./random.ts";
 import { recorded } from "./recorded-mock.ts";
 import { type Slots, Turn } from "./slots.ts";
-import type { UserPool } from "./user-pool.ts";
+import type { Place, UserPool } from "./user-pool.ts";
 
 export type Ending<T> = ({ value: T } | { error: unknown }) & {
   log: ExchangeLog;
@@ -45,6 +45,9 @@ export interface Stage {
   allExchanges?: boolean;
   fixtures: Map<Fixture<unknown>, Promise<Ending<unknown>>>;
 }
+
+/** Fixtures that have ended. A check that uses one keeps its slot, and so its place in the order. */
+const ended = new WeakSet<Promise<unknown>>();
 
 /** Runs a check or a fixture, from its start again after a hiccup. It never throws. */
 export async function perform<T>(stage: Stage, name: string, work: Fixture<T>, urgent = false): Promise<Ending<T>> {
@@ -86,9 +89,10 @@ async function performOnce<T>(
     network.signal.throwIfAborted();
     return value;
   };
-  const takeUsers = (count: number): Promise<User[]> => {
+  // Checks are waiting for a fixture; and a request for two keeps one user idle for as long as it heads the queue.
+  const takeUsers = (count: number, place: Place = urgent || count > 1 ? "first" : "usual"): Promise<User[]> => {
     if (held) throw new Error("a check takes its users in one call");
-    const users = stage.users.take(count, urgent);
+    const users = stage.users.take(count, place);
     held = users;
     // Given back last, after any clean-up that still needs them.
     cleanUps.unshift(() => void users.then((taken) => stage.users.giveBack(taken)));
@@ -97,7 +101,8 @@ async function performOnce<T>(
   const use = async <V>(fixture: Fixture<V>): Promise<V> => {
     const running = fixtures.get(fixture) ?? perform(stage, `fixture ${fixture.name}`, fixture, true);
     fixtures.set(fixture, running);
-    const ending = (await idle(running)) as Ending<V>;
+    const ending = (await (ended.has(running) ? running : idle(running))) as Ending<V>;
+    ended.add(running);
     http.log.include(ending.log);
     if ("value" in ending) return ending.value;
     if (isOutcome(ending.error, "broken")) restsOn(ending.error.message, ending.error.detail);
@@ -113,7 +118,7 @@ async function performOnce<T>(
     ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
     ...{ configuredSuites, revoker, parallel },
     spareSlots: stage.spareSlots,
-    user: async () => (await takeUsers(1))[0] as User,
+    user: async (place) => (await takeUsers(1, place))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),
     waiting: (seconds, what = `an effect, in ${name}`) => stage.progress?.waiting(what, seconds) ?? (() => undefined),

@@ -5,7 +5,8 @@ import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
 import { isOutcome, RefusedControl } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
-import { mayBeBlockedByOverlap, needsConfirming, recordConfirmation } from "./confirmation.ts";
+import { confirm, mayChange, withRefusedControl } from "./confirmation.ts";
+import { runInOrder } from "./order.ts";
 import type { Progress } from "./progress.ts";
 import { resultOf, resultOfEnding } from "./result.ts";
 
@@ -70,8 +71,6 @@ function withoutRunning({ suite, draft, roles, doubt }: Surveyed, check: Check):
   return undefined;
 }
 
-const withRefusedControl = new WeakSet<Result>();
-
 async function runCheck(stage: Stage, entry: Surveyed, check: Check): Promise<Result> {
   const known = withoutRunning(entry, check);
   if (known) return known;
@@ -99,48 +98,36 @@ export async function runPass(
   const surveyed = await Promise.all(assignments.map((assignment) => survey({ ...base, drafts: others }, assignment)));
   const drafts = { ...others, ...Object.fromEntries(surveyed.map(({ suite, draft }) => [suite.id, draft])) };
   const stage: Stage = { ...base, drafts, progress, fixtures: new Map() };
-  const jobs = surveyed.flatMap((entry) => entry.checks.map((check) => ({ entry, check })));
-  progress?.planned(jobs.length);
+  const entries = new Map(surveyed.flatMap((entry) => entry.checks.map((check) => [check, entry] as const)));
+  const entryOf = (check: Check): Surveyed => entries.get(check) as Surveyed;
+  progress?.planned(entries.size);
 
   const results = new Map<Check, Result>();
-  const hadCompany = stage.parallel && jobs.length > 1;
-  const lostControl = (check: Check): boolean => withRefusedControl.has(results.get(check) as Result);
-  const isHeldBack = ({ suite }: Surveyed, check: Check): boolean =>
-    hadCompany &&
-    (check.concurrent || lostControl(check) || needsConfirming(suite, check, results.get(check) as Result));
-  const isAlone = ({ alone }: Check): boolean => (typeof alone === "function" ? alone(stage.target) : Boolean(alone));
-  const run = async ({ entry, check }: (typeof jobs)[number]): Promise<void> => {
-    const result = await runCheck(stage, entry, check);
-    results.set(check, result);
-    if (!isHeldBack(entry, check)) progress?.finished(result);
-  };
-  for (const first of [true, false]) {
-    const phase = jobs.filter(({ entry }) => Boolean(entry.suite.keepsTokens) === first);
-    await Promise.all(phase.filter(({ check }) => !isAlone(check) && !check.last).map(run));
-    for (const job of phase.filter(({ check }) => isAlone(check))) await run(job);
-  }
-  for (const { entry, check } of jobs) {
-    const { aloneFirst } = check;
-    if (aloneFirst && !withoutRunning(entry, check))
-      await perform(stage, check.id, (context) => context.use(aloneFirst));
-  }
-  await Promise.all(jobs.filter(({ check }) => check.last && !isAlone(check)).map(run));
-
-  const heldBack = jobs.filter(({ entry, check }) => isHeldBack(entry, check));
-  const lostBeside = heldBack.filter(({ check }) => lostControl(check));
-  // What the checks shared is made anew, since it too was made beside other traffic.
-  const quiet: Stage = { ...stage, drafts: { ...drafts }, parallel: false, fixtures: new Map() };
-  const runAlone = ({ entry, check }: (typeof jobs)[number]): Promise<Result> =>
-    runCheck(quiet, entry, check).finally(progress?.waiting(`${check.id} to run with nothing else under way`, 0));
-  for (const job of heldBack) {
-    if (!needsConfirming(job.entry.suite, job.check, results.get(job.check) as Result)) continue;
-    recordConfirmation(results, job.entry.checks, job.check, await runAlone(job));
-  }
-  for (const job of hadCompany ? jobs : []) {
-    if (lostBeside.includes(job) || mayBeBlockedByOverlap(results, job.entry.checks, job.check))
-      results.set(job.check, await runAlone(job));
-  }
-  for (const { check } of heldBack) progress?.finished(results.get(check) as Result);
+  const hadCompany = stage.parallel && entries.size > 1;
+  const unreported = new Set(entries.keys());
+  await runInOrder(stage.users, surveyed, {
+    async run(check) {
+      const result = await runCheck(stage, entryOf(check), check);
+      results.set(check, result);
+      if (!mayChange(entryOf(check).suite, check, result, hadCompany) && unreported.delete(check))
+        progress?.finished(result);
+      return result.status === "pass";
+    },
+    async prepare(check) {
+      const { aloneFirst } = check;
+      if (aloneFirst && !withoutRunning(entryOf(check), check))
+        await perform(stage, check.id, (context) => context.use(aloneFirst));
+    },
+  });
+  await confirm(results, surveyed, hadCompany, () => {
+    // What the checks shared is made anew, since it too was made beside other traffic.
+    const quiet: Stage = { ...stage, drafts: { ...drafts }, parallel: false, fixtures: new Map() };
+    return (check) =>
+      runCheck(quiet, entryOf(check), check).finally(
+        progress?.waiting(`${check.id} to run with nothing else under way`, 0),
+      );
+  });
+  for (const check of unreported) progress?.finished(results.get(check) as Result);
   const runs = surveyed.map(({ suite, draft, roles, checks }) => ({
     suite,
     draft,

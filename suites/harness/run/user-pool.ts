@@ -1,26 +1,39 @@
 import { blocked } from "../outcome.ts";
 import type { User } from "../target/user-field.ts";
 
-/** Lends users so that two checks never hold the same one. First come, first served, so nobody starves. */
+/** Where in the queue a request for users stands. Within one place, first come, first served. */
+const PLACES = ["first", "usual", "last"] as const;
+export type Place = (typeof PLACES)[number];
+
+interface Request {
+  place: Place;
+  /** The users to lend, once they are among the free ones. */
+  pick(free: User[]): User[] | undefined;
+  lend(users: User[]): void;
+}
+
+/** Lends users so that two checks never hold the same one. Nobody is served before the head of the queue. */
 export class UserPool {
-  readonly #size: number;
-  readonly #free: User[];
-  readonly #waiting: { count: number; lend(users: User[]): void }[] = [];
+  readonly #all: User[];
+  #free: User[];
+  readonly #waiting: Request[] = [];
 
   constructor(users: User[]) {
-    this.#size = users.length;
+    this.#all = users;
     this.#free = [...users];
   }
 
-  /** A fixture goes first, because checks are waiting for it. */
-  take(count: number, first = false): Promise<User[]> {
-    if (count > this.#size) {
+  take(count: number, place: Place): Promise<User[]> {
+    if (count > this.#all.length) {
       blocked(`This needs ${count === 1 ? "a disposable account" : `${count} disposable accounts`}. Add to "users".`);
     }
-    return new Promise((lend) => {
-      this.#waiting.splice(first ? 0 : this.#waiting.length, 0, { count, lend });
-      this.#serve();
-    });
+    return this.#join(place, (free) => (count <= free.length ? free.slice(0, count) : undefined));
+  }
+
+  /** The first of the target file, or as many as it has. */
+  takeFirst(count: number): Promise<User[]> {
+    const wanted = this.#all.slice(0, count);
+    return this.#join("first", (free) => (wanted.every((user) => free.includes(user)) ? wanted : undefined));
   }
 
   giveBack(users: User[]): void {
@@ -28,10 +41,20 @@ export class UserPool {
     this.#serve();
   }
 
+  #join(place: Place, pick: Request["pick"]): Promise<User[]> {
+    return new Promise((lend) => {
+      const before = this.#waiting.findLastIndex((other) => PLACES.indexOf(other.place) <= PLACES.indexOf(place));
+      this.#waiting.splice(before + 1, 0, { place, pick, lend });
+      this.#serve();
+    });
+  }
+
   #serve(): void {
-    for (let next = this.#waiting[0]; next && next.count <= this.#free.length; next = this.#waiting[0]) {
-      this.#waiting.shift();
-      next.lend(this.#free.splice(0, next.count));
+    for (;;) {
+      const users = this.#waiting[0]?.pick(this.#free);
+      if (!users) return;
+      this.#free = this.#free.filter((user) => !users.includes(user));
+      this.#waiting.shift()?.lend(users);
     }
   }
 }

@@ -16,6 +16,7 @@ import { watchSeconds } from "../drivers/server/first-revocation.ts";
 import { labelsOf, ofKind, type Probe, provesAlive, provesDead } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { signOut } from "../drivers/server/shared-revocation.ts";
 import { retrySignIn, unlessRefused } from "../drivers/server/sign-in.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
 import { workingAfter, worksOnceMore } from "../drivers/server/wider-defects.ts";
@@ -83,9 +84,9 @@ export const afterwardChecks: Check[] = [
       // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
       const untried = await everythingOf(account);
       const tried = await everythingOf(account);
-      await account.control(tried.watched);
+      await signOut(account, tried.watched);
       const revocation = provesRevocation(account.reply);
-      const alive = await stillWorking(tried.others);
+      const alive = await stillWorking(context, tried.others);
       const diedToo = ({ label }: Probe): boolean => !alive.some((probe) => probe.label === label);
       const dead = [...tried.watched, ...tried.others].filter(diedToo);
       const refusal = provesDead(dead);
@@ -94,8 +95,8 @@ export const afterwardChecks: Check[] = [
       await account.signIn(account.user, { browser: tried.signedIn.browser });
       const signIn = proves(context.http.log.exchanges.at(-1), "the user's new sign-in, which works");
       const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
-      expectStillDead(context, await stillWorking(retried), [revocation, ...refusal, signIn], "a new sign-in");
-      const revived = await stillWorking([...untried.watched, ...untried.others].filter(diedToo));
+      expectStillDead(context, await stillWorking(context, retried), [revocation, ...refusal, signIn], "a new sign-in");
+      const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
       await apartFrom(worksOnceMore(account), () =>
         expectStillDead(context, revived, [revocation, signIn], "a new sign-in"),
       );
@@ -103,7 +104,7 @@ export const afterwardChecks: Check[] = [
       const { before, survivors, reply } = account.first;
       const ended = before.probes.filter((probe) => !survivors.includes(probe));
       // These probes belong to a fixture that has ended, and so cannot start again after a 502.
-      const again = (await orNothing(stillWorking(ended))) ?? (await stillWorking(ended));
+      const again = (await orNothing(stillWorking(context, ended))) ?? (await stillWorking(context, ended));
       expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
@@ -117,7 +118,7 @@ export const afterwardChecks: Check[] = [
       let probes: Probe[] | undefined = await account.signIn();
       // Twice, because the first may have fallen on the far side of a whole second.
       for (let round = 0; round < 2 && probes; round++) {
-        await account.control(probes);
+        await signOut(account, probes);
         probes = await unlessRefused(() => account.trySignIn());
       }
       if (probes) return `Straight after the revocation, a new sign-in worked, and so did ${labelsOf(probes)}.`;

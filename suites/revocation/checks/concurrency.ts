@@ -18,7 +18,7 @@ import { provesRevocation, type Variation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
 import { unlessRefused } from "../drivers/server/sign-in.ts";
 import { refreshProbe } from "../drivers/server/token-probes.ts";
-import { stillAlive } from "../drivers/server/watch.ts";
+import { stillAlive, waitForDeath } from "../drivers/server/watch.ts";
 import { type Account, requireRefreshRevoked, takeAccount, takeTwoAccounts } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
@@ -90,7 +90,7 @@ async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll):
     [two, ofTwo, unauthenticated],
   ]);
   const again = await one.signIn();
-  const alive = await stillAlive(ofTwo);
+  const alive = await stillAlive(one.context, ofTwo);
   const lost = ofTwo.filter((probe) => !alive.includes(probe));
   if (lost[0]) {
     broken("A request with no credential signed its user out when it came together with a good one for another user.", {
@@ -138,7 +138,7 @@ export const concurrencyChecks: Check[] = [
     async run(context) {
       await requireRefreshRevoked(context);
       const account = await takeAccount(context);
-      // A slow revocation meets the refreshes that watch it anyway.
+      // A slow revocation is met by refreshes for as long as it takes.
       const races = account.first.lag > 0 ? 1 : RACES;
       for (let round = 0; round < races; round++) {
         const probes = await account.signIn();
@@ -146,6 +146,7 @@ export const concurrencyChecks: Check[] = [
         const [reply] = await Promise.all([revocation, refreshDuring(revocation, probes[0] as Probe)]);
         const overlapping = proves(probes[0]?.seen, "a refresh while the revocation ran");
         if (!reply.ok) await account.control(probes);
+        if (account.first.lag > 0) await waitForDeath(context, ofKind(probes, "refresh token"));
         const survivors = await account.survivors(probes);
         if (!survivors[0]) continue;
         const proof = [overlapping, ...account.proofOf(survivors)];

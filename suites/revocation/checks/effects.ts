@@ -104,6 +104,7 @@ export const effectChecks: Check[] = [
     id: "revocation/effects/bystander",
     title: "Another user stays signed in",
     requirements: [required.onlyThatUser],
+    findsHarm: true,
     async run(context) {
       const {
         bystander: { probes, lost },

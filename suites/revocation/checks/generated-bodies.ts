@@ -1,10 +1,10 @@
 import fc, { type Arbitrary } from "fast-check";
 import { SIMPLE_FORMATS, SUBJECT_MEMBERS } from "../../../protocol/subject-identifier.ts";
-import { apartFrom, type Check, forAll } from "../../kit/index.ts";
-import { sendAll } from "../drivers/server/batch.ts";
-import { type BadRevocation, expectNoEffect, expectNoSuccess } from "../drivers/server/refusal.ts";
+import { type Check, forAll } from "../../kit/index.ts";
+import { type BadRevocation, expectNoSuccess, expectRefused } from "../drivers/server/refusal.ts";
+import { sendRevocation } from "../drivers/server/request.ts";
 import { anyBody, anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
-import { takeAccount } from "../drivers/server.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
 /**
@@ -47,29 +47,28 @@ function bodies(member: string): Arbitrary<string> {
   );
 }
 
+function requestWith(body: string): BadRevocation {
+  return { what: `the body ${body.slice(0, 120)}`, statuses: [400, 404, 413], body };
+}
+
 export const generatedBodies: Check = {
   id: "revocation/generated/malformed-bodies",
   title: "No malformed body succeeds, or causes a server error",
   requirements: [required.validUser, required.errorCodes],
   last: true,
   async run(context) {
-    const account = await takeAccount(context);
-    const { member } = account.first.good;
-    let probes = await account.signIn();
-    const sent: BadRevocation[] = [];
+    const first = await effectiveRevocation(context);
+    const { member } = first.good;
     const address = "nobody@example.test";
     const examples = [{ format: "email", email: [address] }, { format: "constructor", email: address }, null].map(
       (subject) => JSON.stringify({ [member]: subject }),
     );
-    const count = await apartFrom([anyFormat(account), anyBody(account), anyUser(account)], () =>
-      forAll(context, bodies(member), { count: 20, examples }, async (body) => {
-        const request = { what: `the body ${body.slice(0, 120)}`, statuses: [400, 404, 413], body };
-        sent.push(request);
-        expectNoSuccess(context, await sendAll(account, [request]));
-      }),
-    );
-    if ((await account.lost(probes))[0]) ({ probes } = await expectNoEffect(account, () => sent));
-    await account.control(probes);
+    const together = (all: string[]): Promise<string> =>
+      expectRefused(context, () => all.map(requestWith), { unless: [anyFormat, anyBody, anyUser] });
+    const count = await forAll(context, bodies(member), { count: 20, examples, together }, async (body) => {
+      const request = requestWith(body);
+      expectNoSuccess(context, [{ request, reply: await sendRevocation(context, first.good, {}, request) }]);
+    });
     return `${count} bodies were refused, and a good request then worked.`;
   },
 };

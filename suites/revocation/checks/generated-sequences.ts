@@ -54,7 +54,7 @@ class Model {
 
   async refresh(): Promise<void> {
     const newest = this.#signIns.at(-1) ?? [];
-    const alive = await stillAlive(newest);
+    const alive = await stillAlive(this.#account.context, newest);
     if (alive.length === newest.length) return;
     broken(UNEXPLAINED, {
       expected: `${labelsOf(newest)} accepted`,

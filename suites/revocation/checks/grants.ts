@@ -4,6 +4,7 @@ import {
   broken,
   type Check,
   type Context,
+  mapAll,
   needsExtra,
   type Outcome,
   orEnd,
@@ -22,6 +23,7 @@ import { sessionGrant } from "../drivers/server/held-tokens.ts";
 import { ofKind, type Probe, provesAlive } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { signOut } from "../drivers/server/shared-revocation.ts";
 import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
 import { refreshProbe } from "../drivers/server/token-probes.ts";
 import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/server.ts";
@@ -70,7 +72,7 @@ async function deviceGrant(context: Context): Promise<Record<"tokens" | "code", 
   const token = refreshProbe(context, control.tokens ?? {}, "the device's refresh token");
   const hasToken = token && (await token.isAlive());
   const pending = await deviceCode(account);
-  await account.control(probes);
+  await signOut(account, probes);
   const cause = "The server may revoke only the tokens of the code flow.";
   return {
     code: await attempt(() => judgeCode(account, pending)),
@@ -91,7 +93,7 @@ async function judgeOpenConsent(context: Context): Promise<string> {
   const probes = await account.signIn();
   const control = await interruptedConsent(account, async () => {});
   const works = await control?.probe?.isAlive();
-  const late = works && (await interruptedConsent(account, () => account.control(probes)));
+  const late = works && (await interruptedConsent(account, () => signOut(account, probes)));
   if (!late) skip("With prompt=consent, the server shows no consent page that gives tokens without scripts.");
   const cause = "The server may note the user when it shows the page, and not check the session when the user agrees.";
   if (late.probe) return judgeCode(account, late.probe, cause);
@@ -107,18 +109,35 @@ async function judgeOpenConsent(context: Context): Promise<string> {
 /** More than a store's smallest usual page, which is ten. `--cases` multiplies it. */
 const MANY_GRANTS = 11;
 
+/** The refresh tokens that the session of the account's latest sign-in gets, up to the first request that gives none. */
+async function grantsOfSession({ context, signedIn }: Account, count: number, parallel: boolean): Promise<Probe[]> {
+  const tokens: Probe[] = [];
+  let wasRefused = false;
+  const grant = async (): Promise<void> => {
+    const granted = wasRefused ? undefined : await unlessRefused(() => sessionGrant(context, signedIn));
+    const token = granted && refreshProbe(context, granted, "one of the refresh tokens");
+    if (token) tokens.push(token);
+    else wasRefused = true;
+  };
+  await mapAll({ ...context, parallel }, Array.from({ length: count - 1 }), grant);
+  // By itself, so that it is sure to be the newest.
+  await grant();
+  return tokens;
+}
+
 async function judgeManyGrants(context: Context): Promise<string> {
   await requireRefreshRevoked(context);
   const account = await takeAccount(context);
-  const probes = await account.signIn();
-  const tokens: Probe[] = [];
-  while (tokens.length < MANY_GRANTS * context.generation.scale) {
-    const granted = await unlessRefused(() => sessionGrant(context, account.signedIn));
-    tokens.push(
-      (granted && refreshProbe(context, granted, "one of the refresh tokens")) ??
-        skip(`A session got ${tokens.length} more refresh tokens with no login, and this needs ${MANY_GRANTS}.`),
-    );
+  const wanted = MANY_GRANTS * context.generation.scale;
+  let probes = await account.signIn();
+  let tokens = await grantsOfSession(account, wanted, context.parallel);
+  // A session may have room for one authorization request at a time.
+  if (tokens.length < wanted && context.parallel) {
+    probes = await account.signIn();
+    tokens = await grantsOfSession(account, wanted, false);
   }
+  if (tokens.length < wanted)
+    skip(`A session got ${tokens.length} more refresh tokens with no login, and this needs ${wanted}.`);
   // A server may keep only a user's newest grants.
   if (!(await tokens.at(-1)?.isAlive())) skip("The newest refresh token did not work even before the revocation.");
   const reply = await account.revoke();
@@ -156,7 +175,7 @@ export const grantChecks: Check[] = [
       );
       if (!other || !(await other.isAlive()))
         needsExtra("secondClient.scope", "a scope for which signing in gives a refresh token");
-      await account.control(probes);
+      await signOut(account, probes);
       return expectRevoked(account, other, "The server revokes the tokens of one client only.");
     },
   },
@@ -172,7 +191,7 @@ export const grantChecks: Check[] = [
       const control = await authorizationCode(account);
       if (!(await control.isAlive())) blocked("The control, a code redeemed before the revocation, was refused.");
       const pending = await authorizationCode(account);
-      await account.control(probes);
+      await signOut(account, probes);
       return judgeCode(account, pending);
     },
   },

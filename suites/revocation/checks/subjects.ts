@@ -12,12 +12,15 @@ import {
   type Reply,
   sharedBy,
   skip,
+  type User,
 } from "../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
 import { expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
+import type { Variation } from "../drivers/server/request.ts";
+import { accountToTry } from "../drivers/server/shared-revocation.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
 import { anyFormat } from "../drivers/server/wider-defects.ts";
-import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
@@ -46,9 +49,11 @@ interface NoEffect {
 /** Revokes a user by one format. Gives nothing where that worked, and otherwise what came, after a control. */
 const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome | undefined> => {
   if ((await effectiveRevocation(context)).good.format === format) return undefined;
-  const account = await takeAccount(context);
-  const subject = subjectOf(context, account.user, format as SubjectFormat);
   const what = `a request in the format ${format}`;
+  const variationFor = (user: User): Variation => ({ subject: subjectOf(context, user, format as SubjectFormat) });
+  const account = await accountToTry(context, { what, variationFor });
+  if (!account) return undefined;
+  const { subject } = variationFor(account.user);
   let probes = await account.signIn();
   const reply = await account.revoke({ subject });
   const survivors = reply.ok ? await account.survivors(probes) : probes;

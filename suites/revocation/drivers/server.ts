@@ -53,7 +53,7 @@ export class Account {
   async trySignIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[] | undefined> {
     this.signedIn = await signInUser(this.context, user, options);
     const probes = this.probesOf(this.signedIn);
-    return probes[0] && (await stillAlive(probes)).length === probes.length ? probes : undefined;
+    return probes[0] && (await stillAlive(this.context, probes)).length === probes.length ? probes : undefined;
   }
 
   /** Signs the user in, however soon after a revocation, and gives probes that were seen to be alive. */
@@ -80,7 +80,7 @@ export class Account {
 
   /** Waits for them to die, and gives those that still work at the deadline. */
   async survivors(probes: Probe[]): Promise<Probe[]> {
-    return (await waitForDeath(this.context, probes)).survivors;
+    return (await waitForDeath(this.context, probes, this.first.lag > 0)).survivors;
   }
 
   /**
@@ -118,7 +118,7 @@ export class Account {
     const reply = await this.revoke(variation);
     if (!reply.ok)
       blocked(`The control, a good request for ${nameOf(user)}, got ${reply.summary}. Check that account.`);
-    const { survivors, delays } = await waitForDeath(context, probes);
+    const { survivors, delays } = await waitForDeath(context, probes, first.lag > 0);
     if (survivors[0]) {
       first.failures.control.addAndBlock(
         `The control was accepted, but ${labelsOf(survivors)} still worked after ${settleSeconds(context)} s. If the server is slow, raise revocation.settle.`,
@@ -154,9 +154,9 @@ async function takeTurn(context: Context, first: FirstRevocation): Promise<void>
   first.failures.signIn.blockIfLong();
 }
 
-export async function takeAccount(context: Context): Promise<Account> {
+export async function takeAccount(context: Context, place?: "last"): Promise<Account> {
   const first = await effectiveRevocation(context);
-  const user = await context.user();
+  const user = await context.user(place);
   await takeTurn(context, first);
   first.failures.control.blockIfLong();
   return new Account(context, first, user);

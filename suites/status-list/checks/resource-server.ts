@@ -230,7 +230,7 @@ export const resourceServerChecks: Check[] = [
     title: "A resource server refuses a token whose list cannot be fetched",
     requirements: [verifier.verifierRejectsUnknown],
     // After a failed fetch, a server may stop asking the same host for a while.
-    alone: true,
+    lastOfSuite: true,
     run: (context) =>
       refusesToken(context, {
         what: "a token whose list answers 404",

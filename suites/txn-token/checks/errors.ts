@@ -56,7 +56,7 @@ function named(refusals: Refusal[]): string {
 
 /** Judges every error that these checks provoke, so that a service with one bad habit fails once. */
 export function errorChecks(checks: Check[]): Check[] {
-  const provoking = checks.filter((check): check is RefusalCheck => "tried" in check && !check.alone);
+  const provoking = checks.filter((check): check is RefusalCheck => "tried" in check && !check.lastOfSuite);
   const refusalsOf = async (context: Context): Promise<Refusal[]> => {
     await context.use(tokenService);
     const applicable = provoking.filter((check) => requirementsAt(check, revisionOf(context)).length > 0);

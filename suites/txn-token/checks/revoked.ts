@@ -19,7 +19,7 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
   if (service.source !== accessToken || !optionalEndpoint(context, "revocation")) {
     needsExtra("txnToken.revokedSubjectToken", "a subject token that has been revoked");
   }
-  const user = context.target.settings.users?.at(-1);
+  const user = context.target.settings.users?.slice(0, 2).at(-1);
   const subject = withToken(service.subject, (await obtain(context, accessToken, { user })).token);
   await granted(context, service, { subject });
   const reply = await revokeToken(context, subject.token);
@@ -38,15 +38,13 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
   return { subject, control, wasRefused };
 };
 
-/** The other checks keep tokens of the first two users, and these revoke one of the last. */
-const alone: Check["alone"] = ({ settings }) => (settings.users?.length ?? 0) < 3;
-
+/** They revoke a token of a user whose other tokens the rest of the suite keeps. */
 export const revokedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/revoked",
     title: "A revoked subject token is refused",
     requirements: [required.subjectValidated],
-    alone,
+    lastOfSuite: true,
     async badRequests(context) {
       const { subject, control, wasRefused } = await context.use(revocation);
       const what = wasRefused
@@ -61,7 +59,7 @@ export const revokedChecks: Check[] = [
     id: "txn-token/subject/revoked-under-another-type",
     title: "A subject token that is refused as revoked is refused under every type",
     requirements: [required.subjectValidated],
-    alone,
+    lastOfSuite: true,
     follows: [forgedSubject, forgedOriginal],
     async badRequests(context, service) {
       const { subject, control } = await context.use(revocation);

@@ -51,7 +51,7 @@ interface Batch {
 /** The batch that checks can still join. */
 const open = sharedState((): { batch?: Batch } => ({}));
 
-export async function sendAll(account: Account, requests: BadRevocation[]): Promise<Answered[]> {
+function sendAll(account: Account, requests: BadRevocation[]): Promise<Answered[]> {
   return mapAll(account.context, requests, async (request) => ({ request, reply: await account.revoke(request) }));
 }
 
@@ -67,14 +67,14 @@ function newBatch(): Batch {
     }
     const watched = [...probes];
     const answers: BatchResult["answers"] = new Map();
-    for (const member of members) {
+    await mapAll(context, members, async (member) => {
       const send = async (): Promise<Answered[]> => {
         const requests = await member.make(account, probes);
         if (member.watched) watched.push(...(await new Account(context, account.first, member.watched).signIn()));
         return sendAll(account, requests);
       };
       answers.set(member, await attempt(send));
-    }
+    });
     const replies = successes([...answers.values()]).flatMap((own) => own.map(({ reply }) => reply));
     if ((await account.lost(watched, replies))[0]) return { answers, signedOut: true };
     return { answers, signedOut: false, control: (await attempt(() => account.control(probes))) ?? undefined };

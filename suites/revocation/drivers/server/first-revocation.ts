@@ -75,10 +75,17 @@ async function bystanderProbes(context: Context, user: User, before: HeldTokens,
       if (probe) probes.push(probe);
       if (probe?.kind === "refresh token") signedIn = undefined;
     }
-    const found = await stillAlive(probes);
+    const found = await stillAlive(context, probes);
     return found[0] && found;
   });
   return alive ?? blocked(`After signing in, ${nameOf(user)} has no token or session that works. Check that account.`);
+}
+
+/** The sign-ins that `bystanderProbes` is likely to need, made while the subject is still signing in. */
+async function earlySignIns(context: Context, user: User): Promise<SignedIn[]> {
+  const first = await unlessRefused(() => signInUser(context, user));
+  const second = first?.refreshToken ? await unlessRefused(() => signInUser(context, user)) : undefined;
+  return [first, second].filter((signedIn) => signedIn !== undefined);
 }
 
 /** A request that is accepted and does nothing costs the whole deadline. */
@@ -99,9 +106,9 @@ export async function firstRevocation(context: Context): Promise<FirstRevocation
   const [before, ready] = await both(
     context,
     () => obtainTokens(context, subject),
-    () => unlessRefused(() => signInUser(context, bystander)),
+    () => earlySignIns(context, bystander),
   );
-  const probes = await bystanderProbes(context, bystander, before, ready ? [ready] : []);
+  const probes = await bystanderProbes(context, bystander, before, ready);
 
   let authentication: Authentication = {};
   const authenticate = async (): Promise<Authentication> => {
@@ -136,8 +143,9 @@ async function conclude(
 ): Promise<FirstRevocation> {
   const { reply, delays } = attempt;
   const refreshSurvived = attempt.survivors.some(({ kind }) => kind === "refresh token");
-  const reserve = reply.ok && !refreshSurvived ? (await waitForDeath(context, before.reserve())).survivors : [];
-  const survivors = [...attempt.survivors, ...reserve];
+  const survivors = [...attempt.survivors];
+  for (const probe of reply.ok && !refreshSurvived ? before.reserve() : [])
+    survivors.push(...(await waitForDeath(context, [probe])).survivors);
   const slowest = (counts: (probe: Probe) => boolean): number =>
     Math.max(0, ...[...delays].map(([probe, delay]) => (counts(probe) ? delay : 0)));
   const longest = slowest(() => true);

@@ -82,7 +82,7 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
       ].filter((probe) => probe !== undefined),
   };
   const hold = async (way: SessionWay, probe?: Probe): Promise<void> => {
-    if (probe && (await stillAlive([probe]))[0]) held.sessionWays.set(probe, way);
+    if (probe && (await stillAlive(context, [probe]))[0]) held.sessionWays.set(probe, way);
   };
   for (const way of SESSION_WAYS) await hold(way, sessionProbe(context, last, way));
   const [way] = held.sessionWays.values();
@@ -93,7 +93,7 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
   const ofSession = reused && refreshProbe(context, reused, "the refresh token that an existing session got");
   if (ofSession && (await ofSession.isAlive())) {
     // A server may keep only a user's newest grant, so the older ones are tried again.
-    refreshes.splice(0, refreshes.length, ...(await stillAlive(refreshes)), ofSession);
+    refreshes.splice(0, refreshes.length, ...(await stillAlive(context, refreshes)), ofSession);
   }
   for (const way of accessWays(context)) {
     const probe = held.accessWay ? undefined : accessProbe(context, last, way);

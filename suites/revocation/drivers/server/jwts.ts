@@ -10,11 +10,13 @@ import { revocationAudience } from "../../../../protocol/revocation.ts";
 import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
 import { broken, type Context, needsExtra, skip, type WiderDefect } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
-import { type Account, effectiveRevocation, takeAccount } from "../server.ts";
+import { type Account, effectiveRevocation } from "../server.ts";
 import { bearer, credentialOf } from "./credential.ts";
 import { revocationEndpoint } from "./endpoint.ts";
 import type { RefusalOptions } from "./refusal.ts";
 import { expectRefused } from "./refusal.ts";
+import type { Variation } from "./request.ts";
+import { accountToTry } from "./shared-revocation.ts";
 import { accepts, anyToken } from "./wider-defects.ts";
 
 /** One of `FLAWED_JWTS` by its name, or a name and a way to make the JWT. */
@@ -81,11 +83,14 @@ export async function expectAlgorithmAccepted(context: Context, alg: string): Pr
   const accepted = "It was accepted, and had its effect.";
   await effectiveRevocation(context);
   if (key === caller.key) return accepted;
-  const account = await takeAccount(context);
+  const what = `a JWT signed with ${alg}`;
+  const variation: Variation = { authenticate: async () => bearer(await revocationJwt({ ...caller, key })) };
+  const account = await accountToTry(context, { what, variationFor: () => variation });
+  if (!account) return accepted;
   const probes = await account.signIn();
-  const reply = await account.revoke({ authenticate: async () => bearer(await revocationJwt({ ...caller, key })) });
+  const reply = await account.revoke(variation);
   if (reply.ok && !(await account.survivors(probes))[0]) return accepted;
-  const proof = account.proofOf(probes, `a JWT signed with ${alg}`, "alg");
+  const proof = account.proofOf(probes, what, "alg");
   await account.freshControl();
   return broken(`The server does not act on a JWT signed with ${alg}.`, {
     expected: "204",

@@ -38,8 +38,8 @@ export function sendRevocation(
   variation: Variation = {},
 ): Promise<Reply> {
   const { url = good.endpoint, method = "POST", authenticate = good.credential.authenticate, once } = variation;
-  const subject = "subject" in variation ? variation.subject : subjectIn(context, good, user);
-  const body = "body" in variation ? variation.body : JSON.stringify({ [good.member]: subject });
+  const subject = (): unknown => ("subject" in variation ? variation.subject : subjectIn(context, good, user));
+  const body = "body" in variation ? variation.body : JSON.stringify({ [good.member]: subject() });
   const build = async (): Promise<HttpRequest> => {
     const { headers, identity } = await authenticate(context);
     return {

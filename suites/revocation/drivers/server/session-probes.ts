@@ -1,3 +1,4 @@
+import { exchangeAt } from "../../../harness/oauth/arrival.ts";
 import { authorize } from "../../../harness/oauth/code-flow.ts";
 import { parsePage } from "../../../harness/oauth/html-form.ts";
 import { optionalEndpoint } from "../../../harness/oauth/issuer.ts";
@@ -31,7 +32,7 @@ function authorizationProbe(context: Context, signedIn: SignedIn, way: SessionWa
       client: signedIn.client,
       parameters,
     });
-    probe.seen = context.http.log.exchanges.at(-1);
+    probe.seen = exchangeAt(arrival, context.http.log) ?? context.http.log.exchanges.at(-1);
     if (arrival.at === "page" && arrival.reply.status >= 500) provesNothing(arrival.reply, label);
     if (error === "server_error" || error === "temporarily_unavailable") {
       blocked(

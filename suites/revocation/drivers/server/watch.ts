@@ -1,21 +1,39 @@
-import { type Context, poll } from "../../../kit/index.ts";
+import { type Context, mapAll, poll } from "../../../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
-import type { Probe } from "./probe.ts";
+import { ofKind, type Probe } from "./probe.ts";
 
-async function those(probes: Probe[], works: (probe: Probe) => Promise<boolean>): Promise<Probe[]> {
-  const alive: Probe[] = [];
-  for (const probe of probes) if (await works(probe)) alive.push(probe);
-  return alive;
+/**
+ * The groups are tried side by side, each in its own order. Sessions are always one group, since two of them may share
+ * a browser whose cookie the server renews.
+ */
+async function those(
+  context: Context,
+  probes: Probe[],
+  groupsOf: (tokens: Probe[]) => Probe[][],
+  works: (probe: Probe) => Promise<boolean>,
+): Promise<Probe[]> {
+  const groups = [...groupsOf(probes.filter(({ kind }) => kind !== "session")), ofKind(probes, "session")];
+  const alive = new Set<Probe>();
+  await mapAll(
+    context,
+    groups.filter((group) => group[0]),
+    async (group) => {
+      for (const probe of group) if (await works(probe)) alive.add(probe);
+    },
+  );
+  return probes.filter((probe) => alive.has(probe));
 }
 
-/** For what ought to be alive. Trying one of them does not end another. */
-export function stillAlive(probes: Probe[]): Promise<Probe[]> {
-  return those(probes, (probe) => (probe.seemsAlive ?? probe.isAlive)());
+/** For what ought to be alive. Tokens go in order, so that any which the use of another ends is dead every time. */
+export function stillAlive(context: Context, probes: Probe[]): Promise<Probe[]> {
+  const works = (probe: Probe): Promise<boolean> => (probe.seemsAlive ?? probe.isAlive)();
+  return those(context, probes, (tokens) => [tokens], works);
 }
 
 /** For what ought to be dead. A session counts only if its code gives tokens. */
-export function stillWorking(probes: Probe[]): Promise<Probe[]> {
-  return those(probes, (probe) => probe.isAlive());
+export function stillWorking(context: Context, probes: Probe[]): Promise<Probe[]> {
+  const apart = (tokens: Probe[]): Probe[][] => tokens.map((token) => [token]);
+  return those(context, probes, apart, (probe) => probe.isAlive());
 }
 
 export interface Watched {
@@ -25,23 +43,34 @@ export interface Watched {
   delays: Map<Probe, number>;
 }
 
-export async function waitForDeath(context: Context, probes: Probe[]): Promise<Watched> {
+/**
+ * A refresh while the revocation is at work may race with it, which has a check of its own. So refresh tokens wait for
+ * as long as a session shows that it has not begun: from the second try on, or where it `isSlow`, from the first.
+ */
+export async function waitForDeath(context: Context, probes: Probe[], isSlow = false): Promise<Watched> {
   const started = performance.now();
   const delays = new Map<Probe, number>();
   let survivors = probes;
   let tries = 0;
-  await poll(
-    context,
-    settleSeconds(context),
-    async () => {
-      const alive = await stillWorking(survivors);
-      const late = tries++ > 0 ? survivors.filter((probe) => !alive.includes(probe)) : [];
-      for (const probe of late) delays.set(probe, (performance.now() - started) / 1000);
-      survivors = alive;
-      return alive.length === 0;
-    },
-    "a revocation to take effect",
-  );
+  const dropDead = async (tried: Probe[]): Promise<void> => {
+    const alive = await stillWorking(context, tried);
+    const dead = tried.filter((probe) => !alive.includes(probe));
+    if (tries > 0) for (const probe of dead) delays.set(probe, (performance.now() - started) / 1000);
+    survivors = survivors.filter((probe) => !dead.includes(probe));
+  };
+  const [session] = ofKind(probes, "session");
+  const hasNotBegun = async (): Promise<boolean> => {
+    if (!session || !survivors.includes(session) || (tries === 0 && !isSlow)) return false;
+    await dropDead([session]);
+    return survivors.includes(session);
+  };
+  const allDead = async (): Promise<boolean> => {
+    if (!(await hasNotBegun())) await dropDead(survivors);
+    tries++;
+    return !survivors[0];
+  };
+  await poll(context, settleSeconds(context), allDead, "a revocation to take effect");
+  if (session && survivors.includes(session)) await dropDead(survivors.filter((probe) => probe !== session));
   return { survivors, delays };
 }
 
@@ -52,7 +81,7 @@ export async function diedWithin(context: Context, probes: Probe[], seconds: num
     context,
     seconds,
     async () => {
-      const alive = await stillAlive(probes);
+      const alive = await stillAlive(context, probes);
       dead = probes.filter((probe) => !alive.includes(probe));
       return dead.length > 0;
     },

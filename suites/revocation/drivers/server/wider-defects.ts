@@ -57,7 +57,7 @@ export async function workingAfter(account: Account, seconds: number): Promise<{
   const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
   await waitSeconds(account.context, seconds);
-  const working = await stillWorking(judged);
+  const working = await stillWorking(account.context, judged);
   const proof = account.proofOf(working);
   if ((await account.survivors(probes))[0]) await account.freshControl();
   return { working, proof };

@@ -1,0 +1,54 @@
+import { type Context, type Proof, sharedState, type User } from "../../../kit/index.ts";
+import { type Account, effectiveRevocation, takeAccount } from "../server.ts";
+import { type Probe, provesDead } from "./probe.ts";
+import { provesRevocation, type Variation } from "./request.ts";
+import { stillAlive } from "./watch.ts";
+
+/** A form of request that should work as well as the usual one. */
+export interface OtherForm {
+  /** For a caption: "a request in the format did". */
+  what: string;
+  variationFor(user: User): Variation;
+}
+
+interface Untried extends OtherForm {
+  /** Set once another check has sent it: the proof that it worked, if it did. */
+  tried?: Promise<Proof[] | undefined>;
+}
+
+const untried = sharedState(() => new Set<Untried>());
+
+async function proofThatItWorks(account: Account, probes: Probe[], form: OtherForm): Promise<Proof[] | undefined> {
+  // What the check has done since it signed in may have ended them, and then any request would seem to work.
+  if ((await stillAlive(account.context, probes)).length < probes.length) return undefined;
+  const reply = await account.revoke(form.variationFor(account.user));
+  if (!reply.ok || (await account.survivors(probes))[0]) return undefined;
+  return [provesRevocation(reply, form.what), ...provesDead(probes)];
+}
+
+/**
+ * For a check that needs its user signed out, and judges only what follows. It sends a form of request that another
+ * check is waiting to try, which saves that one a sign-in and a wait. If that does not work, the usual one follows.
+ */
+export async function signOut(account: Account, probes: Probe[]): Promise<void> {
+  const [form] = untried(account.context);
+  if (form) {
+    untried(account.context).delete(form);
+    const tried = proofThatItWorks(account, probes, form);
+    form.tried = tried.catch(() => undefined);
+    if (await tried) return;
+  }
+  await account.control(probes);
+}
+
+/** An account to try the form on; or none, where it has signed out another check's user meanwhile. */
+export async function accountToTry(context: Context, form: OtherForm): Promise<Account | undefined> {
+  await effectiveRevocation(context);
+  const waiting: Untried = { ...form };
+  untried(context).add(waiting);
+  const account = await takeAccount(context, "last").finally(() => untried(context).delete(waiting));
+  const proof = await waiting.tried;
+  if (!proof) return account;
+  context.passesBy(proof);
+  return undefined;
+}
