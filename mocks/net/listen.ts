@@ -10,6 +10,8 @@ import { type Connection, type Handler, HEADER_LINES, type TlsIdentity } from ".
 /** No request of these drafts comes near it. */
 export const MAX_REQUEST_BYTES = 1024 * 1024;
 export const MAX_CONNECTIONS = 1024;
+/** Longer than Node's 5 s, since a handshake costs as much as several requests. */
+const IDLE_MS = 30_000;
 
 export interface ListenOptions {
   /** 127.0.0.1 if not given. */
@@ -89,6 +91,7 @@ export async function listen(
     ? createHttpsServer({ ...tls, requestCert: tls.ca !== undefined, rejectUnauthorized: false }, serve)
     : createHttpServer(serve);
   server.maxConnections = MAX_CONNECTIONS;
+  server.keepAliveTimeout = IDLE_MS;
   const sockets = new Set<Socket>();
   server.on("connection", (socket: Socket) => {
     sockets.add(socket);

@@ -28,11 +28,8 @@ export interface Check {
   drafts?: string[];
   /** Runs by itself when the rest of its suite is done, since it may harm those. Other suites go on meanwhile. */
   lastOfSuite?: boolean;
-  /**
-   * Runs when nothing else is under way, since other traffic may disturb it. With `lastOfSuite` too, it does so only
-   * if it did not pass there.
-   */
-  alone?: boolean;
+  /** Other traffic may disturb it. So unless it passes, it runs again when nothing else is under way, and that counts. */
+  againAlone?: boolean;
   /** A fixture of a `last` check that runs alone beforehand, where only a part of the check is such a risk. */
   aloneFirst?: Fixture<unknown>;
   /** Runs when all others of every suite are done: as for a kind of request that one which runs alone has tried first. */

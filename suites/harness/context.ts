@@ -6,7 +6,7 @@ import type { ServedIdp } from "./oauth/served-idp.ts";
 import type { Detail } from "./outcome.ts";
 import type { Proof } from "./proof.ts";
 import type { Random } from "./run/random.ts";
-import type { Slots } from "./run/slots.ts";
+import type { Place } from "./run/user-pool.ts";
 import type { Target } from "./target/target.ts";
 import type { User } from "./target/user-field.ts";
 
@@ -34,8 +34,6 @@ export interface Context {
   readonly revoker?: Revoker;
   /** False where requests are to go one by one: with `http.concurrency` 1, and while a failure is confirmed. */
   readonly parallel: boolean;
-  /** As many again as `http.concurrency`, for the requests that checks overlap with their own. */
-  readonly spareSlots: Slots;
   /** Seeded by the run's seed and the check's id. */
   readonly random: Random;
   /** The run's seed, and the factor on the number of generated cases. */
@@ -44,9 +42,9 @@ export interface Context {
   readonly signal: AbortSignal;
   /**
    * Holds a user until the check ends. A check takes its users in one call, and then uses no fixture that takes any.
-   * With "last", it lets all others go first.
+   * One that will take long may ask to be "first" in the queue, so that the run does not end by waiting for it.
    */
-  user(place?: "last"): Promise<User>;
+  user(place?: Place): Promise<User>;
   /** Holds two users: a subject and a bystander. */
   twoUsers(): Promise<[User, User]>;
   /** A fixture that finds a requirement broken blocks its users, so that one defect is not many failures. */
@@ -61,4 +59,6 @@ export interface Context {
   waiting(seconds: number, what?: string): () => void;
   /** Runs when the check ends, however it ends. */
   defer(cleanUp: () => unknown): void;
+  /** Runs when all checks of the target have ended. */
+  deferToEnd(cleanUp: () => unknown): void;
 }

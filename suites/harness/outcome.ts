@@ -20,7 +20,7 @@ export class Outcome extends Error {
   }
 }
 
-/** A control was refused, which another check's requests may have caused. The check then runs again, alone. */
+/** A control or a port was refused, which another check may have caused. The check then runs again, alone. */
 export class RefusedControl extends Outcome {}
 
 export function isOutcome(error: unknown, kind: Outcome["kind"]): error is Outcome {

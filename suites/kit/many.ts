@@ -5,8 +5,7 @@ import { attempt, successes } from "../harness/shared-work.ts";
 /** How many requests one check has under way, at most. */
 const OVERLAP = 6;
 
-/** Without `spareSlots`, work that may overlap always does. */
-type Overlap = Pick<Context, "parallel"> & Partial<Pick<Context, "spareSlots">>;
+type Overlap = Pick<Context, "parallel">;
 
 /** Like `Promise.all`, but it ends only when all have, and with the first one's error whichever came first. */
 async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
@@ -19,7 +18,7 @@ async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
 
 /** For work whose parts do not depend on each other. They overlap where the run allows that. */
 export async function mapAll<T, R>(
-  { parallel, spareSlots }: Overlap,
+  { parallel }: Overlap,
   items: readonly T[],
   work: (item: T) => R | Promise<R>,
 ): Promise<R[]> {
@@ -36,9 +35,7 @@ export async function mapAll<T, R>(
       }
     }
   };
-  const wanted = parallel ? Math.max(0, Math.min(OVERLAP, items.length) - 1) : 0;
-  const more = Array.from({ length: wanted }).filter(() => spareSlots?.takeIfFree() ?? true);
-  await Promise.all([takeTurns(), ...more.map(() => takeTurns().finally(() => spareSlots?.give()))]);
+  await Promise.all(Array.from({ length: parallel ? Math.min(OVERLAP, items.length) : 1 }, takeTurns));
   if (errors.size > 0) throw errors.get(Math.min(...errors.keys()));
   return results;
 }

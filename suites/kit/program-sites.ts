@@ -35,7 +35,7 @@ export interface Lease {
 }
 
 /** A run has scores of cases, and a listener with its handshakes costs more than a case, so they are used again. */
-const pools = new WeakMap<object, { sites: Site[]; holders: number }>();
+const pools = new WeakMap<object, Site[]>();
 
 function openSite(kind: string, security: Security, asksForCertificate: boolean): Site {
   const start = async (): Promise<Listener> => {
@@ -56,28 +56,26 @@ async function closeSite(site: Site): Promise<void> {
   await close();
 }
 
-/** Serves a mock on a loopback origin of its own, and records what it receives. The last check to end closes them all. */
+/** Serves a mock on a loopback origin of its own, and records what it receives. */
 export async function serveForProgram(
   context: Context,
   handler: Handler,
   security: Security = "a good certificate",
   { asksForCertificate = false } = {},
 ): Promise<Lease> {
-  const pool = pools.get(context.target) ?? { sites: [], holders: 0 };
-  pools.set(context.target, pool);
+  const sites = pools.get(context.target) ?? [];
+  if (!sites[0]) {
+    pools.set(context.target, sites);
+    context.deferToEnd(() => Promise.all(sites.splice(0).map(closeSite)));
+  }
   const kind = `${security} ${asksForCertificate}`;
-  const site =
-    pool.sites.find((one) => one.kind === kind && !one.handler) ?? openSite(kind, security, asksForCertificate);
-  if (!pool.sites.includes(site)) pool.sites.push(site);
+  const site = sites.find((one) => one.kind === kind && !one.handler) ?? openSite(kind, security, asksForCertificate);
+  if (!sites.includes(site)) sites.push(site);
   const own = recorded(handler, context.http);
   site.handler = own;
   const release = (): void => {
     if (site.handler === own) site.handler = undefined;
   };
-  pool.holders++;
-  context.defer(async () => {
-    release();
-    if (--pool.holders === 0) await Promise.all(pool.sites.splice(0).map(closeSite));
-  });
+  context.defer(release);
   return { origin: (await site.listener).origin, release };
 }

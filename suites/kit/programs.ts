@@ -14,10 +14,13 @@ export async function askProgram(
 ): Promise<JsonObject> {
   const program = target.programs[role] ?? blocked(`Give a program to test, with \`client --role ${role}\`.`);
   const request = { method: "RUN", url: `program:${role}`, headers: {}, body: JSON.stringify(input) };
-  const started = performance.now();
+  let started = performance.now();
   const durationMs = (): number => Math.round(performance.now() - started);
   try {
-    const answer = await program(input, signal);
+    const answer = await http.inTurn(() => {
+      started = performance.now();
+      return program(input, signal);
+    });
     const response = { status: 0, headers: {}, body: JSON.stringify(answer) };
     http.record({ direction: "sent", request, response, durationMs: durationMs() }, answer);
     return answer;

@@ -167,8 +167,7 @@ export const atOnceChecks: Check[] = [
     requirements: [r.tokenBoundToResource, r.audienceRestricted],
     concurrent: true,
     // Other checks' requests would disturb the control.
-    lastOfSuite: true,
-    alone: true,
+    againAlone: true,
     async run(context) {
       const two = await twoResources(context);
       return judgeEach({ parallel: false }, [judgeClientGrant, judgeUserGrants], (judge) => judge(context, two));

@@ -68,10 +68,14 @@ export async function callHook(context: Context, hookName: string, input: JsonOb
   const hook = target.settings.hooks?.[hookName] ?? blocked(`Set ${name}.`);
   const streaks = hangs.get(signal) ?? new Map<string, TimedOut[]>();
   hangs.set(signal, streaks);
-  const last = streaks.get(name)?.[ENDPOINT_FAILURES - 1];
-  if (last) throw new TimedOut("blocked", `Not called, after repeated time-outs. ${last.message}`);
+  const callUnlessHung = async (): Promise<JsonObject> => {
+    const last = streaks.get(name)?.[ENDPOINT_FAILURES - 1];
+    if (last) throw new TimedOut("blocked", `Not called, after repeated time-outs. ${last.message}`);
+    return call(context, hook, name, input);
+  };
   try {
-    const answer = await call(context, hook, name, input);
+    // A URL takes its turn as any request does.
+    const answer = await (typeof hook === "string" ? callUnlessHung() : http.inTurn(callUnlessHung));
     streaks.delete(name);
     for (const [member, value] of Object.entries(answer)) {
       if (/token$/i.test(member)) http.secrets.learn(value);

@@ -6,6 +6,7 @@ import { TimedOut } from "../hooks/command.ts";
 import { blocked, isOutcome, Outcome } from "../outcome.ts";
 import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
+import type { Priority, Slots } from "../slots.ts";
 import type { Bindings } from "./bindings.ts";
 import { Gate } from "./gate.ts";
 import type { Guard } from "./guard.ts";
@@ -32,6 +33,8 @@ export interface Network {
   bindings: Bindings;
   signIns: SignIns;
   traffic: Traffic;
+  /** For requests, hooks and programs alike. */
+  underWay: Slots;
   secrets: Secrets;
   signal: AbortSignal;
 }
@@ -81,6 +84,7 @@ function hasCredentials({ url, headers, body, identity }: WireRequest): boolean 
 export class Http {
   readonly log = new ExchangeLog();
   readonly hiccups: Hiccups;
+  priority: Priority = "usual";
   readonly #network: Network;
   #gate: Gate | undefined;
 
@@ -136,6 +140,17 @@ export class Http {
   /** The next requests with a body, up to this many, reach the server together. */
   sendTogether(count: number): void {
     this.#gate = new Gate(count);
+  }
+
+  /** Does the work as one of the requests, hooks and programs that the run may have under way. */
+  async inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const { underWay } = this.#network;
+    await underWay.take(this.priority);
+    try {
+      return await work();
+    } finally {
+      underWay.give();
+    }
   }
 
   /** Hands a request to a mock of the harness, with no socket. */
@@ -194,7 +209,8 @@ export class Http {
     let sent: HttpRequest = { url: "" };
     const exchange = (bound: HttpRequest): Promise<Reply> => {
       sent = bound;
-      return this.#exchange({ ...toWire(bound), gate: this.#gate });
+      const wire = { ...toWire(bound), gate: this.#gate };
+      return wire.gate?.isOpen === false ? this.#exchange(wire) : this.inTurn(() => this.#exchange(wire));
     };
     const send = (): Promise<Reply> => this.#network.bindings.send(make, exchange, isFresh);
     if (typeof request !== "function" && request.expectsFailure) return send();

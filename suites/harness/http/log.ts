@@ -16,7 +16,8 @@ export function cutBetweenWords(text: string, length: number, whole = text.lengt
 export function recordedMessage(rawHeaders: RawHeaders, body: string | Uint8Array | undefined): Message {
   const headers: Record<string, string> = {};
   for (const [name, value] of Object.entries(rawHeaders)) {
-    if (value !== undefined) headers[name] = cutBetweenWords([value].flat().join(", "), KEPT_BYTES);
+    if (value !== undefined)
+      headers[name] = cutBetweenWords(Array.isArray(value) ? value.join(", ") : value, KEPT_BYTES);
   }
   if (!body?.length) return { headers };
   if (typeof body === "string") return { headers, body: cutBetweenWords(body, KEPT_BYTES) };

@@ -1,5 +1,5 @@
 import type { Handler } from "../../../mocks/net/handler.ts";
-import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
+import type { Listener, ListenOptions } from "../../../mocks/net/listen.ts";
 import type { Context, Fixture } from "../context.ts";
 import { Http, type Network } from "../http/client.ts";
 import { StartAgain } from "../http/hiccups.ts";
@@ -11,12 +11,13 @@ import type { ServedIdp } from "../oauth/served-idp.ts";
 import { isOutcome, Outcome } from "../outcome.ts";
 import type { Proof } from "../proof.ts";
 import { restsOn } from "../shared-work.ts";
+import type { Slots } from "../slots.ts";
 import type { Target } from "../target/target.ts";
 import type { User } from "../target/user-field.ts";
 import type { Progress } from "./progress.ts";
 import { type Random, seededRandom } from "./random.ts";
-import { recorded } from "./recorded-mock.ts";
-import { type Slots, Turn } from "./slots.ts";
+import { listenForCheck, recorded } from "./recorded-mock.ts";
+import { Turn } from "./turn.ts";
 import type { Place, UserPool } from "./user-pool.ts";
 
 export type Ending<T> = ({ value: T } | { error: unknown }) & {
@@ -38,12 +39,12 @@ export interface Stage {
   idp?: ServedIdp;
   users: UserPool;
   slots: Slots;
-  spareSlots: Slots;
   generation: Context["generation"];
   progress?: Progress;
   /** Every result keeps all the exchanges that its log holds. */
   allExchanges?: boolean;
   fixtures: Map<Fixture<unknown>, Promise<Ending<unknown>>>;
+  cleanUps: (() => unknown)[];
 }
 
 /** Fixtures that have ended. A check that uses one keeps its slot, and so its place in the order. */
@@ -73,7 +74,8 @@ async function performOnce<T>(
   work: Fixture<T>,
   urgent: boolean,
 ): Promise<Ending<T>> {
-  const turn = new Turn(stage.slots);
+  http.priority = urgent ? "awaited" : "usual";
+  const turn = new Turn(stage.slots, () => http.priority);
   const cleanUps: (() => unknown)[] = [];
   const warnings: Warning[] = [];
   const passProof: Proof[] = [];
@@ -94,6 +96,7 @@ async function performOnce<T>(
     if (held) throw new Error("a check takes its users in one call");
     const users = stage.users.take(count, place);
     held = users;
+    http.priority = "holding";
     // Given back last, after any clean-up that still needs them.
     cleanUps.unshift(() => void users.then((taken) => stage.users.giveBack(taken)));
     return idle(users);
@@ -109,7 +112,7 @@ async function performOnce<T>(
     throw ending.error;
   };
   const serve = async (handler: Handler, options?: ListenOptions): Promise<Listener> => {
-    const listener = await listen(recorded(handler, http), options);
+    const listener = await listenForCheck(recorded(handler, http), options);
     network.guard.own(listener.origin);
     cleanUps.push(listener.close);
     return listener;
@@ -117,16 +120,16 @@ async function performOnce<T>(
   const context: Context = {
     ...{ target, drafts, http, issuer, idp, random, generation, use, signal: network.signal, listen: serve },
     ...{ configuredSuites, revoker, parallel },
-    spareSlots: stage.spareSlots,
     user: async (place) => (await takeUsers(1, place))[0] as User,
     twoUsers: async () => (await takeUsers(2)) as [User, User],
     warn: (message, detail = {}) => void warnings.push({ message, detail }),
     waiting: (seconds, what = `an effect, in ${name}`) => stage.progress?.waiting(what, seconds) ?? (() => undefined),
     passesBy: (proof) => void passProof.push(...proof),
     defer: (cleanUp) => void cleanUps.push(cleanUp),
+    deferToEnd: (cleanUp) => void stage.cleanUps.push(cleanUp),
   };
 
-  await turn.begin(urgent);
+  await turn.begin();
   const started = performance.now();
   let end: { value: T } | { error: unknown };
   try {

@@ -1,5 +1,6 @@
 import type { Result } from "../../../reports/report.ts";
 import { type Check, roleOf, type Suite } from "../check.ts";
+import type { SuiteChecks } from "./order.ts";
 import { WHOLE_SUITE } from "./rerun.ts";
 
 /** Results that are blocked because a good request was refused. */
@@ -16,7 +17,7 @@ function needsConfirming(suite: Suite, check: Check, result: Result): boolean {
 
 /** Whether a check that has just ended is likely to run again. */
 export function mayChange(suite: Suite, check: Check, result: Result, hadCompany: boolean): boolean {
-  if (check.alone && check.lastOfSuite && result.status !== "pass") return true;
+  if (check.againAlone && result.status !== "pass") return true;
   return hadCompany && (check.concurrent || withRefusedControl.has(result) || needsConfirming(suite, check, result));
 }
 
@@ -57,7 +58,7 @@ function recordConfirmation(results: Map<Check, Result>, checks: Check[], check:
 /** Runs again, one by one, each check whose result other traffic may explain. `anew` gives a runner with no fixtures. */
 export async function confirm(
   results: Map<Check, Result>,
-  suites: { suite: Suite; checks: Check[] }[],
+  suites: SuiteChecks[],
   hadCompany: boolean,
   anew: () => (check: Check) => Promise<Result>,
 ): Promise<void> {

@@ -1,32 +1,32 @@
 import type { Check, Suite } from "../check.ts";
 import type { UserPool } from "./user-pool.ts";
 
+export interface SuiteChecks {
+  suite: Suite;
+  checks: Check[];
+}
+
 export interface Runner {
-  /** Says whether it passed. */
-  run(check: Check): Promise<boolean>;
+  run(check: Check): Promise<void>;
+  hasPassed(check: Check): boolean;
   /** Runs its `aloneFirst`. */
   prepare(check: Check): Promise<void>;
 }
 
-/** The first checks of one suite. Gives those that still have to run alone. */
-async function runSuite(users: UserPool, suite: Suite, checks: Check[], { run }: Runner): Promise<Check[]> {
-  const held = suite.holdsUsers ? await users.takeFirst(suite.holdsUsers) : [];
-  await Promise.all(checks.filter(({ lastOfSuite, alone, last }) => !(lastOfSuite || alone || last)).map(run));
-  const passed: Check[] = [];
-  for (const check of checks) if (check.lastOfSuite && (await run(check))) passed.push(check);
+/** All of its checks but the `last`. */
+async function runSuite(users: UserPool, { suite, checks }: SuiteChecks, { run }: Runner): Promise<void> {
+  const held = await users.takeFirst(suite.holdsUsers ?? 0);
+  await Promise.all(checks.filter(({ lastOfSuite, last }) => !lastOfSuite && !last).map(run));
+  for (const check of checks) if (check.lastOfSuite) await run(check);
   users.giveBack(held);
-  return checks.filter((check) => check.alone && !passed.includes(check));
 }
 
 /** Runs all checks together, but for those that say when they run. */
-export async function runInOrder(
-  users: UserPool,
-  suites: { suite: Suite; checks: Check[] }[],
-  runner: Runner,
-): Promise<void> {
-  const alone = await Promise.all(suites.map(({ suite, checks }) => runSuite(users, suite, checks, runner)));
-  for (const check of alone.flat()) await runner.run(check);
-  const last = suites.flatMap(({ checks }) => checks).filter((check) => check.last);
+export async function runInOrder(users: UserPool, suites: SuiteChecks[], runner: Runner): Promise<void> {
+  await Promise.all(suites.map((one) => runSuite(users, one, runner)));
+  const checks = suites.flatMap((one) => one.checks);
+  for (const check of checks) if (check.againAlone && !runner.hasPassed(check)) await runner.run(check);
+  const last = checks.filter((check) => check.last);
   for (const check of last) await runner.prepare(check);
   await Promise.all(last.map(runner.run));
 }

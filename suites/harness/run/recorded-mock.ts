@@ -1,6 +1,9 @@
 import type { Handler } from "../../../mocks/net/handler.ts";
+import { type Listener, type ListenOptions, listen } from "../../../mocks/net/listen.ts";
+import { InputError } from "../../../protocol/errors.ts";
 import type { Http } from "../http/client.ts";
 import { recordedMessage } from "../http/log.ts";
+import { RefusedControl } from "../outcome.ts";
 
 /** The same mock, with what it receives and answers kept for the report. */
 export function recorded(handler: Handler, http: Http): Handler {
@@ -25,4 +28,11 @@ export function recorded(handler: Handler, http: Http): Handler {
     );
     return answer ? new Response(answer.length > 0 ? answer : null, { status, headers: response.headers }) : response;
   };
+}
+
+/** The target file may name one port for several mocks. A check that finds it taken runs again, alone. */
+export function listenForCheck(handler: Handler, options?: ListenOptions): Promise<Listener> {
+  return listen(handler, options).catch((error: unknown) => {
+    throw error instanceof InputError ? new RefusedControl("blocked", error.message) : error;
+  });
 }

@@ -6,14 +6,12 @@ import { isOutcome, RefusedControl } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
 import { confirm, mayChange, withRefusedControl } from "./confirmation.ts";
-import { runInOrder } from "./order.ts";
+import { runInOrder, type SuiteChecks } from "./order.ts";
 import type { Progress } from "./progress.ts";
 import { resultOf, resultOfEnding } from "./result.ts";
 
 /** One suite at one revision. Without `draft`, the target file, the wire or the default decides. */
-export interface Assignment {
-  suite: Suite;
-  checks: Check[];
+export interface Assignment extends SuiteChecks {
   draft?: string;
 }
 
@@ -111,8 +109,8 @@ export async function runPass(
       results.set(check, result);
       if (!mayChange(entryOf(check).suite, check, result, hadCompany) && unreported.delete(check))
         progress?.finished(result);
-      return result.status === "pass";
     },
+    hasPassed: (check) => results.get(check)?.status === "pass",
     async prepare(check) {
       const { aloneFirst } = check;
       if (aloneFirst && !withoutRunning(entryOf(check), check))

@@ -12,10 +12,10 @@ import { Transport } from "../http/transport.ts";
 import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer-metadata.ts";
 import { serveIdp } from "../oauth/served-idp.ts";
 import type { Secrets } from "../secrets/secrets.ts";
+import { Slots } from "../slots.ts";
 import { tlsIdentityOf } from "../target/key-fields.ts";
 import type { Target } from "../target/target.ts";
 import type { Stage } from "./check-context.ts";
-import { Slots } from "./slots.ts";
 import { UserPool } from "./user-pool.ts";
 
 export interface StageOptions {
@@ -45,6 +45,8 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
   return {
     transport,
     traffic,
+    // Checks overlap their own requests too.
+    underWay: new Slots(2 * (http.concurrency ?? DEFAULT_CONCURRENCY)),
     guard,
     health: new Health(),
     retries,
@@ -65,6 +67,7 @@ export async function onStage<T>(
   const { settings } = target;
   const network = openNetwork(target, secrets, signal);
   const idp = await serveIdp(target, secrets);
+  const cleanUps: Stage["cleanUps"] = [];
   try {
     const http = new Http(network);
     const issuer = await discoverIssuer(http, settings.issuer).catch((error: unknown): Issuer => {
@@ -86,11 +89,12 @@ export async function onStage<T>(
       idp,
       users,
       slots: new Slots(concurrency),
-      spareSlots: new Slots(concurrency),
       generation,
       fixtures: new Map(),
+      cleanUps,
     });
   } finally {
+    await Promise.allSettled(cleanUps.map((cleanUp) => cleanUp()));
     await Promise.all([network.signIns.close(), network.transport.close(), idp?.close()]);
   }
 }

@@ -33,6 +33,7 @@ export class UserPool {
   /** The first of the target file, or as many as it has. */
   takeFirst(count: number): Promise<User[]> {
     const wanted = this.#all.slice(0, count);
+    if (!wanted[0]) return Promise.resolve([]);
     return this.#join("first", (free) => (wanted.every((user) => free.includes(user)) ? wanted : undefined));
   }
 

@@ -80,7 +80,7 @@ export const afterwardChecks: Check[] = [
     title: "What was revoked stays revoked when the user signs in again",
     requirements: [required.refreshTokens, required.reauthentication],
     async run(context) {
-      const account = await takeAccount(context);
+      const account = await takeAccount(context, "first");
       // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
       const untried = await everythingOf(account);
       const tried = await everythingOf(account);

@@ -119,7 +119,7 @@ async function grantsOfSession({ context, signedIn }: Account, count: number, pa
     if (token) tokens.push(token);
     else wasRefused = true;
   };
-  await mapAll({ ...context, parallel }, Array.from({ length: count - 1 }), grant);
+  await mapAll({ parallel }, Array.from({ length: count - 1 }), grant);
   // By itself, so that it is sure to be the newest.
   await grant();
   return tokens;
@@ -127,7 +127,7 @@ async function grantsOfSession({ context, signedIn }: Account, count: number, pa
 
 async function judgeManyGrants(context: Context): Promise<string> {
   await requireRefreshRevoked(context);
-  const account = await takeAccount(context);
+  const account = await takeAccount(context, "first");
   const wanted = MANY_GRANTS * context.generation.scale;
   let probes = await account.signIn();
   let tokens = await grantsOfSession(account, wanted, context.parallel);

@@ -2,7 +2,16 @@ import { isRefusal } from "../../harness/http/client.ts";
 import type { AuthorizationOptions } from "../../harness/oauth/code-flow.ts";
 import type { SignedIn } from "../../harness/oauth/sign-in.ts";
 import { nameOf } from "../../harness/target/user-field.ts";
-import { blocked, type Context, type Proof, type Reply, sharedState, skip, type User } from "../../kit/index.ts";
+import {
+  blocked,
+  type Context,
+  type Place,
+  type Proof,
+  type Reply,
+  sharedState,
+  skip,
+  type User,
+} from "../../kit/index.ts";
 import { settleSeconds } from "./server/endpoint.ts";
 import type { FailureStreak } from "./server/failure-streak.ts";
 import { acceptedRevocation, type FirstRevocation, watchSeconds } from "./server/first-revocation.ts";
@@ -154,7 +163,7 @@ async function takeTurn(context: Context, first: FirstRevocation): Promise<void>
   first.failures.signIn.blockIfLong();
 }
 
-export async function takeAccount(context: Context, place?: "last"): Promise<Account> {
+export async function takeAccount(context: Context, place?: Place): Promise<Account> {
   const first = await effectiveRevocation(context);
   const user = await context.user(place);
   await takeTurn(context, first);

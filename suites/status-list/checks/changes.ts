@@ -58,7 +58,8 @@ export const changeChecks: Check[] = [
     title: "Revoking a token changes no entry beside its own",
     requirements: [referenced.entryHoldsStatus],
     // Other checks revoke tokens too.
-    alone: true,
+    lastOfSuite: true,
+    againAlone: true,
     run: reportingOnce(async (context) => {
       await given(() => firstRevocation(context));
       const source = await tokenSource(context, 1);
@@ -89,8 +90,7 @@ export const changeChecks: Check[] = [
       if (!hooks?.setStatus && !hooks?.referencedToken)
         skip("status-list/changes/revocation tests the same on this target.");
       const source = await revocableAccessTokens(context);
-      await firstAccessToken(source, 1);
-      return revokeOneOfSeveral(context, source, revokeAccessToken);
+      return revokeOneOfSeveral(context, source, await firstAccessToken(source, 1), revokeAccessToken);
     },
   },
   {

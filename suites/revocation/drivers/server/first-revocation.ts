@@ -143,14 +143,16 @@ async function conclude(
 ): Promise<FirstRevocation> {
   const { reply, delays } = attempt;
   const refreshSurvived = attempt.survivors.some(({ kind }) => kind === "refresh token");
-  const survivors = [...attempt.survivors];
-  for (const probe of reply.ok && !refreshSurvived ? before.reserve() : [])
-    survivors.push(...(await waitForDeath(context, [probe])).survivors);
   const slowest = (counts: (probe: Probe) => boolean): number =>
     Math.max(0, ...[...delays].map(([probe, delay]) => (counts(probe) ? delay : 0)));
   const longest = slowest(() => true);
+  const survivors = [...attempt.survivors];
+  const tryReserve = async (): Promise<void> => {
+    for (const probe of reply.ok && !refreshSurvived ? before.reserve() : [])
+      survivors.push(...(await waitForDeath(context, [probe])).survivors);
+  };
   const rest = Math.max(0, watchSeconds(context, longest) - longest);
-  const lost = reply.ok ? await diedWithin(context, probes, rest) : [];
+  const [lost] = await both(context, async () => (reply.ok ? diedWithin(context, probes, rest) : []), tryReserve);
   // Where refresh tokens show a revocation, no check waits for an access token to leave some cache.
   const byRefresh =
     before.probes.some(({ kind }) => kind === "refresh token") &&

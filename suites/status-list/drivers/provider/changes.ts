@@ -108,7 +108,7 @@ export type Revocation = Revoked & { before: Pick<Snapshot, "reply" | "format" |
 
 export const revokedSoFar = sharedState((): Revocation[] => []);
 
-const firstFinding = sharedState((): { message?: string } => ({}));
+const firstFinding = sharedState((): { message?: string; by?: Fixture<string> } => ({}));
 
 /** Set by a check that saw parallel requests disturb each other, which spoils what the run has issued and revoked. */
 export const parallelFinding = sharedState((): { message?: string } => ({}));
@@ -116,11 +116,13 @@ export const parallelFinding = sharedState((): { message?: string } => ({}));
 /** A write that spoils other entries shows in several checks. The first reports it, and those after it are blocked. */
 export function reportingOnce(run: Fixture<string>): Fixture<string> {
   return async (context) => {
+    const first = firstFinding(context);
+    // A check that runs again takes back what it found before.
+    if (first.by === run) first.message = undefined;
     const result = await attempt(() => run(context));
     if (!isOutcome(result, "broken")) return orEnd(result);
-    const first = firstFinding(context);
     if (first.message) restsOn(first.message);
-    first.message = result.message;
+    Object.assign(first, { message: result.message, by: run });
     throw result;
   };
 }
@@ -165,15 +167,20 @@ export async function revokeAndRead(
  * The subject stands between two bystanders, so that with sequential indices both of its neighbours are known. Where
  * tokens are users', there is one: a server may end a user's session when the same user signs in again.
  */
-export async function revokeOneOfSeveral(context: Context, source: TokenSource, revokeIt = revoke): Promise<string> {
-  const bystanders = [await issueReferenced(source, 1)];
+export async function revokeOneOfSeveral(
+  context: Context,
+  source: TokenSource,
+  bystander: Referenced,
+  revokeIt = revoke,
+): Promise<string> {
+  const bystanders = [bystander];
   const subject = await issueReferenced(source, 0);
   if (source.holders > 2) bystanders.push(await issueReferenced(source, 2));
-  if (bystanders.some((bystander) => isSameEntry(bystander, subject))) {
+  if (bystanders.some((one) => isSameEntry(one, subject))) {
     blocked("Two tokens share an entry, so there is no bystander. Give each token its own.");
   }
   // One new token has read VALID, but it may have been the lucky one.
-  await mapAll(context, bystanders, (bystander) => expectValid(context, bystander));
+  await mapAll(context, bystanders, (one) => expectValid(context, one));
   const { after, how } = await revokeAndRead(context, subject, revokeIt);
 
   for (const { uri, idx } of bystanders.map(({ reference }) => reference)) {
@@ -202,7 +209,8 @@ export const firstRevocation = once(async (context) => {
   await sampleWithReference(context);
   requireRevoking(context);
   await given(() => newTokenValid(context));
-  return revokeOneOfSeveral(context, await tokenSource(context, 2));
+  const source = await tokenSource(context, 2);
+  return revokeOneOfSeveral(context, source, await issueReferenced(source, 1));
 });
 
 /** Unless the settings say that the hook can suspend, its refusal means that it cannot. */

@@ -1,5 +1,5 @@
 import { type Handler, json } from "../../../../mocks/net/handler.ts";
-import { type Listener, type ListenOptions, listen } from "../../../../mocks/net/listen.ts";
+import type { Listener, ListenOptions } from "../../../../mocks/net/listen.ts";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { nowInSeconds, signJwt } from "../../../../protocol/jwt.ts";
 import { publicJwk, type SigningKey } from "../../../../protocol/keys.ts";
@@ -9,7 +9,7 @@ import { StatusList } from "../../../../protocol/status-list/list.ts";
 import { statusClaim } from "../../../../protocol/status-list/reference.ts";
 import { MEDIA_TYPES, TRAITS } from "../../../../protocol/status-list/revisions.ts";
 import { signListToken } from "../../../../protocol/status-list/token.ts";
-import { recorded } from "../../../harness/run/recorded-mock.ts";
+import { listenForCheck, recorded } from "../../../harness/run/recorded-mock.ts";
 import { tlsIdentityOf } from "../../../harness/target/key-fields.ts";
 import { blocked, type Context } from "../../../kit/index.ts";
 import { revisionOf, settingsOf } from "../../settings.ts";
@@ -62,7 +62,7 @@ async function openSite(context: Context, options: ListenOptions): Promise<{ sit
     if (options.port && response.status > 0) response.headers.set("connection", "close");
     return response;
   };
-  site.listener ??= Promise.resolve(site.closed).then(() => listen(handler, options));
+  site.listener ??= Promise.resolve(site.closed).then(() => listenForCheck(handler, options));
   const { listener } = site;
   site.users++;
   context.defer(async () => {

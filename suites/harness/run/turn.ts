@@ -1,0 +1,47 @@
+import type { Priority, Slots } from "../slots.ts";
+
+/** One check's hold on a slot. One that waits for a user or a fixture has none. Its branches may wait at the same time. */
+export class Turn {
+  readonly #slots: Slots;
+  readonly #priority: () => Priority;
+  #held = false;
+  #taking: Promise<void> | undefined;
+  #waits = 0;
+
+  constructor(slots: Slots, priority: () => Priority) {
+    this.#slots = slots;
+    this.#priority = priority;
+  }
+
+  /** One that goes on comes before one that starts, since it may be about to ask for a user who is idle. */
+  async begin(goesOn = false): Promise<void> {
+    const own = this.#priority();
+    this.#taking ??= this.#slots.take(goesOn && own === "usual" ? "awaited" : own).then(() => {
+      this.#taking = undefined;
+      this.#held = true;
+      if (this.#waits > 0) this.#release();
+    });
+    await this.#taking;
+  }
+
+  async idle<T>(wait: Promise<T>): Promise<T> {
+    this.#waits++;
+    this.#release();
+    try {
+      return await wait;
+    } finally {
+      if (--this.#waits === 0) await this.begin(true);
+    }
+  }
+
+  /** A branch that outlives its check never holds a slot again. */
+  end(): void {
+    this.#waits++;
+    this.#release();
+  }
+
+  #release(): void {
+    if (this.#held) this.#slots.give();
+    this.#held = false;
+  }
+}
