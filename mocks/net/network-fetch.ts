@@ -4,12 +4,15 @@ import type { Fetch, TlsIdentity } from "./handler.ts";
 
 const TIMEOUT_MS = 60_000;
 
+/** A system may prefer P-384 for the key exchange, which makes a handshake three times as slow. */
+const AMONG_MOCKS = { ecdhCurve: "prime256v1:secp384r1" };
+
 const contexts = new Map<string, SecureContext>();
 
 /** Parsing certificates is slow, and the selftest starts hundreds of servers with the same few. */
 export function mockContext(ca: string | undefined, identity: TlsIdentity | undefined): SecureContext {
   const name = `${ca} ${identity?.cert}`;
-  const context = contexts.get(name) ?? createSecureContext({ ca, ...identity });
+  const context = contexts.get(name) ?? createSecureContext({ ca, ...identity, ...(ca && AMONG_MOCKS) });
   contexts.set(name, context);
   return context;
 }

@@ -115,13 +115,18 @@ export function certificates(description: string): Field<string> {
   };
 }
 
+/** Pairs that are known to fit. The selftest reads the same ones a thousand times. */
+const certificateOf = new WeakMap<KeyObject, string>();
+
 /** For `refined`. */
 export function requireKeyOfCertificate({ cert, key }: { cert?: string; key?: SigningKey }): void {
   if (cert === undefined) return;
   if (!key) throw new FormatError('"cert" is set without "key"; add the certificate\'s private key');
+  if (certificateOf.get(key.key) === cert) return;
   if (!new X509Certificate(cert).checkPrivateKey(key.key)) {
     throw new FormatError('"key" is not the private key of the first certificate in "cert"; give the pair');
   }
+  certificateOf.set(key.key, cert);
 }
 
 const pems = new WeakMap<KeyObject, string>();
