@@ -87,7 +87,7 @@ const largeRequests = {
 };
 
 test.each(Object.entries(largeRequests))("large requests do not fill its heap: %s", async (_, make) => {
-  const [heap, requests] = [144, 300];
+  const [heap, requests] = [64, 120];
   expect(filler.length * requests).toBeGreaterThan(heap * 2 ** 20);
   const { target, addresses } = await serving(["--http"], heap);
   const { token_endpoint } = await metadataAt(addresses[0]);

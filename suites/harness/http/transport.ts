@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { LookupFunction } from "node:net";
-import { createSecureContext, rootCertificates } from "node:tls";
+import { createSecureContext, type SecureContext } from "node:tls";
 import { promisify } from "node:util";
 import { brotliDecompress, gunzip, inflate } from "node:zlib";
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
@@ -135,13 +135,22 @@ export function isProxySet(): boolean {
   return Boolean(proxyIn("https_proxy") || proxyIn("http_proxy"));
 }
 
-/** Node drops its own CAs, and those of NODE_EXTRA_CA_CERTS, once it is given any. */
-function usualCas(): string[] {
+function extraCas(): string[] {
   try {
-    return [...rootCertificates, readFileSync(process.env.NODE_EXTRA_CA_CERTS ?? "", "utf8")];
+    return [readFileSync(process.env.NODE_EXTRA_CA_CERTS ?? "", "utf8")];
   } catch {
-    return [...rootCertificates];
+    return [];
   }
+}
+
+/**
+ * Trusts `ca` beside the usual CAs. Given as an option, it would replace them, and parsing them all again takes as
+ * long as thirty requests. Node 20 drops those of NODE_EXTRA_CA_CERTS either way.
+ */
+function contextWith(ca: string | undefined, identity: TlsIdentity | undefined): SecureContext {
+  const secure = createSecureContext(identity);
+  for (const pem of ca ? [...extraCas(), ca] : []) secure.context.addCACert(pem);
+  return secure;
 }
 
 /** Sends one request, within the limits on time and size. The CA, certificate and proxy apply to every one. */
@@ -166,9 +175,7 @@ export class Transport {
     const known = this.#dispatchers.get(name);
     if (known) return known;
     const { ca, direct, lookup, timeoutSeconds } = this.#options;
-    const secureContext = direct
-      ? mockContext(ca, identity)
-      : createSecureContext({ ca: ca && [...usualCas(), ca], ...identity });
+    const secureContext = direct ? mockContext(ca, identity) : contextWith(ca, identity);
     // Stated outright, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn verification off.
     const tls = { secureContext, rejectUnauthorized: true, timeout: timeoutSeconds * 1000 + 1000 };
     const options = { connect: { ...tls, lookup }, maxHeaderSize: MAX_HEADER_BYTES, headersTimeout: 0, bodyTimeout: 0 };
