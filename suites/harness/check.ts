@@ -28,7 +28,7 @@ export interface Check {
   drafts?: string[];
   /** Runs by itself when the rest of its suite is done, since it may harm those. Other suites go on meanwhile. */
   lastOfSuite?: boolean;
-  /** Other traffic may disturb it. So unless it passes, it runs again when nothing else is under way, and that counts. */
+  /** Other traffic may disturb it. So a result which that may explain gives way to one with nothing else under way. */
   againAlone?: boolean;
   /** A fixture of a `last` check that runs alone beforehand, where only a part of the check is such a risk. */
   aloneFirst?: Fixture<unknown>;

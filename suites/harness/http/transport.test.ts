@@ -1,6 +1,7 @@
 import { connect } from "node:net";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
+import { saved } from "../../../reports/testing/folder.ts";
 import { keysOf } from "../oauth/keys.ts";
 import { requestToken } from "../oauth/token-requests.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
@@ -111,6 +112,14 @@ describe("a proxy", () => {
     expect(error).toMatchObject({ name: "InputError", message: expect.stringContaining("HTTPS_PROXY") });
     expect(error.message).not.toContain("hunter22");
   });
+});
+
+test("a CA of the target file is trusted beside those of NODE_EXTRA_CA_CERTS, and only for that target", async () => {
+  const stranger = await mockCa("stranger");
+  const servers = [await rawServer(empty, identity), await rawServer(empty, await stranger.issue("127.0.0.1"))];
+  vi.stubEnv("NODE_EXTRA_CA_CERTS", saved(stranger.cert));
+  for (const { origin } of servers) expect((await get(origin, { ca })).message).toBe("200");
+  expect((await get(servers[0].origin)).message).toMatch(/^TLS error/);
 });
 
 describe("a TLS error is reported as one", () => {

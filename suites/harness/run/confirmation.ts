@@ -15,9 +15,14 @@ function needsConfirming(suite: Suite, check: Check, result: Result): boolean {
   return isFinding(result) && !check.concurrent && !check.judgesRun && suite.roles[roleOf(check)] !== "program";
 }
 
+/** Other traffic explains no pass, and nothing that a check for concurrency finds. */
+export function isCertain(check: Check, result: Result): boolean {
+  return result.status === "pass" || Boolean(check.concurrent && isFinding(result));
+}
+
 /** Whether a check that has just ended is likely to run again. */
 export function mayChange(suite: Suite, check: Check, result: Result, hadCompany: boolean): boolean {
-  if (check.againAlone && result.status !== "pass") return true;
+  if (check.againAlone && !isCertain(check, result)) return true;
   return hadCompany && (check.concurrent || withRefusedControl.has(result) || needsConfirming(suite, check, result));
 }
 

@@ -8,7 +8,8 @@ export interface SuiteChecks {
 
 export interface Runner {
   run(check: Check): Promise<void>;
-  hasPassed(check: Check): boolean;
+  /** Whether other traffic cannot explain its result. */
+  isCertain(check: Check): boolean;
   /** Runs its `aloneFirst`. */
   prepare(check: Check): Promise<void>;
 }
@@ -25,7 +26,7 @@ async function runSuite(users: UserPool, { suite, checks }: SuiteChecks, { run }
 export async function runInOrder(users: UserPool, suites: SuiteChecks[], runner: Runner): Promise<void> {
   await Promise.all(suites.map((one) => runSuite(users, one, runner)));
   const checks = suites.flatMap((one) => one.checks);
-  for (const check of checks) if (check.againAlone && !runner.hasPassed(check)) await runner.run(check);
+  for (const check of checks) if (check.againAlone && !runner.isCertain(check)) await runner.run(check);
   const last = checks.filter((check) => check.last);
   for (const check of last) await runner.prepare(check);
   await Promise.all(last.map(runner.run));

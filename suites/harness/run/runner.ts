@@ -5,7 +5,7 @@ import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
 import { isOutcome, RefusedControl } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
-import { confirm, mayChange, withRefusedControl } from "./confirmation.ts";
+import { confirm, isCertain, mayChange, withRefusedControl } from "./confirmation.ts";
 import { runInOrder, type SuiteChecks } from "./order.ts";
 import type { Progress } from "./progress.ts";
 import { resultOf, resultOfEnding } from "./result.ts";
@@ -110,7 +110,7 @@ export async function runPass(
       if (!mayChange(entryOf(check).suite, check, result, hadCompany) && unreported.delete(check))
         progress?.finished(result);
     },
-    hasPassed: (check) => results.get(check)?.status === "pass",
+    isCertain: (check) => isCertain(check, results.get(check) as Result),
     async prepare(check) {
       const { aloneFirst } = check;
       if (aloneFirst && !withoutRunning(entryOf(check), check))

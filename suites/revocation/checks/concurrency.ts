@@ -138,14 +138,13 @@ export const concurrencyChecks: Check[] = [
     async run(context) {
       await requireRefreshRevoked(context);
       const account = await takeAccount(context);
-      // A slow revocation is met by refreshes for as long as it takes.
-      const races = account.first.lag > 0 ? 1 : RACES;
-      for (let round = 0; round < races; round++) {
+      for (let round = 0; round < RACES; round++) {
         const probes = await account.signIn();
         const revocation = account.revoke();
         const [reply] = await Promise.all([revocation, refreshDuring(revocation, probes[0] as Probe)]);
         const overlapping = proves(probes[0]?.seen, "a refresh while the revocation ran");
         if (!reply.ok) await account.control(probes);
+        // A slow revocation is met by refreshes for as long as it takes.
         if (account.first.lag > 0) await waitForDeath(context, ofKind(probes, "refresh token"));
         const survivors = await account.survivors(probes);
         if (!survivors[0]) continue;
