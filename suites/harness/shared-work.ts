@@ -31,7 +31,7 @@ export async function attempt<T>(work: () => T | Promise<T>): Promise<T | Outcom
   }
 }
 
-export function orEnd<T>(result: T | Outcome): T {
+export function valueOrThrow<T>(result: T | Outcome): T {
   if (result instanceof Outcome) throw result;
   return result;
 }
@@ -46,13 +46,13 @@ export function orNothing<T>(work: Promise<T>): Promise<T | undefined> {
 }
 
 /** So that one defect is one failure. */
-export function restsOn(finding: string, detail?: Detail): never {
+export function blockedByDefect(finding: string, detail?: Detail): never {
   blocked(`This cannot be judged until another defect is repaired. ${finding}`, detail);
 }
 
 /** For what another check judges: where that is broken, this one is blocked. */
-export async function given<T>(work: () => T | Promise<T>): Promise<T> {
+export async function blockIfBroken<T>(work: () => T | Promise<T>): Promise<T> {
   const result = await attempt(work);
-  if (isOutcome(result, "broken")) restsOn(result.message, result.detail);
-  return orEnd(result);
+  if (isOutcome(result, "broken")) blockedByDefect(result.message, result.detail);
+  return valueOrThrow(result);
 }

@@ -15,7 +15,16 @@ export {
 } from "../harness/outcome.ts";
 export { foundIn, type Proof, proves } from "../harness/proof.ts";
 export type { Place } from "../harness/run/user-pool.ts";
-export { attempt, given, orEnd, orNothing, restsOn, sharedBy, sharedState, successes } from "../harness/shared-work.ts";
+export {
+  attempt,
+  blockedByDefect,
+  blockIfBroken,
+  orNothing,
+  sharedBy,
+  sharedState,
+  successes,
+  valueOrThrow,
+} from "../harness/shared-work.ts";
 export type { User } from "../harness/target/user-field.ts";
 export { apartFrom, foundNearby, requireEndpoint, type WiderDefect } from "./causes.ts";
 export {

@@ -2,7 +2,7 @@ import type { Arbitrary } from "fast-check";
 import type { Exchange } from "../../reports/report.ts";
 import type { Context } from "../harness/context.ts";
 import { isOutcome, Outcome, show } from "../harness/outcome.ts";
-import { attempt, orEnd } from "../harness/shared-work.ts";
+import { attempt, valueOrThrow } from "../harness/shared-work.ts";
 
 /** Every attempt is live traffic, and a failing one may wait out a deadline. */
 const SHRINK_ATTEMPTS = 40;
@@ -34,7 +34,7 @@ export async function forAll<T>(
   const numRuns = Math.max(count, examples.length) * context.generation.scale;
   const found = together && (await attempt(() => together(fc.sample(arbitrary, { seed, numRuns, examples }))));
   if (together && !(found instanceof Outcome)) return numRuns;
-  if (!isOutcome(found, "broken")) orEnd(found);
+  if (!isOutcome(found, "broken")) valueOrThrow(found);
 
   let smallest: { value: T; outcome: Outcome; exchanges: Exchange[] } | undefined;
   let interruption: { error: unknown } | undefined;
@@ -67,7 +67,7 @@ export async function forAll<T>(
     const origin = `Smallest case found, with seed ${context.generation.seed}: ${show(value)}`;
     throw new Outcome("broken", `${outcome.message} ${origin}`, outcome.detail);
   }
-  orEnd(found);
+  valueOrThrow(found);
   if (interruption) throw interruption.error;
   return numRuns;
 }

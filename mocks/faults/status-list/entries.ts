@@ -6,6 +6,7 @@ import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import { openList, type Registry, registrySteps } from "../../reference/status-list/registry.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
+import { knowingIssued } from "./issued.ts";
 
 function referencing(edit: (registry: Registry, reference: Reference) => JsonObject): Change {
   return replace(referencingSteps, (sound) => ({
@@ -197,18 +198,10 @@ const changes: Fault[] = [
     description: "A change to one credential is made to every credential that has been issued.",
     caughtBy: ["status-list/changes/revocation"],
     changes: [
-      replace(referencingSteps, (sound) => {
-        const issued: Reference[] = [];
-        return {
-          async issueCredential(registry) {
-            const credential = await sound.issueCredential(registry);
-            issued.push(credential.handle as Reference);
-            return credential;
-          },
-          onRequest: (registry, reference, status) =>
-            [...issued.splice(0), reference].map((one) => sound.onRequest(registry, one, status)).at(-1) === true,
-        };
-      }),
+      knowingIssued(
+        (issued, sound) => (registry, reference, status) =>
+          [...issued.splice(0), reference].map((one) => sound(registry, one, status)).at(-1) === true,
+      ),
     ],
   },
   {

@@ -3,6 +3,7 @@ import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import type { Registry } from "../../reference/status-list/registry.ts";
 import { type Fault, replace } from "../fault.ts";
+import { knowingIssued } from "./issued.ts";
 
 function makeValid(registry: Registry, { uri, idx }: Reference): void {
   registry.lists.get(uri)?.statuses.set(idx, VALID);
@@ -34,21 +35,11 @@ export const finalityFaults: Fault[] = [
     description: "Lifting a suspension also clears the entry of the credential that was issued just before.",
     caughtBy: ["status-list/changes/random-sequences"],
     changes: [
-      replace(referencingSteps, (sound) => {
-        const issued: Reference[] = [];
-        return {
-          async issueCredential(registry) {
-            const credential = await sound.issueCredential(registry);
-            issued.push(credential.handle as Reference);
-            return credential;
-          },
-          onRequest(registry, reference, status) {
-            const at = issued.findIndex(({ uri, idx }) => uri === reference.uri && idx === reference.idx);
-            const neighbour = issued[at - 1];
-            if (status === VALID && neighbour) makeValid(registry, neighbour);
-            return sound.onRequest(registry, reference, status);
-          },
-        };
+      knowingIssued((issued, sound) => (registry, reference, status) => {
+        const at = issued.findIndex(({ uri, idx }) => uri === reference.uri && idx === reference.idx);
+        const neighbour = issued[at - 1];
+        if (status === VALID && neighbour) makeValid(registry, neighbour);
+        return sound(registry, reference, status);
       }),
     ],
   },

@@ -14,6 +14,16 @@ function defaults(name: string, value: string): Change {
 
 const isAboutSubject = ({ message }: Error): boolean => message.startsWith("subject_token ");
 
+function takingAudience(isTaken: (audience: string, trustDomain: string) => boolean): Change {
+  return replace(requestSteps, (sound) => ({
+    checkAudiences: (service, audiences) =>
+      sound.checkAudiences(
+        service,
+        audiences.filter((one) => !isTaken(one, service.trustDomain)),
+      ),
+  }));
+}
+
 export const requestFaults: Fault[] = [
   {
     id: "txn-token/hyphenated-urn",
@@ -166,29 +176,13 @@ export const requestFaults: Fault[] = [
     id: "txn-token/audience-by-prefix",
     description: "An audience need only start with the trust domain's name.",
     caughtBy: ["txn-token/request/foreign-trust-domain"],
-    changes: [
-      replace(requestSteps, (sound) => ({
-        checkAudiences: (service, audiences) =>
-          sound.checkAudiences(
-            service,
-            audiences.filter((one) => !one.startsWith(service.trustDomain)),
-          ),
-      })),
-    ],
+    changes: [takingAudience((one, trustDomain) => one.startsWith(trustDomain))],
   },
   {
     id: "txn-token/audience-by-suffix",
     description: "An audience need only end with the trust domain's name.",
     caughtBy: ["txn-token/request/foreign-trust-domain"],
-    changes: [
-      replace(requestSteps, (sound) => ({
-        checkAudiences: (service, audiences) =>
-          sound.checkAudiences(
-            service,
-            audiences.filter((one) => !one.endsWith(service.trustDomain)),
-          ),
-      })),
-    ],
+    changes: [takingAudience((one, trustDomain) => one.endsWith(trustDomain))],
   },
   {
     id: "txn-token/repeats-ignored",

@@ -1,6 +1,6 @@
 import { requireChallenge, resourcesOf, withBadTokens } from "../../discovery/drivers/server.ts";
 import { serverRequirements as discovery } from "../../discovery/requirements/server.ts";
-import { broken, type Check, type Context, given, isOutcome, orEnd, skip } from "../../kit/index.ts";
+import { blockIfBroken, broken, type Check, type Context, isOutcome, skip, valueOrThrow } from "../../kit/index.ts";
 import { provesNothing } from "../../revocation/drivers/server/probe.ts";
 import { required as revocation } from "../../revocation/requirements/server.ts";
 import { referenced } from "../../status-list/requirements/referenced.ts";
@@ -8,7 +8,7 @@ import { required as txnToken } from "../../txn-token/requirements/all.ts";
 import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
 async function oldTokenAt(context: Context, name: PartName): Promise<OldToken> {
-  return orEnd((await context.use(scenario)).oldToken[name]);
+  return valueOrThrow((await context.use(scenario)).oldToken[name]);
 }
 
 /** What follows from an access token's revocation cannot be judged on a server that leaves the token alone. */
@@ -43,7 +43,7 @@ export const acrossChecks: Check[] = [
     requirements: [revocation.completionEvent],
     async run(context) {
       const { eventCame, eventProof } = await context.use(scenario);
-      if (orEnd(eventCame)) return "The session-revoked event came.";
+      if (valueOrThrow(eventCame)) return "The session-revoked event came.";
       return broken("No event about the user came.", {
         expected: "session-revoked",
         actual: "nothing within revocation.settle",
@@ -56,7 +56,7 @@ export const acrossChecks: Check[] = [
     title: "After a fresh sign-in, every part serves the user again",
     requirements: [revocation.freshSignIn],
     async run(context) {
-      const { tried, refusing, proof } = orEnd((await context.use(scenario)).newToken);
+      const { tried, refusing, proof } = valueOrThrow((await context.use(scenario)).newToken);
       if (!tried[0])
         skip("The target has no resource, status list or Transaction Token Service that takes the user's token.");
       if (refusing[0]) {
@@ -101,13 +101,13 @@ export const acrossChecks: Check[] = [
       const { oldToken } = await context.use(scenario);
       const judged = (["token service", "call chain"] as const).filter((name) => !isOutcome(oldToken[name], "skip"));
       if (!judged[0]) await oldTokenAt(context, "token service");
-      const open = judged.filter((name) => orEnd(oldToken[name]).oldWorks);
+      const open = judged.filter((name) => valueOrThrow(oldToken[name]).oldWorks);
       if (!open[0]) return `Before the revocation the token worked, and after it not, at: ${judged.join(", ")}.`;
       await requireTokenRevoked(context);
       const detail = {
         expected: "no Txn-Token",
         actual: `accepted by: ${open.join(", ")}`,
-        proof: orEnd(oldToken[open[0]]).proof,
+        proof: valueOrThrow(oldToken[open[0]]).proof,
       };
       context.warn(
         "A revoked user's token still starts a transaction. The draft leaves it to the service whether to ask about revocation.",
@@ -124,7 +124,7 @@ export const acrossChecks: Check[] = [
       const { oldWorks, reply } = await oldTokenAt(context, "resource");
       if (oldWorks || !reply) skip("The resource does not notice that the token was revoked.");
       for (const probe of await withBadTokens(context, resourcesOf(context)[0] ?? ""))
-        await given(() => requireChallenge(context, probe));
+        await blockIfBroken(() => requireChallenge(context, probe));
       requireChallenge(context, { sent: "a revoked token", reply });
       return `It answered ${reply.status} with a challenge.`;
     },

@@ -26,7 +26,7 @@ import { retrySignIn, signInUser, unlessRefused } from "../../revocation/drivers
 import { type Account, takeAccount } from "../../revocation/drivers/server.ts";
 import { isConfigured, revisionOf } from "../../revocation/settings.ts";
 import { isActive } from "../../status-list/drivers/provider/changes.ts";
-import { excuseCache, patienceFor, snapshot } from "../../status-list/drivers/provider/statuses.ts";
+import { blockIfMaybeCached, secondsToShow, snapshot } from "../../status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../status-list/drivers/provider/tokens.ts";
 import { chainPart, exchangePart, type Part, resourcePart, statusPart } from "./parts.ts";
 
@@ -88,10 +88,10 @@ async function watchOldToken(account: Account, part: Part, token: string): Promi
   const { reference } = readIssued(token);
   const list = reference ? await orSkip(() => snapshot(context, reference.uri)) : undefined;
   const cached = list instanceof Outcome ? undefined : list;
-  const seconds = Math.max(settleSeconds(context), cached ? patienceFor(context, cached) : 0);
+  const seconds = Math.max(settleSeconds(context), cached ? secondsToShow(context, cached) : 0);
   const oldWorks = !(await poll(context, seconds, async () => !(await part.takes(token))));
   if (oldWorks && cached)
-    excuseCache(context, cached, await snapshot(context, cached.uri), since, "The revoked token still works");
+    blockIfMaybeCached(context, cached, await snapshot(context, cached.uri), since, "The revoked token still works");
   const lastTry = proves(part.reply, `${part.what}, ${oldWorks ? "still" : "no longer"} good after the revocation`);
   return { oldWorks, reply: part.reply, proof: [provesRevocation(account.reply), lastTry] };
 }

@@ -1,16 +1,16 @@
 import {
   atOnce,
   attempt,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   isOutcome,
   judgeEach,
   mapAll,
   needsExtra,
-  orEnd,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { atServerOf, isSameServer } from "../drivers/server/authorization-servers.ts";
 import { clientGrant, userGrants } from "../drivers/server/grants.ts";
@@ -116,7 +116,7 @@ async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: numbe
 }
 
 async function judgeClientGrant(context: Context, two: [Wanted, Wanted]): Promise<string> {
-  await given(async () => orEnd(await clientGrant(context, two[0].url)));
+  await blockIfBroken(async () => valueOrThrow(await clientGrant(context, two[0].url)));
   return judgeAtOnce(
     context,
     two,
@@ -157,7 +157,7 @@ async function judgeUserGrants(context: Context, two: [Wanted, Wanted]): Promise
           kept(identifier, await refresh(context, url, refreshTokens.get(identifier) ?? "", identifier)),
     ),
   );
-  return isOutcome(byRefresh, "skip") ? byCode : `${byCode} ${orEnd(byRefresh)}`;
+  return isOutcome(byRefresh, "skip") ? byCode : `${byCode} ${valueOrThrow(byRefresh)}`;
 }
 
 export const atOnceChecks: Check[] = [

@@ -1,16 +1,16 @@
 import { asList } from "../../../protocol/json.ts";
 import {
   attempt,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   isOutcome,
   judgeEach,
   Outcome,
-  orEnd,
   show,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { knownAudiences, requireAudience } from "../drivers/server/audience.ts";
 import { tokensFor, userGrants } from "../drivers/server/grants.ts";
@@ -66,15 +66,15 @@ export const audienceChecks: Check[] = [
           if (tokens.some(({ introspection }) => !(introspection instanceof Outcome)))
             skip("Only opaque tokens are introspected.");
         }
-        const aud = orEnd(token.introspection).json?.aud;
+        const aud = valueOrThrow(token.introspection).json?.aud;
         const result = await attempt(() => judge(context, token, aud, "the introspection response"));
         // Where the JWTs are wrong too, and introspection only repeats what was issued, that is the one defect.
         const repeats = !token.claims || show(token.claims.aud) === show(aud);
         if (isOutcome(result, "broken") && repeats) {
           const jwts = await attempt(() => judgeJwts(context));
-          if (isOutcome(jwts, "broken")) await given(() => orEnd(jwts));
+          if (isOutcome(jwts, "broken")) await blockIfBroken(() => valueOrThrow(jwts));
         }
-        return orEnd(result);
+        return valueOrThrow(result);
       }),
     ),
   },

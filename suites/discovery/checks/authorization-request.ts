@@ -1,6 +1,16 @@
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { clientOf } from "../../harness/oauth/token-requests.ts";
-import { attempt, broken, type Check, type Context, given, Outcome, orEnd, sharedBy, skip } from "../../kit/index.ts";
+import {
+  attempt,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  Outcome,
+  sharedBy,
+  skip,
+  valueOrThrow,
+} from "../../kit/index.ts";
 import { requireBound } from "../drivers/server/audience.ts";
 import { atServerOf } from "../drivers/server/authorization-servers.ts";
 import { RefusedByPolicy, userGrants } from "../drivers/server/grants.ts";
@@ -33,8 +43,8 @@ const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
   if (reason) skip(reason);
   const { signIn } = await userGrants(context, url);
   if (signIn instanceof RefusedByPolicy) skip(signIn.message);
-  const control = await given(() => orEnd(signIn));
-  if (!(await given(() => requireBound(context, control)))) requireAdmitted(control);
+  const control = await blockIfBroken(() => valueOrThrow(signIn));
+  if (!(await blockIfBroken(() => requireBound(context, control)))) requireAdmitted(control);
   const { identifier, requestedScope } = control;
   const there = await atServerOf(context, url);
   const flow = await userFlow(context);
@@ -80,7 +90,7 @@ async function judgeNamedOnce(context: Context, url: string): Promise<string> {
 
 async function judgePushed(context: Context, url: string): Promise<string> {
   const { control, pushed } = await codeFlows(context, url);
-  const answer = orEnd(pushed);
+  const answer = valueOrThrow(pushed);
   const cause = "The server may not store resource with a pushed request.";
   if (isObserved(answer)) {
     requireAlike(control, answer, "A pushed authorization request", cause);

@@ -3,10 +3,10 @@ import { bearerChallenge } from "../../../protocol/www-authenticate.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   type Check,
   type Context,
   forgeriesFor,
-  given,
   isOutcome,
   JWT_FORGERIES,
   judgeEach,
@@ -54,8 +54,8 @@ function requireRightUrl(reply: Reply): void {
 
 /** Ends the check unless the challenge is one for a bearer token, and is otherwise right. */
 async function requireBearerChallenge(context: Context, probe: Probe): Promise<void> {
-  await given(() => requireChallenge(context, probe));
-  const challenges = await given(() => challengesOf(probe));
+  await blockIfBroken(() => requireChallenge(context, probe));
+  const challenges = await blockIfBroken(() => challengesOf(probe));
   // RFC 9449 section 7.2: to a resource that has only the DPoP scheme, a bearer token is as good as none.
   if (!bearerChallenge(challenges) && challengeParameters(probe.reply).error === undefined)
     skip(`${probe.reply.url} accepts no bearer tokens.`);
@@ -107,7 +107,7 @@ export const challengeChecks: Check[] = [
       const sameDefect = isOutcome(await attempt(() => requireChallenge(context, anonymous)), "broken");
       const seen = await judgeEach(context, await withBadTokens(context, url), async (probe) => {
         const judge = (): void => requireChallenge(context, probe);
-        await (sameDefect && probe.reply.status === anonymous.reply.status ? given(judge) : judge());
+        await (sameDefect && probe.reply.status === anonymous.reply.status ? blockIfBroken(judge) : judge());
         return `${url} challenged a made-up, a damaged, a forged and an unsigned token, and accepted a real one.`;
       });
       await requireForgeriesChallenged(context, url);
@@ -157,8 +157,8 @@ export const challengeChecks: Check[] = [
     requirements: [r.noErrorWithoutToken],
     run: eachResource(async (context, url) => {
       const probe = await withoutToken(context, url);
-      await given(() => requireChallenge(context, probe));
-      await given(() => challengesOf(probe));
+      await blockIfBroken(() => requireChallenge(context, probe));
+      await blockIfBroken(() => challengesOf(probe));
       const { error } = challengeParameters(probe.reply);
       if (error === undefined) return `${url} names no error.`;
       if (error === "invalid_token" && probe.reply.header("link")?.includes(RESOURCE_URI)) {

@@ -2,17 +2,17 @@ import { scopesOf } from "../../../protocol/oauth.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
   foundNearby,
-  given,
   judgeEach,
   needsExtra,
   Outcome,
-  orEnd,
   show,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { type KnownAudiences, knownAudiences, requireAudience, requireBound } from "../drivers/server/audience.ts";
 import { clientGrant, RefusedByPolicy, type SessionGrant, tokensFor, userGrants } from "../drivers/server/grants.ts";
@@ -52,8 +52,8 @@ async function judgeGrant(context: Context, url: string, result: Observed | Outc
       skip(result.message);
     }
   }
-  const token = orEnd(result);
-  if (await given(() => requireBound(context, token)))
+  const token = valueOrThrow(result);
+  if (await blockIfBroken(() => requireBound(context, token)))
     return `A token for ${token.identifier} has the audience ${show(audienceOf(token))}.`;
   requireAdmitted(token);
   return `${url} accepted the token, whose audience cannot be seen.`;
@@ -172,8 +172,8 @@ export const grantChecks: Check[] = [
     run: eachResource(async (context, url) => {
       const { signIn, inSession } = await userGrants(context, url);
       if (signIn instanceof RefusedByPolicy) skip(signIn.message);
-      await given(() => orEnd(signIn));
-      return judgeSession(context, orEnd(inSession ?? skip("There was no second code flow.")));
+      await blockIfBroken(() => valueOrThrow(signIn));
+      return judgeSession(context, valueOrThrow(inSession ?? skip("There was no second code flow.")));
     }),
   },
   {
@@ -182,7 +182,8 @@ export const grantChecks: Check[] = [
     requirements,
     run: eachResource(async (context, url) => {
       const { signIn, refreshed } = await userGrants(context, url);
-      if (!(refreshed instanceof Outcome) && !audienceOf(refreshed)) requireStillAdmitted(orEnd(signIn), refreshed);
+      if (!(refreshed instanceof Outcome) && !audienceOf(refreshed))
+        requireStillAdmitted(valueOrThrow(signIn), refreshed);
       return judgeGrant(context, url, refreshed);
     }),
   },
@@ -192,8 +193,8 @@ export const grantChecks: Check[] = [
     requirements: [r.refreshKeepsResource],
     run: eachResource(async (context, url) => {
       const { signIn, refreshed, refreshedWithout: next } = await userGrants(context, url);
-      const named = await given(() => orEnd(refreshed));
-      await given(() => requireBound(context, named));
+      const named = await blockIfBroken(() => valueOrThrow(refreshed));
+      await blockIfBroken(() => requireBound(context, named));
       if (!isObserved(next)) {
         if (next?.error === "invalid_target" || next?.error === "invalid_request")
           return `For ${url}, a refresh has to name the resource.`;
@@ -201,7 +202,7 @@ export const grantChecks: Check[] = [
           `A second refresh was answered with ${next && summaryOf(next)}. Let the client refresh more than once.`,
         );
       }
-      const first = orEnd(signIn);
+      const first = valueOrThrow(signIn);
       const [before, after] = [audienceOf(first), audienceOf(next)];
       if (!before || !after) {
         requireStillAdmitted(first, next);
@@ -224,7 +225,7 @@ export const grantChecks: Check[] = [
     requirements: [r.subsetOfGrant, r.audienceRestricted],
     async run(context) {
       const { url, identifier, steps, unbound } = await indicatorControl(context);
-      orEnd(unbound.get("authorization_code grant"));
+      valueOrThrow(unbound.get("authorization_code grant"));
       if (!steps.includes("authorization_code grant"))
         skip("This needs a code flow whose tokens are bound to the resource.");
       const known = await knownAudiences(context, identifier);

@@ -1,4 +1,13 @@
-import { blocked, broken, type Check, type Context, given, judgeEach, orEnd, show } from "../../kit/index.ts";
+import {
+  blocked,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  judgeEach,
+  show,
+  valueOrThrow,
+} from "../../kit/index.ts";
 import { takesForeignTokens } from "../drivers/server/foreign-tokens.ts";
 import { tokensFor } from "../drivers/server/grants.ts";
 import {
@@ -52,9 +61,9 @@ async function judgeRequests(
   return judgeEach(context, await requestsWith(context, kind), async (request) => {
     if (request.answer.accessToken) {
       // A grant that ignores every resource has one defect, which the audience checks report.
-      orEnd(unbound.get(request.answer.step));
+      valueOrThrow(unbound.get(request.answer.step));
       await judgeToken(request);
-    } else await given(() => requireOauthError(request));
+    } else await blockIfBroken(() => requireOauthError(request));
     return `The ${request.answer.step} answered ${summaryOf(request.answer)}.`;
   });
 }
@@ -142,7 +151,7 @@ export const indicatorChecks: Check[] = [
     requirements: [r.invalidTargetReported],
     run: async (context) =>
       judgeEach(context, await refusedRequests(context), async (request) => {
-        await given(() => requireOauthError(request));
+        await blockIfBroken(() => requireOauthError(request));
         const { step, error } = request.answer;
         if (error === "invalid_target") return `The ${step} answered invalid_target.`;
         // RFC 6749 section 5.2 has this code for a repeated parameter, and RFC 8707 does not oblige a server to take two.

@@ -1,4 +1,4 @@
-import { type Check, given } from "../../kit/index.ts";
+import { blockIfBroken, type Check } from "../../kit/index.ts";
 import {
   linksOf,
   proofOfLinks,
@@ -58,7 +58,7 @@ export const linkChecks: Check[] = [
     title: "The resource URI is the URL called, or a parent of it",
     requirements: [r.resourceUriCoversUrl],
     run: eachResource(async (context, url) => {
-      await given(() => resourceUriKeeping(context, url, ["syntax", "host"]));
+      await blockIfBroken(() => resourceUriKeeping(context, url, ["syntax", "host"]));
       return `${await resourceUriKeeping(context, url, ["containment"])} covers ${url}.`;
     }),
   },

@@ -7,9 +7,9 @@ import {
   forAll,
   isOutcome,
   mapAll,
-  orEnd,
   show,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { covers, requireBound } from "../drivers/server/audience.ts";
 import { UNRELATED } from "../drivers/server/foreign-tokens.ts";
@@ -70,7 +70,7 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
     await mapAll(context, overlapping, async (one) => [one, await attempt(() => takenFor(one))] as const),
   );
   const count = await forAll(context, arbitrary, { count: examples.length + 3, examples }, async (lookAlike) => {
-    const token = answers.has(lookAlike) ? orEnd(answers.get(lookAlike)) : await takenFor(lookAlike);
+    const token = answers.has(lookAlike) ? valueOrThrow(answers.get(lookAlike)) : await takenFor(lookAlike);
     if (!token) return;
     const audience = audienceOf(token);
     const byResource = audience?.includes(lookAlike) && !audience.some((value) => covers(value, identifier));

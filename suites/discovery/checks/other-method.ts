@@ -2,10 +2,10 @@ import { randomToken } from "../../../protocol/oauth.ts";
 import type { HttpRequest } from "../../harness/http/request.ts";
 import {
   attempt,
+  blockIfBroken,
   type Check,
   type Context,
   expectRefused,
-  given,
   Outcome,
   orNothing,
   type Party,
@@ -53,7 +53,7 @@ export const otherMethodChecks: Check[] = [
     requirements: [r.challengeSent, r.linkHeader, r.resourceUriVerified, r.otherAudienceRefused],
     run: eachResource(async (context, url) => {
       const usual = await withoutToken(context, url);
-      await given(() => requireChallenge(context, usual));
+      await blockIfBroken(() => requireChallenge(context, usual));
       const request = await otherRequest(context, url);
       const probe = { sent: `no token in a ${request.method}`, reply: await context.http.send(request) };
       const { reply } = probe;

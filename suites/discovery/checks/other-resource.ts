@@ -2,10 +2,10 @@ import { asList } from "../../../protocol/json.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   isOutcome,
   judgeEach,
   mapAll,
@@ -177,7 +177,7 @@ async function judgeAnswer(context: Context, url: string, { own, foreign }: Toke
   // Where a bad token's answer breaks the same rule, that is the one defect.
   const hold = async (rule: (probe: Probe) => void): Promise<void> => {
     if ((await attempt(() => rule(probe))) === undefined) return;
-    await given(() => alike.forEach(rule));
+    await blockIfBroken(() => alike.forEach(rule));
     rule(probe);
   };
   // Neither text fixes the status for a token that is valid, but not here.

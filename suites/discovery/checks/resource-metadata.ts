@@ -2,11 +2,11 @@ import { namesResource, resourceMetadataLocations, resourceMetadataUrl } from ".
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import {
   blocked,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
   foundNearby,
-  given,
   judgeEach,
   orNothing,
   type Reply,
@@ -84,7 +84,7 @@ export const resourceMetadataChecks: Check[] = [
         const isAtOwnLocation = isHttpUrl(stated) && resourceMetadataLocations(stated).includes(elsewhere.url);
         if (isAtOwnLocation && (await isTrusted(context, url)))
           return `The metadata is at ${elsewhere.url}, the location for ${stated}.`;
-        await given(() => requireSameResource(elsewhere, url));
+        await blockIfBroken(() => requireSameResource(elsewhere, url));
       }
       broken(`There is no metadata at ${resourceMetadataUrl(url)}.`, {
         expected: "200 with a JSON object",
@@ -149,7 +149,7 @@ export const resourceMetadataChecks: Check[] = [
     requirements: [r.resourceIdentical, r.identifierWithoutFragment],
     run: eachResource(async (context, url) =>
       judgeEach(context, await servedDocuments(context, url), async (reply) => {
-        await given(() => objectOf(reply));
+        await blockIfBroken(() => objectOf(reply));
         return `The resource is ${requireSameResource(reply, await describedUrl(context, url))}.`;
       }),
     ),

@@ -3,10 +3,10 @@ import { isIssuerAt, issuerAt } from "../../../protocol/resource-location.ts";
 import { isHttpUrl, metadataLocations } from "../../../protocol/well-known.ts";
 import {
   attempt,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   type Proof,
   type Reply,
   show,
@@ -33,7 +33,7 @@ import { revisionOf } from "../settings.ts";
 
 /** Blocks where there is none, or it is not JSON: another check reports that. */
 function readableDocument(context: Context, server: NamedServer): Promise<Reply> {
-  return given(async () => {
+  return blockIfBroken(async () => {
     const reply = await serverDocument(context, server);
     objectOf(reply);
     return reply;

@@ -6,11 +6,11 @@ import { issuerKeySource, keysOf } from "../../harness/oauth/keys.ts";
 import type { KeySource } from "../../harness/target/key-fields.ts";
 import {
   blocked,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
   foundNearby,
-  given,
   needsExtra,
   type Reply,
   show,
@@ -102,7 +102,7 @@ export const signedMetadataChecks: Check[] = [
     requirements: [r.signedMetadataNotNested],
     run: eachResource(async (context, url) => {
       const { reply } = await usableMetadata(context, url);
-      const { claims } = await given(() => signedPart(reply, url));
+      const { claims } = await blockIfBroken(() => signedPart(reply, url));
       if (!("signed_metadata" in claims)) return `The signed_metadata of ${url} has no such claim.`;
       broken(`The signed_metadata of ${url} has a claim signed_metadata.`, {
         expected: "no such claim",

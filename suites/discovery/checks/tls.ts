@@ -4,18 +4,18 @@ import { isProxySet } from "../../harness/http/transport.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   isOutcome,
   mapAll,
-  orEnd,
   orNothing,
   proves,
   type Reply,
   skip,
   successes,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { namedServers, serverDocument, serverDocuments } from "../drivers/server/authorization-servers.ts";
 import { handshake, OLD_VERSIONS } from "../drivers/server/handshake.ts";
@@ -66,8 +66,8 @@ export const tlsChecks: Check[] = [
       if (urls.some(inDevelopment)) skip(`${issuer} is plain http on loopback, as in development.`);
       // What could not be read may lead anywhere.
       const servers = await attempt(() => namedServers(context, url));
-      for (const server of isOutcome(servers, "skip") ? [] : orEnd(servers))
-        await given(() => serverDocument(context, server));
+      for (const server of isOutcome(servers, "skip") ? [] : valueOrThrow(servers))
+        await blockIfBroken(() => serverDocument(context, server));
       return `Every URL on the way from ${url} uses https.`;
     }),
   },

@@ -10,7 +10,7 @@ import type { Issuer } from "../oauth/issuer-metadata.ts";
 import type { ServedIdp } from "../oauth/served-idp.ts";
 import { isOutcome, Outcome } from "../outcome.ts";
 import type { Proof } from "../proof.ts";
-import { restsOn } from "../shared-work.ts";
+import { blockedByDefect } from "../shared-work.ts";
 import type { Slots } from "../slots.ts";
 import type { Target } from "../target/target.ts";
 import type { User } from "../target/user-field.ts";
@@ -108,7 +108,7 @@ async function performOnce<T>(
     ended.add(running);
     http.log.include(ending.log);
     if ("value" in ending) return ending.value;
-    if (isOutcome(ending.error, "broken")) restsOn(ending.error.message, ending.error.detail);
+    if (isOutcome(ending.error, "broken")) blockedByDefect(ending.error.message, ending.error.detail);
     throw ending.error;
   };
   const serve = async (handler: Handler, options?: ListenOptions): Promise<Listener> => {

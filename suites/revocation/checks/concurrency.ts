@@ -7,10 +7,10 @@ import {
   type Check,
   isOutcome,
   mapAll,
-  orEnd,
   proves,
   type Reply,
   successes,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { authorizationCode } from "../drivers/server/codes.ts";
 import { labelsOf, ofKind, type Probe, provesDead } from "../drivers/server/probe.ts";
@@ -123,7 +123,7 @@ export const concurrencyChecks: Check[] = [
       const accounts = await takeTwoAccounts(context);
       const found = await attempt(() => revokeTogether(accounts, (items, prepare) => atOnce(context, items, prepare)));
       if (!isOutcome(found, "broken"))
-        return orEnd(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
+        return valueOrThrow(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
       const control = await attempt(() => revokeTogether(accounts, oneByOne));
       if (isOutcome(control, "broken"))
         blocked("The requests go wrong one by one too, which other checks report. Repair that first.");

@@ -1,5 +1,5 @@
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
-import { blocked, broken, type Check, needsExtra, orEnd } from "../../kit/index.ts";
+import { blocked, broken, type Check, needsExtra, valueOrThrow } from "../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
 import { type BadRevocation, expectRefused, judgeStatus } from "../drivers/server/refusal.ts";
 import { subjectIn } from "../drivers/server/request.ts";
@@ -48,7 +48,7 @@ export const errorChecks: Check[] = [
     last: true,
     aloneFirst: firstUnknownUser,
     async run(context) {
-      orEnd(await context.use(firstUnknownUser));
+      valueOrThrow(await context.use(firstUnknownUser));
       const make = (account: Account): BadRevocation[] => [
         forUnknownUser(context, account.first),
         ...otherStrangers(account),

@@ -7,7 +7,7 @@ import {
   forAll,
   isOutcome,
   mapAll,
-  orEnd,
+  valueOrThrow,
   waitSeconds,
 } from "../../kit/index.ts";
 import { watchSeconds } from "../drivers/server/first-revocation.ts";
@@ -43,7 +43,7 @@ class Model {
   }
 
   async settle(): Promise<void> {
-    orEnd(await this.#effect);
+    valueOrThrow(await this.#effect);
   }
 
   async signIn(): Promise<void> {

@@ -7,9 +7,9 @@ import {
   mapAll,
   needsExtra,
   type Outcome,
-  orEnd,
   proves,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import {
   authorizationCode,
@@ -213,13 +213,13 @@ export const grantChecks: Check[] = [
     requirements: [required.refreshTokens],
     async run(context) {
       if (deviceEndpoint(context)) await requireRefreshRevoked(context);
-      return orEnd((await context.use(deviceGrant)).tokens);
+      return valueOrThrow((await context.use(deviceGrant)).tokens);
     },
   },
   {
     id: "revocation/effects/pending-device-code",
     title: "A device code that was approved before gives no tokens",
     requirements: [required.reauthentication],
-    run: async (context) => orEnd((await context.use(deviceGrant)).code),
+    run: async (context) => valueOrThrow((await context.use(deviceGrant)).code),
   },
 ];

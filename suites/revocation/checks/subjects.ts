@@ -8,11 +8,11 @@ import {
   type Detail,
   needsExtra,
   type Outcome,
-  orEnd,
   type Reply,
   sharedBy,
   skip,
   type User,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
 import { expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
@@ -79,7 +79,7 @@ const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome |
 /** The draft asks for no format in particular, so a 400 is always legal. */
 async function expectSignedOutBy(context: Context, format: SubjectFormat): Promise<string> {
   const declared = isDeclared(context, format);
-  const refused = orEnd(await tryFormat(context, format));
+  const refused = valueOrThrow(await tryFormat(context, format));
   if (!refused) return "It was accepted, and the user was signed out.";
   const { reply, detail } = refused;
   if (declared && reply.status === 404) {

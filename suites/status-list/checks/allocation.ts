@@ -1,7 +1,7 @@
 import { optionalEndpoint } from "../../harness/oauth/issuer.ts";
 import { canSignIn } from "../../harness/oauth/sign-in.ts";
 import { blocked, broken, type Check, isOutcome, judgeEach, proves, skip } from "../../kit/index.ts";
-import { excuseCache, watch } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
 import {
   accessTokens,
   distinctEntries,
@@ -30,7 +30,7 @@ export const allocationChecks: Check[] = [
         const { first, last, since, reached } = await watch(context, uri, ({ size }) => highest < size);
         const { size, bytes } = last.statuses;
         if (reached) return `The highest index seen, ${highest}, is inside a list of ${size} entries.`;
-        excuseCache(context, first, last, since, `Index ${highest} is outside ${uri}. That had not changed`);
+        blockIfMaybeCached(context, first, last, since, `Index ${highest} is outside ${uri}. That had not changed`);
         broken(`Index ${highest} is outside ${uri}, so relying parties refuse the token.`, {
           expected: `an index below ${size}`,
           actual: String(highest),

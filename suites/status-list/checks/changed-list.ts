@@ -1,8 +1,18 @@
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import { MAX_SKEW_SECONDS } from "../../harness/http/limits.ts";
-import { blocked, broken, type Check, type Context, given, poll, proves, type Reply, skip } from "../../kit/index.ts";
+import {
+  blocked,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  poll,
+  proves,
+  type Reply,
+  skip,
+} from "../../kit/index.ts";
 import { firstRevocation, type Revocation, revokedSoFar } from "../drivers/provider/changes.ts";
-import { excuseCache, patienceFor, snapshot } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, secondsToShow, snapshot } from "../drivers/provider/statuses.ts";
 import { ask, providerTimeOf } from "../drivers/provider.ts";
 import { endpoint } from "../requirements/endpoint.ts";
 import { list } from "../requirements/list.ts";
@@ -11,7 +21,7 @@ import { list } from "../requirements/list.ts";
 const USUAL_BACKDATING = 300;
 
 async function firstRevoked(context: Context): Promise<Revocation> {
-  await given(() => firstRevocation(context));
+  await blockIfBroken(() => firstRevocation(context));
   return revokedSoFar(context)[0] as Revocation;
 }
 
@@ -45,9 +55,9 @@ export const changedListChecks: Check[] = [
           reply = await revalidate();
           return reply.status !== 304;
         };
-        const renewed = await poll(context, patienceFor(context, current), isRenewed, "a cache to give the new list");
+        const renewed = await poll(context, secondsToShow(context, current), isRenewed, "a cache to give the new list");
         if (!renewed && reply.header("age"))
-          excuseCache(context, current, current, since, "A cache still answered 304");
+          blockIfMaybeCached(context, current, current, since, "A cache still answered 304");
       }
       if (reply.ok) return `A request with the ${validator} from before a revocation got the list again.`;
       if (reply.status !== 304) blocked(`A request with ${header} got ${reply.summary}. Correct the endpoint first.`);

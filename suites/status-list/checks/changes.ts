@@ -1,4 +1,4 @@
-import { broken, type Check, type Context, given, type Proof, proves, skip } from "../../kit/index.ts";
+import { blockIfBroken, broken, type Check, type Context, type Proof, proves, skip } from "../../kit/index.ts";
 import {
   firstRevocation,
   firstSuspension,
@@ -25,7 +25,7 @@ const ATTEMPTS = 3;
 
 /** The entries near the subject's that changed with it, other than those of the tokens that were issued with it. */
 async function changedNearby(context: Context, subject: Referenced): Promise<{ others: number[]; proof: Proof[] }> {
-  const { before, after } = await given(() => revokeAndRead(context, subject));
+  const { before, after } = await blockIfBroken(() => revokeAndRead(context, subject));
   const siblings = [subject.holder?.refreshToken, subject.holder?.idToken].map((value) => readIssued(value).reference);
   const own = [subject.reference, ...siblings].map((reference) => reference?.idx);
   const nearby = Array.from({ length: 2 * NEARBY + 1 }, (_, offset) => subject.reference.idx - NEARBY + offset);
@@ -61,7 +61,7 @@ export const changeChecks: Check[] = [
     lastOfSuite: true,
     againAlone: true,
     run: reportingOnce(async (context) => {
-      await given(() => firstRevocation(context));
+      await blockIfBroken(() => firstRevocation(context));
       const source = await tokenSource(context, 1);
       const seen: string[] = [];
       let proof: Proof[] = [];

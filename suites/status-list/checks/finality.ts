@@ -4,15 +4,15 @@ import { validityOf } from "../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../harness/http/limits.ts";
 import { revokeToken } from "../../harness/oauth/token-requests.ts";
 import {
+  blockedByDefect,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   listed,
   mapAll,
   orNothing,
   proves,
-  restsOn,
   skip,
 } from "../../kit/index.ts";
 import {
@@ -28,7 +28,7 @@ import {
   revokedSoFar,
   revokeGlobally,
 } from "../drivers/provider/changes.ts";
-import { excuseCache, nameOf, watch } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, nameOf, watch } from "../drivers/provider/statuses.ts";
 import {
   distinctEntries,
   firstAccessToken,
@@ -77,7 +77,7 @@ async function expectStillInvalid(context: Context, revoked: Revoked[], meanwhil
     // One of several caches may still have an older list.
     const { iat } = last.token.claims;
     if (isNumericDate(iat) && isNumericDate(found.iat) && iat < found.iat) {
-      excuseCache(
+      blockIfMaybeCached(
         context,
         first,
         last,
@@ -97,7 +97,7 @@ async function expectStillInvalid(context: Context, revoked: Revoked[], meanwhil
 }
 
 async function revokeNew(context: Context, subject: Referenced, revokeIt = revoke): Promise<Revoked> {
-  const { after, how } = await given(() => revokeAndRead(context, subject, revokeIt));
+  const { after, how } = await blockIfBroken(() => revokeAndRead(context, subject, revokeIt));
   return { subject, how, iat: after.token.claims.iat, reply: after.reply };
 }
 
@@ -110,9 +110,9 @@ export const finalityChecks: Check[] = [
     judgesRun: true,
     run: reportingOnce(async (context) => {
       const { message } = parallelFinding(context);
-      if (message) restsOn(message);
-      await given(() => firstRevocation(context));
-      await given(() => distinctEntries(context));
+      if (message) blockedByDefect(message);
+      await blockIfBroken(() => firstRevocation(context));
+      await blockIfBroken(() => distinctEntries(context));
       // RFC 7009 allows the same request again.
       const { value, holder } = revokedSoFar(context).find(({ how }) => how === BY_RFC_7009)?.subject ?? {};
       if (value && holder?.client) await revokeToken(context, value, holder.client);

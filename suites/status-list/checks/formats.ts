@@ -1,6 +1,6 @@
 import { broken, type Check, orNothing, poll, proves, skip } from "../../kit/index.ts";
 import { firstRevocation } from "../drivers/provider/changes.ts";
-import { excuseCache, nameOf, patienceFor, snapshot } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, nameOf, secondsToShow, snapshot } from "../drivers/provider/statuses.ts";
 import { eachList, listTokens } from "../drivers/provider.ts";
 import { referenced } from "../requirements/referenced.ts";
 
@@ -31,7 +31,7 @@ export const formatsCheck: Check = {
       };
       if (
         differing.length === 0 ||
-        (await poll(context, patienceFor(context, first), haveAgreed, "the JWT and the CWT to agree"))
+        (await poll(context, secondsToShow(context, first), haveAgreed, "the JWT and the CWT to agree"))
       ) {
         const sizes = [jwt.statuses.size, cwt.statuses.size];
         if (sizes[0] !== sizes[1])
@@ -43,7 +43,7 @@ export const formatsCheck: Check = {
       const [idx = 0] = differing;
       // Each format may be cached on its own, but two that were issued together have no such excuse.
       if (jwt.token.claims.iat !== cwt.token.claims.iat) {
-        excuseCache(context, first, jwt, since, `The formats differ at entry ${idx}. That had not changed`);
+        blockIfMaybeCached(context, first, jwt, since, `The formats differ at entry ${idx}. That had not changed`);
       }
       broken(`The formats differ at entry ${idx}.`, {
         expected: `${nameOf(jwt.statuses.get(idx))}, as in the JWT`,

@@ -2,7 +2,7 @@ import { isNumericDate } from "../../../protocol/jwt.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import { blocked, broken, type Check, type Context, given, poll, proves, show, skip } from "../../kit/index.ts";
+import { blocked, blockIfBroken, broken, type Check, type Context, poll, proves, show, skip } from "../../kit/index.ts";
 import { expectValid, firstRevocation, revokeAndRead } from "../drivers/provider/changes.ts";
 import { nameOf } from "../drivers/provider/statuses.ts";
 import { issueReferenced, tokenSource } from "../drivers/provider/tokens.ts";
@@ -93,14 +93,14 @@ export const historyChecks: Check[] = [
     requirements: [endpoint.historyValidAtTime],
     async run(context) {
       await requireHistory(context);
-      await given(() => firstRevocation(context));
+      await blockIfBroken(() => firstRevocation(context));
       const subject = await issueReferenced(await tokenSource(context, 1));
-      const before = await given(() => expectValid(context, subject));
+      const before = await blockIfBroken(() => expectValid(context, subject));
       const time = timeOf(before);
       // `time` is in whole seconds, so the revocation has to fall into a later one.
       const isLater = async (): Promise<boolean> => providerTimeOf(before) + Date.now() / 1000 - before.at >= time + 1;
       if (!(await poll(context, NEXT_SECOND, isLater))) skip("The list's iat is not yet past by the provider's clock.");
-      const { after } = await given(() => revokeAndRead(context, subject));
+      const { after } = await blockIfBroken(() => revokeAndRead(context, subject));
       const { reply, token } = await askAt(context, before, time);
       if (!token || !covers(token, time)) skip(`No list came that was valid at the time ${time}.`);
       const { idx } = subject.reference;

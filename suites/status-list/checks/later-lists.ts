@@ -1,6 +1,7 @@
 import { isMisencoding } from "../../../protocol/status-list/unwrap.ts";
 import {
   attempt,
+  blockedByDefect,
   broken,
   type Check,
   type Context,
@@ -11,7 +12,6 @@ import {
   orNothing,
   proves,
   type Requirement,
-  restsOn,
 } from "../../kit/index.ts";
 import { firstRevocation } from "../drivers/provider/changes.ts";
 import { applyRule } from "../drivers/provider/rules.ts";
@@ -62,7 +62,7 @@ export const laterListsCheck: Check = {
         else throw new Outcome("broken", `A later list from ${answer.uri} differs: ${found.message}`, found.detail);
       }
     }
-    if (reported) restsOn(reported.message);
+    if (reported) blockedByDefect(reported.message);
     return `${count} later ${count === 1 ? "list keeps" : "lists keep"} every rule.`;
   },
 };

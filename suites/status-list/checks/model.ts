@@ -1,8 +1,17 @@
 import fc from "fast-check";
 import { INVALID, type StatusList, SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
-import { blocked, broken, type Check, type Context, forAll, given, orNothing, proves } from "../../kit/index.ts";
+import {
+  blocked,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  forAll,
+  orNothing,
+  proves,
+} from "../../kit/index.ts";
 import { firstRevocation, firstSuspension, reportingOnce, revoke, setByHook } from "../drivers/provider/changes.ts";
-import { excuseCache, nameOf, watch } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, nameOf, watch } from "../drivers/provider/statuses.ts";
 import {
   distinctEntries,
   isSameEntry,
@@ -40,7 +49,7 @@ async function expectModel(context: Context, model: Map<Referenced, number>): Pr
     if (!token) continue;
     const { idx } = token.reference;
     const actual = nameOf(last.statuses.get(idx));
-    excuseCache(context, first, last, since, `Entry ${idx} of ${uri} reads ${actual}. That had not changed`);
+    blockIfMaybeCached(context, first, last, since, `Entry ${idx} of ${uri} reads ${actual}. That had not changed`);
     broken(`Entry ${idx} of ${uri} does not have the status that its token was last given.`, {
       expected: nameOf(status),
       actual,
@@ -102,8 +111,8 @@ export const modelCheck: Check = {
   title: "After random changes to random sets of tokens, the list agrees with a model",
   requirements: [referenced.entryHoldsStatus, referenced.oneValuePerEntry],
   run: reportingOnce(async (context) => {
-    await given(() => firstRevocation(context));
-    await given(() => distinctEntries(context));
+    await blockIfBroken(() => firstRevocation(context));
+    await blockIfBroken(() => distinctEntries(context));
     const suspends = (await orNothing(firstSuspension(context))) !== undefined;
     const source = await tokenSource(context, 2);
     const statuses = suspends ? [INVALID, SUSPENDED, VALID] : [INVALID];

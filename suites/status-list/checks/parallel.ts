@@ -5,20 +5,20 @@ import {
   atOnce,
   attempt,
   blocked,
+  blockedByDefect,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   isOutcome,
   listed,
   mapAll,
   needsExtra,
   Outcome,
-  orEnd,
   proves,
-  restsOn,
   skip,
   successes,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import {
   canRevokeAccessTokens,
@@ -30,7 +30,7 @@ import {
   revokeAccessToken,
   revokeAndRead,
 } from "../drivers/provider/changes.ts";
-import { excuseCache, watch } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
 import {
   accessTokens,
   entryName,
@@ -74,7 +74,7 @@ async function oneAtATime(source: TokenSource, holders: number[]): Promise<Refer
   const tokens: Issued[] = [];
   for (const holder of holders) {
     const issued = await attempt(await source.prepare(holder));
-    tokens.push(isRefusal(issued) ? await source.issue(holder) : orEnd(issued));
+    tokens.push(isRefusal(issued) ? await source.issue(holder) : valueOrThrow(issued));
   }
   return referencedOf(tokens);
 }
@@ -86,7 +86,7 @@ async function expectDistinct(source: TokenSource, tokens: Referenced[], how: st
   const control = await oneAtATime(source, [0, 0, 0]);
   const alsoAlone = sharingAnEntry(control).length === 3;
   if (alsoAlone && sharingAnEntry([await issueReferenced(source), await issueReferenced(source)]).length > 0) {
-    restsOn("Tokens share an entry even when they are issued one at a time.");
+    blockedByDefect("Tokens share an entry even when they are issued one at a time.");
   }
   broken(
     `Tokens that were ${alsoAlone ? "issued in one session" : `${how} at the same time`} share an entry, so revoking one revokes them all.`,
@@ -143,7 +143,7 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
       if (reached) continue;
       const lost = lostIn(last.statuses);
       const actual = `${lost.length} of ${revoked.length} are not INVALID: idx ${lost.map(({ reference }) => reference.idx).join(", ")}`;
-      excuseCache(
+      blockIfMaybeCached(
         context,
         first,
         last,
@@ -152,7 +152,7 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
       );
       if (await isActive(context, lost[0] as Referenced))
         blocked("A revoked token is still active by introspection, so VALID is true. Repair the revocation first.");
-      await given(async () => revokeAndRead(context, await issueReferenced(source), revokeIt));
+      await blockIfBroken(async () => revokeAndRead(context, await issueReferenced(source), revokeIt));
       broken(
         "Revocations that were made at the same time are missing from the list. One that was made alone is there.",
         {
@@ -185,7 +185,7 @@ async function withAccessTokens(
     parallelFinding(context).message = finding.message;
     throw finding;
   }
-  return [orEnd(own), ...successes([other ?? ""])].join(" ").trim();
+  return [valueOrThrow(own), ...successes([other ?? ""])].join(" ").trim();
 }
 
 function holdersOf({ target }: Context): 1 | 2 {
@@ -221,7 +221,7 @@ export const parallelChecks: Check[] = [
         return withAccessTokens(context, async () => byOAuth(await revocableAccessTokens(context)));
       // A first revocation that is missing may have been lost beside another suite's, so the control decides.
       const first = await attempt(() => firstRevocation(context));
-      if (!isOutcome(first, "broken")) orEnd(first);
+      if (!isOutcome(first, "broken")) valueOrThrow(first);
       const source = await tokenSource(context, 2);
       const bothWays = referencedToken && canSignIn(context) && canRevokeAccessTokens(context);
       const main = (): Promise<string> => revokeTogether(context, source, revoke);

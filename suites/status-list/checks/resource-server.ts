@@ -4,15 +4,15 @@ import {
   atOnce,
   attempt,
   blocked,
+  blockedByDefect,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   isOutcome,
-  orEnd,
   proves,
-  restsOn,
   strangerKey,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { LIST_SIZE, type MockList } from "../drivers/resource-server/mock-issuer.ts";
 import {
@@ -129,8 +129,8 @@ export const resourceServerChecks: Check[] = [
     requirements: [verifier.verifierChecksExp, verifier.verifierHeedsStatus],
     async run(context) {
       const result = await attempt(() => refusesAfterChange(context));
-      if (isOutcome(result, "broken")) await given(() => refusesInvalid(context));
-      return orEnd(result);
+      if (isOutcome(result, "broken")) await blockIfBroken(() => refusesInvalid(context));
+      return valueOrThrow(result);
     },
   },
   {
@@ -141,8 +141,8 @@ export const resourceServerChecks: Check[] = [
     async run(context) {
       const server = await resourceServer(context);
       const result = await attempt(() => refreshesByTtl(context, server));
-      if (isOutcome(result, "broken")) await given(() => refusesAfterChange(context));
-      return orEnd(result);
+      if (isOutcome(result, "broken")) await blockIfBroken(() => refusesAfterChange(context));
+      return valueOrThrow(result);
     },
   },
   {
@@ -166,7 +166,7 @@ export const resourceServerChecks: Check[] = [
           );
         if (!wrong) continue;
         if ((await server.present(await server.accessToken(mixedList(server).list, wrong.idx))).ok) {
-          restsOn("The resource server accepts that INVALID token also when it comes alone.");
+          blockedByDefect("The resource server accepts that INVALID token also when it comes alone.");
         }
         broken(
           "The resource server accepted an INVALID token that came at the same time as others. It refuses one that comes alone.",

@@ -8,12 +8,12 @@ import {
   expectRefused,
   type Fixture,
   Outcome,
-  orEnd,
   poll,
   proves,
   type Reaction,
   type Reply,
   requireEndpoint,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { settingsOf, settleOf } from "../settings.ts";
 import { LIST_SIZE, type MockIssuer, type MockList, serveMockIssuer } from "./resource-server/mock-issuer.ts";
@@ -92,10 +92,10 @@ async function reactionTo(
   const { status = 0 } =
     seen ?? context.http.log.since(mark).findLast(({ direction }) => direction === "sent")?.response ?? {};
   if (list.failWith && list.fetches > 0 && status >= 500) return { accepted: false, actual: String(status), seen };
-  const { summary } = orEnd(reply);
+  const { summary } = valueOrThrow(reply);
   if (list.fetches === 0)
     blocked(`The answer to ${what} was ${summary}, but its list was never fetched. Make the server fetch any list.`);
-  if (!isRefused(orEnd(reply)))
+  if (!isRefused(valueOrThrow(reply)))
     blocked(`The answer to ${what} was ${summary}, which proves nothing. Refuse it with 401.`);
   return { accepted: false, actual: summary, seen };
 }

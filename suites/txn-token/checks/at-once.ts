@@ -4,13 +4,13 @@ import { detailsOf, objectOrEmpty, purposeOf } from "../../../protocol/txn-token
 import {
   apartFrom,
   atOnce,
+  blockedByDefect,
   broken,
   type Check,
   type Context,
   mapAll,
   orNothing,
   type Proof,
-  restsOn,
   show,
 } from "../../kit/index.ts";
 import {
@@ -88,7 +88,7 @@ async function sendWithoutMixUp(
       if (isOf({ ask, own }) || !requests.some(isOf)) continue;
       const alone = valuesOf((await granted(context, service, ask)).token.claims)[name];
       if (isDeepStrictEqual(alone, value))
-        restsOn(`The ${name} of a token is ${show(value)} also with no other request under way.`);
+        blockedByDefect(`The ${name} of a token is ${show(value)} also with no other request under way.`);
       broken(`A token has the ${name} of another request that was sent at the same time.`, {
         expected: show(own[name]),
         actual: show(value),

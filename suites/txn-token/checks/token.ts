@@ -12,10 +12,10 @@ import {
   isOutcome,
   mapAll,
   needsExtra,
-  orEnd,
   orNothing,
   show,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
 import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
@@ -41,7 +41,7 @@ function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
       const evidence = { ...(await evidenceOf(context, first)), issuedAt, warn };
       const result = await attempt(() => judge(evidence));
       if (isOutcome(result, "broken")) result.detail.proof = proof;
-      return orEnd(result);
+      return valueOrThrow(result);
     },
   };
 }

@@ -5,14 +5,13 @@ import type { Issuer } from "../../../harness/oauth/issuer-metadata.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   broken,
   type Check,
   type Context,
-  given,
   judgeEach,
   mapAll,
   Outcome,
-  orEnd,
   orNothing,
   type Proof,
   proves,
@@ -20,6 +19,7 @@ import {
   sharedBy,
   skip,
   successes,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { revisionOf } from "../../settings.ts";
 import { refusals, requireReached, resourcesOf } from "../server.ts";
@@ -52,7 +52,11 @@ function isConfiguredOrigin({ target }: Context, url: unknown): boolean {
 
 async function linkedServers(context: Context, url: string): Promise<NamedServer[]> {
   const [{ reply: namedIn }] = await refusals(context, url);
-  return (await given(() => serverMetadataLinks(context, url))).map((name) => ({ name, locations: [name], namedIn }));
+  return (await blockIfBroken(() => serverMetadataLinks(context, url))).map((name) => ({
+    name,
+    locations: [name],
+    namedIn,
+  }));
 }
 
 /** A client may read any of the resource's documents, so the servers in all of them count. */
@@ -75,7 +79,7 @@ async function listedServers(context: Context, url: string): Promise<NamedServer
 /** Where a resource names itself wrongly, only well-known URLs on the origins of the target file are followed. */
 export async function namedServers(context: Context, url: string): Promise<NamedServer[]> {
   const stated = await attempt(() => statedIdentifier(context, url));
-  if (!(await isTrusted(context, url))) orEnd(stated);
+  if (!(await isTrusted(context, url))) valueOrThrow(stated);
   const servers = await (revisionOf(context) === "01" ? linkedServers : listedServers)(context, url);
   if (!(stated instanceof Outcome)) return servers;
   const isSafe = (location: string): boolean => isConfiguredOrigin(context, issuerAt(location));
@@ -119,7 +123,7 @@ export async function serverDocuments(context: Context, server: NamedServer): Pr
 export function eachServer(judge: (context: Context, server: NamedServer) => Promise<string>): Check["run"] {
   return async (context) => {
     const found = await mapAll(context, resourcesOf(context), (url) => attempt(() => namedServers(context, url)));
-    return judgeEach(context, found.flat(), (server) => judge(context, orEnd(server)));
+    return judgeEach(context, found.flat(), (server) => judge(context, valueOrThrow(server)));
   };
 }
 

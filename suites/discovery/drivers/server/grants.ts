@@ -4,14 +4,13 @@ import { cannotSignIn, canSignIn } from "../../../harness/oauth/sign-in.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   broken,
   type Context,
-  given,
   isOutcome,
   mapAll,
   needsExtra,
   Outcome,
-  orEnd,
   orNothing,
   proves,
   requireEndpoint,
@@ -19,6 +18,7 @@ import {
   skip,
   successes,
   type User,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { requireReached, resourcesOf } from "../server.ts";
 import { atServerOf, isSameServer } from "./authorization-servers.ts";
@@ -245,7 +245,7 @@ export const userGrants = sharedBy(async (context, url): Promise<UserGrants> => 
     return { user, ...(await bySignIn(there, user, url, identifier)) };
   });
   if (first instanceof Outcome)
-    return { signIn: first, refreshed: await attempt(() => given(() => orEnd<Observed>(first))) };
+    return { signIn: first, refreshed: await attempt(() => blockIfBroken(() => valueOrThrow<Observed>(first))) };
   const { user, ...grants } = first;
   return {
     ...grants,

@@ -1,7 +1,7 @@
 import { isText } from "../../../../protocol/json.ts";
 import { resourceUriMismatch } from "../../../../protocol/resource-uri.ts";
 import { canSignIn } from "../../../harness/oauth/sign-in.ts";
-import { attempt, type Context, Outcome, orEnd, orNothing, sharedBy, successes } from "../../../kit/index.ts";
+import { attempt, type Context, Outcome, orNothing, sharedBy, successes, valueOrThrow } from "../../../kit/index.ts";
 import { revisionOf, settingsOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
 import { atServerOf } from "./authorization-servers.ts";
@@ -48,8 +48,8 @@ async function workingIdentifier(context: Context, url: string): Promise<string 
 /** The value of `resource` with which tokens are asked for. */
 export const identifierOf = sharedBy(async (context, url): Promise<string> => {
   const stated = await attempt(() => statedIdentifier(context, url));
-  if (!(stated instanceof Outcome) || !(await isTrusted(context, url))) return orEnd(stated);
-  return (await orNothing(workingIdentifier(context, url))) ?? orEnd<string>(stated);
+  if (!(stated instanceof Outcome) || !(await isTrusted(context, url))) return valueOrThrow(stated);
+  return (await orNothing(workingIdentifier(context, url))) ?? valueOrThrow<string>(stated);
 });
 
 /** The identifiers of the target's other resources. Two URLs may belong to one resource. */

@@ -3,13 +3,13 @@ import { resourceUriMismatch } from "../../../../protocol/resource-uri.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   type Context,
-  given,
   Outcome,
-  orEnd,
   sharedBy,
   skip,
   successes,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { revisionOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
@@ -47,7 +47,7 @@ async function controlAt(context: Context, url: string): Promise<Control> {
   // Every resource's tokens count: a server that ignores the parameter is right by chance for its default resource.
   const unbound = new Map<Step, Outcome>();
   for (const token of (await knownAudiences(context, identifier)).tokens) {
-    const result = await attempt(() => given(() => requireBound(context, token)));
+    const result = await attempt(() => blockIfBroken(() => requireBound(context, token)));
     if (result instanceof Outcome) unbound.set(token.step, result);
   }
   return { url, identifier, steps: tokens.map(({ step }) => step), unbound };
@@ -56,7 +56,7 @@ async function controlAt(context: Context, url: string): Promise<Control> {
 /** The first resource for which a token can be obtained. */
 export async function indicatorControl(context: Context): Promise<Control> {
   const found = await Promise.all(resourcesOf(context).map((url) => attempt(() => controlAt(context, url))));
-  return successes(found)[0] ?? orEnd<Control>(found[0] as Outcome);
+  return successes(found)[0] ?? valueOrThrow<Control>(found[0] as Outcome);
 }
 
 async function indicatorOf(context: Context, kind: Kind, identifier: string): Promise<Indicator> {

@@ -8,7 +8,16 @@ import {
   SERVER_METADATA_URI,
 } from "../../../../protocol/link.ts";
 import { type Mismatch, resourceUriMismatch } from "../../../../protocol/resource-uri.ts";
-import { attempt, broken, type Context, foundNearby, given, orEnd, type Proof, successes } from "../../../kit/index.ts";
+import {
+  attempt,
+  blockIfBroken,
+  broken,
+  type Context,
+  foundNearby,
+  type Proof,
+  successes,
+  valueOrThrow,
+} from "../../../kit/index.ts";
 import { challengeParameters, type Probe, proofOfProbe, refusals, wrongAnswer } from "../server.ts";
 
 export function linksOf(probe: Probe): Link[] {
@@ -35,8 +44,8 @@ export function linksOf(probe: Probe): Link[] {
 async function targetsOf(context: Context, url: string, relation: string): Promise<[Probe, string[]][]> {
   const probes = await refusals(context, url);
   const read = (probe: Probe): [Probe, string[]] => [probe, linkTargets(linksOf(probe), relation, url)];
-  const results = await Promise.all(probes.map((probe) => attempt(() => given(() => read(probe)))));
-  return successes(results)[0] ? successes(results) : results.map(orEnd);
+  const results = await Promise.all(probes.map((probe) => attempt(() => blockIfBroken(() => read(probe)))));
+  return successes(results)[0] ? successes(results) : results.map(valueOrThrow);
 }
 
 function wrongLinks(probe: Probe, relation: string, count: number, expected: string): never {
@@ -102,7 +111,7 @@ export async function serverMetadataLinks(context: Context, url: string): Promis
 
 /** The resource URI, if it follows the named rules. It is never fetched, whether it does or not. */
 export async function resourceUriKeeping(context: Context, url: string, rules: Mismatch["rule"][]): Promise<string> {
-  const resourceUri = await given(() => soleResourceUri(context, url));
+  const resourceUri = await blockIfBroken(() => soleResourceUri(context, url));
   const mismatch = resourceUriMismatch(resourceUri, url);
   if (mismatch && rules.includes(mismatch.rule)) {
     broken(`The resource URI of ${url} ${mismatch.reason}. Every client has to refuse it.`, {

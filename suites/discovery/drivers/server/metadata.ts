@@ -6,10 +6,10 @@ import { resourceMetadataOf } from "../../../../protocol/www-authenticate.ts";
 import {
   attempt,
   blocked,
+  blockIfBroken,
   broken,
   type Context,
   foundNearby,
-  given,
   orNothing,
   type Proof,
   proves,
@@ -66,7 +66,7 @@ export async function atWellKnown(context: Context, url: string): Promise<Reply>
 /** Every `resource_metadata` that the resource's challenges name. */
 export async function namedInChallenges(context: Context, url: string): Promise<string[]> {
   const probes = await refusals(context, url);
-  const challenges = await given(() => probes.map(challengesOf));
+  const challenges = await blockIfBroken(() => probes.map(challengesOf));
   return [...new Set(challenges.flatMap((list) => resourceMetadataOf(list) ?? []))];
 }
 
@@ -151,14 +151,14 @@ export async function isTrusted(context: Context, url: string): Promise<boolean>
 /** Of the documents that are served, the one that describes the resource, or else the first. */
 export async function mainDocument(context: Context, url: string): Promise<Reply> {
   const replies = await servedDocuments(context, url);
-  await given(() => replies.map(objectOf));
+  await blockIfBroken(() => replies.map(objectOf));
   const described = await describedUrl(context, url);
   return replies.find(({ json }) => namesResource(json?.resource, described)) ?? replies[0];
 }
 
 /** What a client would send as `resource`. It blocks where a client would have refused the resource. */
 export function statedIdentifier(context: Context, url: string): Promise<string> {
-  return given(async () =>
+  return blockIfBroken(async () =>
     revisionOf(context) === "01"
       ? resourceUriKeeping(context, url, ["syntax", "host", "containment"])
       : requireSameResource(await mainDocument(context, url), await describedUrl(context, url)),

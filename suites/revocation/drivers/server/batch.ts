@@ -5,11 +5,11 @@ import {
   type Fixture,
   mapAll,
   type Outcome,
-  orEnd,
   type Reply,
   sharedState,
   successes,
   type User,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { Account, effectiveRevocation, takeAccount } from "../server.ts";
 import type { Probe } from "./probe.ts";
@@ -95,5 +95,5 @@ export async function sendInBatch(
   open(context).batch = batch;
   batch.members.push(member);
   const { answers, ...rest } = await context.use(batch.result);
-  return { answers: orEnd(answers.get(member) ?? []), ...rest };
+  return { answers: valueOrThrow(answers.get(member) ?? []), ...rest };
 }

@@ -1,4 +1,4 @@
-import { apartFrom, broken, type Context, judgeRefusals, orEnd, type WiderDefect } from "../../../kit/index.ts";
+import { apartFrom, broken, type Context, judgeRefusals, valueOrThrow, type WiderDefect } from "../../../kit/index.ts";
 import { type Account, takeAccount } from "../server.ts";
 import { type Answered, type BadRevocation, type MakeRequests, type Member, sendInBatch } from "./batch.ts";
 import { labelsOf, type Probe, provesDead } from "./probe.ts";
@@ -92,7 +92,7 @@ export async function expectRefused(
   if (batch.signedOut && !succeeded(batch)) batch = await sendInBatch(context, member);
   const accepted = batch.answers.some(({ request, reply }) => reply.ok && request.statuses);
   if (!batch.signedOut && !accepted) {
-    orEnd(batch.control);
+    valueOrThrow(batch.control);
     return expectNoSuccess(context, batch.answers);
   }
   const account = await takeAccount(context);

@@ -8,24 +8,24 @@ import { introspect, revokeToken } from "../../../harness/oauth/token-requests.t
 import {
   attempt,
   blocked,
+  blockedByDefect,
+  blockIfBroken,
   broken,
   type Context,
   type Fixture,
-  given,
   isOutcome,
   mapAll,
   needsExtra,
   type Outcome,
-  orEnd,
   proves,
   type Reply,
   requireEndpoint,
-  restsOn,
   sharedState,
   skip,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
-import { excuseCache, expectStatus, nameOf, type Snapshot, snapshot, watch } from "./statuses.ts";
+import { blockIfMaybeCached, expectStatus, nameOf, type Snapshot, snapshot, watch } from "./statuses.ts";
 import type { Issued } from "./tokens.ts";
 import {
   accessTokens,
@@ -120,18 +120,18 @@ export function reportingOnce(run: Fixture<string>): Fixture<string> {
     // A check that runs again takes back what it found before.
     if (first.by === run) first.message = undefined;
     const result = await attempt(() => run(context));
-    if (!isOutcome(result, "broken")) return orEnd(result);
-    if (first.message) restsOn(first.message);
+    if (!isOutcome(result, "broken")) return valueOrThrow(result);
+    if (first.message) blockedByDefect(first.message);
     Object.assign(first, { message: result.message, by: run });
     throw result;
   };
 }
 
-/** Runs once, like a fixture, but hands on what it found broken: one check reports that, and others are `given` it. */
+/** Runs once, like a fixture, but hands on what it found broken: one check reports that, and others are blocked by it. */
 function once(work: Fixture<string>): Fixture<string> {
   const fixture: Fixture<string | Outcome> = (context) =>
     work(context).catch((error) => (isOutcome(error, "broken") ? error : Promise.reject(error)));
-  return async (context) => orEnd(await context.use(fixture));
+  return async (context) => valueOrThrow(await context.use(fixture));
 }
 
 export function expectValid(context: Context, { reference }: Referenced): Promise<Snapshot> {
@@ -208,7 +208,7 @@ export const newTokenValid = once(async (context) => {
 export const firstRevocation = once(async (context) => {
   await sampleWithReference(context);
   requireRevoking(context);
-  await given(() => newTokenValid(context));
+  await blockIfBroken(() => newTokenValid(context));
   const source = await tokenSource(context, 2);
   return revokeOneOfSeveral(context, source, await issueReferenced(source, 1));
 });
@@ -231,7 +231,8 @@ async function suspendWidening(context: Context, subject: Referenced, before: Sn
     await setByHook(context, subject, SUSPENDED);
     const seen = await watch(context, uri, (list) => list.bits > 1 || list.get(idx) !== VALID, before.format);
     last = seen.last;
-    if (!seen.reached) excuseCache(context, seen.first, last, seen.since, "The list has one bit. That had not changed");
+    if (!seen.reached)
+      blockIfMaybeCached(context, seen.first, last, seen.since, "The list has one bit. That had not changed");
   } catch (error) {
     if (!isRefusal(error)) throw error;
   }
@@ -249,10 +250,10 @@ export const firstSuspension = once(async (context) => {
   if (declared === false) skip("The target does not suspend tokens.");
   if (!hooks?.setStatus && declared) needsSetStatus();
   if (!hooks?.setStatus) skip("Suspension is optional, and only hooks.setStatus could ask for it.");
-  await given(() => firstRevocation(context));
+  await blockIfBroken(() => firstRevocation(context));
   const subject = await issueReferenced(await tokenSource(context, 1));
   const { reference } = subject;
-  const before = await given(() => expectValid(context, subject));
+  const before = await blockIfBroken(() => expectValid(context, subject));
   if (before.statuses.bits > 1) await suspend(context, subject, declared);
   else if (declared) await suspendWidening(context, subject, before);
   else skip("The list has one bit for each token. If it grows to hold SUSPENDED, set statusList.suspension to true.");
@@ -277,6 +278,8 @@ export async function revocableAccessTokens(context: Context): Promise<TokenSour
   const { hooks, users = [] } = context.target.settings;
   if (!canSignIn(context) || !canRevokeAccessTokens(context)) skip("The target has no access tokens to revoke.");
   if (users.length < 2) needsExtra("users", "two accounts, so that one can be the bystander");
-  await given(() => (hooks?.referencedToken && !hooks.setStatus ? newTokenValid(context) : firstRevocation(context)));
+  await blockIfBroken(() =>
+    hooks?.referencedToken && !hooks.setStatus ? newTokenValid(context) : firstRevocation(context),
+  );
   return accessTokens(context, 2);
 }

@@ -1,7 +1,7 @@
 import { headerParameter, type Token } from "../../../../protocol/status-list/token.ts";
 import { parseAnchors } from "../../../../protocol/x5c.ts";
 import { issuerKeySource, keysOf } from "../../../harness/oauth/keys.ts";
-import { attempt, type Context, isOutcome, Outcome, orEnd, type Proof, proves } from "../../../kit/index.ts";
+import { attempt, type Context, isOutcome, Outcome, type Proof, proves, valueOrThrow } from "../../../kit/index.ts";
 import type { ListRule, Trust } from "../../rules/evidence.ts";
 import { judgeSignature } from "../../rules/signature.ts";
 import { revisionOf, settingsOf } from "../../settings.ts";
@@ -35,7 +35,7 @@ export async function withProof(
 ): Promise<string> {
   const result = await attempt(() => judge((message, detail) => warn(message, { ...detail, proof })));
   if (isOutcome(result, "broken")) throw new Outcome("broken", result.message, { ...result.detail, proof });
-  return orEnd(result);
+  return valueOrThrow(result);
 }
 
 /** Judges a list that was fetched by one rule. */

@@ -24,13 +24,19 @@ function cacheSeconds({ token, reply }: Snapshot): number | undefined {
 }
 
 /** A change may take `settle` to be made, and then a cache's time to show. A longer cache is not waited for. */
-export function patienceFor(context: Context, list: Snapshot): number {
+export function secondsToShow(context: Context, list: Snapshot): number {
   const [settle, cache = 0] = [settleOf(context), cacheSeconds(list)];
   return cache <= settle ? settle + cache : settle;
 }
 
 /** Blocks the check where the list may legally still be the one from before `since`. */
-export function excuseCache(context: Context, first: Snapshot, last: Snapshot, since: number, what: string): void {
+export function blockIfMaybeCached(
+  context: Context,
+  first: Snapshot,
+  last: Snapshot,
+  since: number,
+  what: string,
+): void {
   const { iat, exp } = last.token.claims;
   const reissued = iat !== first.token.claims.iat && isNumericDate(iat) && iat >= Math.floor(since);
   // Section 13.7: with no ttl, a list need not be renewed before it expires.
@@ -69,7 +75,8 @@ export async function watch(
     return isWanted(last.statuses);
   };
   const reached =
-    isWanted(first.statuses) || (await poll(context, patienceFor(context, first), again, "the status list to change"));
+    isWanted(first.statuses) ||
+    (await poll(context, secondsToShow(context, first), again, "the status list to change"));
   return { first, last, since, reached };
 }
 
@@ -114,7 +121,7 @@ export async function expectStatus(context: Context, expectation: Expectation): 
   const { certain, cause } =
     before && unchanged ? whereItWent(before.statuses, last.statuses, idx) : { certain: false };
   if (unchanged && !certain) {
-    excuseCache(context, first, last, since, `After ${after}, ${finding}. That had not changed`);
+    blockIfMaybeCached(context, first, last, since, `After ${after}, ${finding}. That had not changed`);
     await expectation.ifUnchanged?.();
   }
   if (actual === undefined) blocked(`Index ${idx} is outside ${uri}, so it has no status. Correct that first.`);

@@ -19,13 +19,13 @@ import {
   foundNearby,
   needsExtra,
   Outcome,
-  orEnd,
   poll,
   proves,
   type Reply,
   sharedState,
   skip,
   type User,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { isConfigured } from "../../settings.ts";
 
@@ -115,7 +115,7 @@ async function untilAccepted<T>(context: Context, signInOnce: () => Promise<T>):
     return !isRefusal(result);
   });
   if (!(result instanceof Outcome)) signInWorks.add(target);
-  return orEnd(result as T | Outcome);
+  return valueOrThrow(result as T | Outcome);
 }
 
 function accessTokenIn(context: Context, reply: Reply, earlier: Issued["holder"] & object): Issued {
