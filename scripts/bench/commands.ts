@@ -63,25 +63,6 @@ export async function selftestFigures(): Promise<Figure[]> {
   ];
 }
 
-/** Takes as long as the tests do. */
-export async function testFigures(): Promise<Figure[]> {
-  const figures: Figure[] = [];
-  for (const [script, goal] of [
-    ["test:quick", 60],
-    ["test", 360],
-  ] as const) {
-    const { seconds } = await timed([process.env.npm_execpath ?? "", "run", script]);
-    figures.push({
-      what: `npm run ${script}`,
-      measured: `${Math.round(seconds)} s`,
-      goal: `at most ${goal} s`,
-      met: seconds <= goal,
-      detail: "one run, with the build",
-    });
-  }
-  return figures;
-}
-
 export async function caseFigures(folder: string): Promise<Figure[]> {
   const run = (cases: string): ReturnType<typeof timed> =>
     timed([...REPORT_MEMORY, CLI, "run", "--seed", "1", "--cases", cases, "--out", folder]);

@@ -1,13 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { distant, rough, slowRevocation } from "../../mocks/faults/conditions.ts";
 import type { Report } from "../../reports/report.ts";
 import { trafficText } from "../../reports/wording.ts";
 import { type Figure, median } from "./figure.ts";
+import { builtRelease, RELEASE } from "./release.ts";
 import { runServed } from "./served.ts";
 
-const RELEASE = "d7b6b07";
 const ADDED_MS = 50;
 const MOST_LAGS = 25;
 export const ONE_IN = 97;
@@ -32,18 +30,8 @@ export async function lagFigures(folder: string): Promise<Figure[]> {
   return figures;
 }
 
-/** Builds the first release from this repository's history, and gives its command line. */
-function buildRelease(folder: string): string {
-  const cwd = join(folder, "release");
-  mkdirSync(cwd);
-  execFileSync("tar", ["-x"], { cwd, input: execFileSync("git", ["archive", RELEASE], { maxBuffer: 2 ** 28 }) });
-  symlinkSync(join(process.cwd(), "node_modules"), join(cwd, "node_modules"));
-  execFileSync("npm", ["run", "--silent", "build"], { cwd });
-  return join(cwd, "dist/scripts/cli.js");
-}
-
 export async function latencyFigures(folder: string): Promise<Figure[]> {
-  const release = buildRelease(folder);
+  const release = join(builtRelease(folder), "dist/scripts/cli.js");
   const [then, now]: [number[], number[]] = [[], []];
   const run = { changes: [distant(ADDED_MS)], users: 6, flags: ["--seed", "1"] };
   for (let round = 0; round < 3; round++) {

@@ -2,12 +2,13 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { browserFigures } from "./browser.ts";
-import { caseFigures, embeddedFigures, helpFigures, selftestFigures, testFigures } from "./commands.ts";
+import { caseFigures, embeddedFigures, helpFigures, selftestFigures } from "./commands.ts";
 import { lagFigures, latencyFigures, roughFigures } from "./conditions.ts";
 import type { Figure } from "./figure.ts";
 import { reportPageFigures } from "./report-page.ts";
 import { statusListFigures } from "./status-list.ts";
 import { calmSeedFigures, laggingFaultFigures, roughSeedFigures } from "./steadiness.ts";
+import { quickTestFigures, testFigures } from "./tests.ts";
 import { tokenRateFigures } from "./token-rate.ts";
 
 const BENCHMARKS: Record<string, (folder: string) => Promise<Figure[]>> = {
@@ -25,6 +26,7 @@ const BENCHMARKS: Record<string, (folder: string) => Promise<Figure[]>> = {
   seeds: calmSeedFigures,
   "rough-seeds": roughSeedFigures,
   "lagging-faults": laggingFaultFigures,
+  "quick-tests": quickTestFigures,
   tests: testFigures,
 };
 
