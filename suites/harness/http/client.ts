@@ -144,6 +144,8 @@ export class Http {
 
   /** Does the work as one of the requests, hooks and programs that the run may have under way. */
   async inTurn<T>(work: () => Promise<T>): Promise<T> {
+    // What is sent together must not be kept apart by the limit.
+    if (this.#gate?.isOpen === false) return work();
     const { underWay } = this.#network;
     await underWay.take(this.priority);
     try {
@@ -209,8 +211,8 @@ export class Http {
     let sent: HttpRequest = { url: "" };
     const exchange = (bound: HttpRequest): Promise<Reply> => {
       sent = bound;
-      const wire = { ...toWire(bound), gate: this.#gate };
-      return wire.gate?.isOpen === false ? this.#exchange(wire) : this.inTurn(() => this.#exchange(wire));
+      const wire = toWire(bound);
+      return this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate }));
     };
     const send = (): Promise<Reply> => this.#network.bindings.send(make, exchange, isFresh);
     if (typeof request !== "function" && request.expectsFailure) return send();

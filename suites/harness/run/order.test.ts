@@ -1,7 +1,8 @@
 import { setImmediate as turn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
-import { broken, mapAll, skip } from "../../kit/index.ts";
+import { atOnce, broken, mapAll, skip } from "../../kit/index.ts";
+import { callHook } from "../hooks/hooks.ts";
 import { at, reportOf } from "../testing/stage.ts";
 import { runInOrder } from "./order.ts";
 import { UserPool } from "./user-pool.ts";
@@ -69,6 +70,14 @@ test("no more than twice http.concurrency requests are under way", async () => {
   expect(report.summary.pass).toBe(3);
   expect(most).toBeGreaterThan(2);
   expect(most).toBeLessThanOrEqual(4);
+});
+
+test("hooks that are called at once are not kept apart by that limit", async () => {
+  const arrived = [];
+  const signIn = () => new Promise((leave) => arrived.push(leave) === 5 && arrived.map((one) => one({})));
+  const together = async (context) =>
+    String(await atOnce(context, Array(5).fill({}), async (input) => () => callHook(context, "signIn", input)));
+  expect((await reportOf({ http: { concurrency: 1 }, hooks: { signIn } }, [together])).summary.pass).toBe(1);
 });
 
 test("two checks that need the same port are both judged", async () => {

@@ -22,9 +22,13 @@ describe("a form of request that another check's revocation tries", () => {
     },
   }));
 
-  test("needs no sign-in of its own", async () => {
-    const [without, both] = await Promise.all([sending, only].map((ids) => runRevocation([twoUsers], { only: ids })));
+  test("needs no sign-in of its own, and shows that request", async () => {
+    const [without, both] = await Promise.all(
+      [sending, only].map((ids) => runRevocation([twoUsers], { only: ids, allExchanges: true })),
+    );
     expect(both.summary.pass).toBe(4);
+    const [request, refresh] = resultFor(both, "revocation/subject/did").exchanges.slice(-2);
+    expect([request.request.body, refresh.response.status]).toEqual([expect.stringContaining('"did"'), 400]);
     expect(both.traffic.signIns).toBe(without.traffic.signIns);
   });
 

@@ -49,6 +49,7 @@ export async function accountToTry(context: Context, form: OtherForm): Promise<A
   const account = await takeAccount(context, "last").finally(() => untried(context).delete(waiting));
   const proof = await waiting.tried;
   if (!proof) return account;
+  for (const { exchange } of proof) if (exchange) context.http.log.add(exchange);
   context.passesBy(proof);
   return undefined;
 }
