@@ -68,8 +68,11 @@ test("a seed repeats a run's generated cases", async () => {
       seed,
     ]);
     return reportIn(folder)
-      .results[0].exchanges.filter(({ response }) => response.status === 400)
-      .map(({ request }) => request.body);
+      .results[0].exchanges.filter(
+        ({ request, response }) => request.url.includes("revocation") && response.status >= 400,
+      )
+      .map(({ request }) => request.body)
+      .sort();
   };
   const [first, second, other] = await Promise.all(["7", "7", "8"].map(bodiesOf));
   expect(first.length).toBeGreaterThan(3);

@@ -5,7 +5,6 @@ import {
   broken,
   type Check,
   type Context,
-  orNothing,
   type Proof,
   proves,
   successes,
@@ -32,6 +31,12 @@ async function everythingOf(account: Account): Promise<{ watched: Probe[]; other
   const codes = [hasCodeFlow(context) && authorizationCode, deviceEndpoint(context) && deviceCode];
   for (const obtain of codes) if (obtain) others.push(...successes([await attempt(() => obtain(account))]));
   return { watched, others, signedIn };
+}
+
+/** The probes of a fixture that has ended cannot start again after a 502, so each is tried up to three times. */
+function persistent(probe: Probe): Probe {
+  const isAlive = (): Promise<boolean> => probe.isAlive().catch(probe.isAlive).catch(probe.isAlive);
+  return Object.assign(Object.create(probe), { isAlive });
 }
 
 function expectStillDead(context: Context, revived: Probe[], proof: Proof[], event: string): void {
@@ -103,8 +108,7 @@ export const afterwardChecks: Check[] = [
 
       const { before, survivors, reply } = account.first;
       const ended = before.probes.filter((probe) => !survivors.includes(probe));
-      // These probes belong to a fixture that has ended, and so cannot start again after a 502.
-      const again = (await orNothing(stillWorking(context, ended))) ?? (await stillWorking(context, ended));
+      const again = await stillWorking(context, ended.map(persistent));
       expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
