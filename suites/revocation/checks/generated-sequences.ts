@@ -20,6 +20,18 @@ const STEPS = ["sign in A", "refresh A", "revoke A", "sign in B", "refresh B", "
 const UNEXPLAINED = "A sign-in that was not revoked stopped working.";
 type Step = (typeof STEPS)[number];
 
+const NOTHING_TO_END: Step[] = ["sign in B", "revoke A", "revoke A", "sign in A", "revoke A"];
+
+/** Without the revocations of a user who is not signed in. */
+function endingSomething(steps: Step[]): Step[] {
+  const signedIn = new Set<string>();
+  return steps.filter((step) => {
+    const user = step.slice(-1);
+    if (step.startsWith("sign")) signedIn.add(user);
+    return !step.startsWith("revoke") || signedIn.delete(user);
+  });
+}
+
 /** When a revocation that had nothing to end, and so cannot be watched, is surely over. */
 const quietAt = new WeakMap<Account, number>();
 
@@ -113,8 +125,9 @@ export const generatedSequences: Check = {
     const accounts = await takeTwoAccounts(context);
     context.defer(() => Promise.all(accounts.map(untilQuiet)));
     const sequences = fc.array(fc.constantFrom(...STEPS), { minLength: 3, maxLength: 5 });
-    const examples: Step[][] = [["revoke A", "revoke A", "sign in A", "sign in B", "revoke A"]];
-    const count = await forAll(context, sequences, { count: 3, examples }, async (steps) => {
+    const count = await forAll(context, sequences, { count: 3, examples: [NOTHING_TO_END] }, async (all) => {
+      // A slow revocation that ends nothing cannot be watched, and costs the longest wait. Once is enough.
+      const steps = accounts[0].first.lag > 0 && all !== NOTHING_TO_END ? endingSomething(all) : all;
       try {
         await play(accounts, steps);
       } catch (error) {
