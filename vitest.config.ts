@@ -28,8 +28,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: hasTarget ? ["suites/testing/named-target.ts"] : mode === "quick" ? QUICK : ["**/*.test.ts"],
     exclude: ["**/node_modules/**", "dist/**"],
-    // Many tests only wait, so two cores do for two workers. Vitest would keep one core for itself.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Many tests only wait, so two cores do for three workers. Vitest would keep one core for itself.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     // No test leaves loopback, and reading a system's CAs is two thirds of a bare start of Node.
     env: { NODE_EXTRA_CA_CERTS: "" },
     coverage: {
