@@ -30,11 +30,7 @@ export function asList(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [value];
 }
 
-/** Has more brackets than there may be levels. Most documents have not, and need no closer look. */
-const MANY_BRACKETS = new RegExp(`^(?:[^[{]*[[{]){${MAX_DEPTH + 1}}`);
-
 function refuseDeepJson(text: string): void {
-  if (text.length <= MAX_VALUES && !MANY_BRACKETS.test(text)) return;
   let depth = 0;
   let values = 0;
   let quoted = false;
