@@ -4,7 +4,7 @@ import { acceptedRevocation, firstRevocation } from "../drivers/server/first-rev
 import { labelsOf } from "../drivers/server/probe.ts";
 import { expectRefused } from "../drivers/server/refusal.ts";
 import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
-import { accountToTry } from "../drivers/server/shared-revocation.ts";
+import { tryForm } from "../drivers/server/shared-revocation.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
 import { required } from "../requirements/server.ts";
 
@@ -65,15 +65,11 @@ export const requestChecks: Check[] = [
     title: "A charset in the media type makes no difference",
     requirements: [required.postJson],
     async run(context) {
-      const accepted = "application/json; charset=utf-8 was accepted, and had its effect.";
       const variation = { headers: { "content-type": "application/json; charset=utf-8" } };
       const what = "the revocation with a charset";
-      const account = await accountToTry(context, { what, variationFor: () => variation });
-      if (!account) return accepted;
-      const probes = await account.signIn();
-      const reply = await account.revoke(variation);
-      const survivors = reply.ok ? await account.survivors(probes) : probes;
-      if (!survivors[0]) return accepted;
+      const sent = await tryForm(context, { what, variationFor: () => variation });
+      if (!sent) return "application/json; charset=utf-8 was accepted, and had its effect.";
+      const { account, reply, survivors } = sent;
       const proof = account.proofOf(survivors, what, "content-type");
       await account.freshControl();
       const detail = {

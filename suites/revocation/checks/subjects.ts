@@ -17,7 +17,7 @@ import {
 import { labelsOf } from "../drivers/server/probe.ts";
 import { expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
 import type { Variation } from "../drivers/server/request.ts";
-import { accountToTry } from "../drivers/server/shared-revocation.ts";
+import { tryForm } from "../drivers/server/shared-revocation.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
 import { anyFormat } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
@@ -51,13 +51,10 @@ const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome |
   if ((await effectiveRevocation(context)).good.format === format) return undefined;
   const what = `a request in the format ${format}`;
   const variationFor = (user: User): Variation => ({ subject: subjectOf(context, user, format as SubjectFormat) });
-  const account = await accountToTry(context, { what, variationFor });
-  if (!account) return undefined;
-  const { subject } = variationFor(account.user);
-  let probes = await account.signIn();
-  const reply = await account.revoke({ subject });
-  const survivors = reply.ok ? await account.survivors(probes) : probes;
-  if (!survivors[0]) return undefined;
+  const sent = await tryForm(context, { what, variationFor });
+  if (!sent) return undefined;
+  const { account, reply, survivors } = sent;
+  let { probes } = sent;
   const detail = {
     expected: "204 and the user signed out, or 400 and no effect",
     actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
@@ -66,7 +63,7 @@ const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome |
   return attempt(async () => {
     // A death may be the late work of an earlier revocation, so it has to come again.
     if (!reply.ok && (await account.lost(probes))[0])
-      ({ probes } = await expectNoEffect(account, () => [{ what, subject }]));
+      ({ probes } = await expectNoEffect(account, () => [{ what, ...variationFor(account.user) }]));
     await (reply.ok ? account.freshControl() : account.control(probes));
     if (!reply.ok) return { reply, detail };
     const cause = "It may answer so to a format that it lacks, or to a user whom it cannot find.";

@@ -16,7 +16,7 @@ import { revocationEndpoint } from "./endpoint.ts";
 import type { RefusalOptions } from "./refusal.ts";
 import { expectRefused } from "./refusal.ts";
 import type { Variation } from "./request.ts";
-import { accountToTry } from "./shared-revocation.ts";
+import { tryForm } from "./shared-revocation.ts";
 import { accepts, anyToken } from "./wider-defects.ts";
 
 /** One of `FLAWED_JWTS` by its name, or a name and a way to make the JWT. */
@@ -85,11 +85,9 @@ export async function expectAlgorithmAccepted(context: Context, alg: string): Pr
   if (key === caller.key) return accepted;
   const what = `a JWT signed with ${alg}`;
   const variation: Variation = { authenticate: async () => bearer(await revocationJwt({ ...caller, key })) };
-  const account = await accountToTry(context, { what, variationFor: () => variation });
-  if (!account) return accepted;
-  const probes = await account.signIn();
-  const reply = await account.revoke(variation);
-  if (reply.ok && !(await account.survivors(probes))[0]) return accepted;
+  const sent = await tryForm(context, { what, variationFor: () => variation });
+  if (!sent) return accepted;
+  const { account, probes, reply } = sent;
   const proof = account.proofOf(probes, what, "alg");
   await account.freshControl();
   return broken(`The server does not act on a JWT signed with ${alg}.`, {

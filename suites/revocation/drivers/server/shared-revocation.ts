@@ -1,11 +1,11 @@
-import { type Context, type Proof, sharedState, type User } from "../../../kit/index.ts";
+import { type Context, type Proof, type Reply, sharedState, type User } from "../../../kit/index.ts";
 import { type Account, effectiveRevocation, takeAccount } from "../server.ts";
 import { type Probe, provesDead } from "./probe.ts";
 import { provesRevocation, type Variation } from "./request.ts";
 import { stillAlive } from "./watch.ts";
 
 /** A form of request that should work as well as the usual one. */
-export interface OtherForm {
+interface OtherForm {
   /** For a caption: "a request in the format did". */
   what: string;
   variationFor(user: User): Variation;
@@ -18,12 +18,25 @@ interface Untried extends OtherForm {
 
 const untried = sharedState(() => new Set<Untried>());
 
+/** What came of sending one. */
+interface Sent {
+  account: Account;
+  probes: Probe[];
+  reply: Reply;
+  /** All of the probes, where the request was refused. */
+  survivors: Probe[];
+}
+
+async function send(account: Account, probes: Probe[], form: OtherForm): Promise<Sent> {
+  const reply = await account.revoke(form.variationFor(account.user));
+  return { account, probes, reply, survivors: reply.ok ? await account.survivors(probes) : probes };
+}
+
 async function proofThatItWorks(account: Account, probes: Probe[], form: OtherForm): Promise<Proof[] | undefined> {
   // What the check has done since it signed in may have ended them, and then any request would seem to work.
   if ((await stillAlive(account.context, probes)).length < probes.length) return undefined;
-  const reply = await account.revoke(form.variationFor(account.user));
-  if (!reply.ok || (await account.survivors(probes))[0]) return undefined;
-  return [provesRevocation(reply, form.what), ...provesDead(probes)];
+  const { reply, survivors } = await send(account, probes, form);
+  return survivors[0] ? undefined : [provesRevocation(reply, form.what), ...provesDead(probes)];
 }
 
 /**
@@ -41,14 +54,17 @@ export async function signOut(account: Account, probes: Probe[]): Promise<void> 
   await account.control(probes);
 }
 
-/** An account to try the form on; or none, where it has signed out another check's user meanwhile. */
-export async function accountToTry(context: Context, form: OtherForm): Promise<Account | undefined> {
+/** Gives nothing where the form signs a user out, whether this check's or another's, and otherwise what came. */
+export async function tryForm(context: Context, form: OtherForm): Promise<Sent | undefined> {
   await effectiveRevocation(context);
   const waiting: Untried = { ...form };
   untried(context).add(waiting);
   const account = await takeAccount(context, "last").finally(() => untried(context).delete(waiting));
   const proof = await waiting.tried;
-  if (!proof) return account;
+  if (!proof) {
+    const sent = await send(account, await account.signIn(), form);
+    return sent.survivors[0] && sent;
+  }
   for (const { exchange } of proof) if (exchange) context.http.log.add(exchange);
   context.passesBy(proof);
   return undefined;
