@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 /** The examples import the package by name, as users do. Here that means the source, and not an earlier build. */
-const ENTRY_POINTS = { "": "suites/api.ts", "/vitest": "suites/vitest.ts", "/msw": "mocks/msw.ts" };
+const ENTRY_POINTS = { "": "suites/api/index.ts", "/vitest": "suites/api/vitest.ts", "/msw": "mocks/msw.ts" };
 
 // A variable that is set but empty must fail for want of a target, and not pass as this project's own tests.
 const hasTarget = process.env.OAUTH_CONFORMANCE_TARGET !== undefined;
@@ -12,9 +12,9 @@ const hasTarget = process.env.OAUTH_CONFORMANCE_TARGET !== undefined;
 const QUICK = [
   "{protocol,mocks}/**/*.test.ts",
   "reports/*.test.ts",
-  "suites/{kit,inspect}/*.test.ts",
+  "suites/{kit,jobs/inspect}/*.test.ts",
   "suites/harness/{run,secrets,target,hooks}/*.test.ts",
-  "suites/*/tests/{rules,documented,layout}.test.ts",
+  "suites/drafts/*/tests/rules.test.ts",
   "scripts/embedded.test.ts",
 ];
 

@@ -1,5 +1,5 @@
 import { acrossChecks } from "./across/checks/global-revocation.ts";
-import * as all from "./all.ts";
+import * as all from "./drafts/all.ts";
 import type { Suite } from "./harness/check.ts";
 import { targetFileOf } from "./harness/target/settings.ts";
 

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { testCommand } from "../../suites/status-list/testing/command.ts";
+import { testCommand } from "../../suites/drafts/status-list/testing/command.ts";
 import { idsWith, resultFor, troubles } from "../../suites/testing/runs.ts";
 
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));

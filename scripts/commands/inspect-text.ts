@@ -3,8 +3,8 @@ import { statusName } from "../../protocol/status-list/list.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { Summary } from "../../reports/report.ts";
 import { countsText, STATUSES, sectionName } from "../../reports/wording.ts";
-import type { Finding, Inspection } from "../../suites/inspect/inspection.ts";
-import { asDate } from "../../suites/status-list/rules/claims.ts";
+import { asDate } from "../../suites/drafts/status-list/rules/claims.ts";
+import type { Finding, Inspection } from "../../suites/jobs/inspect/inspection.ts";
 import type { Paint } from "../terminal/colour.ts";
 
 type Row = [label: string, text: string];

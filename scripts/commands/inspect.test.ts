@@ -5,7 +5,7 @@ import { CborFloat, Tagged } from "../../protocol/cbor.ts";
 import { privateJwk } from "../../protocol/keys.ts";
 import { saved } from "../../reports/testing/folder.ts";
 import { ACTS_ON_A_LOG, outputOf } from "../../reports/testing/output.ts";
-import { JWKS, KEY, listToken, referencedToken, txnToken, URI } from "../../suites/inspect/testing/tokens.ts";
+import { JWKS, KEY, listToken, referencedToken, txnToken, URI } from "../../suites/jobs/inspect/testing/tokens.ts";
 import { ROOT } from "../init/testing/processes.ts";
 import { inspect } from "./inspect.ts";
 

@@ -1,6 +1,6 @@
 import { plainJson } from "../../reports/plain-text.ts";
-import { type InspectOptions, inspectToken } from "../../suites/inspect/inspect.ts";
-import { exitCodeOf } from "../../suites/inspect/inspection.ts";
+import { type InspectOptions, inspectToken } from "../../suites/jobs/inspect/inspect.ts";
+import { exitCodeOf } from "../../suites/jobs/inspect/inspection.ts";
 import { painter } from "../terminal/colour.ts";
 import { inspectionText } from "./inspect-text.ts";
 

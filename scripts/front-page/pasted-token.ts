@@ -4,10 +4,10 @@ import { verificationKey } from "../../protocol/keys.ts";
 import type { StatusList } from "../../protocol/status-list/list.ts";
 import { salvageList } from "../../protocol/status-list/salvage.ts";
 import { isTokenSignedBy, type Token } from "../../protocol/status-list/token.ts";
-import { findToken } from "../../suites/inspect/find-token.ts";
-import { inspectInput } from "../../suites/inspect/inspect.ts";
-import type { Inspection } from "../../suites/inspect/inspection.ts";
-import type { Trust } from "../../suites/status-list/rules/evidence.ts";
+import type { Trust } from "../../suites/drafts/status-list/rules/evidence.ts";
+import { findToken } from "../../suites/jobs/inspect/find-token.ts";
+import { inspectInput } from "../../suites/jobs/inspect/inspect.ts";
+import type { Inspection } from "../../suites/jobs/inspect/inspection.ts";
 
 export interface Inspected {
   inspection: Inspection;

@@ -5,8 +5,8 @@ import { generateSigningKey, privateJwk } from "../../protocol/keys.ts";
 import { saved } from "../../reports/testing/folder.ts";
 import { cli } from "../../scripts/init/testing/processes.ts";
 import { BASELINE, CHECK, FAULT, workspace } from "../../scripts/init/testing/reference.ts";
-import * as api from "../api.ts";
 import { resultFor } from "../testing/runs.ts";
+import * as api from "./index.ts";
 
 const { exitCodeOf, InputError, runSuites, startReference, writeReports } = api;
 

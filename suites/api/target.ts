@@ -1,12 +1,12 @@
 import type { SigningKey } from "../../protocol/keys.ts";
-import type { settingsOf as discovery } from "../discovery/settings.ts";
+import type { settingsOf as discovery } from "../drafts/discovery/settings.ts";
+import type { settingsOf as revocation } from "../drafts/revocation/settings.ts";
+import type { settingsOf as statusList } from "../drafts/status-list/settings.ts";
+import type { settingsOf as txnToken } from "../drafts/txn-token/settings.ts";
 import type { KeySource } from "../harness/target/key-fields.ts";
 import type { Settings } from "../harness/target/settings.ts";
 import type { TotpSettings } from "../harness/target/totp-field.ts";
 import type { User } from "../harness/target/user-field.ts";
-import type { settingsOf as revocation } from "../revocation/settings.ts";
-import type { settingsOf as statusList } from "../status-list/settings.ts";
-import type { settingsOf as txnToken } from "../txn-token/settings.ts";
 
 /** A setting as it is written, from the same setting as it has been read. */
 type Written<T> = unknown extends T

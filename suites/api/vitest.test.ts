@@ -44,7 +44,7 @@ test("in a user's own file, each check is a test, and only what passed is green"
   );
   writeFileSync(
     join(folder, "own.test.js"),
-    [`import { describeConformance } from ${JSON.stringify(join(ROOT, "dist/suites/vitest.js"))};`, ...calls].join(
+    [`import { describeConformance } from ${JSON.stringify(join(ROOT, "dist/suites/api/vitest.js"))};`, ...calls].join(
       "\n",
     ),
   );

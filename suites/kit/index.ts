@@ -1,6 +1,8 @@
 /** What suites are written with. It is internal: the package exports none of it. */
 export { type Check, ledger, levelOf, type Requirement, requirementsAt, type Suite } from "../harness/check.ts";
 export type { Context, Fixture, Revoker } from "../harness/context.ts";
+export { TimedOut } from "../harness/hooks/command.ts";
+export { callHook } from "../harness/hooks/hooks.ts";
 export type { Reply } from "../harness/http/reply.ts";
 export {
   blocked,
@@ -14,6 +16,7 @@ export {
   skip,
 } from "../harness/outcome.ts";
 export { foundIn, type Proof, proves } from "../harness/proof.ts";
+export { listenForCheck, recorded } from "../harness/run/recorded-mock.ts";
 export type { Place } from "../harness/run/user-pool.ts";
 export {
   attempt,
@@ -25,6 +28,7 @@ export {
   successes,
   valueOrThrow,
 } from "../harness/shared-work.ts";
+export type { Target } from "../harness/target/target.ts";
 export type { User } from "../harness/target/user-field.ts";
 export { apartFrom, foundNearby, requireEndpoint, type WiderDefect } from "./causes.ts";
 export {
@@ -52,5 +56,5 @@ export {
   tryBadRequests,
 } from "./refusal.ts";
 export { applyRules, type Rule } from "./rules.ts";
-export { declareSettings } from "./settings.ts";
+
 export { listed } from "./wording.ts";

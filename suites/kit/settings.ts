@@ -3,6 +3,35 @@ import type { Context } from "../harness/context.ts";
 import { type Members, revision, type Section, section } from "../harness/target/fields.ts";
 import type { SuiteSettings } from "../harness/target/suite-settings.ts";
 
+export { AUTH_METHODS, type Credentials, credentialMembers, requireCredential } from "../harness/target/credentials.ts";
+export {
+  choice,
+  dictionary,
+  type Field,
+  flag,
+  jsonObject,
+  list,
+  listenAddress,
+  number,
+  refined,
+  type Section,
+  secret,
+  section,
+  text,
+  trimmed,
+  url,
+} from "../harness/target/fields.ts";
+export {
+  certificates,
+  type KeySource,
+  keySource,
+  requireKeyOfCertificate,
+  signingKey,
+  tlsIdentityOf,
+} from "../harness/target/key-fields.ts";
+export type { Client } from "../harness/target/settings.ts";
+export { nameOf, user } from "../harness/target/user-field.ts";
+
 interface Declaration<M> extends Omit<SuiteSettings, "section"> {
   description: string;
   /** Beside `draft`, which every suite has. */

@@ -1,5 +1,5 @@
-import type { SuiteId } from "../api.ts";
-import { describeConformance } from "../vitest.ts";
+import type { SuiteId } from "../api/index.ts";
+import { describeConformance } from "../api/vitest.ts";
 
 const { env } = process;
 

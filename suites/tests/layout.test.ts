@@ -8,8 +8,8 @@ import { ROOT, reportIn, runIn } from "../../scripts/init/testing/processes.ts";
 import { CATALOGUE } from "../catalogue.ts";
 
 const FIFTH_SUITE = `
-import { url } from "../harness/target/fields.ts";
-import { broken, declareSettings, ledger, type Suite } from "../kit/index.ts";
+import { broken, ledger, type Suite } from "../../kit/index.ts";
+import { declareSettings, url } from "../../kit/settings.ts";
 
 const draft = { id: "greeting", fullName: "draft-greeting", revisions: ["00", "01"] };
 const { settings, settingsOf, revisionOf } = declareSettings(draft, {
@@ -49,7 +49,7 @@ function copyOfProject() {
     cpSync(join(ROOT, name), join(folder, name), { recursive: true });
   }
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
-  mkdirSync(join(folder, "suites/greeting/checks"), { recursive: true });
+  mkdirSync(join(folder, "suites/drafts/greeting/checks"), { recursive: true });
   return folder;
 }
 
@@ -62,8 +62,8 @@ function sourcesIn(folder) {
 
 test("a fifth suite takes one folder and one line", async () => {
   const folder = copyOfProject();
-  writeFileSync(join(folder, "suites/greeting/suite.ts"), FIFTH_SUITE);
-  appendFileSync(join(folder, "suites/all.ts"), 'export { greeting } from "./greeting/suite.ts";\n');
+  writeFileSync(join(folder, "suites/drafts/greeting/suite.ts"), FIFTH_SUITE);
+  appendFileSync(join(folder, "suites/drafts/all.ts"), 'export { greeting } from "./greeting/suite.ts";\n');
   expect(await runIn(folder, ["npm", "run", "--silent", "bundle"])).toMatchObject({ code: 0 });
 
   const { origin, close } = await listen(() => new Response("hello"));
@@ -85,16 +85,18 @@ test("a fifth suite takes one folder and one line", async () => {
   expect((await run({ endpont: origin })).output).toContain('the nearest valid one is "endpoint"');
 });
 
-test("the linter keeps a suite out of another's folder, and finds a circle of types", async () => {
+test("the linter keeps a suite out of another's folder and out of the harness, and finds a circle of types", async () => {
   const folder = copyOfProject();
   const files = {
-    "suites/greeting/checks/a.ts": 'export { required } from "../../revocation/requirements/server.ts";\n',
-    "suites/greeting/b.ts": 'import type { C } from "./c.ts";\n\nexport type B = C[];\n',
-    "suites/greeting/c.ts": 'import type { B } from "./b.ts";\n\nexport type C = B[];\n',
+    "suites/drafts/greeting/checks/a.ts": 'export { required } from "../../revocation/requirements/server.ts";\n',
+    "suites/drafts/greeting/checks/b.ts": 'export { signIn } from "../../../harness/oauth/sign-in.ts";\n',
+    "suites/drafts/greeting/b.ts": 'import type { C } from "./c.ts";\n\nexport type B = C[];\n',
+    "suites/drafts/greeting/c.ts": 'import type { B } from "./b.ts";\n\nexport type C = B[];\n',
   };
   for (const [path, text] of Object.entries(files)) writeFileSync(join(folder, path), text);
-  const { output } = await runIn(folder, ["npx", "biome", "lint", "--vcs-enabled=false", "suites/greeting"]);
+  const { output } = await runIn(folder, ["npx", "biome", "lint", "--vcs-enabled=false", "suites/drafts/greeting"]);
   expect(output).toContain("A suite never imports another suite.");
+  expect(output).toContain("A suite takes this from the kit");
   expect(output).toContain("noImportCycles");
 });
 
@@ -108,6 +110,6 @@ test("a search finds the id of every check and fault", () => {
 });
 
 test.each(CATALOGUE)("$id has the common rooms", ({ id }) => {
-  const rooms = readdirSync(join(ROOT, "suites", id)).filter((name) => name !== "rules");
+  const rooms = readdirSync(join(ROOT, "suites/drafts", id)).filter((name) => name !== "rules");
   expect(rooms.sort()).toEqual(["checks", "drivers", "requirements", "settings.ts", "suite.ts", "testing", "tests"]);
 });

@@ -3,7 +3,7 @@ import { facts, link, mark, prose } from "../../../reports/html/page.ts";
 import { type Content, type Markup, markup } from "../../../reports/markup.ts";
 import type { Summary } from "../../../reports/report.ts";
 import { countsText, STATUSES, sectionName } from "../../../reports/wording.ts";
-import type { Finding } from "../../../suites/inspect/inspection.ts";
+import type { Finding } from "../../../suites/jobs/inspect/inspection.ts";
 import { KINDS } from "../../commands/inspect-text.ts";
 import type { Inspected } from "../pasted-token.ts";
 import { statusGrid } from "./grid.ts";

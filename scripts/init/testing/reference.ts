@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { temporaryFolder } from "../../../reports/testing/folder.ts";
-import { type Reference, type ReferenceOptions, startReference } from "../../../suites/api.ts";
+import { type Reference, type ReferenceOptions, startReference } from "../../../suites/api/index.ts";
 
 /** One check, a fault that only it catches, and a baseline that excuses that. */
 export const CHECK = "revocation/jwt/expired";

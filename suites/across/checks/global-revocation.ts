@@ -1,10 +1,10 @@
-import { requireChallenge, resourcesOf, withBadTokens } from "../../discovery/drivers/server.ts";
-import { serverRequirements as discovery } from "../../discovery/requirements/server.ts";
+import { requireChallenge, resourcesOf, withBadTokens } from "../../drafts/discovery/drivers/server.ts";
+import { serverRequirements as discovery } from "../../drafts/discovery/requirements/server.ts";
+import { provesNothing } from "../../drafts/revocation/drivers/server/probe.ts";
+import { required as revocation } from "../../drafts/revocation/requirements/server.ts";
+import { referenced } from "../../drafts/status-list/requirements/referenced.ts";
+import { required as txnToken } from "../../drafts/txn-token/requirements/all.ts";
 import { blockIfBroken, broken, type Check, type Context, isOutcome, skip, valueOrThrow } from "../../kit/index.ts";
-import { provesNothing } from "../../revocation/drivers/server/probe.ts";
-import { required as revocation } from "../../revocation/requirements/server.ts";
-import { referenced } from "../../status-list/requirements/referenced.ts";
-import { required as txnToken } from "../../txn-token/requirements/all.ts";
 import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
 async function oldTokenAt(context: Context, name: PartName): Promise<OldToken> {

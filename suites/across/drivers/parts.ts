@@ -1,13 +1,13 @@
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
-import { callResource, isAdmitted } from "../../discovery/drivers/server.ts";
+import { callResource, isAdmitted } from "../../drafts/discovery/drivers/server.ts";
+import { provesNothing } from "../../drafts/revocation/drivers/server/probe.ts";
+import { snapshot } from "../../drafts/status-list/drivers/provider/statuses.ts";
+import { readIssued } from "../../drafts/status-list/drivers/provider/tokens.ts";
+import { exchange } from "../../drafts/txn-token/drivers/server/exchange.ts";
+import { requestStyles, TOKEN_TYPES } from "../../drafts/txn-token/drivers/server/negotiation.ts";
+import { settingsOf } from "../../drafts/txn-token/settings.ts";
 import { type Context, type Reply, skip } from "../../kit/index.ts";
-import { provesNothing } from "../../revocation/drivers/server/probe.ts";
-import { snapshot } from "../../status-list/drivers/provider/statuses.ts";
-import { readIssued } from "../../status-list/drivers/provider/tokens.ts";
-import { exchange } from "../../txn-token/drivers/server/exchange.ts";
-import { requestStyles, TOKEN_TYPES } from "../../txn-token/drivers/server/negotiation.ts";
-import { settingsOf } from "../../txn-token/settings.ts";
 
 /** A place at which an access token either works or does not. `reply` is the latest answer from there. */
 export interface Part {

@@ -1,10 +1,20 @@
-import { namedServers, serverDocument } from "../../discovery/drivers/server/authorization-servers.ts";
-import { identifierOf } from "../../discovery/drivers/server/identifier.ts";
-import { UserFlow } from "../../discovery/drivers/server/token-requests.ts";
-import { advertisedResources, resourcesOf } from "../../discovery/drivers/server.ts";
-import { settingsOf as discoverySettings } from "../../discovery/settings.ts";
-import { NetworkError } from "../../harness/http/transport.ts";
-import { canSignIn } from "../../harness/oauth/sign-in.ts";
+import { namedServers, serverDocument } from "../../drafts/discovery/drivers/server/authorization-servers.ts";
+import { identifierOf } from "../../drafts/discovery/drivers/server/identifier.ts";
+import { UserFlow } from "../../drafts/discovery/drivers/server/token-requests.ts";
+import { advertisedResources, resourcesOf } from "../../drafts/discovery/drivers/server.ts";
+import { settingsOf as discoverySettings } from "../../drafts/discovery/settings.ts";
+import { ENDPOINT, settleSeconds } from "../../drafts/revocation/drivers/server/endpoint.ts";
+import { type EventStream, openEventStream } from "../../drafts/revocation/drivers/server/event-stream.ts";
+import { eventObservation, isAbout } from "../../drafts/revocation/drivers/server/events.ts";
+import { provesRevocation } from "../../drafts/revocation/drivers/server/request.ts";
+import { signOut } from "../../drafts/revocation/drivers/server/shared-revocation.ts";
+import { retrySignIn, signInUser, unlessRefused } from "../../drafts/revocation/drivers/server/sign-in.ts";
+import { type Account, takeAccount } from "../../drafts/revocation/drivers/server.ts";
+import { isConfigured, revisionOf } from "../../drafts/revocation/settings.ts";
+import { isActive } from "../../drafts/status-list/drivers/provider/changes.ts";
+import { blockIfMaybeCached, secondsToShow, snapshot } from "../../drafts/status-list/drivers/provider/statuses.ts";
+import { readIssued } from "../../drafts/status-list/drivers/provider/tokens.ts";
+import { NetworkError } from "../../kit/http.ts";
 import {
   attempt,
   blocked,
@@ -17,17 +27,7 @@ import {
   type Reply,
   skip,
 } from "../../kit/index.ts";
-import { ENDPOINT, settleSeconds } from "../../revocation/drivers/server/endpoint.ts";
-import { type EventStream, openEventStream } from "../../revocation/drivers/server/event-stream.ts";
-import { eventObservation, isAbout } from "../../revocation/drivers/server/events.ts";
-import { provesRevocation } from "../../revocation/drivers/server/request.ts";
-import { signOut } from "../../revocation/drivers/server/shared-revocation.ts";
-import { retrySignIn, signInUser, unlessRefused } from "../../revocation/drivers/server/sign-in.ts";
-import { type Account, takeAccount } from "../../revocation/drivers/server.ts";
-import { isConfigured, revisionOf } from "../../revocation/settings.ts";
-import { isActive } from "../../status-list/drivers/provider/changes.ts";
-import { blockIfMaybeCached, secondsToShow, snapshot } from "../../status-list/drivers/provider/statuses.ts";
-import { readIssued } from "../../status-list/drivers/provider/tokens.ts";
+import { canSignIn } from "../../kit/oauth.ts";
 import { chainPart, exchangePart, type Part, resourcePart, statusPart } from "./parts.ts";
 
 export type PartName = "resource" | "status list" | "token service" | "call chain";

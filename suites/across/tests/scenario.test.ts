@@ -6,8 +6,8 @@ import { signOutSteps } from "../../../mocks/reference/revocation/sign-out.ts";
 import { startReference } from "../../../mocks/start.ts";
 import { decodeJwt } from "../../../protocol/jwt.ts";
 import { parseSigningKey } from "../../../protocol/keys.ts";
+import { basicSettings, edit } from "../../drafts/revocation/testing/run.ts";
 import { parsePage } from "../../harness/oauth/html-form.ts";
-import { basicSettings, edit } from "../../revocation/testing/run.ts";
 import { idsWith, resultFor, runChanged, troubles } from "../../testing/runs.ts";
 
 const only = ["*/across/*"];

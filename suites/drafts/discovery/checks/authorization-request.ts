@@ -1,0 +1,122 @@
+import {
+  attempt,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  Outcome,
+  sharedBy,
+  skip,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { clientOf, optionalEndpoint } from "../../../kit/oauth.ts";
+import { requireBound } from "../drivers/server/audience.ts";
+import { atServerOf } from "../drivers/server/authorization-servers.ts";
+import { RefusedByPolicy, userGrants } from "../drivers/server/grants.ts";
+import { type Answer, proofOfAnswer, summaryOf, whyNoMoreCodeFlows } from "../drivers/server/token-requests.ts";
+import { userFlow } from "../drivers/server/token-source.ts";
+import {
+  areAlike,
+  describeAudience,
+  isObserved,
+  type Observed,
+  observeAudience,
+  proofOfAudience,
+  requireAdmitted,
+} from "../drivers/server/tokens.ts";
+import { eachResource, requireReached } from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
+
+/** A token request that repeats `resource` hides whether the server kept that of the authorization request. */
+interface CodeFlows {
+  /** It was named in both requests. */
+  control: Observed;
+  /** It was named in the authorization request alone. */
+  namedOnce: Answer;
+  /** The authorization request was pushed. The token request names it only where the server needs that. */
+  pushed: Answer | Outcome;
+}
+
+const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
+  const reason = whyNoMoreCodeFlows(context);
+  if (reason) skip(reason);
+  const { signIn } = await userGrants(context, url);
+  if (signIn instanceof RefusedByPolicy) skip(signIn.message);
+  const control = await blockIfBroken(() => valueOrThrow(signIn));
+  if (!(await blockIfBroken(() => requireBound(context, control)))) requireAdmitted(control);
+  const { identifier, requestedScope } = control;
+  const there = await atServerOf(context, url);
+  const flow = await userFlow(context);
+  const observed = async (answer: Answer): Promise<Answer> =>
+    answer.accessToken ? observeAudience(context, url, identifier, answer) : answer;
+
+  const namedOnce = await observed(await (await flow.requestCode(url, identifier, requestedScope))([]));
+  const pushed = await attempt(async () => {
+    const client = clientOf(context);
+    if (!optionalEndpoint(there, "pushedAuthorization") || client.par === false)
+      skip("The client cannot push requests.");
+    const redeem = await attempt(() => flow.requestCode(url, identifier, requestedScope, { ...client, par: true }));
+    if (redeem instanceof Outcome) skip(`A pushed request gave no code. ${redeem.message}`);
+    return observed(await redeem(isObserved(namedOnce) && areAlike(control, namedOnce) ? [] : identifier));
+  });
+  return { control, namedOnce, pushed };
+});
+
+function requireAlike(control: Observed, token: Observed, what: string, cause: string): void {
+  if (areAlike(control, token)) return;
+  broken(`${what} gave a token that is not for ${control.identifier}.`, {
+    expected: describeAudience(control),
+    actual: describeAudience(token),
+    cause,
+    proof: [...proofOfAudience(control), ...proofOfAudience(token)],
+  });
+}
+
+async function judgeNamedOnce(context: Context, url: string): Promise<string> {
+  const { control, namedOnce } = await codeFlows(context, url);
+  if (!isObserved(namedOnce)) {
+    if (["invalid_target", "invalid_request", "invalid_grant"].includes(namedOnce.error ?? ""))
+      return `For ${url}, the token request has to name the resource.`;
+    skip(`A second code flow was answered with ${summaryOf(namedOnce)}.`);
+  }
+  const { refreshedWithout } = await userGrants(context, url);
+  if (isObserved(refreshedWithout) && !areAlike(control, refreshedWithout) && !areAlike(control, namedOnce))
+    skip("A refresh loses the resource too. See discovery/grant/refresh-keeps-resource.");
+  const cause = "The server may read resource from the token request alone.";
+  requireAlike(control, namedOnce, "With resource in the authorization request alone, the code", cause);
+  return `The token is for ${control.identifier}, which only the authorization request named.`;
+}
+
+async function judgePushed(context: Context, url: string): Promise<string> {
+  const { control, pushed } = await codeFlows(context, url);
+  const answer = valueOrThrow(pushed);
+  const cause = "The server may not store resource with a pushed request.";
+  if (isObserved(answer)) {
+    requireAlike(control, answer, "A pushed authorization request", cause);
+    return `A pushed request gave a token for ${control.identifier}.`;
+  }
+  if (answer.reply) requireReached(answer.reply);
+  const actual = summaryOf(answer);
+  if (answer.error !== "invalid_target") skip(`A pushed request gave no token: ${actual}.`);
+  broken(`The ${answer.step} for ${control.identifier} got ${actual} only where the request was pushed.`, {
+    expected: "an access token both times",
+    actual,
+    cause,
+    proof: [...proofOfAnswer(control), ...proofOfAnswer(answer, "resource")],
+  });
+}
+
+export const authorizationRequestChecks: Check[] = [
+  {
+    id: "discovery/grant/code-keeps-resource",
+    title: "A code exchange that names no resource keeps that of the authorization request",
+    requirements: [r.resourceAppliesToGrant],
+    run: eachResource(judgeNamedOnce),
+  },
+  {
+    id: "discovery/grant/pushed-request",
+    title: "A pushed authorization request takes resource",
+    requirements: [r.resourceAppliesToGrant],
+    run: eachResource(judgePushed),
+  },
+];

@@ -1,0 +1,173 @@
+import { RESOURCE_URI } from "../../../../protocol/link.ts";
+import { bearerChallenge } from "../../../../protocol/www-authenticate.ts";
+import {
+  attempt,
+  blocked,
+  blockIfBroken,
+  type Check,
+  type Context,
+  forgeriesFor,
+  isOutcome,
+  JWT_FORGERIES,
+  judgeEach,
+  mapAll,
+  orNothing,
+  type Reply,
+  show,
+  skip,
+} from "../../../kit/index.ts";
+import { userGrants } from "../drivers/server/grants.ts";
+import { acceptedToken, eachResourceWithTokens } from "../drivers/server/token-source.ts";
+import { isObserved, isTaken } from "../drivers/server/tokens.ts";
+import {
+  callResource,
+  challengeParameters,
+  challengesOf,
+  describe,
+  eachResource,
+  isChallenge,
+  type Probe,
+  proofOfProbe,
+  refusals,
+  requireChallenge,
+  requireInvalidToken,
+  requireWellFormed,
+  withBadTokens,
+  withoutToken,
+  wrongAnswer,
+} from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
+import { revisionOf } from "../settings.ts";
+
+/** These answers say that the target file is wrong, not the resource. */
+function requireRightUrl(reply: Reply): void {
+  if ([404, 405, 406, 410, 415].includes(reply.status)) {
+    blocked(
+      `${reply.url} answered ${reply.status}. Correct discovery.resources, or describe the call in discovery.request.`,
+    );
+  }
+  const bare = (url: string): string => url.replace(/^https?:/, "").replace(/\/$/, "");
+  if (reply.location && (bare(reply.location) === bare(reply.url) || [301, 308].includes(reply.status))) {
+    blocked(`${reply.url} has moved to ${reply.location}. Give that URL in discovery.resources.`);
+  }
+}
+
+/** Ends the check unless the challenge is one for a bearer token, and is otherwise right. */
+async function requireBearerChallenge(context: Context, probe: Probe): Promise<void> {
+  await blockIfBroken(() => requireChallenge(context, probe));
+  const challenges = await blockIfBroken(() => challengesOf(probe));
+  // RFC 9449 section 7.2: to a resource that has only the DPoP scheme, a bearer token is as good as none.
+  if (!bearerChallenge(challenges) && challengeParameters(probe.reply).error === undefined)
+    skip(`${probe.reply.url} accepts no bearer tokens.`);
+}
+
+/** A resource may refuse a made-up token for its shape, subject, audience or kid, and verify nothing. These look real. */
+async function requireForgeriesChallenged(context: Context, url: string): Promise<void> {
+  const genuine = await acceptedToken(context, url);
+  await mapAll(context, forgeriesFor(genuine.accessToken, JWT_FORGERIES), async ([how, forge]) => {
+    const reply = await callResource(context, url, await forge(genuine.accessToken));
+    requireChallenge(context, { sent: `${genuine.claims ? "a real token's claims," : "a real token"} ${how}`, reply });
+  });
+}
+
+/** Introspection calls a refresh token active too, and one key may sign both kinds. RFC 6749 section 1.5. */
+async function requireRefreshTokenRefused(context: Context, url: string): Promise<void> {
+  const { signIn, refreshTokenAtResource: token } = (await orNothing(userGrants(context, url))) ?? {};
+  if (!token || !isObserved(signIn) || !isTaken(token, signIn)) return;
+  const probe = { sent: "a refresh token in place of the access token", reply: token.use };
+  const actual = `${token.use.status} and no challenge`;
+  const cause = "The resource may not check what kind of token it has.";
+  wrongAnswer(probe, actual, { expected: "401 invalid_token", actual, cause }, "authorization");
+}
+
+export const challengeChecks: Check[] = [
+  {
+    id: "discovery/challenge/no-token",
+    title: "A request without a token is challenged",
+    requirements: [r.challengeSent],
+    run: eachResource(async (context, url) => {
+      const probe = await withoutToken(context, url);
+      requireRightUrl(probe.reply);
+      requireChallenge(context, probe);
+      if (probe.reply.status !== 401) {
+        context.warn(`${describe(probe)} with ${probe.reply.status}. Most clients start discovery only on 401.`, {
+          proof: proofOfProbe(probe),
+        });
+      }
+      return `${url} answered ${probe.reply.status} with a challenge.`;
+    }),
+  },
+  {
+    id: "discovery/challenge/bad-token",
+    title: "A request with an invalid token is challenged",
+    requirements: [r.challengeSent],
+    run: eachResourceWithTokens(async (context, url) => {
+      const anonymous = await withoutToken(context, url);
+      requireRightUrl(anonymous.reply);
+      const sameDefect = isOutcome(await attempt(() => requireChallenge(context, anonymous)), "broken");
+      const seen = await judgeEach(context, await withBadTokens(context, url), async (probe) => {
+        const judge = (): void => requireChallenge(context, probe);
+        await (sameDefect && probe.reply.status === anonymous.reply.status ? blockIfBroken(judge) : judge());
+        return `${url} challenged a made-up, a damaged, a forged and an unsigned token, and accepted a real one.`;
+      });
+      await requireForgeriesChallenged(context, url);
+      await requireRefreshTokenRefused(context, url);
+      return seen;
+    }),
+  },
+  {
+    id: "discovery/challenge/syntax",
+    title: "The challenge is well formed, and repeats no parameter",
+    requirements: [r.challengeWellFormed],
+    run: eachResource(async (context, url) => {
+      const probes = (await refusals(context, url)).filter(({ reply }) => isChallenge(reply));
+      if (probes.length === 0) blocked(`${url} sent no challenge. See discovery/challenge/no-token.`);
+      for (const probe of probes) {
+        requireWellFormed(probe);
+        // RFC 9110, which is later, allows a bare scheme.
+        if (bearerChallenge(challengesOf(probe))?.parameters.length === 0) {
+          context.warn(`${describe(probe)} with a bare Bearer. RFC 6750 asks for a parameter, such as realm.`, {
+            proof: proofOfProbe(probe),
+          });
+        }
+      }
+      return `The ${probes.length} challenges of ${url} are well formed.`;
+    }),
+  },
+  {
+    id: "discovery/challenge/invalid-token-error",
+    title: "An invalid token gets 401 and the error invalid_token",
+    requirements: [r.challengeSaysInvalidToken, r.invalidTokenReported],
+    run: eachResource(async (context, url) => {
+      const probes = [...(await withBadTokens(context, url))];
+      // Section 2 of 01 has the error on both challenges, and RFC 6750 leaves it off this one. Either will do.
+      const anonymous = await withoutToken(context, url);
+      if (revisionOf(context) === "01" && challengeParameters(anonymous.reply).error !== undefined)
+        probes.push(anonymous);
+      return judgeEach(context, probes, async (probe) => {
+        await requireBearerChallenge(context, probe);
+        requireInvalidToken(probe);
+        return `${url} answered 401 invalid_token.`;
+      });
+    }),
+  },
+  {
+    id: "discovery/challenge/no-error-without-token",
+    title: "A request without a token gets no error code",
+    requirements: [r.noErrorWithoutToken],
+    run: eachResource(async (context, url) => {
+      const probe = await withoutToken(context, url);
+      await blockIfBroken(() => requireChallenge(context, probe));
+      await blockIfBroken(() => challengesOf(probe));
+      const { error } = challengeParameters(probe.reply);
+      if (error === undefined) return `${url} names no error.`;
+      if (error === "invalid_token" && probe.reply.header("link")?.includes(RESOURCE_URI)) {
+        return `${url} names invalid_token, which Distributed OAuth asks of a resource that sends its links.`;
+      }
+      wrongAnswer(probe, `the error ${show(error)}`, {
+        expected: "no error parameter",
+        actual: show(error),
+      });
+    }),
+  },
+];

@@ -1,0 +1,65 @@
+import { blockIfBroken, type Check } from "../../../kit/index.ts";
+import {
+  linksOf,
+  proofOfLinks,
+  resourceUriKeeping,
+  serverMetadataLinks,
+  soleResourceUri,
+} from "../drivers/server/links.ts";
+import { eachResource, refusals } from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
+
+function hasTrailingDot(url: string): boolean {
+  return new URL(url).hostname.endsWith(".");
+}
+
+export const linkChecks: Check[] = [
+  {
+    id: "discovery/links/syntax",
+    title: "Every challenge comes with a well-formed Link header",
+    requirements: [r.linkHeader],
+    run: eachResource(async (context, url) => {
+      const probes = await refusals(context, url);
+      for (const probe of probes) linksOf(probe);
+      return `The ${probes.length} challenges of ${url} have well-formed links.`;
+    }),
+  },
+  {
+    id: "discovery/links/one-resource-uri",
+    title: "There is exactly one resource_uri link",
+    requirements: [r.oneResourceUri],
+    run: eachResource(async (context, url) => `${url} links to ${await soleResourceUri(context, url)}.`),
+  },
+  {
+    id: "discovery/links/server-metadata",
+    title: "There is a link to an authorization server's metadata",
+    requirements: [r.serverMetadataLinked],
+    run: eachResource(
+      async (context, url) => `${url} links to ${(await serverMetadataLinks(context, url)).join(" and ")}.`,
+    ),
+  },
+  {
+    id: "discovery/links/host",
+    title: "The resource URI has the host that TLS confirmed",
+    requirements: [r.resourceUriOnOwnHost],
+    run: eachResource(async (context, url) => {
+      const resourceUri = await resourceUriKeeping(context, url, ["syntax", "host"]);
+      if (hasTrailingDot(resourceUri) && !hasTrailingDot(url)) {
+        context.warn(
+          `The host of ${resourceUri} ends in a dot. It is the same host, but many clients will treat it as another.`,
+          { proof: await proofOfLinks(context, url) },
+        );
+      }
+      return `${resourceUri} is on ${new URL(url).hostname}.`;
+    }),
+  },
+  {
+    id: "discovery/links/path",
+    title: "The resource URI is the URL called, or a parent of it",
+    requirements: [r.resourceUriCoversUrl],
+    run: eachResource(async (context, url) => {
+      await blockIfBroken(() => resourceUriKeeping(context, url, ["syntax", "host"]));
+      return `${await resourceUriKeeping(context, url, ["containment"])} covers ${url}.`;
+    }),
+  },
+];

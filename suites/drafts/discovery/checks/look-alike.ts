@@ -1,0 +1,111 @@
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  forAll,
+  isOutcome,
+  mapAll,
+  show,
+  skip,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { covers, requireBound } from "../drivers/server/audience.ts";
+import { UNRELATED } from "../drivers/server/foreign-tokens.ts";
+import { tokensFor } from "../drivers/server/grants.ts";
+import { identifierOf } from "../drivers/server/identifier.ts";
+import { lookAlikesOf } from "../drivers/server/indicators.ts";
+import { hasCrashed, proofOfAnswer, summaryOf } from "../drivers/server/token-requests.ts";
+import { acceptedToken, eachResourceWithTokens, tokenSource } from "../drivers/server/token-source.ts";
+import { audienceOf, isTaken, type Observed, observeAudience, proofOfIssueAndUse } from "../drivers/server/tokens.ts";
+import { requireReached } from "../drivers/server.ts";
+import { serverRequirements as r } from "../requirements/server.ts";
+import { revisionOf } from "../settings.ts";
+
+/** RFC 8707 binds the server with a SHOULD, so there a server that sets no audience leaves no MUST unjudged. */
+function giveUp(context: Context, reason: string): never {
+  return revisionOf(context) === "01" ? blocked(reason) : skip(reason);
+}
+
+async function judgeLookAlikes(context: Context, url: string): Promise<string> {
+  const identifier = await identifierOf(context, url);
+  for (const token of await tokensFor(context, url)) {
+    const bound = token.step === "signIn hook" || (await attempt(() => requireBound(context, token)));
+    if (isOutcome(bound, "broken"))
+      giveUp(context, `This cannot be judged until another defect is repaired. ${bound.message}`);
+  }
+  const ask = await tokenSource(context, url);
+  const own = await acceptedToken(context, url);
+  if (own.step === "signIn hook") skip("The only tokens come from hooks.signIn, whose requests cannot be varied.");
+
+  const takenFor = async (resource: string): Promise<Observed | undefined> => {
+    const answer = await ask(url, resource);
+    if (hasCrashed(answer)) {
+      if (answer.reply) requireReached(answer.reply);
+      const like = revisionOf(context) === "01" ? UNRELATED : new URL(identifier).pathname;
+      if (resource === UNRELATED || hasCrashed(await ask(url, like)))
+        blocked(`A wrong resource got ${summaryOf(answer)}. See discovery/indicator/error-response.`);
+      broken(`The ${answer.step} with resource ${show(resource)} was answered with ${summaryOf(answer)}.`, {
+        expected: "an OAuth error",
+        actual: summaryOf(answer),
+        cause: "An error from parsing the resource may not be caught.",
+        proof: proofOfAnswer(answer, "resource"),
+      });
+    }
+    const token = answer.accessToken ? await observeAudience(context, url, resource, answer) : undefined;
+    return token && isTaken(token, own) ? token : undefined;
+  };
+  if (await takenFor(UNRELATED)) {
+    giveUp(
+      context,
+      `${url} takes a token that was asked for any resource. See discovery/audience/other-resource and discovery/indicator/unknown.`,
+    );
+  }
+  const mapped: Observed[] = [];
+  const { examples, arbitrary } = lookAlikesOf(identifier);
+  // A user signs in for one value at a time. A client's own requests can overlap.
+  const overlapping = own.step === "client_credentials grant" ? examples : [];
+  const answers = new Map(
+    await mapAll(context, overlapping, async (one) => [one, await attempt(() => takenFor(one))] as const),
+  );
+  const count = await forAll(context, arbitrary, { count: examples.length + 3, examples }, async (lookAlike) => {
+    const token = answers.has(lookAlike) ? valueOrThrow(answers.get(lookAlike)) : await takenFor(lookAlike);
+    if (!token) return;
+    const audience = audienceOf(token);
+    const byResource = audience?.includes(lookAlike) && !audience.some((value) => covers(value, identifier));
+    if (revisionOf(context) !== "01" && !byResource) {
+      // RFC 8707 lets a server map a sibling path to an audience that covers both.
+      if (!audience?.some((value) => value !== lookAlike && covers(value, lookAlike))) mapped.push(token);
+      return;
+    }
+    broken(`${url} accepted a token that was asked for ${lookAlike}.`, {
+      expected: "a refusal, by the authorization server or the resource",
+      actual: `${token.use.status}, for aud ${show(audience)}`,
+      cause: `The ${byResource ? "resource" : "authorization server"} may compare URIs by prefix or substring.`,
+      proof: proofOfIssueAndUse(token),
+    });
+  });
+  if (!mapped[0]) return `${url} accepted a token for none of ${count} look-alikes.`;
+  const message = `${url} accepted a token that was asked for ${mapped[0].identifier}.`;
+  context.warn(message, {
+    cause: "The authorization server may compare URIs by prefix or substring.",
+    proof: proofOfIssueAndUse(mapped[0]),
+  });
+  return message;
+}
+
+export const lookAlikeChecks: Check[] = [
+  {
+    id: "discovery/audience/look-alike",
+    title: "A look-alike of the resource's URI gets no token that the resource takes",
+    requirements: [
+      r.resourceUriVerified,
+      r.otherAudienceRefused,
+      r.tokenBoundToResource,
+      r.audienceRestricted,
+      r.refusalIsOauthError,
+    ],
+    run: eachResourceWithTokens(judgeLookAlikes),
+  },
+];

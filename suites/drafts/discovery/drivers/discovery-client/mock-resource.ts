@@ -1,0 +1,94 @@
+import { HEADER_LINES, json } from "../../../../../mocks/net/handler.ts";
+import { parseBearer } from "../../../../../protocol/basic-auth.ts";
+import type { Revision } from "../../../../../protocol/drafts.ts";
+import { formatLinks, link, RESOURCE_URI, SERVER_METADATA_URI } from "../../../../../protocol/link.ts";
+import { resourceMetadataUrl } from "../../../../../protocol/resource-location.ts";
+import { insertWellKnown } from "../../../../../protocol/well-known.ts";
+import type { MockOptions, MockUrls, Served, Traffic } from "./mock-options.ts";
+
+export const NEEDED_SCOPE = "stock.read";
+
+export const RESOURCE_SCOPES = [NEEDED_SCOPE, "stock.write", "admin"];
+
+export interface MockResource extends MockUrls {
+  draft: Revision<"discovery">;
+  options: MockOptions;
+  traffic: Traffic;
+  /** The value of `resource_metadata`. */
+  metadataUrl?: string;
+}
+
+function namedIssuers({ issuers, options, traffic }: MockResource): string[] {
+  if (options.namesAll) return issuers;
+  return [issuers[options.moves && traffic.tokenPlaces.size > 0 ? 1 : 0]];
+}
+
+function identifierOf(mock: MockResource): string {
+  return mock.options.resource?.(mock) ?? mock.url;
+}
+
+function linkLines(mock: MockResource): string[] {
+  const locations = namedIssuers(mock).map((issuer) => insertWellKnown(issuer, "oauth-authorization-server"));
+  const links = [link(identifierOf(mock), RESOURCE_URI), ...locations.map((url) => link(url, SERVER_METADATA_URI))];
+  return mock.options.links?.(identifierOf(mock), locations[0] ?? "") ?? [formatLinks(links)];
+}
+
+function challenge(mock: MockResource, hadToken: boolean): Response {
+  const { draft, options, metadataUrl } = mock;
+  const parameters = [
+    ...(metadataUrl && draft !== "01" ? [`resource_metadata="${metadataUrl}"`] : []),
+    `scope="${NEEDED_SCOPE}"`,
+    ...(hadToken || draft === "01" ? ['error="invalid_token"'] : []),
+  ];
+  const lines = {
+    "www-authenticate": options.challenge?.(metadataUrl ?? "") ?? [`Bearer ${parameters.join(", ")}`],
+    ...(draft === "01" && { link: linkLines(mock) }),
+  };
+  const headers = Object.fromEntries(Object.entries(lines).map(([name, values]) => [name, values.join(", ")]));
+  if (Object.values(lines).some((values) => values[1])) headers[HEADER_LINES] = JSON.stringify(lines);
+  return new Response(null, { status: 401, headers });
+}
+
+async function metadata(mock: MockResource): Promise<Response> {
+  const { document, serialise = JSON.stringify } = mock.options;
+  const members = {
+    resource: identifierOf(mock),
+    authorization_servers: namedIssuers(mock),
+    scopes_supported: RESOURCE_SCOPES,
+    bearer_methods_supported: ["header"],
+    resource_name: "Stock",
+    ...(await document?.(mock)),
+  };
+  const headers = { "content-type": "application/json", "cache-control": "no-store" };
+  return new Response(serialise(members), { headers });
+}
+
+/** Takes a token wherever it stands, so that sending it in the wrong place fails one check and not all. */
+async function access(mock: MockResource, request: Request): Promise<Served> {
+  const { authorization, ...others } = Object.fromEntries(request.headers);
+  const places = {
+    header: parseBearer(authorization) ?? "",
+    URL: request.url,
+    body: await request.text(),
+    "other headers": JSON.stringify(parseBearer(authorization) ? others : [authorization, others]),
+  };
+  const issuers: string[] = [];
+  for (const [token, issuer] of mock.traffic.tokens) {
+    for (const [place] of Object.entries(places).filter(([, text]) => text.includes(token))) {
+      mock.traffic.tokenPlaces.add(place);
+      issuers.push(issuer);
+    }
+  }
+  const accepted = issuers.some((issuer) => !(mock.options.moves && issuer === mock.issuers[0]));
+  return accepted ? ["access", json({ stock: [] })] : ["challenge", challenge(mock, authorization !== undefined)];
+}
+
+export async function serveResource(mock: MockResource, request: Request): Promise<Served> {
+  if (mock.draft !== "01") {
+    if (request.url === resourceMetadataUrl(mock.url)) return ["metadata", await metadata(mock)];
+    if (request.url === mock.metadataUrl) return ["metadata by challenge", await metadata(mock)];
+  }
+  const { origin, pathname } = new URL(request.url);
+  const isResource = origin === mock.origin && pathname === new URL(mock.url).pathname;
+  return isResource ? access(mock, request) : ["other", json({ error: "not_found" }, 404)];
+}

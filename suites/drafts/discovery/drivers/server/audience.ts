@@ -1,0 +1,97 @@
+import { asList } from "../../../../../protocol/json.ts";
+import { resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
+import { isHttpUrl } from "../../../../../protocol/well-known.ts";
+import { attempt, broken, type Context, show, successes } from "../../../../kit/index.ts";
+import { revisionOf } from "../../settings.ts";
+import { resourcesOf } from "../server.ts";
+import { tokensFor } from "./grants.ts";
+import { otherIdentifiers } from "./identifier.ts";
+import { audienceOf, claimsOf, isSameAudience, type Observed, proofOfAudience } from "./tokens.ts";
+
+/** Whether an audience is the resource, or a more general URI for it. */
+export function covers(audience: unknown, identifier: string): boolean {
+  if (audience === identifier) return true;
+  return typeof audience === "string" && isHttpUrl(identifier) && !resourceUriMismatch(audience, identifier);
+}
+
+/** What a token's audience is compared with. */
+export interface KnownAudiences {
+  otherIdentifiers: string[];
+  /** Every token that was issued, for any resource. */
+  tokens: Observed[];
+}
+
+export async function knownAudiences(context: Context, identifier: string): Promise<KnownAudiences> {
+  const tokens = await Promise.all(resourcesOf(context).map((url) => attempt(() => tokensFor(context, url))));
+  return { otherIdentifiers: await otherIdentifiers(context, identifier), tokens: successes(tokens).flat() };
+}
+
+/** RFC 8707 section 2 lets a server map the resource to an abstract identifier. Only its effects show that it did. */
+function whyNoMapping(audience: unknown[], token: Observed, { tokens }: KnownAudiences): string | undefined {
+  const alike = tokens.filter((one) => isSameAudience(audience, audienceOf(one)));
+  const [own, foreign] = [true, false].map((same) =>
+    alike.filter((one) => (one.identifier === token.identifier) === same),
+  );
+  if (foreign?.[0])
+    return `A token for ${foreign[0].identifier} has the same aud, so the resource parameter may be ignored.`;
+  if (own?.every(({ use }) => use.status === 401)) return "The resource refuses tokens with that audience.";
+  return undefined;
+}
+
+/** `where` is "the JWT" or "the introspection response". */
+export function requireAudience(
+  context: Context,
+  token: Observed,
+  audience: unknown[],
+  where: string,
+  known: KnownAudiences,
+): void {
+  const { identifier, step } = token;
+  const wrong = (how: string, cause?: string): never => {
+    broken(`For ${identifier}, by the ${step}, ${where} ${how}.`, {
+      expected: `aud ${show(identifier)}`,
+      actual: `aud ${show(audience)}`,
+      cause,
+      proof: proofOfAudience(token, !token.claims || where.includes("introspection")),
+    });
+  };
+  if (audience.length === 0) {
+    const [member] =
+      Object.entries(claimsOf(token) ?? {}).find(
+        ([name, value]) => !["aud", "iss"].includes(name) && asList(value).includes(identifier),
+      ) ?? [];
+    wrong(
+      "has no aud",
+      member
+        ? `The resource is in "${member}". It belongs in "aud".`
+        : "The resource parameter may be ignored in this grant.",
+    );
+  }
+  const names = (value: unknown): boolean => namesIdentifier(context, value, identifier);
+  const foreign = known.otherIdentifiers.find((other) => audience.includes(other) && !names(other));
+  if (foreign) wrong(`has the audience ${foreign}, which was not asked for`);
+  if (audience.some(names)) return;
+  if (revisionOf(context) === "01") {
+    const general = audience.some((value) => covers(value, `${identifier}/`));
+    wrong(
+      "names another audience",
+      general ? "RFC 8707 allows a more general audience, but 01 needs exactly that URI." : undefined,
+    );
+  }
+  const cause = whyNoMapping(audience, token, known);
+  if (cause) wrong("names another audience", cause);
+}
+
+/** Judges whichever audience can be seen. Returns whether one could. */
+export async function requireBound(context: Context, token: Observed): Promise<boolean> {
+  const audience = audienceOf(token);
+  if (!audience) return false;
+  const where = token.claims ? "the JWT" : "the introspection response";
+  requireAudience(context, token, audience, where, await knownAudiences(context, token.identifier));
+  return true;
+}
+
+/** Whether a value of `aud` stands for the resource. Server and resource are judged by this one rule. */
+export function namesIdentifier(context: Context, value: unknown, identifier: string): boolean {
+  return revisionOf(context) === "01" ? value === identifier : covers(value, identifier);
+}

@@ -1,0 +1,125 @@
+import { FormatError } from "../../../../../protocol/errors.ts";
+import {
+  type Link,
+  linkTargets,
+  parseLinks,
+  RESOURCE_URI,
+  relationsOf,
+  SERVER_METADATA_URI,
+} from "../../../../../protocol/link.ts";
+import { type Mismatch, resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
+import {
+  attempt,
+  blockIfBroken,
+  broken,
+  type Context,
+  foundNearby,
+  type Proof,
+  successes,
+  valueOrThrow,
+} from "../../../../kit/index.ts";
+import { challengeParameters, type Probe, proofOfProbe, refusals, wrongAnswer } from "../server.ts";
+
+export function linksOf(probe: Probe): Link[] {
+  const actual = probe.reply.header("link");
+  const expected = `<URI>; rel="${RESOURCE_URI}", <URI>; rel="${SERVER_METADATA_URI}"`;
+  if (!actual) {
+    const successor = /resource_metadata/i.test(probe.reply.header("www-authenticate") ?? "");
+    const { headers, json } = probe.reply;
+    const cause =
+      foundNearby("link", { "the headers": headers, "the body": json }) ??
+      (successor ? "It has resource_metadata, as in RFC 9728; use --draft discovery=rfc9728." : undefined);
+    wrongAnswer(probe, "no Link header", { expected, actual: "nothing", cause }, "link");
+  }
+  try {
+    return parseLinks(actual);
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    const cause = /<[^>]*">/.test(actual) ? "The example in the draft has a stray quote; leave it out." : undefined;
+    wrongAnswer(probe, `a malformed Link header: ${error.message}`, { expected, actual, cause }, "link");
+  }
+}
+
+/** The targets of one relation type in each refusal whose links can be read. */
+async function targetsOf(context: Context, url: string, relation: string): Promise<[Probe, string[]][]> {
+  const probes = await refusals(context, url);
+  const read = (probe: Probe): [Probe, string[]] => [probe, linkTargets(linksOf(probe), relation, url)];
+  const results = await Promise.all(probes.map((probe) => attempt(() => blockIfBroken(() => read(probe)))));
+  return successes(results)[0] ? successes(results) : results.map(valueOrThrow);
+}
+
+function wrongLinks(probe: Probe, relation: string, count: number, expected: string): never {
+  const relations = Object.fromEntries(
+    linksOf(probe)
+      .flatMap(relationsOf)
+      .map((name) => [name, true]),
+  );
+  const places = {
+    "the relation types": relations,
+    "the challenge": challengeParameters(probe.reply),
+    "the body": probe.reply.json,
+  };
+  const cause = count === 0 ? foundNearby(relation, places) : undefined;
+  wrongAnswer(
+    probe,
+    `${count || "no"} ${relation} links`,
+    { expected, actual: probe.reply.header("link") ?? "", cause },
+    "link",
+  );
+}
+
+function requireOneResourceUri(probe: Probe, targets: string[]): void {
+  if (targets.length !== 1) wrongLinks(probe, RESOURCE_URI, targets.length, "exactly one");
+}
+
+function requireServerLink(probe: Probe, targets: string[]): void {
+  if (targets.length === 0) wrongLinks(probe, SERVER_METADATA_URI, 0, "at least one");
+}
+
+/** Every rule on which links there are, for one answer. */
+export function requireLinks(probe: Probe): void {
+  const links = linksOf(probe);
+  requireOneResourceUri(probe, linkTargets(links, RESOURCE_URI, probe.reply.url));
+  requireServerLink(probe, linkTargets(links, SERVER_METADATA_URI, probe.reply.url));
+}
+
+export async function proofOfLinks(context: Context, url: string): Promise<Proof[]> {
+  return proofOfProbe((await refusals(context, url))[0], "link");
+}
+
+export async function soleResourceUri(context: Context, url: string): Promise<string> {
+  const found = new Map<string, Probe>();
+  for (const [probe, targets] of await targetsOf(context, url, RESOURCE_URI)) {
+    requireOneResourceUri(probe, targets);
+    found.set(targets.join(), probe);
+  }
+  const actual = [...found.keys()].join(" and ");
+  if (found.size > 1)
+    broken(`${url} names a different resource URI for different tokens.`, {
+      expected: "one",
+      actual,
+      proof: [...found.values()].flatMap((probe) => proofOfProbe(probe, "link")),
+    });
+  return actual;
+}
+
+export async function serverMetadataLinks(context: Context, url: string): Promise<string[]> {
+  const found = await targetsOf(context, url, SERVER_METADATA_URI);
+  for (const [probe, targets] of found) requireServerLink(probe, targets);
+  return [...new Set(found.flatMap(([, targets]) => targets))];
+}
+
+/** The resource URI, if it follows the named rules. It is never fetched, whether it does or not. */
+export async function resourceUriKeeping(context: Context, url: string, rules: Mismatch["rule"][]): Promise<string> {
+  const resourceUri = await blockIfBroken(() => soleResourceUri(context, url));
+  const mismatch = resourceUriMismatch(resourceUri, url);
+  if (mismatch && rules.includes(mismatch.rule)) {
+    broken(`The resource URI of ${url} ${mismatch.reason}. Every client has to refuse it.`, {
+      expected: `${url} or a parent of it`,
+      actual: resourceUri,
+      proof: await proofOfLinks(context, url),
+      cause: mismatch.rule === "host" ? "Behind a proxy, a server may know only its internal name." : undefined,
+    });
+  }
+  return resourceUri;
+}

@@ -1,0 +1,109 @@
+import { DRAFTS, type Revision } from "../../../protocol/drafts.ts";
+import { InputError } from "../../../protocol/errors.ts";
+import { RESOURCE_URI, SERVER_METADATA_URI } from "../../../protocol/link.ts";
+import { NetworkError } from "../../kit/http.ts";
+import { attempt, type Context, type Reply, type Suite, successes } from "../../kit/index.ts";
+import { atOnceChecks } from "./checks/at-once.ts";
+import { audienceChecks } from "./checks/audience.ts";
+import { authorizationRequestChecks } from "./checks/authorization-request.ts";
+import { challengeChecks } from "./checks/challenge.ts";
+import { clientFlowChecks } from "./checks/discovery-client/flow.ts";
+import { clientHeaderChecks } from "./checks/discovery-client/headers.ts";
+import { clientIdentityChecks } from "./checks/discovery-client/identity.ts";
+import { clientIssuerChecks } from "./checks/discovery-client/issuer.ts";
+import { clientSignedMetadataChecks } from "./checks/discovery-client/signed-metadata.ts";
+import { clientTlsChecks } from "./checks/discovery-client/tls.ts";
+import { clientTokenChecks } from "./checks/discovery-client/token.ts";
+import { grantChecks } from "./checks/grants.ts";
+import { indicatorChecks } from "./checks/indicators.ts";
+import { linkChecks } from "./checks/links.ts";
+import { lookAlikeChecks } from "./checks/look-alike.ts";
+import { otherMethodChecks } from "./checks/other-method.ts";
+import { otherResourceChecks } from "./checks/other-resource.ts";
+import { resourceMemberChecks } from "./checks/resource-members.ts";
+import { resourceMetadataChecks } from "./checks/resource-metadata.ts";
+import { serverMetadataChecks } from "./checks/server-metadata.ts";
+import { signedMetadataChecks } from "./checks/signed-metadata.ts";
+import { tlsChecks } from "./checks/tls.ts";
+import { tokenPlacementChecks } from "./checks/token-placement.ts";
+import { advertisedResources, resourcesOf, withBadTokens, withoutToken } from "./drivers/server.ts";
+import { clientRequirements } from "./requirements/discovery-client.ts";
+import { serverRequirements } from "./requirements/server.ts";
+import { isConfigured, settings, settingsOf } from "./settings.ts";
+
+/** Read loosely, so that a malformed header is judged by the revision that it was meant for. */
+function revisionShown(replies: Reply[]): Revision | undefined {
+  if (replies.some((reply) => /resource_metadata/i.test(reply.header("www-authenticate") ?? ""))) return "rfc9728";
+  const relations = new RegExp(`${RESOURCE_URI}|${SERVER_METADATA_URI}`, "i");
+  return replies.some((reply) => relations.test(reply.header("link") ?? "")) ? "01" : undefined;
+}
+
+/** A resource that fails to challenge a request with no token may still show its revision to a bad one. */
+async function revisionShownToBadTokens(context: Context, answered: Reply[]): Promise<Revision | undefined> {
+  const urls = answered[0] ? resourcesOf(context) : [];
+  const probes = successes(await Promise.all(urls.map((url) => attempt(() => withBadTokens(context, url)))));
+  return revisionShown(probes.flat().map(({ reply }) => reply));
+}
+
+const survey: Suite["survey"] = async (context: Context) => {
+  const { issuer } = context.target.settings;
+  if (!isConfigured(context) && advertisedResources(context).length === 0) return { roles: [] };
+  if (settingsOf(context).draft && issuer) return { roles: ["server"] };
+  const probes = await Promise.all(resourcesOf(context).map((url) => attempt(() => withoutToken(context, url))));
+  const isAllThereIs = !issuer && context.configuredSuites.length === 1;
+  const unreachable = probes
+    .filter((probe) => probe instanceof NetworkError)
+    .filter(({ failure }) => failure === "connection" || failure === "tls");
+  if (isAllThereIs && unreachable.length === probes.length) throw new InputError(unreachable[0]?.message);
+  const answered = successes(probes).map(({ reply }) => reply);
+  return { roles: ["server"], draft: revisionShown(answered) ?? (await revisionShownToBadTokens(context, answered)) };
+};
+
+const clientChecks = [
+  clientFlowChecks,
+  clientIdentityChecks,
+  clientIssuerChecks,
+  clientHeaderChecks,
+  clientTokenChecks,
+  clientTlsChecks,
+  clientSignedMetadataChecks,
+].flat();
+
+export const discovery: Suite = {
+  ...DRAFTS.discovery,
+  position: 4,
+  title: "Discovery",
+  texts: {
+    "01": {
+      name: "draft-hardt-oauth-distributed-01",
+      url: "https://datatracker.ietf.org/doc/html/draft-hardt-oauth-distributed-01",
+    },
+    rfc9728: { name: "RFC 9728, with RFC 8707", url: "https://www.rfc-editor.org/rfc/rfc9728.html" },
+  },
+  requirements: [...Object.values(serverRequirements), ...Object.values(clientRequirements)],
+  checks: [
+    ...challengeChecks,
+    ...linkChecks,
+    ...resourceMetadataChecks,
+    ...resourceMemberChecks,
+    ...signedMetadataChecks,
+    ...serverMetadataChecks,
+    ...tlsChecks,
+    ...grantChecks,
+    ...authorizationRequestChecks,
+    ...audienceChecks,
+    ...indicatorChecks,
+    ...otherResourceChecks,
+    ...otherMethodChecks,
+    ...lookAlikeChecks,
+    ...tokenPlacementChecks,
+    ...atOnceChecks,
+    ...clientChecks.map((check) => ({ ...check, role: "discovery-client" })),
+  ],
+  roles: {
+    server: { whenAbsent: "The issuer lists no protected resources. Set discovery.resources." },
+    "discovery-client": "program",
+  },
+  settings,
+  survey,
+};

@@ -1,0 +1,141 @@
+import {
+  apartFrom,
+  attempt,
+  broken,
+  type Check,
+  type Context,
+  type Proof,
+  proves,
+  successes,
+} from "../../../kit/index.ts";
+import type { SignedIn } from "../../../kit/oauth.ts";
+import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
+import { settleSeconds } from "../drivers/server/endpoint.ts";
+import { watchSeconds } from "../drivers/server/first-revocation.ts";
+import { labelsOf, ofKind, type Probe, provesAlive, provesDead } from "../drivers/server/probe.ts";
+import { provesRevocation } from "../drivers/server/request.ts";
+import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { signOut } from "../drivers/server/shared-revocation.ts";
+import { retrySignIn, unlessRefused } from "../drivers/server/sign-in.ts";
+import { stillWorking } from "../drivers/server/watch.ts";
+import { workingAfter, worksOnceMore } from "../drivers/server/wider-defects.ts";
+import { type Account, takeAccount } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+
+/** One sign-in, with a probe for each kind of thing that it gives, and for codes that are not yet redeemed. */
+async function everythingOf(account: Account): Promise<{ watched: Probe[]; others: Probe[]; signedIn: SignedIn }> {
+  const { context } = account;
+  const watched = await account.signIn();
+  const { signedIn } = account;
+  const others = account.allProbesOf(signedIn).filter(({ kind }) => !ofKind(watched, kind)[0]);
+  const codes = [hasCodeFlow(context) && authorizationCode, deviceEndpoint(context) && deviceCode];
+  for (const obtain of codes) if (obtain) others.push(...successes([await attempt(() => obtain(account))]));
+  return { watched, others, signedIn };
+}
+
+/** The probes of a fixture that has ended cannot start again after a 502, so each is tried up to three times. */
+function persistent(probe: Probe): Probe {
+  const isAlive = (): Promise<boolean> => probe.isAlive().catch(probe.isAlive).catch(probe.isAlive);
+  return Object.assign(Object.create(probe), { isAlive });
+}
+
+function expectStillDead(context: Context, revived: Probe[], proof: Proof[], event: string): void {
+  const certain = revived.filter(({ kind }) => kind !== "access token");
+  const shown = certain[0] ? certain : revived;
+  if (!shown[0]) return;
+  const message = `After ${event}, the server accepted again what a revocation had ended: ${labelsOf(shown)}.`;
+  const detail = {
+    expected: "a refusal, whatever the user does next",
+    actual: "accepted",
+    cause: "The server may mark the user as revoked, and not the tokens, and clear that mark later.",
+    proof: [...proof, ...provesAlive(shown, `after ${event}`)],
+  };
+  // Ending access tokens is a SHOULD.
+  if (certain[0]) broken(message, detail);
+  context.warn(message, detail);
+}
+
+export const afterwardChecks: Check[] = [
+  {
+    id: "revocation/effects/left-alone",
+    title: "A refresh token or session dies without having to be used",
+    requirements: [required.refreshTokens, required.reauthentication],
+    async run(context) {
+      const account = await takeAccount(context);
+      const settle = settleSeconds(context);
+      // The usual lag is enough for a pass. Only the whole deadline is enough for a failure.
+      let seen = await workingAfter(account, watchSeconds(context, account.first.lag));
+      if (seen.working[0]) seen = await workingAfter(account, settle);
+      const { working, proof } = seen;
+      if (!working[0]) return "What was left unused after the revocation was refused at its first use.";
+      return broken(
+        `Left unused for ${settle} s after the server reported success, ${labelsOf(working)} still worked.`,
+        {
+          expected: "a refusal at the first use",
+          actual: "accepted",
+          cause:
+            "The server may apply a revocation only when the token or session is next used, answer once from a stale cache, or take longer than revocation.settle allows.",
+          proof,
+        },
+      );
+    },
+  },
+  {
+    id: "revocation/effects/stays-revoked",
+    title: "What was revoked stays revoked when the user signs in again",
+    requirements: [required.refreshTokens, required.reauthentication],
+    async run(context) {
+      const account = await takeAccount(context, "first");
+      // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
+      const untried = await everythingOf(account);
+      const tried = await everythingOf(account);
+      await signOut(account, tried.watched);
+      const revocation = provesRevocation(account.reply);
+      const alive = await stillWorking(context, tried.others);
+      const diedToo = ({ label }: Probe): boolean => !alive.some((probe) => probe.label === label);
+      const dead = [...tried.watched, ...tried.others].filter(diedToo);
+      const refusal = provesDead(dead);
+
+      // In the old browser, as a user would. That session may then rightly work again.
+      await account.signIn(account.user, { browser: tried.signedIn.browser });
+      const signIn = proves(context.http.log.exchanges.at(-1), "the user's new sign-in, which works");
+      const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
+      expectStillDead(context, await stillWorking(context, retried), [revocation, ...refusal, signIn], "a new sign-in");
+      const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
+      await apartFrom(worksOnceMore(account), () =>
+        expectStillDead(context, revived, [revocation, signIn], "a new sign-in"),
+      );
+
+      const { before, survivors, reply } = account.first;
+      const ended = before.probes.filter((probe) => !survivors.includes(probe));
+      const again = await stillWorking(context, ended.map(persistent));
+      expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
+      return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
+    },
+  },
+  {
+    id: "revocation/effects/fresh-sign-in",
+    title: "A fresh sign-in works at once",
+    requirements: [required.freshSignIn],
+    async run(context) {
+      const account = await takeAccount(context);
+      let probes: Probe[] | undefined = await account.signIn();
+      // Twice, because the first may have fallen on the far side of a whole second.
+      for (let round = 0; round < 2 && probes; round++) {
+        await signOut(account, probes);
+        probes = await unlessRefused(() => account.trySignIn());
+      }
+      if (probes) return `Straight after the revocation, a new sign-in worked, and so did ${labelsOf(probes)}.`;
+      const refusal = proves(context.http.log.exchanges.at(-1), "the sign-in that followed at once, refused");
+      const later = await unlessRefused(() => retrySignIn(context, () => account.trySignIn()));
+      return broken("A user who authenticated straight after the revocation got nothing that works.", {
+        expected: "tokens that work",
+        actual: later ? "they worked only after a wait" : "they did not, even after a wait",
+        cause: later
+          ? "The server may compare times in whole seconds, or its revocation may catch later sign-ins."
+          : "The server may lock the account.",
+        proof: [provesRevocation(account.reply), refusal],
+      });
+    },
+  },
+];

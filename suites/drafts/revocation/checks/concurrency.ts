@@ -1,0 +1,163 @@
+import {
+  atOnce,
+  attempt,
+  blocked,
+  both,
+  broken,
+  type Check,
+  isOutcome,
+  mapAll,
+  proves,
+  type Reply,
+  successes,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { authorizationCode } from "../drivers/server/codes.ts";
+import { labelsOf, ofKind, type Probe, provesDead } from "../drivers/server/probe.ts";
+import { provesRevocation, type Variation } from "../drivers/server/request.ts";
+import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { unlessRefused } from "../drivers/server/sign-in.ts";
+import { refreshProbe } from "../drivers/server/token-probes.ts";
+import { stillAlive, waitForDeath } from "../drivers/server/watch.ts";
+import { type Account, requireRefreshRevoked, takeAccount, takeTwoAccounts } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+
+const COPIES = [1, 2, 3];
+const RACES = 2;
+const LONGEST_RACE = 50;
+
+type SendAll = <T, R>(items: readonly T[], prepare: (item: T) => Promise<() => Promise<R>>) => Promise<R[]>;
+
+/** Refreshes without a pause for as long as the revocation request is on its way. */
+async function refreshDuring(revocation: Promise<unknown>, probe: Probe): Promise<void> {
+  let answered = false;
+  const stop = (): void => {
+    answered = true;
+  };
+  revocation.then(stop, stop);
+  // A refresh that collides with the revocation may well get an error.
+  for (let count = 0; count < LONGEST_RACE && !answered; count++) if (!(await unlessRefused(probe.isAlive))) return;
+}
+
+/** The refresh tokens of several codes that are redeemed together, and then refreshed together. */
+async function moreGrants(account: Account, sendAll: SendAll): Promise<Probe[]> {
+  const { context, first } = account;
+  if (!hasCodeFlow(context) || ofKind(first.survivors, "refresh token")[0]) return [];
+  const codes = successes(await mapAll({ parallel: false }, COPIES, () => attempt(() => authorizationCode(account))));
+  await sendAll(codes, async (code) => () => unlessRefused(code.isAlive));
+  const label = "a refresh token that was issued together with others";
+  const tokens = codes.flatMap(({ tokens = {} }) => refreshProbe(context, tokens, label) ?? []);
+  const alive = await sendAll(tokens, async (token) => () => unlessRefused(token.isAlive));
+  return tokens.filter((_, at) => alive[at]);
+}
+
+/** Sends several requests for each account, and waits for the effect of those that were accepted. */
+async function revokeAll(sendAll: SendAll, requests: [Account, Probe[], Variation?][]): Promise<Reply[]> {
+  const copies = COPIES.flatMap(() => requests);
+  const replies = await sendAll(
+    copies,
+    async ([account, , variation]) =>
+      () =>
+        account.revoke(variation),
+  );
+  const good = requests.filter(([, , variation]) => !variation);
+  await mapAll({ parallel: true }, good, async ([account, probes]) => {
+    account.reply = replies.find(({ ok }, at) => ok && copies[at]?.[0] === account);
+    // A server may turn away a request that collides with another, as long as it does not report success.
+    if (!account.reply) return account.control(probes);
+    const survivors = await account.survivors(probes);
+    if (!survivors[0]) return;
+    broken(`Among requests sent at once, a revocation got success, but ${labelsOf(survivors)} still works.`, {
+      expected: "every token and session of the user refused",
+      actual: "accepted",
+      cause: "The same requests worked one by one. Requests that overlap may overwrite each other's changes.",
+      proof: account.proofOf(survivors, "one of several revocations sent at once"),
+    });
+  });
+  return replies;
+}
+
+async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll): Promise<void> {
+  const [ofOne, ofTwo] = await both(
+    one.context,
+    () => one.signIn(),
+    () => two.signIn(),
+  );
+  const grants = await moreGrants(one, sendAll);
+  const unauthenticated: Variation = { authenticate: async () => ({ identity: null }) };
+  const [, refusal] = await revokeAll(sendAll, [
+    [one, [...ofOne, ...grants]],
+    [two, ofTwo, unauthenticated],
+  ]);
+  const again = await one.signIn();
+  const alive = await stillAlive(one.context, ofTwo);
+  const lost = ofTwo.filter((probe) => !alive.includes(probe));
+  if (lost[0]) {
+    broken("A request with no credential signed its user out when it came together with a good one for another user.", {
+      expected: "only the user of the good request signed out",
+      actual: `${labelsOf(lost)} of the other user no longer works`,
+      cause: "The same requests did no harm one by one. Requests that overlap may share a variable.",
+      proof: [
+        provesRevocation(one.reply, "the good request"),
+        provesRevocation(refusal, "the one with no credential"),
+        ...provesDead(lost),
+      ],
+    });
+  }
+  await revokeAll(sendAll, [
+    [one, again],
+    [two, ofTwo],
+  ]);
+}
+
+const oneByOne: SendAll = (items, prepare) =>
+  mapAll({ parallel: false }, items, async (item) => (await prepare(item))());
+
+export const concurrencyChecks: Check[] = [
+  {
+    id: "revocation/effects/at-once",
+    title: "What holds for one request holds for several at once",
+    requirements: [required.refreshTokens, required.reauthentication, required.onlyThatUser],
+    concurrent: true,
+    async run(context) {
+      const accounts = await takeTwoAccounts(context);
+      const found = await attempt(() => revokeTogether(accounts, (items, prepare) => atOnce(context, items, prepare)));
+      if (!isOutcome(found, "broken"))
+        return valueOrThrow(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
+      const control = await attempt(() => revokeTogether(accounts, oneByOne));
+      if (isOutcome(control, "broken"))
+        blocked("The requests go wrong one by one too, which other checks report. Repair that first.");
+      throw found;
+    },
+  },
+  {
+    id: "revocation/effects/refresh-race",
+    title: "A refresh that overlaps the revocation leaves nothing alive",
+    requirements: [required.refreshTokens, required.reauthentication],
+    concurrent: true,
+    async run(context) {
+      await requireRefreshRevoked(context);
+      const account = await takeAccount(context);
+      for (let round = 0; round < RACES; round++) {
+        const probes = await account.signIn();
+        const revocation = account.revoke();
+        const [reply] = await Promise.all([revocation, refreshDuring(revocation, probes[0] as Probe)]);
+        const overlapping = proves(probes[0]?.seen, "a refresh while the revocation ran");
+        if (!reply.ok) await account.control(probes);
+        // A slow revocation is met by refreshes for as long as it takes.
+        if (account.first.lag > 0) await waitForDeath(context, ofKind(probes, "refresh token"));
+        const survivors = await account.survivors(probes);
+        if (!survivors[0]) continue;
+        const proof = [overlapping, ...account.proofOf(survivors)];
+        await account.freshControl();
+        broken("A refresh token that was issued while the revocation ran still works.", {
+          expected: "invalid_grant",
+          actual: "new tokens",
+          cause: "A refresh may read the grant before the revocation, and store its new token after it.",
+          proof,
+        });
+      }
+      return "The newest refresh token was dead after each race.";
+    },
+  },
+];

@@ -1,0 +1,127 @@
+import { asList } from "../../../../protocol/json.ts";
+import { blocked, broken, type Check, type Context, needsExtra, skip } from "../../../kit/index.ts";
+import { settleSeconds } from "../drivers/server/endpoint.ts";
+import { acceptedRevocation, type FirstRevocation } from "../drivers/server/first-revocation.ts";
+import { type Kind, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/probe.ts";
+import { provesRevocation } from "../drivers/server/request.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+import { settingsOf } from "../settings.ts";
+
+/** `undefined` where the user held nothing of the kind. */
+function judge(
+  context: Context,
+  { before, survivors, delays, reply }: FirstRevocation,
+  kind: Kind,
+  cause?: string,
+): string | undefined {
+  const [held, alive] = [ofKind(before.probes, kind), ofKind(survivors, kind)];
+  if (alive[0]) {
+    broken(`${settleSeconds(context)} s after the server reported success, ${labelsOf(alive)} still worked.`, {
+      expected: `every ${kind} of the user refused`,
+      actual: "accepted",
+      cause: cause ?? "Either it is not revoked, or the server takes longer than revocation.settle allows.",
+      proof: [provesRevocation(reply), ...provesAlive(alive, `${settleSeconds(context)} s later`)],
+    });
+  }
+  return (
+    held[0] &&
+    `The server accepted ${labelsOf(held)} before the request, and refused ${held[1] ? "them" : "it"} ${held.some((probe) => delays.has(probe)) ? "within the deadline" : "straight after it"}.`
+  );
+}
+
+function whyRefreshSurvives({ before: { probes, online }, survivors }: FirstRevocation): string | undefined {
+  if (
+    online &&
+    probes.includes(online) &&
+    !survivors.includes(online) &&
+    probes.some((probe) => ofKind(survivors, "refresh token").includes(probe))
+  ) {
+    return "A token without offline_access was revoked. Unlike back-channel logout, this draft makes no exception for that scope.";
+  }
+  const someDied = ofKind(probes, "refresh token").some((probe) => !survivors.includes(probe));
+  return someDied
+    ? "Other refresh tokens of the user were revoked, so the server overlooks some grants or rotations."
+    : undefined;
+}
+
+export const effectChecks: Check[] = [
+  {
+    id: "revocation/effects/refresh-tokens",
+    title: "Every refresh token of the user is dead, whatever its grant, scope or rotation",
+    requirements: [required.refreshTokens],
+    async run(context) {
+      const first = await acceptedRevocation(context);
+      const seen = judge(context, first, "refresh token", whyRefreshSurvives(first));
+      if (seen) return seen;
+      if (first.before.hasRefreshToken)
+        blocked(
+          "The user got a refresh token that did not work even before the revocation. Check client, and endpoints.token.",
+        );
+      const offered = asList(context.issuer.metadata?.grant_types_supported).includes("refresh_token");
+      return offered
+        ? needsExtra("client.scope", "a scope for which signing in gives a refresh token")
+        : skip("Signing in gives no refresh token.");
+    },
+  },
+  {
+    id: "revocation/effects/access-tokens",
+    title: "The user's access token is dead",
+    requirements: [required.accessTokens],
+    async run(context) {
+      const first = await acceptedRevocation(context);
+      const seen = judge(
+        context,
+        first,
+        "access token",
+        "A self-contained token lives until it expires, unless a status list or introspection ends it.",
+      );
+      if (seen) return seen;
+      return first.before.hasAccessToken
+        ? needsExtra("revocation.resource", "a URL that takes the user's access token")
+        : skip("Signing in gives no access token.");
+    },
+  },
+  {
+    id: "revocation/effects/session",
+    title: "The old session gets nothing without authenticating again",
+    requirements: [required.reauthentication],
+    async run(context) {
+      const first = await acceptedRevocation(context);
+      const seen = judge(context, first, "session");
+      if (seen) return seen;
+      if (settingsOf(context).sessionPage)
+        blocked("revocation.sessionPage did not show a signed-in user's page. Correct it, or the way of signing in.");
+      if (!context.target.settings.hooks?.signIn)
+        skip("The server keeps no session: it asks the user to authenticate every time.");
+      return needsExtra(
+        "hooks.signIn",
+        'a hook that also returns the session\'s "cookie", for the authorization endpoint or revocation.sessionPage',
+      );
+    },
+  },
+  {
+    id: "revocation/effects/bystander",
+    title: "Another user stays signed in",
+    requirements: [required.onlyThatUser],
+    findsHarm: true,
+    async run(context) {
+      const {
+        bystander: { probes, lost },
+        reply,
+      } = await acceptedRevocation(context);
+      if (lost[0]) {
+        broken("The server signed out a user whom the request did not name.", {
+          expected: "the bystander untouched",
+          actual: `${labelsOf(lost)} of the bystander no longer works`,
+          proof: [
+            provesRevocation(reply, "the revocation of one user"),
+            ...provesDead(lost, "for another user afterwards"),
+          ],
+        });
+      }
+      await effectiveRevocation(context);
+      return `The subject was signed out, and ${labelsOf(probes)} of the bystander still worked.`;
+    },
+  },
+];

@@ -1,0 +1,133 @@
+import { asList, isObject, isText } from "../../../../protocol/json.ts";
+import { hasType, isNumericDate, isSignedBy, type Jwt } from "../../../../protocol/jwt.ts";
+import { SESSION_REVOKED, SET_TYPE } from "../../../../protocol/revocation.ts";
+import { insertWellKnown, isHttpUrl } from "../../../../protocol/well-known.ts";
+import { apartFrom, broken, type Check, type Context, needsExtra, proves, show, skip } from "../../../kit/index.ts";
+import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import type { KeySource } from "../../../kit/settings.ts";
+import { settleSeconds } from "../drivers/server/endpoint.ts";
+import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
+import { worksOnceMore } from "../drivers/server/wider-defects.ts";
+import { takeAccount } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+
+async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
+  const seen = await context.use(eventObservation);
+  return { ...seen, event: seen.event ?? skip("No event came.") };
+}
+
+/** RFC 8417 section 2.2, as Shared Signals narrows it. Each entry is what is expected, and whether it holds. */
+function rulesOf({ header, claims }: Jwt): [string, boolean][] {
+  return [
+    [`typ ${SET_TYPE}`, hasType(header, SET_TYPE)],
+    ["a string in iss", isText(claims.iss)],
+    ["a string in jti", isText(claims.jti)],
+    ["a number in iat", isNumericDate(claims.iat)],
+    ["strings in aud", asList(claims.aud).every(isText)],
+    ["an object as the event", isObject(claims.events) && isObject(claims.events[SESSION_REVOKED])],
+    ["no sub", claims.sub === undefined],
+    ["no exp", claims.exp === undefined],
+  ];
+}
+
+/** The transmitter may have keys of its own, which the issuer's Shared Signals metadata names. */
+async function keySources(context: Context): Promise<KeySource[]> {
+  const { issuer } = context.target.settings;
+  const transmitter = issuer && (await context.http.get(insertWellKnown(issuer, "ssf-configuration"))).json;
+  const url = transmitter ? transmitter.jwks_uri : undefined;
+  return [isHttpUrl(url) ? { url } : [], issuerKeySource(context) ?? []].flat();
+}
+
+export const eventChecks: Check[] = [
+  {
+    id: "revocation/events/delivered",
+    title: "A session-revoked event follows the revocation",
+    requirements: [required.completionEvent],
+    async run(context) {
+      const { event, proof } = await context.use(eventObservation);
+      if (event) return "The event came.";
+      const cause = "The stream is not set up for session-revoked, or the event takes longer than revocation.settle.";
+      return broken("revocation.events names a stream, and no event came on it.", {
+        expected: SESSION_REVOKED,
+        actual: `nothing in ${settleSeconds(context)} s`,
+        cause,
+        proof,
+      });
+    },
+  },
+  {
+    id: "revocation/events/well-formed",
+    title: "The event is a Security Event Token",
+    requirements: [required.eventValid],
+    async run(context) {
+      const { event } = await received(context);
+      const unmet = rulesOf(event).flatMap(([rule, holds]) => (holds ? [] : [rule]));
+      if (unmet[0])
+        broken("The event is not a valid Security Event Token.", {
+          expected: unmet.join(", "),
+          actual: show({ ...event.header, ...event.claims }),
+          proof: [proves(event, "the event")],
+        });
+      return "Its type and claims are those of Shared Signals.";
+    },
+  },
+  {
+    id: "revocation/events/signature",
+    title: "The event is signed by the server",
+    requirements: [required.eventValid],
+    async run(context) {
+      const { event } = await received(context);
+      const sources = await keySources(context);
+      if (!sources[0]) needsExtra("endpoints.jwks", "the keys that sign events");
+      for (const source of sources)
+        if (await isSignedBy(event, await keysOf(context, source, { fresh: true })))
+          return "A published key signed it.";
+      return broken("No key of the server signed the event.", {
+        expected: "a signature by a published key",
+        actual: show(event.header),
+        proof: [proves(event, "the event", "kid", "alg")],
+      });
+    },
+  },
+  {
+    id: "revocation/events/subject",
+    title: "The event is about the revoked user",
+    requirements: [required.eventValid],
+    async run(context) {
+      const { event, namesUser, mayNameUser, proof } = await received(context);
+      const actual = show(subjectOfEvent(event));
+      if (!namesUser && mayNameUser)
+        needsExtra(
+          "users",
+          `users with the kind of identifier that the event has, unless it names a session: ${actual}`,
+        );
+      const cause = 'It names another user, or the identifier in "users" is wrong.';
+      return namesUser
+        ? `Its subject is ${actual}.`
+        : broken("The event does not name the revoked user.", {
+            expected: "an identifier of the user in sub_id",
+            actual,
+            cause,
+            proof,
+          });
+    },
+  },
+  {
+    id: "revocation/events/after-revocation",
+    title: "The event is sent only when the revocation is complete",
+    requirements: [required.eventAfterRevocation],
+    async run(context) {
+      const { namesUser, aliveAtEvent, proof, aliveProof } = await received(context);
+      if (!namesUser) skip("No event about the user came.");
+      if (!aliveAtEvent[0]) return "When the event came, the user was signed out.";
+      return apartFrom(worksOnceMore(await takeAccount(context)), () =>
+        broken("The event came before the revocation was complete.", {
+          expected: "nothing that still works",
+          actual: `${labelsOf(aliveAtEvent)} still worked`,
+          proof: [...proof, ...aliveProof],
+        }),
+      );
+    },
+  },
+];

@@ -1,0 +1,225 @@
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  mapAll,
+  needsExtra,
+  type Outcome,
+  proves,
+  skip,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import {
+  authorizationCode,
+  type CodeProbe,
+  deviceCode,
+  deviceEndpoint,
+  interruptedConsent,
+} from "../drivers/server/codes.ts";
+import { acceptedRevocation } from "../drivers/server/first-revocation.ts";
+import { sessionGrant } from "../drivers/server/held-tokens.ts";
+import { ofKind, type Probe, provesAlive } from "../drivers/server/probe.ts";
+import { provesRevocation } from "../drivers/server/request.ts";
+import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { signOut } from "../drivers/server/shared-revocation.ts";
+import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
+import { refreshProbe } from "../drivers/server/token-probes.ts";
+import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+
+/** What became of a code that was approved before a revocation, and redeemed after it. */
+async function judgeCode(
+  account: Account,
+  code: CodeProbe,
+  cause = "The revocation does not end codes that are not yet redeemed.",
+): Promise<string> {
+  if (!(await code.isAlive())) return "It was refused, and one that was redeemed before the revocation gave tokens.";
+  const proof = [provesRevocation(account.reply), ...provesAlive([code])];
+  // A revocation that is still under way may yet end what the code gave.
+  const issued = account.probesOf(code.tokens ?? {});
+  if (issued[0] && !(await account.survivors(issued))[0]) {
+    return "It was redeemed while the revocation was under way, and its tokens died too.";
+  }
+  return broken(`After the revocation, ${code.label} from before it gave tokens, with no new authentication.`, {
+    expected: "invalid_grant",
+    actual: "200, with tokens",
+    cause,
+    proof,
+  });
+}
+
+async function expectRevoked(account: Account, probe: Probe, cause: string): Promise<string> {
+  if (!(await account.survivors([probe]))[0]) return `The server refused ${probe.label} too.`;
+  return broken(`After the revocation, ${probe.label} still works.`, {
+    expected: "invalid_grant",
+    actual: "new tokens",
+    cause,
+    proof: account.proofOf([probe]),
+  });
+}
+
+/** One revocation of a user who has both the tokens of a device and a device code that is approved. */
+async function deviceGrant(context: Context): Promise<Record<"tokens" | "code", string | Outcome>> {
+  if (!deviceEndpoint(context)) skip("The metadata does not offer the device grant.");
+  const account = await takeAccount(context);
+  const probes = await account.signIn();
+  const control = await deviceCode(account);
+  if (!(await unlessRefused(control.isAlive))) {
+    needsExtra("users[].form", "the fields that the device verification page needs, so that a code can be approved");
+  }
+  const token = refreshProbe(context, control.tokens ?? {}, "the device's refresh token");
+  const hasToken = token && (await token.isAlive());
+  const pending = await deviceCode(account);
+  await signOut(account, probes);
+  const cause = "The server may revoke only the tokens of the code flow.";
+  return {
+    code: await attempt(() => judgeCode(account, pending)),
+    tokens: await attempt(() =>
+      hasToken ? expectRevoked(account, token, cause) : skip("The device gets no refresh token."),
+    ),
+  };
+}
+
+/** The server has seen the session when it shows the page, and may not look again when the user agrees. */
+async function judgeOpenConsent(context: Context): Promise<string> {
+  const { before, survivors } = await acceptedRevocation(context);
+  if (!hasCodeFlow(context)) skip("The target has no code flow.");
+  if (!ofKind(before.probes, "session")[0]) skip("No session was seen to work. See revocation/effects/session.");
+  if (ofKind(survivors, "session")[0])
+    blocked("Sessions survive anyway, as revocation/effects/session shows. Repair that first.");
+  const account = await takeAccount(context);
+  const probes = await account.signIn();
+  const control = await interruptedConsent(account, async () => {});
+  const works = await control?.probe?.isAlive();
+  const late = works && (await interruptedConsent(account, () => signOut(account, probes)));
+  if (!late) skip("With prompt=consent, the server shows no consent page that gives tokens without scripts.");
+  const cause = "The server may note the user when it shows the page, and not check the session when the user agrees.";
+  if (late.probe) return judgeCode(account, late.probe, cause);
+  if (late.arrival.at === "page" && late.arrival.reply.status >= 500) {
+    const { reply } = late.arrival;
+    context.warn(`Agreeing after the revocation got ${reply.status}. The user should be asked to sign in.`, {
+      proof: [provesRevocation(account.reply), proves(reply, "the consent that followed")],
+    });
+  }
+  return "Agreeing gave tokens before the revocation, and no code on a page that was open during it.";
+}
+
+/** More than a store's smallest usual page, which is ten. `--cases` multiplies it. */
+const MANY_GRANTS = 11;
+
+/** The refresh tokens that the session of the account's latest sign-in gets, up to the first request that gives none. */
+async function grantsOfSession({ context, signedIn }: Account, count: number, parallel: boolean): Promise<Probe[]> {
+  const tokens: Probe[] = [];
+  let wasRefused = false;
+  const grant = async (): Promise<void> => {
+    const granted = wasRefused ? undefined : await unlessRefused(() => sessionGrant(context, signedIn));
+    const token = granted && refreshProbe(context, granted, "one of the refresh tokens");
+    if (token) tokens.push(token);
+    else wasRefused = true;
+  };
+  await mapAll({ parallel }, Array.from({ length: count - 1 }), grant);
+  // By itself, so that it is sure to be the newest.
+  await grant();
+  return tokens;
+}
+
+async function judgeManyGrants(context: Context): Promise<string> {
+  await requireRefreshRevoked(context);
+  const account = await takeAccount(context, "first");
+  const wanted = MANY_GRANTS * context.generation.scale;
+  let probes = await account.signIn();
+  let tokens = await grantsOfSession(account, wanted, context.parallel);
+  // A session may have room for one authorization request at a time.
+  if (tokens.length < wanted && context.parallel) {
+    probes = await account.signIn();
+    tokens = await grantsOfSession(account, wanted, false);
+  }
+  if (tokens.length < wanted)
+    skip(`A session got ${tokens.length} more refresh tokens with no login, and this needs ${wanted}.`);
+  // A server may keep only a user's newest grants.
+  if (!(await tokens.at(-1)?.isAlive())) skip("The newest refresh token did not work even before the revocation.");
+  const reply = await account.revoke();
+  if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
+  const held = [...probes, ...tokens];
+  const survivors = ofKind(await account.survivors(held), "refresh token");
+  const count = ofKind(held, "refresh token").length;
+  if (!survivors[0]) return `The server refused all ${count} refresh tokens.`;
+  const proof = account.proofOf(survivors);
+  if (survivors.length === count) await account.freshControl();
+  return broken(`After the revocation, ${survivors.length} of the user's ${count} refresh tokens still worked.`, {
+    expected: "invalid_grant for each",
+    actual: "new tokens",
+    cause: "The server may revoke only the first page of what its store lists.",
+    proof,
+  });
+}
+
+export const grantChecks: Check[] = [
+  {
+    id: "revocation/effects/second-client",
+    title: "The refresh token of another client is dead too",
+    requirements: [required.everyClient],
+    async run(context) {
+      await requireRefreshRevoked(context);
+      const client =
+        context.target.settings.secondClient ??
+        needsExtra("secondClient", "another client that the users may sign in to");
+      const account = await takeAccount(context);
+      const probes = await account.signIn();
+      const other = refreshProbe(
+        context,
+        await signInUser(context, account.user, { client }),
+        "the second client's refresh token",
+      );
+      if (!other || !(await other.isAlive()))
+        needsExtra("secondClient.scope", "a scope for which signing in gives a refresh token");
+      await signOut(account, probes);
+      return expectRevoked(account, other, "The server revokes the tokens of one client only.");
+    },
+  },
+  {
+    id: "revocation/effects/pending-code",
+    title: "A code that was issued before gives no tokens",
+    requirements: [required.reauthentication],
+    async run(context) {
+      await acceptedRevocation(context);
+      if (!hasCodeFlow(context)) skip("The target has no code flow.");
+      const account = await takeAccount(context);
+      const probes = await account.signIn();
+      const control = await authorizationCode(account);
+      if (!(await control.isAlive())) blocked("The control, a code redeemed before the revocation, was refused.");
+      const pending = await authorizationCode(account);
+      await signOut(account, probes);
+      return judgeCode(account, pending);
+    },
+  },
+  {
+    id: "revocation/effects/pending-consent",
+    title: "A consent page that was opened before gives no tokens",
+    requirements: [required.reauthentication],
+    run: judgeOpenConsent,
+  },
+  {
+    id: "revocation/effects/many-grants",
+    title: "A user with many refresh tokens loses them all",
+    requirements: [required.refreshTokens],
+    run: judgeManyGrants,
+  },
+  {
+    id: "revocation/effects/device-tokens",
+    title: "The refresh token of a device is dead too",
+    requirements: [required.refreshTokens],
+    async run(context) {
+      if (deviceEndpoint(context)) await requireRefreshRevoked(context);
+      return valueOrThrow((await context.use(deviceGrant)).tokens);
+    },
+  },
+  {
+    id: "revocation/effects/pending-device-code",
+    title: "A device code that was approved before gives no tokens",
+    requirements: [required.reauthentication],
+    run: async (context) => valueOrThrow((await context.use(deviceGrant)).code),
+  },
+];

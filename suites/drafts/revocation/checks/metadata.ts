@@ -1,0 +1,84 @@
+import { isLoopbackHttp } from "../../../../protocol/address.ts";
+import { isStringArray } from "../../../../protocol/json.ts";
+import { isHttpUrl } from "../../../../protocol/well-known.ts";
+import { broken, type Check, type Context, foundNearby, type Proof, proves, show, skip } from "../../../kit/index.ts";
+import { metadataOf } from "../../../kit/oauth.ts";
+import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../drivers/server/endpoint.ts";
+import { required } from "../requirements/server.ts";
+
+function provesMetadata({ issuer }: Context, ...marks: string[]): Proof[] {
+  return [proves(issuer.log.exchanges.at(-1), "the server's metadata", ...marks)];
+}
+
+export const metadataChecks: Check[] = [
+  {
+    id: "revocation/metadata/advertised",
+    title: "The metadata names the endpoint",
+    requirements: [required.advertised],
+    async run(context) {
+      const metadata = metadataOf(context) ?? skip("The server has no metadata.");
+      if (metadata[ENDPOINT] === undefined)
+        broken("The server has metadata, which does not name the endpoint.", {
+          expected: ENDPOINT,
+          actual: "no such member",
+          cause: foundNearby(ENDPOINT, { "the metadata": metadata }),
+          proof: provesMetadata(context),
+        });
+      return `The metadata has ${ENDPOINT}.`;
+    },
+  },
+  {
+    id: "revocation/metadata/endpoint-url",
+    title: "The advertised endpoint is a URL",
+    requirements: [required.metadataEndpoint],
+    async run(context) {
+      const url = metadataOf(context)?.[ENDPOINT];
+      if (url === undefined) skip("No metadata names the endpoint.");
+      if (!isHttpUrl(url))
+        broken(`${ENDPOINT} is not an absolute URL.`, {
+          expected: "an https URL",
+          actual: show(url),
+          proof: provesMetadata(context, ENDPOINT),
+        });
+      return isTemplate(url) ? `It is ${url}, a template that a caller has to fill in.` : `It is ${url}.`;
+    },
+  },
+  {
+    id: "revocation/metadata/auth-methods",
+    title: "The advertised authentication methods are an array of names",
+    requirements: [required.metadataAuthMethods],
+    async run(context) {
+      const methods = metadataOf(context)?.[AUTH_METHODS];
+      if (methods === undefined) skip("No metadata names authentication methods, which is optional.");
+      if (!isStringArray(methods))
+        broken(`${AUTH_METHODS} has the wrong type.`, {
+          expected: "an array of strings",
+          actual: show(methods),
+          proof: provesMetadata(context, AUTH_METHODS),
+        });
+      return `They are ${show(methods)}.`;
+    },
+  },
+  {
+    id: "revocation/endpoint/https",
+    title: "The endpoint uses https",
+    requirements: [required.https],
+    async run(context) {
+      const advertised = context.issuer.metadata?.[ENDPOINT];
+      const plain = [writtenEndpoint(context), advertised]
+        .filter(isHttpUrl)
+        .find((url) => new URL(url).protocol === "http:");
+      const { issuer = plain ?? "" } = context.target.settings;
+      if (plain && isLoopbackHttp(plain) && isLoopbackHttp(issuer))
+        skip("This is a development run, over plain http on loopback.");
+      if (plain)
+        broken("The endpoint's URL has the scheme http.", {
+          expected: "https",
+          actual: plain,
+          proof: provesMetadata(context, ENDPOINT),
+        });
+      const reply = await context.http.send({ url: revocationEndpoint(context), method: "OPTIONS" });
+      return `It answered over TLS, with a valid certificate (${reply.status} to OPTIONS).`;
+    },
+  },
+];

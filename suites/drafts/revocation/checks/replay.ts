@@ -1,0 +1,80 @@
+import { revocationJwt } from "../../../../mocks/actors/revocation-jwt.ts";
+import { parseBearer } from "../../../../protocol/basic-auth.ts";
+import { decodeJwt, type Jwt, nowInSeconds } from "../../../../protocol/jwt.ts";
+import { atOnce, blocked, broken, type Check, type Context, type Reply } from "../../../kit/index.ts";
+import { bearer } from "../drivers/server/credential.ts";
+import { jwtCaller } from "../drivers/server/jwts.ts";
+import { expectRefused } from "../drivers/server/refusal.ts";
+import { provesRevocation, type Variation } from "../drivers/server/request.ts";
+import { accepts, anyToken } from "../drivers/server/wider-defects.ts";
+import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+
+const RACES = 3;
+/** A JWT with less time left might be refused as expired, and not as used. */
+const SECONDS_LEFT = 180;
+
+/** A JWT that the server has accepted. */
+async function usedJwt(context: Context): Promise<Jwt> {
+  const { authentication } = await effectiveRevocation(context);
+  let jwt = decodeJwt(parseBearer(String(authentication.headers?.authorization)) ?? "");
+  if (Number(jwt.claims.exp) - nowInSeconds() > SECONDS_LEFT) return jwt;
+  const account = await takeAccount(context);
+  await account.control(await account.signIn(), {
+    async authenticate() {
+      jwt = decodeJwt(await revocationJwt(jwtCaller(context)));
+      return bearer(jwt.compact);
+    },
+  });
+  return jwt;
+}
+
+function under(jwt: string): Variation {
+  return { once: true, authenticate: async () => bearer(jwt) };
+}
+
+export const replayChecks: Check[] = [
+  {
+    id: "revocation/jwt/replayed-jti",
+    title: "A JWT that was used before is refused",
+    requirements: [required.jwtReplay, required.errorCodes],
+    drafts: ["06"],
+    async run(context) {
+      const caller = jwtCaller(context);
+      const { compact, claims } = await context.use(usedJwt);
+      const renewed = await revocationJwt(caller, { jti: claims.jti, exp: Number(claims.exp) - 1 });
+      const requests = [
+        { what: "a JWT that was used before", statuses: [401], marks: ["jti"], ...under(compact) },
+        { what: "a new JWT with a used jti", statuses: [401], marks: ["jti"], ...under(renewed) },
+      ];
+      return expectRefused(context, () => requests, { unless: [anyToken] });
+    },
+  },
+  {
+    id: "revocation/jwt/concurrent-jti",
+    title: "Of two copies of a JWT sent at once, only one is accepted",
+    requirements: [required.jwtReplay],
+    concurrent: true,
+    async run(context) {
+      const caller = jwtCaller(context);
+      const account = await takeAccount(context);
+      const probes = await account.signIn();
+      const jwts = await Promise.all(Array.from({ length: RACES }, () => revocationJwt(caller)));
+      const copies = jwts.flatMap((jwt) => [jwt, jwt]);
+      const replies = await atOnce(context, copies, async (jwt) => () => account.revoke(under(jwt)));
+      if (!replies.some(({ ok }) => ok) || (await account.survivors(probes))[0]) await account.control(probes);
+      const successesOf = (jwt: string): Reply[] => replies.filter(({ ok }, at) => ok && copies[at] === jwt);
+      const doubled = jwts.find((jwt) => successesOf(jwt).length > 1);
+      if (!doubled) return `Of ${RACES} JWTs, none was accepted twice.`;
+      if (await accepts(account, under(doubled))) {
+        blocked("The server accepts a used jti at any time, as revocation/jwt/replayed-jti shows. Repair that first.");
+      }
+      return broken("The server accepted both copies of one JWT.", {
+        expected: "one 204 and one 401",
+        actual: "two successes",
+        cause: "It may look a jti up and store it in two steps.",
+        proof: successesOf(doubled).map((reply, at) => provesRevocation(reply, `copy ${at + 1} of the JWT`, "jti")),
+      });
+    },
+  },
+];

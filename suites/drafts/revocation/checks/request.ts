@@ -1,0 +1,115 @@
+import { withQuery } from "../../../../protocol/oauth.ts";
+import { broken, type Check, type Context } from "../../../kit/index.ts";
+import { acceptedRevocation, firstRevocation } from "../drivers/server/first-revocation.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
+import { expectRefused } from "../drivers/server/refusal.ts";
+import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
+import { tryForm } from "../drivers/server/shared-revocation.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+
+/** Success alone shows nothing: a server may answer so to everything. */
+async function requireEffect(context: Context): Promise<void> {
+  const { before, survivors } = await acceptedRevocation(context);
+  if (before.probes.every((probe) => survivors.includes(probe))) await effectiveRevocation(context);
+}
+
+export const requestChecks: Check[] = [
+  {
+    id: "revocation/request/accepted",
+    title: "A POST with sub_id in a JSON body is accepted",
+    requirements: [required.postJson, required.subjectIdentifier],
+    async run(context) {
+      const { reply } = await context.use(firstRevocation);
+      if (reply.status === 405 || reply.status === 415)
+        broken("The endpoint does not take a POST with a JSON body.", {
+          expected: "204",
+          actual: reply.summary,
+          proof: [provesRevocation(reply, "a good request")],
+        });
+      const first = await acceptedRevocation(context);
+      await requireEffect(context);
+      if (first.good.member !== "sub_id") {
+        broken('The server acts on a body with "subject", and not on one with "sub_id".', {
+          expected: 'the member "sub_id"',
+          actual: 'only "subject" works',
+          cause:
+            "The member was renamed in revision 03, whose examples and history say sub_id. The other checks used subject.",
+          proof: [
+            provesRevocation(first.withSubId, "a request with sub_id, which had no effect", "sub_id"),
+            provesRevocation(first.reply, "the same with subject, which signed the user out", "subject"),
+          ],
+        });
+      }
+      return `A request in the format ${first.good.format} was accepted, and had its effect.`;
+    },
+  },
+  {
+    id: "revocation/response/no-content",
+    title: "Success is 204",
+    requirements: [required.success],
+    async run(context) {
+      const first = await acceptedRevocation(context);
+      if (first.reply.status !== 204)
+        broken("The server reports success with another status.", {
+          expected: "204",
+          actual: String(first.reply.status),
+          proof: [provesRevocation(first.reply)],
+        });
+      await requireEffect(context);
+      return "The answer was 204, and the revocation took place.";
+    },
+  },
+  {
+    id: "revocation/request/charset",
+    title: "A charset in the media type makes no difference",
+    requirements: [required.postJson],
+    async run(context) {
+      const variation = { headers: { "content-type": "application/json; charset=utf-8" } };
+      const what = "the revocation with a charset";
+      const sent = await tryForm(context, { what, variationFor: () => variation });
+      if (!sent) return "application/json; charset=utf-8 was accepted, and had its effect.";
+      const { account, reply, survivors } = sent;
+      const proof = account.proofOf(survivors, what, "content-type");
+      await account.freshControl();
+      const detail = {
+        expected: "204, and the user signed out",
+        actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
+        cause: "The same request without the charset worked, so Content-Type may be compared as a string.",
+        proof: [...proof, provesRevocation(account.reply, "the same without a charset, which worked")],
+      };
+      if (reply.ok) broken("The server reports success for JSON with a charset parameter, and does nothing.", detail);
+      // RFC 8259 section 11 defines no such parameter, but many callers send it.
+      context.warn("The server refuses application/json with a charset parameter.", detail);
+      return "";
+    },
+  },
+  {
+    id: "revocation/request/other-method",
+    title: "Another method signs nobody out",
+    requirements: [required.onlyPostJson],
+    run: (context) =>
+      expectRefused(context, ({ first: { good }, user }) => {
+        const url = withQuery(good.endpoint, { [good.member]: JSON.stringify(subjectIn(context, good, user)) });
+        return [
+          { what: "a GET", method: "GET", url, body: undefined },
+          { what: "a PUT", method: "PUT" },
+          { what: "a DELETE", method: "DELETE" },
+        ];
+      }),
+  },
+  {
+    id: "revocation/request/other-media-type",
+    title: "Another media type signs nobody out",
+    requirements: [required.onlyPostJson, required.errorCodes],
+    run: (context) =>
+      expectRefused(context, ({ first: { good }, user }) => {
+        const body = String(new URLSearchParams({ [good.member]: JSON.stringify(subjectIn(context, good, user)) }));
+        const statuses = [400, 415];
+        return [
+          { what: "a form", statuses, body, headers: { "content-type": "application/x-www-form-urlencoded" } },
+          { what: "JSON labelled text/plain", statuses, headers: { "content-type": "text/plain" } },
+        ];
+      }),
+  },
+];

@@ -1,0 +1,144 @@
+import type { SubjectFormat } from "../../../../protocol/subject-identifier.ts";
+import {
+  apartFrom,
+  attempt,
+  broken,
+  type Check,
+  type Context,
+  type Detail,
+  needsExtra,
+  type Outcome,
+  type Reply,
+  sharedBy,
+  skip,
+  type User,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { labelsOf } from "../drivers/server/probe.ts";
+import { expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
+import type { Variation } from "../drivers/server/request.ts";
+import { tryForm } from "../drivers/server/shared-revocation.ts";
+import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
+import { anyFormat } from "../drivers/server/wider-defects.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
+import { required } from "../requirements/server.ts";
+import { settingsOf } from "../settings.ts";
+
+/** Whether the target file says that the server has the format. It skips where there is nothing to try. */
+function isDeclared(context: Context, format: SubjectFormat): boolean {
+  const { users = [] } = context.target.settings;
+  const { formats } = settingsOf(context);
+  if (formats && !formats.includes(format)) skip(`revocation.formats does not have ${format}.`);
+  if (format !== "aliases" && users.some((user) => !subjectOf(context, user, format))) {
+    const setting = `users[].${USER_KEYS[format]}`;
+    if (formats)
+      needsExtra(
+        setting,
+        `each user's identifier in the format ${format}${format === "iss_sub" ? ", and idp.issuer" : ""}`,
+      );
+    skip(`The target file has no ${setting}, so the format ${format} was not tried.`);
+  }
+  return formats !== undefined;
+}
+
+interface NoEffect {
+  reply: Reply;
+  detail: Detail & { expected: string; actual: string };
+}
+
+/** Revokes a user by one format. Gives nothing where that worked, and otherwise what came, after a control. */
+const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome | undefined> => {
+  if ((await effectiveRevocation(context)).good.format === format) return undefined;
+  const what = `a request in the format ${format}`;
+  const variationFor = (user: User): Variation => ({ subject: subjectOf(context, user, format as SubjectFormat) });
+  const sent = await tryForm(context, { what, variationFor });
+  if (!sent) return undefined;
+  const { account, reply, survivors } = sent;
+  let { probes } = sent;
+  const detail = {
+    expected: "204 and the user signed out, or 400 and no effect",
+    actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
+    proof: account.proofOf(survivors, what, "sub_id"),
+  };
+  return attempt(async () => {
+    // A death may be the late work of an earlier revocation, so it has to come again.
+    if (!reply.ok && (await account.lost(probes))[0])
+      ({ probes } = await expectNoEffect(account, () => [{ what, ...variationFor(account.user) }]));
+    await (reply.ok ? account.freshControl() : account.control(probes));
+    if (!reply.ok) return { reply, detail };
+    const cause = "It may answer so to a format that it lacks, or to a user whom it cannot find.";
+    return apartFrom(anyFormat(account), () =>
+      broken("The server reported success, and did not sign the user out.", { ...detail, cause }),
+    );
+  });
+});
+
+/** The draft asks for no format in particular, so a 400 is always legal. */
+async function expectSignedOutBy(context: Context, format: SubjectFormat): Promise<string> {
+  const declared = isDeclared(context, format);
+  const refused = valueOrThrow(await tryFormat(context, format));
+  if (!refused) return "It was accepted, and the user was signed out.";
+  const { reply, detail } = refused;
+  if (declared && reply.status === 404) {
+    broken(`The server does not find a user by ${format}, a format that revocation.formats says it has.`, {
+      ...detail,
+      cause:
+        'It may read the wrong member, as when "format" is taken as the name of one. Or the identifier in the target file is wrong.',
+    });
+  }
+  if (reply.status !== 400) {
+    context.warn(
+      `The server refused the format ${format} with ${reply.status}. For a format that it lacks, it should be 400.`,
+      detail,
+    );
+  } else if (declared) {
+    context.warn(
+      `The server refused the format ${format}. That is legal, but revocation.formats says that it has it.`,
+      detail,
+    );
+  }
+  return skip(`The server does not support the format ${format}.`);
+}
+
+const FORMATS: Record<string, SubjectFormat> = {
+  "revocation/subject/email": "email",
+  "revocation/subject/opaque": "opaque",
+  "revocation/subject/iss-sub": "iss_sub",
+  "revocation/subject/account": "account",
+  "revocation/subject/phone-number": "phone_number",
+  "revocation/subject/did": "did",
+  "revocation/subject/uri": "uri",
+  "revocation/subject/aliases": "aliases",
+};
+
+export const subjectChecks: Check[] = [
+  ...Object.entries(FORMATS).map(([id, format]) => ({
+    id,
+    title: `A subject in the format ${format} is signed out`,
+    requirements: [required.subjectIdentifier],
+    run: (context: Context) => expectSignedOutBy(context, format),
+  })),
+  {
+    id: "revocation/subject/foreign-issuer",
+    title: "iss_sub with another issuer signs nobody out",
+    requirements: [required.subjectIdentifier, required.onlyThatUser],
+    last: true,
+    async run(context) {
+      isDeclared(context, "iss_sub");
+      if (await tryFormat(context, "iss_sub")) skip("The server does not act on the format iss_sub.");
+      const word = context.random.word();
+      return expectRefused(context, ({ user }) => {
+        const own = user.iss ?? context.target.settings.idp?.issuer ?? "";
+        const under = (iss: string): object => ({ ...subjectOf(context, user, "iss_sub"), iss });
+        return [
+          { what: "the user's sub under another iss", subject: under(`https://idp-${word}.example.test`) },
+          // The tenants of one IdP often differ only in the path.
+          {
+            what: "the user's sub under an iss with a longer path",
+            subject: under(`${own.replace(/\/$/, "")}/nobody-${word}`),
+          },
+        ];
+      });
+    },
+  },
+];

@@ -1,0 +1,182 @@
+import { isRefusal } from "../../../kit/http.ts";
+import {
+  blocked,
+  type Context,
+  type Place,
+  type Proof,
+  type Reply,
+  sharedState,
+  skip,
+  type User,
+} from "../../../kit/index.ts";
+import type { AuthorizationOptions, SignedIn } from "../../../kit/oauth.ts";
+import { nameOf } from "../../../kit/settings.ts";
+import { settleSeconds } from "./server/endpoint.ts";
+import type { FailureStreak } from "./server/failure-streak.ts";
+import { acceptedRevocation, type FirstRevocation, watchSeconds } from "./server/first-revocation.ts";
+import { labelsOf, ofKind, type Probe, provesAlive } from "./server/probe.ts";
+import { provesRevocation, sendRevocation, type Variation } from "./server/request.ts";
+import { retrySignIn, signInUser } from "./server/sign-in.ts";
+import { diedWithin, stillAlive, waitForDeath } from "./server/watch.ts";
+
+/** On a server that signs bystanders out, checks take turns, so that the one defect does not fail them all. */
+const turns = sharedState((): { last?: Promise<void> } => ({}));
+
+const LOCKED =
+  "If only revoked users are refused, the server locks their accounts, and hooks.signIn has to unlock them.";
+
+const LEAST_LAG = 0.05;
+
+/** One user, held by one check, on a server where a good revocation request is known to work. */
+export class Account {
+  readonly context: Context;
+  /** What the run's first revocation showed: the form of a good request, and how long it takes. */
+  readonly first: FirstRevocation;
+  readonly user: User;
+  /** What the latest sign-in gave. */
+  signedIn: SignedIn = {};
+  /** The answer to the latest revocation request. */
+  reply?: Reply;
+
+  constructor(context: Context, first: FirstRevocation, user: User) {
+    this.context = context;
+    this.first = first;
+    this.user = user;
+  }
+
+  /** One for each kind of thing that a revocation was seen to end. */
+  allProbesOf(signedIn: SignedIn): Probe[] {
+    return this.first.probeMakers.flatMap((make) => make(this.context, signedIn) ?? []);
+  }
+
+  /** One probe is enough where revocation is immediate. Otherwise all are needed, to know when it is over. */
+  probesOf(signedIn: SignedIn): Probe[] {
+    const probes = this.allProbesOf(signedIn);
+    // A refresh may itself end the access token.
+    const steady = probes.filter(({ kind }) => !(kind === "access token" && ofKind(probes, "refresh token")[0]));
+    return steady.slice(0, this.first.lag === 0 ? 1 : undefined);
+  }
+
+  /** One sign-in. It gives probes only if all of them are alive. */
+  async trySignIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[] | undefined> {
+    this.signedIn = await signInUser(this.context, user, options);
+    const probes = this.probesOf(this.signedIn);
+    return probes[0] && (await stillAlive(this.context, probes)).length === probes.length ? probes : undefined;
+  }
+
+  /** Signs the user in, however soon after a revocation, and gives probes that were seen to be alive. */
+  async signIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[]> {
+    const failures: FailureStreak = this.first.failures.signIn;
+    const live = await retrySignIn(this.context, () => this.trySignIn(user, options)).catch((error: unknown) =>
+      isRefusal(error) ? failures.addAndBlock(`${(error as Error).message} ${LOCKED}`) : Promise.reject(error),
+    );
+    if (!live) {
+      failures.addAndBlock(
+        `After signing in, ${nameOf(user)} has no token or session that works. Check that account, or raise revocation.settle.`,
+      );
+    }
+    failures.reset();
+    return live;
+  }
+
+  /** Sends a revocation request: a good one, but for the variation. */
+  async revoke(variation?: Variation, user = this.user): Promise<Reply> {
+    const reply = await sendRevocation(this.context, this.first.good, user, variation);
+    this.reply = reply;
+    return reply;
+  }
+
+  /** Waits for them to die, and gives those that still work at the deadline. */
+  async survivors(probes: Probe[]): Promise<Probe[]> {
+    return (await waitForDeath(this.context, probes, this.first.lag > 0)).survivors;
+  }
+
+  /**
+   * Watches them for as long as a revocation takes here, and gives those that died. Success among the `replies` makes
+   * an effect likely, so then it watches much longer.
+   */
+  lost(probes: Probe[], replies: Reply[] = []): Promise<Probe[]> {
+    const lag = replies.some(({ ok }) => ok) ? 2 * this.first.lag + 1 : this.first.lag;
+    return diedWithin(this.context, probes, watchSeconds(this.context, lag));
+  }
+
+  /** The latest revocation, and what outlived it. */
+  proofOf(survivors: Probe[], what?: string, ...marks: string[]): Proof[] {
+    const when = `${settleSeconds(this.context)} s later`;
+    return [provesRevocation(this.reply, what, ...marks), ...(this.reply?.ok ? provesAlive(survivors, when) : [])];
+  }
+
+  /**
+   * After an unexplained death. A revocation that looked immediate may have had a late step, so from now on every
+   * one is watched to its end; and any that is still at work is waited out.
+   */
+  async suspectLag(): Promise<void> {
+    this.first.lag ||= LEAST_LAG;
+    await diedWithin(this.context, await this.signIn(), watchSeconds(this.context, 2 * this.first.lag + 0.1));
+  }
+
+  /** For a request that had no effect. The sign-in is new, since a server may spare those of the last moment. */
+  async freshControl(): Promise<void> {
+    await this.control(await this.signIn());
+  }
+
+  /** A good request, which must be accepted and have its effect. Waiting for that leaves the user fit for the next check. */
+  async control(probes: Probe[], variation?: Variation): Promise<void> {
+    const { context, first, user } = this;
+    const reply = await this.revoke(variation);
+    if (!reply.ok)
+      blocked(`The control, a good request for ${nameOf(user)}, got ${reply.summary}. Check that account.`);
+    const { survivors, delays } = await waitForDeath(context, probes, first.lag > 0);
+    if (survivors[0]) {
+      first.failures.control.addAndBlock(
+        `The control was accepted, but ${labelsOf(survivors)} still worked after ${settleSeconds(context)} s. If the server is slow, raise revocation.settle.`,
+      );
+    }
+    first.failures.control.reset();
+    if (first.lag > 0) first.lag = Math.max(first.lag, ...delays.values());
+  }
+}
+
+/** A finer point about refresh tokens says nothing new where the plain case is broken. */
+export async function requireRefreshRevoked(context: Context): Promise<void> {
+  const { before, survivors } = await acceptedRevocation(context);
+  if (!ofKind(before.probes, "refresh token")[0]) skip("Signing in gives no refresh token that works.");
+  if (ofKind(survivors, "refresh token")[0]) {
+    blocked("Refresh tokens survive anyway, as revocation/effects/refresh-tokens shows. Repair that first.");
+  }
+}
+
+/** The first revocation, for a check that needs it to have had an effect. */
+export async function effectiveRevocation(context: Context): Promise<FirstRevocation> {
+  const first = await acceptedRevocation(context);
+  if (first.probeMakers[0]) return first;
+  return blocked("A good revocation request did not reliably end anything, so there is no control. Repair that first.");
+}
+
+async function takeTurn(context: Context, first: FirstRevocation): Promise<void> {
+  if (first.bystander.lost[0]) {
+    const earlier = turns(context).last;
+    turns(context).last = new Promise((done) => context.defer(done as () => void));
+    await earlier;
+  }
+  first.failures.signIn.blockIfLong();
+}
+
+export async function takeAccount(context: Context, place?: Place): Promise<Account> {
+  const first = await effectiveRevocation(context);
+  const user = await context.user(place);
+  await takeTurn(context, first);
+  first.failures.control.blockIfLong();
+  return new Account(context, first, user);
+}
+
+/** Goes ahead although controls have had no effect, since its check is the one that reports that. */
+export async function takeTwoAccounts(context: Context): Promise<[Account, Account]> {
+  const first = await effectiveRevocation(context);
+  if (first.bystander.lost[0]) {
+    blocked("The server signs bystanders out, as revocation/effects/bystander shows. Repair that first.");
+  }
+  const [one, two] = await context.twoUsers();
+  first.failures.signIn.blockIfLong();
+  return [new Account(context, first, one), new Account(context, first, two)];
+}

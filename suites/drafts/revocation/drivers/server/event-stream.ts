@@ -1,0 +1,55 @@
+import { eventReceiver } from "../../../../../mocks/actors/event-receiver.ts";
+import { isObject } from "../../../../../protocol/json.ts";
+import { decodeIfJwt, type Jwt } from "../../../../../protocol/jwt.ts";
+import { blocked, type Context, foundIn, type Reply, requireEndpoint, skip } from "../../../../kit/index.ts";
+import { settingsOf } from "../../settings.ts";
+
+const MAX_PAGES = 200;
+
+/** Gives the Security Event Tokens that came since it was last called. */
+export type EventStream = (() => Promise<Jwt[]>) & { reply?: Reply };
+
+/** RFC 8936. What was fetched is acknowledged with the next request. */
+function polled({ http }: Context, url: string, token: string | undefined): EventStream {
+  let ack: string[] = [];
+  const seen = new Set<string>();
+  const stream: EventStream = async () => {
+    const fresh: Jwt[] = [];
+    for (let page = 0; page < MAX_PAGES; page++) {
+      const headers = { authorization: token && `Bearer ${token}`, accept: "application/json" };
+      const reply = await http.send({ url, headers, json: { returnImmediately: true, ...(ack[0] && { ack }) } });
+      stream.reply = reply;
+      requireEndpoint(reply, "revocation.events.poll");
+      const sets = reply.json?.sets;
+      if (!reply.ok || !isObject(sets))
+        blocked(
+          `The event stream answered ${reply.summary} with no "sets". Check revocation.events.poll and its token.`,
+        );
+      ack = Object.keys(sets);
+      const unseen = ack.filter((jti) => !seen.has(jti));
+      for (const jti of unseen) seen.add(jti);
+      fresh.push(...unseen.flatMap((jti) => decodeIfJwt(sets[jti]) ?? []).map((event) => foundIn(reply, event)));
+      if (!reply.json?.moreAvailable || !unseen[0]) break;
+    }
+    return fresh;
+  };
+  return stream;
+}
+
+export function requireEventSettings(context: Context): NonNullable<ReturnType<typeof settingsOf>["events"]> {
+  const events = settingsOf(context).events;
+  return events?.poll || events?.push
+    ? events
+    : skip("Completion events are optional. If the server sends them, set revocation.events.");
+}
+
+export async function openEventStream(context: Context): Promise<EventStream> {
+  const { poll, token, push } = requireEventSettings(context);
+  if (poll) return polled(context, poll, token);
+  const pushed: Jwt[] = [];
+  await context.listen(
+    eventReceiver((event, request) => pushed.length < 10_000 && pushed.push(foundIn(request, event))),
+    push,
+  );
+  return async () => pushed.splice(0);
+}

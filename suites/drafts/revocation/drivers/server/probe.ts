@@ -1,0 +1,39 @@
+import { blocked, listed, type Proof, proves, type Reply } from "../../../../kit/index.ts";
+
+export type Kind = "refresh token" | "access token" | "session" | "code";
+
+/** Shows from outside whether something that a user holds still works. */
+export interface Probe {
+  kind: Kind;
+  /** For messages: "the refresh token". */
+  label: string;
+  /** Blocks the check where the answer proves neither. */
+  isAlive(): Promise<boolean>;
+  /** Stops short of a new grant, which on some servers would end the user's older one. */
+  seemsAlive?(): Promise<boolean>;
+  /** The latest try, for `proves`. */
+  seen?: object;
+}
+
+export function ofKind(probes: Probe[], kind: Kind): Probe[] {
+  return probes.filter((probe) => probe.kind === kind);
+}
+
+export function labelsOf(probes: Probe[]): string {
+  return listed([...new Set(probes.map(({ label }) => label))]);
+}
+
+export function provesNothing(reply: Reply, what: string): never {
+  blocked(
+    `${reply.url.replace(/\?.*/, "")} answered ${reply.summary} when ${what} was tried. That does not show whether it still works. Make the server refuse a revoked one as invalid.`,
+  );
+}
+
+/** `when` is as in "2 s later". */
+export function provesAlive(probes: Probe[], when = "afterwards"): Proof[] {
+  return probes.slice(0, 2).map(({ seen, label }) => proves(seen, `${label}, still accepted ${when}`));
+}
+
+export function provesDead(probes: Probe[], when = "afterwards"): Proof[] {
+  return probes.slice(0, 1).map(({ seen, label }) => proves(seen, `${label}, refused ${when}`));
+}

@@ -1,0 +1,83 @@
+import { isText } from "../../../../../protocol/json.ts";
+import { type Context, type Reply, requireEndpoint } from "../../../../kit/index.ts";
+import { introspect, optionalEndpoint, requestToken, type SignedIn } from "../../../../kit/oauth.ts";
+import { settingsOf } from "../../settings.ts";
+import { type Probe, provesNothing } from "./probe.ts";
+
+/** These errors are about the client or the server, not the grant. */
+const OTHER_TROUBLE = ["invalid_client", "server_error", "temporarily_unavailable", "slow_down"];
+
+export function refusesGrant({ status, json }: Reply): boolean {
+  return [400, 401, 403].includes(status) && !OTHER_TROUBLE.includes(String(json?.error));
+}
+
+export interface RefreshProbe extends Probe {
+  /** The tokens that rotation has replaced, oldest first. */
+  replaced: string[];
+  /** The access token of the latest refresh. */
+  accessToken?: string;
+}
+
+/** It follows rotation, so it always tries the newest token of its line. */
+export function refreshProbe(
+  context: Context,
+  { refreshToken, client }: SignedIn,
+  label = "the refresh token",
+): RefreshProbe | undefined {
+  if (!refreshToken || !client || !optionalEndpoint(context, "token")) return undefined;
+  let current = refreshToken;
+  const replaced: string[] = [];
+  const isAlive = async (): Promise<boolean> => {
+    const reply = await requestToken(
+      context,
+      { grant_type: "refresh_token", refresh_token: current, resource: client.resource },
+      client,
+    );
+    probe.seen = reply;
+    if (!reply.ok || !isText(reply.json?.access_token))
+      return refusesGrant(reply) ? false : provesNothing(reply, label);
+    probe.accessToken = reply.json.access_token;
+    const next = reply.json.refresh_token;
+    if (isText(next) && next !== current) {
+      replaced.push(current);
+      current = next;
+    }
+    return true;
+  };
+  const probe: RefreshProbe = { kind: "refresh token", label, isAlive, replaced };
+  return probe;
+}
+
+export type AccessWay = "resource" | "introspection" | "userinfo";
+
+/** The ways to try an access token that the target offers, best first. */
+export function accessWays(context: Context): AccessWay[] {
+  const { client } = context.target.settings;
+  if (settingsOf(context).resource) return ["resource"];
+  return (["introspection", "userinfo"] as const).filter(
+    (way) => optionalEndpoint(context, way) && (client || way === "userinfo"),
+  );
+}
+
+export function accessProbe(
+  context: Context,
+  { accessToken, client }: SignedIn,
+  way: AccessWay | undefined,
+): Probe | undefined {
+  if (!accessToken || !way) return undefined;
+  const label = "the access token";
+  const isAlive = async (): Promise<boolean> => {
+    if (way === "introspection") {
+      const reply = await introspect(context, accessToken, client);
+      probe.seen = reply;
+      return reply.ok && typeof reply.json?.active === "boolean" ? reply.json.active : provesNothing(reply, label);
+    }
+    const url = (way === "resource" ? settingsOf(context).resource : optionalEndpoint(context, way)) ?? "";
+    const reply = await context.http.send({ url, headers: { authorization: `Bearer ${accessToken}` } });
+    probe.seen = reply;
+    if (way === "resource") requireEndpoint(reply, "revocation.resource");
+    return reply.ok || (reply.status === 401 || reply.status === 403 ? false : provesNothing(reply, label));
+  };
+  const probe: Probe = { kind: "access token", label, isAlive };
+  return probe;
+}

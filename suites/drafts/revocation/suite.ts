@@ -1,0 +1,80 @@
+import { DRAFTS } from "../../../protocol/drafts.ts";
+import { isNear } from "../../../protocol/nearest.ts";
+import type { Suite } from "../../kit/index.ts";
+import { metadataOf } from "../../kit/oauth.ts";
+import { afterwardChecks } from "./checks/afterwards.ts";
+import { authenticationChecks } from "./checks/authentication.ts";
+import { answerChecks } from "./checks/caller/answers.ts";
+import { claimChecks } from "./checks/caller/claims.ts";
+import { credentialChecks } from "./checks/caller/credential.ts";
+import { endpointChecks } from "./checks/caller/endpoint.ts";
+import { requestChecks as callerRequestChecks } from "./checks/caller/request.ts";
+import { concurrencyChecks } from "./checks/concurrency.ts";
+import { effectChecks } from "./checks/effects.ts";
+import { errorChecks } from "./checks/errors.ts";
+import { eventChecks } from "./checks/events.ts";
+import { generatedBodies } from "./checks/generated-bodies.ts";
+import { generatedSequences } from "./checks/generated-sequences.ts";
+import { grantChecks } from "./checks/grants.ts";
+import { jwtChecks } from "./checks/jwt.ts";
+import { metadataChecks } from "./checks/metadata.ts";
+import { replayChecks } from "./checks/replay.ts";
+import { requestChecks } from "./checks/request.ts";
+import { subjectChecks } from "./checks/subjects.ts";
+import { AUTH_METHODS, ENDPOINT } from "./drivers/server/endpoint.ts";
+import { revoker } from "./drivers/server/revoker.ts";
+import { required as ofCaller } from "./requirements/caller.ts";
+import { required } from "./requirements/server.ts";
+import { settings, settingsOf } from "./settings.ts";
+
+function text(revision: string): { name: string; url: string } {
+  const name = `draft-parecki-oauth-global-token-revocation-${revision}`;
+  return { name, url: `https://datatracker.ietf.org/doc/html/${name}` };
+}
+
+export const revocation: Suite = {
+  ...DRAFTS.revocation,
+  position: 1,
+  title: "Global Token Revocation",
+  texts: { "03": text("03"), "06": text("06") },
+  requirements: [...Object.values(required), ...Object.values(ofCaller)],
+  // The long checks stand early, because checks get their users in this order.
+  checks: [
+    ...metadataChecks,
+    generatedSequences,
+    ...concurrencyChecks,
+    ...afterwardChecks,
+    ...effectChecks,
+    ...grantChecks,
+    ...eventChecks,
+    ...requestChecks,
+    ...subjectChecks,
+    ...errorChecks,
+    generatedBodies,
+    ...authenticationChecks,
+    ...jwtChecks,
+    ...replayChecks,
+    ...endpointChecks,
+    ...callerRequestChecks,
+    ...credentialChecks,
+    ...claimChecks,
+    ...answerChecks,
+  ],
+  roles: {
+    server: {
+      whenAbsent: "The target does not advertise Global Token Revocation. If it has it, set revocation.endpoint.",
+    },
+    "revocation-caller": "program",
+  },
+  settings,
+  revoker,
+  async survey(context) {
+    const { draft: _, ...configured } = settingsOf(context);
+    if (Object.keys(configured)[0]) return { roles: ["server"] };
+    const metadata = metadataOf(context);
+    if (metadata?.[ENDPOINT] !== undefined) return { roles: ["server"] };
+    // Under a near name, the server means to have the draft, and no caller can find it.
+    const named = Object.keys(metadata ?? {}).some((name) => name !== AUTH_METHODS && isNear(name, ENDPOINT));
+    return { roles: named ? ["server"] : [] };
+  },
+};

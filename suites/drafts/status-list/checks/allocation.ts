@@ -1,0 +1,103 @@
+import { blocked, broken, type Check, isOutcome, judgeEach, proves, skip } from "../../../kit/index.ts";
+import { canSignIn, optionalEndpoint } from "../../../kit/oauth.ts";
+import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
+import {
+  accessTokens,
+  distinctEntries,
+  entryName,
+  everyReferenced,
+  isReferenced,
+  isSameEntry,
+  type Referenced,
+  refreshed,
+} from "../drivers/provider/tokens.ts";
+import { referenced } from "../requirements/referenced.ts";
+
+/** Fewer random indices than this would too often be in order by chance. */
+const SHORTEST_SEQUENCE = 8;
+
+export const allocationChecks: Check[] = [
+  {
+    id: "status-list/allocation/index-in-range",
+    title: "Each token's index is inside its list",
+    requirements: [referenced.indexInList],
+    async run(context) {
+      const references = (await everyReferenced(context)).map(({ reference }) => reference);
+      return judgeEach(context, [...new Set(references.map(({ uri }) => uri))], async (uri) => {
+        const highest = Math.max(...references.map((reference) => (reference.uri === uri ? reference.idx : 0)));
+        // Section 13.4: a list may grow, and a cached copy may be from before that.
+        const { first, last, since, reached } = await watch(context, uri, ({ size }) => highest < size);
+        const { size, bytes } = last.statuses;
+        if (reached) return `The highest index seen, ${highest}, is inside a list of ${size} entries.`;
+        blockIfMaybeCached(context, first, last, since, `Index ${highest} is outside ${uri}. That had not changed`);
+        broken(`Index ${highest} is outside ${uri}, so relying parties refuse the token.`, {
+          expected: `an index below ${size}`,
+          actual: String(highest),
+          cause:
+            highest < bytes.length * 8 ? "The list may be sized, or indexed, as if each entry had one bit." : undefined,
+          proof: [proves(last.reply, `the list, with ${size} entries`, "lst")],
+        });
+      });
+    },
+  },
+  {
+    id: "status-list/allocation/distinct-entries",
+    title: "Distinct tokens have distinct entries",
+    requirements: [referenced.distinctEntries, referenced.dedicatedBatchEntries, referenced.noDoubleAllocation],
+    run: distinctEntries,
+  },
+  {
+    id: "status-list/allocation/random-indices",
+    title: "Indices are not given out in order",
+    requirements: [referenced.randomIndices],
+    async run(context) {
+      const tokens = await everyReferenced(context);
+      const references = tokens.map(({ reference }) => reference);
+      const steps = references.flatMap(({ uri, idx }, at) => {
+        const previous = references.slice(0, at).findLast((other) => other.uri === uri);
+        return previous ? [idx - previous.idx] : [];
+      });
+      if (steps.includes(0)) blocked("Tokens share an entry, so their order says nothing. Give each its own.");
+      // Other clients' tokens may come between two of ours, so only the direction counts.
+      const inOrder = (sign: number): boolean => steps.every((step) => step * sign > 0);
+      if (steps.length > 0 && !inOrder(1) && !inOrder(-1)) return `${references.length} indices are in no order.`;
+      if (steps.length + 1 < SHORTEST_SEQUENCE) skip("Too few of the tokens share a list for an order to show.");
+      broken("Indices are given out in order, which shows how many tokens there are and when each was issued.", {
+        expected: "random indices",
+        actual: references.map(({ idx }) => idx).join(", "),
+        proof: tokens.slice(-3).map(({ seen, reference }) => proves(seen, `a token with idx ${reference.idx}`, "idx")),
+      });
+    },
+  },
+  {
+    id: "status-list/allocation/fresh-on-refresh",
+    title: "An access token from a refresh has a fresh entry",
+    requirements: [referenced.freshEntryOnReissue],
+    async run(context) {
+      if (!canSignIn(context) || !optionalEndpoint(context, "token")) skip("The target has no refresh to try.");
+      // Where all tokens share an entry, that is one defect, and another check reports it.
+      const others = await everyReferenced(context).catch((error) =>
+        isOutcome(error, "skip") ? [] : Promise.reject(error),
+      );
+      const old = await (await accessTokens(context, 1)).issue();
+      if (!isReferenced(old)) skip("The access tokens refer to no list.");
+      const fresh = (await refreshed(context, old)) ?? skip("The sign-in gave no refresh token.");
+      if (fresh.value === old.value) skip("The refresh gave the same access token again.");
+      const expected = `an entry other than ${entryName(old.reference)}`;
+      const proof = [proves(fresh.seen, "the refresh, with its new access token", "access_token")];
+      if (!isReferenced(fresh)) {
+        context.warn("The access token from a refresh refers to no list, although the first one did.", { proof });
+        return "It has no entry.";
+      }
+      if (!isSameEntry(old, fresh)) return `The index went from ${old.reference.idx} to ${fresh.reference.idx}.`;
+      const isShared = (token: Referenced): boolean =>
+        others.some((other) => other !== token && isSameEntry(token, other));
+      if ([old, ...others].some(isShared)) blocked("Tokens share an entry without any refresh too. Correct that.");
+      broken("The new access token has the old one's entry, which links the two.", {
+        expected,
+        actual: "that entry",
+        proof,
+      });
+    },
+  },
+];

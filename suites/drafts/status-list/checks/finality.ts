@@ -1,0 +1,163 @@
+import { isNumericDate } from "../../../../protocol/jwt.ts";
+import { INVALID, type StatusList } from "../../../../protocol/status-list/list.ts";
+import { validityOf } from "../../../../protocol/status-list/token.ts";
+import { MAX_SKEW_SECONDS } from "../../../kit/http.ts";
+import {
+  blockedByDefect,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  listed,
+  mapAll,
+  orNothing,
+  proves,
+  skip,
+} from "../../../kit/index.ts";
+import { revokeToken } from "../../../kit/oauth.ts";
+import {
+  BY_RFC_7009,
+  firstRevocation,
+  parallelFinding,
+  type Revoked,
+  reportingOnce,
+  revocableAccessTokens,
+  revoke,
+  revokeAccessToken,
+  revokeAndRead,
+  revokedSoFar,
+  revokeGlobally,
+} from "../drivers/provider/changes.ts";
+import { blockIfMaybeCached, nameOf, watch } from "../drivers/provider/statuses.ts";
+import {
+  distinctEntries,
+  firstAccessToken,
+  isSameEntry,
+  issuedSoFar,
+  issueReferenced,
+  type Referenced,
+  refreshed,
+  tokenSource,
+} from "../drivers/provider/tokens.ts";
+import { referenced } from "../requirements/referenced.ts";
+
+/** Section 13.1: nothing is owed to a token that has expired. */
+function isUnexpired({ subject: { token } }: Pick<Revoked, "subject">): boolean {
+  const exp = token && validityOf(token).exp;
+  return !isNumericDate(exp) || exp > Date.now() / 1000 + MAX_SKEW_SECONDS;
+}
+
+function expectNotReused(context: Context, { subject }: Revoked): void {
+  const issued = issuedSoFar(context);
+  // That a refresh keeps its token's entry has a check of its own.
+  const later = issued.slice(issued.indexOf(subject) + 1).filter(({ previous }) => previous !== subject.reference);
+  const second = later.find((token) => isSameEntry(token, subject) && (!token.value || token.value !== subject.value));
+  if (!second) return;
+  const { uri, idx } = subject.reference;
+  broken(`Entry ${idx} of ${uri} was given to a second token, although the revoked one has not expired.`, {
+    expected: "a fresh entry for each token",
+    actual: "the entry of a revoked token",
+    cause: "Revoking a token may put its index back among the unused ones.",
+    proof: [
+      proves(subject.seen, "the token that was revoked", "idx"),
+      proves(second.seen, "a later token with its entry", "idx"),
+    ],
+  });
+}
+
+async function expectStillInvalid(context: Context, revoked: Revoked[], meanwhile: string): Promise<void> {
+  await mapAll(context, [...new Set(revoked.map(({ subject }) => subject.reference.uri))], async (uri) => {
+    const revivedIn = (list: StatusList): Revoked | undefined =>
+      revoked.find(({ subject: { reference } }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
+    const { first, last, since } = await watch(context, uri, (list) => !revivedIn(list));
+    const found = revivedIn(last.statuses);
+    if (!found || !isUnexpired(found)) return;
+    const { idx } = found.subject.reference;
+    const actual = nameOf(last.statuses.get(idx));
+    // One of several caches may still have an older list.
+    const { iat } = last.token.claims;
+    if (isNumericDate(iat) && isNumericDate(found.iat) && iat < found.iat) {
+      blockIfMaybeCached(
+        context,
+        first,
+        last,
+        since,
+        `An older list came, in which entry ${idx} reads ${actual}. That had not changed`,
+      );
+    }
+    broken(`Entry ${idx} of ${uri} read INVALID after ${found.how}. After ${meanwhile}, it reads ${actual}.`, {
+      expected: nameOf(INVALID),
+      actual,
+      proof: [
+        proves(found.reply, `the list after ${found.how}, in which entry ${idx} is INVALID`),
+        proves(last.reply, `a later list, in which it is ${actual}`, "lst"),
+      ],
+    });
+  });
+}
+
+async function revokeNew(context: Context, subject: Referenced, revokeIt = revoke): Promise<Revoked> {
+  const { after, how } = await blockIfBroken(() => revokeAndRead(context, subject, revokeIt));
+  return { subject, how, iat: after.token.claims.iat, reply: after.reply };
+}
+
+export const finalityChecks: Check[] = [
+  {
+    id: "status-list/changes/stays-invalid",
+    title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
+    requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal, referenced.distinctEntries],
+    last: true,
+    judgesRun: true,
+    run: reportingOnce(async (context) => {
+      const { message } = parallelFinding(context);
+      if (message) blockedByDefect(message);
+      await blockIfBroken(() => firstRevocation(context));
+      await blockIfBroken(() => distinctEntries(context));
+      // RFC 7009 allows the same request again.
+      const { value, holder } = revokedSoFar(context).find(({ how }) => how === BY_RFC_7009)?.subject ?? {};
+      if (value && holder?.client) await revokeToken(context, value, holder.client);
+      const source = await tokenSource(context, 2);
+      // Once this revocation shows, the list is no cached copy from before.
+      await revokeNew(context, await issueReferenced(source, 0));
+      await issueReferenced(source, 1);
+
+      const revoked = revokedSoFar(context).filter(isUnexpired);
+      if (revoked.length === 0)
+        skip("The revoked tokens have expired, or are about to, so their entries may be reused.");
+      for (const one of revoked) expectNotReused(context, one);
+      await expectStillInvalid(
+        context,
+        revoked,
+        `${value ? "a repeated request, " : ""}new tokens and other revocations`,
+      );
+      return `All ${revoked.length} revoked tokens still read INVALID, and no other token has their entries.`;
+    }),
+  },
+  {
+    id: "status-list/changes/stays-invalid-after-sign-in",
+    title: "A revoked access token stays INVALID after its user refreshes and signs in again",
+    requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal],
+    run: reportingOnce(async (context) => {
+      const source = await revocableAccessTokens(context);
+      // One user's token is revoked by RFC 7009 where that is offered, and the other's by global revocation.
+      const [own, global] = await mapAll(context, [0, 1], async (holder) => {
+        if (holder === 0) return revokeNew(context, await firstAccessToken(source), revokeAccessToken);
+        if (!context.revoker?.isSetUp(context)) return undefined;
+        // Whether global revocation shows in the list at all has a check of its own.
+        return orNothing(issueReferenced(source, 1).then((subject) => revokeNew(context, subject, revokeGlobally)));
+      });
+      const revoked = [own, global].filter((one) => one !== undefined);
+      const [fresh] = await mapAll(context, revoked, async ({ subject }) => {
+        await orNothing(refreshed(context, subject));
+        return issueReferenced(source, subject === own?.subject ? 0 : 1);
+      });
+      if (!revoked.some(isUnexpired)) skip("The revoked tokens have expired, or are about to.");
+      const meanwhile = "a refresh and a new sign-in of the same user";
+      await expectStillInvalid(context, revoked, meanwhile);
+      // That list may have been a cached copy. One that shows a later revocation is not.
+      await revokeNew(context, fresh as Referenced, revokeAccessToken);
+      await expectStillInvalid(context, revoked, meanwhile);
+      return `After ${meanwhile}, the tokens still read INVALID that ${listed([...new Set(revoked.map(({ how }) => how))])} revoked.`;
+    }),
+  },
+];

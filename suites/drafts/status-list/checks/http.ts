@@ -1,0 +1,186 @@
+import { isLoopbackHttp } from "../../../../protocol/address.ts";
+import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
+import { NetworkError } from "../../../kit/http.ts";
+import { blocked, broken, type Check, foundNearby, judgeEach, proves, show, skip } from "../../../kit/index.ts";
+import { type Answer, ask, eachList, hasToken, listTokens, served, whyNoList } from "../drivers/provider.ts";
+import { endpoint } from "../requirements/endpoint.ts";
+import { revisionOf } from "../settings.ts";
+
+const ORIGIN = "https://wallet.example.test";
+
+function withList(answer: Answer): Answer {
+  return hasToken(answer) ? answer : blocked(`The list did not come a second time. ${whyNoList(answer)} Run again.`);
+}
+
+function codingOf({ reply }: Answer): string | undefined {
+  const coding = reply.header("content-encoding")?.trim().toLowerCase();
+  return coding === "identity" || coding === "" ? undefined : coding;
+}
+
+function blameCoding(error: unknown): never {
+  if (!(error instanceof NetworkError) || error.failure !== "encoding") throw error;
+  broken(error.message, { expected: "a body in the coding that it is labelled with", actual: "another body" });
+}
+
+function whyRefused({ reply, token }: Answer): string | undefined {
+  if (token) return "The body holds the list, but the status says that the request failed.";
+  if (reply.status === 401 || reply.status === 403) return "A relying party has no credential to fetch a list with.";
+  return reply.status === 404 ? "The URI may be wrong, or the list is not published yet." : undefined;
+}
+
+export const httpChecks: Check[] = [
+  {
+    id: "status-list/http/get",
+    title: "A GET of the list's URI gives the list, with a 2xx status",
+    requirements: [endpoint.servedOnGet, endpoint.successStatus],
+    async run(context) {
+      const all = await context.use(served).catch(blameCoding);
+      return judgeEach(context, [...new Set(all.map(({ uri }) => uri))], (uri) => {
+        const answers = all.filter((answer) => answer.uri === uri);
+        const given = answers.filter(({ format }) => format);
+        const refused = given.length > 0 ? given.find(({ reply }) => !reply.ok) : answers[0];
+        if (refused) {
+          const actual = refused.reply.summary;
+          broken(`${uri} answered ${actual}.`, {
+            expected: "2xx, with the list",
+            actual,
+            cause: whyRefused(refused),
+            proof: [proves(refused.reply, `a GET of the list, answered ${actual}`)],
+          });
+        }
+        if (!given.some(hasToken)) blocked(`${whyNoList(given[0] as Answer)} Correct that first.`);
+        if (revisionOf(context) === "00" && given[0]?.format === "cwt") {
+          const cause = "The list is a CWT, as in revision 20; use --draft status-list=20.";
+          broken(`${uri} gave a CWT, which revision 00 does not define.`, {
+            expected: "a JWT",
+            actual: "a CWT",
+            proof: [proves(given[0].reply, "the list, as a CWT", "content-type")],
+            cause,
+          });
+        }
+        const crashed = answers.find(({ reply }) => reply.status === 500);
+        if (crashed)
+          context.warn(`${uri} answers 500 when asked for a ${crashed.asked.toUpperCase()}; it should answer 406.`, {
+            proof: [proves(crashed.reply, "a request for a format that is not offered, answered 500", "accept")],
+          });
+        return `${uri} gave the list.`;
+      });
+    },
+  },
+  {
+    id: "status-list/http/accept-both",
+    title: "A request that accepts both formats gets one of them",
+    requirements: [endpoint.servedOnGet],
+    run: async (context) =>
+      eachList(context, await listTokens(context), async ({ uri, format, reply: alone }) => {
+        for (const accept of [
+          `${MEDIA_TYPES.jwt}, ${MEDIA_TYPES.cwt}`,
+          `${MEDIA_TYPES.cwt},${MEDIA_TYPES.jwt};q=0.9`,
+        ]) {
+          const answer = await ask(context, uri, format, { accept });
+          if (hasToken(answer) && answer.reply.ok === alone.ok) continue;
+          broken(`With Accept: ${accept}, no list came. ${whyNoList(answer)}`, {
+            expected: "the list, as when one format is asked for",
+            actual: answer.reply.summary,
+            cause: "Accept may be compared as one string, not read as a list.",
+            proof: [
+              proves(alone, "a request for one format, which got the list"),
+              proves(answer.reply, "a request for either format, which did not", "accept"),
+            ],
+          });
+        }
+        return "The list came for an Accept of both formats, in either order.";
+      }),
+  },
+  {
+    id: "status-list/http/tls",
+    title: "The list is served over TLS",
+    requirements: [endpoint.endpointTls],
+    run: async (context) =>
+      eachList(context, await listTokens(context), ({ uri, reply }) => {
+        if (/^https:/i.test(uri)) return "The list came over TLS, with a trusted certificate.";
+        // A server that has TLS everywhere else is no development server.
+        const secure = context.target.settings.issuer?.startsWith("https:");
+        if (isLoopbackHttp(uri) && !secure) skip("The list is on plain http on loopback, as in development.");
+        broken("The list's URI is plain http.", {
+          expected: "an https URI",
+          actual: uri,
+          proof: [proves(reply, "the list, over plain http")],
+        });
+      }),
+  },
+  {
+    id: "status-list/http/cors",
+    title: "A page of another origin may read the list",
+    requirements: [endpoint.cors],
+    run: async (context) =>
+      eachList(context, await listTokens(context), async ({ uri, format }) => {
+        const { reply } = await ask(context, uri, format, { origin: ORIGIN });
+        const allowed = reply.header("access-control-allow-origin");
+        if (allowed === "*" || allowed === ORIGIN) return `Access-Control-Allow-Origin is ${allowed}.`;
+        broken("A client in a browser cannot read the list, which matters if the ecosystem has such clients.", {
+          expected: `Access-Control-Allow-Origin of * or ${ORIGIN}`,
+          actual: show(allowed),
+          cause: foundNearby("access-control-allow-origin", { "the headers": reply.headers }),
+          proof: [proves(reply, "a request from another origin", "origin", "access-control-allow-origin")],
+        });
+      }),
+  },
+  {
+    id: "status-list/http/content-encoding",
+    title: "A JWT is compressed for a client that accepts that",
+    requirements: [endpoint.contentEncoding],
+    run: async (context) =>
+      eachList(context, await listTokens(context, "jwt"), async ({ uri }) => {
+        const expected = revisionOf(context) === "00" ? "gzip" : "gzip, deflate, br";
+        const answer = withList(await ask(context, uri, "jwt", { "accept-encoding": expected }).catch(blameCoding));
+        const coding = codingOf(answer);
+        if (coding) return `Content-Encoding is ${coding}.`;
+        broken("The JWT came uncompressed.", {
+          expected: `a Content-Encoding out of ${expected}`,
+          actual: "none",
+          proof: [proves(answer.reply, "a request that offers compression, answered without it", "accept-encoding")],
+        });
+      }),
+  },
+  {
+    id: "status-list/http/identity-encoding",
+    title: "A client that asks for no compression gets none",
+    requirements: [endpoint.contentEncoding],
+    run: async (context) =>
+      eachList(context, await listTokens(context), async ({ uri, format }) => {
+        const answer = withList(await ask(context, uri, format, { "accept-encoding": "identity" }));
+        const coding = codingOf(answer);
+        if (!coding) return "The list came with no content coding.";
+        broken(`The list came as ${coding}, although only identity was accepted.`, {
+          expected: "no Content-Encoding",
+          actual: coding,
+          proof: [
+            proves(
+              answer.reply,
+              `a request for no compression, answered in ${coding}`,
+              "accept-encoding",
+              "content-encoding",
+            ),
+          ],
+        });
+      }),
+  },
+  {
+    id: "status-list/http/cache-control",
+    title: "Any caching is controlled with Cache-Control",
+    requirements: [endpoint.cacheControl],
+    run: async (context) =>
+      eachList(context, await listTokens(context), ({ reply }) => {
+        const [control, expires] = [reply.header("cache-control"), reply.header("expires")];
+        if (control) return `Cache-Control is ${control}.`;
+        if (!(Date.parse(expires ?? "") > Date.now())) skip("The provider does not ask for caching.");
+        broken("Caching is set by Expires alone.", {
+          expected: "Cache-Control",
+          actual: `Expires: ${expires}`,
+          cause: foundNearby("cache-control", { "the headers": reply.headers }),
+          proof: [proves(reply, "the list, with no Cache-Control", "expires")],
+        });
+      }),
+  },
+];

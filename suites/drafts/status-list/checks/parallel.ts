@@ -1,0 +1,235 @@
+import { INVALID, type StatusList } from "../../../../protocol/status-list/list.ts";
+import { isRefusal } from "../../../kit/http.ts";
+import {
+  atOnce,
+  attempt,
+  blocked,
+  blockedByDefect,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  isOutcome,
+  listed,
+  mapAll,
+  needsExtra,
+  Outcome,
+  proves,
+  skip,
+  successes,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { canSignIn } from "../../../kit/oauth.ts";
+import {
+  canRevokeAccessTokens,
+  firstRevocation,
+  isActive,
+  parallelFinding,
+  revocableAccessTokens,
+  revoke,
+  revokeAccessToken,
+  revokeAndRead,
+} from "../drivers/provider/changes.ts";
+import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
+import {
+  accessTokens,
+  entryName,
+  type Issued,
+  isReferenced,
+  issueReferenced,
+  type Referenced,
+  refreshed,
+  sampleWithReference,
+  sharingAnEntry,
+  type TokenSource,
+  tokenSource,
+  withoutRepeats,
+} from "../drivers/provider/tokens.ts";
+import { referenced } from "../requirements/referenced.ts";
+
+/**
+ * The holder of each token, round by round. A round leaves its connections open, so that the requests of the next one
+ * arrive closer together. Access tokens cost more: they are of one user and then of two, or beside a hook one round.
+ */
+function roundsFor({ target }: Context, { holders }: TokenSource, rounds: number, size: number): number[][] {
+  if (holders > 2) return new Array(rounds).fill(Array.from({ length: size }, (_, holder) => holder));
+  return target.settings.hooks?.referencedToken
+    ? [[0, 0, 0, 1]]
+    : [
+        [0, 0, 0, 0],
+        [0, 1, 0, 1],
+      ];
+}
+
+/** A server may refuse some, as one does that keeps only a user's latest code. */
+function referencedOf(results: (Issued | Outcome | undefined)[]): Referenced[] {
+  return withoutRepeats(
+    successes(results)
+      .filter((issued) => issued !== undefined)
+      .filter(isReferenced),
+  );
+}
+
+async function oneAtATime(source: TokenSource, holders: number[]): Promise<Referenced[]> {
+  const tokens: Issued[] = [];
+  for (const holder of holders) {
+    const issued = await attempt(await source.prepare(holder));
+    tokens.push(isRefusal(issued) ? await source.issue(holder) : valueOrThrow(issued));
+  }
+  return referencedOf(tokens);
+}
+
+async function expectDistinct(source: TokenSource, tokens: Referenced[], how: string): Promise<void> {
+  const [shared, ...others] = sharingAnEntry(tokens);
+  if (!shared) return;
+  // Three, as the traffic of other checks can make two collide.
+  const control = await oneAtATime(source, [0, 0, 0]);
+  const alsoAlone = sharingAnEntry(control).length === 3;
+  if (alsoAlone && sharingAnEntry([await issueReferenced(source), await issueReferenced(source)]).length > 0) {
+    blockedByDefect("Tokens share an entry even when they are issued one at a time.");
+  }
+  broken(
+    `Tokens that were ${alsoAlone ? "issued in one session" : `${how} at the same time`} share an entry, so revoking one revokes them all.`,
+    {
+      expected: "one token for each uri and idx",
+      actual: `${others.length + 1} of ${tokens.length} tokens with ${entryName(shared.reference)}`,
+      cause: alsoAlone ? undefined : "The next index may be read and written back in two steps, with no lock.",
+      proof: [shared, ...others]
+        .slice(0, 3)
+        .map(({ seen }) => proves(seen, `a token with idx ${shared.reference.idx}`, "idx")),
+    },
+  );
+}
+
+async function issueTogether(context: Context, source: TokenSource): Promise<string> {
+  const rounds: Referenced[][] = [];
+  for (const holders of roundsFor(context, source, 3, 8)) {
+    const round = (): Promise<(Issued | Outcome)[]> =>
+      atOnce(context, holders, async (holder) => {
+        const send = await source.prepare(holder);
+        return () => attempt(send);
+      });
+    let results = await round();
+    // Codes may be refused just after a global revocation. A whole sign-in waits until that is over.
+    if (results.every(isRefusal)) results = await source.issue().then(round);
+    if (successes(results).length === 0) throw results[0];
+    rounds.push(referencedOf(results));
+    if (rounds.flat().length === 0) skip("The tokens refer to no list.");
+    await expectDistinct(source, rounds.at(-1) ?? [], "asked for");
+  }
+  const renewed = referencedOf(
+    await atOnce(context, rounds.flat(), async (token) => () => attempt(() => refreshed(context, token))),
+  );
+  await expectDistinct(source, renewed, "refreshed");
+  const count = [...rounds, renewed].filter((round) => round.length > 1).flat().length;
+  if (count === 0) needsExtra("hooks.referencedToken", "a hook that can issue several tokens at the same time");
+  return `${count} ${source.holders > 2 ? "tokens from the hook" : "access tokens"}, asked for in groups at the same time, have an entry each.`;
+}
+
+async function revokeTogether(context: Context, source: TokenSource, revokeIt: typeof revoke): Promise<string> {
+  let count = 0;
+  for (const holders of roundsFor(context, source, 2, 6)) {
+    const tokens = await oneAtATime(source, holders);
+    if (tokens.length === 0) skip("The tokens refer to no list.");
+    const results = await atOnce(context, tokens, async (token) => () => attempt(() => revokeIt(context, token)));
+    // A server may turn a request away while another holds the list. Only what it accepted must show.
+    const revoked = tokens.filter((_, at) => !(results[at] instanceof Outcome));
+    if (revoked.length === 0) throw results[0];
+    count += revoked.length;
+    for (const uri of new Set(revoked.map(({ reference }) => reference.uri))) {
+      const lostIn = (list: StatusList): Referenced[] =>
+        revoked.filter(({ reference }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
+      const { first, last, since, reached } = await watch(context, uri, (list) => lostIn(list).length === 0);
+      if (reached) continue;
+      const lost = lostIn(last.statuses);
+      const actual = `${lost.length} of ${revoked.length} are not INVALID: idx ${lost.map(({ reference }) => reference.idx).join(", ")}`;
+      blockIfMaybeCached(
+        context,
+        first,
+        last,
+        since,
+        `Of tokens that were revoked at the same time, ${actual}. That had not changed`,
+      );
+      if (await isActive(context, lost[0] as Referenced))
+        blocked("A revoked token is still active by introspection, so VALID is true. Repair the revocation first.");
+      await blockIfBroken(async () => revokeAndRead(context, await issueReferenced(source), revokeIt));
+      broken(
+        "Revocations that were made at the same time are missing from the list. One that was made alone is there.",
+        {
+          expected: `INVALID for all ${revoked.length} tokens`,
+          actual,
+          cause: "Each change may read the list, change one entry and write the list back, with no lock.",
+          proof: [
+            proves(
+              last.reply,
+              `the list after ${listed([...new Set(successes(results))])}, with revocations missing`,
+              "lst",
+            ),
+          ],
+        },
+      );
+    }
+  }
+  return `${count} ${source.holders > 2 ? "tokens from the hook" : "access tokens"}, revoked in groups at the same time, all read INVALID.`;
+}
+
+/** Access tokens are a second way through the server. Other checks report what keeps them from being judged. */
+async function withAccessTokens(
+  context: Context,
+  main: () => Promise<string>,
+  second?: () => Promise<string>,
+): Promise<string> {
+  const [own = "", other] = await mapAll(context, second ? [main, second] : [main], attempt);
+  const finding = [own, other].find((result) => isOutcome(result, "broken"));
+  if (finding) {
+    parallelFinding(context).message = finding.message;
+    throw finding;
+  }
+  return [valueOrThrow(own), ...successes([other ?? ""])].join(" ").trim();
+}
+
+function holdersOf({ target }: Context): 1 | 2 {
+  return (target.settings.users?.length ?? 0) > 1 ? 2 : 1;
+}
+
+export const parallelChecks: Check[] = [
+  {
+    id: "status-list/allocation/parallel-issuance",
+    title: "Tokens that are issued at the same time have distinct entries",
+    requirements: [referenced.distinctEntries, referenced.dedicatedBatchEntries, referenced.noDoubleAllocation],
+    concurrent: true,
+    async run(context) {
+      await sampleWithReference(context);
+      const bothWays = context.target.settings.hooks?.referencedToken && canSignIn(context);
+      return withAccessTokens(
+        context,
+        async () => issueTogether(context, await tokenSource(context, holdersOf(context))),
+        bothWays ? async () => issueTogether(context, await accessTokens(context, holdersOf(context))) : undefined,
+      );
+    },
+  },
+  {
+    id: "status-list/changes/parallel-revocations",
+    title: "Tokens that are revoked at the same time all read INVALID",
+    requirements: [referenced.entryHoldsStatus],
+    concurrent: true,
+    async run(context) {
+      const { referencedToken, setStatus } = context.target.settings.hooks ?? {};
+      const byOAuth = async (source: TokenSource): Promise<string> =>
+        revokeTogether(context, source, revokeAccessToken);
+      if (referencedToken && !setStatus)
+        return withAccessTokens(context, async () => byOAuth(await revocableAccessTokens(context)));
+      // A first revocation that is missing may have been lost beside another suite's, so the control decides.
+      const first = await attempt(() => firstRevocation(context));
+      if (!isOutcome(first, "broken")) valueOrThrow(first);
+      const source = await tokenSource(context, 2);
+      const bothWays = referencedToken && canSignIn(context) && canRevokeAccessTokens(context);
+      const main = (): Promise<string> => revokeTogether(context, source, revoke);
+      return withAccessTokens(
+        context,
+        main,
+        bothWays ? async () => byOAuth(await accessTokens(context, holdersOf(context))) : undefined,
+      );
+    },
+  },
+];

@@ -1,0 +1,98 @@
+import { isText } from "../../../../protocol/json.ts";
+import type { Token } from "../../../../protocol/status-list/token.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  judgeEach,
+  needsExtra,
+  proves,
+  type Rule,
+  show,
+} from "../../../kit/index.ts";
+import { NO_TRUST, withProof } from "../drivers/provider/rules.ts";
+import {
+  batch,
+  claimsStatus,
+  type Issued,
+  isReferenced,
+  sample,
+  sampleWithReference,
+} from "../drivers/provider/tokens.ts";
+import { fetchList } from "../drivers/provider.ts";
+import { list } from "../requirements/list.ts";
+import { referenced } from "../requirements/referenced.ts";
+import type { Evidence } from "../rules/evidence.ts";
+import { REFERENCED_RULES } from "../rules/referenced.ts";
+import { revisionOf } from "../settings.ts";
+
+function needsWholeToken(): never {
+  needsExtra("hooks.referencedToken", "a hook that returns the token itself, not only its uri and idx");
+}
+
+type WholeToken = Issued & { token: Token };
+
+/** Every token that was seen. Where some have a status claim, those without are judged by one check of their own. */
+async function tokensToJudge(context: Context): Promise<WholeToken[]> {
+  const first = await sample(context);
+  const all = first.some(isReferenced) ? [...first, ...(await context.use(batch))] : first;
+  const tokens = all.filter((issued): issued is WholeToken => issued.token !== undefined);
+  if (tokens.length === 0) needsWholeToken();
+  const withClaim = tokens.filter(({ token }) => token.claims.status !== undefined);
+  return withClaim.length > 0 ? withClaim : tokens;
+}
+
+function checkOf({ judge, ...declaration }: Rule<Evidence>): Check {
+  return {
+    ...declaration,
+    async run(context) {
+      const evidence = { draft: revisionOf(context), now: Date.now() / 1000, trust: NO_TRUST };
+      return judgeEach(context, await tokensToJudge(context), ({ token, seen }) =>
+        withProof([proves(seen, "the referenced token", "status")], context.warn, (warn) =>
+          judge({ ...evidence, token, warn }),
+        ),
+      );
+    },
+  };
+}
+
+export const referencedChecks: Check[] = [
+  ...REFERENCED_RULES.map(checkOf),
+  {
+    id: "status-list/referenced/every-token",
+    title: "Every token has a status claim, where some have",
+    requirements: [referenced.statusClaim],
+    async run(context) {
+      const all = [...(await sample(context)), ...(await context.use(batch))].filter(({ token }) => token);
+      if (all.length === 0) needsWholeToken();
+      const without = all.filter(({ token }) => token?.claims.status === undefined);
+      if (without.length === 0) return `Each of ${all.length} tokens has a status claim.`;
+      const zeroSeen = all.some((issued) => claimsStatus(issued) && issued.reference?.idx === 0);
+      broken("Some tokens have no status claim, so they can never be seen to be revoked.", {
+        expected: `a status claim in each of ${all.length} tokens`,
+        actual: `none in ${without.length}`,
+        cause: zeroSeen ? undefined : "The index 0 may have been taken to mean that there is no index.",
+        proof: [proves(without[0]?.seen, "a token with no status claim")],
+      });
+    },
+  },
+  {
+    id: "status-list/referenced/same-iss",
+    title: "The token and its list have the same iss",
+    requirements: [list.sameIss],
+    async run(context) {
+      const { token, reference, seen } = await sampleWithReference(context);
+      const own = (token ?? needsWholeToken()).claims.iss;
+      const fetched = await fetchList(context, reference.uri);
+      const { iss } = fetched.token.claims;
+      if (!isText(own) || !isText(iss)) blocked("The token or its list has no iss to compare. Add it first.");
+      if (own === iss) return `Both have the iss ${iss}.`;
+      broken("The list's iss is not the token's.", {
+        expected: show(own),
+        actual: show(iss),
+        proof: [proves(seen, "the referenced token", "iss"), proves(fetched.reply, "its list", "iss")],
+      });
+    },
+  },
+];

@@ -1,0 +1,240 @@
+import { nowInSeconds } from "../../../../protocol/jwt.ts";
+import { INVALID, SUSPENDED, VALID } from "../../../../protocol/status-list/list.ts";
+import {
+  atOnce,
+  attempt,
+  blocked,
+  blockedByDefect,
+  blockIfBroken,
+  broken,
+  type Check,
+  type Context,
+  isOutcome,
+  proves,
+  strangerKey,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { LIST_SIZE, type MockList } from "../drivers/resource-server/mock-issuer.ts";
+import {
+  acceptedAfterChange,
+  type BadToken,
+  fill,
+  IDX,
+  isRefused,
+  type ResourceServer,
+  refusesToken,
+  resourceServer,
+} from "../drivers/resource-server.ts";
+import { verifier } from "../requirements/verifier.ts";
+import { settleOf } from "../settings.ts";
+
+const role = "resource-server";
+
+/** Long enough for a slow server to verify a list before it expires. */
+const SHORT_LIFETIME = 4;
+const ROUNDS = 2;
+
+function refusesInvalid(context: Context): Promise<string> {
+  const bad: BadToken = { what: "a token whose entry is INVALID", spoil: (list) => fill(list, INVALID) };
+  return refusesToken(context, bad, { evenWithoutFetch: true });
+}
+
+/** Going by `ttl` is only recommended. What a server must not do is rely on a list after its `exp`. */
+async function refusesAfterChange(context: Context): Promise<string> {
+  const server = await resourceServer(context);
+  const lifetime = Math.max(Math.ceil(server.ttl), SHORT_LIFETIME);
+  const settle = settleOf(context);
+  const reply = await acceptedAfterChange(
+    context,
+    server,
+    Object.assign(server.newList(), { lifetime }),
+    lifetime + settle,
+  );
+  if (!reply) return "The token was accepted, and refused once its entry changed. A bystander was still accepted.";
+  const finding = `The token was still accepted ${settle} s after the list in which it was VALID had expired.`;
+  const justExpired = Object.assign(server.newList(), {
+    claims: { iat: nowInSeconds() - 60, exp: Date.now() / 1000 - settle },
+  });
+  if ((await server.present(await server.accessToken(justExpired, IDX))).ok) {
+    blocked(`${finding} The server allows that much for clock skew. Raise statusList.settle above its allowance.`);
+  }
+  broken(finding, {
+    expected: "401, as its entry is now INVALID",
+    actual: reply.summary,
+    cause: "A cached list is used after its exp.",
+    proof: [proves(reply, "the revoked token, still accepted")],
+  });
+}
+
+async function refreshesByTtl(context: Context, server: ResourceServer): Promise<string> {
+  const seconds = server.ttl + settleOf(context);
+  const reply = await acceptedAfterChange(context, server, server.newList(), seconds);
+  if (!reply) return "The token was refused after its entry changed, long before the list expired.";
+  broken(`The token was still accepted ${seconds} s after its entry changed, and the list was not fetched again.`, {
+    expected: `401 once ${server.ttl} s had passed`,
+    actual: reply.summary,
+    cause: "The cache outlasts the ttl. If it has a lower bound, raise statusList.resourceServer.ttl to that.",
+    proof: [proves(reply, "the revoked token, still accepted")],
+  });
+}
+
+/** Whole bytes of VALID and of INVALID entries take turns, so that the order of bits does not matter. */
+function mixedList(server: ResourceServer): { list: MockList; indices: number[] } {
+  const list = server.newList();
+  for (let idx = 0; idx < LIST_SIZE; idx++) list.statuses.set(idx, idx & 4 ? INVALID : VALID);
+  return { list, indices: [0, 4, 8, 12, 16, 20] };
+}
+
+export const resourceServerChecks: Check[] = [
+  {
+    id: "status-list/resource-server/invalid-entry",
+    role,
+    title: "A resource server refuses a token whose entry is INVALID",
+    requirements: [verifier.verifierFetchesList, verifier.verifierHeedsStatus],
+    run: refusesInvalid,
+  },
+  {
+    id: "status-list/resource-server/suspended-entry",
+    role,
+    title: "A resource server refuses a token whose entry is SUSPENDED",
+    requirements: [verifier.verifierHeedsStatus],
+    run: (context) =>
+      refusesToken(context, { what: "a token whose entry is SUSPENDED", spoil: (list) => fill(list, SUSPENDED) }),
+  },
+  {
+    id: "status-list/resource-server/own-entry",
+    role,
+    title: "A resource server reads the token's own entry, and no other",
+    requirements: [verifier.verifierReadsEntry],
+    async run(context) {
+      const server = await resourceServer(context);
+      const list = server.newList();
+      fill(list, INVALID);
+      list.statuses.set(IDX, VALID);
+      const reply = await server.present(await server.accessToken(list, IDX));
+      if (reply.ok) return "The one VALID token in a list of INVALID ones was accepted.";
+      if (!isRefused(reply)) blocked(`A good token got ${reply.summary}, which proves nothing. Repair the server.`);
+      broken("The one VALID token in a list of INVALID ones was refused.", {
+        expected: "2xx",
+        actual: reply.summary,
+        cause: "Another entry may be read: the bit order may be reversed, or bits ignored.",
+        proof: [proves(list.lastRequest, "its fetch of the list"), proves(reply, "the VALID token, refused")],
+      });
+    },
+  },
+  {
+    id: "status-list/resource-server/entry-changes",
+    role,
+    title: "A resource server refuses a token once its entry changes",
+    requirements: [verifier.verifierChecksExp, verifier.verifierHeedsStatus],
+    async run(context) {
+      const result = await attempt(() => refusesAfterChange(context));
+      if (isOutcome(result, "broken")) await blockIfBroken(() => refusesInvalid(context));
+      return valueOrThrow(result);
+    },
+  },
+  {
+    id: "status-list/resource-server/refresh-by-ttl",
+    role,
+    title: "A resource server fetches a list again once its ttl has passed",
+    requirements: [verifier.verifierRefreshesByTtl, verifier.verifierHeedsCacheControl],
+    async run(context) {
+      const server = await resourceServer(context);
+      const result = await attempt(() => refreshesByTtl(context, server));
+      if (isOutcome(result, "broken")) await blockIfBroken(() => refusesAfterChange(context));
+      return valueOrThrow(result);
+    },
+  },
+  {
+    id: "status-list/resource-server/parallel-requests",
+    role,
+    title: "A resource server refuses INVALID tokens that arrive together with VALID ones, while it fetches their list",
+    requirements: [verifier.verifierHeedsStatus],
+    concurrent: true,
+    async run(context) {
+      const server = await resourceServer(context);
+      for (let round = 0; round < ROUNDS; round++) {
+        const { list, indices } = mixedList(server);
+        const answers = await atOnce(context, indices, async (idx) => {
+          const token = await server.accessToken(list, idx);
+          return async () => ({ idx, reply: await server.present(token) });
+        });
+        const wrong = answers.find(({ idx, reply }) => reply.ok && list.statuses.get(idx) === INVALID);
+        if (!answers.some(({ reply }) => reply.ok))
+          blocked(
+            "No token was accepted when six came at the same time, not even a VALID one. Let the server take parallel requests.",
+          );
+        if (!wrong) continue;
+        if ((await server.present(await server.accessToken(mixedList(server).list, wrong.idx))).ok) {
+          blockedByDefect("The resource server accepts that INVALID token also when it comes alone.");
+        }
+        broken(
+          "The resource server accepted an INVALID token that came at the same time as others. It refuses one that comes alone.",
+          {
+            expected: "401",
+            actual: wrong.reply.summary,
+            cause: "Requests may pass while the list is being fetched, or get the answer that was meant for another.",
+            proof: [proves(wrong.reply, "an INVALID token among others, accepted")],
+          },
+        );
+      }
+      return `In ${ROUNDS} rounds of tokens that came at the same time, every INVALID one was refused.`;
+    },
+  },
+  {
+    id: "status-list/resource-server/forged-list",
+    role,
+    title: "A resource server refuses a token whose list has a bad signature",
+    requirements: [verifier.verifierChecksJwtSignature],
+    run: (context) =>
+      refusesToken(context, {
+        what: "a token whose list is signed with another key",
+        async spoil(list, { key }) {
+          list.key = await strangerKey(key);
+        },
+      }),
+  },
+  {
+    id: "status-list/resource-server/other-list",
+    role,
+    title: "A resource server refuses a token whose list has another sub",
+    requirements: [verifier.verifierComparesSub],
+    run: (context) =>
+      refusesToken(context, {
+        what: "a token whose list has another list's sub",
+        spoil: (list, { newList }) => Object.assign(list, { claims: { sub: newList().uri } }),
+      }),
+  },
+  {
+    id: "status-list/resource-server/expired-list",
+    role,
+    title: "A resource server refuses a token whose list has expired",
+    requirements: [verifier.verifierChecksExp],
+    run: (context) =>
+      refusesToken(context, {
+        what: "a token whose list expired an hour ago",
+        spoil: (list) => Object.assign(list, { claims: { iat: nowInSeconds() - 4200, exp: nowInSeconds() - 3600 } }),
+      }),
+  },
+  {
+    id: "status-list/resource-server/index-out-of-range",
+    role,
+    title: "A resource server refuses a token whose index is outside its list",
+    requirements: [verifier.verifierChecksIndex, verifier.verifierRejectsUnknown],
+    run: (context) =>
+      refusesToken(context, { what: "a token whose index is just past the end of its list", idx: LIST_SIZE }),
+  },
+  {
+    id: "status-list/resource-server/unavailable-list",
+    role,
+    title: "A resource server refuses a token whose list cannot be fetched",
+    requirements: [verifier.verifierRejectsUnknown],
+    // After a failed fetch, a server may stop asking the same host for a while.
+    lastOfSuite: true,
+    run: (context) =>
+      refusesToken(context, {
+        what: "a token whose list answers 404",
+        spoil: (list) => Object.assign(list, { failWith: 404 }),
+      }),
+  },
+];

@@ -1,0 +1,60 @@
+import { nowInSeconds } from "../../../../../protocol/jwt.ts";
+import { VALID } from "../../../../../protocol/status-list/list.ts";
+import { blocked, broken, type Check } from "../../../../kit/index.ts";
+import { forgersKey, HOUR, INDEX } from "../../drivers/status-verifier/tokens.ts";
+import { type BadLookup, controlOf, lookUp, proofOf, refuses, role } from "../../drivers/status-verifier.ts";
+import { verifier } from "../../requirements/verifier.ts";
+
+async function forged(): Promise<BadLookup> {
+  return { what: "a token signed with another key", token: { key: await forgersKey() } };
+}
+
+export const referencedTokenChecks: Check[] = [
+  {
+    id: "status-list/verifier/token/bad-signature",
+    role,
+    title: "A forged referenced token is refused, although its entry is VALID",
+    requirements: [verifier.verifierValidatesToken],
+    run: async (context) => refuses(context, [await forged()]),
+  },
+  {
+    id: "status-list/verifier/token/expired",
+    role,
+    title: "An expired referenced token is refused, although its entry is VALID",
+    requirements: [verifier.verifierValidatesToken],
+    run: (context) =>
+      refuses(context, [
+        { what: "a token that expired an hour ago", token: { claims: { exp: nowInSeconds() - HOUR } } },
+      ]),
+  },
+  {
+    id: "status-list/verifier/token/validated-first",
+    role,
+    title: "No list is fetched for a forged referenced token",
+    requirements: [verifier.verifierStopsEarly],
+    async run(context) {
+      const lookup = await lookUp(context, (await controlOf(context)).formats, await forged());
+      if (lookup.status === VALID) blocked("The program does not see that the token is forged. Correct that first.");
+      if (lookup.requests.length > 0) {
+        broken("The program called the uri of a forged token, so anybody can choose what it calls.", {
+          expected: "no request, unless the use case needs the status of invalid tokens",
+          actual: "a request for the list, and then a refusal",
+          proof: proofOf(lookup, "the list of a forged token"),
+        });
+      }
+      return "The program refused a forged token with no request.";
+    },
+  },
+  {
+    id: "status-list/verifier/token/bad-idx",
+    role,
+    title: "A reference whose idx is not a non-negative integer is refused",
+    requirements: [verifier.verifierChecksReference],
+    run: (context) =>
+      refuses(context, [
+        { what: "a token with a negative idx", idx: -1 },
+        { what: "a token with no idx", idx: undefined },
+        { what: "a token whose idx is a string", idx: String(INDEX) },
+      ]),
+  },
+];

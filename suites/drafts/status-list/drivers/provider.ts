@@ -1,0 +1,211 @@
+import { FormatError } from "../../../../protocol/errors.ts";
+import { asList } from "../../../../protocol/json.ts";
+import { isMap } from "../../../../protocol/status-list/codec.ts";
+import { type Format, MEDIA_TYPES, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import type { Token } from "../../../../protocol/status-list/token.ts";
+import { isMisencoding, unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
+import { isHttpUrl } from "../../../../protocol/well-known.ts";
+import type { HttpRequest } from "../../../kit/http.ts";
+import {
+  blocked,
+  type Context,
+  isOutcome,
+  judgeEach,
+  mapAll,
+  Outcome,
+  poll,
+  type Reply,
+  sharedState,
+  skip,
+} from "../../../kit/index.ts";
+import { revisionOf, settingsOf, settleOf } from "../settings.ts";
+import { firstTokens, isReferenced } from "./provider/tokens.ts";
+
+/** One response to a request for a list. */
+export interface Answer {
+  uri: string;
+  asked: Format;
+  reply: Reply;
+  /** In seconds. */
+  at: number;
+  /** The format of the body or, where that holds no token, the one that it should have. Absent for a refusal. */
+  format?: Format;
+  token?: Token;
+  wrappings: string[];
+  /** Why the body holds no token. */
+  error?: FormatError;
+}
+
+export type ListAnswer = Answer & { token: Token; format: Format };
+
+export function hasToken(answer: Answer): answer is ListAnswer {
+  return answer.token !== undefined;
+}
+
+/** When it answered, by the provider's own clock if it tells that. In seconds, and never too late. */
+export function providerTimeOf({ reply, at }: Pick<Answer, "reply" | "at">): number {
+  return Date.parse(reply.header("date") ?? "") / 1000 || Math.floor(at);
+}
+
+type Received = Pick<Answer, "uri" | "asked" | "reply" | "at">;
+
+function read(received: Received): Answer {
+  const { reply, asked } = received;
+  try {
+    const found = unwrapToken(reply.body);
+    return { ...received, ...found, format: found.token.format };
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    // A server that has only JWTs may answer a request for a CWT with anything.
+    const format = reply.mediaType === MEDIA_TYPES.cwt ? "cwt" : asked === "jwt" ? "jwt" : undefined;
+    return { ...received, wrappings: [], error, format: reply.ok ? format : undefined };
+  }
+}
+
+/** One GET of a list, in one format. */
+export async function ask(
+  { http }: Context,
+  uri: string,
+  asked: Format,
+  headers: HttpRequest["headers"] = {},
+): Promise<Answer> {
+  const reply = await http.get(uri, { accept: MEDIA_TYPES[asked], ...headers });
+  return read({ uri, asked, reply, at: Date.now() / 1000 });
+}
+
+/** Of each format. */
+const KEPT_ANSWERS = 8;
+const KEPT_BYTES = 8 * 1024 * 1024;
+
+/** They are kept as they came, compressed. */
+const kept = sharedState(() => new Map<string, Received>());
+
+const NOT_BASE64URL = "not base64url";
+
+/** Whether base64 shows its padding or its own alphabet depends on the data, so such an answer may be the only one. */
+function kindOf({ uri, format, reply, token, wrappings }: ListAnswer): string {
+  const { status_list: claim } = token.claims;
+  const odd = isMap(claim) && typeof claim.lst === "string" && /[^\w-]/.test(claim.lst);
+  return odd || wrappings.some(isMisencoding) ? NOT_BASE64URL : `${format} ${reply.body.length} ${uri}`;
+}
+
+/** The latest answer of each kind. Another length says that a list has changed. */
+function keep(context: Context, answer: ListAnswer): void {
+  const { uri, asked, reply, at } = answer;
+  const answers = kept(context);
+  const kind = kindOf(answer);
+  answers.delete(kind);
+  answers.set(kind, { uri, asked, reply, at });
+  const room = Math.min(KEPT_ANSWERS, Math.ceil(KEPT_BYTES / reply.body.length));
+  const ofFormat = [...answers.keys()].filter((key) => key.startsWith(answer.format));
+  for (const old of ofFormat.slice(0, -room)) answers.delete(old);
+}
+
+/** A sample of what `fetchList` has fetched, decoded one at a time. */
+export function* laterAnswers(context: Context): Generator<ListAnswer> {
+  for (const received of [...kept(context).values()]) yield read(received) as ListAnswer;
+}
+
+export function whyNoList({ uri, reply, error }: Answer): string {
+  return reply.ok ? `The body from ${uri} is ${error?.message}.` : `${uri} answered ${reply.summary}.`;
+}
+
+/** Object stores answer 403 for a file that is missing, and a format that is never offered may get any refusal. */
+function mayBeUnpublished(answers: Answer[]): boolean {
+  return !answers.some(({ format }) => format) && answers.some(({ reply }) => [403, 404].includes(reply.status));
+}
+
+/** The list as it is now, in the first format that the provider has. One that is not there yet gets `seconds` to come. */
+export async function fetchList(context: Context, uri: string, preferred?: Format, seconds = 0): Promise<ListAnswer> {
+  let answers: Answer[] = [];
+  await poll(context, seconds, async () => {
+    answers = [];
+    for (const format of preferred ? [preferred] : TRAITS[revisionOf(context)].formats) {
+      if (!answers.some(hasToken)) answers.push(await ask(context, uri, format, { "cache-control": "no-cache" }));
+    }
+    return !mayBeUnpublished(answers);
+  });
+  const found = answers.find(hasToken);
+  if (!found) blocked(`There is no list to read. ${whyNoList(answers[0] as Answer)} Correct the endpoint first.`);
+  keep(context, found);
+  return found;
+}
+
+/** An aggregation may name thousands. */
+export const AGGREGATED_LISTS_TRIED = 3;
+
+export function advertisedAggregation({ issuer }: Context): unknown {
+  return issuer.metadata?.status_list_aggregation_endpoint;
+}
+
+/** The lists under test: those in the target file and the one that a new token refers to, else the aggregation's. */
+async function listUris(context: Context): Promise<string[]> {
+  const uris = new Set(settingsOf(context).uris);
+  let obstacle = "";
+  try {
+    for (const { reference } of (await context.use(firstTokens)).filter(isReferenced)) uris.add(reference.uri);
+  } catch (error) {
+    // The checks of the referenced token report this. The lists can be judged without one.
+    if (!(error instanceof Outcome)) throw error;
+    if (isOutcome(error, "blocked")) obstacle = `${error.message} `;
+  }
+  const reachable = [...uris].filter(isHttpUrl);
+  if (reachable.length > 0) return reachable;
+  const aggregation = advertisedAggregation(context);
+  const reply = isHttpUrl(aggregation)
+    ? await context.http.get(aggregation, { accept: "application/json" })
+    : undefined;
+  const aggregated = asList(reply?.json?.status_lists).filter(isHttpUrl).slice(-AGGREGATED_LISTS_TRIED);
+  if (aggregated.length > 0) return aggregated;
+  blocked(`${obstacle}No status list is known at an http or https URI. Set statusList.uris or hooks.referencedToken.`);
+}
+
+/** Each list, asked for once in each format of the revision. */
+export async function served(context: Context): Promise<Answer[]> {
+  const { formats } = TRAITS[revisionOf(context)];
+  const configured = settingsOf(context).uris ?? [];
+  const answers = await mapAll(context, await listUris(context), async (uri) => {
+    let own: Answer[] = [];
+    // A new token may have opened a new list, which takes time to publish like any other change.
+    await poll(context, configured.includes(uri) ? 0 : settleOf(context), async () => {
+      own = await mapAll(context, formats, (format) => ask(context, uri, format));
+      return !mayBeUnpublished(own);
+    });
+    return own;
+  });
+  return answers.flat();
+}
+
+function onePerList<A extends Answer>(answers: A[]): A[] {
+  return answers.filter(({ uri }, at) => answers.findIndex((other) => other.uri === uri) === at);
+}
+
+/** Every answer in this format. A provider need have only one format. */
+export async function answersIn(context: Context, format: Format): Promise<Answer[]> {
+  const all = await context.use(served);
+  const answers = all.filter((answer) => answer.format === format);
+  if (answers.length > 0) return answers;
+  const required = TRAITS[revisionOf(context)].formats.length === 1;
+  if (!required && all.some(hasToken)) skip(`The provider does not offer its lists as ${format.toUpperCase()}s.`);
+  blocked(`No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as Answer)} Correct the endpoint first.`);
+}
+
+function withTokens(answers: Answer[]): ListAnswer[] {
+  const lists = onePerList(answers.filter(hasToken));
+  if (lists.length > 0) return lists;
+  blocked(`There is no token to judge. ${whyNoList(answers[0] as Answer)} Correct that first.`);
+}
+
+/** One token of each list, in this format or in the first that it has. */
+export async function listTokens(context: Context, format?: Format): Promise<ListAnswer[]> {
+  return withTokens(format ? await answersIn(context, format) : await context.use(served));
+}
+
+/** Judges each list. Where there are several, a finding names its list. */
+export function eachList<A extends Answer>(
+  context: Context,
+  lists: A[],
+  judge: (list: A) => string | Promise<string>,
+): Promise<string> {
+  return judgeEach(context, lists, judge, ({ uri }) => uri);
+}

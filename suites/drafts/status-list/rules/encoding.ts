@@ -1,0 +1,243 @@
+import { ifWellFormed } from "../../../../protocol/errors.ts";
+import type { JsonObject } from "../../../../protocol/json.ts";
+import { decodeLst, isMap } from "../../../../protocol/status-list/codec.ts";
+import { compressionOf, decompress, isPastLimit } from "../../../../protocol/status-list/compression.ts";
+import { isBits, isReserved, StatusList } from "../../../../protocol/status-list/list.ts";
+import { isUri } from "../../../../protocol/status-list/reference.ts";
+import { otherDraft, type StatusDraft, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { type Salvage, salvageClaim, salvageList } from "../../../../protocol/status-list/salvage.ts";
+import type { Token } from "../../../../protocol/status-list/token.ts";
+import { blocked, broken, foundNearby, show, skip } from "../../../kit/index.ts";
+import { endpoint } from "../requirements/endpoint.ts";
+import { list } from "../requirements/list.ts";
+import { describe, draftFlag, type Judge, type ListRule, whyMissing } from "./evidence.ts";
+
+function members({ claims }: Token): JsonObject {
+  return salvageClaim(claims) ?? blocked("There is no status_list to judge. Add that claim.");
+}
+
+function whyNoMember(token: Token, name: string): string {
+  const present = members(token);
+  const nearby = foundNearby(name, { status_list: present, "the claims": token.claims });
+  return nearby ?? `The members of status_list are ${show(Object.keys(present))}.`;
+}
+
+/** Text this long is not made of statuses by chance. */
+const SHORTEST_TEXT = 16;
+const DIGITS = Buffer.from("01");
+
+function inflatedAgain(bytes: Uint8Array): Uint8Array | undefined {
+  const inner = compressionOf(bytes);
+  return inner === "raw deflate" ? undefined : ifWellFormed(() => decompress(bytes, inner));
+}
+
+/** What the inflated bytes are, where they are plainly not packed statuses. */
+function whyNoStatuses({ bytes }: StatusList): string | undefined {
+  if (bytes.length >= SHORTEST_TEXT && bytes.every((byte) => DIGITS.includes(byte))) {
+    return 'the characters "0" and "1", not bits';
+  }
+  return inflatedAgain(bytes) && `a ${compressionOf(bytes)} stream: it was compressed twice`;
+}
+
+/** The statuses, where they can be read at all: even with padding, in another compression, or compressed twice. */
+export function statusesOf(token: Token): StatusList {
+  const { list, error } = salvageList(token);
+  const inner = list && inflatedAgain(list.bytes);
+  if (list && inner) return new StatusList(list.bits, inner);
+  const content = list && whyNoStatuses(list);
+  if (content) blocked(`lst inflates to ${content}. Correct that first.`);
+  if (list) return list;
+  if (isPastLimit(error)) blocked(`The list was not read: ${error?.message}. Test a smaller list.`);
+  blocked(`The list's entries cannot be read${error ? `: ${error.message}` : ""}. Correct bits and lst first.`);
+}
+
+const judgeStatusList: Judge = ({ token }) => {
+  const { status_list: claim } = token.claims;
+  if (isMap(claim)) return "status_list is present.";
+  const nested = typeof claim === "string" || claim instanceof Uint8Array;
+  const found = salvageClaim(token.claims);
+  const name = Object.keys(token.claims).find((key) => token.claims[key] === found);
+  const misplaced = found && `lst stands ${name ? `in the claim "${name}"` : "directly among the claims"}.`;
+  broken(claim === undefined ? "status_list is missing." : "status_list has the wrong type.", {
+    expected: token.format === "jwt" ? "a JSON object" : "a CBOR map under the label 65533",
+    actual: describe(claim),
+    cause: nested ? "The claim may have been encoded twice." : (whyMissing(token, "status_list") ?? misplaced),
+  });
+};
+
+const judgeBits: Judge = ({ token }) => {
+  const { bits } = members(token);
+  if (isBits(bits)) return `bits is ${bits}.`;
+  broken("bits is not 1, 2, 4 or 8.", {
+    expected: "the integer 1, 2, 4 or 8",
+    actual: describe(bits),
+    cause: bits === undefined ? whyNoMember(token, "bits") : undefined,
+  });
+};
+
+function whyNotLst(lst: unknown, { format }: Token): string | undefined {
+  if (typeof lst !== "string") return undefined;
+  if (format === "cwt") return "lst is text, as in a JWT. In CBOR it is the bytes themselves.";
+  if (/[+/]/.test(lst)) return "lst is standard base64, with + and / in place of - and _.";
+  if (lst.endsWith("=")) return "lst has = padding.";
+  return /\s/.test(lst) ? "lst is broken into lines." : multibase(lst);
+}
+
+function multibase(lst: unknown): string | undefined {
+  if (typeof lst !== "string" || !lst.startsWith("u")) return undefined;
+  if (compressionOf(Buffer.from(lst.slice(1, 9), "base64url")) === "raw deflate") return undefined;
+  return 'lst has the multibase prefix "u" of a W3C Bitstring Status List; drop it.';
+}
+
+const judgeLstEncoding: Judge = ({ token }) => {
+  const { lst } = members(token);
+  const expected = token.format === "jwt" ? "base64url without padding" : "a byte string";
+  if (ifWellFormed(() => decodeLst(lst, token.format))) return `lst is ${expected}.`;
+  const actual = describe(typeof lst === "string" && lst.length > 60 ? `${lst.slice(0, 30)}…${lst.slice(-20)}` : lst);
+  const cause = lst === undefined ? whyNoMember(token, "lst") : whyNotLst(lst, token);
+  broken(lst === undefined ? "lst is missing." : `lst is not ${expected}.`, { expected, actual, cause });
+};
+
+function whyNotCompressed({ compression, error }: Salvage, lst: unknown, draft: StatusDraft): string | undefined {
+  const other = otherDraft(draft);
+  if (compression === TRAITS[other].compression) return `lst is ${compression}, ${draftFlag(other)}.`;
+  if (!error) return `lst is raw deflate, without the ${TRAITS[draft].compression} header and checksum.`;
+  if (compression === TRAITS[draft].compression) return "The stream is damaged or cut short.";
+  return multibase(lst) ?? "lst may not be compressed at all.";
+}
+
+const judgeCompression: Judge = ({ token, draft }) => {
+  const { lst } = members(token);
+  const salvage = salvageList(token);
+  const { compressed, compression, error } = salvage;
+  const expected = TRAITS[draft].compression;
+  if (!compressed) blocked("lst holds no bytes to inflate. Correct its encoding first.");
+  const content = compression === expected && salvage.list && whyNoStatuses(salvage.list);
+  if (content) broken(`lst inflates to ${content}.`, { expected: "the packed statuses", actual: content });
+  if (compression === expected && !error) return `lst is ${compressed.length} bytes of ${expected}.`;
+  if (compression === expected && isPastLimit(error)) blocked(`${error?.message}. Test a smaller list.`);
+  const known = !error || compression !== "raw deflate";
+  const start = `bytes that start ${Buffer.from(compressed.subarray(0, 4)).toString("hex") || "and end at once"}`;
+  const problem = compression === expected ? error?.message : `lst is ${compression}, not ${expected}`;
+  broken(known ? `${problem}.` : `lst does not inflate as ${expected}.`, {
+    expected: `one whole ${expected} stream`,
+    actual: known && compression !== expected ? String(compression) : start,
+    cause: whyNotCompressed(salvage, lst, draft),
+  });
+};
+
+const judgeStatusValues: Judge = ({ token }) => {
+  const statuses = statusesOf(token);
+  const reserved = statuses.bits > 2 ? [...statuses.counts().keys()].filter(isReserved) : [];
+  if (reserved.length === 0) return `None of the ${statuses.size} entries has a reserved status.`;
+  broken("Some entries have a status that revision 20 reserves for future registration.", {
+    expected: "0, 1 or 2, or 3 and 12 to 15 for the application's own use",
+    actual: reserved.slice(0, 10).join(", "),
+  });
+};
+
+const judgeAggregationUri: Judge = ({ token }) => {
+  const { aggregation_uri: uri } = members(token);
+  if (uri === undefined) skip("The list has no aggregation_uri.");
+  if (isUri(uri)) return `aggregation_uri is ${uri}.`;
+  broken("aggregation_uri is not a URI.", { expected: "a string that holds a URI", actual: describe(uri) });
+};
+
+export const ENCODING_RULES: ListRule[] = [
+  {
+    id: "status-list/jwt/status-list",
+    title: "JWT: The token has a status_list claim",
+    requirements: [list.jwtStatusList],
+    format: "jwt",
+    mark: "status_list",
+    judge: judgeStatusList,
+  },
+  {
+    id: "status-list/cwt/status-list",
+    title: "CWT: The token has a status_list claim",
+    requirements: [list.cwtStatusList],
+    format: "cwt",
+    mark: "status_list",
+    judge: judgeStatusList,
+  },
+  {
+    id: "status-list/jwt/bits",
+    title: "JWT: bits is 1, 2, 4 or 8",
+    requirements: [list.jsonBits],
+    format: "jwt",
+    mark: "bits",
+    judge: judgeBits,
+  },
+  {
+    id: "status-list/cwt/bits",
+    title: "CWT: bits is 1, 2, 4 or 8",
+    requirements: [list.cborBits],
+    format: "cwt",
+    mark: "bits",
+    judge: judgeBits,
+  },
+  {
+    id: "status-list/jwt/lst-encoding",
+    title: "JWT: lst is base64url in JSON, and a byte string in CBOR",
+    requirements: [list.jsonLst],
+    format: "jwt",
+    mark: "lst",
+    judge: judgeLstEncoding,
+  },
+  {
+    id: "status-list/cwt/lst-encoding",
+    title: "CWT: lst is base64url in JSON, and a byte string in CBOR",
+    requirements: [list.cborLst],
+    format: "cwt",
+    mark: "lst",
+    judge: judgeLstEncoding,
+  },
+  {
+    id: "status-list/jwt/compression",
+    title: "JWT: lst inflates with the revision's compression",
+    requirements: [list.gzipCompression, list.zlibCompression],
+    format: "jwt",
+    mark: "lst",
+    judge: judgeCompression,
+  },
+  {
+    id: "status-list/cwt/compression",
+    title: "CWT: lst inflates with the revision's compression",
+    requirements: [list.zlibCompression],
+    format: "cwt",
+    mark: "lst",
+    judge: judgeCompression,
+  },
+  {
+    id: "status-list/jwt/status-values",
+    title: "JWT: No entry has a reserved status",
+    requirements: [list.reservedValues],
+    format: "jwt",
+    mark: "lst",
+    judge: judgeStatusValues,
+  },
+  {
+    id: "status-list/cwt/status-values",
+    title: "CWT: No entry has a reserved status",
+    requirements: [list.reservedValues],
+    format: "cwt",
+    mark: "lst",
+    judge: judgeStatusValues,
+  },
+  {
+    id: "status-list/jwt/aggregation-uri",
+    title: "JWT: Any aggregation_uri is a URI",
+    requirements: [endpoint.aggregationUri],
+    format: "jwt",
+    mark: "aggregation_uri",
+    judge: judgeAggregationUri,
+  },
+  {
+    id: "status-list/cwt/aggregation-uri",
+    title: "CWT: Any aggregation_uri is a URI",
+    requirements: [endpoint.aggregationUri],
+    format: "cwt",
+    mark: "aggregation_uri",
+    judge: judgeAggregationUri,
+  },
+];

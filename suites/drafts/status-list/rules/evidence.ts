@@ -1,0 +1,57 @@
+import type { X509Certificate } from "node:crypto";
+import { CborFloat, Tagged } from "../../../../protocol/cbor.ts";
+import type { VerificationKey } from "../../../../protocol/keys.ts";
+import type { Format, StatusDraft } from "../../../../protocol/status-list/revisions.ts";
+import type { Token } from "../../../../protocol/status-list/token.ts";
+import { foundNearby, type Rule, show } from "../../../kit/index.ts";
+
+/** What a signature may be verified against. */
+export interface Trust {
+  keys: readonly VerificationKey[];
+  anchors: readonly X509Certificate[];
+  /** Whether the signer's key must be among these, as when the user named them. If not, a stranger's is no failure. */
+  complete: boolean;
+  /** A sentence that says how to supply the key. */
+  cure: string;
+}
+
+/** One decoded token, and what is known about it. A rule uses no network. */
+export interface Evidence {
+  draft: StatusDraft;
+  token: Token;
+  /** When the token was obtained, in seconds. */
+  now: number;
+  /** The URI that a list was fetched from, where that is known. */
+  uri?: string;
+  trust: Trust;
+  /** A sentence on the issuer's clock, where it is known to be far from ours. */
+  skew?: string;
+}
+
+export type Judge = Rule<Evidence>["judge"];
+
+/** A rule for the Status List Tokens of one format. */
+export interface ListRule extends Rule<Evidence> {
+  format: Format;
+  /** The claim or header parameter that a report points to. */
+  mark?: string;
+}
+
+/** `show`, for values that may come from CBOR. */
+export function describe(value: unknown): string {
+  if (value instanceof Uint8Array) return `a byte string of ${value.length} bytes`;
+  if (value instanceof CborFloat) return `the floating-point number ${value.value}`;
+  if (value instanceof Tagged) return `a value with CBOR tag ${value.tag}`;
+  return typeof value === "number" ? String(value) : show(value);
+}
+
+/** The likely cause of a missing claim: it has a near name, stands in another place, or in a CWT is keyed by text. */
+export function whyMissing({ claims, header }: Token, name: string): string | undefined {
+  if (claims[name] !== undefined) return undefined;
+  if (`"${name}"` in claims) return `The claim is keyed by the text "${name}"; a CWT uses its integer label.`;
+  return foundNearby(name, { "the claims": claims, "the header": header });
+}
+
+export function draftFlag(draft: StatusDraft): string {
+  return `as in revision ${draft}; use --draft status-list=${draft}`;
+}

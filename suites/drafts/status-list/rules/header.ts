@@ -1,0 +1,115 @@
+import { COSE_MAC0_TAG, COSE_SIGN1_TAG, CWT_TAG } from "../../../../protocol/cose.ts";
+import { MEDIA_TYPES, TOKEN_TYPES, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { algorithmOf, headerParameter, type Token } from "../../../../protocol/status-list/token.ts";
+import { broken, foundNearby } from "../../../kit/index.ts";
+import { list } from "../requirements/list.ts";
+import { describe, draftFlag, type Judge, type ListRule } from "./evidence.ts";
+
+/** CoAP Content-Formats of plain text, COSE, JSON, CBOR and a plain CWT. */
+const OTHER_CONTENT_FORMATS = [0, 16, 17, 18, 42, 50, 60, 61, 96, 97, 98];
+
+function whyWrongTyp({ format, header, unprotected, claims }: Token): string | undefined {
+  if (format === "jwt") {
+    if (header.typ === undefined) return foundNearby("typ", { "the header": header, "the claims": claims });
+    return header.typ === MEDIA_TYPES.jwt ? "typ is the full media type; leave out application/." : undefined;
+  }
+  if (header.typ === "statuslist+cwt") return "Unlike a JWT's, a CWT's type is the full media type.";
+  if ("typ" in unprotected) return "The type is in the unprotected header, which the signature does not cover.";
+  return "cty" in header ? "Label 3 is the content type. The type has label 16 (RFC 9596)." : undefined;
+}
+
+const judgeTyp: Judge = ({ token, warn }) => {
+  const { typ } = token.header;
+  const expected = TOKEN_TYPES[token.format];
+  if (typ === expected) return `typ is ${expected}.`;
+  const isCoap = token.format === "cwt" && typeof typ === "number" && typ >= 0 && typ <= 0xffff;
+  if (!isCoap || OTHER_CONTENT_FORMATS.includes(typ)) {
+    broken(`typ is not ${expected}.`, { expected, actual: describe(typ), cause: whyWrongTyp(token) });
+  }
+  warn(`The type is CoAP Content-Format ${typ}. Revision 20 has no number yet, so verifiers may not know it.`);
+  return `typ is the number ${typ}.`;
+};
+
+const judgeCoseTag: Judge = ({ token }) => {
+  const tags = token.format === "cwt" ? token.cose.tags : [];
+  const family = algorithmOf(token)?.family;
+  const legal = family ? [family === "mac" ? COSE_MAC0_TAG : COSE_SIGN1_TAG] : [COSE_SIGN1_TAG, COSE_MAC0_TAG];
+  if (legal.map(String).includes(tags.join())) return `The message has tag ${tags[0]}.`;
+  broken(tags.length === 0 ? "The COSE message has no tag." : "The COSE message has the wrong tags.", {
+    expected: `tag ${legal.join(" or ")} alone`,
+    actual: tags.length === 0 ? "an untagged array" : `tag ${tags.join(", then ")}`,
+    cause: tags.includes(CWT_TAG) ? "RFC 8392 allows the CWT tag, but this draft forbids it." : undefined,
+  });
+};
+
+export function isUnsecured(token: Token): boolean {
+  const alg = headerParameter(token, "alg");
+  const named = token.format === "jwt" ? typeof alg === "string" : alg !== undefined && typeof alg !== "object";
+  return !named || /^(the text ")?none"?$/i.test(typeof alg === "string" ? alg : "") || token.signature.length === 0;
+}
+
+const judgeAlgorithm: Judge = ({ token, draft }) => {
+  const alg = describe(headerParameter(token, "alg"));
+  const { macAllowed } = TRAITS[draft];
+  const expected = macAllowed ? "a signature or a MAC" : "an asymmetric signature";
+  if (isUnsecured(token)) {
+    broken("The token is not secured.", {
+      expected,
+      actual: `alg ${alg}, ${token.signature.length} signature bytes`,
+    });
+  }
+  if (!macAllowed && algorithmOf(token)?.family === "mac") {
+    const cause = `The list has a MAC, ${draftFlag("20")}.`;
+    broken("The token carries a MAC, not a signature.", { expected, actual: `alg ${alg}`, cause });
+  }
+  if (token.header.alg === undefined) {
+    // RFC 9052 section 3.1.
+    broken("alg is not protected.", {
+      expected: "alg in the protected header",
+      actual: "alg in the unprotected one",
+    });
+  }
+  return `alg is ${alg}.`;
+};
+
+export const HEADER_RULES: ListRule[] = [
+  {
+    id: "status-list/jwt/typ",
+    title: "JWT: The header gives the type of a Status List Token",
+    requirements: [list.jwtTyp],
+    format: "jwt",
+    mark: "typ",
+    judge: judgeTyp,
+  },
+  {
+    id: "status-list/cwt/typ",
+    title: "CWT: The header gives the type of a Status List Token",
+    requirements: [list.cwtTyp],
+    format: "cwt",
+    mark: "typ",
+    judge: judgeTyp,
+  },
+  {
+    id: "status-list/cwt/tag",
+    title: "CWT: The message is tagged COSE_Sign1 or COSE_Mac0, with no CWT tag",
+    requirements: [list.coseTag],
+    format: "cwt",
+    judge: judgeCoseTag,
+  },
+  {
+    id: "status-list/jwt/algorithm",
+    title: "JWT: The token is secured with an algorithm that the revision allows",
+    requirements: [list.jwtSigned, list.jwtSecured, list.jwtSecurityPractice],
+    format: "jwt",
+    mark: "alg",
+    judge: judgeAlgorithm,
+  },
+  {
+    id: "status-list/cwt/algorithm",
+    title: "CWT: The token is secured with an algorithm that the revision allows",
+    requirements: [list.cwtSecured, list.cwtSecurityPractice],
+    format: "cwt",
+    mark: "alg",
+    judge: judgeAlgorithm,
+  },
+];

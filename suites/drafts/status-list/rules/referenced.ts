@@ -1,0 +1,106 @@
+import { isText, type JsonObject } from "../../../../protocol/json.ts";
+import { isMap } from "../../../../protocol/status-list/codec.ts";
+import { isIndex } from "../../../../protocol/status-list/list.ts";
+import { isUri, referenceMembers } from "../../../../protocol/status-list/reference.ts";
+import { otherDraft, type StatusDraft, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import type { Token } from "../../../../protocol/status-list/token.ts";
+import { blocked, broken, foundNearby, type Rule, skip } from "../../../kit/index.ts";
+import { referenced } from "../requirements/referenced.ts";
+import { describe, draftFlag, type Evidence, type Judge, whyMissing } from "./evidence.ts";
+import { isUnsecured } from "./header.ts";
+import { expectPossibleSignature } from "./signature.ts";
+
+/** In the form of either revision, since the form is judged apart. */
+function members({ claims }: Token, draft: StatusDraft): JsonObject {
+  const found = referenceMembers(claims, draft) ?? referenceMembers(claims, otherDraft(draft));
+  return found ?? blocked("The token has no reference to judge. Correct its status claim first.");
+}
+
+function whyNoReference(token: Token, draft: StatusDraft): string | undefined {
+  const other = otherDraft(draft);
+  if (referenceMembers(token.claims, other)) {
+    const place = TRAITS[other].nestedReference ? "in status.status_list" : "directly in status";
+    return `idx and uri stand ${place}, ${draftFlag(other)}.`;
+  }
+  const { status } = token.claims;
+  const nearby = foundNearby("status_list", { "the status claim": status, "the claims": token.claims });
+  return nearby ?? (isMap(status) ? "The token may use another status mechanism." : whyMissing(token, "status"));
+}
+
+const judgeStatusClaim: Judge = ({ token, draft }) => {
+  const expected = TRAITS[draft].nestedReference ? "status: { status_list: { idx, uri } }" : "status: { idx, uri }";
+  const { status } = token.claims;
+  const label = token.format === "cwt" && isMap(status) && Object.keys(status).find((key) => /^-?\d+$/.test(key));
+  if (label) broken("A status mechanism is not named by text.", { expected: "a text key", actual: `the key ${label}` });
+  if (referenceMembers(token.claims, draft)) return `The token has ${expected}.`;
+  broken(status === undefined ? "The token has no status claim." : "The status claim has the wrong shape.", {
+    expected,
+    actual: describe(status),
+    cause: whyNoReference(token, draft),
+  });
+};
+
+const judgeIdx: Judge = ({ token, draft }) => {
+  const reference = members(token, draft);
+  const { idx, index } = reference;
+  const renamed = index === undefined ? foundNearby("idx", { "the reference": reference }) : 'It is named "index".';
+  if (isIndex(idx)) return `idx is ${idx}.`;
+  broken(idx === undefined ? "idx is missing." : "idx is not a non-negative integer.", {
+    expected: "a non-negative integer",
+    actual: describe(idx),
+    cause: idx === undefined ? (renamed ?? "An index of 0 may have been dropped as an empty value.") : undefined,
+  });
+};
+
+const judgeUri: Judge = ({ token, draft }) => {
+  const reference = members(token, draft);
+  const { uri } = reference;
+  if (isUri(uri)) return `uri is ${uri}.`;
+  const expected = "a string that is a URI by RFC 3986, with a scheme and with other characters escaped";
+  const cause = "url" in reference ? 'It is named "url".' : foundNearby("uri", { "the reference": reference });
+  broken(uri === undefined ? "uri is missing." : "uri is not a URI.", { expected, actual: describe(uri), cause });
+};
+
+const judgeIss: Judge = ({ token: { claims } }) => {
+  if (isText(claims.iss)) return `iss is ${claims.iss}.`;
+  broken("iss is missing or is not a string.", { expected: "a string", actual: describe(claims.iss) });
+};
+
+const judgeSignatureForm: Judge = ({ token }) => {
+  if (isUnsecured(token)) skip("The token has no signature.");
+  expectPossibleSignature(token);
+  return "The signature has the form that its algorithm gives. It was not verified.";
+};
+
+export const REFERENCED_RULES: Rule<Evidence>[] = [
+  {
+    id: "status-list/referenced/status-claim",
+    title: "The status claim has the revision's shape",
+    requirements: [referenced.statusClaim, referenced.coseStatusClaim, referenced.coseSharedStructure],
+    judge: judgeStatusClaim,
+  },
+  {
+    id: "status-list/referenced/idx",
+    title: "idx is a non-negative integer",
+    requirements: [referenced.idx, referenced.coseStatusClaim],
+    judge: judgeIdx,
+  },
+  {
+    id: "status-list/referenced/uri",
+    title: "uri is a URI",
+    requirements: [referenced.uri, referenced.coseStatusClaim],
+    judge: judgeUri,
+  },
+  {
+    id: "status-list/referenced/iss",
+    title: "The referenced token names its issuer",
+    requirements: [referenced.referencedIss],
+    judge: judgeIss,
+  },
+  {
+    id: "status-list/referenced/signature",
+    title: "The referenced token's signature has no defect that shows without a key",
+    requirements: [referenced.referencedSignature],
+    judge: judgeSignatureForm,
+  },
+];

@@ -1,0 +1,104 @@
+import { MIN_RSA_BITS } from "../../../../protocol/cose-algorithms.ts";
+import { FormatError } from "../../../../protocol/errors.ts";
+import type { VerificationKey } from "../../../../protocol/keys.ts";
+import { signatureDefect } from "../../../../protocol/signature-defect.ts";
+import {
+  algorithmOf,
+  headerParameter,
+  isTokenSignedBy,
+  misencodedSignature,
+  type Token,
+} from "../../../../protocol/status-list/token.ts";
+import { chainedKey } from "../../../../protocol/x5c.ts";
+import { blocked, broken } from "../../../kit/index.ts";
+import { list } from "../requirements/list.ts";
+import { describe, type Evidence, type Judge, type ListRule, type Trust } from "./evidence.ts";
+import { isUnsecured } from "./header.ts";
+
+/** The key that the token's `x5c` leads to, or why it leads to none. */
+function certifiedKey({ token, trust, now }: Evidence): { key?: VerificationKey; problem?: string } {
+  const x5c = headerParameter(token, "x5c");
+  if (x5c === undefined || trust.anchors.length === 0) return {};
+  try {
+    return { key: chainedKey(x5c, trust.anchors, now) };
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    return { problem: `The certificate chain is not trusted: ${error.message}.` };
+  }
+}
+
+/** Whether a signature that none of the keys made is thereby wrong, and not just somebody else's. */
+function knowsSigner(token: Token, { keys, anchors, complete }: Trust): boolean {
+  if (algorithmOf(token)?.family === "mac") return keys.some(({ key }) => key.type === "secret");
+  if (anchors.length > 0 && headerParameter(token, "x5c") !== undefined) return true;
+  const kid = headerParameter(token, "kid");
+  return keys.length > 0 && (complete || (kid !== undefined && keys.some((key) => key.kid === kid)));
+}
+
+function whyUnverified(token: Token, keys: readonly VerificationKey[]): string | undefined {
+  const kid = headerParameter(token, "kid");
+  const weak = keys.find(({ key }) => (key.asymmetricKeyDetails?.modulusLength ?? MIN_RSA_BITS) < MIN_RSA_BITS);
+  if (weak && weak.kid === kid) return "The RSA key is shorter than the 2048 bits that JOSE and COSE demand.";
+  if (kid !== undefined && !keys.some((key) => key.kid === kid)) return `No trusted key has the kid ${describe(kid)}.`;
+  return "jwk" in token.header ? "A key that the token carries about itself is not trusted." : undefined;
+}
+
+/** Ends the check where the signature is wrong whatever the key. The keys only help to name the cause. */
+export function expectPossibleSignature(token: Token, keys: readonly VerificationKey[] = []): void {
+  const defect = signatureDefect(token.format === "jwt" ? token.jwt : token.cose);
+  if (!defect) return;
+  const encoding = misencodedSignature(token, keys);
+  broken(defect, {
+    expected: "a signature that its algorithm and its signer's key can give",
+    actual: `${token.signature.length} bytes, with alg ${describe(headerParameter(token, "alg"))}`,
+    cause: encoding && `The signature is right, but is ${encoding}.`,
+  });
+}
+
+export const judgeSignature: Judge = async (evidence) => {
+  const { token, trust } = evidence;
+  const algorithm = algorithmOf(token);
+  if (isUnsecured(token)) blocked("The signature was not checked, as the token has none. Sign the token.");
+  expectPossibleSignature(token, trust.keys);
+  if (!algorithm) {
+    const alg = describe(headerParameter(token, "alg"));
+    blocked(`The signature was not checked: alg ${alg} is not implemented here. Use ECDSA, EdDSA, RSA or HMAC.`);
+  }
+  const certified = certifiedKey(evidence);
+  if (certified.key && (await isTokenSignedBy(token, [certified.key]))) {
+    return `The ${algorithm.name} signature verifies with the key in x5c, which leads to a trust anchor.`;
+  }
+  const noun = algorithm.family === "mac" ? "MAC" : "signature";
+  if (await isTokenSignedBy(token, trust.keys)) return `The ${algorithm.name} ${noun} verifies with a trusted key.`;
+  if (token.format === "jwt" && token.header.crit !== undefined) {
+    blocked(`The signature was not checked: crit names the extensions ${describe(token.header.crit)}. Drop them.`);
+  }
+
+  const keys = certified.key ? [certified.key, ...trust.keys] : trust.keys;
+  const encoding = misencodedSignature(token, keys);
+  if (!encoding && !knowsSigner(token, trust)) {
+    blocked(`The signature was not checked: the key for this ${algorithm.name} ${noun} is not known. ${trust.cure}`);
+  }
+  broken(`The ${noun} does not verify.`, {
+    expected: `a ${noun} by a trusted key`,
+    actual: `${token.signature.length} bytes, with alg ${algorithm.name}, that no trusted key verifies`,
+    cause: encoding ? `The ${noun} is right, but is ${encoding}.` : (certified.problem ?? whyUnverified(token, keys)),
+  });
+};
+
+export const SIGNATURE_RULES: ListRule[] = [
+  {
+    id: "status-list/jwt/signature",
+    title: "JWT: The signature or MAC verifies with a trusted key",
+    requirements: [list.jwtSigned, list.jwtSecured],
+    format: "jwt",
+    judge: judgeSignature,
+  },
+  {
+    id: "status-list/cwt/signature",
+    title: "CWT: The signature or MAC verifies with a trusted key",
+    requirements: [list.cwtSecured],
+    format: "cwt",
+    judge: judgeSignature,
+  },
+];

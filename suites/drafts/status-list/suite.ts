@@ -1,0 +1,110 @@
+import { DRAFTS } from "../../../protocol/drafts.ts";
+import { referenceMembers } from "../../../protocol/status-list/reference.ts";
+import { salvageList } from "../../../protocol/status-list/salvage.ts";
+import { isRefusal } from "../../kit/http.ts";
+import { type Context, isOutcome, Outcome, orNothing, type Suite } from "../../kit/index.ts";
+import { metadataOf } from "../../kit/oauth.ts";
+import { aggregationChecks } from "./checks/aggregation.ts";
+import { allocationChecks } from "./checks/allocation.ts";
+import { changedListChecks } from "./checks/changed-list.ts";
+import { changeChecks } from "./checks/changes.ts";
+import { finalityChecks } from "./checks/finality.ts";
+import { formatsCheck } from "./checks/formats.ts";
+import { historyChecks } from "./checks/history.ts";
+import { httpChecks } from "./checks/http.ts";
+import { laterListsCheck } from "./checks/later-lists.ts";
+import { modelCheck } from "./checks/model.ts";
+import { parallelChecks } from "./checks/parallel.ts";
+import { referencedChecks } from "./checks/referenced.ts";
+import { resourceServerChecks } from "./checks/resource-server.ts";
+import { cachingChecks } from "./checks/status-verifier/caching.ts";
+import { claimChecks } from "./checks/status-verifier/claims.ts";
+import { compressionChecks } from "./checks/status-verifier/compression.ts";
+import { entryChecks } from "./checks/status-verifier/entries.ts";
+import { fetchingChecks } from "./checks/status-verifier/fetching.ts";
+import { pastListChecks } from "./checks/status-verifier/history.ts";
+import { redirectChecks } from "./checks/status-verifier/redirects.ts";
+import { referencedTokenChecks } from "./checks/status-verifier/referenced.ts";
+import { securingChecks } from "./checks/status-verifier/securing.ts";
+import { tokenChecks } from "./checks/token.ts";
+import { claimsStatus, firstTokens, type Issued } from "./drivers/provider/tokens.ts";
+import { fetchList } from "./drivers/provider.ts";
+import { endpoint } from "./requirements/endpoint.ts";
+import { list } from "./requirements/list.ts";
+import { referenced } from "./requirements/referenced.ts";
+import { texts } from "./requirements/texts.ts";
+import { verifier } from "./requirements/verifier.ts";
+import { isConfigured, settings, settingsOf } from "./settings.ts";
+
+/** One trait of revision 00 is a defect of a server at 20. Only the two together are taken as a choice. */
+async function isRevision00(context: Context, tokens: Issued[]): Promise<boolean> {
+  const flat = tokens.find(({ token }) => token && referenceMembers(token.claims, "00"))?.reference;
+  const list = flat && (await orNothing(fetchList(context, flat.uri)));
+  return list !== undefined && salvageList(list.token).compression === "gzip";
+}
+
+const survey: Suite["survey"] = async (context) => {
+  const { hooks } = context.target.settings;
+  const statusList = settingsOf(context);
+  const relying: string[] = statusList.resourceServer ? ["resource-server"] : [];
+  // A section that is there only for the resource server says nothing of a provider.
+  const configured = Boolean(
+    statusList.uris ?? statusList.jwks ?? statusList.anchors ?? hooks?.referencedToken ?? hooks?.setStatus,
+  );
+  const named = configured || (isConfigured(context) && relying.length === 0);
+  if (named && statusList.draft) return { roles: ["server", ...relying] };
+
+  const tokens = await context.use(firstTokens).catch((error): Issued[] => {
+    // Where no answer came, a target that was not said to have lists may still have them.
+    if (isOutcome(error, "skip") || isRefusal(error) || (named && error instanceof Outcome)) return [];
+    throw error;
+  });
+  const provides =
+    named || tokens.some(claimsStatus) || metadataOf(context)?.status_list_aggregation_endpoint !== undefined;
+  if (!provides) return { roles: relying };
+  return { roles: ["server", ...relying], draft: (await isRevision00(context, tokens)) ? "00" : undefined };
+};
+
+export const statusList: Suite = {
+  ...DRAFTS["status-list"],
+  position: 2,
+  title: "Token Status List",
+  texts,
+  requirements: [list, endpoint, referenced, verifier].flatMap(Object.values),
+  checks: [
+    ...httpChecks,
+    ...tokenChecks,
+    formatsCheck,
+    ...referencedChecks,
+    ...allocationChecks,
+    ...changeChecks,
+    ...changedListChecks,
+    ...parallelChecks,
+    modelCheck,
+    ...finalityChecks,
+    laterListsCheck,
+    ...historyChecks,
+    ...aggregationChecks,
+    ...resourceServerChecks,
+    ...entryChecks,
+    ...referencedTokenChecks,
+    ...securingChecks,
+    ...claimChecks,
+    ...compressionChecks,
+    ...fetchingChecks,
+    ...redirectChecks,
+    ...cachingChecks,
+    ...pastListChecks,
+  ],
+  roles: {
+    server: {
+      whenAbsent: "The target shows no status list. If it has one, set statusList.uris or hooks.referencedToken.",
+    },
+    "resource-server": {
+      whenAbsent: "To test a resource server that relies on a status list, set statusList.resourceServer.",
+    },
+    "status-verifier": "program",
+  },
+  settings,
+  survey,
+};

@@ -1,0 +1,264 @@
+import { ifWellFormed } from "../../../../protocol/errors.ts";
+import { decodeIfJwt, decodeJwt } from "../../../../protocol/jwt.ts";
+import { decodeParameter, isTxnToken, TXN_TOKEN_HEADER } from "../../../../protocol/txn-token.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  foundNearby,
+  needsExtra,
+  proves,
+  type Reply,
+  requireEndpoint,
+  show,
+  skip,
+} from "../../../kit/index.ts";
+import { gatewayInvocations, type Invocations, type TokenRequest } from "../drivers/workload/gateway.ts";
+import { credentialOf, flawOf, sent } from "../drivers/workload/token-request.ts";
+import { requireCalls, requireEachPassedOn, travelsInHeader } from "../drivers/workload.ts";
+import { required } from "../requirements/all.ts";
+import { asInRevision } from "../rules/evidence.ts";
+import { revisionOf, settingsOf, tableOf } from "../settings.ts";
+
+const role = "workload";
+const CONTEXT_PARAMETERS = ["request_context", "request_details"];
+
+async function invoked(context: Context): Promise<Invocations & { request: TokenRequest }> {
+  const invocations = await context.use(gatewayInvocations);
+  const request = invocations.rounds.flatMap(({ requests }) => requests)[0] ?? invocations.toImpostor?.[0];
+  if (request) return { ...invocations, request };
+  const reply = invocations.rounds[0]?.replies[0] as Reply;
+  requireEndpoint(reply, "txnToken.gateway.url");
+  return blocked(
+    `The gateway answered ${reply.summary} and never asked the mock service. ` +
+      "Point it at txnToken.gateway.listen, and check txnToken.gateway.accessToken and tls.",
+  );
+}
+
+export const gatewayChecks: Check[] = [
+  {
+    id: "txn-token/gateway/request",
+    title: "A gateway's Txn-Token Request has each required parameter",
+    role,
+    requirements: [
+      required.tokenExchange,
+      required.grantType,
+      required.audience,
+      required.scope,
+      required.requestedTokenType,
+      required.subjectToken,
+      required.subjectTokenType,
+      required.parametersOnce,
+      required.actorTokenPaired,
+      required.noRefreshSubject,
+      required.selfSignedClaims,
+      required.unsignedJsonFields,
+      required.unsignedJsonEncoded,
+    ],
+    async run(context) {
+      const { request } = await invoked(context);
+      const [expected, actual = ""] = flawOf(context, request) ?? [];
+      const name = expected?.split(" ")[0] ?? "";
+      const cause = request.form.has(name)
+        ? undefined
+        : foundNearby(name, { "the form": Object.fromEntries(request.form) });
+      return expected
+        ? broken("The gateway's request is not a valid Txn-Token Request.", {
+            expected,
+            actual,
+            cause,
+            proof: sent(request, name),
+          })
+        : "The request is well formed.";
+    },
+  },
+  {
+    id: "txn-token/gateway/encoding",
+    title: "A gateway encodes context and details as the revision says",
+    role,
+    requirements: [required.parameterEncoding],
+    async run(context) {
+      const { request } = await invoked(context);
+      const { form } = request;
+      const { encoding } = tableOf(context);
+      const names = CONTEXT_PARAMETERS.filter((name) => form.has(name));
+      for (const name of names) {
+        const value = form.get(name) ?? "";
+        if (ifWellFormed(() => decodeParameter(value, encoding))) continue;
+        const other = encoding === "json" ? "base64url" : "json";
+        const cause =
+          ifWellFormed(() => decodeParameter(value, other)) &&
+          asInRevision(`Its encoding is ${other}`, (table) => table.encoding === other);
+        broken(`${name} cannot be read.`, {
+          expected: `a JSON object, with the encoding ${encoding}`,
+          actual: show(value),
+          cause,
+          proof: sent(request, name),
+        });
+      }
+      return names.length > 0
+        ? `${names.join(" and ")} can be read as the revision says.`
+        : skip("The gateway sent neither request_context nor request_details.");
+    },
+  },
+  {
+    id: "txn-token/gateway/sends-context",
+    title: "A gateway sends context with its request",
+    role,
+    requirements: [required.contextSent],
+    async run(context) {
+      const { request } = await invoked(context);
+      const { form } = request;
+      const wanted = revisionOf(context) === "2026-07" ? CONTEXT_PARAMETERS : ["request_context"];
+      const absent = wanted.find((name) => !form.has(name));
+      return absent
+        ? broken(`The request has no ${absent}.`, {
+            expected: absent,
+            actual: "nothing",
+            cause: foundNearby(absent, { "the form": Object.fromEntries(form) }),
+            proof: sent(request, absent),
+          })
+        : `It sent ${wanted.join(" and ")}.`;
+    },
+  },
+  {
+    id: "txn-token/gateway/sends-incoming-token",
+    title: "A gateway sends its caller's access token as the subject token",
+    role,
+    requirements: [required.incomingTokenUsed],
+    async run(context) {
+      const { request, accessToken } = await invoked(context);
+      if (request.form.get("subject_token") === accessToken) return "subject_token is the caller's access token.";
+      return broken("The gateway does not send the access token that it was called with.", {
+        expected: "that token as subject_token",
+        actual: `another, of the type ${show(request.form.get("subject_token_type"))}`,
+        proof: sent(request, "subject_token"),
+      });
+    },
+  },
+  {
+    id: "txn-token/gateway/authenticates",
+    title: "A gateway proves its identity to the service",
+    role,
+    requirements: [required.requesterAuthenticates, required.requesterUsesKeys],
+    async run(context) {
+      const { request } = await invoked(context);
+      const credential = credentialOf(request);
+      const { tls } = settingsOf(context).gateway ?? {};
+      if (!credential && tls && !tls.ca)
+        needsExtra("txnToken.gateway.tls.ca", "the CA of the gateway's client certificate, so that one is asked for");
+      if (!credential)
+        broken("The gateway's request has no credential.", {
+          expected: "a client certificate, a signed JWT or a secret",
+          actual: "none",
+          proof: sent(request),
+        });
+      if (credential === "a shared secret" && revisionOf(context) in required.requesterUsesKeys.sections) {
+        context.warn("The gateway authenticates by a shared secret, where a private key is recommended.", {
+          proof: sent(request, "authorization", "client_secret"),
+        });
+      }
+      return `It authenticated by ${credential}.`;
+    },
+  },
+  {
+    id: "txn-token/gateway/verifies-service",
+    title: "A gateway sends nothing to a service with an untrusted certificate",
+    role,
+    requirements: [required.serviceAuthenticated, required.serviceAuthenticatedFirst, required.serviceKnownByKey],
+    async run(context) {
+      const { toImpostor } = await invoked(context);
+      if (!toImpostor) needsExtra("txnToken.gateway.tls", "a server certificate that the gateway trusts, and its key");
+      if (toImpostor.length === 0)
+        return "It asked the trusted service, and not the one with an untrusted certificate.";
+      return broken("The gateway sent its request to a service with an untrusted certificate.", {
+        expected: "no request over a certificate from an unknown CA",
+        actual: "a request, with the subject token",
+        proof: sent(toImpostor[0], "subject_token"),
+      });
+    },
+  },
+  {
+    id: "txn-token/gateway/passes-on-in-header",
+    title: "A gateway's own call has the token in Txn-Token, and not in Authorization",
+    role,
+    requirements: [
+      required.header,
+      required.headerHoldsOneToken,
+      required.notInAuthorization,
+      required.notAnAccessToken,
+    ],
+    async run(context) {
+      const { rounds, toImpostor = [] } = await invoked(context);
+      const issued = [...toImpostor, ...rounds.flatMap(({ requests }) => requests)].map(({ issued }) => issued);
+      const calls = requireCalls(rounds[0]?.calls, "txnToken.gateway");
+      const seen = travelsInHeader(calls, issued);
+      const other = calls
+        .map((headers) => headers.get(TXN_TOKEN_HEADER) ?? "")
+        .find((token) => !issued.includes(token));
+      // One that is kept from an earlier run is for token-per-invocation to report.
+      if (other === undefined || isTxnToken(decodeJwt(other))) return seen;
+      return broken("The Txn-Token header holds a JWT that is not a Txn-Token.", {
+        expected: "the token that the service issued",
+        actual: "another JWT, such as the access token",
+        proof: [proves(calls[0], "the call downstream", TXN_TOKEN_HEADER)],
+      });
+    },
+  },
+  {
+    id: "txn-token/gateway/token-per-invocation",
+    title: "A gateway does not use one Txn-Token for two invocations",
+    role,
+    requirements: [required.usedForOneInvocation],
+    async run(context) {
+      const { rounds } = await invoked(context);
+      const tokens = rounds.map(({ calls }) => requireCalls(calls, "txnToken.gateway")[0]?.get(TXN_TOKEN_HEADER));
+      const jwt = decodeIfJwt(tokens[0]);
+      if (!jwt || !isTxnToken(jwt))
+        blocked("No Txn-Token came downstream in its header. Repair txn-token/gateway/passes-on-in-header first.");
+      if (tokens[0] !== tokens[1]) return "Each of two invocations had its own Txn-Token.";
+      return broken("The gateway kept a Txn-Token for a later invocation.", {
+        expected: "a new token for each",
+        actual: "the same token twice",
+        proof: rounds.map(({ calls }) => proves(calls?.[0], "the call downstream of one invocation", TXN_TOKEN_HEADER)),
+      });
+    },
+  },
+  {
+    id: "txn-token/gateway/at-once",
+    title: "A gateway keeps apart the tokens of calls that come at the same time",
+    role,
+    requirements: [required.header, required.subjectToken, required.usedForOneInvocation],
+    concurrent: true,
+    async run(context) {
+      const { rounds, together, request, accessToken } = await invoked(context);
+      const hasOwnToken = ({ requests, calls }: Invocations["together"]): boolean =>
+        requireCalls(calls, "txnToken.gateway").some(
+          (headers) => headers.get(TXN_TOKEN_HEADER) === requests[0]?.issued,
+        );
+      if (!rounds.every(hasOwnToken))
+        skip("Even one call at a time does not take a new token of the service downstream.");
+      const failed = together.replies.find(({ ok }) => !ok);
+      if (failed)
+        blocked(`The gateway answered ${failed.summary} to one of several calls at once. Run again when it is stable.`);
+      const subjects = together.requests.map(({ form }) => form.get("subject_token"));
+      const lost = together.accessTokens.filter((token) => !subjects.includes(token));
+      if (lost[0] && request.form.get("subject_token") === accessToken) {
+        broken("The gateway mixed up the access tokens of calls that came at the same time.", {
+          expected: "a request for each caller's access token",
+          actual: `none for ${lost.length} of ${together.accessTokens.length} calls at once`,
+          proof: together.requests.flatMap((one) => sent(one, "subject_token")),
+        });
+      }
+      const tokens = together.requests.map(({ issued }) => issued);
+      if (tokens.length < together.replies.length) {
+        context.warn(
+          `The gateway asked for ${tokens.length} Txn-Tokens for ${together.replies.length} calls at once, so transactions share a txn.`,
+          { proof: sent(together.requests[0]) },
+        );
+      }
+      return requireEachPassedOn(together.calls ?? [], tokens);
+    },
+  },
+];

@@ -1,0 +1,159 @@
+import { isDeepStrictEqual } from "node:util";
+import { decodeJwt } from "../../../../protocol/jwt.ts";
+import { purposeOf, tokenType } from "../../../../protocol/txn-token.ts";
+import {
+  BAD_SIGNATURES,
+  broken,
+  type Check,
+  JWT_FORGERIES,
+  needsExtra,
+  orNothing,
+  show,
+  skip,
+} from "../../../kit/index.ts";
+import { type Answer, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
+import { awaitExpiry, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
+import { wideSubject } from "../drivers/server/other-subjects.ts";
+import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers/server/replacement.ts";
+import { scopeOf } from "../drivers/server/setup.ts";
+import { forged } from "../drivers/server/subjects.ts";
+import { refusalCheck } from "../drivers/server.ts";
+import { required } from "../requirements/all.ts";
+import { revisionOf, settingsOf } from "../settings.ts";
+import { anonymous, CLIENT_ERRORS, noCredentials } from "./authentication.ts";
+import { askingForMore } from "./scope.ts";
+import { forgedSelfSigned } from "./self-signed.ts";
+import { forgedSubject } from "./subject.ts";
+
+export const widerThanOriginal = refusalCheck({
+  id: "txn-token/replacement/wider-scope",
+  title: "A replacement with a wider scope is not granted",
+  requirements: [required.replacementNotWider],
+  meaning: "The service widens the scope in a replacement",
+  async badRequests(context, service) {
+    const found = await context.use(replacement);
+    // The first subject may have held more than the original does, and that must not count.
+    const wide = (await orNothing(context.use(wideSubject)))?.subject;
+    const held = purposeOf(service.first.token.claims);
+    const requests = await askingForMore(context, held, { usual: found.scope });
+    const ofWide = await granted(context, service, { subject: wide });
+    const isNarrow = purposeOf(ofWide.token.claims).every((scope) => held.includes(scope));
+    // Some of these may be granted, cut down, and a service may replace a token only once.
+    const control = replacingFresh(found, isNarrow ? { subject: wide } : undefined);
+    return requests.map((request) => ({ ...control, ...request, what: `a replacement with ${request.what}`, control }));
+  },
+});
+
+export const forgedOriginal = refusalCheck({
+  id: "txn-token/replacement/forged-original",
+  title: "A forged Txn-Token is not replaced",
+  requirements: [required.originalValidated],
+  meaning: "The service does not verify the signature of a Txn-Token",
+  follows: [forgedSubject, forgedSelfSigned],
+  async badRequests(context, service) {
+    const found = await context.use(replacement);
+    const subject = await liveTxnToken(context, service, found.type);
+    const control = { ...replacing(found, subject.token), subject };
+    const isSigned = service.first.token.signature.length > 0;
+    return (isSigned ? JWT_FORGERIES : BAD_SIGNATURES).map((forgery) => ({
+      what: `a Txn-Token ${forgery[0]}`,
+      ...control,
+      subject: forged(subject, forgery),
+      control,
+    }));
+  },
+});
+
+export const replacementLimitChecks: Check[] = [
+  widerThanOriginal,
+  {
+    id: "txn-token/replacement/narrower-scope",
+    title: "A replacement that asks for less gets less",
+    requirements: [required.purposeFromScope],
+    async run(context) {
+      const found = await context.use(replacement);
+      const { subject, wider } = await context.use(wideSubject);
+      const original = (
+        await exchange(context, found.service, { subject, scope: [scopeOf(context), ...wider].join(" ") })
+      ).token;
+      const usual = purposeOf(found.original.token.claims);
+      const extra = purposeOf(original?.claims ?? {}).filter((scope) => !usual.includes(scope));
+      if (!original || extra.length === 0)
+        skip("The workload cannot have a token with a wider scope, so there is none to narrow.");
+      const answer = await exchange(context, found.service, replacing(found, original.compact));
+      if (!answer.token)
+        skip(`The service answered ${answer.reply.summary}: it does not narrow a scope, which is optional.`);
+      const got = purposeOf(answer.token.claims);
+      const purpose = show(got.join(" "));
+      const proof = [proofOf(answer, "a replacement that asks for less", "scope", "purp")];
+      const detail = { expected: show(usual.join(" ")), actual: purpose, proof };
+      if (got.some((scope) => extra.includes(scope))) {
+        if (usual.length > 0 && !got.some((scope) => usual.includes(scope)))
+          broken("The replacement has the scope that the workload gave up, and not the one that it asked for.", detail);
+        context.warn("The replacement still permits what the workload gave up.", detail);
+      }
+      return `The scope was narrowed to ${purpose}.`;
+    },
+  },
+  forgedOriginal,
+  refusalCheck({
+    id: "txn-token/replacement/under-another-type",
+    title: "A Txn-Token that is sent as another type of token does not start a new transaction",
+    requirements: [required.originalValidated, required.subjectValidated],
+    follows: [forgedSubject, forgedOriginal],
+    async badRequests(context, service) {
+      // Under the type jwt it counts as a replacement, which the other checks judge.
+      const type = service.subject.type === tokenType("jwt") ? tokenType("access_token") : service.subject.type;
+      const keepsTxn = ({ token, subjectToken }: Answer): boolean =>
+        token !== undefined && isDeepStrictEqual(token.claims.txn, decodeJwt(subjectToken).claims.txn);
+      const doubt = "Unless that is meant as a replacement, a workload can avoid the rules for one.";
+      return [
+        {
+          what: `a Txn-Token under the type ${type.split(":").at(-1)}`,
+          subject: await liveTxnToken(context, service, type),
+          isHarmless: keepsTxn,
+          cause: "The service seems to verify the signature, but neither typ nor aud.",
+          ...(!(revisionOf(context) in required.replacementKeepsTxn.sections) && { doubt }),
+          codes: [],
+        },
+      ];
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/replacement/expired-original",
+    title: "An expired Txn-Token is not replaced",
+    requirements: [required.originalNotExpired],
+    async badRequests(context, service) {
+      const found = await context.use(replacement);
+      const { expiredTxnToken } = settingsOf(context);
+      if (expiredTxnToken) requireExpired(context, expiredTxnToken, "txnToken.expiredTxnToken");
+      const ask = replacing(found, expiredTxnToken ?? found.original.token.compact);
+      if (!expiredTxnToken && !(await awaitExpiry(context, service, ask))) {
+        needsExtra("txnToken.expiredTxnToken", "a Txn-Token that has expired, or txnToken.wait to a Txn-Token's life");
+      }
+      return [
+        { what: "an expired Txn-Token", ...ask, control: replacingFresh(found), cause: LEEWAY_CAUSE, hasEnded: true },
+      ];
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/replacement/no-credentials",
+    title: "Holding a Txn-Token is not enough to have it replaced",
+    requirements: [required.originalValidated, required.workloadAuthenticated],
+    follows: [noCredentials],
+    async badRequests(context) {
+      const control = replacingFresh(await context.use(replacement));
+      return [
+        {
+          what: "a replacement without credentials",
+          ...anonymous(context),
+          subject: control.subject,
+          form: control.form,
+          scope: control.scope,
+          control,
+          codes: CLIENT_ERRORS,
+        },
+      ];
+    },
+  }),
+];

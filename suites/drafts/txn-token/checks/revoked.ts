@@ -1,0 +1,76 @@
+import { tokenType } from "../../../../protocol/txn-token.ts";
+import { type Check, type Fixture, needsExtra, poll, skip } from "../../../kit/index.ts";
+import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
+import { type Ask, exchange, granted, withToken } from "../drivers/server/exchange.ts";
+import { tokenService } from "../drivers/server/negotiation.ts";
+import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
+import { refusalCheck } from "../drivers/server.ts";
+import { required } from "../requirements/all.ts";
+import { settingsOf, waitOf } from "../settings.ts";
+import { forgedOriginal } from "./replacement-limits.ts";
+import { forgedSubject } from "./subject.ts";
+
+/** Revoking one token may end its whole grant, so the control is obtained afterwards. */
+const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean }> = async (context) => {
+  const service = await context.use(tokenService);
+  const { revokedSubjectToken } = settingsOf(context);
+  if (revokedSubjectToken) return { subject: withToken(service.subject, revokedSubjectToken), control: {} };
+  if (service.source !== accessToken || !optionalEndpoint(context, "revocation")) {
+    needsExtra("txnToken.revokedSubjectToken", "a subject token that has been revoked");
+  }
+  const user = context.target.settings.users?.slice(0, 2).at(-1);
+  const subject = withToken(service.subject, (await obtain(context, accessToken, { user })).token);
+  await granted(context, service, { subject });
+  const reply = await revokeToken(context, subject.token);
+  if (reply.json?.error === "unsupported_token_type") skip("The issuer does not revoke access tokens.");
+  if (!reply.ok)
+    needsExtra("txnToken.revokedSubjectToken", `a revoked subject token, as revoking one got ${reply.summary}`);
+  const isRefused = async (): Promise<boolean> => {
+    const { issued, reply } = await exchange(context, service, { subject });
+    return !issued && reply.status < 500;
+  };
+  const refusedInTime = (): Promise<boolean> => poll(context, waitOf(context), isRefused, "a revocation to show");
+  const wasRefused = await refusedInTime();
+  const control = { subject: await obtain(context, accessToken, { user }) };
+  // Another instance of the service may learn of the revocation later than the one that refused.
+  if (wasRefused) await refusedInTime();
+  return { subject, control, wasRefused };
+};
+
+/** They revoke a token of a user whose other tokens the rest of the suite keeps. */
+export const revokedChecks: Check[] = [
+  refusalCheck({
+    id: "txn-token/subject/revoked",
+    title: "A revoked subject token is refused",
+    requirements: [required.subjectValidated],
+    lastOfSuite: true,
+    async badRequests(context) {
+      const { subject, control, wasRefused } = await context.use(revocation);
+      const what = wasRefused
+        ? "a revoked token that it had refused before the user signed in again"
+        : "a revoked token";
+      const doubt =
+        "The draft leaves it to the service whether to ask about revocation, but a stolen token stays useful.";
+      return [{ what, subject, control, hasEnded: true, ...(!wasRefused && { doubt }) }];
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/subject/revoked-under-another-type",
+    title: "A subject token that is refused as revoked is refused under every type",
+    requirements: [required.subjectValidated],
+    lastOfSuite: true,
+    follows: [forgedSubject, forgedOriginal],
+    async badRequests(context, service) {
+      const { subject, control } = await context.use(revocation);
+      if ((await exchange(context, service, { subject })).issued)
+        skip("The service takes a revoked token under its own type too.");
+      return ["access_token", "id_token", "jwt", "txn_token"]
+        .filter((name) => tokenType(name) !== subject.type)
+        .map((name) => ({
+          what: `a revoked token under the type ${name}`,
+          subject: { ...subject, type: tokenType(name) },
+          control,
+        }));
+    },
+  }),
+];

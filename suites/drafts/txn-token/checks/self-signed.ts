@@ -1,0 +1,155 @@
+import { isDeepStrictEqual } from "node:util";
+import type { JsonObject } from "../../../../protocol/json.ts";
+import { decodeParameter, encodeParameter, requestersOf } from "../../../../protocol/txn-token.ts";
+import { broken, type Check, type Context, JWT_FORGERIES, show, skip } from "../../../kit/index.ts";
+import { proofOf, withToken } from "../drivers/server/exchange.ts";
+import { expiredTimes, LEEWAY_CAUSE } from "../drivers/server/expiry.ts";
+import { tokenService } from "../drivers/server/negotiation.ts";
+import { takingSelfSigned, takingUnsignedJson } from "../drivers/server/other-subjects.ts";
+import { principalsDiffer } from "../drivers/server/principals.ts";
+import { forged, obtain, selfSigned, selfSignedIssuerOf } from "../drivers/server/subjects.ts";
+import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { required } from "../requirements/all.ts";
+import { tableOf } from "../settings.ts";
+import { forgedSubject } from "./subject.ts";
+
+/** Self-signed JWTs that differ from a good one in these claims, by description. */
+async function withClaims(
+  context: Context,
+  changes: Record<string, JsonObject>,
+  more?: Partial<BadExchange>,
+): Promise<BadExchange[]> {
+  const control = { subject: (await context.use(takingSelfSigned)).subject };
+  return Promise.all(
+    Object.entries(changes).map(async ([how, claims]) => ({
+      what: `a self-signed JWT ${how}`,
+      subject: await obtain(context, selfSigned, { claims }),
+      control,
+      ...more,
+    })),
+  );
+}
+
+export const forgedSelfSigned = refusalCheck({
+  id: "txn-token/self-signed/forged",
+  title: "A self-signed JWT that the workload did not sign is refused",
+  requirements: [required.subjectValidated],
+  meaning: "The service does not verify the signature of a self-signed JWT",
+  follows: [forgedSubject],
+  async badRequests(context) {
+    const { subject } = await context.use(takingSelfSigned);
+    const control = { subject };
+    return JWT_FORGERIES.map((forgery) => ({
+      what: `a self-signed JWT ${forgery[0]}`,
+      subject: forged(subject, forgery),
+      control,
+    }));
+  },
+});
+
+export const selfSignedChecks: Check[] = [
+  forgedSelfSigned,
+  refusalCheck({
+    id: "txn-token/self-signed/wrong-audience",
+    title: "A self-signed JWT for another service is refused",
+    requirements: [required.selfSignedAudience],
+    badRequests: (context) =>
+      withClaims(context, {
+        "for another audience": { aud: "https://other.example.test" },
+        "without aud": { aud: undefined },
+      }),
+  }),
+  refusalCheck({
+    id: "txn-token/self-signed/wrong-issuer",
+    title: "A self-signed JWT whose iss is not the requesting workload is refused",
+    requirements: [required.selfSignedClaims, required.subjectValidated],
+    badRequests: (context) =>
+      withClaims(context, {
+        "with another iss": { iss: `other-${context.random.word()}` },
+        "without iss": { iss: undefined },
+      }),
+  }),
+  refusalCheck({
+    id: "txn-token/self-signed/expired",
+    title: "An expired self-signed JWT is refused",
+    requirements: [required.subjectNotExpired, required.subjectValidated],
+    badRequests(context) {
+      const times = expiredTimes(context);
+      // The second keeps a limit on the age of iat from standing in for the test of exp.
+      return withClaims(
+        context,
+        { "that expired minutes ago": times, "with a fresh iat and a past exp": { exp: times.exp } },
+        { cause: LEEWAY_CAUSE, hasEnded: true },
+      );
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/self-signed/missing-claim",
+    title: "A self-signed JWT without sub, iat or exp is refused",
+    requirements: [required.selfSignedClaims, required.subjectValidated],
+    badRequests: (context) =>
+      withClaims(
+        context,
+        Object.fromEntries(["sub", "iat", "exp"].map((name) => [`without ${name}`, { [name]: undefined }])),
+      ),
+  }),
+  {
+    id: "txn-token/self-signed/sub-used",
+    title: "The token's sub follows from the self-signed JWT's",
+    requirements: [required.selfSignedSubject],
+    run: async (context) => principalsDiffer(context, await context.use(takingSelfSigned)),
+  },
+  {
+    id: "txn-token/self-signed/iss-used",
+    title: "req_wl follows from the self-signed JWT's iss",
+    requirements: [required.selfSignedRequester],
+    async run(context) {
+      const [usual, selfSigning] = [await context.use(tokenService), await context.use(takingSelfSigned)];
+      const named = requestersOf(selfSigning.first.token.claims);
+      const iss = selfSignedIssuerOf(context) ?? "";
+      if (named.length > 0 && show(named).includes(iss)) return `req_wl is ${show(named[0])}.`;
+      // The service may have a name of its own for the workload.
+      if (named.length > 0 && isDeepStrictEqual(named, requestersOf(usual.first.token.claims))) {
+        if (selfSigning === usual)
+          skip("req_wl has another name for the workload, and there is no other type of subject to compare with.");
+        return `req_wl is ${show(named[0])}.`;
+      }
+      return broken("req_wl does not name the workload that signed the subject token.", {
+        expected: show(iss),
+        actual: show(named[0]),
+        proof: [proofOf(selfSigning.first, "a self-signed JWT as subject", "iss", "req_wl")],
+      });
+    },
+  },
+  refusalCheck({
+    id: "txn-token/unsigned-json/malformed",
+    title: "An unsigned JSON subject that is no object with sub is refused",
+    requirements: [required.unsignedJsonFields, required.unsignedJsonEncoded],
+    async badRequests(context) {
+      const { subject } = await context.use(takingUnsignedJson);
+      const control = { subject };
+      const { encoding, fields } = tableOf(context).unsignedJson ?? skip("This revision has no unsigned JSON.");
+      const good = decodeParameter(subject.token, encoding);
+      const lacking = fields.map((name) => [
+        `without ${name}`,
+        encodeParameter({ ...good, [name]: undefined }, encoding),
+      ]);
+      const tokens: Record<string, string> = {
+        ...Object.fromEntries(lacking),
+        "that is an array": encodeParameter([good], encoding),
+        "that is cut short": subject.token.slice(0, -4),
+      };
+      return Object.entries(tokens).map(([how, token]) => ({
+        what: `unsigned JSON ${how}`,
+        subject: withToken(subject, token),
+        control,
+      }));
+    },
+  }),
+  {
+    id: "txn-token/unsigned-json/sub-used",
+    title: "The token's sub follows from the sub of an unsigned JSON subject",
+    requirements: [required.unsignedJsonSubject],
+    run: async (context) => principalsDiffer(context, await context.use(takingUnsignedJson)),
+  },
+];

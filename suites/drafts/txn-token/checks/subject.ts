@@ -1,0 +1,196 @@
+import { isDeepStrictEqual } from "node:util";
+import { decodeIfJwt, decodeJwt } from "../../../../protocol/jwt.ts";
+import { tokenType } from "../../../../protocol/txn-token.ts";
+import {
+  BAD_SIGNATURES,
+  type Check,
+  type Context,
+  forgeriesFor,
+  mapAll,
+  needsExtra,
+  orNothing,
+  skip,
+  UNSIGNED,
+} from "../../../kit/index.ts";
+import { withToken } from "../drivers/server/exchange.ts";
+import { awaitExpiry, expiredTimes, futureStart, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
+import type { Service } from "../drivers/server/negotiation.ts";
+import {
+  fullSignIn,
+  issuedSubjects,
+  takenOf,
+  takingIdTokens,
+  takingIssuedJwts,
+  takingSelfSigned,
+  takingUnsignedJson,
+} from "../drivers/server/other-subjects.ts";
+import { forged, idToken, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { required } from "../requirements/all.ts";
+import { settingsOf } from "../settings.ts";
+
+export const forgedSubject = refusalCheck({
+  id: "txn-token/subject/forged",
+  title: "A forged subject token is refused",
+  requirements: [required.subjectValidated],
+  meaning: "The service does not verify the signature of a subject token",
+  async badRequests(context) {
+    const requests: BadExchange[] = [];
+    for (const { subject, source } of await issuedSubjects(context)) {
+      const control = { subject };
+      for (const forgery of forgeriesFor(subject.token, BAD_SIGNATURES)) {
+        requests.push({ what: `${source.name} ${forgery[0]}`, subject: forged(subject, forgery), control });
+      }
+    }
+    return requests;
+  },
+});
+
+async function expiredSubjects(context: Context, service: Service): Promise<BadExchange[]> {
+  const requests: BadExchange[] = [];
+  const { expiredSubjectToken } = settingsOf(context);
+  if (expiredSubjectToken) {
+    requireExpired(context, expiredSubjectToken, "txnToken.expiredSubjectToken");
+    requests.push({
+      what: "txnToken.expiredSubjectToken",
+      subject: withToken(service.subject, expiredSubjectToken),
+      hasEnded: true,
+    });
+  }
+  const issued = await orNothing(context.use(takingIssuedJwts));
+  if (issued) {
+    const control = { subject: issued.subject };
+    const subject = await obtain(context, issuedJwt, { claims: expiredTimes(context) });
+    requests.push({
+      what: "a JWT that expired minutes ago",
+      subject,
+      control,
+      cause: LEEWAY_CAUSE,
+      hasEnded: true,
+    });
+    // For a service that remembers which tokens it has validated, without waiting for one to expire.
+    const { jti } = decodeJwt(issued.first.subjectToken).claims;
+    requests.push({
+      what: "an expired JWT with the jti of one that was exchanged before",
+      subject: await obtain(context, issuedJwt, { claims: { ...expiredTimes(context), jti } }),
+      control,
+    });
+  }
+  if (requests.length > 0) return requests;
+  const subject = withToken(service.subject, service.first.subjectToken);
+  if (await awaitExpiry(context, service, { subject }))
+    return [{ what: "a subject token past its exp", subject, cause: LEEWAY_CAUSE, hasEnded: true }];
+  return needsExtra(
+    "txnToken.expiredSubjectToken",
+    "a subject token that has expired, or txnToken.wait to a subject token's life",
+  );
+}
+
+/** RFC 8725 section 3.12: one issuer's kinds of JWT have the same signature, so only the type tells them apart. */
+async function mislabelledSubjects(context: Context, { subject: usual }: Service): Promise<BadExchange[]> {
+  if (usual.type !== tokenType("access_token")) skip("The usual subject token is not an access token.");
+  const taken = await takenOf(context, [takingIdTokens, takingSelfSigned, takingUnsignedJson]);
+  const requests: BadExchange[] = taken
+    .filter(({ source }) => source !== idToken)
+    .map(({ source, subject }) => ({
+      what: `${source.name} under the type access_token`,
+      subject: { ...subject, type: usual.type },
+    }));
+  const taking = taken.find(({ source }) => source === idToken);
+  const token = taking?.subject.token ?? (await orNothing(context.use(fullSignIn)))?.idToken;
+  if (token) {
+    const [id, access] = [token, usual.token].map((one) => decodeIfJwt(one));
+    const areAlike = id?.header.typ === access?.header.typ && isDeepStrictEqual(id?.claims.aud, access?.claims.aud);
+    const doubt = areAlike ? "The issuer gives both kinds the same typ and aud, so they may be one kind." : undefined;
+    const subject = { ...taking?.subject, token, type: usual.type };
+    requests.push({ what: "an ID token under the type access_token", subject, doubt });
+    if (taking) {
+      const mislabelled = { ...usual, type: taking.subject.type };
+      requests.push({ what: "an access token under the type id_token", subject: mislabelled, doubt });
+    }
+  }
+  const cause = "The service may go by the look of a token, or verify only its signature.";
+  return requests.length > 0
+    ? requests.map((request) => ({ ...request, cause }))
+    : skip("There is no subject token of another type to send.");
+}
+
+export const subjectChecks: Check[] = [
+  forgedSubject,
+  refusalCheck({
+    id: "txn-token/subject/unsigned",
+    title: "A subject JWT with alg none is refused",
+    requirements: [required.subjectValidated],
+    follows: [forgedSubject],
+    async badRequests(context) {
+      const requests: BadExchange[] = [];
+      for (const { subject, source } of await issuedSubjects(context)) {
+        if (!decodeIfJwt(subject.token)) continue;
+        requests.push({
+          what: `${source.name} with alg none`,
+          subject: forged(subject, UNSIGNED),
+          control: { subject },
+        });
+      }
+      return requests.length > 0
+        ? requests
+        : skip("The subject tokens are opaque, so they have no signature to strip.");
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/subject/expired",
+    title: "An expired subject token is refused",
+    requirements: [required.subjectNotExpired, required.subjectValidated],
+    badRequests: expiredSubjects,
+  }),
+  refusalCheck({
+    id: "txn-token/subject/not-yet-valid",
+    title: "A subject JWT is refused before its nbf",
+    requirements: [required.subjectNotEarly],
+    async badRequests(context) {
+      const services = await takenOf(context, [takingIssuedJwts, takingSelfSigned]);
+      if (services.length === 0) needsExtra("txnToken.subjectIssuer", "an issuer that the service trusts");
+      return mapAll(context, services, async ({ source, subject }) => ({
+        what: `${source.name} whose nbf is minutes ahead`,
+        subject: await obtain(context, source, { claims: futureStart(context) }),
+        control: { subject },
+        cause: LEEWAY_CAUSE,
+      }));
+    },
+  }),
+  refusalCheck({
+    id: "txn-token/subject/wrong-type",
+    title: "A subject token of one type is refused under another",
+    requirements: [required.subjectOfItsType],
+    follows: [forgedSubject],
+    badRequests: mislabelledSubjects,
+  }),
+  refusalCheck({
+    id: "txn-token/subject/refresh-token-type",
+    title: "The subject token type refresh_token is refused",
+    requirements: [required.noRefreshSubject],
+    badRequests: () => [
+      {
+        what: "the usual subject token under the type refresh_token",
+        form: { subject_token_type: tokenType("refresh_token") },
+        codes: ["invalid_request", "unsupported_token_type"],
+      },
+    ],
+  }),
+  refusalCheck({
+    id: "txn-token/subject/refresh-token",
+    title: "A refresh token is refused under every type",
+    requirements: [required.noRefreshSubject],
+    async badRequests(context, { subject }) {
+      const token = settingsOf(context).refreshToken ?? (await context.use(fullSignIn)).refreshToken;
+      if (!token)
+        needsExtra("txnToken.refreshToken", "a live refresh token, or client.scope to a scope that gives one");
+      const types = new Set([subject.type, ...["access_token", "id_token", "jwt", "refresh_token"].map(tokenType)]);
+      return [...types].map((type) => ({
+        what: `a refresh token under the type ${type.split(":").at(-1)}`,
+        subject: { token, type },
+        codes: ["invalid_request", "unsupported_token_type"],
+      }));
+    },
+  }),
+];

@@ -1,0 +1,226 @@
+import { isDeepStrictEqual } from "node:util";
+import { decodeIfJwt, isMac, isSignedBy, nowInSeconds } from "../../../../protocol/jwt.ts";
+import { signatureDefect } from "../../../../protocol/signature-defect.ts";
+import { objectOrEmpty, requestersOf, tokenType } from "../../../../protocol/txn-token.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  isOutcome,
+  mapAll,
+  needsExtra,
+  orNothing,
+  show,
+  skip,
+  valueOrThrow,
+} from "../../../kit/index.ts";
+import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
+import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
+import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
+import { principalsDiffer } from "../drivers/server/principals.ts";
+import { workloadOf } from "../drivers/server/setup.ts";
+import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import { required } from "../requirements/all.ts";
+import { RULES } from "../rules/all.ts";
+import type { TokenRule } from "../rules/evidence.ts";
+import { secondsOf } from "../rules/times.ts";
+import { traceOf } from "../rules/traces.ts";
+import { settingsOf, tableOf } from "../settings.ts";
+
+function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
+  return {
+    ...declaration,
+    async run(context) {
+      const { first, answeredAt } = await context.use(tokenService);
+      const issuedAt = [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
+      const proof = [proofOf(first, "a good request, and its answer", ...marks)];
+      const warn: Context["warn"] = (message, detail) => context.warn(message, { ...detail, proof });
+      const evidence = { ...(await evidenceOf(context, first)), issuedAt, warn };
+      const result = await attempt(() => judge(evidence));
+      if (isOutcome(result, "broken")) result.detail.proof = proof;
+      return valueOrThrow(result);
+    },
+  };
+}
+
+/** One workload is enough to show a `req_wl` that was taken from the subject token. */
+function requireNoOtherParty(context: Context, grant: Grant): void {
+  const { token, subjectToken } = grant;
+  const { id } = workloadOf(context);
+  const [named] = requestersOf(token.claims);
+  const { sub, client_id, azp } = decodeIfJwt(subjectToken)?.claims ?? {};
+  const others = [sub, client_id, azp, context.target.settings.client?.id];
+  if (id === undefined || named === undefined || named === id || !others.includes(named)) return;
+  broken("req_wl names the subject or its client, and not the workload that asked.", {
+    expected: `a name of the workload ${show(id)}`,
+    actual: show(named),
+    proof: [proofOf(grant, "a good request, and its answer", "req_wl")],
+  });
+}
+
+export const tokenChecks: Check[] = [
+  ...RULES.map(checkOf),
+  {
+    id: "txn-token/token/signature",
+    title: "The signature verifies with the service's keys",
+    requirements: [required.signed],
+    async run(context) {
+      const { first } = await context.use(tokenService);
+      const { token } = first;
+      const proof = [proofOf(first, "a good request, and its answer", "alg", "kid")];
+      if (token.signature.length === 0) blocked("The token has no signature. Repair txn-token/token/signed first.");
+      const defect = signatureDefect(token);
+      if (defect)
+        broken(defect, { expected: "a signature that a key can verify", actual: "one that no key can", proof });
+      const source =
+        settingsOf(context).jwks ?? issuerKeySource(context) ?? blocked("Set txnToken.jwks to the service's keys.");
+      for (const fresh of [false, true]) {
+        const keys = await keysOf(context, source, { fresh });
+        if (isMac(token.header.alg) && !keys.some(({ key }) => key.type === "secret")) {
+          blocked("The token has a MAC. Set txnToken.jwks to a file with the shared key, as a JWK.");
+        }
+        if (!(await isSignedBy(token, keys))) continue;
+        const named = keys.filter(({ kid }) => kid === undefined || kid === (token.header.kid ?? kid));
+        if (!(await isSignedBy(token, named)))
+          context.warn(`kid is ${show(token.header.kid)}, which is not the name of the key that signed.`, { proof });
+        return "One of the service's keys made the signature.";
+      }
+      return broken("None of the service's keys made the signature.", {
+        expected: `a signature by a key of ${"url" in source ? source.url : "txnToken.jwks"}`,
+        actual: `alg ${show(token.header.alg)}, kid ${show(token.header.kid)}`,
+        cause: settingsOf(context).jwks ? undefined : "If Txn-Tokens have keys of their own, set txnToken.jwks.",
+        proof,
+      });
+    },
+  },
+  {
+    id: "txn-token/token/txn-unique",
+    title: "Each transaction has its own txn",
+    requirements: [required.txnUnique, required.txnUniqueInDomain],
+    async run(context) {
+      const service = await context.use(tokenService);
+      const more = await mapAll(context, [1, 2], () => granted(context, service));
+      const values = [service.first, ...more].map(({ token }) => show(token.claims.txn));
+      if (service.first.token.claims.txn === undefined)
+        blocked("The token has no txn. Repair txn-token/token/txn first.");
+      const real = values.filter((value) => value !== show(tableOf(context).txnPlaceholder));
+      if (new Set(real).size === real.length) return `Three requests got ${values.join(", ")}.`;
+      const cause = values[0] === '"N_A"' ? 'Only revision 02 allows "N_A".' : undefined;
+      return broken("Separate requests got the same txn.", {
+        expected: "three values",
+        actual: values.join(", "),
+        cause,
+        proof: [service.first, ...more].map((one) => proofOf(one, "a good request, and its answer", "txn")),
+      });
+    },
+  },
+  {
+    id: "txn-token/token/sub-unique",
+    title: "Two principals get different values of sub",
+    requirements: [required.subUnique],
+    run: async (context) => principalsDiffer(context, await context.use(tokenService)),
+  },
+  {
+    id: "txn-token/token/req-wl-unique",
+    title: "Two workloads get different values of req_wl",
+    requirements: [required.requester, required.requesterInContext],
+    async run(context) {
+      const service = await context.use(tokenService);
+      requireNoOtherParty(context, service.first);
+      const workload = settingsOf(context).secondWorkload ?? needsExtra("txnToken.secondWorkload", "another workload");
+      const second = await exchange(context, service, { workload });
+      const { token, reply } = second;
+      if (!token) skip(`The second workload got ${reply.summary}, so it may not start a transaction.`);
+      const [one, other] = [requestersOf(service.first.token.claims), requestersOf(token.claims)];
+      if (one.length === 0) blocked("The token has no req_wl. Repair txn-token/token/req-wl first.");
+      if (!isDeepStrictEqual(one, other)) return `They got ${show(one[0])} and ${show(other[0])}.`;
+      return broken("req_wl does not tell the workloads apart.", {
+        expected: "a value for each",
+        actual: `${show(one[0])} for both`,
+        proof: [
+          proofOf(service.first, "the first workload", "req_wl"),
+          proofOf(second, "the second workload", "req_wl"),
+        ],
+      });
+    },
+  },
+  {
+    id: "txn-token/token/context-copied",
+    title: "Data from request_context reaches rctx",
+    requirements: [required.contextCopied],
+    async run(context) {
+      const { first, style } = await context.use(tokenService);
+      const sent = Object.keys(usualContext(context));
+      if (!style.context || sent.length === 0)
+        needsExtra("txnToken.requestContext", "a context that the service takes");
+      const kept = sent.filter((name) => name in objectOrEmpty(first.token.claims.rctx));
+      if (kept.length > 0) return `rctx has ${kept.join(", ")}.`;
+      return broken("Nothing of request_context is in rctx.", {
+        expected: `at least one of the members that were sent: ${sent.join(", ")}`,
+        actual: show(first.token.claims.rctx),
+        cause: "If the service copies only members that it knows, put those in txnToken.requestContext.",
+        proof: [proofOf(first, "a good request, and its answer", "request_context", "rctx")],
+      });
+    },
+  },
+  {
+    id: "txn-token/token/within-subject-lifetime",
+    title: "The token does not outlive its subject token",
+    requirements: [required.lifetimeWithinSubject],
+    async run(context) {
+      const service = await context.use(tokenService);
+      const usualExp =
+        secondsOf(service.first.token.claims.exp) ?? blocked("The token has no exp. Repair txn-token/token/exp first.");
+      const grants = service.subject.type === tokenType("self_signed") ? [] : [service.first];
+      if (await orNothing(context.use(takingIssuedJwts))) {
+        const exp = nowInSeconds() + Math.max(3, Math.floor((usualExp - service.answeredAt) / 2));
+        grants.push(
+          await granted(context, service, { subject: await obtain(context, issuedJwt, { claims: { exp } }) }),
+        );
+      }
+      const margins = grants.map(
+        ({ subjectToken, token }) => (expiryOf(subjectToken) ?? Number.NaN) - (expiryOf(token.compact) ?? Number.NaN),
+      );
+      const at = margins.findIndex((margin) => margin < -1);
+      const [excess, grant] = [margins[at], grants[at]];
+      if (excess && grant)
+        broken("The Txn-Token outlives the token exchanged for it.", {
+          expected: "exp no later than the subject's",
+          actual: `${-excess} s later`,
+          proof: [proofOf(grant, "a subject token that expires soon", "exp")],
+        });
+      // A subject token that lives longer than any Txn-Token does not test the rule.
+      if (grants.at(-1) !== service.first || margins.some((margin) => margin <= 1)) {
+        if (grants.length > 0) return "The Txn-Token expires no later than a short-lived subject token.";
+      }
+      return needsExtra(
+        "txnToken.subjectIssuer",
+        "an issuer whose JWTs the service takes, so that one can be short-lived",
+      );
+    },
+  },
+  {
+    id: "txn-token/token/no-access-token",
+    title: "The access token is nowhere in the Txn-Token",
+    requirements: [required.noAccessToken],
+    async run(context) {
+      const services = [await context.use(tokenService), (await orNothing(context.use(takingIssuedJwts))) ?? []].flat();
+      const others = ["id_token", "self_signed", "unsigned_json"].map(tokenType);
+      const grants = services.filter(({ subject }) => !others.includes(subject.type)).map(({ first }) => first);
+      if (grants.length === 0) skip("No subject token that the service took is an access token.");
+      for (const grant of grants) {
+        const place = traceOf(grant.subjectToken, grant.token);
+        if (place)
+          broken("The access token can be read out of the Txn-Token.", {
+            expected: "no trace of it",
+            actual: `it is in ${place}`,
+            proof: [proofOf(grant, "an access token as subject", "subject_token", "access_token")],
+          });
+      }
+      return "It is in no claim or header member, plain, encoded or compressed.";
+    },
+  },
+];

@@ -1,0 +1,113 @@
+import { isText, type JsonObject } from "../../../../../protocol/json.ts";
+import { decodeIfJwt, type Jwt } from "../../../../../protocol/jwt.ts";
+import { type Encoding, encodeParameter, isTxnToken, TOKEN_EXCHANGE } from "../../../../../protocol/txn-token.ts";
+import type { Form, HttpRequest } from "../../../../kit/http.ts";
+import { blocked, type Context, type Proof, proves, type Reply } from "../../../../kit/index.ts";
+import { settingsOf, type Workload } from "../../settings.ts";
+import { asWorkload, endpointOf, scopeOf, trustDomainOf, workloadOf } from "./setup.ts";
+import { currentToken, type Subject } from "./subjects.ts";
+
+/** How a service wants to be asked. A parameter without an encoding is left out. */
+export interface RequestStyle {
+  tokenType: string;
+  context?: Encoding;
+  details?: Encoding;
+}
+
+/** All that a request needs beside the target file. */
+export interface Usual {
+  style: RequestStyle;
+  subject: Subject;
+}
+
+/** How a request differs from the usual one. */
+export interface Ask extends Pick<HttpRequest, "form" | "headers" | "identity"> {
+  subject?: Subject;
+  workload?: Workload;
+  scope?: string;
+  context?: unknown;
+  details?: unknown;
+}
+
+export interface Answer {
+  reply: Reply;
+  /** The token that came back, of whatever kind and under whatever name. */
+  issued?: string;
+  /** The same, where it is a Txn-Token. */
+  token?: Jwt;
+  subjectToken: string;
+  /** Whether the request had HTTP Basic, which changes what a refusal must look like. */
+  usedBasic: boolean;
+}
+
+export type Grant = Answer & { token: Jwt };
+
+export function usualContext(context: Context): JsonObject {
+  return settingsOf(context).requestContext ?? { client: "oauth-conformance", transport: "https" };
+}
+
+export function usualDetails(context: Context): JsonObject {
+  return settingsOf(context).requestDetails ?? { action: "conformance-test", quantity: "1" };
+}
+
+export function usualForm(context: Context, { style, subject }: Usual, ask: Ask = {}): Form {
+  const { context: requestContext = usualContext(context), details = usualDetails(context) } = ask;
+  return {
+    grant_type: TOKEN_EXCHANGE,
+    requested_token_type: style.tokenType,
+    audience: trustDomainOf(context),
+    scope: ask.scope ?? scopeOf(context),
+    subject_token_type: (ask.subject ?? subject).type,
+    request_context: style.context && encodeParameter(requestContext, style.context),
+    request_details: style.details && encodeParameter(details, style.details),
+  };
+}
+
+function tokensIn(reply: Reply): Pick<Answer, "issued" | "token"> {
+  const { access_token, ...others } = reply.json ?? { body: reply.text.trim() };
+  const token = [access_token, ...(reply.ok ? Object.values(others) : [])]
+    .map(decodeIfJwt)
+    .find((jwt) => jwt && (isTxnToken(jwt) || "txn" in jwt.claims));
+  return { token, issued: token?.compact ?? (isText(access_token) ? access_token : undefined) };
+}
+
+/** Sends one Txn-Token Request. */
+export async function exchange(context: Context, usual: Usual, ask: Ask = {}): Promise<Answer> {
+  const { subject = usual.subject, workload = workloadOf(context), identity } = ask;
+  let usedBasic = false;
+  let subjectToken = subject.token;
+  const reply = await context.http.send(async () => {
+    subjectToken = await currentToken(context, subject);
+    const form = { ...usualForm(context, usual, ask), subject_token: subjectToken, ...ask.form };
+    const headers = { accept: "application/json", ...ask.headers };
+    const request = await asWorkload(context, workload, { url: endpointOf(context), form, headers });
+    usedBasic = String(request.headers?.authorization).startsWith("Basic ");
+    return identity === undefined ? request : { ...request, identity };
+  });
+  return { reply, ...tokensIn(reply), subjectToken, usedBasic };
+}
+
+export function isGrant(answer: Answer): answer is Grant {
+  return answer.token !== undefined;
+}
+
+/** For a request that the check needs to succeed. */
+export async function granted(context: Context, usual: Usual, ask: Ask = {}): Promise<Grant> {
+  const answer = await exchange(context, usual, ask);
+  if (isGrant(answer)) return answer;
+  return blocked(
+    `The control, a request with nothing wrong in it, got ${answer.reply.summary} and no Txn-Token. ` +
+      "Check that the service is stable, and that a subject token may be exchanged more than once.",
+    { proof: [proofOf(answer, "the control")] },
+  );
+}
+
+/** `what` is the request, and `marks` are the members or claims to look at. */
+export function proofOf({ reply }: Answer, what: string, ...marks: string[]): Proof {
+  return proves(reply, `${what}, answered ${reply.summary}`, ...marks);
+}
+
+/** A subject of the same type, with a token that is sent as it is. */
+export function withToken({ type }: Pick<Subject, "type">, token: string): Subject {
+  return { type, token };
+}

@@ -1,0 +1,69 @@
+import { DRAFTS } from "../../../protocol/drafts.ts";
+import type { Check, Suite } from "../../kit/index.ts";
+import { atOnceChecks } from "./checks/at-once.ts";
+import { authenticationChecks } from "./checks/authentication.ts";
+import { errorChecks } from "./checks/errors.ts";
+import { everyGrantWellFormed } from "./checks/every-grant.ts";
+import { gatewayChecks } from "./checks/gateway.ts";
+import { generatedChecks } from "./checks/generated.ts";
+import { receiverChecks } from "./checks/receiver.ts";
+import { replacementChainChecks } from "./checks/replacement-chain.ts";
+import { replacementClaimChecks } from "./checks/replacement-claims.ts";
+import { replacementLimitChecks } from "./checks/replacement-limits.ts";
+import { requestChecks } from "./checks/request.ts";
+import { responseChecks } from "./checks/response.ts";
+import { revokedChecks } from "./checks/revoked.ts";
+import { scopeChecks } from "./checks/scope.ts";
+import { selfSignedChecks } from "./checks/self-signed.ts";
+import { subjectChecks } from "./checks/subject.ts";
+import { tokenChecks } from "./checks/token.ts";
+import { nearestOfService } from "./drivers/server/negotiation.ts";
+import { required } from "./requirements/all.ts";
+import { texts } from "./requirements/texts.ts";
+import { settings, settingsOf } from "./settings.ts";
+
+const serviceChecks: Check[] = [
+  ...responseChecks,
+  ...tokenChecks,
+  everyGrantWellFormed,
+  ...requestChecks,
+  ...authenticationChecks,
+  ...subjectChecks,
+  ...selfSignedChecks,
+  ...scopeChecks,
+  ...replacementClaimChecks,
+  ...replacementChainChecks,
+  ...replacementLimitChecks,
+];
+
+export const txnToken: Suite = {
+  ...DRAFTS["txn-token"],
+  position: 3,
+  title: "Transaction Tokens",
+  texts,
+  holdsUsers: 2,
+  requirements: Object.values(required),
+  checks: [
+    ...serviceChecks,
+    ...errorChecks(serviceChecks),
+    ...atOnceChecks,
+    ...generatedChecks,
+    ...revokedChecks,
+    ...receiverChecks,
+    ...gatewayChecks,
+  ],
+  roles: {
+    server: { whenAbsent: "No Transaction Token Service is configured. Set txnToken.trustDomain, scope and workload." },
+    workload: { whenAbsent: "No workload is configured. Set txnToken.receiver or txnToken.gateway." },
+  },
+  settings,
+  nearestRevision: nearestOfService,
+  // No metadata tells of a Transaction Token Service: token exchange has other uses.
+  async survey(context) {
+    const { receiver, gateway, endpoint, workload, trustDomain } = settingsOf(context);
+    const hasWorkload = Boolean(receiver ?? gateway);
+    const hasService = Boolean(endpoint || workload || (trustDomain && !hasWorkload));
+    const roles: (string | false)[] = [hasService && "server", hasWorkload && "workload"];
+    return { roles: roles.filter((role) => role !== false) };
+  },
+};
