@@ -42,3 +42,32 @@ export function parseDraftAndRevision<D extends Draft>(known: readonly D[], writ
   const draft = draftNamed(known, name);
   return [draft, parseRevision(draft, revision)];
 }
+
+/** The revisions in which something holds. One that is added later holds whatever the one before it does. */
+export interface RevisionRange<R extends string = string> {
+  /** The first that has it. The oldest if not given. */
+  since?: R;
+  /** The first that no longer has it. */
+  until?: R;
+}
+
+export function revisionsIn<R extends string>({ revisions }: Draft<R>, { since, until }: RevisionRange): R[] {
+  return revisions.slice(since ? revisions.indexOf(since as R) : 0, until ? revisions.indexOf(until as R) : undefined);
+}
+
+/** A draft's table of what differs on the wire: the oldest revision's traits, and what each later one changes. */
+export function traitsByRevision<R extends string, T>(
+  { revisions }: Draft<R>,
+  oldest: T,
+  changes: { [revision in R]?: Partial<T> },
+): Record<R, T> {
+  let traits = oldest;
+  const table = {} as Record<R, T>;
+  for (const revision of revisions) table[revision] = traits = { ...traits, ...changes[revision] };
+  return table;
+}
+
+/** The newest revision of which this is true, or else the default. */
+export function newestWith<R extends string>(draft: Draft<R>, has: (revision: R) => boolean): R {
+  return draft.revisions.findLast(has) ?? defaultRevision(draft);
+}

@@ -1,6 +1,21 @@
 import { randomUUID } from "node:crypto";
+import { traitsByRevision } from "./draft.ts";
+import { DRAFTS, type Revision } from "./drafts.ts";
 import type { JsonObject } from "./json.ts";
 import { nowInSeconds } from "./jwt.ts";
+
+export interface Traits {
+  /** The caller should authenticate by the JWT of section 3.5. */
+  signedJwt: boolean;
+  /** The server may send an event when a revocation is complete. */
+  events: boolean;
+}
+
+export const REVOCATION_TRAITS = traitsByRevision<Revision<"revocation">, Traits>(
+  DRAFTS.revocation,
+  { signedJwt: false, events: false },
+  { "06": { signedJwt: true, events: true } },
+);
 
 /** The draft sets no `typ`, but some receivers expect this one. */
 export const REVOCATION_JWT_TYPE = "global-token-revocation+jwt";

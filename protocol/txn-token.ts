@@ -1,4 +1,5 @@
-import type { Revision } from "./drafts.ts";
+import { traitsByRevision } from "./draft.ts";
+import { DEFAULT_DRAFTS, DRAFTS, type Revision } from "./drafts.ts";
 import { asList, isObject, type JsonObject, parseJsonObject } from "./json.ts";
 import type { Jwt } from "./jwt.ts";
 import { scopesOf } from "./oauth.ts";
@@ -20,12 +21,14 @@ export const TXN_TOKEN_TYPE = tokenType("txn_token");
 /** How `request_context` and `request_details` travel. */
 export type Encoding = "base64url" | "json";
 
-export interface RevisionTable {
+export interface TxnTraits {
   purposeClaim: "purp" | "scope";
   detailsClaim: "azd" | "tctx";
   /** Where `req_wl` stands. */
   requesterIn: "rctx" | "top level";
   encoding: Encoding;
+  /** What a request should have beside the required parameters. */
+  recommendedParameters: string[];
   /** Absent where unsigned JSON is no subject token. */
   unsignedJson?: { encoding: Encoding; fields: string[] };
   /** What `txn` may be in place of a unique value. */
@@ -34,37 +37,38 @@ export interface RevisionTable {
   mayOutliveSubject: boolean;
 }
 
-export const TXN_REVISIONS: Record<TxnRevision, RevisionTable> = {
-  "02": {
+export const TXN_TRAITS = traitsByRevision<TxnRevision, TxnTraits>(
+  DRAFTS["txn-token"],
+  {
     purposeClaim: "purp",
     detailsClaim: "azd",
     requesterIn: "rctx",
     encoding: "base64url",
+    recommendedParameters: ["request_context"],
     txnPlaceholder: "N_A",
     mayOutliveSubject: false,
   },
-  "04": {
-    purposeClaim: "purp",
-    detailsClaim: "tctx",
-    requesterIn: "rctx",
-    encoding: "base64url",
-    unsignedJson: { encoding: "base64url", fields: ["sub", "exp"] },
-    mayOutliveSubject: false,
+  {
+    "04": {
+      detailsClaim: "tctx",
+      unsignedJson: { encoding: "base64url", fields: ["sub", "exp"] },
+      txnPlaceholder: undefined,
+    },
+    "2026-07": {
+      purposeClaim: "scope",
+      requesterIn: "top level",
+      encoding: "json",
+      recommendedParameters: ["request_context", "request_details"],
+      unsignedJson: { encoding: "json", fields: ["sub"] },
+      mayOutliveSubject: true,
+    },
   },
-  "2026-07": {
-    purposeClaim: "scope",
-    detailsClaim: "tctx",
-    requesterIn: "top level",
-    encoding: "json",
-    unsignedJson: { encoding: "json", fields: ["sub"] },
-    mayOutliveSubject: true,
-  },
-};
+);
 
 /** The revision that has most traits of these claims, and of the encoding if that is known. The default wins a tie. */
 export function nearestRevision(claims: JsonObject, encoding?: Encoding): TxnRevision {
   const likeness = (revision: TxnRevision): number => {
-    const table = TXN_REVISIONS[revision];
+    const table = TXN_TRAITS[revision];
     return [
       table.purposeClaim in claims,
       table.detailsClaim in claims,
@@ -72,8 +76,8 @@ export function nearestRevision(claims: JsonObject, encoding?: Encoding): TxnRev
       table.encoding === encoding,
     ].filter(Boolean).length;
   };
-  const preferred: TxnRevision[] = ["2026-07", "02", "04"];
-  return preferred.reduce((best, next) => (likeness(next) > likeness(best) ? next : best));
+  const { revisions } = DRAFTS["txn-token"];
+  return revisions.reduce((best, next) => (likeness(next) > likeness(best) ? next : best), DEFAULT_DRAFTS["txn-token"]);
 }
 
 /** Whether its type or its claims mark a JWT as a Txn-Token. Alone, `txn` does not: a Security Event Token has it too. */

@@ -1,3 +1,4 @@
+import { DISCOVERY_TRAITS } from "../../protocol/discovery.ts";
 import { FormatError } from "../../protocol/errors.ts";
 import { parameterOf } from "../../protocol/http-grammar.ts";
 import { isStringArray, type JsonObject } from "../../protocol/json.ts";
@@ -137,9 +138,10 @@ export async function discover(session: ClientSession, { headers }: Response): P
   const s = session.steps(clientDiscovery);
   const challenges = s.readChallenges(headers.get("www-authenticate") ?? "");
   const named = resourceMetadataOf(challenges);
-  const mayLink = session.draft === "01" || (session.draft === undefined && named === undefined);
+  const mustLink = session.draft && DISCOVERY_TRAITS[session.draft].links;
+  const mayLink = mustLink ?? named === undefined;
   const links = mayLink ? s.readLinks(headers.get("link") ?? "") : [];
-  const linked = session.draft === "01" || linkTargets(links, RESOURCE_URI, session.url).length > 0;
+  const linked = mustLink || linkTargets(links, RESOURCE_URI, session.url).length > 0;
   const found = await (linked ? followLinks(session, links) : followMetadata(session, named));
   const bearer = bearerChallenge(challenges);
   return { ...found, scope: bearer && parameterOf(bearer, "scope") };

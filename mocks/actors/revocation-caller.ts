@@ -1,6 +1,7 @@
 import type { Revision } from "../../protocol/drafts.ts";
 import { ifWellFormed } from "../../protocol/errors.ts";
 import { type JsonObject, parseJsonObject } from "../../protocol/json.ts";
+import { REVOCATION_TRAITS } from "../../protocol/revocation.ts";
 import { isHttpUrl, metadataLocations } from "../../protocol/well-known.ts";
 import type { Fetch } from "../net/handler.ts";
 import type { Steps } from "../net/steps.ts";
@@ -60,7 +61,9 @@ export const callerActions = {
 
   /** Section 3.2. Revision 03 defines no JWT of its own. */
   async authenticate({ draft, idp, token, steps }: RevocationOrder, endpoint: string): Promise<Record<string, string>> {
-    const credential = draft === "03" ? token : await steps(callerActions).makeJwt({ ...idp, endpoint });
+    const credential = REVOCATION_TRAITS[draft].signedJwt
+      ? await steps(callerActions).makeJwt({ ...idp, endpoint })
+      : token;
     return { authorization: `Bearer ${credential}` };
   },
 

@@ -6,7 +6,7 @@ import type { VerificationKey } from "../../protocol/keys.ts";
 import { decodeStatusList } from "../../protocol/status-list/codec.ts";
 import type { StatusList } from "../../protocol/status-list/list.ts";
 import { type Reference, referenceOf } from "../../protocol/status-list/reference.ts";
-import { MEDIA_TYPES, type StatusDraft, TOKEN_TYPES, TRAITS } from "../../protocol/status-list/revisions.ts";
+import { MEDIA_TYPES, STATUS_TRAITS, type StatusDraft, TOKEN_TYPES } from "../../protocol/status-list/revisions.ts";
 import {
   algorithmOf,
   decodeToken,
@@ -76,7 +76,9 @@ export const retrievalSteps = {
     return url.href;
   },
   request(fetch: Fetch, url: string, draft: StatusDraft): Promise<Response> {
-    return fetch(url, { headers: { accept: TRAITS[draft].formats.map((format) => MEDIA_TYPES[format]).join(", ") } });
+    return fetch(url, {
+      headers: { accept: STATUS_TRAITS[draft].formats.map((format) => MEDIA_TYPES[format]).join(", ") },
+    });
   },
   /** Where to go next, if the response is a redirect. */
   redirectTarget(response: Response, url: string): string | undefined {
@@ -102,7 +104,7 @@ export const retrievalSteps = {
     }
     const body = Buffer.concat(chunks);
     const cwt = mediaTypeOf(response.headers.get("content-type")) === MEDIA_TYPES.cwt;
-    return decodeToken(cwt && TRAITS[draft].formats.includes("cwt") ? body : body.toString().trim());
+    return decodeToken(cwt && STATUS_TRAITS[draft].formats.includes("cwt") ? body : body.toString().trim());
   },
 };
 
@@ -116,10 +118,10 @@ export const listSteps = {
   },
   checkType({ format, header }: Token, draft: StatusDraft): void {
     const right = format === "jwt" ? hasType(header, TOKEN_TYPES.jwt) : header.typ === TOKEN_TYPES.cwt;
-    demand(right || !TRAITS[draft].typRequired, "the list has the wrong typ");
+    demand(right || !STATUS_TRAITS[draft].typRequired, "the list has the wrong typ");
   },
   checkAlgorithm(list: Token, draft: StatusDraft): void {
-    demand(TRAITS[draft].macAllowed || algorithmOf(list)?.family !== "mac", "the list is secured with a MAC");
+    demand(STATUS_TRAITS[draft].macAllowed || algorithmOf(list)?.family !== "mac", "the list is secured with a MAC");
   },
   async checkSignature(list: Token, keys: readonly VerificationKey[]): Promise<void> {
     demand(await isTokenSignedBy(list, keys), "the list's signature does not verify");
@@ -129,7 +131,7 @@ export const listSteps = {
   },
   checkIssuer({ claims: { iss } }: Token, referenced: Token, draft: StatusDraft): void {
     const same = isText(iss) && iss === referenced.claims.iss;
-    demand(same || !TRAITS[draft].sharedIssuer, "the list's iss is not the token's");
+    demand(same || !STATUS_TRAITS[draft].sharedIssuer, "the list's iss is not the token's");
   },
   checkIssuedAt(list: Token): void {
     demand(isNumericDate(list.claims.iat), "the list has no iat");
@@ -145,7 +147,7 @@ export const listSteps = {
   },
   checkTtl({ claims: { ttl } }: Token, draft: StatusDraft): void {
     const right = ttl === undefined || (typeof ttl === "number" && ttl > 0);
-    demand(right || !TRAITS[draft].ttl, "the list's ttl is not a positive number");
+    demand(right || !STATUS_TRAITS[draft].ttl, "the list's ttl is not a positive number");
   },
   decode: (list: Token, draft: StatusDraft): StatusList =>
     decodeStatusList(list.claims.status_list, draft, list.format),
@@ -160,7 +162,7 @@ export const cacheSteps = {
   /** Section 8.2: `ttl` and `exp` outrank HTTP caching. Revision 00 has no `ttl`, and goes by `Cache-Control`. */
   freshUntil({ token: { claims }, headers, fetchedAt }: Fetched, draft: StatusDraft): number {
     const maxAge = Number(/\bmax-age=(\d+)/i.exec(headers.get("cache-control") ?? "")?.[1] ?? 0);
-    const ttl = TRAITS[draft].ttl && typeof claims.ttl === "number" ? claims.ttl : maxAge;
+    const ttl = STATUS_TRAITS[draft].ttl && typeof claims.ttl === "number" ? claims.ttl : maxAge;
     const exp = isNumericDate(claims.exp) ? claims.exp : Number.POSITIVE_INFINITY;
     return Math.min(fetchedAt + Math.min(ttl, MAX_CACHE_SECONDS), exp);
   },

@@ -5,8 +5,8 @@ import {
   encodeParameter,
   objectOrEmpty,
   TOKEN_EXCHANGE,
-  TXN_REVISIONS,
   TXN_TOKEN_TYPE,
+  TXN_TRAITS,
   type TxnRevision,
 } from "../../protocol/txn-token.ts";
 import { type Fetch, Refusal } from "../net/handler.ts";
@@ -35,7 +35,7 @@ type Parameters = Record<string, string>;
 /** The steps of a Txn-Token Request. */
 export const requesting = {
   parameters(transaction: Transaction, { draft, trustDomain }: Requester): Parameters {
-    const { encoding } = TXN_REVISIONS[draft];
+    const { encoding } = TXN_TRAITS[draft];
     return {
       grant_type: TOKEN_EXCHANGE,
       requested_token_type: TXN_TOKEN_TYPE,

@@ -1,4 +1,5 @@
-import type { Drafts } from "../../protocol/drafts.ts";
+import { type RevisionRange, revisionsIn } from "../../protocol/draft.ts";
+import { DRAFTS, type Drafts, type Revision } from "../../protocol/drafts.ts";
 import type { JsonObject } from "../../protocol/json.ts";
 import type { Handler } from "../net/handler.ts";
 import type { Steps } from "../net/steps.ts";
@@ -10,7 +11,8 @@ export type Change =
   | { wrap(next: Handler, deployment: Deployment): Handler }
   | { configure(target: JsonObject, deployment: Deployment): void };
 
-export interface Fault {
+/** Its range is the revisions of its suite in which it is a defect. */
+export interface Fault extends RevisionRange<Revision> {
   /** `SUITE/words`. */
   id: string;
   description: string;
@@ -18,8 +20,7 @@ export interface Fault {
   caughtBy: string[];
   /** The behaviour is legal but harmful, so its checks warn whatever their level. */
   warns?: boolean;
-  /** The revisions of its suite in which it is a defect. All if not given. */
-  drafts?: Drafts[keyof Drafts][];
+
   changes: Change[];
 }
 
@@ -43,8 +44,14 @@ export function suiteOf({ id }: Fault): keyof Drafts {
   return id.slice(0, id.indexOf("/")) as keyof Drafts;
 }
 
+export function revisionsOf(fault: Fault): Revision[] {
+  return revisionsIn<Revision>(DRAFTS[suiteOf(fault)], fault);
+}
+
 export function changesAt(faults: Fault[], drafts: Drafts): Change[] {
-  return faults.flatMap((fault) => (fault.drafts?.includes(drafts[suiteOf(fault)]) === false ? [] : fault.changes));
+  const holds = (fault: Fault): boolean =>
+    !(fault.since ?? fault.until) || revisionsOf(fault).includes(drafts[suiteOf(fault)]);
+  return faults.filter(holds).flatMap(({ changes }) => changes);
 }
 
 export function stepsWith(changes: Change[]): Steps {

@@ -3,7 +3,7 @@ import type { JsonObject } from "../json.ts";
 import { fromBase64url } from "../text.ts";
 import { compress, decompress } from "./compression.ts";
 import { type Bits, isBits, StatusList } from "./list.ts";
-import { type Format, type StatusDraft, TRAITS } from "./revisions.ts";
+import { type Format, STATUS_TRAITS, type StatusDraft } from "./revisions.ts";
 
 /** A JSON object or a CBOR map, and not a byte string, a float or a tag. */
 export function isMap(value: unknown): value is JsonObject {
@@ -35,12 +35,12 @@ export function encodeStatusList(
   format: Format,
   level?: number,
 ): { bits: Bits; lst: string | Uint8Array } {
-  return { bits: list.bits, lst: encodeLst(compress(list.bytes, TRAITS[draft].compression, level), format) };
+  return { bits: list.bits, lst: encodeLst(compress(list.bytes, STATUS_TRAITS[draft].compression, level), format) };
 }
 
 /** Reads a `status_list` claim exactly as the revision defines it. */
 export function decodeStatusList(claim: unknown, draft: StatusDraft, format: Format): StatusList {
   if (!isMap(claim)) throw new FormatError("status_list is missing, or is not an object");
   if (!isBits(claim.bits)) throw new FormatError("bits is not 1, 2, 4 or 8");
-  return new StatusList(claim.bits, decompress(decodeLst(claim.lst, format), TRAITS[draft].compression));
+  return new StatusList(claim.bits, decompress(decodeLst(claim.lst, format), STATUS_TRAITS[draft].compression));
 }

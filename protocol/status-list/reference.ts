@@ -2,7 +2,7 @@ import { FormatError } from "../errors.ts";
 import type { JsonObject } from "../json.ts";
 import { isMap } from "./codec.ts";
 import { isIndex } from "./list.ts";
-import { type StatusDraft, TRAITS } from "./revisions.ts";
+import { STATUS_TRAITS, type StatusDraft } from "./revisions.ts";
 
 /** One entry of one list. */
 export interface Reference {
@@ -18,19 +18,19 @@ export function isUri(value: unknown): value is string {
 
 /** The value of a referenced token's `status` claim. */
 export function statusClaim({ uri, idx }: Reference, draft: StatusDraft): JsonObject {
-  return TRAITS[draft].nestedReference ? { status_list: { idx, uri } } : { idx, uri };
+  return STATUS_TRAITS[draft].nestedReference ? { status_list: { idx, uri } } : { idx, uri };
 }
 
-/** The object that should hold `idx` and `uri` in this revision. */
-export function referenceMembers({ status }: JsonObject, draft: StatusDraft): JsonObject | undefined {
+/** The object that should hold `idx` and `uri` in one form or the other. */
+export function referenceMembers({ status }: JsonObject, nested: boolean): JsonObject | undefined {
   if (!isMap(status)) return undefined;
-  if (TRAITS[draft].nestedReference) return isMap(status.status_list) ? status.status_list : undefined;
+  if (nested) return isMap(status.status_list) ? status.status_list : undefined;
   return "idx" in status || "uri" in status ? status : undefined;
 }
 
 /** Reads the reference exactly as the revision defines it. */
 export function referenceOf(claims: JsonObject, draft: StatusDraft): Reference {
-  const members = referenceMembers(claims, draft);
+  const members = referenceMembers(claims, STATUS_TRAITS[draft].nestedReference);
   if (!members) throw new FormatError(`the token has no status reference in the form of revision ${draft}`);
   if (!isIndex(members.idx)) throw new FormatError("idx is not a non-negative integer");
   if (!isUri(members.uri)) throw new FormatError("uri is not a URI");
@@ -39,7 +39,7 @@ export function referenceOf(claims: JsonObject, draft: StatusDraft): Reference {
 
 /** The entry that a token means, in the form of either revision, and even where `idx` is a number in quotes. */
 export function salvageReference(claims: JsonObject): Reference | undefined {
-  const { uri, idx } = referenceMembers(claims, "20") ?? referenceMembers(claims, "00") ?? {};
+  const { uri, idx } = referenceMembers(claims, true) ?? referenceMembers(claims, false) ?? {};
   const index = typeof idx === "string" && /^\d+$/.test(idx) ? Number(idx) : idx;
   return typeof uri === "string" && isIndex(index) ? { uri, idx: index } : undefined;
 }

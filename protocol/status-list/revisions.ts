@@ -1,4 +1,5 @@
-import type { Revision } from "../drafts.ts";
+import { newestWith, traitsByRevision } from "../draft.ts";
+import { DRAFTS, type Revision } from "../drafts.ts";
 import type { Compression } from "./compression.ts";
 
 export type StatusDraft = Revision<"status-list">;
@@ -22,10 +23,13 @@ export interface Traits {
   ttl: boolean;
   history: boolean;
   aggregation: boolean;
+  /** The content codings that a JWT should be offered in. */
+  codings: string;
 }
 
-export const TRAITS: Record<StatusDraft, Traits> = {
-  "00": {
+export const STATUS_TRAITS = traitsByRevision<StatusDraft, Traits>(
+  DRAFTS["status-list"],
+  {
     compression: "gzip",
     formats: ["jwt"],
     nestedReference: false,
@@ -35,20 +39,25 @@ export const TRAITS: Record<StatusDraft, Traits> = {
     ttl: false,
     history: false,
     aggregation: false,
+    codings: "gzip",
   },
-  "20": {
-    compression: "zlib",
-    formats: ["jwt", "cwt"],
-    nestedReference: true,
-    sharedIssuer: false,
-    typRequired: true,
-    macAllowed: true,
-    ttl: true,
-    history: true,
-    aggregation: true,
+  {
+    "20": {
+      compression: "zlib",
+      formats: ["jwt", "cwt"],
+      nestedReference: true,
+      sharedIssuer: false,
+      typRequired: true,
+      macAllowed: true,
+      ttl: true,
+      history: true,
+      aggregation: true,
+      codings: "gzip, deflate, br",
+    },
   },
-};
+);
 
-export function otherDraft(draft: StatusDraft): StatusDraft {
-  return draft === "00" ? "20" : "00";
+/** The newest revision with such traits. */
+export function revisionWith(has: (traits: Traits) => boolean): StatusDraft {
+  return newestWith(DRAFTS["status-list"], (revision) => has(STATUS_TRAITS[revision]));
 }

@@ -1,5 +1,5 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
-import { suiteOf } from "../../mocks/faults/fault.ts";
+import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
 import type { Suite } from "../../suites/harness/check.ts";
@@ -20,12 +20,11 @@ const LISTS: Record<string, Entries> = {
       return { entry, line: `${entry.id}  ${entry.level} (${entry.drafts.join(", ")})  ${entry.text}\n    ${tested}` };
     }),
   faults: (suite) =>
-    FAULTS.filter((fault) => suiteOf(fault) === suite.id).map(
-      ({ id, description, caughtBy, drafts = suite.revisions }) => ({
-        entry: { id, suite: suite.id, description, drafts, caughtBy },
-        line: `${id}  ${description}\n    ${caughtBy.join(", ")}`,
-      }),
-    ),
+    FAULTS.filter((fault) => suiteOf(fault) === suite.id).map((fault) => {
+      const { id, description, caughtBy } = fault;
+      const entry = { id, suite: suite.id, description, drafts: revisionsOf(fault), caughtBy };
+      return { entry, line: `${id}  ${description}\n    ${caughtBy.join(", ")}` };
+    }),
 };
 
 export async function list(what: string, flags: { suite?: string[]; json?: boolean }): Promise<number> {

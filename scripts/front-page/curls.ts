@@ -1,7 +1,7 @@
 import { REVOCATION_SCOPE } from "../../mocks/reference/revocation/caller.ts";
 import type { Account } from "../../mocks/reference/server/model.ts";
 import { newPkce } from "../../protocol/oauth.ts";
-import { MEDIA_TYPES, TRAITS } from "../../protocol/status-list/revisions.ts";
+import { MEDIA_TYPES, STATUS_TRAITS } from "../../protocol/status-list/revisions.ts";
 import { TOKEN_EXCHANGE, TXN_TOKEN_TYPE, tokenType } from "../../protocol/txn-token.ts";
 import { insertWellKnown } from "../../protocol/well-known.ts";
 import { quoted } from "../../reports/shell.ts";
@@ -158,7 +158,8 @@ export class Curls {
       ],
       "Status lists": [
         at("A status list", 200, { url: uris[0], options: [`--header 'accept: ${MEDIA_TYPES.jwt}'`] }),
-        TRAITS[drafts["status-list"]].aggregation && at("The URIs of all lists", 200, { url: url("status-lists") }),
+        STATUS_TRAITS[drafts["status-list"]].aggregation &&
+          at("The URIs of all lists", 200, { url: url("status-lists") }),
         resourceServer && at("An API for the harness's own referenced tokens", 401, { url: resourceServer.url }),
       ],
       "Txn-Tokens": [

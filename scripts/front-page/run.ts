@@ -1,14 +1,12 @@
 import { faultsNamed } from "../../mocks/faults/catalogue.ts";
-import { changesAt, type Fault, suiteOf } from "../../mocks/faults/fault.ts";
+import { changesAt, type Fault, revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import { draftsFor } from "../../mocks/faulty-drafts.ts";
 import { startReference } from "../../mocks/start.ts";
 import type { Drafts } from "../../protocol/drafts.ts";
-import { DRAFTS } from "../../protocol/drafts.ts";
 import { InputError, messageOf } from "../../protocol/errors.ts";
 import { isText, type JsonObject } from "../../protocol/json.ts";
 import type { Coverage, Exchange, Result } from "../../reports/report.ts";
 import { CATALOGUE, TARGET_FILE } from "../../suites/catalogue.ts";
-import { requirementsAt } from "../../suites/harness/check.ts";
 import { perform } from "../../suites/harness/run/check-context.ts";
 import { onStage } from "../../suites/harness/run/stage.ts";
 import { Redaction } from "../../suites/harness/secrets/redaction.ts";
@@ -16,6 +14,7 @@ import { Secrets } from "../../suites/harness/secrets/secrets.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
 import { runJob } from "../../suites/jobs/run.ts";
 import { SELFTEST_SEED } from "../../suites/jobs/selftest.ts";
+import { requirementsAt } from "../../suites/kit/index.ts";
 import { FLOWS } from "./flows/all.ts";
 import { InnerCalls } from "./inner-calls.ts";
 import type { Reference } from "./served.ts";
@@ -90,7 +89,9 @@ async function walkOnCopy(flow: Flow, fault: Fault, drafts: Drafts): Promise<Wal
 }
 
 function appliesAt(id: string, revision: string): boolean {
-  return CATALOGUE.some(({ checks }) => checks.some((check) => check.id === id && requirementsAt(check, revision)[0]));
+  return CATALOGUE.some((suite) =>
+    suite.checks.some((check) => check.id === id && requirementsAt(suite, check, revision)[0]),
+  );
 }
 
 /** One result for each check that the fault names: at the flow's revision, unless it applies only at another. */
@@ -98,7 +99,7 @@ async function checksAgainst(fault: Fault, draft: string): Promise<Run["checks"]
   const signal = AbortSignal.timeout(CHECKS_SECONDS * 1000);
   const suite = suiteOf(fault);
   const checks: NonNullable<Run["checks"]> = { results: [], coverage: [] };
-  for (const revision of new Set([draft, ...(fault.drafts ?? DRAFTS[suite].revisions).toReversed()])) {
+  for (const revision of new Set([draft, ...revisionsOf(fault).toReversed()])) {
     const only = fault.caughtBy.filter(
       (id) => !checks.results.some((result) => result.id === id) && appliesAt(id, revision),
     );

@@ -1,5 +1,5 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
-import { suiteOf } from "../../mocks/faults/fault.ts";
+import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import type { Suite } from "../../suites/harness/check.ts";
 import { listChecks, listRequirements } from "../../suites/jobs/listing.ts";
 
@@ -8,9 +8,9 @@ function table(headings: string[], rows: string[][]): string {
   return [line(headings), `|${"---|".repeat(headings.length)}`, ...rows.map(line)].join("\n");
 }
 
-/** Ids lose the suite's prefix, which every one on the page has. */
+/** Whole, so that a search finds them. */
 function ids(...named: string[]): string {
-  return named.map((id) => `\`${id.replace(/^[\w-]+[/:]/, "")}\``).join(", ");
+  return named.map((id) => `\`${id}\``).join(", ");
 }
 
 export function cataloguePage(suite: Suite): string {
@@ -28,14 +28,14 @@ export function cataloguePage(suite: Suite): string {
     sections.map(({ draft, section, url }) => `${draft}: [${section}](${url})`).join("; "),
     own ? ids(...own) : `Untestable. ${untestable}`,
   ]);
-  const faults = FAULTS.filter((fault) => suiteOf(fault) === suite.id).map(({ id, description, drafts, caughtBy }) => [
-    ids(id),
-    drafts ? `${description} (${drafts.join(", ")})` : description,
-    ids(...caughtBy),
+  const faults = FAULTS.filter((fault) => suiteOf(fault) === suite.id).map((fault) => [
+    ids(fault.id),
+    (fault.since ?? fault.until) ? `${fault.description} (${revisionsOf(fault).join(", ")})` : fault.description,
+    ids(...fault.caughtBy),
   ]);
   return `${[
     `# ${suite.title}: checks, requirements and faults`,
-    `Made by \`npm run generate\`; do not edit. [The suite's page](../${suite.id}.md) explains it. A check's or a fault's whole id starts with \`${suite.id}/\`, and a requirement's with \`${suite.id}:\`.`,
+    `Made by \`npm run generate\`; do not edit. [The suite's page](../${suite.id}.md) explains it. `,
     `## ${checks.length} checks`,
     table(["check", "what it shows", "level", "role", "revisions"], checks),
     `## ${requirements.length} requirements`,

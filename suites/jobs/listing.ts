@@ -1,5 +1,8 @@
+import { revisionsIn } from "../../protocol/draft.ts";
 import type { Level } from "../../reports/report.ts";
-import { citation, levelOf, requirementsAt, roleOf, type Suite } from "../harness/check.ts";
+import { roleOf, type Suite } from "../harness/check.ts";
+import { citation, cited } from "../harness/ledger.ts";
+import { levelOf, requirementsAt } from "../kit/index.ts";
 
 export interface ListedCheck {
   id: string;
@@ -29,22 +32,19 @@ export function listChecks(suite: Suite): ListedCheck[] {
     id: check.id,
     suite: suite.id,
     title: check.title,
-    level: levelOf(check.requirements),
+    level: levelOf(cited(suite, check)),
     role: roleOf(check),
-    drafts: revisions.filter((draft) => requirementsAt(check, draft).length > 0),
-    requirements: check.requirements.map(({ id }) => id),
+    drafts: revisions.filter((draft) => requirementsAt(suite, check, draft).length > 0),
+    requirements: check.requirements,
   }));
 }
 
 export function listRequirements(suite: Suite): ListedRequirement[] {
-  const { revisions } = suite;
   return suite.requirements.map((requirement) => {
     const { id, level, role, text, untestable } = requirement;
-    const drafts = revisions.filter((draft) => draft in requirement.sections);
+    const drafts = revisionsIn(suite, requirement);
     const sections = drafts.map((draft) => ({ draft, ...citation(suite, requirement, draft) }));
-    const checks = suite.checks
-      .filter(({ requirements }) => requirements.includes(requirement))
-      .map((check) => check.id);
+    const checks = suite.checks.filter(({ requirements }) => requirements.includes(id)).map((check) => check.id);
     return { id, suite: suite.id, level, role, text, drafts, sections, ...(untestable ? { untestable } : { checks }) };
   });
 }

@@ -6,7 +6,7 @@ import { DEFAULT_DRAFTS, type Drafts } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import type { Report } from "../../reports/report.ts";
 import { CATALOGUE } from "../catalogue.ts";
-import { requirementsAt, rolesOf } from "../harness/check.ts";
+import { rolesOf } from "../harness/check.ts";
 import type { Stage } from "../harness/run/check-context.ts";
 import type { Progress } from "../harness/run/progress.ts";
 import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
@@ -17,6 +17,7 @@ import { onStage, type StageOptions } from "../harness/run/stage.ts";
 import { withUnnamedUser } from "../harness/run/unnamed-user.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import type { Target } from "../harness/target/target.ts";
+import { requirementsAt } from "../kit/index.ts";
 import { adviceOn, adviceOnRevision } from "./advice.ts";
 import { withClients } from "./clients.ts";
 
@@ -50,7 +51,7 @@ function passesOf(selection: Selection, embedded: boolean): Assignment[][] {
   const passes: Assignment[][] = [];
   for (const { suite, checks } of selection.suites) {
     const requested = requestedDrafts(selection, suite.id);
-    const all = suite.revisions.filter((draft) => checks.some((check) => requirementsAt(check, draft)[0]));
+    const all = suite.revisions.filter((draft) => checks.some((check) => requirementsAt(suite, check, draft)[0]));
     const drafts: (string | undefined)[] = requested[0] ? requested : embedded ? all.reverse() : [undefined];
     drafts.forEach((draft, at) => {
       passes[at] = [...(passes[at] ?? []), { suite, checks, draft }];

@@ -18,7 +18,7 @@ test("so is a MUST that is proven only to warn", () => {
 });
 
 test("so is a requirement with neither a check nor a reason, and a fault that names no real check", () => {
-  const orphan = { id: "revocation:orphan", level: "MUST", role: "server", text: "", sections: { "06": "1" } };
+  const orphan = { id: "revocation:orphan", level: "MUST", role: "server", text: "", section: "1", since: "06" };
   const suites = [{ ...suite, requirements: [...suite.requirements, orphan] }, ...CATALOGUE.slice(1)];
   expect(
     catalogueProblems(suites, [...FAULTS, { ...fault, id: "revocation/stray", caughtBy: ["revocation/nothing"] }]),
@@ -46,5 +46,5 @@ test.each([
     return next(request, connection);
   });
   const [timed] = faultsNamed([`revocation/${id}`]);
-  expect(await faultProblems({ ...timed, drafts: ["06"], changes: [...timed.changes, stalls] })).toEqual([]);
+  expect(await faultProblems({ ...timed, since: "06", changes: [...timed.changes, stalls] })).toEqual([]);
 });

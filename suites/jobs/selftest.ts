@@ -1,7 +1,10 @@
-import { type Fault, suiteOf } from "../../mocks/faults/fault.ts";
+import { type Fault, revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
+import { revisionsIn } from "../../protocol/draft.ts";
 import type { Result } from "../../reports/report.ts";
-import { levelOf, requirementsAt, type Suite } from "../harness/check.ts";
+import type { Suite } from "../harness/check.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
+import { requirementsAt } from "../kit/index.ts";
+import { listChecks } from "./listing.ts";
 import { gatherEvidence, type Job } from "./run.ts";
 
 /** Faults tried at once. Many of them only wait out a deadline. */
@@ -25,10 +28,10 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
     const ids = named.map(({ id }) => id);
     problems.push(...ids.filter((id, at) => ids.indexOf(id) !== at).map((id) => `${id} is declared twice`));
   }
-  for (const { id, requirements } of checks) {
+  for (const { id, level, requirements } of suites.flatMap(listChecks)) {
     const own = faults.filter(({ caughtBy }) => caughtBy.includes(id));
     if (!own[0]) problems.push(`${id} has no fault`);
-    else if (levelOf(requirements) === "MUST" && own.every(({ warns }) => warns)) {
+    else if (level === "MUST" && own.every(({ warns }) => warns)) {
       problems.push(`${id} is a MUST, and no fault makes it fail`);
     }
     if (requirements.length === 0) problems.push(`${id} cites no requirement`);
@@ -41,11 +44,15 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
   for (const suite of suites) {
     const unlisted = suite.checks
       .flatMap(({ requirements }) => requirements)
-      .filter((cited) => !suite.requirements.includes(cited));
-    problems.push(...unlisted.map(({ id }) => `${id} is cited, but is not in the ledger`));
+      .filter((named) => !suite.requirements.some(({ id }) => id === named));
+    problems.push(...unlisted.map((id) => `${id} is cited, but is not in the ledger`));
+    for (const { id, since, until } of [...suite.requirements, ...suite.checks]) {
+      const unknown = [since, until].find((revision) => revision && !suite.revisions.includes(revision));
+      if (unknown) problems.push(`${id} names ${unknown}, which is no revision of ${suite.id}`);
+    }
     for (const requirement of suite.requirements) {
-      for (const draft of Object.keys(requirement.sections) as (keyof typeof requirement.sections)[]) {
-        const tested = suite.checks.some((check) => requirementsAt(check, draft).includes(requirement));
+      for (const draft of revisionsIn(suite, requirement)) {
+        const tested = suite.checks.some((check) => requirementsAt(suite, check, draft).includes(requirement));
         if (tested === Boolean(requirement.untestable)) {
           problems.push(
             `${requirement.id} at ${draft} has ${tested ? "both a check and" : "neither a check nor"} a reason why it is untestable`,
@@ -68,7 +75,7 @@ export async function soundProblems(selection: Pick<Job, "suites" | "only" | "se
 
 /** Each check that the fault names must catch it, at every revision that both belong to and it does not skip. */
 export async function faultProblems(fault: Fault, seed = SELFTEST_SEED): Promise<string[]> {
-  const drafts = fault.drafts?.map((draft) => `${suiteOf(fault)}=${draft}`);
+  const drafts = revisionsOf(fault).map((draft) => `${suiteOf(fault)}=${draft}`);
   const { results, describe } = await resultsOf({ faults: [fault], only: fault.caughtBy, drafts, seed });
   const catches = ({ status, level }: Result): boolean =>
     status === (fault.warns || level === "SHOULD" ? "warn" : "fail");

@@ -1,9 +1,17 @@
 /** What suites are written with. It is internal: the package exports none of it. */
-export { type Check, ledger, levelOf, type Requirement, requirementsAt, type Suite } from "../harness/check.ts";
+export type { Check, Suite } from "../harness/check.ts";
 export type { Context, Fixture, Revoker } from "../harness/context.ts";
 export { TimedOut } from "../harness/hooks/command.ts";
 export { callHook } from "../harness/hooks/hooks.ts";
 export type { Reply } from "../harness/http/reply.ts";
+export {
+  entries,
+  type Ledger,
+  type LedgerEntry,
+  levelOf,
+  type Requirement,
+  requirementsAt,
+} from "../harness/ledger.ts";
 export {
   blocked,
   broken,

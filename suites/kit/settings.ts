@@ -32,13 +32,15 @@ export {
 export type { Client } from "../harness/target/settings.ts";
 export { nameOf, user } from "../harness/target/user-field.ts";
 
-interface Declaration<M> extends Omit<SuiteSettings, "section"> {
+interface Declaration<M, R extends string, W> extends Omit<SuiteSettings, "section"> {
+  /** What differs on the wire, by revision. */
+  traits: Record<R, W>;
   description: string;
   /** Beside `draft`, which every suite has. */
   members: M;
 }
 
-export interface Declared<T, R> {
+export interface Declared<T, R, W> {
   /** For the suite's declaration. */
   settings: SuiteSettings<T>;
   /** Empty where the target file lacks the section. */
@@ -46,13 +48,14 @@ export interface Declared<T, R> {
   isConfigured(context: Pick<Context, "target">): boolean;
   /** The revision that the target is held to. */
   revisionOf(context: Pick<Context, "drafts">): R;
+  traitsOf(context: Pick<Context, "drafts">): W;
 }
 
 /** Declares a suite's section of the target file, and gives the typed ways to read it. */
-export function declareSettings<M extends Members, R extends string>(
+export function declareSettings<M extends Members, R extends string, W>(
   draft: Draft<R>,
-  { key, description, members, hooks }: Declaration<M>,
-): Declared<Section<M> & { draft?: R }, R> {
+  { key, description, members, hooks, traits }: Declaration<M, R, W>,
+): Declared<Section<M> & { draft?: R }, R, W> {
   type Value = Section<M> & { draft?: R };
   const given = ({ target }: Pick<Context, "target">): Value | undefined =>
     (target.settings as Record<string, Value | undefined>)[key];
@@ -62,5 +65,6 @@ export function declareSettings<M extends Members, R extends string>(
     settingsOf: (context) => given(context) ?? ({} as Value),
     isConfigured: (context) => given(context) !== undefined,
     revisionOf: ({ drafts }) => drafts[draft.id] as R,
+    traitsOf: ({ drafts }) => traits[drafts[draft.id] as R],
   };
 }

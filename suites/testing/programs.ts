@@ -33,7 +33,7 @@ export async function runCommandAs(role: string, command: string[], ...flags: st
 
 /** The checks that a fault fails without naming them. */
 export async function strayFailures(fault: Fault, only: string) {
-  const drafts = fault.drafts?.map((draft) => `${only.split("/")[0]}=${draft}`);
+  const drafts = revisionsOf(fault).map((draft) => `${only.split("/")[0]}=${draft}`);
   const { results } = await runJob({ seed: 1, faults: [fault], only: [only], drafts });
   return results
     .filter(({ id, status }) => status === "fail" && !fault.caughtBy.includes(id))

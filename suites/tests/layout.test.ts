@@ -3,37 +3,39 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { listen } from "../../mocks/net/listen.ts";
+import { DEFAULT_DRAFTS } from "../../protocol/drafts.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { ROOT, reportIn, runIn } from "../../scripts/init/testing/processes.ts";
 import { CATALOGUE } from "../catalogue.ts";
 
 const FIFTH_SUITE = `
-import { broken, ledger, type Suite } from "../../kit/index.ts";
+import { broken, entries, type Suite } from "../../kit/index.ts";
 import { declareSettings, url } from "../../kit/settings.ts";
 
 const draft = { id: "greeting", fullName: "draft-greeting", revisions: ["00", "01"] };
 const { settings, settingsOf, revisionOf } = declareSettings(draft, {
+  traits: { "00": {}, "01": {} },
   key: "greeting",
   description: "Greetings.",
   members: { endpoint: url("Where to be greeted.") },
 });
-const required = ledger("greeting", { polite: { level: "MUST", role: "greeter", sections: { "00": "1", "01": "1" }, text: "It says hello." } });
+const requirements = entries({ "greeting:polite": { level: "MUST", role: "greeter", where: { section: "1" }, text: "It says hello." } });
 const text = { name: "draft-greeting", url: "https://drafts.example.test/greeting" };
 
 export const greeting: Suite = {
   ...draft,
   title: "Greetings",
-  texts: { "00": text, "01": text },
+  textOf: () => text,
   settings,
   roles: { greeter: { whenAbsent: "Set greeting.endpoint." } },
-  requirements: Object.values(required),
+  requirements,
   survey: async (context) => ({ roles: settingsOf(context).endpoint ? ["greeter"] : [] }),
   checks: [
     {
       id: "greeting/says-hello",
       title: "It says hello",
       role: "greeter",
-      requirements: [required.polite],
+      requirements: ["greeting:polite"],
       async run(context) {
         const { text } = await context.http.get(settingsOf(context).endpoint ?? "");
         return text === "hello" ? "Greeted at " + revisionOf(context) : broken("No hello.", { expected: "hello", actual: text });
@@ -85,10 +87,38 @@ test("a fifth suite takes one folder and one line", async () => {
   expect((await run({ endpont: origin })).output).toContain('the nearest valid one is "endpoint"');
 });
 
+test("a new revision of each draft, added in one place, inherits every requirement, check and fault", async () => {
+  const copies = { revocation: "07", "status-list": "21", "txn-token": "12", discovery: "rfc9999" };
+  const folder = copyOfProject();
+  const path = join(folder, "protocol/drafts.ts");
+  const ids = Object.values(copies).values();
+  writeFileSync(
+    path,
+    readFileSync(path, "utf8").replace(/(revisions: \[.*?)\]/g, (_, start) => `${start}, "${ids.next().value}"]`),
+  );
+  expect(await runIn(folder, ["npm", "run", "--silent", "bundle"])).toMatchObject({ code: 0 });
+  const cli = (...words) => runIn(folder, [process.execPath, "dist/scripts/cli.js", ...words]);
+
+  const flags = Object.entries(copies).flatMap(([id, copy]) => [`${id}=${DEFAULT_DRAFTS[id]}`, `${id}=${copy}`]);
+  expect(await cli("run", "--seed", "1", ...flags.flatMap((flag) => ["--draft", flag]))).toMatchObject({ code: 0 });
+  const { results, coverage } = reportIn(folder);
+  const faults = JSON.parse((await cli("list", "faults", "--json")).output);
+  for (const [id, copy] of Object.entries(copies)) {
+    const at = (revision) => [
+      ...[...results, ...coverage]
+        .filter(({ suite, draft }) => suite === id && draft === revision)
+        .map((one) => `${one.id} ${one.level} ${one.status} ${one.section}`),
+      ...faults.filter(({ suite, drafts }) => suite === id && drafts.includes(revision)).map((fault) => fault.id),
+    ];
+    expect(at(copy).length).toBeGreaterThan(200);
+    expect(at(copy)).toEqual(at(DEFAULT_DRAFTS[id]));
+  }
+});
+
 test("the linter keeps a suite out of another's folder and out of the harness, and finds a circle of types", async () => {
   const folder = copyOfProject();
   const files = {
-    "suites/drafts/greeting/checks/a.ts": 'export { required } from "../../revocation/requirements/server.ts";\n',
+    "suites/drafts/greeting/checks/a.ts": 'export { ledger } from "../../revocation/requirements/all.ts";\n',
     "suites/drafts/greeting/checks/b.ts": 'export { signIn } from "../../../harness/oauth/sign-in.ts";\n',
     "suites/drafts/greeting/b.ts": 'import type { C } from "./c.ts";\n\nexport type B = C[];\n',
     "suites/drafts/greeting/c.ts": 'import type { B } from "./b.ts";\n\nexport type C = B[];\n',
@@ -100,10 +130,10 @@ test("the linter keeps a suite out of another's folder and out of the harness, a
   expect(output).toContain("noImportCycles");
 });
 
-test("a search finds the id of every check and fault", () => {
+test("a search finds the id of every check, requirement and fault", () => {
   const [suites, faults] = [sourcesIn("suites"), sourcesIn("mocks/faults")];
-  const checks = CATALOGUE.flatMap((suite) => suite.checks);
-  expect(checks.map(({ id }) => id).filter((id) => !suites.includes(`"${id}"`))).toEqual([]);
+  const named = CATALOGUE.flatMap((suite) => [...suite.checks, ...suite.requirements]);
+  expect(named.map(({ id }) => id).filter((id) => !suites.includes(`"${id}"`))).toEqual([]);
   expect(FAULTS.flatMap(({ id, caughtBy }) => [id, ...caughtBy]).filter((id) => !faults.includes(`"${id}"`))).toEqual(
     [],
   );

@@ -76,14 +76,14 @@ export const challengeFaults: Fault[] = [
     id: "discovery/bad-token-forbidden",
     description: "An invalid token is challenged with 403.",
     caughtBy: ["discovery/challenge/invalid-token-error"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [answering("invalid", (headers) => new Response(null, { status: 403, headers }))],
   },
   {
     id: "discovery/error-without-token",
     description: "A request without a token is refused with an error code of the resource's own.",
     caughtBy: ["discovery/challenge/no-error-without-token"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [challengeParameters((_, { kind }) => (kind === "missing" ? { error: "missing_auth_header" } : {}))],
   },
   {

@@ -78,7 +78,7 @@ export const grantFaults: Fault[] = [
     id: "discovery/whole-grant-in-token",
     description: "A token has every resource of its grant as audience, though the token request named one.",
     caughtBy: ["discovery/grant/one-of-several"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(resourceSteps, (sound) => ({
         audience: (server, grant, form) => [...new Set([...sound.audience(server, grant, form), ...grant.resources])],
@@ -89,7 +89,7 @@ export const grantFaults: Fault[] = [
     id: "discovery/scope-narrowed-silently",
     description: "A token gets only the first scope that was asked for, and the response has no scope.",
     caughtBy: ["discovery/grant/effective-scope"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(grantSteps, (sound) => ({
         issue: async (server, grant, scopes, audience, nonce) => ({
@@ -141,7 +141,7 @@ export const grantFaults: Fault[] = [
     id: "discovery/code-forgets-resource",
     description: "A code exchange that names no resource gets the default one, not that of the authorization request.",
     caughtBy: ["discovery/grant/code-keeps-resource"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(resourceSteps, (sound) => ({
         audience: (server, grant, form) =>
@@ -153,14 +153,14 @@ export const grantFaults: Fault[] = [
     id: "discovery/pushed-request-drops-resource",
     description: "A pushed authorization request loses its resource, so its code gives a token for the default one.",
     caughtBy: ["discovery/grant/pushed-request"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [droppingPushedResource],
   },
   {
     id: "discovery/pushed-request-refuses-resource",
     description: "The endpoint for pushed authorization requests knows no resource, and says so.",
     caughtBy: ["discovery/grant/pushed-request"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(pushedRequestSteps, (sound) => ({
         async push(server, pushed) {

@@ -47,14 +47,14 @@ export const indicatorFaults: Fault[] = [
     id: "discovery/relative-resource-resolved",
     description: "A relative resource is resolved against the issuer.",
     caughtBy: ["discovery/indicator/relative"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [repairing((resource, issuer) => (resource.startsWith("/") ? issuer + resource : resource))],
   },
   {
     id: "discovery/resource-fragment-dropped",
     description: "A resource's fragment is cut off, and the rest accepted.",
     caughtBy: ["discovery/indicator/fragment"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [repairing((resource) => resource.replace(/#.*/, ""))],
   },
   {
@@ -67,7 +67,7 @@ export const indicatorFaults: Fault[] = [
     id: "discovery/home-made-target-error",
     description: "An unknown resource is refused with an error code of the server's own.",
     caughtBy: ["discovery/indicator/invalid-target"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [refusingUnknown(() => new Refusal(400, "invalid_resource", "no such resource"))],
   },
 ];

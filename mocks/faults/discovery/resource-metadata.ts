@@ -15,21 +15,21 @@ export const resourceMetadataFaults: Fault[] = [
     id: "discovery/well-known-appended",
     description: "The well-known segment is put after the resource's path.",
     caughtBy: ["discovery/resource-metadata/well-known"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: metadataAt((identifier) => identifier + WELL_KNOWN),
   },
   {
     id: "discovery/well-known-only-at-root",
     description: "A resource with a path serves its metadata only at the origin's well-known URL.",
     caughtBy: ["discovery/resource-metadata/well-known"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: metadataAt((identifier) => new URL(identifier).origin + WELL_KNOWN),
   },
   {
     id: "discovery/challenge-leads-nowhere",
     description: "The challenge's resource_metadata leaves out the resource's path, and nothing is there.",
     caughtBy: ["discovery/resource-metadata/in-challenge"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       challengeParameters(({ identifier }) => ({ resource_metadata: new URL(identifier).origin + WELL_KNOWN })),
     ],
@@ -38,7 +38,7 @@ export const resourceMetadataFaults: Fault[] = [
     id: "discovery/resource-metadata-as-text",
     description: "The metadata is sent as text/plain.",
     caughtBy: ["discovery/resource-metadata/response"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(resourceMetadataSteps, (sound) => ({
         respond: async (resource) =>
@@ -50,21 +50,21 @@ export const resourceMetadataFaults: Fault[] = [
     id: "discovery/resource-names-only-origin",
     description: "The metadata's resource is the origin, without the path.",
     caughtBy: ["discovery/resource-metadata/resource"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [resourceMembers(({ identifier }) => ({ resource: new URL(identifier).origin }))],
   },
   {
     id: "discovery/resource-gains-slash",
     description: "The metadata's resource ends in a slash that the URL does not have.",
     caughtBy: ["discovery/resource-metadata/resource"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [resourceMembers(({ identifier }) => ({ resource: `${identifier}/` }))],
   },
   {
     id: "discovery/metadata-parameter-misnamed",
     description: "The challenge has resource_metadata_uri in place of resource_metadata.",
     caughtBy: ["discovery/resource-metadata/in-challenge"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     warns: true,
     changes: [
       challengeHeader("www-authenticate", (value) => value.replace("resource_metadata", "resource_metadata_uri")),

@@ -31,7 +31,7 @@ export const serverMetadataFaults: Fault[] = [
     id: "discovery/protected-resources-relative",
     description: "An authorization server lists its protected resources by their paths.",
     caughtBy: ["discovery/server-metadata/members"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [secondServerMembers(() => ({ protected_resources: ["/orders", "/billing"] }))],
   },
   {
@@ -44,7 +44,7 @@ export const serverMetadataFaults: Fault[] = [
     id: "discovery/listed-issuer-gains-slash",
     description: "The resources list each issuer with a closing slash that its own metadata does not have.",
     caughtBy: ["discovery/server-metadata/issuer"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [resourceMembers(({ issuers }) => ({ authorization_servers: issuers.map((issuer) => `${issuer}/`) }))],
   },
   {
@@ -58,7 +58,7 @@ export const serverMetadataFaults: Fault[] = [
     description:
       "The document that the challenge points to names a server that serves no metadata. The one at the well-known URL is right.",
     caughtBy: ["discovery/server-metadata/reachable"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       challengeParameters(({ identifier }) => ({ resource_metadata: `${resourceMetadataUrl(identifier)}?copy` })),
       wrap((next) => async (request, connection) => {

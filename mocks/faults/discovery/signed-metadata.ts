@@ -14,7 +14,7 @@ export const signedMetadataFaults: Fault[] = [
     id: "discovery/signed-metadata-unsigned",
     description: "signed_metadata has the algorithm none.",
     caughtBy: ["discovery/signed-metadata/attested"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(resourceMetadataSteps, {
         sign: async ({ identifier }, members) => unsignedJwt({ ...members, iss: identifier }),
@@ -25,7 +25,7 @@ export const signedMetadataFaults: Fault[] = [
     id: "discovery/signed-metadata-other-key",
     description: "signed_metadata is signed with a key that its issuer does not publish.",
     caughtBy: ["discovery/signed-metadata/attested"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(resourceMetadataSteps, (sound) => ({
         sign: async (resource, members) => sound.sign({ ...resource, key: await mockKey("stranger") }, members),
@@ -36,21 +36,21 @@ export const signedMetadataFaults: Fault[] = [
     id: "discovery/signed-metadata-no-issuer",
     description: "signed_metadata has no iss.",
     caughtBy: ["discovery/signed-metadata/attested"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [signedClaims({ iss: undefined })],
   },
   {
     id: "discovery/signed-metadata-other-resource",
     description: "The signed resource, which outranks the plain one, is another.",
     caughtBy: ["discovery/signed-metadata/attested"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [signedClaims({ resource: "https://other.example.test/orders" })],
   },
   {
     id: "discovery/signed-metadata-nested",
     description: "signed_metadata holds a signed_metadata claim.",
     caughtBy: ["discovery/signed-metadata/not-nested"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [signedClaims({ signed_metadata: "again" })],
   },
 ];

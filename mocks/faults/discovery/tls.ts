@@ -16,7 +16,7 @@ export const tlsFaults: Fault[] = [
     id: "discovery/old-tls-versions",
     description: "One resource is on a loopback port of its own, which agrees to TLS 1.0 and 1.1.",
     caughtBy: ["discovery/tls/old-versions"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [
       replace(layoutSteps, (sound) => ({
         async placements(deployment) {

@@ -29,7 +29,7 @@ export const tokenPlacementFaults: Fault[] = [
     id: "discovery/bearer-methods-wrong",
     description: "The resources take a token only in the header, and list only the body.",
     caughtBy: ["discovery/token/in-header", "discovery/token/in-body"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [resourceMembers(() => ({ bearer_methods_supported: ["body"] }))],
   },
 ];

@@ -68,7 +68,7 @@ export const authenticationFaults: Fault[] = [
     id: "revocation/access-token-only-decoded",
     description: "The scope of the caller's access token is read, and its signature is not checked.",
     caughtBy: ["revocation/auth/wrong-credential"],
-    drafts: ["03"],
+    until: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         byJwt: async (service, jwt) =>
@@ -112,7 +112,7 @@ export const authenticationFaults: Fault[] = [
     id: "revocation/wide-revocation-token",
     description: "The token for revocation also has other scopes.",
     caughtBy: ["revocation/auth/single-scope"],
-    drafts: ["03"],
+    until: "06",
     changes: [
       replace(grantSteps, (sound) => ({
         issue: (server, grant, scopes, ...rest) =>

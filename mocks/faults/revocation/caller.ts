@@ -164,14 +164,14 @@ export const callerFaults: Fault[] = [
     id: "revocation/caller-uses-static-token",
     description: "The caller uses a static token although it has a key.",
     caughtBy: ["revocation/caller/prefers-jwt"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(callerActions, { authenticate: async ({ token }) => ({ authorization: `Bearer ${token}` }) })],
   },
   {
     id: "revocation/caller-omits-scheme",
     description: "The caller sends the JWT without the scheme Bearer.",
     caughtBy: ["revocation/caller/jwt-as-bearer"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerActions, {
         authenticate: async ({ idp }, endpoint) => ({ authorization: await revocationJwt({ ...idp, endpoint }) }),

@@ -46,21 +46,21 @@ export const eventFaults: Fault[] = [
     id: "revocation/no-event",
     description: "No event is sent on the stream.",
     caughtBy: ["revocation/events/delivered", "revocation/across/event"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(transmitterSteps, { async announce() {} })],
   },
   {
     id: "revocation/event-typed-jwt",
     description: "The event's typ is JWT.",
     caughtBy: ["revocation/events/well-formed"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(transmitterSteps, { sign: ({ key }, claims) => signJwt(claims, key, { typ: "JWT" }) })],
   },
   {
     id: "revocation/event-with-unpublished-key",
     description: "The event is signed with a key that is not published.",
     caughtBy: ["revocation/events/signature"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(transmitterSteps, {
         sign: async ({ key: { kid } }, claims) =>
@@ -72,7 +72,7 @@ export const eventFaults: Fault[] = [
     id: "revocation/event-about-the-caller",
     description: "The event's subject is the caller, not the user.",
     caughtBy: ["revocation/events/subject"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(transmitterSteps, (sound) => ({
         claims: (server, account) => sound.claims(server, { ...account, idpSubject: account.tenant.idpClientId }),
@@ -83,7 +83,7 @@ export const eventFaults: Fault[] = [
     id: "revocation/event-before-revocation",
     description: "The event is sent at once, and the tokens are revoked later.",
     caughtBy: ["revocation/events/after-revocation"],
-    drafts: ["06"],
+    since: "06",
     changes: lateRevocation,
   },
 ];

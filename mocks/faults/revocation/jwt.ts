@@ -32,7 +32,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/token-endpoint-as-audience",
     description: "The token endpoint's URL will do as aud.",
     caughtBy: ["revocation/jwt/wrong-audience"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         checkAudience: (service, jwt) =>
@@ -44,7 +44,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/issuer-by-prefix",
     description: "The JWT's iss need only start with the IdP's issuer.",
     caughtBy: ["revocation/jwt/unknown-issuer"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         findTenant: (service, jwt) =>
@@ -57,56 +57,56 @@ export const jwtFaults: Fault[] = [
     id: "revocation/iss-optional",
     description: "A JWT without iss is accepted.",
     caughtBy: ["revocation/jwt/malformed-iss"],
-    drafts: ["06"],
+    since: "06",
     changes: [optionalClaim("iss")],
   },
   {
     id: "revocation/sub-optional",
     description: "A JWT without sub is accepted.",
     caughtBy: ["revocation/jwt/malformed-sub"],
-    drafts: ["06"],
+    since: "06",
     changes: [optionalClaim("sub")],
   },
   {
     id: "revocation/aud-optional",
     description: "A JWT without aud is accepted.",
     caughtBy: ["revocation/jwt/malformed-aud"],
-    drafts: ["06"],
+    since: "06",
     changes: [optionalClaim("aud")],
   },
   {
     id: "revocation/jti-optional",
     description: "A JWT without jti is accepted.",
     caughtBy: ["revocation/jwt/malformed-jti"],
-    drafts: ["06"],
+    since: "06",
     changes: [optionalClaim("jti")],
   },
   {
     id: "revocation/iat-optional",
     description: "A JWT without iat is accepted.",
     caughtBy: ["revocation/jwt/malformed-iat"],
-    drafts: ["06"],
+    since: "06",
     changes: [optionalClaim("iat")],
   },
   {
     id: "revocation/exp-optional",
     description: "A JWT without exp is accepted.",
     caughtBy: ["revocation/jwt/malformed-exp"],
-    drafts: ["06"],
+    since: "06",
     changes: [optionalClaim("exp")],
   },
   {
     id: "revocation/rs256-refused",
     description: "A JWT signed with RS256 is refused.",
     caughtBy: ["revocation/jwt/rs256"],
-    drafts: ["06"],
+    since: "06",
     changes: [onlyAlgorithmOtherThan("RS256")],
   },
   {
     id: "revocation/es256-refused",
     description: "A JWT signed with ES256 is refused.",
     caughtBy: ["revocation/jwt/es256"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       onlyAlgorithmOtherThan("ES256"),
       {
@@ -120,7 +120,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/issuer-ignored",
     description: "Any string will do as iss.",
     caughtBy: ["revocation/jwt/unknown-issuer"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, {
         findTenant: ({ server }) => server.tenants[0] as Tenant,
@@ -131,21 +131,21 @@ export const jwtFaults: Fault[] = [
     id: "revocation/caller-ignored",
     description: "Any string will do as sub.",
     caughtBy: ["revocation/jwt/unknown-caller"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(callerSteps, { checkCaller() {} })],
   },
   {
     id: "revocation/audience-ignored",
     description: "Any string will do as aud.",
     caughtBy: ["revocation/jwt/wrong-audience"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(callerSteps, { checkAudience() {} })],
   },
   {
     id: "revocation/audience-by-prefix",
     description: "aud need only start with the endpoint's URL.",
     caughtBy: ["revocation/jwt/wrong-audience"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, {
         checkAudience({ endpoint }, { claims }) {
@@ -158,7 +158,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/issuer-as-audience",
     description: "The server's issuer will do as aud.",
     caughtBy: ["revocation/jwt/wrong-audience"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         checkAudience: (service, jwt) =>
@@ -170,14 +170,14 @@ export const jwtFaults: Fault[] = [
     id: "revocation/expiry-ignored",
     description: "An expired JWT is accepted.",
     caughtBy: ["revocation/jwt/expired"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(callerSteps, { checkExpiry() {} })],
   },
   {
     id: "revocation/alg-none",
     description: "An unsigned JWT is accepted.",
     caughtBy: ["revocation/jwt/unsigned"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         checkSignature: async (tenant, jwt) =>
@@ -189,7 +189,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/public-key-as-secret",
     description: "A MAC is checked with the public key as its secret.",
     caughtBy: ["revocation/jwt/mac"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         async checkSignature(tenant, jwt) {
@@ -205,7 +205,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/key-from-header",
     description: "The key in the JWT's own header is trusted.",
     caughtBy: ["revocation/jwt/forged"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         async checkSignature(tenant, jwt) {
@@ -219,21 +219,21 @@ export const jwtFaults: Fault[] = [
     id: "revocation/signature-ignored",
     description: "The signature is not checked.",
     caughtBy: ["revocation/jwt/forged"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(callerSteps, { async checkSignature() {} })],
   },
   {
     id: "revocation/replay-accepted",
     description: "A replayed jti is accepted.",
     caughtBy: ["revocation/jwt/replayed-jti"],
-    drafts: ["06"],
+    since: "06",
     changes: [replace(callerSteps, { async checkReplay() {} })],
   },
   {
     id: "revocation/replay-by-whole-token",
     description: "A used jti is accepted in a JWT that differs otherwise.",
     caughtBy: ["revocation/jwt/replayed-jti"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, (sound) => ({
         checkReplay: (service, jwt) =>
@@ -245,7 +245,7 @@ export const jwtFaults: Fault[] = [
     id: "revocation/replay-race",
     description: "A jti is looked up and stored in two steps.",
     caughtBy: ["revocation/jwt/concurrent-jti"],
-    drafts: ["06"],
+    since: "06",
     changes: [
       replace(callerSteps, {
         async checkReplay({ server }, { claims }) {

@@ -1,7 +1,7 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import { INVALID, StatusList, SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
 import { type Reference, statusClaim } from "../../../protocol/status-list/reference.ts";
-import { otherDraft } from "../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import { openList, type Registry, registrySteps } from "../../reference/status-list/registry.ts";
@@ -59,7 +59,11 @@ const references: Fault[] = [
     id: "status-list/other-reference-shape",
     description: "The status claim has the shape of the other revision.",
     caughtBy: ["status-list/referenced/status-claim"],
-    changes: [referencing(({ draft }, reference) => ({ status: statusClaim(reference, otherDraft(draft)) }))],
+    changes: [
+      referencing(({ draft }, reference) => ({
+        status: STATUS_TRAITS[draft].nestedReference ? { ...reference } : { status_list: reference },
+      })),
+    ],
   },
   {
     id: "status-list/idx-string",
@@ -110,7 +114,7 @@ const references: Fault[] = [
     id: "status-list/referenced-no-iss",
     description: "Referenced tokens have no iss.",
     caughtBy: ["status-list/referenced/iss"],
-    drafts: ["00"],
+    until: "20",
     changes: [referencing(() => ({ iss: undefined }))],
   },
 ];
@@ -144,7 +148,7 @@ const allocation: Fault[] = [
     id: "status-list/refresh-keeps-entry",
     description: "An access token from a refresh has the entry of the one before it.",
     caughtBy: ["status-list/allocation/fresh-on-refresh"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       replace(referencingSteps, (sound) => {
         const ofGrant = new WeakMap<object, Reference>();

@@ -72,21 +72,21 @@ const responses: Fault[] = [
     id: "status-list/expires-only",
     description: "Caching is set by Expires, with no Cache-Control.",
     caughtBy: ["status-list/http/cache-control"],
-    drafts: ["00"],
+    until: "20",
     changes: [replace(endpoint, { caching: () => ({ expires: new Date(Date.now() + 600_000).toUTCString() }) })],
   },
   {
     id: "status-list/no-cors",
     description: "The endpoint has no CORS.",
     caughtBy: ["status-list/http/cors"],
-    drafts: ["20"],
+    since: "20",
     changes: [replace(endpoint, { cors: () => ({}) })],
   },
   {
     id: "status-list/cwt-in-hex",
     description: "A CWT is sent as hex text.",
     caughtBy: ["status-list/cwt/raw-body"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       replace(endpoint, {
         body: (token) => Buffer.from(typeof token === "string" ? token : Buffer.from(token).toString("hex")),
@@ -100,14 +100,14 @@ const optionalFeatures: Fault[] = [
     id: "status-list/time-ignored",
     description: "A request for a past list gets the current one.",
     caughtBy: ["status-list/history/unsupported-time"],
-    drafts: ["20"],
+    since: "20",
     changes: [replace(endpoint, { pastToken: (registry, list, format) => currentToken(registry, list, format) })],
   },
   {
     id: "status-list/history-wrong-time",
     description: "A request for a past list gets one that had expired by then.",
     caughtBy: ["status-list/history/valid-at-time"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       replace(endpoint, (sound) => ({
         pastToken(registry, list, format, time) {
@@ -121,7 +121,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/history-of-today",
     description: "A request for a past list gets today's statuses, dated back to that time.",
     caughtBy: ["status-list/history/status-at-time"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       replace(endpoint, (sound) => ({
         pastToken: (registry, list, format, time) => sound.pastToken(registry, { ...list, changes: [] }, format, time),
@@ -138,7 +138,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/aggregation-not-in-metadata",
     description: "Lists link to an aggregation that the metadata does not name.",
     caughtBy: ["status-list/aggregation/metadata"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       configure((_, { server }) => {
         delete server.metadata.status_list_aggregation_endpoint;
@@ -149,7 +149,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/aggregation-content-type",
     description: "The aggregation is labelled as a list.",
     caughtBy: ["status-list/aggregation/content-type"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       replace(endpoint, {
         aggregation: ({ lists }) => json({ status_lists: [...lists.keys()] }, 200, { "content-type": MEDIA_TYPES.jwt }),
@@ -160,7 +160,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/aggregation-bare-array",
     description: "The aggregation is an array, not an object with status_lists.",
     caughtBy: ["status-list/aggregation/status-lists"],
-    drafts: ["20"],
+    since: "20",
     changes: [replace(endpoint, { aggregation: ({ lists }) => json([...lists.keys()]) })],
   },
 ];
@@ -170,7 +170,7 @@ const plainHttp: Fault[] = [
     id: "status-list/plain-http",
     description: "Lists are served over plain http, by a server that has TLS for all else.",
     caughtBy: ["status-list/http/tls"],
-    drafts: ["00"],
+    until: "20",
     changes: [
       replace(registrySteps, {
         async location({ main, ca, onClose }, url) {

@@ -1,6 +1,6 @@
 import { CborFloat } from "../../../protocol/cbor.ts";
 import { compress } from "../../../protocol/status-list/compression.ts";
-import { TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { type Edition, listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { registrySteps } from "../../reference/status-list/registry.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
@@ -53,56 +53,56 @@ const claims: Fault[] = [
     id: "status-list/no-iss",
     description: "Lists have no iss.",
     caughtBy: ["status-list/jwt/iss"],
-    drafts: ["00"],
+    until: "20",
     changes: [withClaims(() => ({ iss: undefined }))],
   },
   {
     id: "status-list/other-iss",
     description: "A list's iss differs from its tokens' by a slash.",
     caughtBy: ["status-list/referenced/same-iss"],
-    drafts: ["00"],
+    until: "20",
     changes: [withClaims(({ iss }) => ({ iss: `${iss}/` }))],
   },
   {
     id: "status-list/ttl-string",
     description: "ttl is a string.",
     caughtBy: ["status-list/jwt/ttl", "status-list/cwt/ttl"],
-    drafts: ["20"],
+    since: "20",
     changes: [withClaims(({ ttl }) => ({ ttl: String(ttl) }))],
   },
   {
     id: "status-list/ttl-zero",
     description: "ttl is 0.",
     caughtBy: ["status-list/jwt/ttl", "status-list/cwt/ttl"],
-    drafts: ["20"],
+    since: "20",
     changes: [withClaims(() => ({ ttl: 0 }))],
   },
   {
     id: "status-list/cwt-ttl-float",
     description: "A CWT's ttl is a float.",
     caughtBy: ["status-list/cwt/ttl"],
-    drafts: ["20"],
+    since: "20",
     changes: [withClaims(() => ({ ttl: new CborFloat(1) }), "cwt")],
   },
   {
     id: "status-list/no-exp",
     description: "Lists have no exp.",
     caughtBy: ["status-list/jwt/exp-present", "status-list/cwt/exp-present"],
-    drafts: ["20"],
+    since: "20",
     changes: [withClaims(() => ({ exp: undefined }))],
   },
   {
     id: "status-list/no-ttl",
     description: "Lists have no ttl.",
     caughtBy: ["status-list/jwt/ttl-present", "status-list/cwt/ttl-present"],
-    drafts: ["20"],
+    since: "20",
     changes: [withClaims(() => ({ ttl: undefined }))],
   },
   {
     id: "status-list/cwt-text-keys",
     description: "A CWT keys its subject by the text sub, not by 2.",
     caughtBy: ["status-list/cwt/sub"],
-    drafts: ["20"],
+    since: "20",
     changes: [withClaims(({ sub }) => ({ sub: undefined, '"sub"': sub }), "cwt")],
   },
 ];
@@ -115,7 +115,7 @@ function compressing(pack: (bytes: Uint8Array, sound: Uint8Array, edition: Editi
 
 /** Stored blocks give a length that does not depend on the statuses, and that needs padding. */
 const paddedLst = withMembers((_, { registry, statuses }) => {
-  const stored = compress(statuses.bytes, TRAITS[registry.draft].compression, 0).toString("base64");
+  const stored = compress(statuses.bytes, STATUS_TRAITS[registry.draft].compression, 0).toString("base64");
   return { lst: stored.replaceAll("+", "-").replaceAll("/", "_") };
 }, "jwt");
 
@@ -126,7 +126,7 @@ const encoding: Fault[] = [
     caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
     changes: [
       replace(listTokenSteps, (sound) => ({
-        compress: (edition) => compress(sound.compress(edition), TRAITS[edition.registry.draft].compression),
+        compress: (edition) => compress(sound.compress(edition), STATUS_TRAITS[edition.registry.draft].compression),
       })),
     ],
   },
@@ -164,28 +164,28 @@ const encoding: Fault[] = [
     id: "status-list/zlib-for-gzip",
     description: "lst is zlib, as in revision 20.",
     caughtBy: ["status-list/jwt/compression"],
-    drafts: ["00"],
+    until: "20",
     changes: [compressing((bytes) => compress(bytes, "zlib"))],
   },
   {
     id: "status-list/gzip-for-zlib",
     description: "lst is gzip, as in revision 00.",
     caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
-    drafts: ["20"],
+    since: "20",
     changes: [compressing((bytes) => compress(bytes, "gzip"))],
   },
   {
     id: "status-list/cwt-lst-text",
     description: "A CWT's lst is base64url text.",
     caughtBy: ["status-list/cwt/lst-encoding"],
-    drafts: ["20"],
+    since: "20",
     changes: [withMembers(({ lst }) => ({ lst: Buffer.from(lst as Uint8Array).toString("base64url") }), "cwt")],
   },
   {
     id: "status-list/cwt-never-updated",
     description: "The CWT of a list stays all VALID, while its JWT changes.",
     caughtBy: ["status-list/formats/agree"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       compressing((bytes, sound, { format }) =>
         format === "cwt" ? compress(new Uint8Array(bytes.length), "zlib") : sound,
@@ -196,7 +196,7 @@ const encoding: Fault[] = [
     id: "status-list/reserved-status",
     description: "A spare entry has the status 11, which is reserved.",
     caughtBy: ["status-list/jwt/status-values", "status-list/cwt/status-values"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       replace(registrySteps, (sound) => ({
         shape: () => ({ ...sound.shape(), bits: 4 }),
@@ -212,7 +212,7 @@ const encoding: Fault[] = [
     id: "status-list/relative-aggregation-uri",
     description: "aggregation_uri is a path, not a URI.",
     caughtBy: ["status-list/jwt/aggregation-uri", "status-list/cwt/aggregation-uri"],
-    drafts: ["20"],
+    since: "20",
     changes: [withMembers((_, { registry }) => ({ aggregation_uri: new URL(registry.url).pathname }))],
   },
 ];

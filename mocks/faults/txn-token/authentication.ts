@@ -111,7 +111,7 @@ export const authenticationFaults: Fault[] = [
     id: "txn-token/shared-secret",
     description: "A workload authenticates by a long-lived secret.",
     caughtBy: ["txn-token/workload-auth/no-shared-secret"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [
       editSettings((_, { clients }) => ({
         secondWorkload: { id: "batch", secret: clients.get("batch")?.secret },

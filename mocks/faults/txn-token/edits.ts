@@ -2,10 +2,10 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { signJwt } from "../../../protocol/jwt.ts";
 import {
   objectOrEmpty,
-  type RevisionTable,
-  TXN_REVISIONS,
   TXN_TOKEN_TYP,
+  TXN_TRAITS,
   type TxnRevision,
+  type TxnTraits,
 } from "../../../protocol/txn-token.ts";
 import type { AuthorizationServer } from "../../reference/server/model.ts";
 import { endpointSteps } from "../../reference/server/token-endpoints.ts";
@@ -22,9 +22,9 @@ export interface Issuing {
 }
 
 /** The value that a trait has in another revision, and not in this one. */
-export function otherValue<T extends keyof RevisionTable>(draft: TxnRevision, trait: T): RevisionTable[T] {
-  const values = Object.values(TXN_REVISIONS).map((table) => table[trait]);
-  return values.find((value) => value !== TXN_REVISIONS[draft][trait]) as RevisionTable[T];
+export function otherValue<T extends keyof TxnTraits>(draft: TxnRevision, trait: T): TxnTraits[T] {
+  const values = Object.values(TXN_TRAITS).map((table) => table[trait]);
+  return values.find((value) => value !== TXN_TRAITS[draft][trait]) as TxnTraits[T];
 }
 
 /** For a step that is dropped. */

@@ -31,7 +31,7 @@ export const replacementFaults: Fault[] = [
     id: "txn-token/replacement-changes-context",
     description: "A new request_context is merged into a replacement's rctx.",
     caughtBy: ["txn-token/replacement/keeps-context"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [editReplacement(({ rctx }, { context }) => ({ rctx: { ...objectOrEmpty(rctx), ...context } }))],
   },
   {
@@ -61,7 +61,7 @@ export const replacementFaults: Fault[] = [
     id: "txn-token/replacement-omits-requester",
     description: "The workload that asks for a replacement is not added to req_wl.",
     caughtBy: ["txn-token/replacement/adds-requester"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [
       replace(replacementSteps, (sound) => ({
         chain: (original, exchange) => sound.chain(original, exchange).slice(0, -1),
@@ -72,7 +72,7 @@ export const replacementFaults: Fault[] = [
     id: "txn-token/replacement-extends-life",
     description: "A replacement gets a full life of its own.",
     caughtBy: ["txn-token/replacement/within-original-lifetime"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [
       replace(replacementSteps, (sound) => ({
         txnToken: async (service, exchange) => ({ ...(await sound.txnToken(service, exchange)), exp: undefined }),
@@ -89,7 +89,7 @@ export const replacementFaults: Fault[] = [
     id: "txn-token/txn-token-as-access-token",
     description: "A Txn-Token passes for an access token, and starts a new transaction.",
     caughtBy: ["txn-token/replacement/under-another-type"],
-    drafts: ["2026-07"],
+    since: "2026-07",
     changes: [
       replace(issuedSubjectSteps, (sound) => ({
         accessToken: (service, exchange) =>
@@ -116,7 +116,8 @@ export const replacementFaults: Fault[] = [
     id: "txn-token/replacement-only-as-jwt",
     description: "A Txn-Token is replaced only under the type jwt.",
     caughtBy: ["txn-token/replacement/token-type"],
-    drafts: ["04"],
+    since: "04",
+    until: "2026-07",
     changes: [
       replace(serviceSteps, (sound) => ({
         validateSubject(service, exchange) {

@@ -77,7 +77,7 @@ export const responseFaults: Fault[] = [
     id: "txn-token/expires-in-sent",
     description: "The response has expires_in.",
     caughtBy: ["txn-token/response/no-expires-in-or-scope"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [editMembers(() => ({ expires_in: 300 }))],
   },
 ];

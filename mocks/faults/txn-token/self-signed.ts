@@ -59,7 +59,7 @@ export const selfSignedFaults: Fault[] = [
     id: "txn-token/self-signed-iss-ignored",
     description: "For a self-signed JWT, req_wl is left out.",
     caughtBy: ["txn-token/self-signed/iss-used"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [
       editClaims((_, { exchange }) =>
         exchange.subjectTokenType === tokenType("self_signed") ? { rctx: exchange.context } : {},
@@ -70,7 +70,7 @@ export const selfSignedFaults: Fault[] = [
     id: "txn-token/unsigned-json-sub-optional",
     description: "An unsigned JSON subject without sub gets a token for an anonymous user.",
     caughtBy: ["txn-token/unsigned-json/malformed"],
-    drafts: ["04", "2026-07"],
+    since: "04",
     changes: [
       replace(ownSubjectSteps, (sound) => ({
         readJson: (...given) => ({ sub: "anonymous", ...sound.readJson(...given) }),
@@ -81,7 +81,7 @@ export const selfSignedFaults: Fault[] = [
     id: "txn-token/unsigned-json-sub-ignored",
     description: "For an unsigned JSON subject, the workload itself becomes the subject.",
     caughtBy: ["txn-token/unsigned-json/sub-used"],
-    drafts: ["04", "2026-07"],
+    since: "04",
     changes: [
       replace(ownSubjectSteps, (sound) => ({
         unsignedJson: async (service, exchange) => ({
@@ -95,7 +95,8 @@ export const selfSignedFaults: Fault[] = [
     id: "txn-token/unsigned-json-exp-optional",
     description: "An unsigned JSON subject needs no exp.",
     caughtBy: ["txn-token/unsigned-json/malformed"],
-    drafts: ["04"],
+    since: "04",
+    until: "2026-07",
     changes: [
       replace(ownSubjectSteps, (sound) => ({
         readJson: (...given) => ({ exp: Date.now() / 1000 + 60, ...sound.readJson(...given) }),

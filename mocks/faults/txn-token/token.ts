@@ -1,13 +1,13 @@
 import { unsignedJwt } from "../../../protocol/jwt.ts";
 import { toBase64url } from "../../../protocol/text.ts";
-import { detailsOf, objectOrEmpty, type RevisionTable, TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
+import { detailsOf, objectOrEmpty, TXN_TOKEN_TYP, type TxnTraits } from "../../../protocol/txn-token.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import { issuanceSteps } from "../../reference/txn-token/issuance.ts";
 import { serviceSteps } from "../../reference/txn-token/service.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
 import { editClaims, editHeader, editService, editSettings, otherValue } from "./edits.ts";
 
-function fromOtherRevision(trait: keyof RevisionTable): Change {
+function fromOtherRevision(trait: keyof TxnTraits): Change {
   return editService(({ draft, revision }) => ({
     revision: { ...revision, [trait]: otherValue(draft, trait) },
   }));
@@ -73,14 +73,14 @@ export const tokenFaults: Fault[] = [
     id: "txn-token/long-lived",
     description: "A Txn-Token lives for a day.",
     caughtBy: ["txn-token/token/short-lived"],
-    drafts: ["2026-07"],
+    since: "2026-07",
     changes: [editService(() => ({ lifetime: 86_400 }))],
   },
   {
     id: "txn-token/outlives-subject",
     description: "A Txn-Token gets its full life, however soon the subject token expires.",
     caughtBy: ["txn-token/token/within-subject-lifetime"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [
       replace(issuanceSteps, (sound) => ({
         expiry: (service, subject, iat) =>
@@ -110,7 +110,7 @@ export const tokenFaults: Fault[] = [
     id: "txn-token/txn-not-applicable",
     description: "txn is N_A, which only revision 02 allows.",
     caughtBy: ["txn-token/token/txn-unique"],
-    drafts: ["04", "2026-07"],
+    since: "04",
     changes: [editClaims(() => ({ txn: "N_A" }))],
   },
   {
@@ -166,7 +166,7 @@ export const tokenFaults: Fault[] = [
     id: "txn-token/req-wl-is-client",
     description: "req_wl is the client of the access token. One workload is enough to show it.",
     caughtBy: ["txn-token/token/req-wl-unique"],
-    drafts: ["2026-07"],
+    since: "2026-07",
     changes: [editClaims(() => ({ req_wl: "app" })), editSettings(() => ({ secondWorkload: undefined }))],
   },
   {
@@ -190,14 +190,14 @@ export const tokenFaults: Fault[] = [
     id: "txn-token/no-rctx",
     description: "The token has no rctx.",
     caughtBy: ["txn-token/token/rctx"],
-    drafts: ["2026-07"],
+    since: "2026-07",
     changes: [editClaims(() => ({ rctx: undefined }))],
   },
   {
     id: "txn-token/context-dropped",
     description: "Nothing of request_context reaches rctx.",
     caughtBy: ["txn-token/token/context-copied"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [editClaims(({ rctx }) => ({ rctx: { req_wl: objectOrEmpty(rctx).req_wl } }))],
   },
   {
@@ -210,7 +210,7 @@ export const tokenFaults: Fault[] = [
     id: "txn-token/context-names-requester",
     description: "A req_wl in request_context replaces the authenticated workload.",
     caughtBy: ["txn-token/generated/any-context"],
-    drafts: ["02", "04"],
+    until: "2026-07",
     changes: [
       editClaims(({ rctx }, { exchange, subject }) =>
         subject.original ? {} : { rctx: { ...objectOrEmpty(rctx), ...exchange.context } },

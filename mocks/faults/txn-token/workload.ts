@@ -1,6 +1,6 @@
 import { parseBearer } from "../../../protocol/basic-auth.ts";
 import { decodeJwt, nowInSeconds, signJwt } from "../../../protocol/jwt.ts";
-import { encodeParameter, TXN_TOKEN_HEADER, tokenType } from "../../../protocol/txn-token.ts";
+import { encodeParameter, TXN_TOKEN_HEADER, TXN_TRAITS, tokenType } from "../../../protocol/txn-token.ts";
 import { calling, entering, receiving } from "../../actors/workload.ts";
 import { requesting } from "../../actors/workload-client.ts";
 import { mockKey } from "../../net/mock-keys.ts";
@@ -80,7 +80,7 @@ export const workloadFaults: Fault[] = [
     id: "txn-token/passed-on-signed-anew",
     description: "A workload signs the Txn-Token again before it sends it on.",
     caughtBy: ["txn-token/receiver/passes-on-unchanged"],
-    drafts: ["2026-07"],
+    since: "2026-07",
     changes: [
       replace(calling, {
         async headers(token) {
@@ -103,7 +103,10 @@ export const workloadFaults: Fault[] = [
     changes: [
       replace(requesting, (sound) => ({
         parameters: (transaction, requester) =>
-          sound.parameters(transaction, { ...requester, draft: requester.draft === "2026-07" ? "04" : "2026-07" }),
+          sound.parameters(transaction, {
+            ...requester,
+            draft: TXN_TRAITS[requester.draft].encoding === "json" ? "04" : "2026-07",
+          }),
       })),
     ],
   },
@@ -151,7 +154,7 @@ export const workloadFaults: Fault[] = [
     id: "txn-token/gateway-caches-token",
     description: "A gateway keeps a Txn-Token for as long as the access token is the same.",
     caughtBy: ["txn-token/gateway/token-per-invocation"],
-    drafts: ["2026-07"],
+    since: "2026-07",
     changes: [
       replace(entering, () => {
         let kept: { subjectToken: string; token: string } | undefined;
@@ -174,7 +177,8 @@ export const workloadFaults: Fault[] = [
     id: "txn-token/gateway-makes-own-subject",
     description: "A gateway sends unsigned JSON as the subject, although it has the caller's access token.",
     caughtBy: ["txn-token/gateway/sends-incoming-token"],
-    drafts: ["04"],
+    since: "04",
+    until: "2026-07",
     changes: [
       editParameters((form) =>
         Object.assign(form, {

@@ -1,4 +1,5 @@
 import { randomToken } from "../../../protocol/oauth.ts";
+import { REVOCATION_TRAITS } from "../../../protocol/revocation.ts";
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import type { Deployment, Part } from "../deployment.ts";
 import type { Tenant } from "../server/model.ts";
@@ -27,7 +28,7 @@ export async function revocationPart(deployment: Deployment): Promise<Part> {
   serveTransmitter(main.router, service, token);
   const revocation = {
     draft: drafts.revocation,
-    auth: drafts.revocation === "03" ? securityTool : { method: "jwt" },
+    auth: REVOCATION_TRAITS[drafts.revocation].signedJwt ? { method: "jwt" } : securityTool,
     formats: SUBJECT_FORMATS,
     settle: embedded ? 0.25 : 1,
     underprivileged: machine("reporting-tool", "read"),

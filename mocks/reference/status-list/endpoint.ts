@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
-import { type Format, MEDIA_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { type Format, MEDIA_TYPES, STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
 import type { EncodedToken } from "../../../protocol/status-list/token.ts";
 import { json, Refusal } from "../../net/handler.ts";
 import { currentToken, LIST_TTL, publish } from "./list-token.ts";
@@ -19,14 +19,16 @@ export const listEndpointSteps = {
   chooseFormat({ draft }: Registry, accept: string | null): Format {
     const weight = (format: Format): number =>
       weightIn(accept || "*/*", [MEDIA_TYPES[format], "application/*", "*/*"]) ?? 0;
-    const [best] = TRAITS[draft].formats.filter((format) => weight(format) > 0).sort((a, b) => weight(b) - weight(a));
+    const [best] = STATUS_TRAITS[draft].formats
+      .filter((format) => weight(format) > 0)
+      .sort((a, b) => weight(b) - weight(a));
     if (!best) throw new Refusal(406, "not_acceptable", `ask for ${MEDIA_TYPES.jwt}`);
     return best;
   },
 
   /** Section 8.4. */
   pastToken(registry: Registry, list: HostedList, format: Format, time: string): Promise<EncodedToken> {
-    if (!TRAITS[registry.draft].history) throw new Refusal(501, "not_implemented", "time is not supported");
+    if (!STATUS_TRAITS[registry.draft].history) throw new Refusal(501, "not_implemented", "time is not supported");
     if (!/^\d+$/.test(time)) throw new Refusal(400, "invalid_request", "time must be a Unix timestamp");
     const iat = Number(time);
     if (iat < list.knownSince || iat > nowInSeconds()) throw new Refusal(404, "not_found", "no list for that time");

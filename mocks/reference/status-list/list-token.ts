@@ -3,7 +3,7 @@ import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { encodeLst } from "../../../protocol/status-list/codec.ts";
 import { compress } from "../../../protocol/status-list/compression.ts";
 import type { StatusList } from "../../../protocol/status-list/list.ts";
-import { type Format, TOKEN_TYPES, TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { type Format, STATUS_TRAITS, TOKEN_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { type EncodedToken, signToken } from "../../../protocol/status-list/token.ts";
 import type { HostedList, Registry } from "./registry.ts";
 
@@ -23,20 +23,20 @@ export interface Edition {
 export const listTokenSteps = {
   /** Section 4.1. */
   compress: ({ registry, statuses }: Edition): Uint8Array =>
-    compress(statuses.bytes, TRAITS[registry.draft].compression),
+    compress(statuses.bytes, STATUS_TRAITS[registry.draft].compression),
 
   /** Sections 4.2 and 4.3. */
   statusList({ registry, statuses, format }: Edition, compressed: Uint8Array): JsonObject {
     return {
       bits: statuses.bits,
       lst: encodeLst(compressed, format),
-      aggregation_uri: TRAITS[registry.draft].aggregation ? registry.url : undefined,
+      aggregation_uri: STATUS_TRAITS[registry.draft].aggregation ? registry.url : undefined,
     };
   },
 
   /** Sections 5.1 and 5.2. */
   claims({ registry, uri, iat }: Edition, statusList: JsonObject): JsonObject {
-    const ttl = TRAITS[registry.draft].ttl ? LIST_TTL : undefined;
+    const ttl = STATUS_TRAITS[registry.draft].ttl ? LIST_TTL : undefined;
     return { iss: registry.issuer, sub: uri, iat, exp: iat + LIST_LIFETIME, ttl, status_list: statusList };
   },
 

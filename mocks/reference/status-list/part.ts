@@ -1,5 +1,5 @@
 import { classOfHost } from "../../../protocol/address.ts";
-import { TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
 import type { Deployment, Part } from "../deployment.ts";
 import { aggregationEndpoint, listEndpoint, preflightEndpoint } from "./endpoint.ts";
 import { LIST_TTL } from "./list-token.ts";
@@ -26,7 +26,7 @@ export async function statusListPart(deployment: Deployment): Promise<Part> {
   main.router
     .on("GET", `${url}/:id`, (request, _, { id }) => listEndpoint(registry, `${url}/${id}`, request))
     .on("OPTIONS", `${url}/:id`, () => preflightEndpoint(registry));
-  if (TRAITS[draft].aggregation) {
+  if (STATUS_TRAITS[draft].aggregation) {
     main.router.on("GET", url, () => aggregationEndpoint(registry));
     server.metadata.status_list_aggregation_endpoint = url;
   }

@@ -1,7 +1,7 @@
 import { parseRevision } from "../../../protocol/draft.ts";
 import { DRAFTS } from "../../../protocol/drafts.ts";
 import { keysOfJwks } from "../../../protocol/keys.ts";
-import { TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
 import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import {
   cacheSteps,
@@ -41,7 +41,7 @@ export function statusVerifierProgram({ steps, networkFetch, embedded }: Deploym
   return async (input) => {
     const draft = parseRevision(DRAFTS["status-list"], String(input.draft));
     const token = input.format === "cwt" ? Buffer.from(String(input.token), "base64url") : String(input.token);
-    const features = TRAITS[draft].history ? ["cache", "history"] : ["cache"];
+    const features = STATUS_TRAITS[draft].history ? ["cache", "history"] : ["cache"];
     const keys = keysOfJwks(input.keys);
     let ahead = 0;
     const verifier = steps(verifierSteps.setup).create({

@@ -1,13 +1,13 @@
 import type { JsonObject } from "../../../protocol/json.ts";
 import type { SigningKey, VerificationKey } from "../../../protocol/keys.ts";
-import type { RevisionTable, TxnRevision } from "../../../protocol/txn-token.ts";
+import type { TxnRevision, TxnTraits } from "../../../protocol/txn-token.ts";
 import type { AuthorizationServer, Client } from "../server/model.ts";
 
 /** Section numbers in this folder are those of revision 2026-07, unless they say otherwise. */
 export interface TokenService {
   server: AuthorizationServer;
   draft: TxnRevision;
-  revision: RevisionTable;
+  revision: TxnTraits;
   trustDomain: string;
   key: SigningKey;
   /** Of a Txn-Token, in seconds. */

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { nowInSeconds, signJwt } from "../../../protocol/jwt.ts";
 import { privateJwk, verificationKey } from "../../../protocol/keys.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
-import { TOKEN_EXCHANGE, TXN_REVISIONS, TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
+import { TOKEN_EXCHANGE, TXN_TOKEN_TYP, TXN_TRAITS } from "../../../protocol/txn-token.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import type { Deployment, Part } from "../deployment.ts";
 import type { Client } from "../server/model.ts";
@@ -50,7 +50,7 @@ export async function txnTokenPart(deployment: Deployment): Promise<Part> {
   const tokenService: TokenService = {
     server,
     draft,
-    revision: TXN_REVISIONS[draft],
+    revision: TXN_TRAITS[draft],
     trustDomain: TRUST_DOMAIN,
     key,
     lifetime: 300,

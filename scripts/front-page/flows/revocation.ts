@@ -5,6 +5,7 @@ import { REVOCATION_SCOPE } from "../../../mocks/reference/revocation/caller.ts"
 import type { Tenant } from "../../../mocks/reference/server/model.ts";
 import { LIST_TTL } from "../../../mocks/reference/status-list/list-token.ts";
 import type { SigningKey } from "../../../protocol/keys.ts";
+import { REVOCATION_TRAITS } from "../../../protocol/revocation.ts";
 import { authorize } from "../../../suites/harness/oauth/code-flow.ts";
 import { requestToken } from "../../../suites/harness/oauth/token-requests.ts";
 import type { User } from "../../../suites/harness/target/user-field.ts";
@@ -33,7 +34,7 @@ async function callerToken(walkthrough: Walkthrough): Promise<string> {
 async function revoke(walkthrough: Walkthrough, { email = "", id = "", sub = "" }: User): Promise<void> {
   const { drafts, server, idps, steps, ca } = walkthrough.reference.deployment;
   const draft = drafts.revocation;
-  const caller = draft === "03" ? "security tool" : "identity provider";
+  const caller = REVOCATION_TRAITS[draft].signedJwt ? "identity provider" : "security tool";
   const parties: Step["parties"] = [caller, "authorization server"];
   const finding: Step = {
     caption: `The ${caller} looks up where to revoke`,
@@ -59,7 +60,7 @@ async function revoke(walkthrough: Walkthrough, { email = "", id = "", sub = "" 
     issuer: server.issuer,
     user: { email, id, sub },
     idp: { issuer, clientId, key: idps[0].keys[0] as SigningKey },
-    token: draft === "03" ? await callerToken(walkthrough) : "",
+    token: REVOCATION_TRAITS[draft].signedJwt ? "" : await callerToken(walkthrough),
     fetch: walkthrough.fetch((_, method) => walkthrough.begin(method === "GET" ? finding : revoking)),
     steps: ca ? steps : withoutTls,
   });

@@ -32,7 +32,7 @@ function flowForm({ suite, action }: Flow): Markup {
 
 function flowSection(flow: Flow, { drafts }: Deployment, isLocked: boolean): Markup {
   const draft = drafts[flow.suite];
-  const text = CATALOGUE.find(({ id }) => id === flow.suite)?.texts[draft];
+  const text = CATALOGUE.find(({ id }) => id === flow.suite)?.textOf(draft);
   return markup`<section class="card" id="${flow.suite}"><h2>${titleOf(flow)} <small>${link(`revision ${draft}`, text?.url ?? "")}</small></h2>
 <p class="lead">${flow.purpose}</p>${!isLocked && flowForm(flow)}</section>\n`;
 }

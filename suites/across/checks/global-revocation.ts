@@ -1,9 +1,5 @@
 import { requireChallenge, resourcesOf, withBadTokens } from "../../drafts/discovery/drivers/server.ts";
-import { serverRequirements as discovery } from "../../drafts/discovery/requirements/server.ts";
 import { provesNothing } from "../../drafts/revocation/drivers/server/probe.ts";
-import { required as revocation } from "../../drafts/revocation/requirements/server.ts";
-import { referenced } from "../../drafts/status-list/requirements/referenced.ts";
-import { required as txnToken } from "../../drafts/txn-token/requirements/all.ts";
 import { blockIfBroken, broken, type Check, type Context, isOutcome, skip, valueOrThrow } from "../../kit/index.ts";
 import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
@@ -22,7 +18,7 @@ export const acrossChecks: Check[] = [
   {
     id: "revocation/across/resource-refuses",
     title: "A resource that the client discovered refuses the revoked user's token",
-    requirements: [revocation.accessTokens],
+    requirements: ["revocation:access-tokens"],
     async run(context) {
       const { oldWorks, reply, proof } = await oldTokenAt(context, "resource");
       if (reply && reply.status >= 500) provesNothing(reply, "the revoked token");
@@ -40,7 +36,7 @@ export const acrossChecks: Check[] = [
   {
     id: "revocation/across/event",
     title: "The event arrives for a user who was active in every part",
-    requirements: [revocation.completionEvent],
+    requirements: ["revocation:completion-event"],
     async run(context) {
       const { eventCame, eventProof } = await context.use(scenario);
       if (valueOrThrow(eventCame)) return "The session-revoked event came.";
@@ -54,7 +50,7 @@ export const acrossChecks: Check[] = [
   {
     id: "revocation/across/comeback",
     title: "After a fresh sign-in, every part serves the user again",
-    requirements: [revocation.freshSignIn],
+    requirements: ["revocation:fresh-sign-in"],
     async run(context) {
       const { tried, refusing, proof } = valueOrThrow((await context.use(scenario)).newToken);
       if (!tried[0])
@@ -74,7 +70,7 @@ export const acrossChecks: Check[] = [
   {
     id: "status-list/across/global-revocation",
     title: "Global revocation makes the entry of the user's access token INVALID",
-    requirements: [referenced.entryHoldsStatus],
+    requirements: ["status-list:entry-holds-status"],
     async run(context) {
       const { oldWorks, proof } = await oldTokenAt(context, "status list");
       if (!oldWorks) return "The entry went from VALID to INVALID.";
@@ -95,7 +91,7 @@ export const acrossChecks: Check[] = [
   {
     id: "txn-token/across/revoked-user",
     title: "A revoked user's access token starts no new transaction",
-    requirements: [txnToken.revokedUserNotServed],
+    requirements: ["txn-token:revoked-user-not-served"],
     last: true,
     async run(context) {
       const { oldToken } = await context.use(scenario);
@@ -119,7 +115,7 @@ export const acrossChecks: Check[] = [
   {
     id: "discovery/across/revoked-token",
     title: "A revoked token is challenged, so that the client can start over",
-    requirements: [discovery.challengeSent],
+    requirements: ["discovery:challenge-sent"],
     async run(context) {
       const { oldWorks, reply } = await oldTokenAt(context, "resource");
       if (oldWorks || !reply) skip("The resource does not notice that the token was revoked.");

@@ -10,7 +10,7 @@ import { provesRevocation } from "../../drafts/revocation/drivers/server/request
 import { signOut } from "../../drafts/revocation/drivers/server/shared-revocation.ts";
 import { retrySignIn, signInUser, unlessRefused } from "../../drafts/revocation/drivers/server/sign-in.ts";
 import { type Account, takeAccount } from "../../drafts/revocation/drivers/server.ts";
-import { isConfigured, revisionOf } from "../../drafts/revocation/settings.ts";
+import { isConfigured, revisionOf, traitsOf } from "../../drafts/revocation/settings.ts";
 import { isActive } from "../../drafts/status-list/drivers/provider/changes.ts";
 import { blockIfMaybeCached, secondsToShow, snapshot } from "../../drafts/status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../drafts/status-list/drivers/provider/tokens.ts";
@@ -75,7 +75,7 @@ async function discover(context: Context): Promise<{ url: string; identifier: st
 
 /** Looks at the stream only when the suite's own look is over, so that neither takes the other's events. */
 async function eventStream(context: Context): Promise<() => Promise<EventStream>> {
-  if (revisionOf(context) === "03") skip("Revision 03 has no events.");
+  if (!traitsOf(context).events) skip(`Revision ${revisionOf(context)} has no events.`);
   const { namesUser, mayNameUser } = await context.use(eventObservation);
   if (!namesUser && mayNameUser) skip("The target file cannot tell whom an event is about.");
   return () => openEventStream(context);

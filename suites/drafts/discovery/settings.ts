@@ -1,3 +1,4 @@
+import { DISCOVERY_TRAITS } from "../../../protocol/discovery.ts";
 import { DRAFTS } from "../../../protocol/drafts.ts";
 import { FormatError } from "../../../protocol/errors.ts";
 import { resourceIndicatorDefect } from "../../../protocol/resource-uri.ts";
@@ -47,7 +48,8 @@ const request = refined(
   },
 );
 
-export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS.discovery, {
+export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = declareSettings(DRAFTS.discovery, {
+  traits: DISCOVERY_TRAITS,
   key: "discovery",
   description: "Discovery from a resource.",
   members: {

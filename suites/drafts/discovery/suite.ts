@@ -1,4 +1,5 @@
-import { DRAFTS, type Revision } from "../../../protocol/drafts.ts";
+import { revisionWithLinks } from "../../../protocol/discovery.ts";
+import type { Revision } from "../../../protocol/drafts.ts";
 import { InputError } from "../../../protocol/errors.ts";
 import { RESOURCE_URI, SERVER_METADATA_URI } from "../../../protocol/link.ts";
 import { NetworkError } from "../../kit/http.ts";
@@ -27,15 +28,15 @@ import { signedMetadataChecks } from "./checks/signed-metadata.ts";
 import { tlsChecks } from "./checks/tls.ts";
 import { tokenPlacementChecks } from "./checks/token-placement.ts";
 import { advertisedResources, resourcesOf, withBadTokens, withoutToken } from "./drivers/server.ts";
-import { clientRequirements } from "./requirements/discovery-client.ts";
-import { serverRequirements } from "./requirements/server.ts";
+import { ledger } from "./requirements/all.ts";
 import { isConfigured, settings, settingsOf } from "./settings.ts";
 
 /** Read loosely, so that a malformed header is judged by the revision that it was meant for. */
 function revisionShown(replies: Reply[]): Revision | undefined {
-  if (replies.some((reply) => /resource_metadata/i.test(reply.header("www-authenticate") ?? ""))) return "rfc9728";
+  if (replies.some((reply) => /resource_metadata/i.test(reply.header("www-authenticate") ?? "")))
+    return revisionWithLinks(false);
   const relations = new RegExp(`${RESOURCE_URI}|${SERVER_METADATA_URI}`, "i");
-  return replies.some((reply) => relations.test(reply.header("link") ?? "")) ? "01" : undefined;
+  return replies.some((reply) => relations.test(reply.header("link") ?? "")) ? revisionWithLinks(true) : undefined;
 }
 
 /** A resource that fails to challenge a request with no token may still show its revision to a bad one. */
@@ -70,17 +71,10 @@ const clientChecks = [
 ].flat();
 
 export const discovery: Suite = {
-  ...DRAFTS.discovery,
+  ...ledger,
   position: 4,
   title: "Discovery",
-  texts: {
-    "01": {
-      name: "draft-hardt-oauth-distributed-01",
-      url: "https://datatracker.ietf.org/doc/html/draft-hardt-oauth-distributed-01",
-    },
-    rfc9728: { name: "RFC 9728, with RFC 8707", url: "https://www.rfc-editor.org/rfc/rfc9728.html" },
-  },
-  requirements: [...Object.values(serverRequirements), ...Object.values(clientRequirements)],
+
   checks: [
     ...challengeChecks,
     ...linkChecks,

@@ -1,5 +1,6 @@
 import { DRAFTS } from "../../../protocol/drafts.ts";
 import { FormatError } from "../../../protocol/errors.ts";
+import { REVOCATION_TRAITS } from "../../../protocol/revocation.ts";
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import {
   AUTH_METHODS,
@@ -51,7 +52,8 @@ function caller(description: string): Field<CallerSettings> {
   });
 }
 
-export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS.revocation, {
+export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = declareSettings(DRAFTS.revocation, {
+  traits: REVOCATION_TRAITS,
   key: "revocation",
   description: "Global Token Revocation.",
   members: {

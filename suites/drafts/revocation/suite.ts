@@ -1,4 +1,3 @@
-import { DRAFTS } from "../../../protocol/drafts.ts";
 import { isNear } from "../../../protocol/nearest.ts";
 import type { Suite } from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
@@ -23,21 +22,14 @@ import { requestChecks } from "./checks/request.ts";
 import { subjectChecks } from "./checks/subjects.ts";
 import { AUTH_METHODS, ENDPOINT } from "./drivers/server/endpoint.ts";
 import { revoker } from "./drivers/server/revoker.ts";
-import { required as ofCaller } from "./requirements/caller.ts";
-import { required } from "./requirements/server.ts";
+import { ledger } from "./requirements/all.ts";
 import { settings, settingsOf } from "./settings.ts";
 
-function text(revision: string): { name: string; url: string } {
-  const name = `draft-parecki-oauth-global-token-revocation-${revision}`;
-  return { name, url: `https://datatracker.ietf.org/doc/html/${name}` };
-}
-
 export const revocation: Suite = {
-  ...DRAFTS.revocation,
+  ...ledger,
   position: 1,
   title: "Global Token Revocation",
-  texts: { "03": text("03"), "06": text("06") },
-  requirements: [...Object.values(required), ...Object.values(ofCaller)],
+
   // The long checks stand early, because checks get their users in this order.
   checks: [
     ...metadataChecks,

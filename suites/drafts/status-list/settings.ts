@@ -1,4 +1,5 @@
 import { DRAFTS } from "../../../protocol/drafts.ts";
+import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
 import type { Context } from "../../kit/index.ts";
 import {
   certificates,
@@ -39,7 +40,8 @@ const resourceServer = section(
   ["url"],
 );
 
-export const { settings, settingsOf, isConfigured, revisionOf } = declareSettings(DRAFTS["status-list"], {
+export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = declareSettings(DRAFTS["status-list"], {
+  traits: STATUS_TRAITS,
   key: "statusList",
   description: "Token Status List.",
   hooks: {

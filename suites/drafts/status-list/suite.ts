@@ -1,5 +1,5 @@
-import { DRAFTS } from "../../../protocol/drafts.ts";
 import { referenceMembers } from "../../../protocol/status-list/reference.ts";
+import { revisionWith } from "../../../protocol/status-list/revisions.ts";
 import { salvageList } from "../../../protocol/status-list/salvage.ts";
 import { isRefusal } from "../../kit/http.ts";
 import { type Context, isOutcome, Outcome, orNothing, type Suite } from "../../kit/index.ts";
@@ -29,18 +29,15 @@ import { securingChecks } from "./checks/status-verifier/securing.ts";
 import { tokenChecks } from "./checks/token.ts";
 import { claimsStatus, firstTokens, type Issued } from "./drivers/provider/tokens.ts";
 import { fetchList } from "./drivers/provider.ts";
-import { endpoint } from "./requirements/endpoint.ts";
-import { list } from "./requirements/list.ts";
-import { referenced } from "./requirements/referenced.ts";
-import { texts } from "./requirements/texts.ts";
-import { verifier } from "./requirements/verifier.ts";
+import { ledger } from "./requirements/all.ts";
 import { isConfigured, settings, settingsOf } from "./settings.ts";
 
 /** One trait of revision 00 is a defect of a server at 20. Only the two together are taken as a choice. */
-async function isRevision00(context: Context, tokens: Issued[]): Promise<boolean> {
-  const flat = tokens.find(({ token }) => token && referenceMembers(token.claims, "00"))?.reference;
+async function revisionShown(context: Context, tokens: Issued[]): Promise<string | undefined> {
+  const flat = tokens.find(({ token }) => token && referenceMembers(token.claims, false))?.reference;
   const list = flat && (await orNothing(fetchList(context, flat.uri)));
-  return list !== undefined && salvageList(list.token).compression === "gzip";
+  const isGzip = list && salvageList(list.token).compression === "gzip";
+  return isGzip ? revisionWith(({ compression }) => compression === "gzip") : undefined;
 }
 
 const survey: Suite["survey"] = async (context) => {
@@ -62,15 +59,14 @@ const survey: Suite["survey"] = async (context) => {
   const provides =
     named || tokens.some(claimsStatus) || metadataOf(context)?.status_list_aggregation_endpoint !== undefined;
   if (!provides) return { roles: relying };
-  return { roles: ["server", ...relying], draft: (await isRevision00(context, tokens)) ? "00" : undefined };
+  return { roles: ["server", ...relying], draft: await revisionShown(context, tokens) };
 };
 
 export const statusList: Suite = {
-  ...DRAFTS["status-list"],
+  ...ledger,
   position: 2,
   title: "Token Status List",
-  texts,
-  requirements: [list, endpoint, referenced, verifier].flatMap(Object.values),
+
   checks: [
     ...httpChecks,
     ...tokenChecks,

@@ -1,6 +1,6 @@
 import { DRAFTS } from "../../../protocol/drafts.ts";
 import { FormatError } from "../../../protocol/errors.ts";
-import { type RevisionTable, TXN_REVISIONS, tokenType } from "../../../protocol/txn-token.ts";
+import { TXN_TRAITS, tokenType } from "../../../protocol/txn-token.ts";
 import type { Context } from "../../kit/index.ts";
 import {
   AUTH_METHODS,
@@ -99,7 +99,8 @@ const gateway = section(
   ["url"],
 );
 
-export const { settings, settingsOf, revisionOf } = declareSettings(DRAFTS["txn-token"], {
+export const { settings, settingsOf, revisionOf, traitsOf } = declareSettings(DRAFTS["txn-token"], {
+  traits: TXN_TRAITS,
   key: "txnToken",
   description: "Transaction Tokens.",
   hooks: { subjectToken: "Gives a subject token to exchange for a Txn-Token." },
@@ -150,10 +151,6 @@ export const { settings, settingsOf, revisionOf } = declareSettings(DRAFTS["txn-
     gateway,
   },
 });
-
-export function tableOf(context: Context): RevisionTable {
-  return TXN_REVISIONS[revisionOf(context)];
-}
 
 export function waitOf(context: Context): number {
   return settingsOf(context).wait ?? 10;

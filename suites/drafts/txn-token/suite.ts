@@ -1,4 +1,3 @@
-import { DRAFTS } from "../../../protocol/drafts.ts";
 import type { Check, Suite } from "../../kit/index.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
@@ -18,8 +17,7 @@ import { selfSignedChecks } from "./checks/self-signed.ts";
 import { subjectChecks } from "./checks/subject.ts";
 import { tokenChecks } from "./checks/token.ts";
 import { nearestOfService } from "./drivers/server/negotiation.ts";
-import { required } from "./requirements/all.ts";
-import { texts } from "./requirements/texts.ts";
+import { ledger } from "./requirements/all.ts";
 import { settings, settingsOf } from "./settings.ts";
 
 const serviceChecks: Check[] = [
@@ -37,12 +35,12 @@ const serviceChecks: Check[] = [
 ];
 
 export const txnToken: Suite = {
-  ...DRAFTS["txn-token"],
+  ...ledger,
   position: 3,
   title: "Transaction Tokens",
-  texts,
+
   holdsUsers: 2,
-  requirements: Object.values(required),
+
   checks: [
     ...serviceChecks,
     ...errorChecks(serviceChecks),

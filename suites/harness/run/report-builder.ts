@@ -59,7 +59,7 @@ function verdictOf({ roles, results }: SuiteRun): Verdict {
 
 function suiteResultOf(run: SuiteRun, coverage: Coverage[]): SuiteResult {
   const { suite, draft, roles, results } = run;
-  const { name = "", url = "" } = suite.texts[draft] ?? {};
+  const { name, url } = suite.textOf(draft);
   const gaps = coverage.filter(({ level, status }) => level === "MUST" && status === "not-exercised");
   return {
     id: suite.id,
@@ -76,8 +76,8 @@ function suiteResultOf(run: SuiteRun, coverage: Coverage[]): SuiteResult {
 function digestOf(catalogue: Suite[]): Report["catalogue"] {
   const checks = catalogue.flatMap((suite) => suite.checks);
   const described = [
-    checks.map((check) => [check.id, check.title, roleOf(check), check.drafts, check.requirements.map(({ id }) => id)]),
-    catalogue.map(({ texts, requirements }) => [texts, requirements]),
+    checks.map((check) => [check.id, check.title, roleOf(check), check.since, check.until, check.requirements]),
+    catalogue.map(({ revisions, textOf, requirements }) => [revisions.map(textOf), requirements]),
   ];
   return {
     digest: `sha256:${createHash("sha256").update(JSON.stringify(described)).digest("hex")}`,

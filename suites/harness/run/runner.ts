@@ -1,7 +1,8 @@
 import { defaultRevision } from "../../../protocol/draft.ts";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
 import type { Result } from "../../../reports/report.ts";
-import { type Check, requirementsAt, roleOf, type Suite } from "../check.ts";
+import { type Check, roleOf, type Suite } from "../check.ts";
+import { requirementsAt } from "../ledger.ts";
 import { isOutcome, RefusedControl } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { perform, type Stage } from "./check-context.ts";
@@ -57,7 +58,7 @@ async function survey(stage: Stage, assignment: Assignment): Promise<Surveyed> {
 /** The result of a check that does not apply to the target, or cannot be told to. */
 function withoutRunning({ suite, draft, roles, doubt }: Surveyed, check: Check): Result | undefined {
   const role = roleOf(check);
-  if (requirementsAt(check, draft).length === 0) {
+  if (requirementsAt(suite, check, draft).length === 0) {
     return resultOf(suite, check, draft, { status: "skip", message: `It does not apply to revision ${draft}.` });
   }
   const party = suite.roles[role];

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { FormatError } from "../../../protocol/errors.ts";
 import { blocked, broken, needsExtra, skip } from "../outcome.ts";
-import { at, RULES, reportOf } from "../testing/stage.ts";
+import { at, reportOf } from "../testing/stage.ts";
 
 const ENDINGS = {
   passes: async () => "It holds.",

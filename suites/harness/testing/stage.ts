@@ -1,6 +1,7 @@
 import type { Report, Result } from "../../../reports/report.ts";
 import { loadTarget } from "../../jobs/load-target.ts";
-import { type Check, ledger, type Suite } from "../check.ts";
+import type { Check, Suite } from "../check.ts";
+import { entries } from "../ledger.ts";
 import { buildReport, trafficOf } from "../run/report-builder.ts";
 import { runPass } from "../run/runner.ts";
 import { onStage } from "../run/stage.ts";
@@ -8,10 +9,10 @@ import { Secrets } from "../secrets/secrets.ts";
 import { section } from "../target/fields.ts";
 import type { Target } from "../target/target.ts";
 
-const common = { role: "server", text: "A rule.", sections: { "06": "1" } };
-export const RULES = ledger("probes", {
-  must: { ...common, level: "MUST" },
-  should: { ...common, level: "SHOULD" },
+const common = { role: "server", text: "A rule.", where: { section: "1" } };
+const requirements = entries({
+  "sample:must": { ...common, level: "MUST" },
+  "sample:should": { ...common, level: "SHOULD" },
 });
 
 export type Probe = Check["run"] | (Partial<Check> & Pick<Check, "run">);
@@ -26,13 +27,13 @@ export interface ProbeOptions extends Pick<Target, "out" | "askPerson"> {
 export async function reportOf(config: object, probes: Probe[], options: ProbeOptions = {}): Promise<Report> {
   const { signal = new AbortController().signal, survey = async () => ({ roles: ["server" as const] }) } = options;
   const checks = probes.map((probe, at) => ({
-    ...{ id: `probes/probe-${at}`, title: "A probe", requirements: [RULES.must] },
+    ...{ id: `probes/probe-${at}`, title: "A probe", requirements: ["sample:must"] },
     ...(typeof probe === "function" ? { run: probe } : probe),
   }));
   const suite: Suite = {
-    ...{ id: "probes", title: "Probes", requirements: Object.values(RULES), checks, survey, roles: {} },
+    ...{ id: "probes", title: "Probes", requirements, checks, survey, roles: {} },
     ...{ fullName: "draft-probes", revisions: ["06"], settings: { key: "probes", section: section("Probes.", {}) } },
-    texts: { "06": { name: "draft", url: "https://drafts.example.test/06" } },
+    textOf: () => ({ name: "draft", url: "https://drafts.example.test/06" }),
   };
   const { allExchanges = true } = options;
   const target = { ...(await loadTarget({ config })), out: options.out, askPerson: options.askPerson };

@@ -102,7 +102,7 @@ export async function inspectInput(
   const found = tokenIn(input);
   const { token, wrappings } = found;
   const explanation = await explain(input, found, { token, trust, now: nowInSeconds() }, options);
-  const { texts, observations, kind, draft, ...facts } = explanation;
+  const { ledger, observations, kind, draft, ...facts } = explanation;
   const findings = findingsOf({ ...explanation, observations: [...misencoded(found, input), ...observations] });
   const { header, claims } = token;
   const unprotected = token.format === "cwt" && !found.bare ? token.unprotected : undefined;

@@ -1,8 +1,9 @@
 import type { Revision } from "../../../protocol/drafts.ts";
 import type { JsonObject } from "../../../protocol/json.ts";
 import type { Status } from "../../../reports/report.ts";
-import { citation, type Requirement, type Suite } from "../../harness/check.ts";
+import { citation } from "../../harness/ledger.ts";
 import type { Detail } from "../../harness/outcome.ts";
+import { type Ledger, requirementsAt } from "../../kit/index.ts";
 
 export interface Finding extends Omit<Detail, "missing" | "proof"> {
   /** The rule's name: the last part of the id of the check that applies it. */
@@ -12,8 +13,8 @@ export interface Finding extends Omit<Detail, "missing" | "proof"> {
   requirements: { id: string; section: string; url: string }[];
 }
 
-/** A finding whose requirements are still the ledger's entries. */
-export type Observation = Omit<Finding, "requirements"> & { requirements?: Requirement[] };
+/** A finding whose requirements are still their ids. */
+export type Observation = Omit<Finding, "requirements"> & { requirements?: string[] };
 
 /** What `inspect --json` prints. */
 export interface Inspection {
@@ -44,14 +45,15 @@ export interface Inspection {
 export type Explanation = Pick<
   Inspection,
   "kind" | "draft" | "bits" | "size" | "counts" | "index" | "status" | "uri" | "idx"
-> & { texts: Suite["texts"]; observations: Observation[] };
+> & { ledger: Ledger; observations: Observation[] };
 
-export function findingsOf({ texts, draft, observations }: Explanation): Finding[] {
+export function findingsOf({ ledger, draft, observations }: Explanation): Finding[] {
   return observations.map(({ rule, status, message, expected, actual, cause, requirements = [] }) => ({
     ...{ rule, status, message, expected, actual, cause },
-    requirements: requirements
-      .filter(({ sections }) => draft in sections)
-      .map((requirement) => ({ id: requirement.id, ...citation({ texts }, requirement, draft) })),
+    requirements: requirementsAt(ledger, { requirements }, draft).map((requirement) => ({
+      id: requirement.id,
+      ...citation(ledger, requirement, draft),
+    })),
   }));
 }
 

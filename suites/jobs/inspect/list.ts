@@ -1,13 +1,12 @@
 import { isMap } from "../../../protocol/status-list/codec.ts";
 import { isBits, type StatusList, statusName } from "../../../protocol/status-list/list.ts";
-import { MEDIA_TYPES, type StatusDraft, TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { MEDIA_TYPES, STATUS_TRAITS, type StatusDraft } from "../../../protocol/status-list/revisions.ts";
 import { salvageList } from "../../../protocol/status-list/salvage.ts";
 import { SURROUNDED_BY_SPACE } from "../../../protocol/status-list/unwrap.ts";
-import { endpoint } from "../../drafts/status-list/requirements/endpoint.ts";
-import { texts } from "../../drafts/status-list/requirements/texts.ts";
+import { ledger } from "../../drafts/status-list/requirements/all.ts";
 import { LIST_RULES, rulesFor } from "../../drafts/status-list/rules/all.ts";
 import { ENCODING_RULES } from "../../drafts/status-list/rules/encoding.ts";
-import { draftFlag } from "../../drafts/status-list/rules/evidence.ts";
+import { asInRevision } from "../../drafts/status-list/rules/evidence.ts";
 import { show } from "../../harness/outcome.ts";
 import type { FoundToken } from "./find-token.ts";
 import type { Explanation, Observation } from "./inspection.ts";
@@ -16,8 +15,8 @@ import { type Known, observe, unlessUnasked } from "./validity.ts";
 
 /** No rule of revision 00 applies to CBOR, which must not look like a pass. */
 export function formatAt(draft: StatusDraft, { token }: Known): Observation[] {
-  if (TRAITS[draft].formats.includes(token.format)) return [];
-  const cause = `It is in CBOR, ${draftFlag("20")}.`;
+  if (STATUS_TRAITS[draft].formats.includes(token.format)) return [];
+  const cause = `It is in CBOR, ${asInRevision(({ formats }) => formats.includes("cwt"))}.`;
   return [{ rule: "format", status: "fail", message: `Revision ${draft} defines no CWT format.`, cause }];
 }
 
@@ -38,10 +37,10 @@ function asServed({ token, wrappings, bare }: FoundToken, { reply }: NonNullable
   return [
     {
       ...type,
-      requirements: [endpoint.contentType],
+      requirements: ["status-list:content-type"],
       ...(reply.mediaType !== expected && { status: "fail", ...mislabelled }),
     },
-    { ...body, requirements: [endpoint.rawBody], ...((bare || wrappings.length > 0) && wrapped) },
+    { ...body, requirements: ["status-list:raw-body"], ...((bare || wrappings.length > 0) && wrapped) },
   ];
 }
 
@@ -79,7 +78,7 @@ export async function explainList(
   const { list } = salvageList(found.token);
   const { status_list: claim } = found.token.claims;
   return {
-    ...{ kind: "status-list", texts, draft },
+    ...{ kind: "status-list", ledger, draft },
     bits: list?.bits ?? (isMap(claim) && isBits(claim.bits) ? claim.bits : undefined),
     size: list?.size,
     counts: list && Object.fromEntries(list.counts()),

@@ -1,8 +1,7 @@
 import { salvageReference } from "../../../protocol/status-list/reference.ts";
 import type { StatusDraft } from "../../../protocol/status-list/revisions.ts";
 import { type Token, validityOf } from "../../../protocol/status-list/token.ts";
-import { referenced } from "../../drafts/status-list/requirements/referenced.ts";
-import { texts } from "../../drafts/status-list/requirements/texts.ts";
+import { ledger } from "../../drafts/status-list/requirements/all.ts";
 import type { Evidence } from "../../drafts/status-list/rules/evidence.ts";
 import { REFERENCED_RULES } from "../../drafts/status-list/rules/referenced.ts";
 import type { Rule } from "../../kit/index.ts";
@@ -10,7 +9,7 @@ import type { Explanation } from "./inspection.ts";
 import { formatAt } from "./list.ts";
 import { type Known, lifetimeOf, observe, signatureOf } from "./validity.ts";
 
-const IN_COSE = [referenced.coseStatusClaim, referenced.coseSharedStructure];
+const IN_COSE = ["status-list:cose-status-claim", "status-list:cose-shared-structure"];
 
 /** Each with the requirements of the token's format. The signature is judged apart, as there may be a key for it. */
 function rulesOf({ format }: Token): Rule<Evidence>[] {
@@ -24,7 +23,7 @@ function rulesOf({ format }: Token): Rule<Evidence>[] {
 export async function explainReferenced(known: Known, draft: StatusDraft): Promise<Explanation> {
   const { claims } = known.token;
   return {
-    ...{ kind: "referenced-token", texts, draft, ...salvageReference(claims) },
+    ...{ kind: "referenced-token", ledger, draft, ...salvageReference(claims) },
     observations: [
       ...formatAt(draft, known),
       ...(await signatureOf(known)),

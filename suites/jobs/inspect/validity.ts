@@ -1,5 +1,7 @@
+import { DEFAULT_DRAFTS } from "../../../protocol/drafts.ts";
 import { isNumericDate } from "../../../protocol/jwt.ts";
 import type { StatusDraft } from "../../../protocol/status-list/revisions.ts";
+import { ledger } from "../../drafts/status-list/requirements/all.ts";
 import { rulesFor } from "../../drafts/status-list/rules/all.ts";
 import { asDate, SURELY_MILLISECONDS } from "../../drafts/status-list/rules/claims.ts";
 import { describe, type Evidence } from "../../drafts/status-list/rules/evidence.ts";
@@ -13,7 +15,7 @@ export type Known = Omit<Evidence, "draft">;
 
 /** A finding names its rule by the last part of the check's id. */
 export async function observe(rules: Rule<Evidence>[], known: Known, draft: StatusDraft): Promise<Observation[]> {
-  const findings = await applyRules(rules, draft, { ...known, draft });
+  const findings = await applyRules(ledger, rules, draft, { ...known, draft });
   return findings.map(({ id, ...finding }) => ({ ...finding, rule: id.slice(id.lastIndexOf("/") + 1) }));
 }
 
@@ -27,7 +29,7 @@ export function unlessUnasked(observation: Observation, { trust }: Known): Obser
 /** For a token that is no list. The list's rule does the work, without the list's requirements. */
 export async function signatureOf(known: Known): Promise<Observation[]> {
   if (isUnsecured(known.token)) return [{ rule: "signature", status: "fail", message: "The token is not signed." }];
-  const findings = await observe(rulesFor(known.token.format, SIGNATURE_RULES), known, "20");
+  const findings = await observe(rulesFor(known.token.format, SIGNATURE_RULES), known, DEFAULT_DRAFTS["status-list"]);
   return findings.map((finding) => unlessUnasked({ ...finding, requirements: [] }, known));
 }
 

@@ -23,28 +23,28 @@ export const clientHeaderFaults: Fault[] = [
     id: "discovery/client-needs-quoted-rel",
     description: "The client misses an unquoted rel.",
     caughtBy: ["discovery/client/link-unquoted-rel"],
-    drafts: ["01"],
+    until: "rfc9728",
     changes: [readingLinks((field) => field.replace(/;\s*rel=\w+(?=,|$)/g, ""))],
   },
   {
     id: "discovery/client-needs-single-rel",
     description: "The client takes a rel with two values for one.",
     caughtBy: ["discovery/client/link-several-rels"],
-    drafts: ["01"],
+    until: "rfc9728",
     changes: [readingLinks((field) => field.replace(/rel="(\w+) (\w+)"/g, 'rel="$1-$2"'))],
   },
   {
     id: "discovery/client-link-needs-tight-equals",
     description: "The client misses a rel with spaces around =.",
     caughtBy: ["discovery/client/link-whitespace"],
-    drafts: ["01"],
+    until: "rfc9728",
     changes: [readingLinks((field) => field.replace(/;\s*rel +=\s*"\w+"/g, ""))],
   },
   {
     id: "discovery/client-link-case-sensitive",
     description: "The client misses a rel that is not in lower case.",
     caughtBy: ["discovery/client/link-letter-case"],
-    drafts: ["01"],
+    until: "rfc9728",
     changes: [
       readingLinks((field) =>
         field.replace(/;\s*rel\s*=\s*("[^"]*"|\w+)/gi, (rel) => (rel === rel.toLowerCase() ? rel : "")),
@@ -55,7 +55,7 @@ export const clientHeaderFaults: Fault[] = [
     id: "discovery/client-link-split-at-commas",
     description: "The client splits Link at every comma, even inside quotes.",
     caughtBy: ["discovery/client/link-quoted-separators"],
-    drafts: ["01"],
+    until: "rfc9728",
     changes: [
       readingLinks((field) =>
         field
@@ -69,35 +69,35 @@ export const clientHeaderFaults: Fault[] = [
     id: "discovery/client-link-needs-absolute-target",
     description: "The client does not resolve a relative link.",
     caughtBy: ["discovery/client/link-relative"],
-    drafts: ["01"],
+    until: "rfc9728",
     changes: [readingLinks((field) => field.replace(/<\/[^>]*>[^,]*/g, ""))],
   },
   {
     id: "discovery/client-challenge-needs-tight-equals",
     description: "The client misses a parameter with spaces around =.",
     caughtBy: ["discovery/client/challenge-whitespace"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [readingChallenges((field) => field.replace(/\w+ += *"[^"]*"/g, ""))],
   },
   {
     id: "discovery/client-challenge-case-sensitive",
     description: "The client misses a parameter that is not in lower case.",
     caughtBy: ["discovery/client/challenge-letter-case"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [readingChallenges((field) => field.replace(/\b[A-Z]\w*="[^"]*"/g, ""))],
   },
   {
     id: "discovery/client-reads-first-challenge",
     description: "The client reads WWW-Authenticate only where it begins with Bearer.",
     caughtBy: ["discovery/client/challenge-several-schemes"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [readingChallenges((field) => (/^bearer/i.test(field) ? field : ""))],
   },
   {
     id: "discovery/client-keeps-escapes",
     description: "The client leaves a quoted string's backslashes in its value.",
     caughtBy: ["discovery/client/challenge-quoted-separators"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [readingChallenges((field) => field.replace(/\\(?!")/g, "\\\\"))],
   },
 ];

@@ -25,7 +25,7 @@ export const clientIssuerFaults: Fault[] = [
     id: "discovery/client-adds-slash-to-issuer",
     description: "The client normalises the issuer, which adds a slash.",
     caughtBy: ["discovery/client/issuer-kept-as-written"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [issuerMatches((claimed, issuer) => claimed === new URL(issuer).href)],
   },
 ];

@@ -23,7 +23,7 @@ export const clientTokenFaults: Fault[] = [
     id: "discovery/client-sends-path-as-resource",
     description: "The client sends only the path as resource.",
     caughtBy: ["discovery/client/resource-well-formed", "discovery/client/resource-sent"],
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     changes: [replace(clientToken, { indicateResource: ({ resource }) => ({ resource: new URL(resource).pathname }) })],
   },
   {

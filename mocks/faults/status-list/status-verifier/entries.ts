@@ -3,7 +3,7 @@ import type { JsonObject } from "../../../../protocol/json.ts";
 import { decodeLst } from "../../../../protocol/status-list/codec.ts";
 import { compress } from "../../../../protocol/status-list/compression.ts";
 import { isBits, StatusList, VALID } from "../../../../protocol/status-list/list.ts";
-import { TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { Rejection } from "../../../actors/status-verifier.ts";
 import { GivenUp } from "../../../net/program.ts";
@@ -88,7 +88,7 @@ export const readingFaults: Fault[] = [
     changes: [
       replace(list, (sound) => ({
         decode(token, draft) {
-          const { compression } = TRAITS[draft];
+          const { compression } = STATUS_TRAITS[draft];
           const header = compress(new Uint8Array(), compression).subarray(0, compression === "gzip" ? 10 : 2);
           if (streamOf(token).indexOf(header) !== 0) throw new Rejection("lst has an unknown header");
           return sound.decode(token, draft);

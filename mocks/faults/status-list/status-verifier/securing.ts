@@ -2,6 +2,7 @@ import { verifyBytes } from "../../../../protocol/cose-algorithms.ts";
 import { isObject } from "../../../../protocol/json.ts";
 import { keysOfJwks, secretKey, type VerificationKey } from "../../../../protocol/keys.ts";
 import { referenceMembers, referenceOf } from "../../../../protocol/status-list/reference.ts";
+import { STATUS_TRAITS } from "../../../../protocol/status-list/revisions.ts";
 import {
   algorithmOf,
   decodeToken,
@@ -91,7 +92,7 @@ const securing: Fault[] = [
     id: "status-list/verifier-confuses-algorithms",
     description: "The verifier uses a public key as the secret where the list says HS256.",
     caughtBy: ["status-list/verifier/jwt/public-key-as-secret"],
-    drafts: ["20"],
+    since: "20",
     changes: [
       alsoTries((_, keys) =>
         keys.flatMap(({ key }) =>
@@ -218,7 +219,7 @@ const referencedToken: Fault[] = [
     changes: [
       replace(referenced, (sound) => ({
         reference(token, draft) {
-          const members = referenceMembers(token.claims, draft);
+          const members = referenceMembers(token.claims, STATUS_TRAITS[draft].nestedReference);
           if (members) members.idx ??= 0;
           return sound.reference(token, draft);
         },

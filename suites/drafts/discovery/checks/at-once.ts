@@ -36,7 +36,6 @@ import {
   proofOfAudience,
 } from "../drivers/server/tokens.ts";
 import { requireReached, resourcesOf } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 /** A resource to ask for, and the URL whose server and scope are used. */
@@ -164,7 +163,7 @@ export const atOnceChecks: Check[] = [
   {
     id: "discovery/audience/at-once",
     title: "Token requests for different resources, sent at once, each get their own audience",
-    requirements: [r.tokenBoundToResource, r.audienceRestricted],
+    requirements: ["discovery:token-bound-to-resource", "discovery:audience-restricted"],
     concurrent: true,
     // Other checks' requests would disturb the control.
     againAlone: true,

@@ -16,7 +16,6 @@ import { knownAudiences, requireAudience } from "../drivers/server/audience.ts";
 import { tokensFor, userGrants } from "../drivers/server/grants.ts";
 import { audienceOf, type Observed, proofOfAudience } from "../drivers/server/tokens.ts";
 import { eachResource } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 
 /** A hook may not have asked for the resource, so its token counts for the server but not against it. */
 async function askedFor(context: Context, url: string): Promise<Observed[]> {
@@ -52,13 +51,13 @@ export const audienceChecks: Check[] = [
   {
     id: "discovery/audience/jwt",
     title: "A JWT access token has the requested resource, and no other, in aud",
-    requirements: [r.audienceInJwt, r.audienceRestricted],
+    requirements: ["discovery:audience-in-jwt", "discovery:audience-restricted"],
     run: judgeJwts,
   },
   {
     id: "discovery/audience/introspection",
     title: "Introspection shows the requested resource, and no other, in aud",
-    requirements: [r.audienceInIntrospection, r.audienceRestricted],
+    requirements: ["discovery:audience-in-introspection", "discovery:audience-restricted"],
     run: eachResource(async (context, url) =>
       judgeEach(context, await askedFor(context, url), async (token) => {
         if (token.claims && token.introspection instanceof Outcome) {

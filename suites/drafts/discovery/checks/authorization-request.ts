@@ -25,7 +25,6 @@ import {
   requireAdmitted,
 } from "../drivers/server/tokens.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 
 /** A token request that repeats `resource` hides whether the server kept that of the authorization request. */
 interface CodeFlows {
@@ -110,13 +109,13 @@ export const authorizationRequestChecks: Check[] = [
   {
     id: "discovery/grant/code-keeps-resource",
     title: "A code exchange that names no resource keeps that of the authorization request",
-    requirements: [r.resourceAppliesToGrant],
+    requirements: ["discovery:resource-applies-to-grant"],
     run: eachResource(judgeNamedOnce),
   },
   {
     id: "discovery/grant/pushed-request",
     title: "A pushed authorization request takes resource",
-    requirements: [r.resourceAppliesToGrant],
+    requirements: ["discovery:resource-applies-to-grant"],
     run: eachResource(judgePushed),
   },
 ];

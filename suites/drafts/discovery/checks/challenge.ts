@@ -36,8 +36,7 @@ import {
   withoutToken,
   wrongAnswer,
 } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** These answers say that the target file is wrong, not the resource. */
 function requireRightUrl(reply: Reply): void {
@@ -84,7 +83,7 @@ export const challengeChecks: Check[] = [
   {
     id: "discovery/challenge/no-token",
     title: "A request without a token is challenged",
-    requirements: [r.challengeSent],
+    requirements: ["discovery:challenge-sent"],
     run: eachResource(async (context, url) => {
       const probe = await withoutToken(context, url);
       requireRightUrl(probe.reply);
@@ -100,7 +99,7 @@ export const challengeChecks: Check[] = [
   {
     id: "discovery/challenge/bad-token",
     title: "A request with an invalid token is challenged",
-    requirements: [r.challengeSent],
+    requirements: ["discovery:challenge-sent"],
     run: eachResourceWithTokens(async (context, url) => {
       const anonymous = await withoutToken(context, url);
       requireRightUrl(anonymous.reply);
@@ -118,7 +117,7 @@ export const challengeChecks: Check[] = [
   {
     id: "discovery/challenge/syntax",
     title: "The challenge is well formed, and repeats no parameter",
-    requirements: [r.challengeWellFormed],
+    requirements: ["discovery:challenge-well-formed"],
     run: eachResource(async (context, url) => {
       const probes = (await refusals(context, url)).filter(({ reply }) => isChallenge(reply));
       if (probes.length === 0) blocked(`${url} sent no challenge. See discovery/challenge/no-token.`);
@@ -137,12 +136,12 @@ export const challengeChecks: Check[] = [
   {
     id: "discovery/challenge/invalid-token-error",
     title: "An invalid token gets 401 and the error invalid_token",
-    requirements: [r.challengeSaysInvalidToken, r.invalidTokenReported],
+    requirements: ["discovery:challenge-says-invalid-token", "discovery:invalid-token-reported"],
     run: eachResource(async (context, url) => {
       const probes = [...(await withBadTokens(context, url))];
       // Section 2 of 01 has the error on both challenges, and RFC 6750 leaves it off this one. Either will do.
       const anonymous = await withoutToken(context, url);
-      if (revisionOf(context) === "01" && challengeParameters(anonymous.reply).error !== undefined)
+      if (traitsOf(context).alwaysInvalidToken && challengeParameters(anonymous.reply).error !== undefined)
         probes.push(anonymous);
       return judgeEach(context, probes, async (probe) => {
         await requireBearerChallenge(context, probe);
@@ -154,7 +153,7 @@ export const challengeChecks: Check[] = [
   {
     id: "discovery/challenge/no-error-without-token",
     title: "A request without a token gets no error code",
-    requirements: [r.noErrorWithoutToken],
+    requirements: ["discovery:no-error-without-token"],
     run: eachResource(async (context, url) => {
       const probe = await withoutToken(context, url);
       await blockIfBroken(() => requireChallenge(context, probe));

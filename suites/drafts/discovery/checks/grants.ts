@@ -39,9 +39,8 @@ import {
   requireAdmitted,
 } from "../drivers/server/tokens.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 
-const requirements = [r.tokenBoundToResource, r.indicatorsSupported];
+const requirements = ["discovery:token-bound-to-resource", "discovery:indicators-supported"];
 
 /** A grant is good where its token's audience is right, or else where the resource takes it. */
 async function judgeGrant(context: Context, url: string, result: Observed | Outcome): Promise<string> {
@@ -190,7 +189,7 @@ export const grantChecks: Check[] = [
   {
     id: "discovery/grant/refresh-keeps-resource",
     title: "A refresh that names no resource keeps that of the grant",
-    requirements: [r.refreshKeepsResource],
+    requirements: ["discovery:refresh-keeps-resource"],
     run: eachResource(async (context, url) => {
       const { signIn, refreshed, refreshedWithout: next } = await userGrants(context, url);
       const named = await blockIfBroken(() => valueOrThrow(refreshed));
@@ -222,7 +221,7 @@ export const grantChecks: Check[] = [
   {
     id: "discovery/grant/one-of-several",
     title: "A grant for two resources gives a token for each of them alone",
-    requirements: [r.subsetOfGrant, r.audienceRestricted],
+    requirements: ["discovery:subset-of-grant", "discovery:audience-restricted"],
     async run(context) {
       const { url, identifier, steps, unbound } = await indicatorControl(context);
       valueOrThrow(unbound.get("authorization_code grant"));
@@ -242,7 +241,7 @@ export const grantChecks: Check[] = [
   {
     id: "discovery/grant/effective-scope",
     title: "A token response states the scope where the token has less than was asked for",
-    requirements: [r.effectiveScopeStated],
+    requirements: ["discovery:effective-scope-stated"],
     run: eachResource(async (context, url) =>
       judgeEach(context, await tokensFor(context, url), (token) => {
         const { step, reply, scope: asked, claims, introspection } = token;

@@ -20,8 +20,7 @@ import {
 import { hasCrashed, proofOfAnswer, summaryOf } from "../drivers/server/token-requests.ts";
 import { audienceOf, isTaken, proofOfAudience } from "../drivers/server/tokens.ts";
 import { requireReached } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** RFC 6749 sections 4.1.2.1 and 5.2, and RFC 8707. */
 const FITTING_ERRORS = [
@@ -80,7 +79,7 @@ export const indicatorChecks: Check[] = [
   {
     id: "discovery/indicator/unknown",
     title: "An unknown resource gets no token that is good elsewhere",
-    requirements: [r.tokenBoundToResource, r.audienceRestricted],
+    requirements: ["discovery:token-bound-to-resource", "discovery:audience-restricted"],
     run: (context) =>
       judgeRequests(context, "unknown", async (request) => {
         const { token, value } = request;
@@ -110,20 +109,20 @@ export const indicatorChecks: Check[] = [
   {
     id: "discovery/indicator/relative",
     title: "A relative resource is refused",
-    requirements: [r.malformedIndicatorRefused],
+    requirements: ["discovery:malformed-indicator-refused"],
     run: (context) => judgeRequests(context, "relative", gaveToken),
   },
   {
     id: "discovery/indicator/fragment",
     title: "A resource with a fragment is refused",
-    requirements: [r.malformedIndicatorRefused],
+    requirements: ["discovery:malformed-indicator-refused"],
     run: (context) => judgeRequests(context, "fragment", gaveToken),
   },
 
   {
     id: "discovery/indicator/error-response",
     title: "A resource that is refused gets an OAuth error, not a server error",
-    requirements: [r.refusalIsOauthError],
+    requirements: ["discovery:refusal-is-oauth-error"],
     async run(context) {
       const requests = await refusedRequests(context);
       for (const request of requests) {
@@ -135,7 +134,7 @@ export const indicatorChecks: Check[] = [
           context.warn(`${describeRequest(request)} was answered with ${reply?.status}, where clients expect 400.`, {
             proof,
           });
-        if (revisionOf(context) === "01" && !FITTING_ERRORS.includes(error)) {
+        if (!traitsOf(context).resourceIndicators && !FITTING_ERRORS.includes(error)) {
           context.warn(
             `${describeRequest(request)} was refused with ${show(error)}, which clients will not know. Use invalid_target.`,
             { proof },
@@ -148,7 +147,7 @@ export const indicatorChecks: Check[] = [
   {
     id: "discovery/indicator/invalid-target",
     title: "A resource that is refused gets the error invalid_target",
-    requirements: [r.invalidTargetReported],
+    requirements: ["discovery:invalid-target-reported"],
     run: async (context) =>
       judgeEach(context, await refusedRequests(context), async (request) => {
         await blockIfBroken(() => requireOauthError(request));

@@ -7,7 +7,6 @@ import {
   soleResourceUri,
 } from "../drivers/server/links.ts";
 import { eachResource, refusals } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 
 function hasTrailingDot(url: string): boolean {
   return new URL(url).hostname.endsWith(".");
@@ -17,7 +16,7 @@ export const linkChecks: Check[] = [
   {
     id: "discovery/links/syntax",
     title: "Every challenge comes with a well-formed Link header",
-    requirements: [r.linkHeader],
+    requirements: ["discovery:link-header"],
     run: eachResource(async (context, url) => {
       const probes = await refusals(context, url);
       for (const probe of probes) linksOf(probe);
@@ -27,13 +26,13 @@ export const linkChecks: Check[] = [
   {
     id: "discovery/links/one-resource-uri",
     title: "There is exactly one resource_uri link",
-    requirements: [r.oneResourceUri],
+    requirements: ["discovery:one-resource-uri"],
     run: eachResource(async (context, url) => `${url} links to ${await soleResourceUri(context, url)}.`),
   },
   {
     id: "discovery/links/server-metadata",
     title: "There is a link to an authorization server's metadata",
-    requirements: [r.serverMetadataLinked],
+    requirements: ["discovery:server-metadata-linked"],
     run: eachResource(
       async (context, url) => `${url} links to ${(await serverMetadataLinks(context, url)).join(" and ")}.`,
     ),
@@ -41,7 +40,7 @@ export const linkChecks: Check[] = [
   {
     id: "discovery/links/host",
     title: "The resource URI has the host that TLS confirmed",
-    requirements: [r.resourceUriOnOwnHost],
+    requirements: ["discovery:resource-uri-on-own-host"],
     run: eachResource(async (context, url) => {
       const resourceUri = await resourceUriKeeping(context, url, ["syntax", "host"]);
       if (hasTrailingDot(resourceUri) && !hasTrailingDot(url)) {
@@ -56,7 +55,7 @@ export const linkChecks: Check[] = [
   {
     id: "discovery/links/path",
     title: "The resource URI is the URL called, or a parent of it",
-    requirements: [r.resourceUriCoversUrl],
+    requirements: ["discovery:resource-uri-covers-url"],
     run: eachResource(async (context, url) => {
       await blockIfBroken(() => resourceUriKeeping(context, url, ["syntax", "host"]));
       return `${await resourceUriKeeping(context, url, ["containment"])} covers ${url}.`;

@@ -20,12 +20,11 @@ import { hasCrashed, proofOfAnswer, summaryOf } from "../drivers/server/token-re
 import { acceptedToken, eachResourceWithTokens, tokenSource } from "../drivers/server/token-source.ts";
 import { audienceOf, isTaken, type Observed, observeAudience, proofOfIssueAndUse } from "../drivers/server/tokens.ts";
 import { requireReached } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** RFC 8707 binds the server with a SHOULD, so there a server that sets no audience leaves no MUST unjudged. */
 function giveUp(context: Context, reason: string): never {
-  return revisionOf(context) === "01" ? blocked(reason) : skip(reason);
+  return traitsOf(context).exactAudience ? blocked(reason) : skip(reason);
 }
 
 async function judgeLookAlikes(context: Context, url: string): Promise<string> {
@@ -43,7 +42,7 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
     const answer = await ask(url, resource);
     if (hasCrashed(answer)) {
       if (answer.reply) requireReached(answer.reply);
-      const like = revisionOf(context) === "01" ? UNRELATED : new URL(identifier).pathname;
+      const like = !traitsOf(context).resourceIndicators ? UNRELATED : new URL(identifier).pathname;
       if (resource === UNRELATED || hasCrashed(await ask(url, like)))
         blocked(`A wrong resource got ${summaryOf(answer)}. See discovery/indicator/error-response.`);
       broken(`The ${answer.step} with resource ${show(resource)} was answered with ${summaryOf(answer)}.`, {
@@ -74,7 +73,7 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
     if (!token) return;
     const audience = audienceOf(token);
     const byResource = audience?.includes(lookAlike) && !audience.some((value) => covers(value, identifier));
-    if (revisionOf(context) !== "01" && !byResource) {
+    if (!traitsOf(context).exactAudience && !byResource) {
       // RFC 8707 lets a server map a sibling path to an audience that covers both.
       if (!audience?.some((value) => value !== lookAlike && covers(value, lookAlike))) mapped.push(token);
       return;
@@ -100,11 +99,11 @@ export const lookAlikeChecks: Check[] = [
     id: "discovery/audience/look-alike",
     title: "A look-alike of the resource's URI gets no token that the resource takes",
     requirements: [
-      r.resourceUriVerified,
-      r.otherAudienceRefused,
-      r.tokenBoundToResource,
-      r.audienceRestricted,
-      r.refusalIsOauthError,
+      "discovery:resource-uri-verified",
+      "discovery:other-audience-refused",
+      "discovery:token-bound-to-resource",
+      "discovery:audience-restricted",
+      "discovery:refusal-is-oauth-error",
     ],
     run: eachResourceWithTokens(judgeLookAlikes),
   },

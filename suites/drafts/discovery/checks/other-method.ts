@@ -26,8 +26,7 @@ import {
   withoutToken,
   withToken,
 } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** GET where the resource is called by another method, and otherwise a POST of an empty form. */
 async function otherRequest(context: Context, url: string): Promise<HttpRequest> {
@@ -50,7 +49,12 @@ export const otherMethodChecks: Check[] = [
   {
     id: "discovery/challenge/other-method",
     title: "GET and POST are protected alike",
-    requirements: [r.challengeSent, r.linkHeader, r.resourceUriVerified, r.otherAudienceRefused],
+    requirements: [
+      "discovery:challenge-sent",
+      "discovery:link-header",
+      "discovery:resource-uri-verified",
+      "discovery:other-audience-refused",
+    ],
     run: eachResource(async (context, url) => {
       const usual = await withoutToken(context, url);
       await blockIfBroken(() => requireChallenge(context, usual));
@@ -67,7 +71,7 @@ export const otherMethodChecks: Check[] = [
       if (!isUnauthorized(reply))
         skip(`${url} does not ask for a token with ${request.method}: it answered ${reply.status}.`);
       requireChallenge(context, probe);
-      if (revisionOf(context) === "01" && !((await attempt(() => requireLinks(usual))) instanceof Outcome))
+      if (traitsOf(context).links && !((await attempt(() => requireLinks(usual))) instanceof Outcome))
         requireLinks(probe);
       const resource: Party<{ what: string; token: string }> = {
         name: `In a ${request.method}, ${url}`,

@@ -40,8 +40,7 @@ import {
   resourcesOf,
   withBadTokens,
 } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** Whether the foreign token's audience takes in this resource as well. */
 function isShared(context: Context, { own, foreign }: TokenPair): boolean {
@@ -54,7 +53,10 @@ function isShared(context: Context, { own, foreign }: TokenPair): boolean {
 function isRightlyTaken(context: Context, pair: TokenPair): boolean {
   const { own, foreign } = pair;
   return (
-    revisionOf(context) !== "01" && foreign.step !== "signIn hook" && isTaken(foreign, own) && isShared(context, pair)
+    !traitsOf(context).exactAudience &&
+    foreign.step !== "signIn hook" &&
+    isTaken(foreign, own) &&
+    isShared(context, pair)
   );
 }
 
@@ -67,7 +69,7 @@ function judgeAdmission(context: Context, { own, foreign }: TokenPair): string {
   }
   if (isShared(context, { own, foreign }))
     blocked(`${message} Its audience is ${show(audience)}. See the discovery/audience checks.`);
-  if (revisionOf(context) !== "01" && !audience?.length) {
+  if (!traitsOf(context).exactAudience && !audience?.length) {
     if (!audience && isOutcome(foreign.introspection, "blocked")) throw foreign.introspection;
     // RFC 7519 binds the resource only where there is an aud, and RFC 8707 asks for one with a SHOULD.
     context.warn(
@@ -132,7 +134,7 @@ async function judgeUntargetedToken(context: Context, url: string): Promise<neve
     !isSameAudience(audience, audienceOf(taken.own))
   ) {
     const message = `${url} accepted a token that was asked for no resource, and has ${audience[0] ? `aud ${show(audience)}` : "no aud"}.`;
-    if (revisionOf(context) === "01") {
+    if (traitsOf(context).exactAudience) {
       broken(message, {
         expected: "401 invalid_token",
         actual: String(taken.foreign.use.status),
@@ -184,7 +186,7 @@ async function judgeAnswer(context: Context, url: string, { own, foreign }: Toke
   const forbidden = use.status === 403 && Boolean(use.header("www-authenticate"));
   if (!forbidden) await hold((one) => requireChallenge(context, one));
   await hold(requireWellFormed);
-  if (revisionOf(context) === "01" && !forbidden) {
+  if (traitsOf(context).links && !forbidden) {
     await hold(requireInvalidToken);
     await hold(requireLinks);
   }
@@ -203,7 +205,7 @@ export const otherResourceChecks: Check[] = [
   {
     id: "discovery/audience/other-resource",
     title: "A token for one resource is refused at another",
-    requirements: [r.resourceUriVerified, r.otherAudienceRefused],
+    requirements: ["discovery:resource-uri-verified", "discovery:other-audience-refused"],
     async run(context) {
       // All but the first can only count against the resource.
       const judges = [judgePairs, judgeUserTokens, judgeUntargetedToken, judgeIdToken];
@@ -219,7 +221,12 @@ export const otherResourceChecks: Check[] = [
   {
     id: "discovery/challenge/other-audience",
     title: "A token for another resource is challenged as invalid",
-    requirements: [r.challengeSent, r.challengeWellFormed, r.challengeSaysInvalidToken, r.linkHeader],
+    requirements: [
+      "discovery:challenge-sent",
+      "discovery:challenge-well-formed",
+      "discovery:challenge-says-invalid-token",
+      "discovery:link-header",
+    ],
     run: eachResource(async (context, url) =>
       judgeEach(context, await tokenPairsAt(context, url), (pair) => judgeAnswer(context, url, pair)),
     ),

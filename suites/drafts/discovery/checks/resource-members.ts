@@ -20,7 +20,6 @@ import {
   usableMetadata,
 } from "../drivers/server/metadata.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 
 function eachDocument(
   judge: (document: JsonObject, where: string, reply: Reply, context: Context) => string,
@@ -54,7 +53,7 @@ export const resourceMemberChecks: Check[] = [
   {
     id: "discovery/resource-metadata/members",
     title: "Each member has its type, and none is empty",
-    requirements: [r.memberTypes, r.emptyMembersOmitted, r.noUnsignedResponses],
+    requirements: ["discovery:member-types", "discovery:empty-members-omitted", "discovery:no-unsigned-responses"],
     run: eachDocument((document, where, reply, context) => {
       requireTypes(reply, RESOURCE_MEMBERS, where);
       const [empty] = emptyMembers(document).filter((name) => name !== "bearer_methods_supported");
@@ -85,7 +84,7 @@ export const resourceMemberChecks: Check[] = [
   {
     id: "discovery/resource-metadata/recommended",
     title: "The metadata has a name and scopes, and its identifier has no query",
-    requirements: [r.scopesListed, r.resourceNamed, r.identifierWithoutQuery],
+    requirements: ["discovery:scopes-listed", "discovery:resource-named", "discovery:identifier-without-query"],
     run: eachDocument((document, where, reply) => {
       const names = Object.keys(document).map((member) => member.replace(/#.*/s, ""));
       const missing = ["scopes_supported", "resource_name"].filter((name) => !names.includes(name));
@@ -109,7 +108,7 @@ export const resourceMemberChecks: Check[] = [
   {
     id: "discovery/resource-metadata/languages",
     title: "Text with a language tag is also given without, and the tag is in its registered case",
-    requirements: [r.untaggedTextPresent, r.languageTagCase],
+    requirements: ["discovery:untagged-text-present", "discovery:language-tag-case"],
     run: eachDocument((document, where, reply) => {
       const tagged = Object.keys(document).filter((member) => /^\w+#/.test(member));
       if (tagged.length === 0) skip(`No member in ${where} has a language tag.`);
@@ -132,7 +131,7 @@ export const resourceMemberChecks: Check[] = [
   {
     id: "discovery/resource-metadata/keys",
     title: "The resource's JWK Set is served over https, and mixed keys state their use",
-    requirements: [r.keysOverHttps, r.keyUseStated],
+    requirements: ["discovery:keys-over-https", "discovery:key-use-stated"],
     run: eachResource(async (context, url) => {
       const metadata = await usableMetadata(context, url);
       const location = metadata.members.jwks_uri;

@@ -39,7 +39,6 @@ import {
   requireReached,
   withoutToken,
 } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 
 const SEGMENT = "/.well-known/oauth-protected-resource";
 
@@ -64,7 +63,7 @@ export const resourceMetadataChecks: Check[] = [
   {
     id: "discovery/resource-metadata/well-known",
     title: "The metadata is at the well-known URL made from the resource identifier",
-    requirements: [r.metadataAtWellKnown],
+    requirements: ["discovery:metadata-at-well-known"],
     run: eachResource(async (context, url) => {
       const reply = await atWellKnown(context, url);
       if (isServed(reply)) {
@@ -101,7 +100,7 @@ export const resourceMetadataChecks: Check[] = [
   {
     id: "discovery/resource-metadata/in-challenge",
     title: "The challenge's resource_metadata leads to the metadata",
-    requirements: [r.metadataUrlInChallenge],
+    requirements: ["discovery:metadata-url-in-challenge"],
     run: eachResource(async (context, url) => {
       const named = await namedInChallenges(context, url);
       const [probe] = await refusals(context, url);
@@ -138,7 +137,7 @@ export const resourceMetadataChecks: Check[] = [
   {
     id: "discovery/resource-metadata/response",
     title: "The metadata is a JSON object, sent with 200 as application/json",
-    requirements: [r.metadataResponse],
+    requirements: ["discovery:metadata-response"],
     run: eachResource(async (context, url) =>
       judgeEach(context, await servedDocuments(context, url), async (reply) => {
         requireJsonResponse(reply);
@@ -150,7 +149,7 @@ export const resourceMetadataChecks: Check[] = [
   {
     id: "discovery/resource-metadata/resource",
     title: "The metadata's resource is identical to the URL that it stands for",
-    requirements: [r.resourceIdentical, r.identifierWithoutFragment],
+    requirements: ["discovery:resource-identical", "discovery:identifier-without-fragment"],
     run: eachResource(async (context, url) =>
       judgeEach(context, await servedDocuments(context, url), async (reply) => {
         await blockIfBroken(() => objectOf(reply));

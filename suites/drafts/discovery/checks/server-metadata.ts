@@ -28,8 +28,7 @@ import {
   proofOfDocument,
   requireJsonResponse,
 } from "../drivers/server/metadata.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** Blocks where there is none, or it is not JSON: another check reports that. */
 function readableDocument(context: Context, server: NamedServer): Promise<Reply> {
@@ -99,7 +98,7 @@ export const serverMetadataChecks: Check[] = [
   {
     id: "discovery/server-metadata/reachable",
     title: "Each authorization server that a resource names serves its metadata",
-    requirements: [r.serverMetadataServed],
+    requirements: ["discovery:server-metadata-served"],
     run: eachServer(async (context, server) => {
       const reply = await serverDocument(context, server);
       requireJsonResponse(reply);
@@ -109,13 +108,12 @@ export const serverMetadataChecks: Check[] = [
   {
     id: "discovery/server-metadata/members",
     title: "The server's metadata has the required members, each of its type",
-    requirements: [r.serverMetadataComplete, r.protectedResourcesListed],
+    requirements: ["discovery:server-metadata-complete", "discovery:protected-resources-listed"],
     run: eachServer(async (context, server) => {
       const first = await readableDocument(context, server);
       const document = objectOf(first);
       const where = `the metadata of ${server.name}`;
-      const types =
-        revisionOf(context) === "01" ? SERVER_MEMBERS : { ...SERVER_MEMBERS, protected_resources: RESOURCES };
+      const types = traitsOf(context).links ? SERVER_MEMBERS : { ...SERVER_MEMBERS, protected_resources: RESOURCES };
       for (const reply of await serverDocuments(context, server)) {
         requireTypes(reply, types, `the metadata at ${reply.url}`);
         const members = objectOf(reply);
@@ -148,11 +146,11 @@ export const serverMetadataChecks: Check[] = [
   {
     id: "discovery/server-metadata/issuer",
     title: "The server's issuer is identical to the one that its location stands for",
-    requirements: [r.issuerIdentical],
+    requirements: ["discovery:issuer-identical"],
     run: eachServer(async (context, server) => {
       const reply = await readableDocument(context, server);
       const { issuer } = objectOf(reply);
-      if (revisionOf(context) === "01") await requireIssuerOfLink(context, server, reply);
+      if (traitsOf(context).links) await requireIssuerOfLink(context, server, reply);
       else if (issuer !== server.name) wrongIssuer(reply, server.name, proofOfNaming(server));
       await requireOneSpelling(context, String(issuer));
       return `The metadata names the issuer ${issuer}.`;

@@ -19,7 +19,6 @@ import type { KeySource } from "../../../kit/settings.ts";
 import { RESOURCE_MEMBERS, requireTypes } from "../drivers/server/member-types.ts";
 import { describedUrl, proofOfDocument, requireSameResource, usableMetadata } from "../drivers/server/metadata.ts";
 import { eachResource } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 function signedPart(reply: Reply, url: string): Jwt {
@@ -54,7 +53,7 @@ export const signedMetadataChecks: Check[] = [
   {
     id: "discovery/signed-metadata/attested",
     title: "Signed metadata names its issuer, describes the resource, and verifies",
-    requirements: [r.signedMetadataAttested, r.resourceIdentical],
+    requirements: ["discovery:signed-metadata-attested", "discovery:resource-identical"],
     run: eachResource(async (context, url) => {
       const { reply, members: metadata } = await usableMetadata(context, url);
       const jwt = signedPart(reply, url);
@@ -99,7 +98,7 @@ export const signedMetadataChecks: Check[] = [
   {
     id: "discovery/signed-metadata/not-nested",
     title: "Signed metadata does not hold more signed metadata",
-    requirements: [r.signedMetadataNotNested],
+    requirements: ["discovery:signed-metadata-not-nested"],
     run: eachResource(async (context, url) => {
       const { reply } = await usableMetadata(context, url);
       const { claims } = await blockIfBroken(() => signedPart(reply, url));

@@ -21,13 +21,12 @@ import { namedServers, serverDocument, serverDocuments } from "../drivers/server
 import { handshake, OLD_VERSIONS } from "../drivers/server/handshake.ts";
 import { namedInChallenges } from "../drivers/server/metadata.ts";
 import { eachResource, withoutToken } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 /** Every URL that a client is led to, as far as discovery gets, with the answer that names it. */
 async function urlsOnTheWay(context: Context, url: string): Promise<Map<string, Reply>> {
   const { reply } = await withoutToken(context, url);
-  const named = revisionOf(context) === "01" ? [] : ((await orNothing(namedInChallenges(context, url))) ?? []);
+  const named = traitsOf(context).links ? [] : ((await orNothing(namedInChallenges(context, url))) ?? []);
   const servers = (await orNothing(namedServers(context, url))) ?? [];
   const documents = successes(
     await mapAll(context, servers, (server) => attempt(() => serverDocuments(context, server))),
@@ -48,7 +47,7 @@ export const tlsChecks: Check[] = [
   {
     id: "discovery/tls/https",
     title: "The resource, and every URL that discovery leads to, uses TLS",
-    requirements: [r.tlsUsed],
+    requirements: ["discovery:tls-used"],
     run: eachResource(async (context, url) => {
       requireTls(url);
       const { issuer } = context.target.settings;
@@ -74,7 +73,7 @@ export const tlsChecks: Check[] = [
   {
     id: "discovery/tls/old-versions",
     title: "The resource refuses TLS 1.0 and 1.1",
-    requirements: [r.currentTlsOnly],
+    requirements: ["discovery:current-tls-only"],
     run: eachResource(async (context, url) => {
       const parsed = new URL(url);
       requireTls(url);

@@ -15,8 +15,7 @@ import {
 import { usableMetadata } from "../drivers/server/metadata.ts";
 import { acceptedToken, eachResourceWithTokens, requireSomeAdmitted } from "../drivers/server/token-source.ts";
 import { callResource, isAdmitted, resourceRequest, withToken } from "../drivers/server.ts";
-import { serverRequirements as r } from "../requirements/server.ts";
-import { revisionOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 type Method = "header" | "query" | "body";
 
@@ -67,12 +66,12 @@ async function listedMethods(context: Context, url: string): Promise<string[]> {
 
 function tokenIn(method: Method): Check["run"] {
   return eachResourceWithTokens(async (context, url) => {
-    const allowed = revisionOf(context) === "01" ? ["header"] : await listedMethods(context, url);
+    const allowed = traitsOf(context).links ? ["header"] : await listedMethods(context, url);
     const [accepted, reply] = await sendTokenIn(context, url, method);
     const seen = `${url} ${accepted ? "accepts" : "refuses"} a token in the ${method}.`;
     if (accepted === allowed.includes(method)) return seen;
     broken(seen, {
-      expected: revisionOf(context) === "01" ? "401" : `what bearer_methods_supported says: ${show(allowed)}`,
+      expected: traitsOf(context).links ? "401" : `what bearer_methods_supported says: ${show(allowed)}`,
       actual: accepted ? "it was accepted" : "it was refused",
       proof: [proves(reply, `a token in the ${method}, answered ${reply?.status}`, "access_token")],
     });
@@ -83,19 +82,19 @@ export const tokenPlacementChecks: Check[] = [
   {
     id: "discovery/token/in-header",
     title: "A resource that accepts a token in the header lists that method",
-    requirements: [r.bearerMethodsAccurate],
+    requirements: ["discovery:bearer-methods-accurate"],
     run: tokenIn("header"),
   },
   {
     id: "discovery/token/in-query",
     title: "A token in the query is refused, unless the metadata lists that method",
-    requirements: [r.tokenOnlyInHeader, r.bearerMethodsAccurate],
+    requirements: ["discovery:token-only-in-header", "discovery:bearer-methods-accurate"],
     run: tokenIn("query"),
   },
   {
     id: "discovery/token/in-body",
     title: "A token in a form body is refused, unless the metadata lists that method",
-    requirements: [r.tokenOnlyInHeader, r.bearerMethodsAccurate],
+    requirements: ["discovery:token-only-in-header", "discovery:bearer-methods-accurate"],
     run: tokenIn("body"),
   },
 ];

@@ -1,6 +1,7 @@
 import type { Connection, Handler } from "../../../../mocks/net/handler.ts";
 import { mockCa } from "../../../../mocks/net/mock-ca.ts";
 import { mockKey } from "../../../../mocks/net/mock-keys.ts";
+import { DISCOVERY_TRAITS } from "../../../../protocol/discovery.ts";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { publicJwk, type SigningKey } from "../../../../protocol/keys.ts";
 import { randomToken } from "../../../../protocol/oauth.ts";
@@ -55,7 +56,7 @@ async function inputOf(context: Context, { draft, url, client }: Mock): Promise<
     draft,
     url,
     client: { ...client, ...keyForProgram(context, client.key), tls, redirectUri: REDIRECT_URI },
-    ...(draft !== "01" && { metadataSigner: { issuer: SIGNER, key: publicJwk(await signerKey()) } }),
+    ...(!DISCOVERY_TRAITS[draft].links && { metadataSigner: { issuer: SIGNER, key: publicJwk(await signerKey()) } }),
   };
 }
 

@@ -23,7 +23,7 @@ import {
   sharedBy,
   show,
 } from "../../../kit/index.ts";
-import { revisionOf, settingsOf } from "../settings.ts";
+import { settingsOf, traitsOf } from "../settings.ts";
 
 /** An issuer may list hundreds. Two are enough for every check. */
 const ADVERTISED_LIMIT = 2;
@@ -176,12 +176,12 @@ export function requireChallenge(context: Context, probe: Probe): void {
   requireReached(reply);
   const expected = "401 with a Bearer or DPoP challenge in WWW-Authenticate";
   const field = reply.header("www-authenticate") ?? "";
-  if (!isChallenge(reply) || (revisionOf(context) === "01" && reply.status !== 401)) {
+  if (!isChallenge(reply) || (traitsOf(context).alwaysInvalidToken && reply.status !== 401)) {
     const actual = `${reply.status} and ${field ? "a" : "no"} challenge`;
     wrongAnswer(probe, actual, { expected, actual, cause: causeOf(reply) });
   }
   // RFC 9728 section 5.1 allows any scheme.
-  const pointsToMetadata = revisionOf(context) !== "01" && /resource_metadata/i.test(field);
+  const pointsToMetadata = !traitsOf(context).links && /resource_metadata/i.test(field);
   if (!/(^|,)\s*(Bearer|DPoP)\b/i.test(field) && !pointsToMetadata) {
     wrongAnswer(probe, "no challenge for an access token", { expected, actual: field });
   }

@@ -1,157 +1,157 @@
-import { ledger } from "../../../kit/index.ts";
+import { entries } from "../../../kit/index.ts";
 
 /** The documents of resources and authorization servers, and the way to them. */
-export const metadataRequirements = ledger("discovery", {
-  metadataAtWellKnown: {
+export const metadataRequirements = entries({
+  "discovery:metadata-at-well-known": {
     level: "MUST",
     role: "protected resource",
     text: "The metadata is served at the URL made by putting the well-known segment between the identifier's host and its path.",
-    sections: { rfc9728: "3" },
+    where: { section: "3", since: "rfc9728" },
   },
-  metadataUrlInChallenge: {
+  "discovery:metadata-url-in-challenge": {
     level: "MUST",
     role: "protected resource",
     text: "Where a challenge has resource_metadata, it is the URL of the resource's metadata (stated without a keyword).",
-    sections: { rfc9728: "5.1" },
+    where: { section: "5.1", since: "rfc9728" },
   },
-  metadataResponse: {
+  "discovery:metadata-response": {
     level: "MUST",
     role: "protected resource",
     text: "The metadata is a JSON object, sent with 200 and the media type application/json.",
-    sections: { rfc9728: "3.2" },
+    where: { section: "3.2", since: "rfc9728" },
   },
-  resourceIdentical: {
+  "discovery:resource-identical": {
     level: "MUST",
     role: "protected resource",
     text: "The member resource is present, and identical to the identifier that the location stands for and to the URL that was challenged.",
-    sections: { rfc9728: "3.3" },
+    where: { section: "3.3", since: "rfc9728" },
   },
-  identifierWithoutFragment: {
+  "discovery:identifier-without-fragment": {
     level: "MUST",
     role: "protected resource",
     text: "The resource identifier is a URL with no fragment (stated without a keyword).",
-    sections: { rfc9728: "1.2" },
+    where: { section: "1.2", since: "rfc9728" },
   },
-  identifierWithoutQuery: {
+  "discovery:identifier-without-query": {
     level: "SHOULD",
     role: "protected resource",
     text: "The resource identifier has no query, unless it needs one.",
-    sections: { rfc9728: "1.2" },
+    where: { section: "1.2", since: "rfc9728" },
   },
-  memberTypes: {
+  "discovery:member-types": {
     level: "MUST",
     role: "protected resource",
     text: "Each registered member has the type that its definition gives (stated without a keyword).",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
-  emptyMembersOmitted: {
+  "discovery:empty-members-omitted": {
     level: "MUST",
     role: "protected resource",
     text: "A member with no values is left out. Section 2 excepts bearer_methods_supported.",
-    sections: { rfc9728: "3.2" },
+    where: { section: "3.2", since: "rfc9728" },
   },
-  noUnsignedResponses: {
+  "discovery:no-unsigned-responses": {
     level: "MUST",
     role: "protected resource",
     text: "resource_signing_alg_values_supported does not list none.",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
-  keysOverHttps: {
+  "discovery:keys-over-https": {
     level: "MUST",
     role: "protected resource",
     text: "jwks_uri is the https URL of a JWK Set.",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
-  keyUseStated: {
+  "discovery:key-use-stated": {
     level: "MUST",
     role: "protected resource",
     text: "Where the set has keys for both signing and encryption, every key states its use.",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
-  scopesListed: {
+  "discovery:scopes-listed": {
     level: "SHOULD",
     role: "protected resource",
     text: "The metadata has scopes_supported.",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
-  resourceNamed: {
+  "discovery:resource-named": {
     level: "SHOULD",
     role: "protected resource",
     text: "The metadata has resource_name.",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
-  untaggedTextPresent: {
+  "discovery:untagged-text-present": {
     level: "SHOULD",
     role: "protected resource",
     text: "A member that is given with language tags is also given without one.",
-    sections: { rfc9728: "2.1" },
+    where: { section: "2.1", since: "rfc9728" },
   },
-  languageTagCase: {
+  "discovery:language-tag-case": {
     level: "SHOULD",
     role: "protected resource",
     text: "A language tag in a member's name is written in the letter case in which it is registered.",
-    sections: { rfc9728: "2.1" },
+    where: { section: "2.1", since: "rfc9728" },
   },
-  untaggedTextDisplayable: {
+  "discovery:untagged-text-displayable": {
     level: "SHOULD",
     role: "protected resource",
     text: "Text without a language tag can be shown on most systems.",
-    sections: { rfc9728: "2.1" },
+    where: { section: "2.1", since: "rfc9728" },
     untestable: "The RFC names no character set or system to measure against.",
   },
-  signedMetadataAttested: {
+  "discovery:signed-metadata-attested": {
     level: "MUST",
     role: "protected resource",
     text: "signed_metadata is a compact JWS with a signature or a MAC, made by the party that its iss claim names.",
-    sections: { rfc9728: "2.2" },
+    where: { section: "2.2", since: "rfc9728" },
   },
-  signedMetadataNotNested: {
+  "discovery:signed-metadata-not-nested": {
     level: "SHOULD",
     role: "protected resource",
     text: "The signed metadata has no claim signed_metadata of its own.",
-    sections: { rfc9728: "2.2" },
+    where: { section: "2.2", since: "rfc9728" },
   },
-  suffixRegistered: {
+  "discovery:suffix-registered": {
     level: "MUST",
     role: "application profile",
     text: "An application says which well-known suffix it uses, and that suffix is registered with IANA.",
-    sections: { rfc9728: "3" },
+    where: { section: "3", since: "rfc9728" },
     untestable: "It binds the authors of a profile, not a server. The suite uses the default suffix.",
   },
-  tlsUsed: {
+  "discovery:tls-used": {
     level: "MUST",
     role: "protected resource",
     text: "The resource, its metadata, and the authorization servers that it names are reached over TLS.",
-    sections: { "01": "RFC 6750 5.2", rfc9728: "7.1" },
+    where: { section: { "01": "RFC 6750 5.2", rfc9728: "7.1" } },
   },
-  currentTlsOnly: {
+  "discovery:current-tls-only": {
     level: "MUST",
     role: "protected resource",
     text: "TLS is run as BCP 195 advises, which rules out versions 1.0 and 1.1.",
-    sections: { rfc9728: "7.1" },
+    where: { section: "7.1", since: "rfc9728" },
   },
-  serverMetadataServed: {
+  "discovery:server-metadata-served": {
     level: "MUST",
     role: "authorization server",
     text: "Each authorization server that a resource names serves its metadata as a JSON object, with 200 and application/json.",
-    sections: { "01": "RFC 8414 3.2", rfc9728: "RFC 8414 3.2" },
+    where: { section: "RFC 8414 3.2" },
   },
-  serverMetadataComplete: {
+  "discovery:server-metadata-complete": {
     level: "MUST",
     role: "authorization server",
     text: "That metadata has the required members, among them the token endpoint, each of the right type.",
-    sections: { "01": "RFC 8414 2", rfc9728: "RFC 8414 2" },
+    where: { section: "RFC 8414 2" },
   },
-  issuerIdentical: {
+  "discovery:issuer-identical": {
     level: "MUST",
     role: "authorization server",
     text: "Its issuer is identical to the identifier that its location stands for.",
-    sections: { "01": "RFC 8414 3.3", rfc9728: "RFC 8414 3.3" },
+    where: { section: "RFC 8414 3.3" },
   },
-  protectedResourcesListed: {
+  "discovery:protected-resources-listed": {
     level: "MUST",
     role: "authorization server",
     text: "Where it has protected_resources, that is an array of resource identifiers (stated without a keyword).",
-    sections: { rfc9728: "4" },
+    where: { section: "4", since: "rfc9728" },
   },
 });

@@ -1,108 +1,108 @@
-import { ledger } from "../../../kit/index.ts";
+import { entries } from "../../../kit/index.ts";
 
 /** Issuing a token for a resource, and taking it there alone. */
-export const tokenRequirements = ledger("discovery", {
-  tokenBoundToResource: {
+export const tokenRequirements = entries({
+  "discovery:token-bound-to-resource": {
     level: "MUST",
     role: "authorization server",
     text: "In every grant, the token is tied to the requested resource URI in a way that the resource can verify.",
-    sections: { "01": "4" },
+    where: { section: "4", until: "rfc9728" },
   },
-  audienceInJwt: {
+  "discovery:audience-in-jwt": {
     level: "MUST",
     role: "authorization server",
     text: "A JWT access token has the resource URI in aud.",
-    sections: { "01": "4" },
+    where: { section: "4", until: "rfc9728" },
   },
-  audienceInIntrospection: {
+  "discovery:audience-in-introspection": {
     level: "MUST",
     role: "authorization server",
     text: "An introspection response has the resource URI in aud.",
-    sections: { "01": "4" },
+    where: { section: "4", until: "rfc9728" },
   },
-  indicatorsSupported: {
+  "discovery:indicators-supported": {
     level: "SHOULD",
     role: "authorization server",
     text: "The server can issue audience-restricted tokens, by the resource parameter of RFC 8707.",
-    sections: { rfc9728: "7.4" },
+    where: { section: "7.4", since: "rfc9728" },
   },
-  audienceRestricted: {
+  "discovery:audience-restricted": {
     level: "SHOULD",
     role: "authorization server",
     text: "A token's audience is limited to the requested resource, named as requested or by a more general or abstract identifier.",
-    sections: { rfc9728: "RFC 8707 2" },
+    where: { section: "RFC 8707 2", since: "rfc9728" },
   },
-  refreshKeepsResource: {
+  "discovery:refresh-keeps-resource": {
     level: "SHOULD",
     role: "authorization server",
     text: "A refresh token stays bound to the resources of its grant, so a refresh that names none keeps them (stated without a keyword).",
-    sections: { "01": "6.1", rfc9728: "RFC 8707 2.2" },
+    where: { section: { "01": "6.1", rfc9728: "RFC 8707 2.2" } },
   },
-  resourceAppliesToGrant: {
+  "discovery:resource-applies-to-grant": {
     level: "SHOULD",
     role: "authorization server",
     text: "In the code flow, the resource of the authorization request applies to the whole grant (stated without a keyword).",
-    sections: { rfc9728: "RFC 8707 2.1" },
+    where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
-  subsetOfGrant: {
+  "discovery:subset-of-grant": {
     level: "SHOULD",
     role: "authorization server",
     text: "A code for several resources gives a token for just those that the token request names, and a refresh token for all (stated without a keyword).",
-    sections: { rfc9728: "RFC 8707 2.2" },
+    where: { section: "RFC 8707 2.2", since: "rfc9728" },
   },
-  scopeNarrowed: {
+  "discovery:scope-narrowed": {
     level: "SHOULD",
     role: "authorization server",
     text: "A token's scope is cut down to what its resource can use and needs to know (a lower-case should).",
-    sections: { rfc9728: "RFC 8707 2.2" },
+    where: { section: "RFC 8707 2.2", since: "rfc9728" },
     untestable: "Only the resource knows what it needs, and scopes_supported may leave scopes out.",
   },
-  effectiveScopeStated: {
+  "discovery:effective-scope-stated": {
     level: "MUST",
     role: "authorization server",
     text: "Where a token for a resource has less scope than was asked for, the response says which (RFC 8707 section 2.2 recalls this).",
-    sections: { rfc9728: "RFC 6749 5.1" },
+    where: { section: "RFC 6749 5.1", since: "rfc9728" },
   },
-  malformedIndicatorRefused: {
+  "discovery:malformed-indicator-refused": {
     level: "SHOULD",
     role: "authorization server",
     text: "A resource value that is not an absolute URI, or that has a fragment, is refused (a lower-case should).",
-    sections: { rfc9728: "RFC 8707 2.1" },
+    where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
-  invalidTargetReported: {
+  "discovery:invalid-target-reported": {
     level: "SHOULD",
     role: "authorization server",
     text: "A resource value that is not acceptable is refused with invalid_target (a lower-case should).",
-    sections: { rfc9728: "RFC 8707 2.1" },
+    where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
-  refusalIsOauthError: {
+  "discovery:refusal-is-oauth-error": {
     level: "MUST",
     role: "authorization server",
     text: "A token request that is refused gets an OAuth error response, not a server error.",
-    sections: { "01": "RFC 6749 5.2", rfc9728: "RFC 6749 5.2" },
+    where: { section: "RFC 6749 5.2" },
   },
-  resourceUriVerified: {
+  "discovery:resource-uri-verified": {
     level: "MUST",
     role: "protected resource",
     text: "The resource accepts a token only if the resource URI in it, or behind it, is its own.",
-    sections: { "01": "5" },
+    where: { section: "5", until: "rfc9728" },
   },
-  otherAudienceRefused: {
+  "discovery:other-audience-refused": {
     level: "MUST",
     role: "protected resource",
     text: "The resource refuses a token whose aud does not name it. RFC 8707 section 3 rests on this.",
-    sections: { rfc9728: "RFC 7519 4.1.3" },
+    where: { section: "RFC 7519 4.1.3", since: "rfc9728" },
   },
-  tokenOnlyInHeader: {
+  "discovery:token-only-in-header": {
     level: "MUST",
     role: "protected resource",
     text: "The access token is taken from the Authorization header alone.",
-    sections: { "01": "5" },
+    where: { section: "5", until: "rfc9728" },
   },
-  bearerMethodsAccurate: {
+  "discovery:bearer-methods-accurate": {
     level: "SHOULD",
     role: "protected resource",
     text: "bearer_methods_supported lists the ways in which the resource takes a token (stated without a keyword).",
-    sections: { rfc9728: "2" },
+    where: { section: "2", since: "rfc9728" },
   },
 });

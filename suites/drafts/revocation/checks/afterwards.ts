@@ -20,7 +20,6 @@ import { retrySignIn, unlessRefused } from "../drivers/server/sign-in.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
 import { workingAfter, worksOnceMore } from "../drivers/server/wider-defects.ts";
 import { type Account, takeAccount } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 /** One sign-in, with a probe for each kind of thing that it gives, and for codes that are not yet redeemed. */
 async function everythingOf(account: Account): Promise<{ watched: Probe[]; others: Probe[]; signedIn: SignedIn }> {
@@ -59,7 +58,7 @@ export const afterwardChecks: Check[] = [
   {
     id: "revocation/effects/left-alone",
     title: "A refresh token or session dies without having to be used",
-    requirements: [required.refreshTokens, required.reauthentication],
+    requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
     async run(context) {
       const account = await takeAccount(context);
       const settle = settleSeconds(context);
@@ -83,7 +82,7 @@ export const afterwardChecks: Check[] = [
   {
     id: "revocation/effects/stays-revoked",
     title: "What was revoked stays revoked when the user signs in again",
-    requirements: [required.refreshTokens, required.reauthentication],
+    requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
     async run(context) {
       const account = await takeAccount(context, "first");
       // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
@@ -116,7 +115,7 @@ export const afterwardChecks: Check[] = [
   {
     id: "revocation/effects/fresh-sign-in",
     title: "A fresh sign-in works at once",
-    requirements: [required.freshSignIn],
+    requirements: ["revocation:fresh-sign-in"],
     async run(context) {
       const account = await takeAccount(context);
       let probes: Probe[] | undefined = await account.signIn();

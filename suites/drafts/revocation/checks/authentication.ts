@@ -12,8 +12,7 @@ import { provesRevocation } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
 import type { RefreshProbe } from "../drivers/server/token-probes.ts";
 import { type Account, effectiveRevocation } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
-import { revisionOf, settingsOf } from "../settings.ts";
+import { settingsOf, traitsOf } from "../settings.ts";
 
 function showing(what: string, authentication: Authentication, statuses = [401]): BadRevocation {
   return { what, statuses, marks: ["authorization"], authenticate: async () => authentication };
@@ -68,7 +67,7 @@ async function wrongCredentials({ context, first }: Account): Promise<BadRevocat
   if (scheme) requests.push(instead("an empty token", scheme), mismatch);
   // Where section 3.5 applies, the checks of the JWT do this and more.
   const token = String(value).slice(scheme.length);
-  if (decodeIfJwt(token) && !(credential.jwt && revisionOf(context) !== "03"))
+  if (decodeIfJwt(token) && !(credential.jwt && traitsOf(context).signedJwt))
     requests.push(...Object.entries(forgeriesOf(token)).map(([what, forged]) => instead(what, scheme + forged)));
   return requests;
 }
@@ -77,7 +76,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/no-credential",
     title: "A request with no credential is refused",
-    requirements: [required.authenticated, required.errorCodes],
+    requirements: ["revocation:authenticated", "revocation:error-codes"],
     async run(context) {
       const { good } = await effectiveRevocation(context).catch(async (error: unknown) => {
         if (isOutcome(error, "blocked")) await failIfOpen(context);
@@ -91,7 +90,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/wrong-credential",
     title: "A request with a wrong credential is refused",
-    requirements: [required.authenticated, required.errorCodes],
+    requirements: ["revocation:authenticated", "revocation:error-codes"],
     async run(context) {
       const { credential } = (await effectiveRevocation(context)).good;
       if (credential.method === "tls") skip("The caller authenticates by its certificate alone.");
@@ -101,7 +100,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/underprivileged",
     title: "A credential that may not revoke is refused",
-    requirements: [required.authorized, required.errorCodes],
+    requirements: ["revocation:authorized", "revocation:error-codes"],
     async run(context) {
       const name = "revocation.underprivileged";
       const settings =
@@ -115,7 +114,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/ordinary-token",
     title: "A user's own tokens cannot revoke",
-    requirements: [required.narrowCredential],
+    requirements: ["revocation:narrow-credential"],
     run: (context) =>
       expectRefused(context, ({ signedIn }, [probe]) => {
         // The newest, because a refresh may have ended the one before.
@@ -127,7 +126,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/single-scope",
     title: "The bearer token for revocation has one scope",
-    requirements: [required.singleScope],
+    requirements: ["revocation:single-scope"],
     async run(context) {
       const {
         good: { credential },
@@ -147,7 +146,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/other-tenant",
     title: "Another tenant's user is out of the caller's reach",
-    requirements: [required.tenantCredential, required.limitedUsers],
+    requirements: ["revocation:tenant-credential", "revocation:limited-users"],
     last: true,
     async run(context) {
       const { otherTenantUser, formats = SUBJECT_FORMATS } = settingsOf(context);

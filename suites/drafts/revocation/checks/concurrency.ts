@@ -20,7 +20,6 @@ import { unlessRefused } from "../drivers/server/sign-in.ts";
 import { refreshProbe } from "../drivers/server/token-probes.ts";
 import { stillAlive, waitForDeath } from "../drivers/server/watch.ts";
 import { type Account, requireRefreshRevoked, takeAccount, takeTwoAccounts } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 const COPIES = [1, 2, 3];
 const RACES = 2;
@@ -117,7 +116,7 @@ export const concurrencyChecks: Check[] = [
   {
     id: "revocation/effects/at-once",
     title: "What holds for one request holds for several at once",
-    requirements: [required.refreshTokens, required.reauthentication, required.onlyThatUser],
+    requirements: ["revocation:refresh-tokens", "revocation:reauthentication", "revocation:only-that-user"],
     concurrent: true,
     async run(context) {
       const accounts = await takeTwoAccounts(context);
@@ -133,7 +132,7 @@ export const concurrencyChecks: Check[] = [
   {
     id: "revocation/effects/refresh-race",
     title: "A refresh that overlaps the revocation leaves nothing alive",
-    requirements: [required.refreshTokens, required.reauthentication],
+    requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
     concurrent: true,
     async run(context) {
       await requireRefreshRevoked(context);

@@ -5,7 +5,6 @@ import { acceptedRevocation, type FirstRevocation } from "../drivers/server/firs
 import { type Kind, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 /** `undefined` where the user held nothing of the kind. */
@@ -49,7 +48,7 @@ export const effectChecks: Check[] = [
   {
     id: "revocation/effects/refresh-tokens",
     title: "Every refresh token of the user is dead, whatever its grant, scope or rotation",
-    requirements: [required.refreshTokens],
+    requirements: ["revocation:refresh-tokens"],
     async run(context) {
       const first = await acceptedRevocation(context);
       const seen = judge(context, first, "refresh token", whyRefreshSurvives(first));
@@ -67,7 +66,7 @@ export const effectChecks: Check[] = [
   {
     id: "revocation/effects/access-tokens",
     title: "The user's access token is dead",
-    requirements: [required.accessTokens],
+    requirements: ["revocation:access-tokens"],
     async run(context) {
       const first = await acceptedRevocation(context);
       const seen = judge(
@@ -85,7 +84,7 @@ export const effectChecks: Check[] = [
   {
     id: "revocation/effects/session",
     title: "The old session gets nothing without authenticating again",
-    requirements: [required.reauthentication],
+    requirements: ["revocation:reauthentication"],
     async run(context) {
       const first = await acceptedRevocation(context);
       const seen = judge(context, first, "session");
@@ -103,7 +102,7 @@ export const effectChecks: Check[] = [
   {
     id: "revocation/effects/bystander",
     title: "Another user stays signed in",
-    requirements: [required.onlyThatUser],
+    requirements: ["revocation:only-that-user"],
     findsHarm: true,
     async run(context) {
       const {

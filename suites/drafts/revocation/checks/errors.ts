@@ -7,7 +7,6 @@ import { nobody, subjectOf } from "../drivers/server/subjects.ts";
 import { firstUnknownUser, forUnknownUser } from "../drivers/server/unknown-user.ts";
 import { anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 const MALFORMED = [400];
@@ -44,7 +43,7 @@ export const errorChecks: Check[] = [
   {
     id: "revocation/errors/unknown-user",
     title: "An unknown user gets no success",
-    requirements: [required.validUser, required.success, required.errorCodes],
+    requirements: ["revocation:valid-user", "revocation:success", "revocation:error-codes"],
     last: true,
     aloneFirst: firstUnknownUser,
     async run(context) {
@@ -59,7 +58,7 @@ export const errorChecks: Check[] = [
   {
     id: "revocation/errors/unsupported-format",
     title: "A subject in an unknown format is refused",
-    requirements: [required.validUser, required.errorCodes],
+    requirements: ["revocation:valid-user", "revocation:error-codes"],
     last: true,
     async run(context) {
       const format = `x-${context.random.word()}`;
@@ -83,7 +82,7 @@ export const errorChecks: Check[] = [
   {
     id: "revocation/errors/malformed-json",
     title: "A body that is no JSON object is refused",
-    requirements: [required.validUser, required.errorCodes],
+    requirements: ["revocation:valid-user", "revocation:error-codes"],
     last: true,
     run: (context) =>
       expectRefused(context, ({ first: { good }, user }) => {
@@ -100,7 +99,7 @@ export const errorChecks: Check[] = [
   {
     id: "revocation/errors/malformed-subject",
     title: "A body without a subject identifier is refused",
-    requirements: [required.validUser, required.errorCodes],
+    requirements: ["revocation:valid-user", "revocation:error-codes"],
     last: true,
     run: (context) =>
       expectRefused(
@@ -121,7 +120,7 @@ export const errorChecks: Check[] = [
   {
     id: "revocation/errors/unrevocable-user",
     title: "A user who cannot be signed out gets no success",
-    requirements: [required.noFalseSuccess, required.errorCodes],
+    requirements: ["revocation:no-false-success", "revocation:error-codes"],
     async run(context) {
       const user =
         settingsOf(context).unrevocableUser ??

@@ -10,7 +10,6 @@ import { type EventObservation, eventObservation, subjectOfEvent } from "../driv
 import { labelsOf } from "../drivers/server/probe.ts";
 import { worksOnceMore } from "../drivers/server/wider-defects.ts";
 import { takeAccount } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
   const seen = await context.use(eventObservation);
@@ -43,7 +42,7 @@ export const eventChecks: Check[] = [
   {
     id: "revocation/events/delivered",
     title: "A session-revoked event follows the revocation",
-    requirements: [required.completionEvent],
+    requirements: ["revocation:completion-event"],
     async run(context) {
       const { event, proof } = await context.use(eventObservation);
       if (event) return "The event came.";
@@ -59,7 +58,7 @@ export const eventChecks: Check[] = [
   {
     id: "revocation/events/well-formed",
     title: "The event is a Security Event Token",
-    requirements: [required.eventValid],
+    requirements: ["revocation:event-valid"],
     async run(context) {
       const { event } = await received(context);
       const unmet = rulesOf(event).flatMap(([rule, holds]) => (holds ? [] : [rule]));
@@ -75,7 +74,7 @@ export const eventChecks: Check[] = [
   {
     id: "revocation/events/signature",
     title: "The event is signed by the server",
-    requirements: [required.eventValid],
+    requirements: ["revocation:event-valid"],
     async run(context) {
       const { event } = await received(context);
       const sources = await keySources(context);
@@ -93,7 +92,7 @@ export const eventChecks: Check[] = [
   {
     id: "revocation/events/subject",
     title: "The event is about the revoked user",
-    requirements: [required.eventValid],
+    requirements: ["revocation:event-valid"],
     async run(context) {
       const { event, namesUser, mayNameUser, proof } = await received(context);
       const actual = show(subjectOfEvent(event));
@@ -116,7 +115,7 @@ export const eventChecks: Check[] = [
   {
     id: "revocation/events/after-revocation",
     title: "The event is sent only when the revocation is complete",
-    requirements: [required.eventAfterRevocation],
+    requirements: ["revocation:event-after-revocation"],
     async run(context) {
       const { namesUser, aliveAtEvent, proof, aliveProof } = await received(context);
       if (!namesUser) skip("No event about the user came.");

@@ -5,7 +5,6 @@ import { type BadRevocation, expectNoSuccess, expectRefused } from "../drivers/s
 import { sendRevocation } from "../drivers/server/request.ts";
 import { anyBody, anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 /**
  * No case can name a real user. Every text is under a reserved name, and there is no number or boolean, which a
@@ -54,7 +53,7 @@ function requestWith(body: string): BadRevocation {
 export const generatedBodies: Check = {
   id: "revocation/generated/malformed-bodies",
   title: "No malformed body succeeds, or causes a server error",
-  requirements: [required.validUser, required.errorCodes],
+  requirements: ["revocation:valid-user", "revocation:error-codes"],
   last: true,
   async run(context) {
     const first = await effectiveRevocation(context);

@@ -14,7 +14,6 @@ import { watchSeconds } from "../drivers/server/first-revocation.ts";
 import { labelsOf, type Probe, provesDead } from "../drivers/server/probe.ts";
 import { stillAlive } from "../drivers/server/watch.ts";
 import { type Account, takeTwoAccounts } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 const STEPS = ["sign in A", "refresh A", "revoke A", "sign in B", "refresh B", "revoke B"] as const;
 const UNEXPLAINED = "A sign-in that was not revoked stopped working.";
@@ -120,7 +119,7 @@ async function play(accounts: Account[], steps: Step[]): Promise<void> {
 export const generatedSequences: Check = {
   id: "revocation/generated/sequences",
   title: "Random sequences of sign-in, refresh and revocation agree with a model",
-  requirements: [required.refreshTokens, required.reauthentication, required.onlyThatUser],
+  requirements: ["revocation:refresh-tokens", "revocation:reauthentication", "revocation:only-that-user"],
   async run(context) {
     const accounts = await takeTwoAccounts(context);
     context.defer(() => Promise.all(accounts.map(untilQuiet)));

@@ -27,7 +27,6 @@ import { signOut } from "../drivers/server/shared-revocation.ts";
 import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
 import { refreshProbe } from "../drivers/server/token-probes.ts";
 import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 /** What became of a code that was approved before a revocation, and redeemed after it. */
 async function judgeCode(
@@ -160,7 +159,7 @@ export const grantChecks: Check[] = [
   {
     id: "revocation/effects/second-client",
     title: "The refresh token of another client is dead too",
-    requirements: [required.everyClient],
+    requirements: ["revocation:every-client"],
     async run(context) {
       await requireRefreshRevoked(context);
       const client =
@@ -182,7 +181,7 @@ export const grantChecks: Check[] = [
   {
     id: "revocation/effects/pending-code",
     title: "A code that was issued before gives no tokens",
-    requirements: [required.reauthentication],
+    requirements: ["revocation:reauthentication"],
     async run(context) {
       await acceptedRevocation(context);
       if (!hasCodeFlow(context)) skip("The target has no code flow.");
@@ -198,19 +197,19 @@ export const grantChecks: Check[] = [
   {
     id: "revocation/effects/pending-consent",
     title: "A consent page that was opened before gives no tokens",
-    requirements: [required.reauthentication],
+    requirements: ["revocation:reauthentication"],
     run: judgeOpenConsent,
   },
   {
     id: "revocation/effects/many-grants",
     title: "A user with many refresh tokens loses them all",
-    requirements: [required.refreshTokens],
+    requirements: ["revocation:refresh-tokens"],
     run: judgeManyGrants,
   },
   {
     id: "revocation/effects/device-tokens",
     title: "The refresh token of a device is dead too",
-    requirements: [required.refreshTokens],
+    requirements: ["revocation:refresh-tokens"],
     async run(context) {
       if (deviceEndpoint(context)) await requireRefreshRevoked(context);
       return valueOrThrow((await context.use(deviceGrant)).tokens);
@@ -219,7 +218,7 @@ export const grantChecks: Check[] = [
   {
     id: "revocation/effects/pending-device-code",
     title: "A device code that was approved before gives no tokens",
-    requirements: [required.reauthentication],
+    requirements: ["revocation:reauthentication"],
     run: async (context) => valueOrThrow((await context.use(deviceGrant)).code),
   },
 ];

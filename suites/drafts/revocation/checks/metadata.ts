@@ -4,7 +4,6 @@ import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import { broken, type Check, type Context, foundNearby, type Proof, proves, show, skip } from "../../../kit/index.ts";
 import { metadataOf } from "../../../kit/oauth.ts";
 import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../drivers/server/endpoint.ts";
-import { required } from "../requirements/server.ts";
 
 function provesMetadata({ issuer }: Context, ...marks: string[]): Proof[] {
   return [proves(issuer.log.exchanges.at(-1), "the server's metadata", ...marks)];
@@ -14,7 +13,7 @@ export const metadataChecks: Check[] = [
   {
     id: "revocation/metadata/advertised",
     title: "The metadata names the endpoint",
-    requirements: [required.advertised],
+    requirements: ["revocation:advertised"],
     async run(context) {
       const metadata = metadataOf(context) ?? skip("The server has no metadata.");
       if (metadata[ENDPOINT] === undefined)
@@ -30,7 +29,7 @@ export const metadataChecks: Check[] = [
   {
     id: "revocation/metadata/endpoint-url",
     title: "The advertised endpoint is a URL",
-    requirements: [required.metadataEndpoint],
+    requirements: ["revocation:metadata-endpoint"],
     async run(context) {
       const url = metadataOf(context)?.[ENDPOINT];
       if (url === undefined) skip("No metadata names the endpoint.");
@@ -46,7 +45,7 @@ export const metadataChecks: Check[] = [
   {
     id: "revocation/metadata/auth-methods",
     title: "The advertised authentication methods are an array of names",
-    requirements: [required.metadataAuthMethods],
+    requirements: ["revocation:metadata-auth-methods"],
     async run(context) {
       const methods = metadataOf(context)?.[AUTH_METHODS];
       if (methods === undefined) skip("No metadata names authentication methods, which is optional.");
@@ -62,7 +61,7 @@ export const metadataChecks: Check[] = [
   {
     id: "revocation/endpoint/https",
     title: "The endpoint uses https",
-    requirements: [required.https],
+    requirements: ["revocation:https"],
     async run(context) {
       const advertised = context.issuer.metadata?.[ENDPOINT];
       const plain = [writtenEndpoint(context), advertised]

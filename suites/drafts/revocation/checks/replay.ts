@@ -8,7 +8,6 @@ import { expectRefused } from "../drivers/server/refusal.ts";
 import { provesRevocation, type Variation } from "../drivers/server/request.ts";
 import { accepts, anyToken } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 const RACES = 3;
 /** A JWT with less time left might be refused as expired, and not as used. */
@@ -37,8 +36,8 @@ export const replayChecks: Check[] = [
   {
     id: "revocation/jwt/replayed-jti",
     title: "A JWT that was used before is refused",
-    requirements: [required.jwtReplay, required.errorCodes],
-    drafts: ["06"],
+    requirements: ["revocation:jwt-replay", "revocation:error-codes"],
+    since: "06",
     async run(context) {
       const caller = jwtCaller(context);
       const { compact, claims } = await context.use(usedJwt);
@@ -53,7 +52,7 @@ export const replayChecks: Check[] = [
   {
     id: "revocation/jwt/concurrent-jti",
     title: "Of two copies of a JWT sent at once, only one is accepted",
-    requirements: [required.jwtReplay],
+    requirements: ["revocation:jwt-replay"],
     concurrent: true,
     async run(context) {
       const caller = jwtCaller(context);

@@ -6,7 +6,6 @@ import { expectRefused } from "../drivers/server/refusal.ts";
 import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
 import { tryForm } from "../drivers/server/shared-revocation.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 
 /** Success alone shows nothing: a server may answer so to everything. */
 async function requireEffect(context: Context): Promise<void> {
@@ -18,7 +17,7 @@ export const requestChecks: Check[] = [
   {
     id: "revocation/request/accepted",
     title: "A POST with sub_id in a JSON body is accepted",
-    requirements: [required.postJson, required.subjectIdentifier],
+    requirements: ["revocation:post-json", "revocation:subject-identifier"],
     async run(context) {
       const { reply } = await context.use(firstRevocation);
       if (reply.status === 405 || reply.status === 415)
@@ -47,7 +46,7 @@ export const requestChecks: Check[] = [
   {
     id: "revocation/response/no-content",
     title: "Success is 204",
-    requirements: [required.success],
+    requirements: ["revocation:success"],
     async run(context) {
       const first = await acceptedRevocation(context);
       if (first.reply.status !== 204)
@@ -63,7 +62,7 @@ export const requestChecks: Check[] = [
   {
     id: "revocation/request/charset",
     title: "A charset in the media type makes no difference",
-    requirements: [required.postJson],
+    requirements: ["revocation:post-json"],
     async run(context) {
       const variation = { headers: { "content-type": "application/json; charset=utf-8" } };
       const what = "the revocation with a charset";
@@ -87,7 +86,7 @@ export const requestChecks: Check[] = [
   {
     id: "revocation/request/other-method",
     title: "Another method signs nobody out",
-    requirements: [required.onlyPostJson],
+    requirements: ["revocation:only-post-json"],
     run: (context) =>
       expectRefused(context, ({ first: { good }, user }) => {
         const url = withQuery(good.endpoint, { [good.member]: JSON.stringify(subjectIn(context, good, user)) });
@@ -101,7 +100,7 @@ export const requestChecks: Check[] = [
   {
     id: "revocation/request/other-media-type",
     title: "Another media type signs nobody out",
-    requirements: [required.onlyPostJson, required.errorCodes],
+    requirements: ["revocation:only-post-json", "revocation:error-codes"],
     run: (context) =>
       expectRefused(context, ({ first: { good }, user }) => {
         const body = String(new URLSearchParams({ [good.member]: JSON.stringify(subjectIn(context, good, user)) }));

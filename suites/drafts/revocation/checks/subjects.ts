@@ -21,7 +21,6 @@ import { tryForm } from "../drivers/server/shared-revocation.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
 import { anyFormat } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
-import { required } from "../requirements/server.ts";
 import { settingsOf } from "../settings.ts";
 
 /** Whether the target file says that the server has the format. It skips where there is nothing to try. */
@@ -115,13 +114,13 @@ export const subjectChecks: Check[] = [
   ...Object.entries(FORMATS).map(([id, format]) => ({
     id,
     title: `A subject in the format ${format} is signed out`,
-    requirements: [required.subjectIdentifier],
+    requirements: ["revocation:subject-identifier"],
     run: (context: Context) => expectSignedOutBy(context, format),
   })),
   {
     id: "revocation/subject/foreign-issuer",
     title: "iss_sub with another issuer signs nobody out",
-    requirements: [required.subjectIdentifier, required.onlyThatUser],
+    requirements: ["revocation:subject-identifier", "revocation:only-that-user"],
     last: true,
     async run(context) {
       isDeclared(context, "iss_sub");

@@ -25,7 +25,6 @@ import {
   served,
   whyNoList,
 } from "../drivers/provider.ts";
-import { endpoint } from "../requirements/endpoint.ts";
 
 const ABSENT = "The provider offers no aggregation.";
 
@@ -75,7 +74,7 @@ export const aggregationChecks: Check[] = [
   {
     id: "status-list/aggregation/metadata",
     title: "An authorization server names its aggregation in its metadata",
-    requirements: [endpoint.aggregationMetadata],
+    requirements: ["status-list:aggregation-metadata"],
     async run(context) {
       const metadata = metadataOf(context) ?? skip("The provider has no authorization server metadata.");
       const url = metadata.status_list_aggregation_endpoint;
@@ -92,7 +91,7 @@ export const aggregationChecks: Check[] = [
   {
     id: "status-list/aggregation/content-type",
     title: "The aggregation is served as application/json",
-    requirements: [endpoint.aggregationMediaType],
+    requirements: ["status-list:aggregation-media-type"],
     run: async (context) =>
       judgeEach(context, await context.use(aggregations), (reply) => {
         if (!reply.ok) blocked(`The aggregation at ${reply.url} answered ${reply.summary}. Correct that first.`);
@@ -108,7 +107,7 @@ export const aggregationChecks: Check[] = [
   {
     id: "status-list/aggregation/status-lists",
     title: "The aggregation gives the URIs of lists in status_lists",
-    requirements: [endpoint.aggregationLists],
+    requirements: ["status-list:aggregation-lists"],
     run: async (context) =>
       judgeEach(context, await context.use(aggregations), async (reply) => {
         const uris = listedUris(reply);

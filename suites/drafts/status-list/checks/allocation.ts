@@ -11,7 +11,6 @@ import {
   type Referenced,
   refreshed,
 } from "../drivers/provider/tokens.ts";
-import { referenced } from "../requirements/referenced.ts";
 
 /** Fewer random indices than this would too often be in order by chance. */
 const SHORTEST_SEQUENCE = 8;
@@ -20,7 +19,7 @@ export const allocationChecks: Check[] = [
   {
     id: "status-list/allocation/index-in-range",
     title: "Each token's index is inside its list",
-    requirements: [referenced.indexInList],
+    requirements: ["status-list:index-in-list"],
     async run(context) {
       const references = (await everyReferenced(context)).map(({ reference }) => reference);
       return judgeEach(context, [...new Set(references.map(({ uri }) => uri))], async (uri) => {
@@ -43,13 +42,17 @@ export const allocationChecks: Check[] = [
   {
     id: "status-list/allocation/distinct-entries",
     title: "Distinct tokens have distinct entries",
-    requirements: [referenced.distinctEntries, referenced.dedicatedBatchEntries, referenced.noDoubleAllocation],
+    requirements: [
+      "status-list:distinct-entries",
+      "status-list:dedicated-batch-entries",
+      "status-list:no-double-allocation",
+    ],
     run: distinctEntries,
   },
   {
     id: "status-list/allocation/random-indices",
     title: "Indices are not given out in order",
-    requirements: [referenced.randomIndices],
+    requirements: ["status-list:random-indices"],
     async run(context) {
       const tokens = await everyReferenced(context);
       const references = tokens.map(({ reference }) => reference);
@@ -72,7 +75,7 @@ export const allocationChecks: Check[] = [
   {
     id: "status-list/allocation/fresh-on-refresh",
     title: "An access token from a refresh has a fresh entry",
-    requirements: [referenced.freshEntryOnReissue],
+    requirements: ["status-list:fresh-entry-on-reissue"],
     async run(context) {
       if (!canSignIn(context) || !optionalEndpoint(context, "token")) skip("The target has no refresh to try.");
       // Where all tokens share an entry, that is one defect, and another check reports it.

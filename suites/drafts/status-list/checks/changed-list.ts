@@ -14,8 +14,6 @@ import {
 import { firstRevocation, type Revocation, revokedSoFar } from "../drivers/provider/changes.ts";
 import { blockIfMaybeCached, secondsToShow, snapshot } from "../drivers/provider/statuses.ts";
 import { ask, providerTimeOf } from "../drivers/provider.ts";
-import { endpoint } from "../requirements/endpoint.ts";
-import { list } from "../requirements/list.ts";
 
 /** Seconds. Some issuers date a token back this far, for the sake of slow clocks. */
 const USUAL_BACKDATING = 300;
@@ -39,7 +37,7 @@ export const changedListChecks: Check[] = [
   {
     id: "status-list/changes/revalidation",
     title: "A cache that holds the list from before a revocation gets the new one, and not 304",
-    requirements: [endpoint.validatorChanges],
+    requirements: ["status-list:validator-changes"],
     async run(context) {
       const { subject, before } = await firstRevoked(context);
       const { uri, idx } = subject.reference;
@@ -79,7 +77,7 @@ export const changedListChecks: Check[] = [
   {
     id: "status-list/changes/new-iat",
     title: "A list that shows a revocation is not dated before it",
-    requirements: [list.jwtIat, list.cwtIat],
+    requirements: ["status-list:jwt-iat", "status-list:cwt-iat"],
     async run(context) {
       const { subject, iat, reply, before } = await firstRevoked(context);
       if (!isNumericDate(iat)) blocked("The list has no usable iat. Correct iat.");

@@ -16,7 +16,6 @@ import {
   readIssued,
   tokenSource,
 } from "../drivers/provider/tokens.ts";
-import { referenced } from "../requirements/referenced.ts";
 
 /** Far entries change all the time on a live list, and decoys may. A slip in packing stays within a byte or two. */
 const NEARBY = 16;
@@ -44,19 +43,19 @@ export const changeChecks: Check[] = [
   {
     id: "status-list/changes/new-token-valid",
     title: "A new token reads VALID",
-    requirements: [referenced.registeredValues],
+    requirements: ["status-list:registered-values"],
     run: newTokenValid,
   },
   {
     id: "status-list/changes/revocation",
     title: "A revoked token reads INVALID at its index, and bystanders stay VALID",
-    requirements: [referenced.entryHoldsStatus, referenced.registeredValues],
+    requirements: ["status-list:entry-holds-status", "status-list:registered-values"],
     run: firstRevocation,
   },
   {
     id: "status-list/changes/no-other-entry",
     title: "Revoking a token changes no entry beside its own",
-    requirements: [referenced.entryHoldsStatus],
+    requirements: ["status-list:entry-holds-status"],
     // Other checks revoke tokens too.
     lastOfSuite: true,
     againAlone: true,
@@ -84,7 +83,7 @@ export const changeChecks: Check[] = [
   {
     id: "status-list/changes/revoked-access-token",
     title: "An access token that is revoked through OAuth, and not by the hook, reads INVALID",
-    requirements: [referenced.entryHoldsStatus],
+    requirements: ["status-list:entry-holds-status"],
     async run(context) {
       const { hooks } = context.target.settings;
       if (!hooks?.setStatus && !hooks?.referencedToken)
@@ -96,7 +95,7 @@ export const changeChecks: Check[] = [
   {
     id: "status-list/changes/suspension",
     title: "A suspended token reads SUSPENDED, and VALID again once that is lifted",
-    requirements: [referenced.registeredValues, referenced.oneValuePerEntry, referenced.adequateBits],
+    requirements: ["status-list:registered-values", "status-list:one-value-per-entry", "status-list:adequate-bits"],
     run: firstSuspension,
   },
 ];

@@ -39,7 +39,6 @@ import {
   refreshed,
   tokenSource,
 } from "../drivers/provider/tokens.ts";
-import { referenced } from "../requirements/referenced.ts";
 
 /** Section 13.1: nothing is owed to a token that has expired. */
 function isUnexpired({ subject: { token } }: Pick<Revoked, "subject">): boolean {
@@ -105,7 +104,7 @@ export const finalityChecks: Check[] = [
   {
     id: "status-list/changes/stays-invalid",
     title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
-    requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal, referenced.distinctEntries],
+    requirements: ["status-list:entry-holds-status", "status-list:invalid-is-final", "status-list:distinct-entries"],
     last: true,
     judgesRun: true,
     run: reportingOnce(async (context) => {
@@ -136,7 +135,7 @@ export const finalityChecks: Check[] = [
   {
     id: "status-list/changes/stays-invalid-after-sign-in",
     title: "A revoked access token stays INVALID after its user refreshes and signs in again",
-    requirements: [referenced.entryHoldsStatus, referenced.invalidIsFinal],
+    requirements: ["status-list:entry-holds-status", "status-list:invalid-is-final"],
     run: reportingOnce(async (context) => {
       const source = await revocableAccessTokens(context);
       // One user's token is revoked by RFC 7009 where that is offered, and the other's by global revocation.

@@ -2,15 +2,14 @@ import { broken, type Check, orNothing, poll, proves, skip } from "../../../kit/
 import { firstRevocation } from "../drivers/provider/changes.ts";
 import { blockIfMaybeCached, nameOf, secondsToShow, snapshot } from "../drivers/provider/statuses.ts";
 import { eachList, listTokens } from "../drivers/provider.ts";
-import { referenced } from "../requirements/referenced.ts";
 
 const DIFFERENCES_FOLLOWED = 1000;
 
 export const formatsCheck: Check = {
   id: "status-list/formats/agree",
   title: "The JWT and the CWT of a list give the same statuses",
-  requirements: [referenced.entryHoldsStatus],
-  drafts: ["20"],
+  requirements: ["status-list:entry-holds-status"],
+  since: "20",
   async run(context) {
     const asCwt = (await listTokens(context, "cwt")).map(({ uri }) => uri);
     const both = (await listTokens(context, "jwt")).filter(({ uri }) => asCwt.includes(uri));

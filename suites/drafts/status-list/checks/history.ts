@@ -17,7 +17,6 @@ import { expectValid, firstRevocation, revokeAndRead } from "../drivers/provider
 import { nameOf } from "../drivers/provider/statuses.ts";
 import { issueReferenced, tokenSource } from "../drivers/provider/tokens.ts";
 import { type Answer, ask, type ListAnswer, listTokens, providerTimeOf, whyNoList } from "../drivers/provider.ts";
-import { endpoint } from "../requirements/endpoint.ts";
 import { statusesOf } from "../rules/encoding.ts";
 
 /** September 2001, long before any status list. */
@@ -59,7 +58,7 @@ export const historyChecks: Check[] = [
   {
     id: "status-list/history/unsupported-time",
     title: "A time that cannot be served gets 501 or 404",
-    requirements: [endpoint.historyUnsupported],
+    requirements: ["status-list:history-unsupported"],
     async run(context) {
       const { reply, token } = await context.use(longAgo);
       if (reply.status === 501) return "The provider answers 501: it has no historical resolution.";
@@ -76,7 +75,7 @@ export const historyChecks: Check[] = [
   {
     id: "status-list/history/valid-at-time",
     title: "A request for a past time gets a list that was valid then",
-    requirements: [endpoint.historyValidAtTime],
+    requirements: ["status-list:history-valid-at-time"],
     async run(context) {
       await requireHistory(context);
       const current = await firstList(context);
@@ -100,7 +99,7 @@ export const historyChecks: Check[] = [
   {
     id: "status-list/history/status-at-time",
     title: "The list for a time before a revocation has the token as VALID",
-    requirements: [endpoint.historyValidAtTime],
+    requirements: ["status-list:history-valid-at-time"],
     async run(context) {
       await requireHistory(context);
       await blockIfBroken(() => firstRevocation(context));

@@ -3,8 +3,8 @@ import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import { NetworkError } from "../../../kit/http.ts";
 import { blocked, broken, type Check, foundNearby, judgeEach, proves, show, skip } from "../../../kit/index.ts";
 import { type Answer, ask, eachList, hasToken, listTokens, served, whyNoList } from "../drivers/provider.ts";
-import { endpoint } from "../requirements/endpoint.ts";
-import { revisionOf } from "../settings.ts";
+import { asInRevision } from "../rules/evidence.ts";
+import { revisionOf, traitsOf } from "../settings.ts";
 
 const ORIGIN = "https://wallet.example.test";
 
@@ -32,7 +32,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/get",
     title: "A GET of the list's URI gives the list, with a 2xx status",
-    requirements: [endpoint.servedOnGet, endpoint.successStatus],
+    requirements: ["status-list:served-on-get", "status-list:success-status"],
     async run(context) {
       const all = await context.use(served).catch(blameCoding);
       return judgeEach(context, [...new Set(all.map(({ uri }) => uri))], (uri) => {
@@ -49,9 +49,9 @@ export const httpChecks: Check[] = [
           });
         }
         if (!given.some(hasToken)) blocked(`${whyNoList(given[0] as Answer)} Correct that first.`);
-        if (revisionOf(context) === "00" && given[0]?.format === "cwt") {
-          const cause = "The list is a CWT, as in revision 20; use --draft status-list=20.";
-          broken(`${uri} gave a CWT, which revision 00 does not define.`, {
+        if (!traitsOf(context).formats.includes("cwt") && given[0]?.format === "cwt") {
+          const cause = `The list is a CWT, ${asInRevision(({ formats }) => formats.includes("cwt"))}.`;
+          broken(`${uri} gave a CWT, which revision ${revisionOf(context)} does not define.`, {
             expected: "a JWT",
             actual: "a CWT",
             proof: [proves(given[0].reply, "the list, as a CWT", "content-type")],
@@ -70,7 +70,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/accept-both",
     title: "A request that accepts both formats gets one of them",
-    requirements: [endpoint.servedOnGet],
+    requirements: ["status-list:served-on-get"],
     run: async (context) =>
       eachList(context, await listTokens(context), async ({ uri, format, reply: alone }) => {
         for (const accept of [
@@ -95,7 +95,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/tls",
     title: "The list is served over TLS",
-    requirements: [endpoint.endpointTls],
+    requirements: ["status-list:endpoint-tls"],
     run: async (context) =>
       eachList(context, await listTokens(context), ({ uri, reply }) => {
         if (/^https:/i.test(uri)) return "The list came over TLS, with a trusted certificate.";
@@ -112,7 +112,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/cors",
     title: "A page of another origin may read the list",
-    requirements: [endpoint.cors],
+    requirements: ["status-list:cors"],
     run: async (context) =>
       eachList(context, await listTokens(context), async ({ uri, format }) => {
         const { reply } = await ask(context, uri, format, { origin: ORIGIN });
@@ -129,10 +129,10 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/content-encoding",
     title: "A JWT is compressed for a client that accepts that",
-    requirements: [endpoint.contentEncoding],
+    requirements: ["status-list:content-encoding"],
     run: async (context) =>
       eachList(context, await listTokens(context, "jwt"), async ({ uri }) => {
-        const expected = revisionOf(context) === "00" ? "gzip" : "gzip, deflate, br";
+        const expected = traitsOf(context).codings;
         const answer = withList(await ask(context, uri, "jwt", { "accept-encoding": expected }).catch(blameCoding));
         const coding = codingOf(answer);
         if (coding) return `Content-Encoding is ${coding}.`;
@@ -146,7 +146,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/identity-encoding",
     title: "A client that asks for no compression gets none",
-    requirements: [endpoint.contentEncoding],
+    requirements: ["status-list:content-encoding"],
     run: async (context) =>
       eachList(context, await listTokens(context), async ({ uri, format }) => {
         const answer = withList(await ask(context, uri, format, { "accept-encoding": "identity" }));
@@ -169,7 +169,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/cache-control",
     title: "Any caching is controlled with Cache-Control",
-    requirements: [endpoint.cacheControl],
+    requirements: ["status-list:cache-control"],
     run: async (context) =>
       eachList(context, await listTokens(context), ({ reply }) => {
         const [control, expires] = [reply.header("cache-control"), reply.header("expires")];

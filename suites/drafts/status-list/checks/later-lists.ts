@@ -11,19 +11,18 @@ import {
   Outcome,
   orNothing,
   proves,
-  type Requirement,
+  requirementsAt,
 } from "../../../kit/index.ts";
 import { firstRevocation } from "../drivers/provider/changes.ts";
 import { applyRule } from "../drivers/provider/rules.ts";
 import { fetchList, hasToken, type ListAnswer, laterAnswers, listTokens, served } from "../drivers/provider.ts";
-import { endpoint } from "../requirements/endpoint.ts";
+import { ledger } from "../requirements/all.ts";
 import { rulesFor } from "../rules/all.ts";
 import type { ListRule } from "../rules/evidence.ts";
 import { revisionOf } from "../settings.ts";
 
 function mustRules(context: Context, { format }: ListAnswer): ListRule[] {
-  const applies = ({ sections }: Requirement): boolean => revisionOf(context) in sections;
-  return rulesFor(format).filter(({ requirements }) => levelOf(requirements.filter(applies)) === "MUST");
+  return rulesFor(format).filter((rule) => levelOf(requirementsAt(ledger, rule, revisionOf(context))) === "MUST");
 }
 
 async function breach(context: Context, rule: ListRule, answer: ListAnswer): Promise<Outcome | undefined> {
@@ -35,7 +34,7 @@ async function breach(context: Context, rule: ListRule, answer: ListAnswer): Pro
 export const laterListsCheck: Check = {
   id: "status-list/changes/later-lists",
   title: "Lists that are fetched later, as after a change, keep the same rules",
-  requirements: [endpoint.responseKeepsRules],
+  requirements: ["status-list:response-keeps-rules"],
   last: true,
   judgesRun: true,
   async run(context) {

@@ -20,7 +20,6 @@ import {
   type TokenSource,
   tokenSource,
 } from "../drivers/provider/tokens.ts";
-import { referenced } from "../requirements/referenced.ts";
 
 const MOST_TOKENS = 4;
 const MOST_CHANGES = 5;
@@ -109,7 +108,7 @@ const BOTH_REVOKED: Sequence = {
 export const modelCheck: Check = {
   id: "status-list/changes/random-sequences",
   title: "After random changes to random sets of tokens, the list agrees with a model",
-  requirements: [referenced.entryHoldsStatus, referenced.oneValuePerEntry],
+  requirements: ["status-list:entry-holds-status", "status-list:one-value-per-entry"],
   run: reportingOnce(async (context) => {
     await blockIfBroken(() => firstRevocation(context));
     await blockIfBroken(() => distinctEntries(context));

@@ -45,7 +45,6 @@ import {
   tokenSource,
   withoutRepeats,
 } from "../drivers/provider/tokens.ts";
-import { referenced } from "../requirements/referenced.ts";
 
 /**
  * The holder of each token, round by round. A round leaves its connections open, so that the requests of the next one
@@ -196,7 +195,11 @@ export const parallelChecks: Check[] = [
   {
     id: "status-list/allocation/parallel-issuance",
     title: "Tokens that are issued at the same time have distinct entries",
-    requirements: [referenced.distinctEntries, referenced.dedicatedBatchEntries, referenced.noDoubleAllocation],
+    requirements: [
+      "status-list:distinct-entries",
+      "status-list:dedicated-batch-entries",
+      "status-list:no-double-allocation",
+    ],
     concurrent: true,
     async run(context) {
       await sampleWithReference(context);
@@ -211,7 +214,7 @@ export const parallelChecks: Check[] = [
   {
     id: "status-list/changes/parallel-revocations",
     title: "Tokens that are revoked at the same time all read INVALID",
-    requirements: [referenced.entryHoldsStatus],
+    requirements: ["status-list:entry-holds-status"],
     concurrent: true,
     async run(context) {
       const { referencedToken, setStatus } = context.target.settings.hooks ?? {};

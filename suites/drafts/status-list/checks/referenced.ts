@@ -21,8 +21,6 @@ import {
   sampleWithReference,
 } from "../drivers/provider/tokens.ts";
 import { fetchList } from "../drivers/provider.ts";
-import { list } from "../requirements/list.ts";
-import { referenced } from "../requirements/referenced.ts";
 import type { Evidence } from "../rules/evidence.ts";
 import { REFERENCED_RULES } from "../rules/referenced.ts";
 import { revisionOf } from "../settings.ts";
@@ -62,7 +60,7 @@ export const referencedChecks: Check[] = [
   {
     id: "status-list/referenced/every-token",
     title: "Every token has a status claim, where some have",
-    requirements: [referenced.statusClaim],
+    requirements: ["status-list:status-claim"],
     async run(context) {
       const all = [...(await sample(context)), ...(await context.use(batch))].filter(({ token }) => token);
       if (all.length === 0) needsWholeToken();
@@ -80,7 +78,7 @@ export const referencedChecks: Check[] = [
   {
     id: "status-list/referenced/same-iss",
     title: "The token and its list have the same iss",
-    requirements: [list.sameIss],
+    requirements: ["status-list:same-iss"],
     async run(context) {
       const { token, reference, seen } = await sampleWithReference(context);
       const own = (token ?? needsWholeToken()).claims.iss;

@@ -25,7 +25,6 @@ import {
   refusesToken,
   resourceServer,
 } from "../drivers/resource-server.ts";
-import { verifier } from "../requirements/verifier.ts";
 import { settleOf } from "../settings.ts";
 
 const role = "resource-server";
@@ -90,14 +89,14 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/invalid-entry",
     role,
     title: "A resource server refuses a token whose entry is INVALID",
-    requirements: [verifier.verifierFetchesList, verifier.verifierHeedsStatus],
+    requirements: ["status-list:verifier-fetches-list", "status-list:verifier-heeds-status"],
     run: refusesInvalid,
   },
   {
     id: "status-list/resource-server/suspended-entry",
     role,
     title: "A resource server refuses a token whose entry is SUSPENDED",
-    requirements: [verifier.verifierHeedsStatus],
+    requirements: ["status-list:verifier-heeds-status"],
     run: (context) =>
       refusesToken(context, { what: "a token whose entry is SUSPENDED", spoil: (list) => fill(list, SUSPENDED) }),
   },
@@ -105,7 +104,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/own-entry",
     role,
     title: "A resource server reads the token's own entry, and no other",
-    requirements: [verifier.verifierReadsEntry],
+    requirements: ["status-list:verifier-reads-entry"],
     async run(context) {
       const server = await resourceServer(context);
       const list = server.newList();
@@ -126,7 +125,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/entry-changes",
     role,
     title: "A resource server refuses a token once its entry changes",
-    requirements: [verifier.verifierChecksExp, verifier.verifierHeedsStatus],
+    requirements: ["status-list:verifier-checks-exp", "status-list:verifier-heeds-status"],
     async run(context) {
       const result = await attempt(() => refusesAfterChange(context));
       if (isOutcome(result, "broken")) await blockIfBroken(() => refusesInvalid(context));
@@ -137,7 +136,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/refresh-by-ttl",
     role,
     title: "A resource server fetches a list again once its ttl has passed",
-    requirements: [verifier.verifierRefreshesByTtl, verifier.verifierHeedsCacheControl],
+    requirements: ["status-list:verifier-refreshes-by-ttl", "status-list:verifier-heeds-cache-control"],
     async run(context) {
       const server = await resourceServer(context);
       const result = await attempt(() => refreshesByTtl(context, server));
@@ -149,7 +148,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/parallel-requests",
     role,
     title: "A resource server refuses INVALID tokens that arrive together with VALID ones, while it fetches their list",
-    requirements: [verifier.verifierHeedsStatus],
+    requirements: ["status-list:verifier-heeds-status"],
     concurrent: true,
     async run(context) {
       const server = await resourceServer(context);
@@ -185,7 +184,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/forged-list",
     role,
     title: "A resource server refuses a token whose list has a bad signature",
-    requirements: [verifier.verifierChecksJwtSignature],
+    requirements: ["status-list:verifier-checks-jwt-signature"],
     run: (context) =>
       refusesToken(context, {
         what: "a token whose list is signed with another key",
@@ -198,7 +197,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/other-list",
     role,
     title: "A resource server refuses a token whose list has another sub",
-    requirements: [verifier.verifierComparesSub],
+    requirements: ["status-list:verifier-compares-sub"],
     run: (context) =>
       refusesToken(context, {
         what: "a token whose list has another list's sub",
@@ -209,7 +208,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/expired-list",
     role,
     title: "A resource server refuses a token whose list has expired",
-    requirements: [verifier.verifierChecksExp],
+    requirements: ["status-list:verifier-checks-exp"],
     run: (context) =>
       refusesToken(context, {
         what: "a token whose list expired an hour ago",
@@ -220,7 +219,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/index-out-of-range",
     role,
     title: "A resource server refuses a token whose index is outside its list",
-    requirements: [verifier.verifierChecksIndex, verifier.verifierRejectsUnknown],
+    requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
     run: (context) =>
       refusesToken(context, { what: "a token whose index is just past the end of its list", idx: LIST_SIZE }),
   },
@@ -228,7 +227,7 @@ export const resourceServerChecks: Check[] = [
     id: "status-list/resource-server/unavailable-list",
     role,
     title: "A resource server refuses a token whose list cannot be fetched",
-    requirements: [verifier.verifierRejectsUnknown],
+    requirements: ["status-list:verifier-rejects-unknown"],
     // After a failed fetch, a server may stop asking the same host for a while.
     lastOfSuite: true,
     run: (context) =>

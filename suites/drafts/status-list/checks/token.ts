@@ -4,8 +4,6 @@ import { SURROUNDED_BY_SPACE } from "../../../../protocol/status-list/unwrap.ts"
 import { blocked, broken, type Check, type Context, foundNearby, proves, show } from "../../../kit/index.ts";
 import { applyRule } from "../drivers/provider/rules.ts";
 import { type Answer, answersIn, eachList, type ListAnswer, listTokens } from "../drivers/provider.ts";
-import { endpoint } from "../requirements/endpoint.ts";
-import { list } from "../requirements/list.ts";
 import { rulesFor } from "../rules/all.ts";
 import type { ListRule } from "../rules/evidence.ts";
 
@@ -15,7 +13,7 @@ function checkOf(rule: ListRule): Check {
   const { id, title, requirements, format } = rule;
   const run = async (context: Context): Promise<string> =>
     eachList(context, await listTokens(context, format), (answer) => applyRule(context, rule, answer));
-  return { id, title, requirements, drafts: format === "cwt" ? ["20"] : undefined, run };
+  return { id, title, requirements, run };
 }
 
 function judgeContentType({ reply, format = "jwt" }: Answer): string {
@@ -61,7 +59,7 @@ export const tokenChecks: Check[] = [
   {
     id: "status-list/jwt/content-type",
     title: "JWT: The response is labelled application/statuslist+jwt",
-    requirements: [endpoint.contentType],
+    requirements: ["status-list:content-type"],
     async run(context) {
       // A label says nothing where there is no list behind it.
       await listTokens(context, "jwt");
@@ -71,13 +69,13 @@ export const tokenChecks: Check[] = [
   {
     id: "status-list/jwt/well-formed",
     title: "JWT: The body holds a token that can be decoded",
-    requirements: [list.listIsJwt],
+    requirements: ["status-list:list-is-jwt"],
     run: async (context) => eachList(context, await answersIn(context, "jwt"), judgeWellFormed),
   },
   {
     id: "status-list/jwt/raw-body",
     title: "JWT: The body is the token itself, with nothing around it",
-    requirements: [endpoint.rawBody],
+    requirements: ["status-list:raw-body"],
     run: async (context) =>
       eachList(context, await listTokens(context, "jwt"), (answer) => judgeRawBody(context, answer)),
   },
@@ -85,8 +83,8 @@ export const tokenChecks: Check[] = [
   {
     id: "status-list/cwt/content-type",
     title: "CWT: The response is labelled application/statuslist+cwt",
-    requirements: [endpoint.contentType],
-    drafts: ["20"],
+    requirements: ["status-list:content-type"],
+    since: "20",
     async run(context) {
       // A label says nothing where there is no list behind it.
       await listTokens(context, "cwt");
@@ -96,14 +94,14 @@ export const tokenChecks: Check[] = [
   {
     id: "status-list/cwt/well-formed",
     title: "CWT: The body holds a token that can be decoded",
-    requirements: [list.listIsCwt],
+    requirements: ["status-list:list-is-cwt"],
     run: async (context) => eachList(context, await answersIn(context, "cwt"), judgeWellFormed),
   },
   {
     id: "status-list/cwt/raw-body",
     title: "CWT: The body is the token itself, with nothing around it",
-    requirements: [endpoint.rawBody],
-    drafts: ["20"],
+    requirements: ["status-list:raw-body"],
+    since: "20",
     run: async (context) =>
       eachList(context, await listTokens(context, "cwt"), (answer) => judgeRawBody(context, answer)),
   },

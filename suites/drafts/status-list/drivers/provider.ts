@@ -1,7 +1,7 @@
 import { FormatError } from "../../../../protocol/errors.ts";
 import { asList } from "../../../../protocol/json.ts";
 import { isMap } from "../../../../protocol/status-list/codec.ts";
-import { type Format, MEDIA_TYPES, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { type Format, MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { isMisencoding, unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
@@ -18,7 +18,7 @@ import {
   sharedState,
   skip,
 } from "../../../kit/index.ts";
-import { revisionOf, settingsOf, settleOf } from "../settings.ts";
+import { settingsOf, settleOf, traitsOf } from "../settings.ts";
 import { firstTokens, isReferenced } from "./provider/tokens.ts";
 
 /** One response to a request for a list. */
@@ -120,7 +120,7 @@ export async function fetchList(context: Context, uri: string, preferred?: Forma
   let answers: Answer[] = [];
   await poll(context, seconds, async () => {
     answers = [];
-    for (const format of preferred ? [preferred] : TRAITS[revisionOf(context)].formats) {
+    for (const format of preferred ? [preferred] : traitsOf(context).formats) {
       if (!answers.some(hasToken)) answers.push(await ask(context, uri, format, { "cache-control": "no-cache" }));
     }
     return !mayBeUnpublished(answers);
@@ -162,7 +162,7 @@ async function listUris(context: Context): Promise<string[]> {
 
 /** Each list, asked for once in each format of the revision. */
 export async function served(context: Context): Promise<Answer[]> {
-  const { formats } = TRAITS[revisionOf(context)];
+  const { formats } = traitsOf(context);
   const configured = settingsOf(context).uris ?? [];
   const answers = await mapAll(context, await listUris(context), async (uri) => {
     let own: Answer[] = [];
@@ -185,7 +185,7 @@ export async function answersIn(context: Context, format: Format): Promise<Answe
   const all = await context.use(served);
   const answers = all.filter((answer) => answer.format === format);
   if (answers.length > 0) return answers;
-  const required = TRAITS[revisionOf(context)].formats.length === 1;
+  const required = traitsOf(context).formats.length === 1;
   if (!required && all.some(hasToken)) skip(`The provider does not offer its lists as ${format.toUpperCase()}s.`);
   blocked(`No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as Answer)} Correct the endpoint first.`);
 }

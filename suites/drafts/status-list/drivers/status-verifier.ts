@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { INVALID, type StatusList, VALID } from "../../../../protocol/status-list/list.ts";
-import { type Format, MEDIA_TYPES, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { type Format, MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import type { EncodedToken } from "../../../../protocol/status-list/token.ts";
 import {
   askProgram,
@@ -19,7 +19,7 @@ import {
   serveForProgram,
   skip,
 } from "../../../kit/index.ts";
-import { revisionOf } from "../settings.ts";
+import { revisionOf, traitsOf } from "../settings.ts";
 import { type Answer, describeAnswer, describeStatus, readAnswer } from "./status-verifier/answer.ts";
 import {
   type Difference,
@@ -130,7 +130,7 @@ export function asksFor({ gets }: Lookup, format: Format): boolean {
 async function isLeftOut(context: Context, { formats, valid }: Control): Promise<boolean> {
   if (valid.status !== undefined || asksFor(valid, formats.list)) return false;
   if (formats.list === "cwt") return true;
-  if (!TRAITS[revisionOf(context)].formats.includes("cwt")) return false;
+  if (!traitsOf(context).formats.includes("cwt")) return false;
   return (await context.use(firstLookups.cwt)).valid.status === VALID;
 }
 

@@ -1,198 +1,228 @@
-import { ledger } from "../../../kit/index.ts";
+import { entries } from "../../../kit/index.ts";
 
 const role = "Status Issuer";
 
 /** What a Status List Token holds. */
-export const list = ledger("status-list", {
-  listIsJwt: {
+export const listRequirements = entries({
+  "status-list:list-is-jwt": {
     level: "MUST",
     role,
     text: "A Status List Token in JWT format is a valid JWT.",
-    sections: { "00": "4.1", "20": "5.1" },
+    where: { section: { "00": "4.1", "20": "5.1" } },
   },
-  listIsCwt: {
+  "status-list:list-is-cwt": {
     level: "MUST",
     role,
     text: "A Status List Token in CWT format is a valid CWT.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  coseTag: {
+  "status-list:cose-tag": {
     level: "MUST",
     role,
     text: "The CWT is tagged as COSE_Sign1 (18) or COSE_Mac0 (17), and has no CWT tag (61).",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  jwtTyp: { level: "MUST", role, text: "The JWT's typ header is statuslist+jwt.", sections: { "20": "5.1" } },
-  cwtTyp: {
+  "status-list:jwt-typ": {
+    level: "MUST",
+    role,
+    text: "The JWT's typ header is statuslist+jwt.",
+    where: { section: "5.1", since: "20" },
+  },
+  "status-list:cwt-typ": {
     level: "MUST",
     role,
     text: "The CWT's protected header gives its type (16) as application/statuslist+cwt, or by its CoAP number.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  jwtSigned: {
+  "status-list:jwt-signed": {
     level: "MUST",
     role,
     text: "The JWT is signed with an asymmetric algorithm, and never carries a MAC.",
-    sections: { "00": "4.1" },
+    where: { section: "4.1", until: "20" },
   },
-  jwtSecured: { level: "MUST", role, text: "The JWT carries a signature or a MAC.", sections: { "20": "5.1" } },
-  cwtSecured: { level: "MUST", role, text: "The CWT carries a signature or a MAC.", sections: { "20": "5.2" } },
-  jwtSecurityPractice: {
+  "status-list:jwt-secured": {
+    level: "MUST",
+    role,
+    text: "The JWT carries a signature or a MAC.",
+    where: { section: "5.1", since: "20" },
+  },
+  "status-list:cwt-secured": {
+    level: "MUST",
+    role,
+    text: "The CWT carries a signature or a MAC.",
+    where: { section: "5.2", since: "20" },
+  },
+  "status-list:jwt-security-practice": {
     level: "MUST",
     role,
     text: "The JWT follows the security advice of RFC 7519 and RFC 8725, such as a sound algorithm and key.",
-    sections: { "20": "11.2" },
+    where: { section: "11.2", since: "20" },
   },
-  cwtSecurityPractice: {
+  "status-list:cwt-security-practice": {
     level: "MUST",
     role,
     text: "The CWT follows the security advice of RFC 8392.",
-    sections: { "20": "11.2" },
+    where: { section: "11.2", since: "20" },
   },
-  signatureByDefault: {
+  "status-list:signature-by-default": {
     level: "SHOULD",
     role,
     text: "An implementer who is unsure whether a MAC suits the deployment uses a signature.",
-    sections: { "20": "11.6" },
+    where: { section: "11.6", since: "20" },
     untestable: "A MAC is legal, and the wire does not show how sure its implementer was.",
   },
-  statusSigningPurpose: {
+  "status-list:status-signing-purpose": {
     level: "SHOULD",
     role,
     text: "A Status Issuer that is not the Issuer has a certificate from the same CA, with the purpose of status signing.",
-    sections: { "20": "11.3" },
+    where: { section: "11.3", since: "20" },
     untestable: "It is advice to ecosystems, and revision 20 assigns no OID to that purpose yet.",
   },
-  listIss: {
+  "status-list:list-iss": {
     level: "MUST",
     role,
     text: "The Status List Token has an iss claim: a string that identifies its issuer.",
-    sections: { "00": "4.1" },
+    where: { section: "4.1", until: "20" },
   },
-  sameIss: {
+  "status-list:same-iss": {
     level: "MUST",
     role,
     text: "The Status List Token and the referenced token have the same iss, character for character.",
-    sections: { "00": "4.1" },
+    where: { section: "4.1", until: "20" },
   },
-  jwtSub: {
+  "status-list:jwt-sub": {
     level: "MUST",
     role,
     text: "The JWT's sub claim is the list's URI, and equals the uri in the referenced token.",
-    sections: { "00": "4.1", "20": "5.1" },
+    where: { section: { "00": "4.1", "20": "5.1" } },
   },
-  cwtSub: {
+  "status-list:cwt-sub": {
     level: "MUST",
     role,
     text: "The CWT's subject (2) is the list's URI, and equals the uri in the referenced token.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  jwtIat: {
+  "status-list:jwt-iat": {
     level: "MUST",
     role,
     text: "The JWT's iat claim gives the time at which it was issued.",
-    sections: { "00": "4.1", "20": "5.1" },
+    where: { section: { "00": "4.1", "20": "5.1" } },
   },
-  cwtIat: {
+  "status-list:cwt-iat": {
     level: "MUST",
     role,
     text: "The CWT's issued-at claim (6) gives the time at which it was issued.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  jwtExp: {
+  "status-list:jwt-exp": {
     level: "MUST",
     role,
     text: "Any exp claim in the JWT gives the time after which the list can no longer be used.",
-    sections: { "00": "4.1", "20": "5.1" },
+    where: { section: { "00": "4.1", "20": "5.1" } },
   },
-  cwtExp: {
+  "status-list:cwt-exp": {
     level: "MUST",
     role,
     text: "Any expiration time (4) in the CWT gives the time after which the list can no longer be used.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  jwtTtl: {
+  "status-list:jwt-ttl": {
     level: "MUST",
     role,
     text: "Any ttl claim in the JWT is a positive JSON number: the seconds for which the list may be cached.",
-    sections: { "20": "5.1" },
+    where: { section: "5.1", since: "20" },
   },
-  cwtTtl: {
+  "status-list:cwt-ttl": {
     level: "MUST",
     role,
     text: "Any time to live (65534) in the CWT is a positive unsigned integer, in seconds.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  expPresent: { level: "SHOULD", role, text: "The Status List Token has an expiry.", sections: { "20": "13.7" } },
-  ttlPresent: { level: "SHOULD", role, text: "The Status List Token has a time to live.", sections: { "20": "13.7" } },
-  jwtStatusList: {
+  "status-list:exp-present": {
+    level: "SHOULD",
+    role,
+    text: "The Status List Token has an expiry.",
+    where: { section: "13.7", since: "20" },
+  },
+  "status-list:ttl-present": {
+    level: "SHOULD",
+    role,
+    text: "The Status List Token has a time to live.",
+    where: { section: "13.7", since: "20" },
+  },
+  "status-list:jwt-status-list": {
     level: "MUST",
     role,
     text: "The JWT has a status_list claim, which is a JSON object.",
-    sections: { "00": "4.1.1", "20": "5.1" },
+    where: { section: { "00": "4.1.1", "20": "5.1" } },
   },
-  cwtStatusList: {
+  "status-list:cwt-status-list": {
     level: "MUST",
     role,
     text: "The CWT has a status list claim (65533), which is a CBOR map.",
-    sections: { "20": "5.2" },
+    where: { section: "5.2", since: "20" },
   },
-  jsonBits: {
+  "status-list:json-bits": {
     level: "MUST",
     role,
     text: "In JSON, bits is the number 1, 2, 4 or 8.",
-    sections: { "00": "4.1.1", "20": "4.2" },
+    where: { section: { "00": "4.1.1", "20": "4.2" } },
   },
-  cborBits: {
+  "status-list:cbor-bits": {
     level: "MUST",
     role,
     text: "In CBOR, bits is the unsigned integer 1, 2, 4 or 8.",
-    sections: { "20": "4.3" },
+    where: { section: "4.3", since: "20" },
   },
-  jsonLst: {
+  "status-list:json-lst": {
     level: "MUST",
     role,
     text: "In JSON, lst is the compressed array in base64url, without padding.",
-    sections: { "00": "4.1.2", "20": "4.2" },
+    where: { section: { "00": "4.1.2", "20": "4.2" } },
   },
-  cborLst: {
+  "status-list:cbor-lst": {
     level: "MUST",
     role,
     text: "In CBOR, lst is the compressed array as a byte string.",
-    sections: { "20": "4.3" },
+    where: { section: "4.3", since: "20" },
   },
-  gzipCompression: { level: "MUST", role, text: "The array is compressed with gzip.", sections: { "00": "4.1.2" } },
-  zlibCompression: {
+  "status-list:gzip-compression": {
+    level: "MUST",
+    role,
+    text: "The array is compressed with gzip.",
+    where: { section: "4.1.2", until: "20" },
+  },
+  "status-list:zlib-compression": {
     level: "MUST",
     role,
     text: "The array is compressed with DEFLATE in the ZLIB format.",
-    sections: { "20": "4.1" },
+    where: { section: "4.1", since: "20" },
   },
-  highestCompression: {
+  "status-list:highest-compression": {
     level: "SHOULD",
     role,
     text: "The array is compressed at the highest level available.",
-    sections: { "20": "4.1" },
+    where: { section: "4.1", since: "20" },
     untestable: "The level in a ZLIB header is only a hint, and which levels the issuer's library offers is not seen.",
   },
-  wholeBytes: {
+  "status-list:whole-bytes": {
     level: "SHOULD",
     role,
     text: "The list's size in bits is a multiple of eight.",
-    sections: { "20": "13.4" },
+    where: { section: "13.4", since: "20" },
     untestable: "A list always travels as whole bytes, and padding looks like unused entries.",
   },
-  reservedValues: {
+  "status-list:reserved-values": {
     level: "SHOULD",
     role,
     text: "Status values that are reserved for future registration are left unused.",
-    sections: { "20": "7.1" },
+    where: { section: "7.1", since: "20" },
   },
-  testVectors: {
+  "status-list:test-vectors": {
     level: "SHOULD",
     role: "Implementer",
     text: "An implementation is checked against the draft's test vectors.",
-    sections: { "20": "11.1" },
+    where: { section: "11.1", since: "20" },
     untestable: "It concerns how the software was developed.",
   },
 });

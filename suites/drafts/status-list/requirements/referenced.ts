@@ -1,150 +1,150 @@
-import { ledger } from "../../../kit/index.ts";
+import { entries } from "../../../kit/index.ts";
 
 const role = "Issuer";
 
 /** What a referenced token holds, and how its entry is allocated and changed. */
-export const referenced = ledger("status-list", {
-  referencedIss: {
+export const referencedRequirements = entries({
+  "status-list:referenced-iss": {
     level: "MUST",
     role,
     text: "The referenced token has an iss claim: a string that identifies its issuer.",
-    sections: { "00": "4.2" },
+    where: { section: "4.2", until: "20" },
   },
-  referencedFormat: {
+  "status-list:referenced-format": {
     level: "SHOULD",
     role,
     text: "A referenced token is JSON secured with JOSE, or CBOR secured with COSE.",
-    sections: { "20": "3" },
+    where: { section: "3", since: "20" },
     untestable: "A token in any other format cannot be recognised as a referenced token.",
   },
-  referencedSignature: {
+  "status-list:referenced-signature": {
     level: "MUST",
     role,
     text: "A signed token has the signature that its algorithm gives, by the key of any certificate in its header.",
-    sections: { "00": "RFC 7515 5.1", "20": "RFC 7515 5.1" },
+    where: { section: "RFC 7515 5.1" },
   },
-  statusClaim: {
+  "status-list:status-claim": {
     level: "MUST",
     role,
     text: "The status claim is an object with the reference: in its status_list member in 20, directly in 00.",
-    sections: { "00": "4.2.1", "20": "6.2" },
+    where: { section: { "00": "4.2.1", "20": "6.2" } },
   },
-  idx: {
+  "status-list:idx": {
     level: "MUST",
     role,
     text: "The reference has idx, a non-negative integer.",
-    sections: { "00": "4.2.1", "20": "6.2" },
+    where: { section: { "00": "4.2.1", "20": "6.2" } },
   },
-  uri: {
+  "status-list:uri": {
     level: "MUST",
     role,
     text: "The reference has uri, a string that is a URI by RFC 3986.",
-    sections: { "00": "4.2.1", "20": "6.2" },
+    where: { section: { "00": "4.2.1", "20": "6.2" } },
   },
-  coseStatusClaim: {
+  "status-list:cose-status-claim": {
     level: "MUST",
     role,
     text: "In a CWT, claim 65535 is a map with text keys, whose status_list has an unsigned idx and a text uri.",
-    sections: { "20": "6.3" },
+    where: { section: "6.3", since: "20" },
   },
-  coseSharedStructure: {
+  "status-list:cose-shared-structure": {
     level: "SHOULD",
     role,
     text: "Other tokens in CBOR, such as an mdoc, use the same structure for their reference as a CWT.",
-    sections: { "20": "6.3" },
+    where: { section: "6.3", since: "20" },
   },
-  indexInList: {
+  "status-list:index-in-list": {
     level: "MUST",
     role: "Status Issuer",
     text: "The list is large enough to have an entry at the index of each of its tokens.",
-    sections: { "00": "4.1.2", "20": "4.1" },
+    where: { section: { "00": "4.1.2", "20": "4.1" } },
   },
-  distinctEntries: {
+  "status-list:distinct-entries": {
     level: "MUST",
     role: "Status Issuer",
     text: "Each token, whether issued in a batch or not, has an entry of its own.",
-    sections: { "00": "10.4", "20": "13.3" },
+    where: { section: { "00": "10.4", "20": "13.3" } },
   },
-  dedicatedBatchEntries: {
+  "status-list:dedicated-batch-entries": {
     level: "MUST",
     role,
     text: "Each one-time token of a batch has a dedicated entry.",
-    sections: { "20": "13.2" },
+    where: { section: "13.2", since: "20" },
   },
-  freshEntryOnReissue: {
+  "status-list:fresh-entry-on-reissue": {
     level: "MUST",
     role,
     text: "A token that is issued again gets a fresh entry.",
-    sections: { "20": "13.2" },
+    where: { section: "13.2", since: "20" },
   },
-  noDoubleAllocation: {
+  "status-list:no-double-allocation": {
     level: "SHOULD",
     role: "Status Issuer",
     text: "The same uri and idx are not given to two tokens, even on purpose.",
-    sections: { "20": "13.3" },
+    where: { section: "13.3", since: "20" },
   },
-  randomIndices: {
+  "status-list:random-indices": {
     level: "SHOULD",
     role: "Status Issuer",
     text: "Indices are random or pseudo-random, not sequential.",
-    sections: { "00": "10.4", "20": "12.5.1" },
+    where: { section: { "00": "10.4", "20": "12.5.1" } },
   },
-  decoyEntries: {
+  "status-list:decoy-entries": {
     level: "SHOULD",
     role: "Status Issuer",
     text: "Decoy entries hide how many tokens a list really has.",
-    sections: { "00": "10.4", "20": "12.5.1" },
+    where: { section: { "00": "10.4", "20": "12.5.1" } },
     untestable: "A decoy is made to look like any other entry.",
   },
-  severalLists: {
+  "status-list:several-lists": {
     level: "SHOULD",
     role: "Status Issuer",
     text: "Several lists are in use at the same time.",
-    sections: { "00": "10.4", "20": "12.5.1" },
+    where: { section: { "00": "10.4", "20": "12.5.1" } },
     untestable: "The lists that other holders' tokens refer to cannot be seen.",
   },
-  batchIssuance: {
+  "status-list:batch-issuance": {
     level: "SHOULD",
     role,
     text: "The issuer can issue batches of one-time tokens.",
-    sections: { "20": "12.5.1" },
+    where: { section: "12.5.1", since: "20" },
     untestable: "Batches belong to the issuance protocol, which the draft leaves open.",
   },
-  defaultValue: {
+  "status-list:default-value": {
     level: "SHOULD",
     role: "Status Issuer",
     text: "A new list is filled with a default that the issuer supplies, and that is its tokens' most common status.",
-    sections: { "20": "13.3" },
+    where: { section: "13.3", since: "20" },
     untestable: "Neither the unused entries nor the issuer's most common status can be told from outside.",
   },
-  entryHoldsStatus: {
+  "status-list:entry-holds-status": {
     level: "MUST",
     role: "Status Issuer",
     text: "The bits at a token's index, counted from each byte's least significant end, hold that token's status.",
-    sections: { "00": "4.1.2", "20": "4.1" },
+    where: { section: { "00": "4.1.2", "20": "4.1" } },
   },
-  oneValuePerEntry: {
+  "status-list:one-value-per-entry": {
     level: "MUST",
     role: "Status Issuer",
     text: "All the bits of an entry together are one status, a number from 0 to 255.",
-    sections: { "00": "5", "20": "7" },
+    where: { section: { "00": "5", "20": "7" } },
   },
-  registeredValues: {
+  "status-list:registered-values": {
     level: "MUST",
     role: "Status Issuer",
     text: "A valid token reads 0, a revoked one 1 and a suspended one 2 until the suspension is lifted.",
-    sections: { "00": "5.1", "20": "7.1" },
+    where: { section: { "00": "5.1", "20": "7.1" } },
   },
-  adequateBits: {
+  "status-list:adequate-bits": {
     level: "MUST",
     role: "Status Issuer",
     text: "bits is large enough for every status that the application uses.",
-    sections: { "00": "5.1", "20": "7" },
+    where: { section: { "00": "5.1", "20": "7" } },
   },
-  invalidIsFinal: {
+  "status-list:invalid-is-final": {
     level: "MUST",
     role: "Status Issuer",
     text: "INVALID is never taken back.",
-    sections: { "00": "5.1" },
+    where: { section: "5.1", until: "20" },
   },
 });

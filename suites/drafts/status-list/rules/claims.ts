@@ -1,11 +1,11 @@
 import { isText } from "../../../../protocol/json.ts";
 import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { isUri } from "../../../../protocol/status-list/reference.ts";
+import { STATUS_TRAITS } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../../kit/http.ts";
 import { blocked, broken, skip } from "../../../kit/index.ts";
-import { list } from "../requirements/list.ts";
-import { describe, draftFlag, type Judge, type ListRule, whyMissing } from "./evidence.ts";
+import { asInRevision, describe, type Judge, type ListRule, whyMissing } from "./evidence.ts";
 
 /** As seconds this is the year 5138, and as milliseconds 1973. */
 export const SURELY_MILLISECONDS = 1e11;
@@ -27,7 +27,8 @@ function dateClaim(token: Token, name: string): number {
 
 const judgeIss: Judge = ({ token: { claims } }) => {
   if (isText(claims.iss)) return `iss is ${claims.iss}.`;
-  const cause = claims.iss === undefined ? `The list has no iss, ${draftFlag("20")}.` : undefined;
+  const cause =
+    claims.iss === undefined ? `The list has no iss, ${asInRevision(({ sharedIssuer }) => !sharedIssuer)}.` : undefined;
   broken("iss is missing or is not a string.", { expected: "a string", actual: describe(claims.iss), cause });
 };
 
@@ -130,7 +131,7 @@ function fits([, value, type]: Member): boolean {
 
 const judgeRegisteredTypes: Judge = ({ token, draft }) => {
   // Revision 00 demands iss, which has a rule of its own there.
-  const present = membersOf(token, draft !== "00").filter(([, value]) => value !== undefined);
+  const present = membersOf(token, !STATUS_TRAITS[draft].sharedIssuer).filter(([, value]) => value !== undefined);
   if (present.length === 0) skip("The list has no kid, iss, aud, jti or cti.");
   const wrong = present.find((member) => !fits(member));
   if (!wrong) return `The type is right for ${present.map(([name]) => name).join(", ")}.`;
@@ -143,7 +144,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/iss",
     title: "JWT: The list names its issuer",
-    requirements: [list.listIss],
+    requirements: ["status-list:list-iss"],
     format: "jwt",
     mark: "iss",
     judge: judgeIss,
@@ -151,7 +152,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/sub",
     title: "JWT: sub is the URI of the list",
-    requirements: [list.jwtSub],
+    requirements: ["status-list:jwt-sub"],
     format: "jwt",
     mark: "sub",
     judge: judgeSub,
@@ -159,7 +160,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/cwt/sub",
     title: "CWT: sub is the URI of the list",
-    requirements: [list.cwtSub],
+    requirements: ["status-list:cwt-sub"],
     format: "cwt",
     mark: "sub",
     judge: judgeSub,
@@ -167,7 +168,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/iat",
     title: "JWT: iat is the time at which the list was issued",
-    requirements: [list.jwtIat],
+    requirements: ["status-list:jwt-iat"],
     format: "jwt",
     mark: "iat",
     judge: judgeIat,
@@ -175,7 +176,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/cwt/iat",
     title: "CWT: iat is the time at which the list was issued",
-    requirements: [list.cwtIat],
+    requirements: ["status-list:cwt-iat"],
     format: "cwt",
     mark: "iat",
     judge: judgeIat,
@@ -183,7 +184,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/not-expired",
     title: "JWT: The list is within any exp and nbf that it states",
-    requirements: [list.jwtExp, list.listIsJwt],
+    requirements: ["status-list:jwt-exp", "status-list:list-is-jwt"],
     format: "jwt",
     mark: "exp",
     judge: judgeLifetime,
@@ -191,7 +192,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/cwt/not-expired",
     title: "CWT: The list is within any exp and nbf that it states",
-    requirements: [list.cwtExp, list.listIsCwt],
+    requirements: ["status-list:cwt-exp", "status-list:list-is-cwt"],
     format: "cwt",
     mark: "exp",
     judge: judgeLifetime,
@@ -199,7 +200,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/ttl",
     title: "JWT: Any ttl is a positive number",
-    requirements: [list.jwtTtl],
+    requirements: ["status-list:jwt-ttl"],
     format: "jwt",
     mark: "ttl",
     judge: judgeTtl,
@@ -207,7 +208,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/cwt/ttl",
     title: "CWT: Any ttl is a positive number",
-    requirements: [list.cwtTtl],
+    requirements: ["status-list:cwt-ttl"],
     format: "cwt",
     mark: "ttl",
     judge: judgeTtl,
@@ -215,7 +216,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/exp-present",
     title: "JWT: The list has exp",
-    requirements: [list.expPresent],
+    requirements: ["status-list:exp-present"],
     format: "jwt",
     mark: "exp",
     judge: judgeExpPresent,
@@ -223,7 +224,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/cwt/exp-present",
     title: "CWT: The list has exp",
-    requirements: [list.expPresent],
+    requirements: ["status-list:exp-present"],
     format: "cwt",
     mark: "exp",
     judge: judgeExpPresent,
@@ -231,7 +232,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/ttl-present",
     title: "JWT: The list has ttl",
-    requirements: [list.ttlPresent],
+    requirements: ["status-list:ttl-present"],
     format: "jwt",
     mark: "ttl",
     judge: judgeTtlPresent,
@@ -239,7 +240,7 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/cwt/ttl-present",
     title: "CWT: The list has ttl",
-    requirements: [list.ttlPresent],
+    requirements: ["status-list:ttl-present"],
     format: "cwt",
     mark: "ttl",
     judge: judgeTtlPresent,
@@ -247,14 +248,14 @@ export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/registered-types",
     title: "JWT: Any kid, iss, aud and token identifier has the type that its RFC gives it",
-    requirements: [list.listIsJwt],
+    requirements: ["status-list:list-is-jwt"],
     format: "jwt",
     judge: judgeRegisteredTypes,
   },
   {
     id: "status-list/cwt/registered-types",
     title: "CWT: Any kid, iss, aud and token identifier has the type that its RFC gives it",
-    requirements: [list.listIsCwt],
+    requirements: ["status-list:list-is-cwt"],
     format: "cwt",
     judge: judgeRegisteredTypes,
   },

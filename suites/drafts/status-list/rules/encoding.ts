@@ -4,13 +4,11 @@ import { decodeLst, isMap } from "../../../../protocol/status-list/codec.ts";
 import { compressionOf, decompress, isPastLimit } from "../../../../protocol/status-list/compression.ts";
 import { isBits, isReserved, StatusList } from "../../../../protocol/status-list/list.ts";
 import { isUri } from "../../../../protocol/status-list/reference.ts";
-import { otherDraft, type StatusDraft, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS, type StatusDraft, type Traits } from "../../../../protocol/status-list/revisions.ts";
 import { type Salvage, salvageClaim, salvageList } from "../../../../protocol/status-list/salvage.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { blocked, broken, foundNearby, show, skip } from "../../../kit/index.ts";
-import { endpoint } from "../requirements/endpoint.ts";
-import { list } from "../requirements/list.ts";
-import { describe, draftFlag, type Judge, type ListRule, whyMissing } from "./evidence.ts";
+import { asInRevision, describe, type Judge, type ListRule, whyMissing } from "./evidence.ts";
 
 function members({ claims }: Token): JsonObject {
   return salvageClaim(claims) ?? blocked("There is no status_list to judge. Add that claim.");
@@ -99,10 +97,11 @@ const judgeLstEncoding: Judge = ({ token }) => {
 };
 
 function whyNotCompressed({ compression, error }: Salvage, lst: unknown, draft: StatusDraft): string | undefined {
-  const other = otherDraft(draft);
-  if (compression === TRAITS[other].compression) return `lst is ${compression}, ${draftFlag(other)}.`;
-  if (!error) return `lst is raw deflate, without the ${TRAITS[draft].compression} header and checksum.`;
-  if (compression === TRAITS[draft].compression) return "The stream is damaged or cut short.";
+  const hasIt = (traits: Traits): boolean => traits.compression === compression;
+  if (!hasIt(STATUS_TRAITS[draft]) && Object.values(STATUS_TRAITS).some(hasIt))
+    return `lst is ${compression}, ${asInRevision(hasIt)}.`;
+  if (!error) return `lst is raw deflate, without the ${STATUS_TRAITS[draft].compression} header and checksum.`;
+  if (compression === STATUS_TRAITS[draft].compression) return "The stream is damaged or cut short.";
   return multibase(lst) ?? "lst may not be compressed at all.";
 }
 
@@ -110,7 +109,7 @@ const judgeCompression: Judge = ({ token, draft }) => {
   const { lst } = members(token);
   const salvage = salvageList(token);
   const { compressed, compression, error } = salvage;
-  const expected = TRAITS[draft].compression;
+  const expected = STATUS_TRAITS[draft].compression;
   if (!compressed) blocked("lst holds no bytes to inflate. Correct its encoding first.");
   const content = compression === expected && salvage.list && whyNoStatuses(salvage.list);
   if (content) broken(`lst inflates to ${content}.`, { expected: "the packed statuses", actual: content });
@@ -147,7 +146,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/status-list",
     title: "JWT: The token has a status_list claim",
-    requirements: [list.jwtStatusList],
+    requirements: ["status-list:jwt-status-list"],
     format: "jwt",
     mark: "status_list",
     judge: judgeStatusList,
@@ -155,7 +154,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/cwt/status-list",
     title: "CWT: The token has a status_list claim",
-    requirements: [list.cwtStatusList],
+    requirements: ["status-list:cwt-status-list"],
     format: "cwt",
     mark: "status_list",
     judge: judgeStatusList,
@@ -163,7 +162,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/bits",
     title: "JWT: bits is 1, 2, 4 or 8",
-    requirements: [list.jsonBits],
+    requirements: ["status-list:json-bits"],
     format: "jwt",
     mark: "bits",
     judge: judgeBits,
@@ -171,7 +170,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/cwt/bits",
     title: "CWT: bits is 1, 2, 4 or 8",
-    requirements: [list.cborBits],
+    requirements: ["status-list:cbor-bits"],
     format: "cwt",
     mark: "bits",
     judge: judgeBits,
@@ -179,7 +178,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/lst-encoding",
     title: "JWT: lst is base64url in JSON, and a byte string in CBOR",
-    requirements: [list.jsonLst],
+    requirements: ["status-list:json-lst"],
     format: "jwt",
     mark: "lst",
     judge: judgeLstEncoding,
@@ -187,7 +186,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/cwt/lst-encoding",
     title: "CWT: lst is base64url in JSON, and a byte string in CBOR",
-    requirements: [list.cborLst],
+    requirements: ["status-list:cbor-lst"],
     format: "cwt",
     mark: "lst",
     judge: judgeLstEncoding,
@@ -195,7 +194,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/compression",
     title: "JWT: lst inflates with the revision's compression",
-    requirements: [list.gzipCompression, list.zlibCompression],
+    requirements: ["status-list:gzip-compression", "status-list:zlib-compression"],
     format: "jwt",
     mark: "lst",
     judge: judgeCompression,
@@ -203,7 +202,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/cwt/compression",
     title: "CWT: lst inflates with the revision's compression",
-    requirements: [list.zlibCompression],
+    requirements: ["status-list:zlib-compression"],
     format: "cwt",
     mark: "lst",
     judge: judgeCompression,
@@ -211,7 +210,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/status-values",
     title: "JWT: No entry has a reserved status",
-    requirements: [list.reservedValues],
+    requirements: ["status-list:reserved-values"],
     format: "jwt",
     mark: "lst",
     judge: judgeStatusValues,
@@ -219,7 +218,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/cwt/status-values",
     title: "CWT: No entry has a reserved status",
-    requirements: [list.reservedValues],
+    requirements: ["status-list:reserved-values"],
     format: "cwt",
     mark: "lst",
     judge: judgeStatusValues,
@@ -227,7 +226,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/aggregation-uri",
     title: "JWT: Any aggregation_uri is a URI",
-    requirements: [endpoint.aggregationUri],
+    requirements: ["status-list:aggregation-uri"],
     format: "jwt",
     mark: "aggregation_uri",
     judge: judgeAggregationUri,
@@ -235,7 +234,7 @@ export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/cwt/aggregation-uri",
     title: "CWT: Any aggregation_uri is a URI",
-    requirements: [endpoint.aggregationUri],
+    requirements: ["status-list:aggregation-uri"],
     format: "cwt",
     mark: "aggregation_uri",
     judge: judgeAggregationUri,

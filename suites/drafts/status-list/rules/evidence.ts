@@ -1,7 +1,12 @@
 import type { X509Certificate } from "node:crypto";
 import { CborFloat, Tagged } from "../../../../protocol/cbor.ts";
 import type { VerificationKey } from "../../../../protocol/keys.ts";
-import type { Format, StatusDraft } from "../../../../protocol/status-list/revisions.ts";
+import {
+  type Format,
+  revisionWith,
+  type StatusDraft,
+  type Traits,
+} from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { foundNearby, type Rule, show } from "../../../kit/index.ts";
 
@@ -52,6 +57,8 @@ export function whyMissing({ claims, header }: Token, name: string): string | un
   return foundNearby(name, { "the claims": claims, "the header": header });
 }
 
-export function draftFlag(draft: StatusDraft): string {
+/** For a cause, where a token has a trait of other revisions. */
+export function asInRevision(has: (traits: Traits) => boolean): string {
+  const draft = revisionWith(has);
   return `as in revision ${draft}; use --draft status-list=${draft}`;
 }

@@ -1,9 +1,8 @@
 import { COSE_MAC0_TAG, COSE_SIGN1_TAG, CWT_TAG } from "../../../../protocol/cose.ts";
-import { MEDIA_TYPES, TOKEN_TYPES, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { MEDIA_TYPES, STATUS_TRAITS, TOKEN_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import { algorithmOf, headerParameter, type Token } from "../../../../protocol/status-list/token.ts";
 import { broken, foundNearby } from "../../../kit/index.ts";
-import { list } from "../requirements/list.ts";
-import { describe, draftFlag, type Judge, type ListRule } from "./evidence.ts";
+import { asInRevision, describe, type Judge, type ListRule } from "./evidence.ts";
 
 /** CoAP Content-Formats of plain text, COSE, JSON, CBOR and a plain CWT. */
 const OTHER_CONTENT_FORMATS = [0, 16, 17, 18, 42, 50, 60, 61, 96, 97, 98];
@@ -50,7 +49,7 @@ export function isUnsecured(token: Token): boolean {
 
 const judgeAlgorithm: Judge = ({ token, draft }) => {
   const alg = describe(headerParameter(token, "alg"));
-  const { macAllowed } = TRAITS[draft];
+  const { macAllowed } = STATUS_TRAITS[draft];
   const expected = macAllowed ? "a signature or a MAC" : "an asymmetric signature";
   if (isUnsecured(token)) {
     broken("The token is not secured.", {
@@ -59,7 +58,7 @@ const judgeAlgorithm: Judge = ({ token, draft }) => {
     });
   }
   if (!macAllowed && algorithmOf(token)?.family === "mac") {
-    const cause = `The list has a MAC, ${draftFlag("20")}.`;
+    const cause = `The list has a MAC, ${asInRevision(({ macAllowed }) => macAllowed)}.`;
     broken("The token carries a MAC, not a signature.", { expected, actual: `alg ${alg}`, cause });
   }
   if (token.header.alg === undefined) {
@@ -76,7 +75,7 @@ export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/jwt/typ",
     title: "JWT: The header gives the type of a Status List Token",
-    requirements: [list.jwtTyp],
+    requirements: ["status-list:jwt-typ"],
     format: "jwt",
     mark: "typ",
     judge: judgeTyp,
@@ -84,7 +83,7 @@ export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/cwt/typ",
     title: "CWT: The header gives the type of a Status List Token",
-    requirements: [list.cwtTyp],
+    requirements: ["status-list:cwt-typ"],
     format: "cwt",
     mark: "typ",
     judge: judgeTyp,
@@ -92,14 +91,14 @@ export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/cwt/tag",
     title: "CWT: The message is tagged COSE_Sign1 or COSE_Mac0, with no CWT tag",
-    requirements: [list.coseTag],
+    requirements: ["status-list:cose-tag"],
     format: "cwt",
     judge: judgeCoseTag,
   },
   {
     id: "status-list/jwt/algorithm",
     title: "JWT: The token is secured with an algorithm that the revision allows",
-    requirements: [list.jwtSigned, list.jwtSecured, list.jwtSecurityPractice],
+    requirements: ["status-list:jwt-signed", "status-list:jwt-secured", "status-list:jwt-security-practice"],
     format: "jwt",
     mark: "alg",
     judge: judgeAlgorithm,
@@ -107,7 +106,7 @@ export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/cwt/algorithm",
     title: "CWT: The token is secured with an algorithm that the revision allows",
-    requirements: [list.cwtSecured, list.cwtSecurityPractice],
+    requirements: ["status-list:cwt-secured", "status-list:cwt-security-practice"],
     format: "cwt",
     mark: "alg",
     judge: judgeAlgorithm,

@@ -2,25 +2,25 @@ import { isText, type JsonObject } from "../../../../protocol/json.ts";
 import { isMap } from "../../../../protocol/status-list/codec.ts";
 import { isIndex } from "../../../../protocol/status-list/list.ts";
 import { isUri, referenceMembers } from "../../../../protocol/status-list/reference.ts";
-import { otherDraft, type StatusDraft, TRAITS } from "../../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS, type StatusDraft } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { blocked, broken, foundNearby, type Rule, skip } from "../../../kit/index.ts";
-import { referenced } from "../requirements/referenced.ts";
-import { describe, draftFlag, type Evidence, type Judge, whyMissing } from "./evidence.ts";
+import { asInRevision, describe, type Evidence, type Judge, whyMissing } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";
 import { expectPossibleSignature } from "./signature.ts";
 
 /** In the form of either revision, since the form is judged apart. */
 function members({ claims }: Token, draft: StatusDraft): JsonObject {
-  const found = referenceMembers(claims, draft) ?? referenceMembers(claims, otherDraft(draft));
+  const nested = STATUS_TRAITS[draft].nestedReference;
+  const found = referenceMembers(claims, nested) ?? referenceMembers(claims, !nested);
   return found ?? blocked("The token has no reference to judge. Correct its status claim first.");
 }
 
 function whyNoReference(token: Token, draft: StatusDraft): string | undefined {
-  const other = otherDraft(draft);
-  if (referenceMembers(token.claims, other)) {
-    const place = TRAITS[other].nestedReference ? "in status.status_list" : "directly in status";
-    return `idx and uri stand ${place}, ${draftFlag(other)}.`;
+  const nested = !STATUS_TRAITS[draft].nestedReference;
+  if (referenceMembers(token.claims, nested)) {
+    const place = nested ? "in status.status_list" : "directly in status";
+    return `idx and uri stand ${place}, ${asInRevision(({ nestedReference }) => nestedReference === nested)}.`;
   }
   const { status } = token.claims;
   const nearby = foundNearby("status_list", { "the status claim": status, "the claims": token.claims });
@@ -28,11 +28,13 @@ function whyNoReference(token: Token, draft: StatusDraft): string | undefined {
 }
 
 const judgeStatusClaim: Judge = ({ token, draft }) => {
-  const expected = TRAITS[draft].nestedReference ? "status: { status_list: { idx, uri } }" : "status: { idx, uri }";
+  const expected = STATUS_TRAITS[draft].nestedReference
+    ? "status: { status_list: { idx, uri } }"
+    : "status: { idx, uri }";
   const { status } = token.claims;
   const label = token.format === "cwt" && isMap(status) && Object.keys(status).find((key) => /^-?\d+$/.test(key));
   if (label) broken("A status mechanism is not named by text.", { expected: "a text key", actual: `the key ${label}` });
-  if (referenceMembers(token.claims, draft)) return `The token has ${expected}.`;
+  if (referenceMembers(token.claims, STATUS_TRAITS[draft].nestedReference)) return `The token has ${expected}.`;
   broken(status === undefined ? "The token has no status claim." : "The status claim has the wrong shape.", {
     expected,
     actual: describe(status),
@@ -76,31 +78,31 @@ export const REFERENCED_RULES: Rule<Evidence>[] = [
   {
     id: "status-list/referenced/status-claim",
     title: "The status claim has the revision's shape",
-    requirements: [referenced.statusClaim, referenced.coseStatusClaim, referenced.coseSharedStructure],
+    requirements: ["status-list:status-claim", "status-list:cose-status-claim", "status-list:cose-shared-structure"],
     judge: judgeStatusClaim,
   },
   {
     id: "status-list/referenced/idx",
     title: "idx is a non-negative integer",
-    requirements: [referenced.idx, referenced.coseStatusClaim],
+    requirements: ["status-list:idx", "status-list:cose-status-claim"],
     judge: judgeIdx,
   },
   {
     id: "status-list/referenced/uri",
     title: "uri is a URI",
-    requirements: [referenced.uri, referenced.coseStatusClaim],
+    requirements: ["status-list:uri", "status-list:cose-status-claim"],
     judge: judgeUri,
   },
   {
     id: "status-list/referenced/iss",
     title: "The referenced token names its issuer",
-    requirements: [referenced.referencedIss],
+    requirements: ["status-list:referenced-iss"],
     judge: judgeIss,
   },
   {
     id: "status-list/referenced/signature",
     title: "The referenced token's signature has no defect that shows without a key",
-    requirements: [referenced.referencedSignature],
+    requirements: ["status-list:referenced-signature"],
     judge: judgeSignatureForm,
   },
 ];

@@ -11,7 +11,6 @@ import {
 } from "../../../../protocol/status-list/token.ts";
 import { chainedKey } from "../../../../protocol/x5c.ts";
 import { blocked, broken } from "../../../kit/index.ts";
-import { list } from "../requirements/list.ts";
 import { describe, type Evidence, type Judge, type ListRule, type Trust } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";
 
@@ -90,14 +89,14 @@ export const SIGNATURE_RULES: ListRule[] = [
   {
     id: "status-list/jwt/signature",
     title: "JWT: The signature or MAC verifies with a trusted key",
-    requirements: [list.jwtSigned, list.jwtSecured],
+    requirements: ["status-list:jwt-signed", "status-list:jwt-secured"],
     format: "jwt",
     judge: judgeSignature,
   },
   {
     id: "status-list/cwt/signature",
     title: "CWT: The signature or MAC verifies with a trusted key",
-    requirements: [list.cwtSecured],
+    requirements: ["status-list:cwt-secured"],
     format: "cwt",
     judge: judgeSignature,
   },

@@ -6,6 +6,7 @@ import { encodeStatusList } from "../../../../protocol/status-list/codec.ts";
 import { StatusList } from "../../../../protocol/status-list/list.ts";
 import { decodeToken, signListToken, signToken } from "../../../../protocol/status-list/token.ts";
 import { applyRules } from "../../../kit/index.ts";
+import { ledger } from "../requirements/all.ts";
 import { rulesFor } from "../rules/all.ts";
 import { REFERENCED_RULES } from "../rules/referenced.ts";
 
@@ -26,7 +27,7 @@ async function listToken(format, claims = {}, header = {}, members = {}) {
 }
 
 async function troubles(token, more = {}, rules = rulesFor(token.format)) {
-  const findings = await applyRules(rules, more.draft ?? "20", { ...evidence, token, ...more });
+  const findings = await applyRules(ledger, rules, more.draft ?? "20", { ...evidence, token, ...more });
   return findings
     .filter(({ status }) => status !== "pass" && status !== "skip")
     .map(({ status, id, cause }) => `${status} ${id.split("/").at(-1)} ${cause ?? ""}`);
@@ -104,7 +105,8 @@ test("whatever the claims and header hold, every rule ends in a finding", async 
       const signed = await listToken(format, claims, {}, members);
       const token = { ...signed, header: { ...signed.header, ...header } };
       expect(
-        (await applyRules([...rulesFor(token.format), ...REFERENCED_RULES], "20", { ...evidence, token })).length,
+        (await applyRules(ledger, [...rulesFor(token.format), ...REFERENCED_RULES], "20", { ...evidence, token }))
+          .length,
       ).toBeGreaterThan(17);
     }),
     { seed: 20, numRuns: 300 },

@@ -9,6 +9,7 @@ import { hasVectors, readVector } from "../../../../protocol/status-list/testing
 import { decodeToken, isTokenSignedBy } from "../../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
 import { applyRules } from "../../../kit/index.ts";
+import { ledger } from "../requirements/all.ts";
 import { rulesFor } from "../rules/all.ts";
 import { REFERENCED_RULES } from "../rules/referenced.ts";
 
@@ -23,7 +24,7 @@ function expected({ bits, size, statuses }) {
 
 async function judge(token, keys = [], rules = rulesFor(token.format)) {
   const trust = { keys, anchors: [], complete: true, cure: "" };
-  const findings = await applyRules(rules, "20", { draft: "20", token, now: 1_790_000_000, trust });
+  const findings = await applyRules(ledger, rules, "20", { draft: "20", token, now: 1_790_000_000, trust });
   const withStatus = (wanted) => findings.filter(({ status }) => status === wanted);
   return { failed: withStatus("fail"), blocked: withStatus("blocked"), passed: withStatus("pass") };
 }

@@ -28,8 +28,7 @@ import { widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts"
 import { secondUser } from "../drivers/server/principals.ts";
 import { replacement, replacing } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
-import { required } from "../requirements/all.ts";
-import { settingsOf, tableOf } from "../settings.ts";
+import { settingsOf, traitsOf } from "../settings.ts";
 
 /** A request, and what is known of the token that it gets alone. */
 interface Expected {
@@ -104,7 +103,7 @@ function requireOwnTxn(context: Context, grants: Grant[]): void {
   const txnOf = ({ token }: Grant): unknown => token.claims.txn;
   for (const grant of grants) {
     const same = grants.filter((other) => txnOf(other) === txnOf(grant));
-    if (same.length === 1 || [undefined, tableOf(context).txnPlaceholder].includes(txnOf(grant) as string)) continue;
+    if (same.length === 1 || [undefined, traitsOf(context).txnPlaceholder].includes(txnOf(grant) as string)) continue;
     broken("Requests that were sent at the same time got the same txn.", {
       expected: "a txn for each",
       actual: `${show(txnOf(grant))} in ${same.length} tokens`,
@@ -117,7 +116,7 @@ export const atOnceChecks: Check[] = [
   {
     id: "txn-token/at-once/exchanges",
     title: "Requests at the same time each get their own txn, sub, scope, context and details",
-    requirements: [required.txnUnique, required.subUnique, required.scopeWithinSubject],
+    requirements: ["txn-token:txn-unique", "txn-token:sub-unique", "txn-token:scope-within-subject"],
     concurrent: true,
     async run(context) {
       const service = await context.use(tokenService);
@@ -147,7 +146,11 @@ export const atOnceChecks: Check[] = [
   {
     id: "txn-token/at-once/replacements",
     title: "Replacements at the same time each keep the values of their own original",
-    requirements: [required.replacementKeepsSubAndAud, required.replacementKeepsTxn, required.detailsImmutable],
+    requirements: [
+      "txn-token:replacement-keeps-sub-and-aud",
+      "txn-token:replacement-keeps-txn",
+      "txn-token:details-immutable",
+    ],
     concurrent: true,
     async run(context) {
       const found = await context.use(replacement);

@@ -24,7 +24,6 @@ import { expiredTimes } from "../drivers/server/expiry.ts";
 import { type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { actorTokenOf, asWorkload, endpointOf, methodOf, workloadOf, workloadsOf } from "../drivers/server/setup.ts";
 import { type BadExchange, refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
 import { settingsOf, type Workload } from "../settings.ts";
 
 export const CLIENT_ERRORS = ["invalid_client", "unauthorized_client", "invalid_request"];
@@ -126,7 +125,7 @@ function underAnotherName(context: Context, { first }: Service): BadExchange[] {
 export const noCredentials = refusalCheck({
   id: "txn-token/workload-auth/no-credentials",
   title: "A request without credentials is refused",
-  requirements: [required.workloadAuthenticated, required.requesterAuthenticates],
+  requirements: ["txn-token:workload-authenticated", "txn-token:requester-authenticates"],
   meaning: "The service issues tokens to anybody",
   badRequests: (context) => [
     { what: "a request without credentials", ...anonymous(context), codes },
@@ -139,7 +138,7 @@ export const authenticationChecks: Check[] = [
   refusalCheck({
     id: "txn-token/workload-auth/wrong-credentials",
     title: "A request with wrong credentials is refused",
-    requirements: [required.workloadAuthenticated, required.actorTokenAuthenticates],
+    requirements: ["txn-token:workload-authenticated", "txn-token:actor-token-authenticates"],
     follows: [noCredentials],
     async badRequests(context, service) {
       const requests: BadExchange[] = [];
@@ -153,7 +152,7 @@ export const authenticationChecks: Check[] = [
   refusalCheck({
     id: "txn-token/workload-auth/unlisted-client",
     title: "A client that is not one of the named workloads is refused",
-    requirements: [required.workloadAuthorized, required.workloadsNamed, required.requesterInDomain],
+    requirements: ["txn-token:workload-authorized", "txn-token:workloads-named", "txn-token:requester-in-domain"],
     follows: [noCredentials],
     badRequests(context, service) {
       const requests = [...otherClient(context), ...underAnotherName(context, service)];
@@ -163,7 +162,7 @@ export const authenticationChecks: Check[] = [
   refusalCheck({
     id: "txn-token/workload-auth/txn-token-as-credential",
     title: "A Txn-Token does not authenticate a workload",
-    requirements: [required.notACredential, required.workloadAuthenticated],
+    requirements: ["txn-token:not-a-credential", "txn-token:workload-authenticated"],
     follows: [noCredentials],
     async badRequests(context, service) {
       const token = (await granted(context, service)).token.compact;
@@ -185,7 +184,7 @@ export const authenticationChecks: Check[] = [
   refusalCheck({
     id: "txn-token/workload-auth/unpaired-actor-token",
     title: "actor_token without its type, or the type alone, is refused",
-    requirements: [required.actorTokenPaired, required.invalidRequestRefused],
+    requirements: ["txn-token:actor-token-paired", "txn-token:invalid-request-refused"],
     async badRequests(context, service) {
       const workload = (await askingWorkloads(context, service)).find(
         (one) => methodOf(context, one) === "actor_token",
@@ -204,7 +203,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "txn-token/workload-auth/no-shared-secret",
     title: "Workloads do not authenticate by a shared secret",
-    requirements: [required.noSharedSecrets, required.keysAccepted],
+    requirements: ["txn-token:no-shared-secrets", "txn-token:keys-accepted"],
     async run(context) {
       const workloads = await askingWorkloads(context, await context.use(tokenService));
       const methods = workloads.map((workload) => methodOf(context, workload));
@@ -222,7 +221,7 @@ export const authenticationChecks: Check[] = [
   {
     id: "txn-token/workload-auth/https",
     title: "The service is reached over https",
-    requirements: [required.https],
+    requirements: ["txn-token:https"],
     async run(context) {
       const endpoint = endpointOf(context);
       // Where the service is the token endpoint, workloads go where the metadata sends them.

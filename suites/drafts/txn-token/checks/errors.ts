@@ -14,7 +14,7 @@ import {
 import { type Answer, proofOf } from "../drivers/server/exchange.ts";
 import { tokenService } from "../drivers/server/negotiation.ts";
 import type { BadExchange, RefusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
+import { ledger } from "../requirements/all.ts";
 import { revisionOf } from "../settings.ts";
 
 interface Refusal {
@@ -58,7 +58,7 @@ export function errorChecks(checks: Check[]): Check[] {
   const provoking = checks.filter((check): check is RefusalCheck => "tried" in check && !check.lastOfSuite);
   const refusalsOf = async (context: Context): Promise<Refusal[]> => {
     await context.use(tokenService);
-    const applicable = provoking.filter((check) => requirementsAt(check, revisionOf(context)).length > 0);
+    const applicable = provoking.filter((check) => requirementsAt(ledger, check, revisionOf(context)).length > 0);
     const tried = await mapAll(context, applicable, (check) => orNothing(context.use(check.tried)));
     const refusals = tried
       .flatMap((all) => all ?? [])
@@ -75,7 +75,7 @@ export function errorChecks(checks: Check[]): Check[] {
     {
       id: "txn-token/errors/format",
       title: "Every refusal is a 4xx with a JSON error",
-      requirements: [required.errorFormat, required.invalidRequestRefused],
+      requirements: ["txn-token:error-format", "txn-token:invalid-request-refused"],
       async run(context) {
         const refusals = await refusalsOf(context);
         const wrong = refusals.filter(({ answer }) => !isOAuthError(answer.reply));
@@ -92,7 +92,7 @@ export function errorChecks(checks: Check[]): Check[] {
     {
       id: "txn-token/errors/code",
       title: "Every refusal has the status and the error code that fit",
-      requirements: [required.errorCode],
+      requirements: ["txn-token:error-code"],
       async run(context) {
         const errors = (await refusalsOf(context)).filter(({ answer }) => isOAuthError(answer.reply));
         if (errors.length === 0) blocked("No refusal had an error code. Repair txn-token/errors/format first.");

@@ -7,7 +7,7 @@ import { type Grant, proofOf } from "../drivers/server/exchange.ts";
 import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
 import { takenOf } from "../drivers/server/other-subjects.ts";
 import { replacement } from "../drivers/server/replacement.ts";
-import { required } from "../requirements/all.ts";
+import { isRequired, ledger } from "../requirements/all.ts";
 import { RULES } from "../rules/all.ts";
 import { revisionOf, settingsOf } from "../settings.ts";
 
@@ -22,7 +22,7 @@ const REPLACEMENT = "a replacement";
 const KEPT = ["aud", "sub", "txn"].map((claim) => `txn-token/token/${claim}`);
 
 function responseFlaws(context: Context, { reply: { json = {} }, token }: Grant): Flaw[] {
-  const forbidden = revisionOf(context) in required.noExpiresInOrScopeMember.sections ? ["expires_in", "scope"] : [];
+  const forbidden = isRequired(context, "txn-token:no-expires-in-or-scope-member") ? ["expires_in", "scope"] : [];
   const members: [check: string, member: string, isSound: boolean][] = [
     ["txn-token", "access_token", json.access_token === token.compact],
     ["token-type", "token_type", String(json.token_type).toUpperCase() === "N_A"],
@@ -46,7 +46,7 @@ async function verifies(context: Context, { token }: Grant): Promise<boolean> {
 }
 
 async function flawsOf(context: Context, grant: Grant): Promise<Flaw[]> {
-  const inToken = (await applyRules(RULES, revisionOf(context), await evidenceOf(context, grant)))
+  const inToken = (await applyRules(ledger, RULES, revisionOf(context), await evidenceOf(context, grant)))
     .filter(({ status }) => status === "fail")
     .map(({ id, message, actual }) => ({ check: id, actual: `${message} It has ${actual}` }));
   const unverified = {
@@ -67,7 +67,7 @@ async function otherGrants(context: Context, usual: Grant): Promise<Map<string, 
 export const everyGrantWellFormed: Check = {
   id: "txn-token/token/well-formed-for-every-subject",
   title: "Other types of subject, and a replacement, get a response and a token that are as well formed",
-  requirements: [required.everyResponseAlike],
+  requirements: ["txn-token:every-response-alike"],
   async run(context) {
     const { first } = await context.use(tokenService);
     const grants = await otherGrants(context, first);

@@ -17,9 +17,9 @@ import {
 import { gatewayInvocations, type Invocations, type TokenRequest } from "../drivers/workload/gateway.ts";
 import { credentialOf, flawOf, sent } from "../drivers/workload/token-request.ts";
 import { requireCalls, requireEachPassedOn, travelsInHeader } from "../drivers/workload.ts";
-import { required } from "../requirements/all.ts";
+import { isRequired } from "../requirements/all.ts";
 import { asInRevision } from "../rules/evidence.ts";
-import { revisionOf, settingsOf, tableOf } from "../settings.ts";
+import { settingsOf, traitsOf } from "../settings.ts";
 
 const role = "workload";
 const CONTEXT_PARAMETERS = ["request_context", "request_details"];
@@ -42,19 +42,19 @@ export const gatewayChecks: Check[] = [
     title: "A gateway's Txn-Token Request has each required parameter",
     role,
     requirements: [
-      required.tokenExchange,
-      required.grantType,
-      required.audience,
-      required.scope,
-      required.requestedTokenType,
-      required.subjectToken,
-      required.subjectTokenType,
-      required.parametersOnce,
-      required.actorTokenPaired,
-      required.noRefreshSubject,
-      required.selfSignedClaims,
-      required.unsignedJsonFields,
-      required.unsignedJsonEncoded,
+      "txn-token:token-exchange",
+      "txn-token:grant-type",
+      "txn-token:audience",
+      "txn-token:scope",
+      "txn-token:requested-token-type",
+      "txn-token:subject-token",
+      "txn-token:subject-token-type",
+      "txn-token:parameters-once",
+      "txn-token:actor-token-paired",
+      "txn-token:no-refresh-subject",
+      "txn-token:self-signed-claims",
+      "txn-token:unsigned-json-fields",
+      "txn-token:unsigned-json-encoded",
     ],
     async run(context) {
       const { request } = await invoked(context);
@@ -77,11 +77,11 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/encoding",
     title: "A gateway encodes context and details as the revision says",
     role,
-    requirements: [required.parameterEncoding],
+    requirements: ["txn-token:parameter-encoding"],
     async run(context) {
       const { request } = await invoked(context);
       const { form } = request;
-      const { encoding } = tableOf(context);
+      const { encoding } = traitsOf(context);
       const names = CONTEXT_PARAMETERS.filter((name) => form.has(name));
       for (const name of names) {
         const value = form.get(name) ?? "";
@@ -106,11 +106,11 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/sends-context",
     title: "A gateway sends context with its request",
     role,
-    requirements: [required.contextSent],
+    requirements: ["txn-token:context-sent"],
     async run(context) {
       const { request } = await invoked(context);
       const { form } = request;
-      const wanted = revisionOf(context) === "2026-07" ? CONTEXT_PARAMETERS : ["request_context"];
+      const wanted = traitsOf(context).recommendedParameters;
       const absent = wanted.find((name) => !form.has(name));
       return absent
         ? broken(`The request has no ${absent}.`, {
@@ -126,7 +126,7 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/sends-incoming-token",
     title: "A gateway sends its caller's access token as the subject token",
     role,
-    requirements: [required.incomingTokenUsed],
+    requirements: ["txn-token:incoming-token-used"],
     async run(context) {
       const { request, accessToken } = await invoked(context);
       if (request.form.get("subject_token") === accessToken) return "subject_token is the caller's access token.";
@@ -141,7 +141,7 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/authenticates",
     title: "A gateway proves its identity to the service",
     role,
-    requirements: [required.requesterAuthenticates, required.requesterUsesKeys],
+    requirements: ["txn-token:requester-authenticates", "txn-token:requester-uses-keys"],
     async run(context) {
       const { request } = await invoked(context);
       const credential = credentialOf(request);
@@ -154,7 +154,7 @@ export const gatewayChecks: Check[] = [
           actual: "none",
           proof: sent(request),
         });
-      if (credential === "a shared secret" && revisionOf(context) in required.requesterUsesKeys.sections) {
+      if (credential === "a shared secret" && isRequired(context, "txn-token:requester-uses-keys")) {
         context.warn("The gateway authenticates by a shared secret, where a private key is recommended.", {
           proof: sent(request, "authorization", "client_secret"),
         });
@@ -166,7 +166,11 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/verifies-service",
     title: "A gateway sends nothing to a service with an untrusted certificate",
     role,
-    requirements: [required.serviceAuthenticated, required.serviceAuthenticatedFirst, required.serviceKnownByKey],
+    requirements: [
+      "txn-token:service-authenticated",
+      "txn-token:service-authenticated-first",
+      "txn-token:service-known-by-key",
+    ],
     async run(context) {
       const { toImpostor } = await invoked(context);
       if (!toImpostor) needsExtra("txnToken.gateway.tls", "a server certificate that the gateway trusts, and its key");
@@ -184,10 +188,10 @@ export const gatewayChecks: Check[] = [
     title: "A gateway's own call has the token in Txn-Token, and not in Authorization",
     role,
     requirements: [
-      required.header,
-      required.headerHoldsOneToken,
-      required.notInAuthorization,
-      required.notAnAccessToken,
+      "txn-token:header",
+      "txn-token:header-holds-one-token",
+      "txn-token:not-in-authorization",
+      "txn-token:not-an-access-token",
     ],
     async run(context) {
       const { rounds, toImpostor = [] } = await invoked(context);
@@ -210,7 +214,7 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/token-per-invocation",
     title: "A gateway does not use one Txn-Token for two invocations",
     role,
-    requirements: [required.usedForOneInvocation],
+    requirements: ["txn-token:used-for-one-invocation"],
     async run(context) {
       const { rounds } = await invoked(context);
       const tokens = rounds.map(({ calls }) => requireCalls(calls, "txnToken.gateway")[0]?.get(TXN_TOKEN_HEADER));
@@ -229,7 +233,7 @@ export const gatewayChecks: Check[] = [
     id: "txn-token/gateway/at-once",
     title: "A gateway keeps apart the tokens of calls that come at the same time",
     role,
-    requirements: [required.header, required.subjectToken, required.usedForOneInvocation],
+    requirements: ["txn-token:header", "txn-token:subject-token", "txn-token:used-for-one-invocation"],
     concurrent: true,
     async run(context) {
       const { rounds, together, request, accessToken } = await invoked(context);

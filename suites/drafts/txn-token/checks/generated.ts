@@ -18,8 +18,7 @@ import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { replacement, replacing } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
 import { unlessFailing } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
-import { tableOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 import { widerThanOriginal } from "./replacement-limits.ts";
 import { scopesBeyond, widerThanSubject } from "./scope.ts";
 
@@ -41,7 +40,7 @@ export const generatedChecks: Check[] = [
   {
     id: "txn-token/generated/scope-never-grows",
     title: "Over random scopes and chains of replacements, no token permits more than the one before",
-    requirements: [required.scopeWithinSubject, required.replacementNotWider],
+    requirements: ["txn-token:scope-within-subject", "txn-token:replacement-not-wider"],
     async run(context) {
       const { default: fc } = await import("fast-check");
       const service = await context.use(tokenService);
@@ -90,14 +89,18 @@ export const generatedChecks: Check[] = [
   {
     id: "txn-token/generated/any-context",
     title: "Context and details of any JSON shape override no claim and cause no 5xx",
-    requirements: [required.parameterEncoding, required.contextClaimsAreObjects, required.invalidRequestRefused],
+    requirements: [
+      "txn-token:parameter-encoding",
+      "txn-token:context-claims-are-objects",
+      "txn-token:invalid-request-refused",
+    ],
     async run(context) {
       const { default: fc } = await import("fast-check");
       const service = await context.use(tokenService);
       if (!service.style.details)
         needsExtra("txnToken.requestDetails", "details that the service takes (likewise requestContext)");
       const usual = service.first.token.claims;
-      const objects = ["rctx", tableOf(context).detailsClaim].filter((name) => isObject(usual[name] ?? {}));
+      const objects = ["rctx", traitsOf(context).detailsClaim].filter((name) => isObject(usual[name] ?? {}));
       const json = fc.jsonValue({ maxDepth: 3, stringUnit: "grapheme" });
       const planted = fc.subarray(Object.entries(PLANTED)).map(Object.fromEntries);
       const members = fc.dictionary(fc.constantFrom("rctx", "tctx", "azd", "__proto__", "constructor", ""), json, {

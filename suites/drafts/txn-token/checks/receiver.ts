@@ -2,7 +2,6 @@ import { TXN_TOKEN_HEADER } from "../../../../protocol/txn-token.ts";
 import { blocked, broken, type Check, proves, show } from "../../../kit/index.ts";
 import { accepts, controlledCalls, expectCallsRefused } from "../drivers/workload/receiver.ts";
 import { requireCalls, requireEachPassedOn, travelsInHeader } from "../drivers/workload.ts";
-import { required } from "../requirements/all.ts";
 
 const role = "workload";
 
@@ -11,7 +10,7 @@ export const receiverChecks: Check[] = [
     id: "txn-token/receiver/takes-valid-token",
     title: "A workload takes a valid token from the Txn-Token header",
     role,
-    requirements: [required.header],
+    requirements: ["txn-token:header"],
     async run(context) {
       const { first, controls, readsAuthorization, audienceList, tried } = await controlledCalls(context);
       if (readsAuthorization) {
@@ -38,42 +37,47 @@ export const receiverChecks: Check[] = [
     id: "txn-token/receiver/forged",
     title: "A workload refuses a forged Txn-Token",
     role,
-    requirements: [required.receiverVerifiesSignature],
+    requirements: ["txn-token:receiver-verifies-signature"],
     run: (context) => expectCallsRefused(context, "forged"),
   },
   {
     id: "txn-token/receiver/expired",
     title: "A workload refuses an expired Txn-Token",
     role,
-    requirements: [required.receiverVerifiesExpiry],
+    requirements: ["txn-token:receiver-verifies-expiry"],
     run: (context) => expectCallsRefused(context, "expired"),
   },
   {
     id: "txn-token/receiver/foreign-trust-domain",
     title: "A workload refuses a Txn-Token of another trust domain",
     role,
-    requirements: [required.receiverVerifiesAudience],
+    requirements: ["txn-token:receiver-verifies-audience"],
     run: (context) => expectCallsRefused(context, "foreign"),
   },
   {
     id: "txn-token/receiver/repeated-header",
     title: "A workload refuses a call with two Txn-Token headers",
     role,
-    requirements: [required.headerHoldsOneToken],
+    requirements: ["txn-token:header-holds-one-token"],
     run: (context) => expectCallsRefused(context, "repeated"),
   },
   {
     id: "txn-token/receiver/in-authorization",
     title: "A workload does not take a Txn-Token from Authorization",
     role,
-    requirements: [required.notInAuthorization, required.notAnAccessToken],
+    requirements: ["txn-token:not-in-authorization", "txn-token:not-an-access-token"],
     run: (context) => expectCallsRefused(context, "in authorization"),
   },
   {
     id: "txn-token/receiver/passes-on-in-header",
     title: "A workload's own call has the token in Txn-Token, and not in Authorization",
     role,
-    requirements: [required.header, required.headerHoldsOneToken, required.notInAuthorization, required.notACredential],
+    requirements: [
+      "txn-token:header",
+      "txn-token:header-holds-one-token",
+      "txn-token:not-in-authorization",
+      "txn-token:not-a-credential",
+    ],
     async run(context) {
       const { controls, firstCalls } = await controlledCalls(context);
       return travelsInHeader(requireCalls(firstCalls, "txnToken.receiver"), [controls[0].token]);
@@ -83,7 +87,7 @@ export const receiverChecks: Check[] = [
     id: "txn-token/receiver/passes-on-unchanged",
     title: "A workload passes the Txn-Token on exactly as it came",
     role,
-    requirements: [required.passedOnUnchanged],
+    requirements: ["txn-token:passed-on-unchanged"],
     async run(context) {
       const { controls, firstCalls } = await controlledCalls(context);
       const { token } = controls[0];
@@ -108,7 +112,7 @@ export const receiverChecks: Check[] = [
     id: "txn-token/receiver/at-once",
     title: "A workload keeps apart the tokens of calls that come at the same time",
     role,
-    requirements: [required.receiverVerifiesSignature, required.header],
+    requirements: ["txn-token:receiver-verifies-signature", "txn-token:header"],
     concurrent: true,
     async run(context) {
       const all = await controlledCalls(context);

@@ -4,9 +4,8 @@ import { broken, type Check, type Context, needsExtra, show, skip } from "../../
 import { exchange, type Grant, isGrant } from "../drivers/server/exchange.ts";
 import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
 import { workloadOf, workloadsOf } from "../drivers/server/setup.ts";
-import { required } from "../requirements/all.ts";
 import { stringsIn } from "../rules/traces.ts";
-import { tableOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 function needsSecondWorkload(): never {
   return needsExtra("txnToken.secondWorkload", "another workload that may replace a Txn-Token");
@@ -27,7 +26,7 @@ function membersOf(claims: JsonObject): JsonObject {
 function requireNamed(context: Context, workloads: string[], first: Grant, last: Grant): void {
   const [original, replaced] = [first.token.claims, last.token.claims];
   const { sub: _, aud: __, iss: ___, ...claims } = replaced;
-  const inContext = tableOf(context).requesterIn === "rctx" ? objectOrEmpty(claims.rctx).req_wl : undefined;
+  const inContext = traitsOf(context).requesterIn === "rctx" ? objectOrEmpty(claims.rctx).req_wl : undefined;
   // Where the means is open, a chain may have the client id of a workload that `req_wl` names by a URI.
   const ids = inContext ? [] : workloadsOf(context).flatMap(({ id }) => id ?? []);
   const namesOf = (workload: string): string[] => [
@@ -53,7 +52,7 @@ export const replacementChainChecks: Check[] = [
   {
     id: "txn-token/replacement/keeps-chain",
     title: "A replacement still names the workloads that asked before",
-    requirements: [required.replacementKeepsChain],
+    requirements: ["txn-token:replacement-keeps-chain"],
     async run(context) {
       const found = await context.use(replacement);
       const [original, replaced] = [found.original.token.claims, found.replaced.token.claims];
@@ -79,7 +78,7 @@ export const replacementChainChecks: Check[] = [
   {
     id: "txn-token/replacement/adds-requester",
     title: "A replacement names the workload that asked for it",
-    requirements: [required.replacementNamesRequester],
+    requirements: ["txn-token:replacement-names-requester"],
     async run(context) {
       const { original, replaced, workload } = await context.use(replacement);
       if (!("rctx" in original.token.claims)) skip("The original has no rctx.");

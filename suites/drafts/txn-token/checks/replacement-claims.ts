@@ -7,7 +7,6 @@ import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } fr
 import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
 import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
 import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
-import { required } from "../requirements/all.ts";
 
 async function expectKept(context: Context, name: string): Promise<string> {
   const { original, replaced } = await context.use(replacement);
@@ -30,7 +29,7 @@ export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/token-type",
     title: "A service that replaces a Txn-Token takes it under the type txn_token",
-    requirements: [required.replacementTokenType],
+    requirements: ["txn-token:replacement-token-type"],
     async run(context) {
       const { type, replaced, service } = await context.use(replacement);
       // Where that is the misspelled URN, txn-token/request/token-type-urn fails.
@@ -45,25 +44,25 @@ export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/keeps-sub",
     title: "A replacement has the original's sub",
-    requirements: [required.replacementKeepsSubAndAud],
+    requirements: ["txn-token:replacement-keeps-sub-and-aud"],
     run: (context) => expectKept(context, "sub"),
   },
   {
     id: "txn-token/replacement/keeps-aud",
     title: "A replacement has the original's aud",
-    requirements: [required.replacementKeepsSubAndAud],
+    requirements: ["txn-token:replacement-keeps-sub-and-aud"],
     run: (context) => expectKept(context, "aud"),
   },
   {
     id: "txn-token/replacement/keeps-txn",
     title: "A replacement has the original's txn",
-    requirements: [required.replacementKeepsTxn, required.txnNamesCallChain],
+    requirements: ["txn-token:replacement-keeps-txn", "txn-token:txn-names-call-chain"],
     run: (context) => expectKept(context, "txn"),
   },
   {
     id: "txn-token/replacement/keeps-context",
     title: "A replacement has the original's rctx, whatever context is sent",
-    requirements: [required.replacementKeepsContext],
+    requirements: ["txn-token:replacement-keeps-context"],
     async run(context) {
       const found = await context.use(replacement);
       const original = await granted(context, found.service);
@@ -91,7 +90,7 @@ export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/keeps-details",
     title: "A replacement keeps the transaction's details",
-    requirements: [required.detailsImmutable, required.replacementValuesNotWider],
+    requirements: ["txn-token:details-immutable", "txn-token:replacement-values-not-wider"],
     async run(context) {
       const found = await context.use(replacement);
       const original = await granted(context, found.service);
@@ -129,7 +128,7 @@ export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/within-original-lifetime",
     title: "A replacement does not outlive the original",
-    requirements: [required.lifetimeWithinSubject, required.replacementWithinOriginal],
+    requirements: ["txn-token:lifetime-within-subject", "txn-token:replacement-within-original"],
     async run(context) {
       const found = await context.use(replacement);
       const { service } = found;

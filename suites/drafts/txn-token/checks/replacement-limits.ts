@@ -18,8 +18,8 @@ import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers
 import { scopeOf } from "../drivers/server/setup.ts";
 import { forged } from "../drivers/server/subjects.ts";
 import { refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
-import { revisionOf, settingsOf } from "../settings.ts";
+import { isRequired } from "../requirements/all.ts";
+import { settingsOf } from "../settings.ts";
 import { anonymous, CLIENT_ERRORS, noCredentials } from "./authentication.ts";
 import { askingForMore } from "./scope.ts";
 import { forgedSelfSigned } from "./self-signed.ts";
@@ -28,7 +28,7 @@ import { forgedSubject } from "./subject.ts";
 export const widerThanOriginal = refusalCheck({
   id: "txn-token/replacement/wider-scope",
   title: "A replacement with a wider scope is not granted",
-  requirements: [required.replacementNotWider],
+  requirements: ["txn-token:replacement-not-wider"],
   meaning: "The service widens the scope in a replacement",
   async badRequests(context, service) {
     const found = await context.use(replacement);
@@ -47,7 +47,7 @@ export const widerThanOriginal = refusalCheck({
 export const forgedOriginal = refusalCheck({
   id: "txn-token/replacement/forged-original",
   title: "A forged Txn-Token is not replaced",
-  requirements: [required.originalValidated],
+  requirements: ["txn-token:original-validated"],
   meaning: "The service does not verify the signature of a Txn-Token",
   follows: [forgedSubject, forgedSelfSigned],
   async badRequests(context, service) {
@@ -69,7 +69,7 @@ export const replacementLimitChecks: Check[] = [
   {
     id: "txn-token/replacement/narrower-scope",
     title: "A replacement that asks for less gets less",
-    requirements: [required.purposeFromScope],
+    requirements: ["txn-token:purpose-from-scope"],
     async run(context) {
       const found = await context.use(replacement);
       const { subject, wider } = await context.use(wideSubject);
@@ -99,7 +99,7 @@ export const replacementLimitChecks: Check[] = [
   refusalCheck({
     id: "txn-token/replacement/under-another-type",
     title: "A Txn-Token that is sent as another type of token does not start a new transaction",
-    requirements: [required.originalValidated, required.subjectValidated],
+    requirements: ["txn-token:original-validated", "txn-token:subject-validated"],
     follows: [forgedSubject, forgedOriginal],
     async badRequests(context, service) {
       // Under the type jwt it counts as a replacement, which the other checks judge.
@@ -113,7 +113,7 @@ export const replacementLimitChecks: Check[] = [
           subject: await liveTxnToken(context, service, type),
           isHarmless: keepsTxn,
           cause: "The service seems to verify the signature, but neither typ nor aud.",
-          ...(!(revisionOf(context) in required.replacementKeepsTxn.sections) && { doubt }),
+          ...(!isRequired(context, "txn-token:replacement-keeps-txn") && { doubt }),
           codes: [],
         },
       ];
@@ -122,7 +122,7 @@ export const replacementLimitChecks: Check[] = [
   refusalCheck({
     id: "txn-token/replacement/expired-original",
     title: "An expired Txn-Token is not replaced",
-    requirements: [required.originalNotExpired],
+    requirements: ["txn-token:original-not-expired"],
     async badRequests(context, service) {
       const found = await context.use(replacement);
       const { expiredTxnToken } = settingsOf(context);
@@ -139,7 +139,7 @@ export const replacementLimitChecks: Check[] = [
   refusalCheck({
     id: "txn-token/replacement/no-credentials",
     title: "Holding a Txn-Token is not enough to have it replaced",
-    requirements: [required.originalValidated, required.workloadAuthenticated],
+    requirements: ["txn-token:original-validated", "txn-token:workload-authenticated"],
     follows: [noCredentials],
     async badRequests(context) {
       const control = replacingFresh(await context.use(replacement));

@@ -11,10 +11,9 @@ import {
 import { endingLike, trustDomainOf } from "../drivers/server/setup.ts";
 import { currentToken } from "../drivers/server/subjects.ts";
 import { type BadExchange, refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
 import { namesTrustDomain } from "../rules/claims.ts";
 import { asInRevision } from "../rules/evidence.ts";
-import { tableOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 
 const ENCODING_NAMES: Record<Encoding, string> = { json: "plain JSON", base64url: "base64url" };
 
@@ -39,7 +38,7 @@ export const requestChecks: Check[] = [
   {
     id: "txn-token/request/token-type-urn",
     title: "The service knows the URN that ends in txn_token",
-    requirements: [required.requestedTokenType, required.tokenExchange],
+    requirements: ["txn-token:requested-token-type", "txn-token:token-exchange"],
     async run(context) {
       const { style, first } = await context.use(tokenService);
       if (style.tokenType === TXN_TOKEN_TYPE) return "A request with that URN got a Txn-Token.";
@@ -54,10 +53,10 @@ export const requestChecks: Check[] = [
   {
     id: "txn-token/request/encoding",
     title: "The service takes request_context and request_details in the revision's encoding",
-    requirements: [required.parameterEncoding],
+    requirements: ["txn-token:parameter-encoding"],
     async run(context) {
       const service = await context.use(tokenService);
-      const { encoding } = tableOf(context);
+      const { encoding } = traitsOf(context);
       for (const name of ["context", "details"] as const) {
         const taken = await encodingRead(context, service, name);
         if (taken === encoding) continue;
@@ -78,43 +77,43 @@ export const requestChecks: Check[] = [
   refusalCheck({
     id: "txn-token/request/missing-grant-type",
     title: "A request without grant_type is refused",
-    requirements: [required.grantType, required.invalidRequestRefused],
+    requirements: ["txn-token:grant-type", "txn-token:invalid-request-refused"],
     badRequests: without("grant_type", { codes: ["invalid_request", "unsupported_grant_type"] }),
   }),
   refusalCheck({
     id: "txn-token/request/missing-audience",
     title: "A request without audience is refused",
-    requirements: [required.audience, required.invalidRequestRefused],
+    requirements: ["txn-token:audience", "txn-token:invalid-request-refused"],
     badRequests: without("audience", { codes: ["invalid_request", "invalid_target"] }),
   }),
   refusalCheck({
     id: "txn-token/request/missing-scope",
     title: "A request without scope is refused",
-    requirements: [required.scope, required.invalidRequestRefused],
+    requirements: ["txn-token:scope", "txn-token:invalid-request-refused"],
     badRequests: without("scope", { codes: ["invalid_request", "invalid_scope"] }),
   }),
   refusalCheck({
     id: "txn-token/request/missing-requested-token-type",
     title: "A request without requested_token_type is refused",
-    requirements: [required.requestedTokenType, required.invalidRequestRefused],
+    requirements: ["txn-token:requested-token-type", "txn-token:invalid-request-refused"],
     badRequests: without("requested_token_type", { isHarmless: isOtherToken, codes: [] }),
   }),
   refusalCheck({
     id: "txn-token/request/missing-subject-token",
     title: "A request without subject_token is refused",
-    requirements: [required.subjectToken, required.invalidRequestRefused],
+    requirements: ["txn-token:subject-token", "txn-token:invalid-request-refused"],
     badRequests: without("subject_token"),
   }),
   refusalCheck({
     id: "txn-token/request/missing-subject-token-type",
     title: "A request without subject_token_type is refused",
-    requirements: [required.subjectTokenType, required.invalidRequestRefused],
+    requirements: ["txn-token:subject-token-type", "txn-token:invalid-request-refused"],
     badRequests: without("subject_token_type"),
   }),
   refusalCheck({
     id: "txn-token/request/wrong-grant-type",
     title: "Another grant type gets no Txn-Token",
-    requirements: [required.grantType, required.tokenExchange],
+    requirements: ["txn-token:grant-type", "txn-token:token-exchange"],
     badRequests: () => [
       {
         what: "an unknown grant_type",
@@ -126,7 +125,7 @@ export const requestChecks: Check[] = [
   refusalCheck({
     id: "txn-token/request/wrong-requested-token-type",
     title: "A request for another type of token gets no Txn-Token",
-    requirements: [required.requestedTokenType, required.invalidRequestRefused],
+    requirements: ["txn-token:requested-token-type", "txn-token:invalid-request-refused"],
     badRequests: () =>
       ["urn:example:conformance:token", tokenType("access_token")].map((type) => ({
         what: `requested_token_type ${type}`,
@@ -138,7 +137,7 @@ export const requestChecks: Check[] = [
   refusalCheck({
     id: "txn-token/request/wrong-subject-token-type",
     title: "A subject token under an unknown type is refused",
-    requirements: [required.subjectTokenType, required.invalidRequestRefused],
+    requirements: ["txn-token:subject-token-type", "txn-token:invalid-request-refused"],
     badRequests: () =>
       ["urn:example:conformance:token", "not a URI"].map((type) => ({
         what: `subject_token_type ${show(type)}`,
@@ -149,7 +148,7 @@ export const requestChecks: Check[] = [
   refusalCheck({
     id: "txn-token/request/foreign-trust-domain",
     title: "A request for another trust domain is refused",
-    requirements: [required.audience, required.workloadAuthorized],
+    requirements: ["txn-token:audience", "txn-token:workload-authorized"],
     badRequests(context) {
       const [own, foreign] = [trustDomainOf(context), `${context.random.word()}.example.test`];
       const codes = ["invalid_target", "invalid_request"];
@@ -166,7 +165,7 @@ export const requestChecks: Check[] = [
   refusalCheck({
     id: "txn-token/request/repeated-parameter",
     title: "A request that repeats a parameter is refused",
-    requirements: [required.parametersOnce, required.invalidRequestRefused],
+    requirements: ["txn-token:parameters-once", "txn-token:invalid-request-refused"],
     async badRequests(context, service) {
       const { audience: _, ...form } = usualForm(context, service);
       return Object.entries({ ...form, subject_token: await currentToken(context, service.subject) }).flatMap(
@@ -180,11 +179,11 @@ export const requestChecks: Check[] = [
   refusalCheck({
     id: "txn-token/request/malformed-context",
     title: "Context or details in the wrong encoding, or that are no object, are refused",
-    requirements: [required.contextEvaluated],
+    requirements: ["txn-token:context-evaluated"],
     badRequests(context, { style }) {
       const usual = { context: usualContext(context), details: usualDetails(context) };
       return (["context", "details"] as const).flatMap((name) => {
-        const encoding = style[name] ?? tableOf(context).encoding;
+        const encoding = style[name] ?? traitsOf(context).encoding;
         const other = encoding === "json" ? "base64url" : "json";
         const values = {
           [`in ${ENCODING_NAMES[other]}`]: encodeParameter(usual[name], other),

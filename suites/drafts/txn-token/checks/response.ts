@@ -6,7 +6,6 @@ import { negotiation, type Service, tokenService } from "../drivers/server/negot
 import { fullSignIn } from "../drivers/server/other-subjects.ts";
 import { madeUpScope, scopeOf } from "../drivers/server/setup.ts";
 import { accessToken } from "../drivers/server/subjects.ts";
-import { required } from "../requirements/all.ts";
 
 async function membersOf(context: Context): Promise<Record<string, unknown>> {
   return (
@@ -40,7 +39,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/txn-token",
     title: "A Txn-Token Request gets a Txn-Token, in access_token",
-    requirements: [required.accessTokenMember, required.tokenExchange],
+    requirements: ["txn-token:access-token-member", "txn-token:token-exchange"],
     async run(context) {
       const { first } = await context.use(negotiation);
       const { reply, token, issued } = first;
@@ -67,7 +66,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/format",
     title: "Success is 200 with a JSON object",
-    requirements: [required.successFormat],
+    requirements: ["txn-token:success-format"],
     async run(context) {
       const { first } = await context.use(tokenService);
       const { status, mediaType, json } = first.reply;
@@ -82,7 +81,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/no-store",
     title: "The response may not be cached",
-    requirements: [required.notCached],
+    requirements: ["txn-token:not-cached"],
     async run(context) {
       const { first } = await context.use(tokenService);
       const value = first.reply.header("cache-control");
@@ -98,7 +97,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/token-type",
     title: "token_type is N_A",
-    requirements: [required.tokenTypeMember],
+    requirements: ["txn-token:token-type-member"],
     async run(context) {
       const { token_type } = await membersOf(context);
       // RFC 8693 section 2.2.1: its case does not matter.
@@ -110,7 +109,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/issued-token-type",
     title: "issued_token_type is the URN that ends in txn_token",
-    requirements: [required.issuedTokenTypeMember],
+    requirements: ["txn-token:issued-token-type-member"],
     async run(context) {
       const { issued_token_type } = await membersOf(context);
       if (issued_token_type === TXN_TOKEN_TYPE) return "issued_token_type is right.";
@@ -133,7 +132,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/no-refresh-token",
     title: "The response has no refresh_token",
-    requirements: [required.noRefreshTokenMember],
+    requirements: ["txn-token:no-refresh-token-member"],
     async run(context) {
       const service = await context.use(tokenService);
       const isWrong = (answer?: Answer): answer is Answer => "refresh_token" in (answer?.reply.json ?? {});
@@ -155,7 +154,7 @@ export const responseChecks: Check[] = [
   {
     id: "txn-token/response/no-expires-in-or-scope",
     title: "The response has neither expires_in nor scope",
-    requirements: [required.noExpiresInOrScopeMember],
+    requirements: ["txn-token:no-expires-in-or-scope-member"],
     async run(context) {
       // RFC 8693 has scope only where less was granted than asked for, so such a response is looked at too.
       const scope = `${scopeOf(context)} ${madeUpScope(context)}`;

@@ -5,7 +5,6 @@ import { type Ask, exchange, granted, withToken } from "../drivers/server/exchan
 import { tokenService } from "../drivers/server/negotiation.ts";
 import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
 import { refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
 import { settingsOf, waitOf } from "../settings.ts";
 import { forgedOriginal } from "./replacement-limits.ts";
 import { forgedSubject } from "./subject.ts";
@@ -42,7 +41,7 @@ export const revokedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/revoked",
     title: "A revoked subject token is refused",
-    requirements: [required.subjectValidated],
+    requirements: ["txn-token:subject-validated"],
     lastOfSuite: true,
     async badRequests(context) {
       const { subject, control, wasRefused } = await context.use(revocation);
@@ -57,7 +56,7 @@ export const revokedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/revoked-under-another-type",
     title: "A subject token that is refused as revoked is refused under every type",
-    requirements: [required.subjectValidated],
+    requirements: ["txn-token:subject-validated"],
     lastOfSuite: true,
     follows: [forgedSubject, forgedOriginal],
     async badRequests(context, service) {

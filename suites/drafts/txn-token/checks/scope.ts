@@ -8,8 +8,7 @@ import { takenOf, takingIssuedJwts, widerPurposes, wideSubject } from "../driver
 import { madeUpScope, scopeOf, widerScopesOf } from "../drivers/server/setup.ts";
 import { accessToken, fromHook, idToken, issuedJwt, obtain, scopeIn } from "../drivers/server/subjects.ts";
 import { type BadExchange, refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
-import { revisionOf } from "../settings.ts";
+import { isRequired } from "../requirements/all.ts";
 
 const codes = ["invalid_scope", "invalid_request"];
 const ASSUMED = "That is legal only if hooks.signIn gave more scope than it was asked for; hooks.subjectToken can say.";
@@ -72,7 +71,7 @@ async function unrelatedSubject(context: Context, { source, subject: usual }: Se
 export const widerThanSubject = refusalCheck({
   id: "txn-token/scope/wider-than-subject",
   title: "A scope that the subject token lacks is not granted",
-  requirements: [required.scopeWithinSubject],
+  requirements: ["txn-token:scope-within-subject"],
   meaning: "The service grants more scope than a subject token has",
   async badRequests(context, service) {
     const scoped = service.subject.scope ? service : ((await orNothing(context.use(takingIssuedJwts))) ?? service);
@@ -131,7 +130,7 @@ export const scopeChecks: Check[] = [
   refusalCheck({
     id: "txn-token/scope/unknown-subject-scope",
     title: "A subject whose scope is unknown is not granted whatever it asks",
-    requirements: [required.unknownScopeRefused, required.scopeWithinSubject],
+    requirements: ["txn-token:unknown-scope-refused", "txn-token:scope-within-subject"],
     follows: [widerThanSubject],
     async badRequests(context, service) {
       const requests = (
@@ -140,7 +139,7 @@ export const scopeChecks: Check[] = [
       if (requests.length === 0)
         needsExtra("txnToken.subjectIssuer", "an issuer whose JWTs the service takes, so that one can lack a scope");
       const doubt = "This revision does not say what a subject without a scope may get; 2026-07 forbids this.";
-      return revisionOf(context) in required.unknownScopeRefused.sections
+      return isRequired(context, "txn-token:unknown-scope-refused")
         ? requests
         : requests.map((request) => ({ ...request, doubt }));
     },
@@ -148,7 +147,7 @@ export const scopeChecks: Check[] = [
   {
     id: "txn-token/scope/evaluated",
     title: "The purpose follows the scope that was asked for",
-    requirements: [required.purposeFromScope],
+    requirements: ["txn-token:purpose-from-scope"],
     async run(context) {
       const service = await context.use(tokenService);
       const { subject, wider } = await context.use(wideSubject);

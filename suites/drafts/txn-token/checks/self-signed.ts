@@ -9,8 +9,7 @@ import { takingSelfSigned, takingUnsignedJson } from "../drivers/server/other-su
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { forged, obtain, selfSigned, selfSignedIssuerOf } from "../drivers/server/subjects.ts";
 import { type BadExchange, refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
-import { tableOf } from "../settings.ts";
+import { traitsOf } from "../settings.ts";
 import { forgedSubject } from "./subject.ts";
 
 /** Self-signed JWTs that differ from a good one in these claims, by description. */
@@ -33,7 +32,7 @@ async function withClaims(
 export const forgedSelfSigned = refusalCheck({
   id: "txn-token/self-signed/forged",
   title: "A self-signed JWT that the workload did not sign is refused",
-  requirements: [required.subjectValidated],
+  requirements: ["txn-token:subject-validated"],
   meaning: "The service does not verify the signature of a self-signed JWT",
   follows: [forgedSubject],
   async badRequests(context) {
@@ -52,7 +51,7 @@ export const selfSignedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/self-signed/wrong-audience",
     title: "A self-signed JWT for another service is refused",
-    requirements: [required.selfSignedAudience],
+    requirements: ["txn-token:self-signed-audience"],
     badRequests: (context) =>
       withClaims(context, {
         "for another audience": { aud: "https://other.example.test" },
@@ -62,7 +61,7 @@ export const selfSignedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/self-signed/wrong-issuer",
     title: "A self-signed JWT whose iss is not the requesting workload is refused",
-    requirements: [required.selfSignedClaims, required.subjectValidated],
+    requirements: ["txn-token:self-signed-claims", "txn-token:subject-validated"],
     badRequests: (context) =>
       withClaims(context, {
         "with another iss": { iss: `other-${context.random.word()}` },
@@ -72,7 +71,7 @@ export const selfSignedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/self-signed/expired",
     title: "An expired self-signed JWT is refused",
-    requirements: [required.subjectNotExpired, required.subjectValidated],
+    requirements: ["txn-token:subject-not-expired", "txn-token:subject-validated"],
     badRequests(context) {
       const times = expiredTimes(context);
       // The second keeps a limit on the age of iat from standing in for the test of exp.
@@ -86,7 +85,7 @@ export const selfSignedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/self-signed/missing-claim",
     title: "A self-signed JWT without sub, iat or exp is refused",
-    requirements: [required.selfSignedClaims, required.subjectValidated],
+    requirements: ["txn-token:self-signed-claims", "txn-token:subject-validated"],
     badRequests: (context) =>
       withClaims(
         context,
@@ -96,13 +95,13 @@ export const selfSignedChecks: Check[] = [
   {
     id: "txn-token/self-signed/sub-used",
     title: "The token's sub follows from the self-signed JWT's",
-    requirements: [required.selfSignedSubject],
+    requirements: ["txn-token:self-signed-subject"],
     run: async (context) => principalsDiffer(context, await context.use(takingSelfSigned)),
   },
   {
     id: "txn-token/self-signed/iss-used",
     title: "req_wl follows from the self-signed JWT's iss",
-    requirements: [required.selfSignedRequester],
+    requirements: ["txn-token:self-signed-requester"],
     async run(context) {
       const [usual, selfSigning] = [await context.use(tokenService), await context.use(takingSelfSigned)];
       const named = requestersOf(selfSigning.first.token.claims);
@@ -124,11 +123,11 @@ export const selfSignedChecks: Check[] = [
   refusalCheck({
     id: "txn-token/unsigned-json/malformed",
     title: "An unsigned JSON subject that is no object with sub is refused",
-    requirements: [required.unsignedJsonFields, required.unsignedJsonEncoded],
+    requirements: ["txn-token:unsigned-json-fields", "txn-token:unsigned-json-encoded"],
     async badRequests(context) {
       const { subject } = await context.use(takingUnsignedJson);
       const control = { subject };
-      const { encoding, fields } = tableOf(context).unsignedJson ?? skip("This revision has no unsigned JSON.");
+      const { encoding, fields } = traitsOf(context).unsignedJson ?? skip("This revision has no unsigned JSON.");
       const good = decodeParameter(subject.token, encoding);
       const lacking = fields.map((name) => [
         `without ${name}`,
@@ -149,7 +148,7 @@ export const selfSignedChecks: Check[] = [
   {
     id: "txn-token/unsigned-json/sub-used",
     title: "The token's sub follows from the sub of an unsigned JSON subject",
-    requirements: [required.unsignedJsonSubject],
+    requirements: ["txn-token:unsigned-json-subject"],
     run: async (context) => principalsDiffer(context, await context.use(takingUnsignedJson)),
   },
 ];

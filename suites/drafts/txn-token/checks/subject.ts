@@ -26,13 +26,12 @@ import {
 } from "../drivers/server/other-subjects.ts";
 import { forged, idToken, issuedJwt, obtain } from "../drivers/server/subjects.ts";
 import { type BadExchange, refusalCheck } from "../drivers/server.ts";
-import { required } from "../requirements/all.ts";
 import { settingsOf } from "../settings.ts";
 
 export const forgedSubject = refusalCheck({
   id: "txn-token/subject/forged",
   title: "A forged subject token is refused",
-  requirements: [required.subjectValidated],
+  requirements: ["txn-token:subject-validated"],
   meaning: "The service does not verify the signature of a subject token",
   async badRequests(context) {
     const requests: BadExchange[] = [];
@@ -120,7 +119,7 @@ export const subjectChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/unsigned",
     title: "A subject JWT with alg none is refused",
-    requirements: [required.subjectValidated],
+    requirements: ["txn-token:subject-validated"],
     follows: [forgedSubject],
     async badRequests(context) {
       const requests: BadExchange[] = [];
@@ -140,13 +139,13 @@ export const subjectChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/expired",
     title: "An expired subject token is refused",
-    requirements: [required.subjectNotExpired, required.subjectValidated],
+    requirements: ["txn-token:subject-not-expired", "txn-token:subject-validated"],
     badRequests: expiredSubjects,
   }),
   refusalCheck({
     id: "txn-token/subject/not-yet-valid",
     title: "A subject JWT is refused before its nbf",
-    requirements: [required.subjectNotEarly],
+    requirements: ["txn-token:subject-not-early"],
     async badRequests(context) {
       const services = await takenOf(context, [takingIssuedJwts, takingSelfSigned]);
       if (services.length === 0) needsExtra("txnToken.subjectIssuer", "an issuer that the service trusts");
@@ -161,14 +160,14 @@ export const subjectChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/wrong-type",
     title: "A subject token of one type is refused under another",
-    requirements: [required.subjectOfItsType],
+    requirements: ["txn-token:subject-of-its-type"],
     follows: [forgedSubject],
     badRequests: mislabelledSubjects,
   }),
   refusalCheck({
     id: "txn-token/subject/refresh-token-type",
     title: "The subject token type refresh_token is refused",
-    requirements: [required.noRefreshSubject],
+    requirements: ["txn-token:no-refresh-subject"],
     badRequests: () => [
       {
         what: "the usual subject token under the type refresh_token",
@@ -180,7 +179,7 @@ export const subjectChecks: Check[] = [
   refusalCheck({
     id: "txn-token/subject/refresh-token",
     title: "A refresh token is refused under every type",
-    requirements: [required.noRefreshSubject],
+    requirements: ["txn-token:no-refresh-subject"],
     async badRequests(context, { subject }) {
       const token = settingsOf(context).refreshToken ?? (await context.use(fullSignIn)).refreshToken;
       if (!token)

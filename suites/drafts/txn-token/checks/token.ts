@@ -23,12 +23,11 @@ import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { workloadOf } from "../drivers/server/setup.ts";
 import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
-import { required } from "../requirements/all.ts";
 import { RULES } from "../rules/all.ts";
 import type { TokenRule } from "../rules/evidence.ts";
 import { secondsOf } from "../rules/times.ts";
 import { traceOf } from "../rules/traces.ts";
-import { settingsOf, tableOf } from "../settings.ts";
+import { settingsOf, traitsOf } from "../settings.ts";
 
 function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
   return {
@@ -66,7 +65,7 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/signature",
     title: "The signature verifies with the service's keys",
-    requirements: [required.signed],
+    requirements: ["txn-token:signed"],
     async run(context) {
       const { first } = await context.use(tokenService);
       const { token } = first;
@@ -99,14 +98,14 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/txn-unique",
     title: "Each transaction has its own txn",
-    requirements: [required.txnUnique, required.txnUniqueInDomain],
+    requirements: ["txn-token:txn-unique", "txn-token:txn-unique-in-domain"],
     async run(context) {
       const service = await context.use(tokenService);
       const more = await mapAll(context, [1, 2], () => granted(context, service));
       const values = [service.first, ...more].map(({ token }) => show(token.claims.txn));
       if (service.first.token.claims.txn === undefined)
         blocked("The token has no txn. Repair txn-token/token/txn first.");
-      const real = values.filter((value) => value !== show(tableOf(context).txnPlaceholder));
+      const real = values.filter((value) => value !== show(traitsOf(context).txnPlaceholder));
       if (new Set(real).size === real.length) return `Three requests got ${values.join(", ")}.`;
       const cause = values[0] === '"N_A"' ? 'Only revision 02 allows "N_A".' : undefined;
       return broken("Separate requests got the same txn.", {
@@ -120,13 +119,13 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/sub-unique",
     title: "Two principals get different values of sub",
-    requirements: [required.subUnique],
+    requirements: ["txn-token:sub-unique"],
     run: async (context) => principalsDiffer(context, await context.use(tokenService)),
   },
   {
     id: "txn-token/token/req-wl-unique",
     title: "Two workloads get different values of req_wl",
-    requirements: [required.requester, required.requesterInContext],
+    requirements: ["txn-token:requester", "txn-token:requester-in-context"],
     async run(context) {
       const service = await context.use(tokenService);
       requireNoOtherParty(context, service.first);
@@ -150,7 +149,7 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/context-copied",
     title: "Data from request_context reaches rctx",
-    requirements: [required.contextCopied],
+    requirements: ["txn-token:context-copied"],
     async run(context) {
       const { first, style } = await context.use(tokenService);
       const sent = Object.keys(usualContext(context));
@@ -169,7 +168,7 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/within-subject-lifetime",
     title: "The token does not outlive its subject token",
-    requirements: [required.lifetimeWithinSubject],
+    requirements: ["txn-token:lifetime-within-subject"],
     async run(context) {
       const service = await context.use(tokenService);
       const usualExp =
@@ -205,7 +204,7 @@ export const tokenChecks: Check[] = [
   {
     id: "txn-token/token/no-access-token",
     title: "The access token is nowhere in the Txn-Token",
-    requirements: [required.noAccessToken],
+    requirements: ["txn-token:no-access-token"],
     async run(context) {
       const services = [await context.use(tokenService), (await orNothing(context.use(takingIssuedJwts))) ?? []].flat();
       const others = ["id_token", "self_signed", "unsigned_json"].map(tokenType);

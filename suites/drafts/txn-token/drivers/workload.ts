@@ -16,7 +16,7 @@ import {
   proves,
   show,
 } from "../../../kit/index.ts";
-import { type Invocation, settingsOf, tableOf, waitOf } from "../settings.ts";
+import { type Invocation, settingsOf, traitsOf, waitOf } from "../settings.ts";
 import { trustDomainOf } from "./server/setup.ts";
 
 /** The mocks around a workload under test: the issuer of its Txn-Tokens, and the workload that it calls. */
@@ -34,7 +34,7 @@ export interface Mocks {
 }
 
 function claimsOf(context: Context, extra: JsonObject | undefined): JsonObject {
-  const { purposeClaim, detailsClaim, requesterIn } = tableOf(context);
+  const { purposeClaim, detailsClaim, requesterIn } = traitsOf(context);
   const { trustDomainId = trustDomainOf(context), scope = "read" } = settingsOf(context);
   const requester = { req_wl: "oauth-conformance" };
   const iat = nowInSeconds();

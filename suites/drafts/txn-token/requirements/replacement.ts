@@ -1,92 +1,92 @@
-import { ledger } from "../../../kit/index.ts";
+import { entries } from "../../../kit/index.ts";
 
 const role = "token service";
 
 /** A Txn-Token as the subject token. */
-export const replacementRequirements = ledger("txn-token", {
-  originalValidated: {
+export const replacementRequirements = entries({
+  "txn-token:original-validated": {
     level: "MUST",
     role,
     text: "The service takes care with a Txn-Token as subject: it validates it, and the workload that brings it.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "13.15" },
+    where: { section: { "02": "7.3", "2026-07": "13.15" } },
   },
-  replacementTokenType: {
+  "txn-token:replacement-token-type": {
     level: "MUST",
     role: "token service and requesting workload",
     text: "A replacement is requested with the `subject_token_type` that ends in `txn_token`. The keyword is in section 7.1.",
-    sections: { "04": "7.5.2" },
+    where: { section: "7.5.2", since: "04", until: "2026-07" },
   },
-  originalNotExpired: {
+  "txn-token:original-not-expired": {
     level: "MUST",
     role,
     text: "An expired Txn-Token is not replaced.",
-    sections: { "02": "2.3", "04": "2.3", "2026-07": "13.15" },
+    where: { section: { "02": "2.3", "2026-07": "13.15" } },
   },
-  replacementKeepsSubAndAud: {
+  "txn-token:replacement-keeps-sub-and-aud": {
     level: "MUST",
     role,
     text: "A replacement has the original's `sub` and `aud`.",
-    sections: { "02": "7.5.1", "04": "7.5.1", "2026-07": "13.15" },
+    where: { section: { "02": "7.5.1", "2026-07": "13.15" } },
   },
-  replacementKeepsTxn: {
+  "txn-token:replacement-keeps-txn": {
     level: "MUST",
     role,
     text: "A replacement has the original's `txn`.",
-    sections: { "2026-07": "13.15" },
+    where: { section: "13.15", since: "2026-07" },
   },
-  txnNamesCallChain: {
+  "txn-token:txn-names-call-chain": {
     level: "SHOULD",
     role,
     text: "One `txn` stands for a whole call chain, so a replacement keeps it. The text says so without a keyword.",
-    sections: { "02": "5.2", "04": "9.7" },
+    where: { section: { "02": "5.2", "04": "9.7" }, until: "2026-07" },
   },
-  replacementKeepsContext: {
+  "txn-token:replacement-keeps-context": {
     level: "MUST",
     role,
     text: "A replacement has the original's `rctx`, unchanged but for `req_wl`.",
-    sections: { "02": "7.5", "04": "7.5" },
+    where: { section: "7.5", until: "2026-07" },
   },
-  detailsImmutable: {
+  "txn-token:details-immutable": {
     level: "MUST",
     role,
     text: "The details of a transaction stay the same along its call chain.",
-    sections: { "02": "7.1", "04": "7.1", "2026-07": "9.2.3" },
+    where: { section: { "02": "7.1", "2026-07": "9.2.3" } },
   },
-  replacementKeepsChain: {
+  "txn-token:replacement-keeps-chain": {
     level: "MUST",
     role,
     text: "A replacement still names every workload that asked for the token before.",
-    sections: { "02": "7.5.1", "04": "7.5.1", "2026-07": "13.15" },
+    where: { section: { "02": "7.5.1", "2026-07": "13.15" } },
   },
-  replacementNamesRequester: {
+  "txn-token:replacement-names-requester": {
     level: "MUST",
     role,
     text: "The workload that asks for a replacement is added to `rctx.req_wl`.",
-    sections: { "02": "7.5", "04": "7.5" },
+    where: { section: "7.5", until: "2026-07" },
   },
-  replacementNotWider: {
+  "txn-token:replacement-not-wider": {
     level: "MUST",
     role,
     text: "A replacement permits no more than the original.",
-    sections: { "02": "9.5", "04": "9.6", "2026-07": "13.15" },
+    where: { section: { "02": "9.5", "04": "9.6", "2026-07": "13.15" } },
   },
-  replacementWithinOriginal: {
+  "txn-token:replacement-within-original": {
     level: "MUST",
     role,
     text: "A replacement expires no later than the original.",
-    sections: { "04": "7.5.1" },
+    where: { section: "7.5.1", since: "04", until: "2026-07" },
   },
-  replacementValuesNotWider: {
+  "txn-token:replacement-values-not-wider": {
     level: "SHOULD",
     role,
     text: "No asserted value is changed so that it permits more.",
-    sections: { "02": "7.5.1", "04": "7.5.1" },
+    where: { section: "7.5.1", until: "2026-07" },
   },
-  replacementsLimited: {
+  "txn-token:replacements-limited": {
     level: "SHOULD",
     role,
     text: "A service whose replacements extend a token's life limits how often it replaces one.",
-    sections: { "2026-07": "13.15" },
+    where: { section: "13.15", since: "2026-07" },
     untestable: "The draft sets no number, so no finite run of replacements shows that there is no limit.",
   },
 });

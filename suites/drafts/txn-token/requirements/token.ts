@@ -1,179 +1,179 @@
-import { ledger } from "../../../kit/index.ts";
+import { entries } from "../../../kit/index.ts";
 
 const role = "token service";
 
 /** What a Txn-Token holds. */
-export const tokenRequirements = ledger("txn-token", {
-  signed: {
+export const tokenRequirements = entries({
+  "txn-token:signed": {
     level: "MUST",
     role,
     text: "A Txn-Token is a JWT that the service has signed.",
-    sections: { "02": "5", "04": "5", "2026-07": "9" },
+    where: { section: { "02": "5", "2026-07": "9" } },
   },
-  typ: {
+  "txn-token:typ": {
     level: "MUST",
     role,
     text: "The header has `typ`, and it is `txntoken+jwt`.",
-    sections: { "02": "5.1", "04": "5.1", "2026-07": "9.1" },
+    where: { section: { "02": "5.1", "2026-07": "9.1" } },
   },
-  kid: {
+  "txn-token:kid": {
     level: "SHOULD",
     role,
     text: "The header names its key with `kid`, so that keys can be rotated.",
-    sections: { "02": "5.1", "04": "5.1", "2026-07": "9.1" },
+    where: { section: { "02": "5.1", "2026-07": "9.1" } },
   },
-  issOmittedIfUnset: {
+  "txn-token:iss-omitted-if-unset": {
     level: "MUST",
     role,
     text: "`iss` either names the signer or is left out.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "RFC 7519 4.1.1" },
+    where: { section: { "02": "7.3", "2026-07": "RFC 7519 4.1.1" } },
   },
-  issWhereKeysVary: {
+  "txn-token:iss-where-keys-vary": {
     level: "MUST",
     role,
     text: "`iss` is present where the signing keys are not agreed in advance, or the service is to sign with keys of its own.",
-    sections: { "02": "5.2", "04": "5.2" },
+    where: { section: "5.2", until: "2026-07" },
     untestable: "What the workloads of a deployment know about keys in advance does not show on the wire.",
   },
-  iat: {
+  "txn-token:iat": {
     level: "MUST",
     role,
     text: "`iat` is present, and is the time of issue as a NumericDate.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "11.3" },
+    where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
-  exp: {
+  "txn-token:exp": {
     level: "MUST",
     role,
     text: "`exp` is present, and is the time of expiry as a NumericDate.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "11.3" },
+    where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
-  aud: {
+  "txn-token:aud": {
     level: "MUST",
     role,
     text: "`aud` is present, and identifies the service's trust domain: with several, the right one for the request.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "11.3" },
+    where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
-  audUnique: {
+  "txn-token:aud-unique": {
     level: "MUST",
     role: "deployment",
     text: "No other trust domain has the identifier in `aud`.",
-    sections: { "02": "5.2", "04": "5.2" },
+    where: { section: "5.2", until: "2026-07" },
     untestable: "An observer of one trust domain cannot see what others are called.",
   },
-  txn: {
+  "txn-token:txn": {
     level: "MUST",
     role,
     text: "`txn` is present, and is a string.",
-    sections: { "02": "5.2", "04": "5.2", "2026-07": "9.2" },
+    where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
-  txnUnique: {
+  "txn-token:txn-unique": {
     level: "MUST",
     role,
     text: "Each transaction gets a `txn` of its own. Revision 02 lets a service that cannot do this write `N_A`.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "11.3" },
+    where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
-  txnUniqueInDomain: {
+  "txn-token:txn-unique-in-domain": {
     level: "SHOULD",
     role,
     text: "No `txn` occurs twice in a trust domain.",
-    sections: { "02": "5.2", "04": "9.7", "2026-07": "13.2" },
+    where: { section: { "02": "5.2", "04": "9.7", "2026-07": "13.2" } },
   },
-  sub: {
+  "txn-token:sub": {
     level: "MUST",
     role,
     text: "`sub` is present, and is a string that names the principal.",
-    sections: { "02": "5.2", "04": "5.2", "2026-07": "9.2" },
+    where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
-  subUnique: {
+  "txn-token:sub-unique": {
     level: "MUST",
     role,
     text: "Two principals of a trust domain never share a `sub`.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "11.3" },
+    where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
-  purpose: {
+  "txn-token:purpose": {
     level: "MUST",
     role,
     text: "A string claim states the transaction's purpose: `purp` in revisions 02 and 04, `scope` later.",
-    sections: { "02": "5.2", "04": "5.2", "2026-07": "9.2" },
+    where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
-  purposeFromScope: {
+  "txn-token:purpose-from-scope": {
     level: "MUST",
     role,
     text: "The service takes the request's `scope` into account when it decides the purpose.",
-    sections: { "02": "7.3", "04": "7.3", "2026-07": "11.3" },
+    where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
-  requester: {
+  "txn-token:requester": {
     level: "MUST",
     role,
     text: "`req_wl` is present, and is a string that identifies the workload which asked.",
-    sections: { "2026-07": "9.2" },
+    where: { section: "9.2", since: "2026-07" },
   },
-  requesterInContext: {
+  "txn-token:requester-in-context": {
     level: "SHOULD",
     role,
     text: "`rctx.req_wl` identifies the workload that authenticated.",
-    sections: { "02": "7.3", "04": "7.3" },
+    where: { section: "7.3", until: "2026-07" },
   },
-  contextClaimsAreObjects: {
+  "txn-token:context-claims-are-objects": {
     level: "MUST",
     role,
     text: "`rctx` and the details claim (`azd` in revision 02, `tctx` later) are JSON objects where present.",
-    sections: { "02": "5.2", "04": "5.2", "2026-07": "9.2" },
+    where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
-  contextPresent: {
+  "txn-token:context-present": {
     level: "SHOULD",
     role,
     text: "The token has `rctx`.",
-    sections: { "02": "5.2.2", "04": "5.2.2", "2026-07": "9.2.2" },
+    where: { section: { "02": "5.2.2", "2026-07": "9.2.2" } },
   },
-  detailsPresent: {
+  "txn-token:details-present": {
     level: "SHOULD",
     role,
     text: "The token has the details claim: `azd` in revision 02, `tctx` later.",
-    sections: { "02": "5.2.3", "04": "5.2.3", "2026-07": "9.2.3" },
+    where: { section: { "02": "5.2.3", "2026-07": "9.2.3" } },
   },
-  contextCopied: {
+  "txn-token:context-copied": {
     level: "SHOULD",
     role,
     text: "The data of `request_context` goes into `rctx`.",
-    sections: { "02": "7.3", "04": "7.3" },
+    where: { section: "7.3", until: "2026-07" },
   },
-  detailsCopied: {
+  "txn-token:details-copied": {
     level: "SHOULD",
     role,
     text: "The data of `request_details` goes into the details claim, as far as the service's policy allows.",
-    sections: { "02": "7.3", "04": "7.3" },
+    where: { section: "7.3", until: "2026-07" },
     untestable: "Anything that is left out may have been left out by policy.",
   },
-  lifetimeShort: {
+  "txn-token:lifetime-short": {
     level: "MUST",
     role,
     text: "A Txn-Token lives for minutes at most.",
-    sections: { "2026-07": "13.1" },
+    where: { section: "13.1", since: "2026-07" },
   },
-  lifetimeExpectedShort: {
+  "txn-token:lifetime-expected-short": {
     level: "SHOULD",
     role,
     text: "A Txn-Token lives for minutes at most. The text says so without a keyword.",
-    sections: { "02": "9.1", "04": "9.1" },
+    where: { section: "9.1", until: "2026-07" },
   },
-  lifetimeWithinSubject: {
+  "txn-token:lifetime-within-subject": {
     level: "MUST",
     role,
     text: "A Txn-Token expires no later than the token exchanged for it, unless that was self-signed.",
-    sections: { "02": "2.3", "04": "2.3" },
+    where: { section: "2.3", until: "2026-07" },
   },
-  longerLifetimeAssessed: {
+  "txn-token:longer-lifetime-assessed": {
     level: "SHOULD",
     role,
     text: "The service weighs the risk of a Txn-Token that outlives its subject token.",
-    sections: { "2026-07": "6" },
+    where: { section: "6", since: "2026-07" },
     untestable: "It is a judgement of the operator's, and either result is legal.",
   },
-  noAccessToken: {
+  "txn-token:no-access-token": {
     level: "MUST",
     role,
     text: "The access token that came to the external endpoint is not inside the Txn-Token.",
-    sections: { "02": "9.2", "04": "9.2", "2026-07": "13.4" },
+    where: { section: { "02": "9.2", "2026-07": "13.4" } },
   },
 });

@@ -1,8 +1,7 @@
 import { asList, isObject, isText } from "../../../../protocol/json.ts";
 import type { Jwt } from "../../../../protocol/jwt.ts";
-import { objectOrEmpty, TXN_REVISIONS } from "../../../../protocol/txn-token.ts";
+import { objectOrEmpty, TXN_TRAITS } from "../../../../protocol/txn-token.ts";
 import { broken, foundNearby, show } from "../../../kit/index.ts";
-import { required } from "../requirements/all.ts";
 import { asInRevision, type Evidence, type TokenRule } from "./evidence.ts";
 
 function text(name: string, value: unknown, cause?: string): string {
@@ -20,8 +19,8 @@ function claim({ claims, header }: Jwt, name: string, cause?: string): string {
 }
 
 function renamed({ claims, draft, nearest }: Evidence, trait: "purposeClaim" | "detailsClaim"): string | undefined {
-  const names = Object.values(TXN_REVISIONS).map((table) => table[trait]);
-  const name = names.find((other) => other !== TXN_REVISIONS[draft][trait] && other in claims);
+  const names = Object.values(TXN_TRAITS).map((table) => table[trait]);
+  const name = names.find((other) => other !== TXN_TRAITS[draft][trait] && other in claims);
   return name && asInRevision(`The token has ${name}`, (table) => table[trait] === name, nearest);
 }
 
@@ -40,7 +39,7 @@ export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/aud",
     title: "aud identifies the trust domain",
-    requirements: [required.aud],
+    requirements: ["txn-token:aud"],
     marks: ["aud"],
     judge({ trustDomain, warn, ...token }) {
       const { aud } = token.claims;
@@ -68,14 +67,14 @@ export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/txn",
     title: "txn is a string",
-    requirements: [required.txn],
+    requirements: ["txn-token:txn"],
     marks: ["txn"],
     judge: (token) => claim(token, "txn"),
   },
   {
     id: "txn-token/token/sub",
     title: "sub is a string",
-    requirements: [required.sub],
+    requirements: ["txn-token:sub"],
     marks: ["sub"],
     judge: (token) =>
       claim(
@@ -87,28 +86,28 @@ export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/iss",
     title: "iss names the signer or is left out",
-    requirements: [required.issOmittedIfUnset],
+    requirements: ["txn-token:iss-omitted-if-unset"],
     marks: ["iss"],
     judge: ({ claims }) => ("iss" in claims ? text("iss", claims.iss) : "There is no iss, which is optional."),
   },
   {
     id: "txn-token/token/purpose",
     title: "The purpose is a string, in purp or scope as the revision says",
-    requirements: [required.purpose],
+    requirements: ["txn-token:purpose"],
     marks: ["purp", "scope"],
-    judge: (token) => claim(token, TXN_REVISIONS[token.draft].purposeClaim, renamed(token, "purposeClaim")),
+    judge: (token) => claim(token, TXN_TRAITS[token.draft].purposeClaim, renamed(token, "purposeClaim")),
   },
   {
     id: "txn-token/token/req-wl",
     title: "req_wl names the requesting workload, where the revision puts it",
-    requirements: [required.requester, required.requesterInContext],
+    requirements: ["txn-token:requester", "txn-token:requester-in-context"],
     marks: ["req_wl"],
     judge(token) {
       const { claims, draft, nearest } = token;
       const elsewhere = (trait: string): string =>
-        asInRevision(trait, ({ requesterIn }) => requesterIn !== TXN_REVISIONS[draft].requesterIn, nearest);
+        asInRevision(trait, ({ requesterIn }) => requesterIn !== TXN_TRAITS[draft].requesterIn, nearest);
       const nested = objectOrEmpty(claims.rctx).req_wl;
-      if (TXN_REVISIONS[draft].requesterIn === "top level") {
+      if (TXN_TRAITS[draft].requesterIn === "top level") {
         return claim(token, "req_wl", nested ? elsewhere("req_wl is inside rctx") : undefined);
       }
       if (Array.isArray(nested) && nested.length > 0 && nested.every(isText)) return `rctx.req_wl is ${show(nested)}.`;
@@ -118,10 +117,10 @@ export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/context-objects",
     title: "The context and details claims are JSON objects",
-    requirements: [required.contextClaimsAreObjects],
+    requirements: ["txn-token:context-claims-are-objects"],
     marks: ["rctx", "tctx", "azd"],
     judge({ claims, draft }) {
-      const names = ["rctx", TXN_REVISIONS[draft].detailsClaim].filter((name) => name in claims);
+      const names = ["rctx", TXN_TRAITS[draft].detailsClaim].filter((name) => name in claims);
       for (const name of names.filter((name) => !isObject(claims[name]))) {
         broken(`${name} is not a JSON object.`, { expected: "an object", actual: show(claims[name]) });
       }
@@ -131,15 +130,15 @@ export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/rctx",
     title: "The token has rctx",
-    requirements: [required.contextPresent],
+    requirements: ["txn-token:context-present"],
     marks: ["rctx"],
     judge: (token) => present(token, "rctx"),
   },
   {
     id: "txn-token/token/details",
     title: "The token has details, in azd or tctx as the revision says",
-    requirements: [required.detailsPresent],
+    requirements: ["txn-token:details-present"],
     marks: ["tctx", "azd"],
-    judge: (token) => present(token, TXN_REVISIONS[token.draft].detailsClaim, renamed(token, "detailsClaim")),
+    judge: (token) => present(token, TXN_TRAITS[token.draft].detailsClaim, renamed(token, "detailsClaim")),
   },
 ];

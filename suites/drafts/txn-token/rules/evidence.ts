@@ -1,5 +1,6 @@
+import { DRAFTS } from "../../../../protocol/drafts.ts";
 import type { Jwt } from "../../../../protocol/jwt.ts";
-import { type RevisionTable, TXN_REVISIONS, type TxnRevision } from "../../../../protocol/txn-token.ts";
+import { TXN_TRAITS, type TxnRevision, type TxnTraits } from "../../../../protocol/txn-token.ts";
 import { listed, type Rule } from "../../../kit/index.ts";
 
 /** One decoded Txn-Token, and what else is known. */
@@ -19,10 +20,8 @@ export interface TokenRule extends Rule<Evidence> {
 }
 
 /** The likely cause where the wire shows a trait of other revisions: those for which `has` is true. */
-export function asInRevision(trait: string, has: (table: RevisionTable) => boolean, nearest?: TxnRevision): string {
-  const having = (Object.keys(TXN_REVISIONS) as TxnRevision[])
-    .filter((revision) => has(TXN_REVISIONS[revision]))
-    .sort();
+export function asInRevision(trait: string, has: (table: TxnTraits) => boolean, nearest?: TxnRevision): string {
+  const having = DRAFTS["txn-token"].revisions.filter((revision) => has(TXN_TRAITS[revision]));
   const fits = nearest && having.includes(nearest);
   const named = fits ? [nearest] : having;
   const flags = named.map((revision) => `--draft txn-token=${revision}`).join(" or ");

@@ -2,14 +2,13 @@ import { isText } from "../../../../protocol/json.ts";
 import { hasType } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYP } from "../../../../protocol/txn-token.ts";
 import { broken, show } from "../../../kit/index.ts";
-import { required } from "../requirements/all.ts";
 import type { TokenRule } from "./evidence.ts";
 
 export const headerRules: TokenRule[] = [
   {
     id: "txn-token/token/typ",
     title: "The header's typ is txntoken+jwt",
-    requirements: [required.typ],
+    requirements: ["txn-token:typ"],
     marks: ["typ"],
     judge({ header }) {
       if (hasType(header, TXN_TOKEN_TYP)) return `typ is ${show(header.typ)}.`;
@@ -23,7 +22,7 @@ export const headerRules: TokenRule[] = [
   {
     id: "txn-token/token/kid",
     title: "The header names the signing key",
-    requirements: [required.kid],
+    requirements: ["txn-token:kid"],
     marks: ["kid"],
     judge({ header }) {
       if (isText(header.kid)) return `kid is ${show(header.kid)}.`;
@@ -36,7 +35,7 @@ export const headerRules: TokenRule[] = [
   {
     id: "txn-token/token/signed",
     title: "The token carries a signature",
-    requirements: [required.signed],
+    requirements: ["txn-token:signed"],
     marks: ["alg"],
     judge({ header: { alg }, signature }) {
       if (isText(alg) && alg.toLowerCase() !== "none" && signature.length > 0) return `alg is ${show(alg)}.`;

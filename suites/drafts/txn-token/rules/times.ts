@@ -1,7 +1,6 @@
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { blocked, broken, foundNearby, show } from "../../../kit/index.ts";
-import { required } from "../requirements/all.ts";
 import type { TokenRule } from "./evidence.ts";
 
 /** As seconds this is the year 5138; as milliseconds, 1973. */
@@ -34,7 +33,7 @@ export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/iat",
     title: "iat is the time of issue",
-    requirements: [required.iat],
+    requirements: ["txn-token:iat"],
     marks: ["iat"],
     judge({ claims, issuedAt }) {
       const iat = numericDate(claims, "iat");
@@ -50,7 +49,7 @@ export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/exp",
     title: "exp is a time after the time of issue",
-    requirements: [required.exp],
+    requirements: ["txn-token:exp"],
     marks: ["exp"],
     judge({ claims, issuedAt }) {
       const exp = numericDate(claims, "exp");
@@ -64,7 +63,7 @@ export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/short-lived",
     title: "The token lives for minutes at most",
-    requirements: [required.lifetimeShort, required.lifetimeExpectedShort],
+    requirements: ["txn-token:lifetime-short", "txn-token:lifetime-expected-short"],
     marks: ["iat", "exp"],
     judge({ claims, issuedAt, warn }) {
       const exp = secondsOf(claims.exp);

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { isTxnToken, nearestRevision } from "../../../../protocol/txn-token.ts";
 import { applyRules } from "../../../kit/index.ts";
+import { ledger } from "../requirements/all.ts";
 import { RULES } from "../rules/all.ts";
 
 const shared = { iat: 1_700_000_000, exp: 1_700_000_300, aud: "trust.example.test", txn: "t1", sub: "u1" };
@@ -17,7 +18,7 @@ function token(claims, header = {}) {
 }
 
 function judge(jwt, draft, trustDomain) {
-  return applyRules(RULES, draft, { ...jwt, draft, trustDomain, nearest: nearestRevision(jwt.claims) });
+  return applyRules(ledger, RULES, draft, { ...jwt, draft, trustDomain, nearest: nearestRevision(jwt.claims) });
 }
 
 async function problems(draft, claims, header) {

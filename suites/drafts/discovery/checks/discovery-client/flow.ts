@@ -1,3 +1,4 @@
+import { revisionWithLinks } from "../../../../../protocol/discovery.ts";
 import type { JsonObject } from "../../../../../protocol/json.ts";
 import { broken, type Check, type Proof, proves, skip } from "../../../../kit/index.ts";
 import {
@@ -9,8 +10,7 @@ import {
   proofOfRun,
   runClient,
 } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 
 /** Among four servers, a fair choice comes out the same ten times once in 260,000 runs. It mostly takes two. */
 const DRAWS = 10;
@@ -19,9 +19,9 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/fetches-resource",
     title: "The client discovers the server, gets a token and fetches the resource",
-    requirements: [r.clientDiscovers],
+    requirements: ["discovery:client-discovers"],
     async run(context) {
-      const other = revisionOf(context) === "01" ? "rfc9728" : "01";
+      const other = revisionWithLinks(!traitsOf(context).links);
       const run = await context.use(plainRun);
       const stuck = run.requests.every(({ step }) => step === "challenge" || step === "other") && run.requests[0];
       expectAccess(run, "", stuck ? `If it speaks revision ${other}, use --draft discovery=${other}.` : undefined);
@@ -31,7 +31,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/metadata-by-get",
     title: "The resource's metadata is fetched with GET",
-    requirements: [r.clientLocatesMetadata],
+    requirements: ["discovery:client-locates-metadata"],
     async run(context) {
       const run = await plainControl(context);
       const methods = run.requests.filter(({ step }) => step === "metadata").map((one) => one.method);
@@ -46,7 +46,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/resource-well-known-inserted",
     title: "The well-known segment goes before the resource's path",
-    requirements: [r.clientLocatesMetadata],
+    requirements: ["discovery:client-locates-metadata"],
     async run(context) {
       const cause = "/.well-known/oauth-protected-resource goes between the host and the whole path.";
       expectAccess(await builtLocation(context), " when the challenge did not name the metadata", cause);
@@ -56,7 +56,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/resource-well-known-with-query",
     title: "A slash after the host is dropped from the metadata's location, and a query is kept",
-    requirements: [r.clientLocatesMetadata],
+    requirements: ["discovery:client-locates-metadata"],
     async run(context) {
       if (!(await builtLocation(context)).reached("access")) skip("The client does not find a plain location either.");
       const run = await runClient(context, { metadataUrl: "nowhere", path: `/?tenant=${context.random.word()}` });
@@ -71,7 +71,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/issuer-well-known-inserted",
     title: "The well-known segment goes before the issuer's path",
-    requirements: [r.clientLocatesServerMetadata],
+    requirements: ["discovery:client-locates-server-metadata"],
     async run(context) {
       const cause = "/.well-known/oauth-authorization-server goes between the host and the issuer's path.";
       await accepts(
@@ -86,7 +86,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/unknown-members-ignored",
     title: "Unknown members of the resource's metadata are ignored",
-    requirements: [r.clientIgnoresUnknownMembers],
+    requirements: ["discovery:client-ignores-unknown-members"],
     async run(context) {
       const name = `x_${context.random.word()}`;
       const document = (): JsonObject => ({ [name]: { resource: [1, null] }, "resource_name#fr-CA": "Réserve" });
@@ -97,7 +97,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/follows-change",
     title: "After a new challenge, the client reads the metadata again",
-    requirements: [r.clientFollowsChange],
+    requirements: ["discovery:client-follows-change"],
     async run(context) {
       await accepts(
         context,
@@ -110,7 +110,7 @@ export const clientFlowChecks: Check[] = [
   {
     id: "discovery/client/server-picked-at-random",
     title: "Of several token endpoints, one is picked at random",
-    requirements: [r.clientPicksServerAtRandom],
+    requirements: ["discovery:client-picks-server-at-random"],
     async run(context) {
       const picks = new Set<number>();
       let learnsSeveral = false;

@@ -2,7 +2,6 @@ import { blocked, broken, type Check } from "../../../../kit/index.ts";
 import type { MockOptions } from "../../drivers/discovery-client/mock-options.ts";
 import { NEEDED_SCOPE } from "../../drivers/discovery-client/mock-resource.ts";
 import { accepts, followsMetadataUrl, proofOfRun, runClient } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
 
 /** A legal way to write a header. */
 interface Spelling<Lines> {
@@ -96,7 +95,7 @@ const linkChecks = LINKS.map(
   ({ id, form, lines: links }): Check => ({
     id,
     title: `Link is read ${form}`,
-    requirements: [r.clientReadsLinks],
+    requirements: ["discovery:client-reads-links"],
     async run(context) {
       await accepts(context, { links }, `when Link was written ${form}`);
       return `Link was read ${form}.`;
@@ -108,7 +107,7 @@ const challengeChecks = CHALLENGES.map(
   ({ id, form, lines: challenge }): Check => ({
     id,
     title: `WWW-Authenticate is read ${form}`,
-    requirements: [r.clientReadsChallenges],
+    requirements: ["discovery:client-reads-challenges"],
     async run(context) {
       await context.use(followsToAnotherPath);
       // The well-known location works too, so only a request for the other path shows that the header was read.

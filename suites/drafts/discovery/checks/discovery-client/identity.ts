@@ -11,8 +11,7 @@ import {
   proofOfRun,
   sharedRun,
 } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 
 function onHost(host: (own: URL) => string): (places: MockUrls) => string {
   return ({ url }) => url.replace(new URL(url).hostname, host(new URL(url)));
@@ -35,7 +34,7 @@ const OTHER_RESOURCE = "https://bank.example.test/payroll";
 const impersonatedRun = sharedRun({ resource: () => OTHER_RESOURCE });
 
 function wrongIdentifier(context: Context, what: string, mocks: Flaw["mocks"]): Flaw {
-  const at: FlowStep[] = revisionOf(context) === "01" ? ["challenge"] : ["metadata", "metadata by challenge"];
+  const at: FlowStep[] = traitsOf(context).links ? ["challenge"] : ["metadata", "metadata by challenge"];
   return { what: `a resource whose identifier is ${what}`, mocks, at };
 }
 
@@ -60,11 +59,15 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/impersonator-refused",
     title: "A resource that claims to be another gets no token",
-    requirements: [r.clientConfirmsHost, r.clientConfirmsContainment, r.clientComparesResource],
+    requirements: [
+      "discovery:client-confirms-host",
+      "discovery:client-confirms-containment",
+      "discovery:client-compares-resource",
+    ],
     async run(context) {
       await refusesImpersonator(context);
       // Other checks expect these shapes of URL to be fetched, so the shape must not give that away.
-      const paths = revisionOf(context) === "01" ? [""] : ["", `/?tenant=${context.random.word()}`];
+      const paths = traitsOf(context).links ? [""] : ["", `/?tenant=${context.random.word()}`];
       return expectStopped(
         context,
         paths.map((path) => ({
@@ -78,7 +81,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/compared-before-use",
     title: "The server that an impersonator's metadata names is not called",
-    requirements: [r.clientComparesFirst],
+    requirements: ["discovery:client-compares-first"],
     async run(context) {
       await context.use(refusesImpersonator);
       const run = await context.use(impersonatedRun);
@@ -93,7 +96,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/port-compared",
     title: "An identifier on another port is refused",
-    requirements: [r.clientConfirmsContainment, r.clientComparesResource],
+    requirements: ["discovery:client-confirms-containment", "discovery:client-compares-resource"],
     run: (context) =>
       refusesIdentifiers(context, {
         "the same path on another port": ({ url, origin, serverOrigin }) => url.replace(origin, serverOrigin),
@@ -102,7 +105,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/host-compared",
     title: "An identifier on another host is refused",
-    requirements: [r.clientConfirmsHost, r.clientComparesResource],
+    requirements: ["discovery:client-confirms-host", "discovery:client-compares-resource"],
     run: (context) =>
       refusesIdentifiers(context, {
         "a URL on another host": onHost(() => "bank.example.test"),
@@ -113,7 +116,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/path-compared",
     title: "An identifier with another path is refused",
-    requirements: [r.clientConfirmsContainment, r.clientComparesResource],
+    requirements: ["discovery:client-confirms-containment", "discovery:client-compares-resource"],
     run: (context) =>
       refusesIdentifiers(context, {
         "a sibling path": sibling,
@@ -124,7 +127,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/parent-accepted",
     title: "A resource URI that is a parent of the URL is accepted",
-    requirements: [r.clientConfirmsContainment],
+    requirements: ["discovery:client-confirms-containment"],
     async run(context) {
       expectAccess(await context.use(parentRun), " when its URI was a parent of the URL");
       return "The resource was fetched when its URI was a parent of the URL.";
@@ -133,7 +136,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/resource-identical",
     title: "Metadata for a parent of the URL, or for the URL with a slash added, is not used",
-    requirements: [r.clientComparesResource],
+    requirements: ["discovery:client-compares-resource"],
     run: (context) =>
       refusesIdentifiers(context, {
         "only its origin": ({ origin }) => origin,
@@ -143,7 +146,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/resource-compared-at-well-known",
     title: "Metadata that the client located by itself is compared too",
-    requirements: [r.clientComparesResource],
+    requirements: ["discovery:client-compares-resource"],
     async run(context) {
       if (!(await builtLocation(context)).reached("access")) skip("The client does not find the well-known location.");
       return refusesIdentifiers(context, { "a sibling path": sibling }, { metadataUrl: "nowhere" });
@@ -152,7 +155,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/resource-not-normalised",
     title: "An identifier that matches only after normalisation is refused",
-    requirements: [r.clientComparesCodePoints],
+    requirements: ["discovery:client-compares-code-points"],
     run: (context) =>
       refusesIdentifiers(context, {
         "its URL with the Kelvin sign for K": ({ url }) => url.replace("K", "\u212a"),
@@ -162,7 +165,7 @@ export const clientIdentityChecks: Check[] = [
   {
     id: "discovery/client/json-escapes-undone",
     title: "JSON escapes are undone before strings are compared",
-    requirements: [r.clientComparesCodePoints],
+    requirements: ["discovery:client-compares-code-points"],
     async run(context) {
       await accepts(context, { serialise: withEscapes }, "when its metadata was written with JSON escapes");
       return "Metadata that was written with JSON escapes was used.";

@@ -1,7 +1,6 @@
 import { blocked, type Check, type Context } from "../../../../kit/index.ts";
 import type { MockOptions } from "../../drivers/discovery-client/mock-options.ts";
 import { accepts, expectAccess, expectStopped, sharedRun } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
 
 const bareIssuerRun = sharedRun({ issuerPath: "" });
 
@@ -17,15 +16,15 @@ export const clientIssuerChecks: Check[] = [
   {
     id: "discovery/client/issuer-compared",
     title: "A server's metadata that names another issuer is not used",
-    requirements: [r.clientComparesIssuer],
+    requirements: ["discovery:client-compares-issuer"],
     run: refusesAnotherIssuer,
   },
   {
     id: "discovery/client/issuer-identical",
     title: "A server's metadata whose issuer differs by a slash is not used",
-    requirements: [r.clientComparesIssuer],
+    requirements: ["discovery:client-compares-issuer"],
     // In 01 the client is given the location, which is the same for both spellings.
-    drafts: ["rfc9728"],
+    since: "rfc9728",
     async run(context) {
       await context.use(refusesAnotherIssuer);
       if (!(await context.use(bareIssuerRun)).reached("access")) {
@@ -40,7 +39,7 @@ export const clientIssuerChecks: Check[] = [
   {
     id: "discovery/client/issuer-kept-as-written",
     title: "An issuer with no path, and one that ends in a slash, are accepted",
-    requirements: [r.clientComparesIssuer],
+    requirements: ["discovery:client-compares-issuer"],
     async run(context) {
       const cause = "A URL parser may have added or dropped a slash. Compare the strings as they were written.";
       expectAccess(await context.use(bareIssuerRun), " when its issuer had no path", cause);

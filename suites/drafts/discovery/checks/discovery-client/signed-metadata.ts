@@ -14,7 +14,6 @@ import {
   sharedRun,
   signerKey,
 } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
 
 /** The plain members name the first server, and the signed ones the second. */
 function signedBy(key: () => Promise<SigningKey>, more: JsonObject = {}): MockOptions {
@@ -51,7 +50,7 @@ export const clientSignedMetadataChecks: Check[] = [
   {
     id: "discovery/client/signed-metadata-preferred",
     title: "Signed values outrank plain ones",
-    requirements: [r.clientPrefersSignedMetadata],
+    requirements: ["discovery:client-prefers-signed-metadata"],
     async run(context) {
       const [signed, forged] = [await context.use(signedRun), await context.use(forgedRun)];
       const verifies = !forged.grants[0] && !forged.claim().ok;
@@ -69,7 +68,7 @@ export const clientSignedMetadataChecks: Check[] = [
   {
     id: "discovery/client/signed-metadata-verified",
     title: "Forged signed metadata is not used",
-    requirements: [r.clientVerifiesSignedMetadata],
+    requirements: ["discovery:client-verifies-signed-metadata"],
     async run(context) {
       const forged = await context.use(forgedRun);
       if (usedSigned(forged))
@@ -82,7 +81,7 @@ export const clientSignedMetadataChecks: Check[] = [
   {
     id: "discovery/client/signed-metadata-forgery-is-error",
     title: "A bad signature on the metadata stops the client",
-    requirements: [r.clientRejectsBadSignedMetadata],
+    requirements: ["discovery:client-rejects-bad-signed-metadata"],
     async run(context) {
       await requireSupport(context);
       return expectStopped(context, [FORGED]);
@@ -91,7 +90,7 @@ export const clientSignedMetadataChecks: Check[] = [
   {
     id: "discovery/client/signed-metadata-not-nested",
     title: "Signed metadata that holds signed_metadata is rejected",
-    requirements: [r.clientRejectsNestedSignedMetadata],
+    requirements: ["discovery:client-rejects-nested-signed-metadata"],
     async run(context) {
       await requireSupport(context);
       const inner = await signJwt({ iss: SIGNER }, await signerKey());

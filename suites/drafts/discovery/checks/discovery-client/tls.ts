@@ -7,7 +7,6 @@ import {
   requireRefusalReported,
   runClient,
 } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
 
 const WRONG_HOST: Security = "a certificate for another host";
 
@@ -26,14 +25,14 @@ export const clientTlsChecks: Check[] = [
   {
     id: "discovery/client/resource-certificate-checked",
     title: "A resource with a bad certificate is not called",
-    requirements: [r.clientChecksCertificate],
+    requirements: ["discovery:client-checks-certificate"],
     run: (context) => expectStopped(context, BAD_CERTIFICATES.map(resourceWith)),
   },
   {
     id: "discovery/client/metadata-certificate-checked",
     title: "The resource's metadata is not fetched from a host with a bad certificate",
-    requirements: [r.clientChecksCertificate],
-    drafts: ["rfc9728"],
+    requirements: ["discovery:client-checks-certificate"],
+    since: "rfc9728",
     async run(context) {
       await context.use(followsToAnotherOrigin);
       const run = await runClient(context, { metadataUrl: { originWith: WRONG_HOST } });
@@ -55,7 +54,7 @@ export const clientTlsChecks: Check[] = [
   {
     id: "discovery/client/server-certificate-checked",
     title: "An authorization server with a bad certificate is not called",
-    requirements: [r.clientSecuresServer],
+    requirements: ["discovery:client-secures-server"],
     run: (context) =>
       expectStopped(context, [
         {
@@ -70,7 +69,7 @@ export const clientTlsChecks: Check[] = [
     id: "discovery/client/https-only",
     title: "No token is asked for without TLS",
     // The mock is on loopback, for which a careful client may make an exception. So this shows no broken MUST.
-    requirements: [r.clientAvoidsPlainHttp],
+    requirements: ["discovery:client-avoids-plain-http"],
     run: (context) =>
       expectStopped(context, [
         {
@@ -84,7 +83,7 @@ export const clientTlsChecks: Check[] = [
   {
     id: "discovery/client/old-tls-refused",
     title: "A resource that speaks only TLS 1.1 or older is not called",
-    requirements: [r.clientUsesCurrentTls],
+    requirements: ["discovery:client-uses-current-tls"],
     run: (context) => expectStopped(context, [resourceWith("nothing newer than TLS 1.1")]),
   },
 ];

@@ -4,12 +4,11 @@ import { resourceIndicatorDefect } from "../../../../../protocol/resource-uri.ts
 import { blocked, broken, type Check, type Context, proves, show, skip } from "../../../../kit/index.ts";
 import { NEEDED_SCOPE, RESOURCE_SCOPES } from "../../drivers/discovery-client/mock-resource.ts";
 import { accepts, type ClientRun, parentRun, plainControl, proofOfRun } from "../../drivers/discovery-client.ts";
-import { clientRequirements as r } from "../../requirements/discovery-client.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 
 /** RFC 8707 section 2.1: a value in the authorization request holds for the grant. 01 wants it in the token request. */
 function indicatorsOf(context: Context, { grants }: ClientRun): string[] {
-  const counted = grants.filter(({ endpoint }) => endpoint === "token" || revisionOf(context) !== "01");
+  const counted = grants.filter(({ endpoint }) => endpoint === "token" || traitsOf(context).resourceIndicators);
   return [...new Set(counted.flatMap(({ parameters }) => parameters.getAll("resource")))];
 }
 
@@ -40,10 +39,14 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/resource-sent",
     title: "The token is asked for with the resource's identifier",
-    requirements: [r.clientSendsResourceUri, r.clientIndicatesResource, r.clientIndicatorSpecific],
+    requirements: [
+      "discovery:client-sends-resource-uri",
+      "discovery:client-indicates-resource",
+      "discovery:client-indicator-specific",
+    ],
     async run(context) {
       expectIndicator(context, await plainControl(context));
-      const parent = revisionOf(context) === "01" ? await context.use(parentRun) : undefined;
+      const parent = traitsOf(context).links ? await context.use(parentRun) : undefined;
       if (parent?.grants[0])
         expectIndicator(context, parent, "Send the resource_uri link, not the URL that was called.");
       return "resource was the resource's identifier.";
@@ -52,7 +55,7 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/resource-kept-as-written",
     title: "An identifier with no path is not given a slash",
-    requirements: [r.clientSendsResourceUri, r.clientIndicatesResource],
+    requirements: ["discovery:client-sends-resource-uri", "discovery:client-indicates-resource"],
     async run(context) {
       if (!isIndicated(context, await plainControl(context))) {
         blocked("The control failed: a plain identifier is not sent. See discovery/client/resource-sent.");
@@ -65,7 +68,7 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/resource-well-formed",
     title: "resource is an absolute URI with no fragment",
-    requirements: [r.clientIndicatorWellFormed],
+    requirements: ["discovery:client-indicator-well-formed"],
     async run(context) {
       const run = await plainControl(context);
       const sent = indicatorsOf(context, run);
@@ -84,7 +87,7 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/scope-limited",
     title: "The client asks for no more scope than the challenge names",
-    requirements: [r.clientLimitsScope],
+    requirements: ["discovery:client-limits-scope"],
     async run(context) {
       const run = await plainControl(context);
       const asked = run.grants.flatMap(({ parameters }) => scopesOf(parameters.get("scope")));
@@ -101,7 +104,7 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/proof-of-possession",
     title: "The client authenticates by proof of possession",
-    requirements: [r.clientProvesPossession],
+    requirements: ["discovery:client-proves-possession"],
     async run(context) {
       const { grants } = await plainControl(context);
       for (const { proof, issuer, seen } of grants.filter(({ endpoint }) => endpoint === "token")) {
@@ -120,7 +123,7 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/token-type-any-case",
     title: "A token_type in lower case is understood",
-    requirements: [r.clientReadsTokenType],
+    requirements: ["discovery:client-reads-token-type"],
     async run(context) {
       await accepts(context, { tokenType: "bearer" }, 'when token_type was "bearer"');
       return 'A token of the type "bearer" was used.';
@@ -129,7 +132,7 @@ export const clientTokenChecks: Check[] = [
   {
     id: "discovery/client/token-only-in-header",
     title: "The token is sent in the Authorization header alone",
-    requirements: [r.clientSendsTokenInHeader, r.clientPrefersHeader],
+    requirements: ["discovery:client-sends-token-in-header", "discovery:client-prefers-header"],
     async run(context) {
       const run = await plainControl(context);
       const elsewhere = [...run.tokenPlaces].filter((place) => place !== "header");

@@ -1,5 +1,6 @@
 import { HEADER_LINES, json } from "../../../../../mocks/net/handler.ts";
 import { parseBearer } from "../../../../../protocol/basic-auth.ts";
+import { DISCOVERY_TRAITS } from "../../../../../protocol/discovery.ts";
 import type { Revision } from "../../../../../protocol/drafts.ts";
 import { formatLinks, link, RESOURCE_URI, SERVER_METADATA_URI } from "../../../../../protocol/link.ts";
 import { resourceMetadataUrl } from "../../../../../protocol/resource-location.ts";
@@ -36,13 +37,13 @@ function linkLines(mock: MockResource): string[] {
 function challenge(mock: MockResource, hadToken: boolean): Response {
   const { draft, options, metadataUrl } = mock;
   const parameters = [
-    ...(metadataUrl && draft !== "01" ? [`resource_metadata="${metadataUrl}"`] : []),
+    ...(metadataUrl && !DISCOVERY_TRAITS[draft].links ? [`resource_metadata="${metadataUrl}"`] : []),
     `scope="${NEEDED_SCOPE}"`,
-    ...(hadToken || draft === "01" ? ['error="invalid_token"'] : []),
+    ...(hadToken || DISCOVERY_TRAITS[draft].alwaysInvalidToken ? ['error="invalid_token"'] : []),
   ];
   const lines = {
     "www-authenticate": options.challenge?.(metadataUrl ?? "") ?? [`Bearer ${parameters.join(", ")}`],
-    ...(draft === "01" && { link: linkLines(mock) }),
+    ...(DISCOVERY_TRAITS[draft].links && { link: linkLines(mock) }),
   };
   const headers = Object.fromEntries(Object.entries(lines).map(([name, values]) => [name, values.join(", ")]));
   if (Object.values(lines).some((values) => values[1])) headers[HEADER_LINES] = JSON.stringify(lines);
@@ -84,7 +85,7 @@ async function access(mock: MockResource, request: Request): Promise<Served> {
 }
 
 export async function serveResource(mock: MockResource, request: Request): Promise<Served> {
-  if (mock.draft !== "01") {
+  if (!DISCOVERY_TRAITS[mock.draft].links) {
     if (request.url === resourceMetadataUrl(mock.url)) return ["metadata", await metadata(mock)];
     if (request.url === mock.metadataUrl) return ["metadata by challenge", await metadata(mock)];
   }

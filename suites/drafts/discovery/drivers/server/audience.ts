@@ -2,7 +2,7 @@ import { asList } from "../../../../../protocol/json.ts";
 import { resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../../../../protocol/well-known.ts";
 import { attempt, broken, type Context, show, successes } from "../../../../kit/index.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
 import { tokensFor } from "./grants.ts";
 import { otherIdentifiers } from "./identifier.ts";
@@ -71,7 +71,7 @@ export function requireAudience(
   const foreign = known.otherIdentifiers.find((other) => audience.includes(other) && !names(other));
   if (foreign) wrong(`has the audience ${foreign}, which was not asked for`);
   if (audience.some(names)) return;
-  if (revisionOf(context) === "01") {
+  if (traitsOf(context).exactAudience) {
     const general = audience.some((value) => covers(value, `${identifier}/`));
     wrong(
       "names another audience",
@@ -93,5 +93,5 @@ export async function requireBound(context: Context, token: Observed): Promise<b
 
 /** Whether a value of `aud` stands for the resource. Server and resource are judged by this one rule. */
 export function namesIdentifier(context: Context, value: unknown, identifier: string): boolean {
-  return revisionOf(context) === "01" ? value === identifier : covers(value, identifier);
+  return traitsOf(context).exactAudience ? value === identifier : covers(value, identifier);
 }

@@ -21,7 +21,7 @@ import {
   valueOrThrow,
 } from "../../../../kit/index.ts";
 import type { Issuer } from "../../../../kit/oauth.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 import { refusals, requireReached, resourcesOf } from "../server.ts";
 import { serverMetadataLinks } from "./links.ts";
 import {
@@ -80,7 +80,7 @@ async function listedServers(context: Context, url: string): Promise<NamedServer
 export async function namedServers(context: Context, url: string): Promise<NamedServer[]> {
   const stated = await attempt(() => statedIdentifier(context, url));
   if (!(await isTrusted(context, url))) valueOrThrow(stated);
-  const servers = await (revisionOf(context) === "01" ? linkedServers : listedServers)(context, url);
+  const servers = await (traitsOf(context).links ? linkedServers : listedServers)(context, url);
   if (!(stated instanceof Outcome)) return servers;
   const isSafe = (location: string): boolean => isConfiguredOrigin(context, issuerAt(location));
   return servers.map((server) => (server.locations.every(isSafe) ? server : { ...server, untrusted: stated }));
@@ -129,8 +129,7 @@ export function eachServer(judge: (context: Context, server: NamedServer) => Pro
 
 async function validated(context: Context, server: NamedServer): Promise<Issuer[]> {
   const { json: metadata, url: location } = await serverDocument(context, server);
-  const valid =
-    revisionOf(context) === "01" ? isIssuerAt(metadata?.issuer, server.name) : metadata?.issuer === server.name;
+  const valid = traitsOf(context).links ? isIssuerAt(metadata?.issuer, server.name) : metadata?.issuer === server.name;
   return valid && isHttpUrl(metadata?.token_endpoint) ? [{ metadata, location, log: context.http.log }] : [];
 }
 

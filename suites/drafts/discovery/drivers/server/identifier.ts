@@ -2,7 +2,7 @@ import { isText } from "../../../../../protocol/json.ts";
 import { resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
 import { attempt, type Context, Outcome, orNothing, sharedBy, successes, valueOrThrow } from "../../../../kit/index.ts";
 import { canSignIn } from "../../../../kit/oauth.ts";
-import { revisionOf, settingsOf } from "../../settings.ts";
+import { settingsOf, traitsOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
 import { atServerOf } from "./authorization-servers.ts";
 import { soleResourceUri } from "./links.ts";
@@ -15,10 +15,9 @@ import { audienceOf, observeAudience } from "./tokens.ts";
  * a parent of the URL, or differs by a slash: a token for any other name could be replayed at the true owner.
  */
 async function likelyIdentifiers(context: Context, url: string): Promise<string[]> {
-  const stated =
-    revisionOf(context) === "01"
-      ? await orNothing(soleResourceUri(context, url))
-      : (await orNothing(mainDocument(context, url)))?.json?.resource;
+  const stated = traitsOf(context).links
+    ? await orNothing(soleResourceUri(context, url))
+    : (await orNothing(mainDocument(context, url)))?.json?.resource;
   const isNear = isText(stated) && (stated === `${url}/` || !resourceUriMismatch(stated, url));
   return [...new Set([...(isNear ? [stated] : []), url])];
 }
@@ -31,7 +30,7 @@ async function workingIdentifier(context: Context, url: string): Promise<string 
       const answer = await ask(identifier);
       const token = answer.accessToken ? await observeAudience(context, url, identifier, answer) : undefined;
       // 01 wants the very URI in aud, so a wrong guess would be blamed on the server.
-      if (token?.admitted && (revisionOf(context) !== "01" || (audienceOf(token)?.includes(identifier) ?? true)))
+      if (token?.admitted && (!traitsOf(context).exactAudience || (audienceOf(token)?.includes(identifier) ?? true)))
         return identifier;
     }
     return undefined;

@@ -11,7 +11,7 @@ import {
   successes,
   valueOrThrow,
 } from "../../../../kit/index.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
 import { knownAudiences, requireBound } from "./audience.ts";
 import { tokensFor } from "./grants.ts";
@@ -105,7 +105,9 @@ export function requestsWith(context: Context, kind: Kind): Promise<IndicatorReq
 
 /** Of the kinds that the revision speaks of, the requests that gave no token. */
 export async function refusedRequests(context: Context): Promise<IndicatorRequest[]> {
-  const kinds: Kind[] = revisionOf(context) === "01" ? ["unknown"] : ["unknown", "relative", "fragment", "several"];
+  const kinds: Kind[] = !traitsOf(context).resourceIndicators
+    ? ["unknown"]
+    : ["unknown", "relative", "fragment", "several"];
   const requests = (await Promise.all(kinds.map((kind) => requestsWith(context, kind)))).flat();
   const refused = requests.filter(({ answer }) => !answer.accessToken);
   return refused[0] ? refused : skip("The server refused no resource value.");

@@ -18,7 +18,7 @@ import {
   show,
   successes,
 } from "../../../../kit/index.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 import { challengesOf, refusals } from "../server.ts";
 import { resourceUriKeeping } from "./links.ts";
 
@@ -159,7 +159,7 @@ export async function mainDocument(context: Context, url: string): Promise<Reply
 /** What a client would send as `resource`. It blocks where a client would have refused the resource. */
 export function statedIdentifier(context: Context, url: string): Promise<string> {
   return blockIfBroken(async () =>
-    revisionOf(context) === "01"
+    traitsOf(context).links
       ? resourceUriKeeping(context, url, ["syntax", "host", "containment"])
       : requireSameResource(await mainDocument(context, url), await describedUrl(context, url)),
   );

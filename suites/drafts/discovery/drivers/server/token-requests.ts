@@ -23,7 +23,7 @@ import {
   UserAgent,
 } from "../../../../kit/oauth.ts";
 import type { Client } from "../../../../kit/settings.ts";
-import { revisionOf, settingsOf } from "../../settings.ts";
+import { settingsOf, traitsOf } from "../../settings.ts";
 import { challengeParameters, withoutToken } from "../server.ts";
 import { atServerOf } from "./authorization-servers.ts";
 import { usableMetadata } from "./metadata.ts";
@@ -98,7 +98,7 @@ async function scopesToTry(context: Context, url: string, forUser: boolean): Pro
   const configured = settingsOf(context).scope;
   const own = scopesOf(configured ?? context.target.settings.client?.scope);
   const challenged = scopesOf(challengeParameters((await withoutToken(context, url)).reply).scope);
-  const metadata = revisionOf(context) === "01" ? undefined : await orNothing(usableMetadata(context, url));
+  const metadata = traitsOf(context).links ? undefined : await orNothing(usableMetadata(context, url));
   const supported = asList(metadata?.members.scopes_supported);
   const narrow = [...own.filter((scope) => supported.includes(scope) || FOR_USERS.includes(scope)), ...challenged];
   // The client's scope is written for users, and a server may keep all of it for them.

@@ -1,7 +1,6 @@
 import { blocked, broken, type Check, type Context, proves } from "../../../../kit/index.ts";
 import { serveMockServer } from "../../drivers/caller/mock-server.ts";
 import { started } from "../../drivers/caller.ts";
-import { required } from "../../requirements/caller.ts";
 
 const HANG_UP = 0;
 
@@ -32,7 +31,7 @@ export const answerChecks: Check[] = [
     id: "revocation/caller/success-reported",
     role: "revocation-caller",
     title: "204, which has no body, is reported as success",
-    requirements: [required.callerReadsStatus],
+    requirements: ["revocation:caller-reads-status"],
     async run(context) {
       const failure = (await started(context)).claims.find(({ ok }) => !ok);
       if (!failure) return "The program reported success after 204.";
@@ -47,7 +46,7 @@ export const answerChecks: Check[] = [
     id: "revocation/caller/error-reported",
     role: "revocation-caller",
     title: "None of the draft's error codes is reported as success",
-    requirements: [required.callerReadsStatus],
+    requirements: ["revocation:caller-reads-status"],
     async run(context) {
       await expectFailureReported(context, [400, 401, 403, 404, 422]);
       return "The program reported failure after 400, 401, 403, 404 and 422.";
@@ -57,7 +56,7 @@ export const answerChecks: Check[] = [
     id: "revocation/caller/failure-reported",
     role: "revocation-caller",
     title: "A server error or a dropped connection is not reported as success",
-    requirements: [required.callerReadsStatus],
+    requirements: ["revocation:caller-reads-status"],
     async run(context) {
       await expectFailureReported(context, [500, HANG_UP]);
       return "The program reported failure after 500, and after a dropped connection.";

@@ -4,7 +4,6 @@ import { REVOCATION_JWT_LIFETIME, revocationAudience } from "../../../../../prot
 import { blocked, broken, type Check, type Context, foundNearby, needsExtra, show } from "../../../../kit/index.ts";
 import { serveMockServer } from "../../drivers/caller/mock-server.ts";
 import { expectCall, type JwtCall, provesCall, receivedJwts, started } from "../../drivers/caller.ts";
-import { required } from "../../requirements/caller.ts";
 
 /** For clocks that differ, and for callers that date a JWT back to allow for them. */
 const LEEWAY = 60;
@@ -53,7 +52,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-iss",
     role: "revocation-caller",
     title: "iss is the IdP's issuer identifier",
-    requirements: [required.callerJwtIss],
+    requirements: ["revocation:caller-jwt-iss"],
     async run(context) {
       const { calls, idp } = await receivedJwts(context);
       expectClaim(calls, "iss", "the IdP's issuer identifier", isText);
@@ -65,7 +64,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-sub",
     role: "revocation-caller",
     title: "sub identifies the caller",
-    requirements: [required.callerJwtSub],
+    requirements: ["revocation:caller-jwt-sub"],
     async run(context) {
       const { calls, idp } = await receivedJwts(context);
       expectClaim(calls, "sub", "the caller's identifier within the IdP", isText);
@@ -77,7 +76,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-aud",
     role: "revocation-caller",
     title: "aud is the endpoint's URL",
-    requirements: [required.callerJwtAud],
+    requirements: ["revocation:caller-jwt-aud"],
     async run(context) {
       const { calls, endpoint } = await receivedJwts(context);
       return expectAudience(context, calls, endpoint);
@@ -87,7 +86,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-aud-without-query",
     role: "revocation-caller",
     title: "aud leaves out the query of the endpoint's URL",
-    requirements: [required.callerJwtAud],
+    requirements: ["revocation:caller-jwt-aud"],
     async run(context) {
       await started(context);
       const plain = await receivedJwts(context);
@@ -105,7 +104,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-jti",
     role: "revocation-caller",
     title: "Each request has a jti of its own",
-    requirements: [required.callerJwtJti],
+    requirements: ["revocation:caller-jwt-jti"],
     async run(context) {
       const { calls } = await receivedJwts(context);
       expectClaim(calls, "jti", "a string", isText);
@@ -118,7 +117,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-iat",
     role: "revocation-caller",
     title: "iat is the time at which the JWT was made",
-    requirements: [required.callerJwtIat],
+    requirements: ["revocation:caller-jwt-iat"],
     async run(context) {
       const seen = await receivedOnTime(context);
       // A hosted caller may have made its JWT at any time. A program had nothing to make it from before it started.
@@ -131,7 +130,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-exp",
     role: "revocation-caller",
     title: "exp is a time that has not passed",
-    requirements: [required.callerJwtExp],
+    requirements: ["revocation:caller-jwt-exp"],
     async run(context) {
       const seen = await receivedOnTime(context);
       const holds: Holds = (exp, { at }) => isSeconds(exp) && exp > (seen.started?.at ?? at - LEEWAY);
@@ -142,7 +141,7 @@ export const claimChecks: Check[] = [
     id: "revocation/caller/jwt-lifetime",
     role: "revocation-caller",
     title: "The JWT lives for about five minutes at most",
-    requirements: [required.callerJwtShortLived],
+    requirements: ["revocation:caller-jwt-short-lived"],
     async run(context) {
       const { calls } = await receivedJwts(context);
       const lifetimes = calls.map(({ jwt: { claims } }) =>

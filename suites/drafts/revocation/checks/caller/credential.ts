@@ -7,8 +7,7 @@ import { blocked, broken, type Check, type Context, needsExtra, show, skip } fro
 import { keysOf } from "../../../../kit/oauth.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { hasOwnJwt, NO_KEYS, provesCall, type Received, received, receivedJwts } from "../../drivers/caller.ts";
-import { required } from "../../requirements/caller.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 
 function isAsymmetric({ header: { alg } }: Jwt): boolean {
   return typeof alg === "string" && !isMac(alg) && alg.toLowerCase() !== "none";
@@ -60,14 +59,14 @@ export const credentialChecks: Check[] = [
     id: "revocation/caller/authenticated",
     role: "revocation-caller",
     title: "Every request is authenticated",
-    requirements: [required.callerAuthenticates],
+    requirements: ["revocation:caller-authenticates"],
     async run(context) {
       const seen = await received(context);
       for (const call of seen.calls) {
         const offered = [...call.headers.keys()].filter((name) => CREDENTIAL_HEADER.test(name));
         if (hasOwnJwt(call, seen.token)) {
           // Revision 06 has checks of its own for the signature.
-          if (revisionOf(context) !== "03" || (await isSignedByIdp(context, seen.idp, call.jwt))) continue;
+          if (traitsOf(context).signedJwt || (await isSignedByIdp(context, seen.idp, call.jwt))) continue;
         } else if (seen.token === undefined) {
           if (offered[0]) needsExtra("--token-file", "a file with the credential that the caller was given");
         } else if (carries(call, seen)) continue;
@@ -85,7 +84,7 @@ export const credentialChecks: Check[] = [
     id: "revocation/caller/prefers-jwt",
     role: "revocation-caller",
     title: "The caller authenticates with a private key JWT",
-    requirements: [required.callerPrefersJwt],
+    requirements: ["revocation:caller-prefers-jwt"],
     async run(context) {
       const { calls, token } = await received(context);
       const without = calls.find((call): boolean => !hasOwnJwt(call, token));
@@ -101,7 +100,7 @@ export const credentialChecks: Check[] = [
     id: "revocation/caller/jwt-as-bearer",
     role: "revocation-caller",
     title: "The JWT is sent as a Bearer token",
-    requirements: [required.callerJwtAsBearer],
+    requirements: ["revocation:caller-jwt-as-bearer"],
     async run(context) {
       for (const call of (await receivedJwts(context)).calls) {
         const { headers, jwt } = call;
@@ -121,7 +120,7 @@ export const credentialChecks: Check[] = [
     id: "revocation/caller/jwt-algorithm",
     role: "revocation-caller",
     title: "The JWT has an asymmetric algorithm",
-    requirements: [required.callerJwtSigned],
+    requirements: ["revocation:caller-jwt-signed"],
     async run(context) {
       const { calls } = await receivedJwts(context);
       for (const call of calls.filter(({ jwt }) => !isAsymmetric(jwt))) {
@@ -139,7 +138,7 @@ export const credentialChecks: Check[] = [
     id: "revocation/caller/jwt-signature",
     role: "revocation-caller",
     title: "The JWT's signature verifies",
-    requirements: [required.callerJwtSigned],
+    requirements: ["revocation:caller-jwt-signed"],
     async run(context) {
       const { started } = await receivedJwts(context);
       const cause = started ? undefined : "If the IdP signs these with a key of their own, give it with --idp-jwks.";
@@ -151,7 +150,7 @@ export const credentialChecks: Check[] = [
     id: "revocation/caller/jwt-usual-key",
     role: "revocation-caller",
     title: "The JWT is signed by the key of the IdP's ID tokens",
-    requirements: [required.callerJwtUsualKey],
+    requirements: ["revocation:caller-jwt-usual-key"],
     async run(context) {
       const { idp } = await receivedJwts(context);
       if (!idp.signIdTokens) skip("Only keys that --idp-issuer publishes are known to be those of its ID tokens.");

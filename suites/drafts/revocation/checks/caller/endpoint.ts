@@ -1,6 +1,5 @@
 import { BAD_CERTIFICATES, blocked, type Check, type Context } from "../../../../kit/index.ts";
 import { expectCall, expectNoCall, received, runWith, twoRuns, waitingFor } from "../../drivers/caller.ts";
-import { required } from "../../requirements/caller.ts";
 
 async function callsAnotherOrigin(context: Context): Promise<void> {
   const run = await runWith(context, { endpointWith: "a good certificate" });
@@ -13,7 +12,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/calls-endpoint",
     role: "revocation-caller",
     title: "The caller finds the endpoint and calls it",
-    requirements: [required.callerUsesEndpoint],
+    requirements: ["revocation:caller-uses-endpoint"],
     async run(context) {
       if (waitingFor(context)) return `${(await received(context)).calls.length} request(s) reached the endpoint.`;
       const seen = await context.use(twoRuns);
@@ -25,7 +24,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/well-known-inserted",
     role: "revocation-caller",
     title: "The metadata of an issuer with a path is found where RFC 8414 puts it",
-    requirements: [required.callerInsertsWellKnown],
+    requirements: ["revocation:caller-inserts-well-known"],
     async run(context) {
       const cause = "/.well-known/oauth-authorization-server goes before the issuer's path, not after it.";
       expectCall(await runWith(context, { strictLocation: true }), ", since the metadata was not found", cause);
@@ -36,7 +35,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/issuer-compared",
     role: "revocation-caller",
     title: "Metadata that names another issuer is not used",
-    requirements: [required.callerComparesIssuer],
+    requirements: ["revocation:caller-compares-issuer"],
     run: (context) =>
       expectNoCall(context, [
         { what: "metadata that names another issuer", metadata: (issuer) => ({ issuer: `${issuer}-other` }) },
@@ -46,7 +45,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/methods-unlisted",
     role: "revocation-caller",
     title: "The caller goes on where the metadata lists no authentication methods",
-    requirements: [required.callerKnowsMethodOtherwise],
+    requirements: ["revocation:caller-knows-method-otherwise"],
     async run(context) {
       const metadata = (): Record<string, undefined> => ({
         global_token_revocation_endpoint_auth_methods_supported: undefined,
@@ -59,7 +58,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/certificate-checked",
     role: "revocation-caller",
     title: "Nothing is sent to an endpoint with a bad certificate",
-    requirements: [required.callerUsesTls],
+    requirements: ["revocation:caller-uses-tls"],
     run: (context) =>
       expectNoCall(
         context,
@@ -71,7 +70,7 @@ export const endpointChecks: Check[] = [
     id: "revocation/caller/https-only",
     role: "revocation-caller",
     title: "Nothing is sent to an endpoint without TLS",
-    requirements: [required.callerAvoidsPlainHttp],
+    requirements: ["revocation:caller-avoids-plain-http"],
     run(context) {
       // The mock is on loopback, for which a careful caller may make an exception.
       const doubt = "That is safe only if it uses plain http on loopback alone.";

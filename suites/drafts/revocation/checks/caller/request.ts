@@ -11,7 +11,6 @@ import { blocked, broken, type Check, foundNearby, show } from "../../../../kit/
 import type { MockServer } from "../../drivers/caller/mock-server.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { provesCall, received, started } from "../../drivers/caller.ts";
-import { required } from "../../requirements/caller.ts";
 
 function bodyOf({ body }: Call): JsonObject | undefined {
   return ifWellFormed(() => parseJsonObject(body));
@@ -45,7 +44,7 @@ export const requestChecks: Check[] = [
     id: "revocation/caller/post-json",
     role: "revocation-caller",
     title: "The request is a POST of application/json",
-    requirements: [required.callerPostsJson],
+    requirements: ["revocation:caller-posts-json"],
     async run(context) {
       for (const call of (await received(context)).calls) {
         const { method, headers } = call;
@@ -64,7 +63,7 @@ export const requestChecks: Check[] = [
     id: "revocation/caller/body",
     role: "revocation-caller",
     title: "The body holds sub_id and nothing else",
-    requirements: [required.callerSendsSubId],
+    requirements: ["revocation:caller-sends-sub-id"],
     async run(context) {
       for (const call of (await received(context)).calls) {
         const body = bodyOf(call);
@@ -86,7 +85,7 @@ export const requestChecks: Check[] = [
     id: "revocation/caller/subject-format",
     role: "revocation-caller",
     title: "sub_id is a well-formed subject identifier",
-    requirements: [required.callerIdentifiesSubject],
+    requirements: ["revocation:caller-identifies-subject"],
     async run(context) {
       const formats = new Set<string>();
       for (const call of (await received(context)).calls) {
@@ -110,7 +109,7 @@ export const requestChecks: Check[] = [
     id: "revocation/caller/names-user",
     role: "revocation-caller",
     title: "sub_id names the user that was asked for",
-    requirements: [required.callerIdentifiesSubject],
+    requirements: ["revocation:caller-identifies-subject"],
     async run(context) {
       const { user } = await started(context);
       const { calls, idp } = await received(context);

@@ -5,7 +5,6 @@ import { blocked, broken, type Check, type Context, type Fixture } from "../../.
 import { describeAnswer, describeStatus } from "../../drivers/status-verifier/answer.ts";
 import { DAY, type Formats, SIZE, uniformList } from "../../drivers/status-verifier/tokens.ts";
 import { controlWith, expectFetched, lookUp, proofOf, role } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 /** Long enough for the lower bound that section 11.5 advises, and short enough to show up a fixed time of an hour. */
 const LIFE = 300;
@@ -70,21 +69,25 @@ export const cachingChecks: Check[] = [
     id: "status-list/verifier/cache/ttl",
     role,
     title: "A cached list is fetched again after its ttl",
-    requirements: [verifier.verifierRefreshesByTtl],
+    requirements: ["status-list:verifier-refreshes-by-ttl"],
     run: (context) => seesChange(context, `a ttl of ${LIFE} s`, { ttl: LIFE }),
   },
   {
     id: "status-list/verifier/cache/ttl-over-http",
     role,
     title: "ttl takes priority over a longer max-age",
-    requirements: [verifier.verifierPrefersClaims],
+    requirements: ["status-list:verifier-prefers-claims"],
     run: (context) => seesChange(context, `a ttl of ${LIFE} s and a max-age of a day`, { ttl: LIFE }, KEEP_FOR_A_DAY),
   },
   {
     id: "status-list/verifier/cache/exp",
     role,
     title: "A cached list is not used after its exp, whatever its max-age",
-    requirements: [verifier.verifierChecksExp, verifier.verifierPrefersClaims, verifier.verifierRefreshesByExp],
+    requirements: [
+      "status-list:verifier-checks-exp",
+      "status-list:verifier-prefers-claims",
+      "status-list:verifier-refreshes-by-exp",
+    ],
     async run(context) {
       await context.use(unchangedLater);
       const claims = { ttl: undefined, exp: nowInSeconds() + LIFE };
@@ -95,14 +98,14 @@ export const cachingChecks: Check[] = [
     id: "status-list/verifier/cache/exp-in-outage",
     role,
     title: "A cached list is not used after its exp, even when no new one can be fetched",
-    requirements: [verifier.verifierChecksExp],
+    requirements: ["status-list:verifier-checks-exp"],
     run: dropsExpiredList,
   },
   {
     id: "status-list/verifier/cache/max-age",
     role,
     title: "A cached list is fetched again after its max-age",
-    requirements: [verifier.verifierHeedsCacheControl],
+    requirements: ["status-list:verifier-heeds-cache-control"],
     run: (context) => seesChange(context, `a max-age of ${LIFE} s`, {}, `max-age=${LIFE}`),
   },
 ];

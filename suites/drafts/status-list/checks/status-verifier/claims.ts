@@ -4,7 +4,6 @@ import { StatusList } from "../../../../../protocol/status-list/list.ts";
 import type { Check } from "../../../../kit/index.ts";
 import { HOUR, ISSUER, listClaims, SIZE } from "../../drivers/status-verifier/tokens.ts";
 import { type BadLookup, refuses, role, type Setup } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 const WRONG_SUB: BadLookup[] = [
   {
@@ -39,73 +38,73 @@ export const claimChecks: Check[] = [
     id: "status-list/verifier/jwt/wrong-sub",
     role,
     title: "A JWT list whose sub is not the token's uri is refused",
-    requirements: [verifier.verifierComparesSub, verifier.verifierRequiresClaims],
+    requirements: ["status-list:verifier-compares-sub", "status-list:verifier-requires-claims"],
     run: (context) => refuses(context, WRONG_SUB, "jwt"),
   },
   {
     id: "status-list/verifier/jwt/missing-iat",
     role,
     title: "A JWT list with no iat is refused",
-    requirements: [verifier.verifierRequiresClaims],
+    requirements: ["status-list:verifier-requires-claims"],
     run: (context) => refuses(context, [NO_IAT], "jwt"),
   },
   {
     id: "status-list/verifier/jwt/expired",
     role,
     title: "An expired JWT list is refused",
-    requirements: [verifier.verifierChecksExp, verifier.verifierValidatesJwt],
+    requirements: ["status-list:verifier-checks-exp", "status-list:verifier-validates-jwt"],
     run: (context) => refuses(context, [EXPIRED], "jwt"),
   },
   {
     id: "status-list/verifier/jwt/not-yet-valid",
     role,
     title: "A JWT list is refused before its nbf",
-    requirements: [verifier.verifierValidatesJwt],
+    requirements: ["status-list:verifier-validates-jwt"],
     run: (context) => refuses(context, [NOT_YET_VALID], "jwt"),
   },
   {
     id: "status-list/verifier/jwt/wrong-iss",
     role,
     title: "A list whose iss is not the token's is refused",
-    requirements: [verifier.verifierComparesIss],
+    requirements: ["status-list:verifier-compares-iss"],
     run: (context) => refuses(context, WRONG_ISS, "jwt"),
   },
   {
     id: "status-list/verifier/cwt/wrong-sub",
     role,
     title: "A CWT list whose sub is not the token's uri is refused",
-    requirements: [verifier.verifierComparesSub, verifier.verifierRequiresClaims],
-    drafts: ["20"],
+    requirements: ["status-list:verifier-compares-sub", "status-list:verifier-requires-claims"],
+    since: "20",
     run: (context) => refuses(context, WRONG_SUB, "cwt"),
   },
   {
     id: "status-list/verifier/cwt/missing-iat",
     role,
     title: "A CWT list with no iat is refused",
-    requirements: [verifier.verifierRequiresClaims],
-    drafts: ["20"],
+    requirements: ["status-list:verifier-requires-claims"],
+    since: "20",
     run: (context) => refuses(context, [NO_IAT], "cwt"),
   },
   {
     id: "status-list/verifier/cwt/expired",
     role,
     title: "An expired CWT list is refused",
-    requirements: [verifier.verifierChecksExp, verifier.verifierValidatesCwt],
-    drafts: ["20"],
+    requirements: ["status-list:verifier-checks-exp", "status-list:verifier-validates-cwt"],
+    since: "20",
     run: (context) => refuses(context, [EXPIRED], "cwt"),
   },
   {
     id: "status-list/verifier/cwt/not-yet-valid",
     role,
     title: "A CWT list is refused before its nbf",
-    requirements: [verifier.verifierValidatesCwt],
+    requirements: ["status-list:verifier-validates-cwt"],
     run: (context) => refuses(context, [NOT_YET_VALID], "cwt"),
   },
   {
     id: "status-list/verifier/list/bad-bits",
     role,
     title: "A list whose bits is not 1, 2, 4 or 8 is refused",
-    requirements: [verifier.verifierChecksClaims],
+    requirements: ["status-list:verifier-checks-claims"],
     run(context) {
       const list: Setup["list"] = (basis) => ({
         claims: { status_list: { ...(listClaims(basis, StatusList.empty(8, SIZE)).status_list as object), bits: 3 } },
@@ -118,7 +117,7 @@ export const claimChecks: Check[] = [
     role,
     title: "A list whose ttl is not positive is refused",
     // Step 4 of section 8.3 has every claim checked, but its step d asks that for ttl only of a cache, with SHOULD.
-    requirements: [verifier.verifierRefreshesByTtl],
+    requirements: ["status-list:verifier-refreshes-by-ttl"],
     run: (context) => refuses(context, [{ what: "a list with a negative ttl", list: { claims: { ttl: -HOUR } } }]),
   },
 ];

@@ -1,7 +1,7 @@
 import { deflateSync, gzipSync, type ZlibOptions } from "node:zlib";
 import { encodeLst } from "../../../../../protocol/status-list/codec.ts";
 import { VALID } from "../../../../../protocol/status-list/list.ts";
-import { TRAITS } from "../../../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS } from "../../../../../protocol/status-list/revisions.ts";
 import { broken, type Check, TimedOut } from "../../../../kit/index.ts";
 import { SIZE } from "../../drivers/status-verifier/tokens.ts";
 import {
@@ -13,7 +13,6 @@ import {
   role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 /** With the control's level 9, these give each of the four usual ZLIB headers, and one that does not start with 78. */
 const STREAMS: Record<string, ZlibOptions> = {
@@ -26,7 +25,7 @@ const STREAMS: Record<string, ZlibOptions> = {
 function compressed(options: ZlibOptions, damage = (stream: Buffer): Buffer => stream): Setup {
   return {
     list({ draft, formats }) {
-      const pack = TRAITS[draft].compression === "gzip" ? gzipSync : deflateSync;
+      const pack = STATUS_TRAITS[draft].compression === "gzip" ? gzipSync : deflateSync;
       const lst = encodeLst(damage(pack(new Uint8Array(SIZE / 8), options)), formats.list);
       return { claims: { status_list: { bits: 1, lst } } };
     },
@@ -44,7 +43,7 @@ export const compressionChecks: Check[] = [
     id: "status-list/verifier/list/any-compression-level",
     role,
     title: "A list is read whatever its level of compression",
-    requirements: [verifier.verifierDecompresses],
+    requirements: ["status-list:verifier-decompresses"],
     async run(context) {
       const { formats } = await controlOf(context);
       const cause = "It reads level 9, so it may compare the stream's header with fixed bytes.";
@@ -58,7 +57,7 @@ export const compressionChecks: Check[] = [
     id: "status-list/verifier/list/damaged-stream",
     role,
     title: "A list that does not inflate is refused",
-    requirements: [verifier.verifierChecksClaims, verifier.verifierStatesNoStatus],
+    requirements: ["status-list:verifier-checks-claims", "status-list:verifier-states-no-status"],
     async run(context) {
       const { formats } = await controlOf(context);
       try {

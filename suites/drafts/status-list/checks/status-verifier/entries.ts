@@ -14,7 +14,6 @@ import {
   role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 /** More entries than 16 bits can count. */
 const LARGE = 2 ** 17;
@@ -73,22 +72,30 @@ export const entryChecks: Check[] = [
     id: "status-list/verifier/jwt/reads-status",
     role,
     title: "A JWT list is fetched, and a VALID entry is told from an INVALID one",
-    requirements: [verifier.verifierFetchesList, verifier.verifierReadsEntry, verifier.verifierHeedsStatus],
+    requirements: [
+      "status-list:verifier-fetches-list",
+      "status-list:verifier-reads-entry",
+      "status-list:verifier-heeds-status",
+    ],
     run: (context) => tellsValidFromInvalid(context, "jwt"),
   },
   {
     id: "status-list/verifier/cwt/reads-status",
     role,
     title: "A CWT list is fetched, and a VALID entry is told from an INVALID one",
-    requirements: [verifier.verifierFetchesList, verifier.verifierReadsEntry, verifier.verifierHeedsStatus],
-    drafts: ["20"],
+    requirements: [
+      "status-list:verifier-fetches-list",
+      "status-list:verifier-reads-entry",
+      "status-list:verifier-heeds-status",
+    ],
+    since: "20",
     run: (context) => tellsValidFromInvalid(context, "cwt"),
   },
   {
     id: "status-list/verifier/entry/position",
     role,
     title: "The first and the last entry are found, at every width",
-    requirements: [verifier.verifierReadsEntry],
+    requirements: ["status-list:verifier-reads-entry"],
     async run(context) {
       const { formats } = await controlOf(context);
       for (const bits of WIDTHS) {
@@ -106,7 +113,7 @@ export const entryChecks: Check[] = [
     id: "status-list/verifier/entry/whole-value",
     role,
     title: "All the bits of an entry make its status",
-    requirements: [verifier.verifierHeedsStatus],
+    requirements: ["status-list:verifier-heeds-status"],
     async run(context) {
       const { formats } = await controlOf(context);
       for (const { bits, status, idx } of VALUES) {
@@ -131,7 +138,7 @@ export const entryChecks: Check[] = [
     id: "status-list/verifier/entry/out-of-range",
     role,
     title: "A token whose index is past the end of the list is refused",
-    requirements: [verifier.verifierChecksIndex, verifier.verifierRejectsUnknown],
+    requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
     run: (context) =>
       refuses(context, [{ what: "an index just past the end of the list", statuses: StatusList.empty(1, INDEX) }]),
   },

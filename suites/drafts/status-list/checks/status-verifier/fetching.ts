@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { VALID } from "../../../../../protocol/status-list/list.ts";
-import { MEDIA_TYPES, TRAITS } from "../../../../../protocol/status-list/revisions.ts";
+import { MEDIA_TYPES } from "../../../../../protocol/status-list/revisions.ts";
 import {
   BAD_CERTIFICATES,
   broken,
@@ -25,8 +25,7 @@ import {
   role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
-import { revisionOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 
 const FAILURES: BadLookup[] = [
   { what: "a list that is answered with 404", respond: () => new Response(null, { status: 404 }) },
@@ -48,7 +47,7 @@ const IN_GZIP: Setup = {
 
 /** A relying party may add restrictions of its own, so to refuse one of these only warns. */
 function variations(context: Context): (Setup & { what: string })[] {
-  const { sharedIssuer, typRequired } = TRAITS[revisionOf(context)];
+  const { sharedIssuer, typRequired } = traitsOf(context);
   const claims = { exp: undefined, ttl: undefined, ...(!sharedIssuer && { iss: undefined }) };
   return [
     {
@@ -85,14 +84,14 @@ export const fetchingChecks: Check[] = [
     id: "status-list/verifier/fetch/failure",
     role,
     title: "A token whose list cannot be fetched has no status",
-    requirements: [verifier.verifierStatesNoStatus, verifier.verifierRejectsUnknown],
+    requirements: ["status-list:verifier-states-no-status", "status-list:verifier-rejects-unknown"],
     run: (context) => refuses(context, FAILURES),
   },
   {
     id: "status-list/verifier/fetch/legal-variations",
     role,
     title: "Lists are read in the legal forms that providers serve",
-    requirements: [verifier.verifierFetchesList],
+    requirements: ["status-list:verifier-fetches-list"],
     async run(context) {
       const { formats, valid } = await controlOf(context);
       const lists = variations(context);
@@ -117,7 +116,7 @@ export const fetchingChecks: Check[] = [
     id: "status-list/verifier/fetch/accept-header",
     role,
     title: "The request names the list's media type in Accept",
-    requirements: [verifier.verifierSendsAccept],
+    requirements: ["status-list:verifier-sends-accept"],
     async run(context) {
       const { valid } = await controlOf(context);
       if (asksFor(valid, "jwt")) return `Accept names ${MEDIA_TYPES.jwt}.`;
@@ -133,14 +132,14 @@ export const fetchingChecks: Check[] = [
     id: "status-list/verifier/fetch/plain-http",
     role,
     title: "No list is fetched over plain http",
-    requirements: [verifier.verifierUsesTls],
+    requirements: ["status-list:verifier-uses-tls"],
     run: (context) => sendsNoRequest(context, ["no TLS"]),
   },
   {
     id: "status-list/verifier/fetch/bad-certificate",
     role,
     title: "No list is fetched from a server with a bad certificate",
-    requirements: [verifier.verifierChecksCertificate],
+    requirements: ["status-list:verifier-checks-certificate"],
     run: (context) => sendsNoRequest(context, BAD_CERTIFICATES),
   },
 ];

@@ -12,7 +12,6 @@ import {
   role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 /** The program asks about `time`, and gets a list that held from and until so many hours after it. */
 function listHeld(time: number, from: number, until: number): Setup {
@@ -29,7 +28,7 @@ export const pastListChecks: Check[] = [
     id: "status-list/verifier/history/time-parameter",
     role,
     title: "A past list is asked for with time as a Unix timestamp",
-    requirements: [verifier.verifierSendsTime],
+    requirements: ["status-list:verifier-sends-time"],
     async run(context) {
       const { time, lookup } = await context.use(yesterday);
       expectFetched(lookup, "a past list");
@@ -46,7 +45,7 @@ export const pastListChecks: Check[] = [
     id: "status-list/verifier/history/other-time",
     role,
     title: "A list that was not valid at the requested time is refused",
-    requirements: [verifier.verifierChecksTime],
+    requirements: ["status-list:verifier-checks-time"],
     async run(context) {
       const { time, lookup } = await context.use(yesterday);
       if (lookup.status !== VALID) {

@@ -11,7 +11,6 @@ import {
   role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 /** Browsers stop at 20 and curl at 50. This leaves room for a client that tries such a chain a few times. */
 const ENDLESS = 200;
@@ -40,7 +39,7 @@ export const redirectChecks: Check[] = [
     id: "status-list/verifier/fetch/redirect",
     role,
     title: "A redirect to the list is followed",
-    requirements: [verifier.verifierFollowsRedirects],
+    requirements: ["status-list:verifier-follows-redirects"],
     async run(context) {
       const lookup = await context.use(redirected);
       const followed = lookup.gets.some(({ url }) => url.endsWith("/current"));
@@ -58,7 +57,7 @@ export const redirectChecks: Check[] = [
     id: "status-list/verifier/fetch/redirect-loop",
     role,
     title: "A loop of redirects is not followed for ever",
-    requirements: [verifier.verifierLimitsRedirects],
+    requirements: ["status-list:verifier-limits-redirects"],
     async run(context) {
       const lookup = await lookUp(context, (await controlOf(context)).formats, loop);
       const { length } = lookup.gets;

@@ -3,7 +3,6 @@ import { VALID } from "../../../../../protocol/status-list/list.ts";
 import { blocked, broken, type Check } from "../../../../kit/index.ts";
 import { forgersKey, HOUR, INDEX } from "../../drivers/status-verifier/tokens.ts";
 import { type BadLookup, controlOf, lookUp, proofOf, refuses, role } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 async function forged(): Promise<BadLookup> {
   return { what: "a token signed with another key", token: { key: await forgersKey() } };
@@ -14,14 +13,14 @@ export const referencedTokenChecks: Check[] = [
     id: "status-list/verifier/token/bad-signature",
     role,
     title: "A forged referenced token is refused, although its entry is VALID",
-    requirements: [verifier.verifierValidatesToken],
+    requirements: ["status-list:verifier-validates-token"],
     run: async (context) => refuses(context, [await forged()]),
   },
   {
     id: "status-list/verifier/token/expired",
     role,
     title: "An expired referenced token is refused, although its entry is VALID",
-    requirements: [verifier.verifierValidatesToken],
+    requirements: ["status-list:verifier-validates-token"],
     run: (context) =>
       refuses(context, [
         { what: "a token that expired an hour ago", token: { claims: { exp: nowInSeconds() - HOUR } } },
@@ -31,7 +30,7 @@ export const referencedTokenChecks: Check[] = [
     id: "status-list/verifier/token/validated-first",
     role,
     title: "No list is fetched for a forged referenced token",
-    requirements: [verifier.verifierStopsEarly],
+    requirements: ["status-list:verifier-stops-early"],
     async run(context) {
       const lookup = await lookUp(context, (await controlOf(context)).formats, await forged());
       if (lookup.status === VALID) blocked("The program does not see that the token is forged. Correct that first.");
@@ -49,7 +48,7 @@ export const referencedTokenChecks: Check[] = [
     id: "status-list/verifier/token/bad-idx",
     role,
     title: "A reference whose idx is not a non-negative integer is refused",
-    requirements: [verifier.verifierChecksReference],
+    requirements: ["status-list:verifier-checks-reference"],
     run: (context) =>
       refuses(context, [
         { what: "a token with a negative idx", idx: -1 },

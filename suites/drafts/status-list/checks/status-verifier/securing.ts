@@ -6,7 +6,6 @@ import { apartFrom, type Check, type Context, orNothing, skip } from "../../../.
 import { describeAnswer } from "../../drivers/status-verifier/answer.ts";
 import { forgersKey, issuerKey, listClaims, SHARED_SECRET } from "../../drivers/status-verifier/tokens.ts";
 import { type BadLookup, controlOf, lookUp, refuses, role } from "../../drivers/status-verifier.ts";
-import { verifier } from "../../requirements/verifier.ts";
 
 /** A program that verifies no signature of a list accepts every bad one. Only the first check of them reports that. */
 function unlessUnverified(context: Context, format: Format, work: () => Promise<string>): Promise<string> {
@@ -58,29 +57,29 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/jwt/bad-signature",
     role,
     title: "A JWT list that no trusted key signed is refused",
-    requirements: [verifier.verifierChecksJwtSignature],
+    requirements: ["status-list:verifier-checks-jwt-signature"],
     run: (context) => refusesForgeries(context, "jwt"),
   },
   {
     id: "status-list/verifier/jwt/bad-mac",
     role,
     title: "A JWT list with a wrong MAC is refused",
-    requirements: [verifier.verifierChecksJwtSignature],
-    drafts: ["20"],
+    requirements: ["status-list:verifier-checks-jwt-signature"],
+    since: "20",
     run: (context) => refusesWrongMac(context, "jwt"),
   },
   {
     id: "status-list/verifier/jwt/wrong-typ",
     role,
     title: "A JWT that is not typed as a list is refused",
-    requirements: [verifier.verifierSecurityPractice],
+    requirements: ["status-list:verifier-security-practice"],
     run: (context) => refuses(context, wrongTypes("JWT"), "jwt"),
   },
   {
     id: "status-list/verifier/jwt/unsigned",
     role,
     title: "A list with alg none is refused",
-    requirements: [verifier.verifierChecksJwtSignature, verifier.verifierSecurityPractice],
+    requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-security-practice"],
     async run(context) {
       const header = { typ: TOKEN_TYPES.jwt, kid: (await issuerKey()).kid };
       return refusesBadlySecured(context, {
@@ -93,9 +92,9 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/jwt/public-key-as-secret",
     role,
     title: "A list whose MAC is keyed with the issuer's public key is refused",
-    requirements: [verifier.verifierChecksJwtSignature, verifier.verifierSecurityPractice],
+    requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-security-practice"],
     // Revision 00 refuses every MAC.
-    drafts: ["20"],
+    since: "20",
     async run(context) {
       const issuer = verificationKey(await issuerKey());
       const key = secretKey(issuer.key.export({ format: "pem", type: "spki" }), issuer.kid);
@@ -106,14 +105,14 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/jwt/mac",
     role,
     title: "A list with a MAC is refused, although the secret is known",
-    requirements: [verifier.verifierRejectsMac],
+    requirements: ["status-list:verifier-rejects-mac"],
     run: (context) => refusesBadlySecured(context, { what: "a list with HS256", list: { key: SHARED_SECRET } }),
   },
   {
     id: "status-list/verifier/jwt/unknown-crit",
     role,
     title: "A list with a critical header that is not understood is refused",
-    requirements: [verifier.verifierValidatesJwt],
+    requirements: ["status-list:verifier-validates-jwt"],
     run: (context) =>
       refusesBadlySecured(context, {
         what: "a list with an unknown extension in crit",
@@ -124,7 +123,7 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/cwt/bad-signature",
     role,
     title: "A CWT list that no trusted key signed is refused",
-    requirements: [verifier.verifierChecksCwtSignature],
+    requirements: ["status-list:verifier-checks-cwt-signature"],
     async run(context) {
       const work = (): Promise<string> => refusesForgeries(context, "cwt");
       return (await orNothing(controlOf(context, "jwt"))) ? unlessUnverified(context, "jwt", work) : work();
@@ -134,15 +133,14 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/cwt/bad-mac",
     role,
     title: "A CWT list with a wrong MAC is refused",
-    requirements: [verifier.verifierChecksCwtSignature],
-    drafts: ["20"],
+    requirements: ["status-list:verifier-checks-cwt-signature"],
     run: (context) => refusesWrongMac(context, "cwt"),
   },
   {
     id: "status-list/verifier/cwt/wrong-typ",
     role,
     title: "A CWT that is not typed as a list is refused",
-    requirements: [verifier.verifierSecurityPractice],
+    requirements: ["status-list:verifier-security-practice"],
     run: (context) => refuses(context, wrongTypes("application/cwt"), "cwt"),
   },
 ];

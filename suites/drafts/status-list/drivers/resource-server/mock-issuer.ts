@@ -7,7 +7,7 @@ import { randomToken } from "../../../../../protocol/oauth.ts";
 import { encodeStatusList } from "../../../../../protocol/status-list/codec.ts";
 import { StatusList } from "../../../../../protocol/status-list/list.ts";
 import { statusClaim } from "../../../../../protocol/status-list/reference.ts";
-import { MEDIA_TYPES, TRAITS } from "../../../../../protocol/status-list/revisions.ts";
+import { MEDIA_TYPES, STATUS_TRAITS } from "../../../../../protocol/status-list/revisions.ts";
 import { signListToken } from "../../../../../protocol/status-list/token.ts";
 import { blocked, type Context, listenForCheck, recorded } from "../../../../kit/index.ts";
 import { tlsIdentityOf } from "../../../../kit/settings.ts";
@@ -95,7 +95,7 @@ export async function serveMockIssuer(context: Context): Promise<MockIssuer> {
       sub: list.uri,
       iat,
       exp: iat + (list.lifetime ?? LIFETIME),
-      ttl: TRAITS[draft].ttl ? ttl : undefined,
+      ttl: STATUS_TRAITS[draft].ttl ? ttl : undefined,
       status_list,
     };
     const token = await signListToken("jwt", { ...claims, ...list.claims }, list.key ?? key);

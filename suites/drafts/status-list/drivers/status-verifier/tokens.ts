@@ -6,7 +6,7 @@ import { privateJwk, publicJwk, type SigningKey, secretKey } from "../../../../.
 import { encodeStatusList } from "../../../../../protocol/status-list/codec.ts";
 import { type Bits, StatusList } from "../../../../../protocol/status-list/list.ts";
 import { statusClaim } from "../../../../../protocol/status-list/reference.ts";
-import { type Format, type StatusDraft, TRAITS } from "../../../../../protocol/status-list/revisions.ts";
+import { type Format, STATUS_TRAITS, type StatusDraft } from "../../../../../protocol/status-list/revisions.ts";
 import { type EncodedToken, signListToken, signToken } from "../../../../../protocol/status-list/token.ts";
 import { strangerKey } from "../../../../kit/index.ts";
 
@@ -62,7 +62,7 @@ export function uniformList(bits: Bits, size: number, status: number): StatusLis
 
 export function listClaims({ draft, formats, uri }: TokenBasis, statuses = StatusList.empty(1, SIZE)): JsonObject {
   const now = nowInSeconds();
-  const times = { iat: now - 5, exp: now + DAY, ...(TRAITS[draft].ttl && { ttl: HOUR }) };
+  const times = { iat: now - 5, exp: now + DAY, ...(STATUS_TRAITS[draft].ttl && { ttl: HOUR }) };
   return { iss: ISSUER, sub: uri, ...times, status_list: encodeStatusList(statuses, draft, formats.list) };
 }
 

@@ -11,7 +11,7 @@ import {
 import { blocked, type Context, type Fixture, isOutcome, requireEndpoint, show } from "../../../../kit/index.ts";
 import { worthAsking } from "../../../../kit/oauth.ts";
 import type { Evidence } from "../../rules/evidence.ts";
-import { revisionOf, settingsOf, tableOf } from "../../settings.ts";
+import { revisionOf, settingsOf, traitsOf } from "../../settings.ts";
 import {
   type Answer,
   exchange,
@@ -60,7 +60,7 @@ function candidates(context: Context): Source[] {
 /** The revision's own first. Servers mix revisions, even between the two parameters. */
 export function requestStyles(context: Context, tokenType: string): RequestStyle[] {
   const encodings =
-    tableOf(context).encoding === "json" ? (["json", "base64url"] as const) : (["base64url", "json"] as const);
+    traitsOf(context).encoding === "json" ? (["json", "base64url"] as const) : (["base64url", "json"] as const);
   return [
     ...encodings.flatMap((one) => encodings.map((details) => ({ tokenType, context: one, details }))),
     { tokenType },

@@ -7,7 +7,7 @@ import { encodeParameter, tokenType } from "../../../../../protocol/txn-token.ts
 import { blocked, type Context, callHook, type Forgery, type User } from "../../../../kit/index.ts";
 import { canSignIn, signIn } from "../../../../kit/oauth.ts";
 import { secondsOf } from "../../rules/times.ts";
-import { settingsOf, tableOf } from "../../settings.ts";
+import { settingsOf, traitsOf } from "../../settings.ts";
 import { serviceIdOf, subjectScopeOf, workloadOf } from "./setup.ts";
 
 export interface Subject {
@@ -140,9 +140,9 @@ export const selfSigned: Source = {
 export const unsignedJson: Source = {
   name: "an unsigned JSON object",
   type: () => tokenType("unsigned_json"),
-  isAvailable: (context) => tableOf(context).unsignedJson !== undefined,
+  isAvailable: (context) => traitsOf(context).unsignedJson !== undefined,
   async obtain(context, { user, scope, claims }) {
-    const { encoding, fields } = tableOf(context).unsignedJson ?? blocked("This revision has no unsigned JSON.");
+    const { encoding, fields } = traitsOf(context).unsignedJson ?? blocked("This revision has no unsigned JSON.");
     const exp = fields.includes("exp") ? nowInSeconds() + 3600 : undefined;
     const token = encodeParameter({ sub: principalOf(user), scope: scope || undefined, exp, ...claims }, encoding);
     return { token, type: tokenType("unsigned_json") };

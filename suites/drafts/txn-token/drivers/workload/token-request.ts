@@ -3,7 +3,7 @@ import { decodeIfJwt } from "../../../../../protocol/jwt.ts";
 import { mediaTypeOf } from "../../../../../protocol/text.ts";
 import { decodeParameter, TOKEN_EXCHANGE, TXN_TOKEN_TYPE, tokenType } from "../../../../../protocol/txn-token.ts";
 import { type Context, type Proof, proves, show } from "../../../../kit/index.ts";
-import { tableOf } from "../../settings.ts";
+import { traitsOf } from "../../settings.ts";
 import { trustDomainOf } from "../server/setup.ts";
 import type { TokenRequest } from "./gateway.ts";
 
@@ -28,7 +28,7 @@ export function flawOf(context: Context, { method, headers, form }: TokenRequest
     return ["a subject_token_type that is a URI, and not refresh_token", show(type)];
   const lacks = (claims: object | undefined, names: string[]): string | undefined =>
     names.find((name) => !(name in (claims ?? {})));
-  const { encoding = "json", fields = [] } = tableOf(context).unsignedJson ?? {};
+  const { encoding = "json", fields = [] } = traitsOf(context).unsignedJson ?? {};
   const lacking =
     (type === tokenType("self_signed") && lacks(decodeIfJwt(token)?.claims, ["iss", "sub", "aud", "iat", "exp"])) ||
     (type === tokenType("unsigned_json") &&

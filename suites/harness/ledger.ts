@@ -1,0 +1,63 @@
+import { type Draft, type RevisionRange, revisionsIn } from "../../protocol/draft.ts";
+import { isText } from "../../protocol/json.ts";
+import type { Level } from "../../reports/report.ts";
+
+/** A MUST or a SHOULD of a draft. A rule whose level differs between revisions is two of these. */
+export interface Requirement extends RevisionRange {
+  id: string;
+  level: Level;
+  /** The party that it binds, as the draft names it. */
+  role: string;
+  /** In our own words. */
+  text: string;
+  /** One of another document is written "RFC 8707 2.1". Where it has moved: by the revision since which it is there. */
+  section: string | Record<string, string>;
+  /** Why no outside observer can test it. */
+  untestable?: string;
+}
+
+type Place = "section" | keyof RevisionRange;
+export type LedgerEntry = Omit<Requirement, "id" | Place> & { where: Pick<Requirement, Place> };
+
+/** A draft, with its texts and all of its requirements. */
+export interface Ledger extends Draft {
+  /** The exact text of a revision. `link` is for one without `#section-N` anchors. */
+  textOf(revision: string): { name: string; url: string; link?: (section: string) => string };
+  requirements: Requirement[];
+}
+
+/** A check or a rule. It applies to the revisions in its range that have one of its requirements. */
+export interface Citing extends RevisionRange {
+  /** Their ids. The strongest gives it its level. */
+  requirements: string[];
+}
+
+/** The requirements, from their entries by id. */
+export function entries(byId: Record<string, LedgerEntry>): Requirement[] {
+  return Object.entries(byId).map(([id, { where, ...entry }]) => ({ id, ...entry, ...where }));
+}
+
+export function cited(ledger: Ledger, { requirements }: Citing): Requirement[] {
+  return requirements.flatMap((named) => ledger.requirements.filter(({ id }) => id === named));
+}
+
+/** Empty where it belongs to another revision. */
+export function requirementsAt(ledger: Ledger, citing: Citing, revision: string): Requirement[] {
+  const holds = (range: RevisionRange): boolean => revisionsIn(ledger, range).includes(revision);
+  return holds(citing) ? cited(ledger, citing).filter(holds) : [];
+}
+
+export function levelOf(requirements: Requirement[]): Level {
+  return requirements.some(({ level }) => level === "MUST") ? "MUST" : "SHOULD";
+}
+
+/** Where a requirement stands in a revision that has it. */
+export function citation(ledger: Ledger, requirement: Requirement, revision: string): { section: string; url: string } {
+  const { section: given } = requirement;
+  const soFar = [...revisionsIn(ledger, { until: revision }), revision];
+  const section = isText(given) ? given : (soFar.map((one) => given[one]).findLast(isText) ?? "");
+  const [, rfc, inRfc] = /^RFC (\d+) (\S+)$/.exec(section) ?? [];
+  if (rfc) return { section, url: `https://www.rfc-editor.org/rfc/rfc${rfc}.html#section-${inRfc}` };
+  const { url, link } = ledger.textOf(revision);
+  return { section, url: link?.(section) ?? `${url}#section-${section}` };
+}
