@@ -7,22 +7,19 @@ export interface Unwrapped {
   token: Token;
   /** What stood between the bytes and the raw token, outermost first, each to follow "the token is". */
   wrappings: string[];
+  /** The one of them that is no base64url. Pasting changes no character, so this was wrong when the token was issued. */
+  misencoding?: string;
 }
 
 export const SURROUNDED_BY_SPACE = "surrounded by white space";
-
-/** Pasting adds quotes and line breaks, but changes no character: this was wrong when the token was issued. */
-export function isMisencoding(wrapping: string): boolean {
-  return wrapping.endsWith("not base64url");
-}
 
 /** A COSE message opens with a tag or with an array, and an mdoc with a map. No text in UTF-8 that holds a token does. */
 function isBinaryCose([first = 0]: Uint8Array): boolean {
   return first === 0x84 || first === 0x9f || (first >= 0xa1 && first <= 0xdb);
 }
 
-function within(wrapping: string, { token, wrappings }: Unwrapped): Unwrapped {
-  return { token, wrappings: [wrapping, ...wrappings] };
+export function within<T extends Unwrapped>(wrapping: string, found: T): T {
+  return { ...found, wrappings: [wrapping, ...found.wrappings] };
 }
 
 function fromJson(text: string): Unwrapped {
@@ -42,7 +39,8 @@ function fromJws(text: string): Unwrapped {
   const token = decodeToken(urlSafe(text));
   const end = text.lastIndexOf(".");
   const part = /[+/=]/.test(text.slice(0, end)) ? "header or payload" : "signature";
-  return { token, wrappings: [`written with its ${part} in padded or standard base64, not base64url`] };
+  const misencoding = `written with its ${part} in padded or standard base64, not base64url`;
+  return { token, wrappings: [misencoding], misencoding };
 }
 
 function fromText(text: string): Unwrapped {

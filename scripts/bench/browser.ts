@@ -2,8 +2,8 @@ import { json, redirect } from "../../mocks/net/handler.ts";
 import { listen } from "../../mocks/net/listen.ts";
 import { findChromium } from "../../suites/harness/oauth/chromium/find.ts";
 import { signIn } from "../../suites/harness/oauth/sign-in.ts";
-import { perform } from "../../suites/harness/run/check-context.ts";
-import { onStage } from "../../suites/harness/run/stage.ts";
+import { perform } from "../../suites/harness/run/fixtures.ts";
+import { withTargetRun } from "../../suites/harness/run/target-run.ts";
 import { Secrets } from "../../suites/harness/secrets/secrets.ts";
 import { loadTarget } from "../../suites/jobs/load-target.ts";
 import { type Figure, median } from "./figure.ts";
@@ -45,11 +45,12 @@ export async function browserFigures(): Promise<Figure[]> {
     generation: { seed: 1, scale: 1 },
   };
   const seconds: number[] = [];
-  await onStage(await loadTarget({ config }), options, async (stage) => {
+  await withTargetRun(await loadTarget({ config }), options, async (run) => {
     while (seconds.length < SIGN_INS) {
-      const ending = await perform(stage, "sign-in", async (context) => signIn(context, await context.user()));
-      if ("error" in ending) throw ending.error;
-      seconds.push(ending.busyMs / 1000);
+      const started = performance.now();
+      const completion = await perform(run, async (context) => signIn(context, (await context.lease(1))[0]));
+      if ("error" in completion) throw completion.error;
+      seconds.push((performance.now() - started) / 1000);
     }
   }).finally(close);
   const [first = 0, ...later] = seconds;

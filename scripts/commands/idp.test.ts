@@ -7,8 +7,8 @@ import { decodeJwt, isSignedBy } from "../../protocol/jwt.ts";
 import { generateSigningKey, keysOfJwks, privateJwk } from "../../protocol/keys.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { DONE, loginSite, signingIn } from "../../suites/harness/testing/login-site.ts";
+import { resultOfProbe } from "../../suites/harness/testing/sample-suite.ts";
 import { rawServer, sendRedirect } from "../../suites/harness/testing/servers.ts";
-import { resultOfProbe } from "../../suites/harness/testing/stage.ts";
 import { cli, ROOT } from "../init/testing/processes.ts";
 
 test("a server starts against the standing IdP, and a later run signs in through it", async () => {

@@ -7,8 +7,8 @@ import { InputError, messageOf } from "../../protocol/errors.ts";
 import { isText, type JsonObject } from "../../protocol/json.ts";
 import type { Coverage, Exchange, Result } from "../../reports/report.ts";
 import { CATALOGUE, TARGET_FILE } from "../../suites/catalogue.ts";
-import { perform } from "../../suites/harness/run/check-context.ts";
-import { onStage } from "../../suites/harness/run/stage.ts";
+import { perform } from "../../suites/harness/run/fixtures.ts";
+import { withTargetRun } from "../../suites/harness/run/target-run.ts";
 import { Redaction } from "../../suites/harness/secrets/redaction.ts";
 import { Secrets } from "../../suites/harness/secrets/secrets.ts";
 import { readTarget } from "../../suites/harness/target/target.ts";
@@ -58,8 +58,8 @@ async function walk(flow: Flow, reference: Reference): Promise<Walked> {
   const [secrets, signal] = [new Secrets(), AbortSignal.timeout(FLOW_SECONDS * 1000)];
   let walkthrough: Walkthrough | undefined;
   const options = { catalogue: CATALOGUE, secrets, signal, generation: { seed: SELFTEST_SEED, scale: 1 } };
-  const ending = await onStage(target, options, (stage) =>
-    perform(stage, flow.suite, (context) => {
+  const completion = await withTargetRun(target, options, (run) =>
+    perform(run, (context) => {
       walkthrough = new Walkthrough(reference, context);
       return flow.run(walkthrough);
     }),
@@ -70,10 +70,10 @@ async function walk(flow: Flow, reference: Reference): Promise<Walked> {
     surprise: step.surprise && redaction.text(step.surprise),
     exchanges: log.exchanges.map((exchange) => redaction.exchange(exchange)),
   }));
-  if (!("error" in ending)) return { steps, hasUnseenRequests: walkthrough?.hasUnseenRequests };
+  if (!("error" in completion)) return { steps, hasUnseenRequests: walkthrough?.hasUnseenRequests };
   return {
     steps,
-    stopped: signal.aborted ? `it took over ${FLOW_SECONDS} s` : redaction.text(messageOf(ending.error)),
+    stopped: signal.aborted ? `it took over ${FLOW_SECONDS} s` : redaction.text(messageOf(completion.error)),
   };
 }
 

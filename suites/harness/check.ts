@@ -1,4 +1,4 @@
-import type { Context, Fixture, Revoker } from "./context.ts";
+import type { Fixture, Revoker } from "./context.ts";
 import type { Citing, Ledger } from "./ledger.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
 
@@ -8,22 +8,15 @@ export interface Check extends Citing {
   /** `server` if not given. */
   role?: string;
 
-  /** Runs by itself when the rest of its suite is done, since it may harm those. Other suites go on meanwhile. */
-  lastOfSuite?: boolean;
-  /** Other traffic may disturb it. So a result which that may explain gives way to one with nothing else under way. */
-  againAlone?: boolean;
-  /** A fixture of a `last` check that runs alone beforehand, where only a part of the check is such a risk. */
-  aloneFirst?: Fixture<unknown>;
-  /** Runs when all others of every suite are done: as for a kind of request that one which runs alone has tried first. */
-  last?: boolean;
-  /** Makes parallel traffic of its own. A suite's first such check also gets what others find only beside other traffic. */
-  concurrent?: boolean;
-  /** Its defect harms users whom other checks hold. Where it finds it, the other suites' findings are not believed. */
-  findsHarm?: boolean;
-  /** Judges what other checks have seen, so that it has nothing to find when it is tried again alone. */
-  judgesRun?: boolean;
-  /** Returns what it saw, for a pass; ends otherwise through `outcome.ts`. */
-  run(context: Context): Promise<string>;
+  /**
+   * Holds the whole target: it runs when the others are done, with nothing else under way. Those that a broken server
+   * may not survive come last. Users are leased through the context, once the check knows that it needs some.
+   */
+  lease?: "target" | "target, last";
+  /** The checks whose failure would explain this one's. It is then blocked, and names the one to repair. */
+  explainedBy?: string[];
+  /** Returns what it saw, for a pass; ends otherwise through `outcome.ts`. Other checks may use it as a fixture. */
+  run: Fixture<string>;
 }
 
 /** A party under test. One that listens is tested by URL, with `run`; a program is tested with `client`. */
@@ -38,8 +31,8 @@ export interface Suite extends Ledger {
   settings: SuiteSettings;
   roles: Record<string, Role>;
   checks: Check[];
-  /** Its fixtures keep tokens of the first so many users. It holds those until only its `last` checks are left. */
-  holdsUsers?: number;
+  /** The checks that make their own race. They also report what others find only beside other traffic. */
+  concurrencyChecks?: string[];
   /** The revision that the server fits best. It is asked for when a server fails one that the user did not name. */
   nearestRevision?: Fixture<string>;
   /** Offered to the other suites, as `context.revoker`. */

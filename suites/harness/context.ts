@@ -6,7 +6,6 @@ import type { ServedIdp } from "./oauth/served-idp.ts";
 import type { Detail } from "./outcome.ts";
 import type { Proof } from "./proof.ts";
 import type { Random } from "./run/random.ts";
-import type { Place } from "./run/user-pool.ts";
 import type { Target } from "./target/target.ts";
 import type { User } from "./target/user-field.ts";
 
@@ -21,6 +20,13 @@ export interface Revoker {
 /** Work that several checks share. It runs once, and its exchanges are shown with each of them. */
 export type Fixture<T> = (context: Context) => Promise<T>;
 
+/** A fixture that keeps its users and its mocks for as long as checks use it, and until others need the users. */
+export interface SharedLease<T> {
+  open: Fixture<T>;
+  /** No check that shared the lease has passed unless this does. */
+  close?(context: Context, opened: T): Promise<void>;
+}
+
 export interface Context {
   readonly target: Target;
   /** The revision of each draft that the target is held to. */
@@ -34,20 +40,21 @@ export interface Context {
   readonly revoker?: Revoker;
   /** False where requests are to go one by one: with `http.concurrency` 1, and while a failure is confirmed. */
   readonly parallel: boolean;
+  /** False while a result is confirmed. */
+  readonly isFirstTry: boolean;
   /** Seeded by the run's seed and the check's id. */
   readonly random: Random;
   /** The run's seed, and the factor on the number of generated cases. */
   readonly generation: { seed: number; scale: number };
   /** Aborted when the run is interrupted. */
   readonly signal: AbortSignal;
-  /**
-   * Holds a user until the check ends. A check takes its users in one call, and then uses no fixture that takes any.
-   * One that will take long may ask to be "first" in the queue, so that the run does not end by waiting for it.
-   */
-  user(place?: Place): Promise<User>;
-  /** Holds two users: a subject and a bystander. */
-  twoUsers(): Promise<[User, User]>;
-  /** A fixture that finds a requirement broken blocks its users, so that one defect is not many failures. */
+  /** Holds users alone until the check ends. It takes them in one call, and then uses no fixture that takes any. */
+  lease(count: 1): Promise<[User]>;
+  lease(count: 2): Promise<[User, User]>;
+  lease(users: number | User[]): Promise<User[]>;
+  /** Joins the lease, and opens it if it is not open. When it closes, the fixtures that used it are dropped. */
+  share<T>(lease: SharedLease<T>): Promise<T>;
+  /** A fixture that finds a requirement broken blocks those who use it, so that one defect is not many failures. */
   use<T>(fixture: Fixture<T>): Promise<T>;
   /** Notes behaviour that is legal but harms interoperability. The check goes on, and ends as `warn` at best. */
   warn(message: string, detail?: Detail): void;

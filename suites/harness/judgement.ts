@@ -14,18 +14,18 @@ export interface Judgement extends Detail {
 
 /** A check or a rule cites a MUST and breaks: `fail`. It cites only a SHOULD: `warn`. */
 export function judgementOf(
-  ending: ({ value: string } | { error: unknown }) & { warnings: Warning[] },
+  completion: ({ value: string } | { error: unknown }) & { warnings: Warning[] },
   level: Level,
 ): Judgement {
-  const [first] = ending.warnings;
+  const [first] = completion.warnings;
   const warned: Judgement | undefined = first && {
     status: "warn",
-    message: [...new Set(ending.warnings.map(({ message }) => message))].slice(0, 5).join(" "),
+    message: [...new Set(completion.warnings.map(({ message }) => message))].slice(0, 5).join(" "),
     ...first.detail,
-    proof: ending.warnings.flatMap(({ detail }) => detail.proof ?? []),
+    proof: completion.warnings.flatMap(({ detail }) => detail.proof ?? []),
   };
-  if ("value" in ending) return warned ?? { status: "pass", message: ending.value };
-  const { error } = ending;
+  if ("value" in completion) return warned ?? { status: "pass", message: completion.value };
+  const { error } = completion;
   if (error instanceof Outcome) {
     if (error.kind === "skip" && warned && !error.detail.missing) return warned;
     const status = error.kind === "broken" ? (level === "MUST" ? "fail" : "warn") : error.kind;

@@ -1,12 +1,18 @@
 import type { Result } from "../../reports/report.ts";
 import type { Proof } from "./proof.ts";
 
-export type Detail = Pick<Result, "expected" | "actual" | "cause" | "missing"> & { proof?: Proof[] };
+export interface Detail extends Pick<Result, "expected" | "actual" | "cause" | "missing" | "rerun"> {
+  proof?: Proof[];
+  /** As for a check, but of this one outcome. Where several checks can end so, each is explained by those before it. */
+  explainedBy?: string[];
+}
 
 /** How a check ends other than by passing. `broken` becomes `fail` or `warn` by the level of the requirement. */
 export class Outcome extends Error {
   readonly kind: "broken" | "skip" | "blocked";
   readonly detail: Detail;
+  /** Of one that blocks: the target itself said no. Otherwise it is open whether a user or a token would be let in. */
+  isRefusal = true;
 
   constructor(kind: Outcome["kind"], message: string, detail: Detail = {}) {
     super(message);
@@ -20,11 +26,21 @@ export class Outcome extends Error {
   }
 }
 
-/** A control or a port was refused, which another check may have caused. The check then runs again, alone. */
-export class RefusedControl extends Outcome {}
+/** Blocks a check for want of an answer that can be judged. */
+export class Inconclusive extends Outcome {
+  constructor(message: string) {
+    super("blocked", message);
+    this.isRefusal = false;
+  }
+}
 
 export function isOutcome(error: unknown, kind: Outcome["kind"]): error is Outcome {
   return error instanceof Outcome && error.kind === kind;
+}
+
+/** Blocked by what the target said, and not for want of an answer. */
+export function isRefusal(error: unknown): boolean {
+  return isOutcome(error, "blocked") && error.isRefusal;
 }
 
 /** The requirement was observed to be broken. */
@@ -45,6 +61,11 @@ export function needsExtra(setting: string, what: string): never {
 /** The check applies but cannot be judged. The message names the cure. */
 export function blocked(message: string, detail?: Detail): never {
   throw new Outcome("blocked", message, detail);
+}
+
+/** What the check needs is broken. The result names whichever of these checks reports that. */
+export function blockedBy(checks: string | string[], message: string): never {
+  blocked(message, { explainedBy: [checks].flat() });
 }
 
 /** A value from the wire as it reads in a message. It is cut later, once its secrets are out. */

@@ -1,5 +1,5 @@
-import type { Stage } from "../harness/run/check-context.ts";
 import type { SuiteRun } from "../harness/run/runner.ts";
+import type { TargetRun } from "../harness/run/target-run.ts";
 
 export function adviceOnRevision({ suite, draft, nearest }: SuiteRun): string[] {
   if (!nearest) return [];
@@ -9,7 +9,7 @@ export function adviceOnRevision({ suite, draft, nearest }: SuiteRun): string[] 
 }
 
 /** The flag that would have got a run further. */
-export function adviceOn({ target, issuer }: Stage, runs: SuiteRun[]): string[] {
+export function adviceOn({ target, issuer }: TargetRun, runs: SuiteRun[]): string[] {
   const { client, hooks, register } = target.settings;
   if (hooks?.signIn || !runs.some(({ results }) => results.some(({ status }) => status === "blocked"))) return [];
   if (!client && !register && issuer.metadata?.registration_endpoint) {

@@ -6,7 +6,7 @@ import { Http } from "../harness/http/client.ts";
 import { discoverIssuer, endpointsOf } from "../harness/oauth/issuer-metadata.ts";
 import { type Application, type Registered, register, TOKEN_VARIABLE } from "../harness/oauth/registration.ts";
 import { Outcome } from "../harness/outcome.ts";
-import { openNetwork, type StageOptions } from "../harness/run/stage.ts";
+import { openNetwork, type TargetRunOptions } from "../harness/run/target-run.ts";
 import { attempt } from "../harness/shared-work.ts";
 import type { Registration } from "../harness/target/settings.ts";
 import type { Target } from "../harness/target/target.ts";
@@ -62,7 +62,7 @@ async function applicationFor(
  */
 export async function withClients<T extends { notes: string[] }>(
   target: Target,
-  { secrets, signal }: StageOptions,
+  { secrets, signal }: TargetRunOptions,
   work: (target: Target) => Promise<T>,
 ): Promise<T> {
   const { register: wanted, issuer } = target.settings;

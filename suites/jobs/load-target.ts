@@ -3,7 +3,7 @@ import { asList, isObject, type JsonObject } from "../../protocol/json.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { TARGET_FILE } from "../catalogue.ts";
 import { Http } from "../harness/http/client.ts";
-import { openNetwork } from "../harness/run/stage.ts";
+import { openNetwork } from "../harness/run/target-run.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import { loadSource, type SourceOptions, withSettings } from "../harness/target/load.ts";
 import { literal } from "../harness/target/place.ts";

@@ -7,13 +7,12 @@ import { InputError } from "../../protocol/errors.ts";
 import type { Report } from "../../reports/report.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import { rolesOf } from "../harness/check.ts";
-import type { Stage } from "../harness/run/check-context.ts";
 import type { Progress } from "../harness/run/progress.ts";
 import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
 import type { Invocation } from "../harness/run/rerun.ts";
 import { type Assignment, configuredRevision, runPass, type SuiteRun } from "../harness/run/runner.ts";
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
-import { onStage, type StageOptions } from "../harness/run/stage.ts";
+import { type TargetRun, type TargetRunOptions, withTargetRun } from "../harness/run/target-run.ts";
 import { withUnnamedUser } from "../harness/run/unnamed-user.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import type { Target } from "../harness/target/target.ts";
@@ -43,7 +42,7 @@ interface Finding {
   target: Target;
   runs: SuiteRun[];
   notes: string[];
-  network: Stage["network"];
+  network: TargetRun["network"];
 }
 
 /** A pass holds one revision of each suite. The embedded reference is tested at all of them. */
@@ -60,38 +59,38 @@ function passesOf(selection: Selection, embedded: boolean): Assignment[][] {
   return passes;
 }
 
-function notesOf({ issuer, network }: Stage): string[] {
+function notesOf({ issuer, network }: TargetRun): string[] {
   return [...(issuer.note ? [issuer.note] : []), ...network.health.notes];
 }
 
 function runOnTarget(
   target: Target,
   selection: Selection,
-  options: StageOptions,
+  options: TargetRunOptions,
   progress?: Progress,
 ): Promise<Finding> {
-  const others: Stage["drafts"] = {};
+  const others: TargetRun["drafts"] = {};
   for (const suite of CATALOGUE) {
     const named = requestedDrafts(selection, suite.id)[0] ?? configuredRevision(suite, target);
     others[suite.id] = named ?? defaultRevision(suite);
   }
-  return onStage(target, options, async (bare) => {
-    const stage = await withUnnamedUser(bare);
+  return withTargetRun(target, options, async (bare) => {
+    const run = await withUnnamedUser(bare);
     const runs: SuiteRun[] = [];
-    for (const pass of passesOf(selection, false)) runs.push(...(await runPass(stage, pass, others, progress)));
-    const unreachable = stage.network.health.unreachable(target.urls.home);
+    for (const pass of passesOf(selection, false)) runs.push(...(await runPass(run, pass, others, progress)));
+    const unreachable = run.network.health.unreachable(target.urls.home);
     if (unreachable && !options.signal.aborted) throw new InputError(unreachable);
     return {
       target,
       runs,
-      network: stage.network,
-      notes: [...notesOf(stage), ...adviceOn(stage, runs), ...runs.flatMap(adviceOnRevision)],
+      network: run.network,
+      notes: [...notesOf(run), ...adviceOn(run, runs), ...runs.flatMap(adviceOnRevision)],
     };
   });
 }
 
 /** Each pass gets a reference of its own, which speaks that pass's revisions. */
-async function runOnReference(job: Job, selection: Selection, options: StageOptions): Promise<Finding[]> {
+async function runOnReference(job: Job, selection: Selection, options: TargetRunOptions): Promise<Finding[]> {
   const { withEmbedded } = await import("./embedded.ts");
   const findings = passesOf(selection, true).map((pass) => {
     const drafts: Drafts = {
@@ -99,9 +98,9 @@ async function runOnReference(job: Job, selection: Selection, options: StageOpti
       ...Object.fromEntries(pass.map(({ suite, draft }) => [suite.id, draft])),
     };
     return withEmbedded(drafts, changesAt(job.faults ?? [], drafts), (target) =>
-      onStage(target, options, async (stage) => {
-        const runs = await runPass(stage, pass, drafts, job.progress);
-        return { target, runs, network: stage.network, notes: notesOf(stage) };
+      withTargetRun(target, options, async (run) => {
+        const runs = await runPass(run, pass, drafts, job.progress);
+        return { target, runs, network: run.network, notes: notesOf(run) };
       }),
     );
   });
@@ -129,7 +128,7 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
   // Every waiting check listens to it.
   const signal = AbortSignal.any(job.signal ? [job.signal] : []);
   setMaxListeners(0, signal);
-  const options: StageOptions = {
+  const options: TargetRunOptions = {
     allExchanges,
     catalogue: CATALOGUE,
     secrets: new Secrets(),

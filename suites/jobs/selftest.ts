@@ -46,6 +46,10 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
       .flatMap(({ requirements }) => requirements)
       .filter((named) => !suite.requirements.some(({ id }) => id === named));
     problems.push(...unlisted.map((id) => `${id} is cited, but is not in the ledger`));
+    const explaining = suite.checks.flatMap(({ explainedBy = [] }) => explainedBy);
+    for (const named of [...explaining, ...(suite.concurrencyChecks ?? [])])
+      if (!suite.checks.some(({ id }) => id === named))
+        problems.push(`${suite.id} names ${named}, which is no check of it`);
     for (const { id, since, until } of [...suite.requirements, ...suite.checks]) {
       const unknown = [since, until].find((revision) => revision && !suite.revisions.includes(revision));
       if (unknown) problems.push(`${id} names ${unknown}, which is no revision of ${suite.id}`);

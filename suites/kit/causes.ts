@@ -1,7 +1,7 @@
 import { isObject } from "../../protocol/json.ts";
 import { isNear } from "../../protocol/nearest.ts";
 import type { Reply } from "../harness/http/reply.ts";
-import { blocked, isOutcome } from "../harness/outcome.ts";
+import { blocked } from "../harness/outcome.ts";
 
 const DEPTH = 3;
 
@@ -37,24 +37,4 @@ export function requireEndpoint(reply: Reply, setting: string): void {
   const isFromEndpoint = typeof error === "string" && !/^(not.?found|method.?not.?allowed)$/i.test(error);
   if (![404, 405].includes(reply.status) || isFromEndpoint) return;
   blocked(`${reply.url} answered ${reply.status}, so the endpoint is not there. Check the URL in ${setting}.`);
-}
-
-/** A defect that has a check of its own, and would fail many others with it. */
-export interface WiderDefect {
-  check: string;
-  /** "The server acts on any token". */
-  what: string;
-  shows(): Promise<boolean>;
-}
-
-/** One defect, one failure. The wider defect is looked for only when the work has found something broken. */
-export async function apartFrom<T>(defects: WiderDefect | WiderDefect[], work: () => T | Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    for (const { check, what, shows } of isOutcome(error, "broken") ? [defects].flat() : []) {
-      if (await shows()) blocked(`${what}, as ${check} shows. Repair that first.`);
-    }
-    throw error;
-  }
 }

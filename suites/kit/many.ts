@@ -45,7 +45,7 @@ export async function both<A, B>(context: Context, first: () => Promise<A>, seco
   return (await mapAll<() => Promise<A | B>, A | B>(context, [first, second], (work) => work())) as [A, B];
 }
 
-/** For a check that is `concurrent`: makes every request ready, one by one, and then sends them all together. */
+/** For a check that makes its own race: makes every request ready, one by one, and then sends them all together. */
 export async function atOnce<T, R>(
   context: Context,
   items: readonly T[],

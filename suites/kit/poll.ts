@@ -1,5 +1,7 @@
 import { setTimeout as pause } from "node:timers/promises";
 import type { Context } from "../harness/context.ts";
+import { isRefusal, Outcome } from "../harness/outcome.ts";
+import { attempt, valueOrThrow } from "../harness/shared-work.ts";
 
 /**
  * Asks until the answer is yes, or until a question put after the deadline is answered no.
@@ -32,4 +34,20 @@ export async function poll(
 export async function waitSeconds(context: Context, seconds: number, what?: string): Promise<void> {
   if (seconds > 0)
     await pause(seconds * 1000, undefined, { signal: context.signal }).finally(context.waiting(seconds, what));
+}
+
+/** A server may count in whole seconds, and refuse a sign-in that follows a revocation closely. */
+export const CUT_OFF_SECONDS = 2.5;
+
+/** Signs in until that gives a value, or until no earlier revocation can be in the way. */
+export async function pollSignIn<T>(context: Context, signIn: () => Promise<T>): Promise<T> {
+  const { revoker, http } = context;
+  const seconds = revoker?.isSetUp(context) ? revoker.settleSeconds(context) + CUT_OFF_SECONDS : 0;
+  let result!: T | Outcome;
+  await poll(context, seconds, async () => {
+    result = await attempt(signIn);
+    return isRefusal(result) ? !http.signIns.oneHasWorked : result !== undefined;
+  });
+  http.signIns.oneHasWorked ||= !(result instanceof Outcome);
+  return valueOrThrow(result);
 }

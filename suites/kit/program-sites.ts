@@ -28,7 +28,7 @@ interface Site {
   handler?: Handler;
 }
 
-export interface Lease {
+export interface ServedSite {
   origin: string;
   /** Frees the site for another case before the check ends. */
   release(): void;
@@ -62,7 +62,7 @@ export async function serveForProgram(
   handler: Handler,
   security: Security = "a good certificate",
   { asksForCertificate = false } = {},
-): Promise<Lease> {
+): Promise<ServedSite> {
   const sites = pools.get(context.target) ?? [];
   if (!sites[0]) {
     pools.set(context.target, sites);

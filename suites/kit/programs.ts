@@ -26,7 +26,7 @@ export async function askProgram(
     return answer;
   } catch (error) {
     http.record({ direction: "sent", request, error: messageOf(error), durationMs: durationMs() });
-    if (error instanceof GivenUp) throw new TimedOut("blocked", "The program did not end within the time-out.");
+    if (error instanceof GivenUp) throw new TimedOut("The program did not end within the time-out.");
     throw error instanceof Outcome ? error : new Outcome("blocked", `The program crashed: ${messageOf(error)}`);
   }
 }

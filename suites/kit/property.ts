@@ -2,7 +2,6 @@ import type { Arbitrary } from "fast-check";
 import type { Exchange } from "../../reports/report.ts";
 import type { Context } from "../harness/context.ts";
 import { isOutcome, Outcome, show } from "../harness/outcome.ts";
-import { attempt, valueOrThrow } from "../harness/shared-work.ts";
 
 /** Every attempt is live traffic, and a failing one may wait out a deadline. */
 const SHRINK_ATTEMPTS = 40;
@@ -13,8 +12,6 @@ export interface Cases<T> {
   count: number;
   /** Tried first, whatever the seed. */
   examples?: T[];
-  /** Holds the target to the property for all cases at once. They go one by one only to shrink what this finds. */
-  together?(values: T[]): Promise<unknown>;
 }
 
 /**
@@ -24,7 +21,7 @@ export interface Cases<T> {
 export async function forAll<T>(
   context: Context,
   arbitrary: Arbitrary<T>,
-  { count, examples = [], together }: Cases<T>,
+  { count, examples = [] }: Cases<T>,
   property: (value: T) => Promise<void>,
 ): Promise<number> {
   // Not loaded with the kit, which `inspect` uses too.
@@ -32,9 +29,6 @@ export async function forAll<T>(
   const { log } = context.http;
   const seed = context.random.integer(2 ** 31);
   const numRuns = Math.max(count, examples.length) * context.generation.scale;
-  const found = together && (await attempt(() => together(fc.sample(arbitrary, { seed, numRuns, examples }))));
-  if (together && !(found instanceof Outcome)) return numRuns;
-  if (!isOutcome(found, "broken")) valueOrThrow(found);
 
   let smallest: { value: T; outcome: Outcome; exchanges: Exchange[] } | undefined;
   let interruption: { error: unknown } | undefined;
@@ -67,7 +61,7 @@ export async function forAll<T>(
     const origin = `Smallest case found, with seed ${context.generation.seed}: ${show(value)}`;
     throw new Outcome("broken", `${outcome.message} ${origin}`, outcome.detail);
   }
-  valueOrThrow(found);
+
   if (interruption) throw interruption.error;
   return numRuns;
 }

@@ -1,7 +1,7 @@
+import { isText } from "../../protocol/json.ts";
 import type { Context } from "../harness/context.ts";
-import { broken } from "../harness/outcome.ts";
-import type { Proof } from "../harness/proof.ts";
-import { proves } from "../harness/proof.ts";
+import { broken, needsExtra } from "../harness/outcome.ts";
+import { type Proof, proves } from "../harness/proof.ts";
 import { mapAll } from "./many.ts";
 import { listed } from "./wording.ts";
 
@@ -15,6 +15,12 @@ export interface BadRequest {
   cause?: string;
   /** The headers, claims or members in it that are wrong. */
   marks?: string[];
+  /** The checks whose failure would explain that it is accepted. */
+  explainedBy?: string[];
+  /** It is sent once more after the control, which may have revived it or filled a cache. */
+  sentTwice?: boolean;
+  /** Set where its refusal proves little: the extra that would give a better request. */
+  wants?: [setting: string, what: string];
 }
 
 /** What the party under test did with one. */
@@ -31,71 +37,78 @@ export interface Reaction {
 }
 
 /** How a driver puts bad requests to its party. */
-export interface Party<B extends BadRequest, R extends Reaction = Reaction> {
+export interface Party<B extends BadRequest> {
   /** "The service". */
   name: string;
   /** "an error, and no token". */
-  expected: string;
-  send(request: B): Promise<R>;
+  expected: string | ((request: B) => string);
+  send(context: Context, request: B): Promise<Reaction>;
   /** Sends the same with the one thing put right, and blocks the check unless that is accepted. */
-  control(requests: B[]): Promise<unknown>;
+  control(context: Context, requests: B[]): Promise<unknown>;
 }
 
-export type Tried<B, R = Reaction> = R & { request: B };
+type Tried<B = BadRequest> = Reaction & { request: B };
 
-export function isWronglyAccepted({ accepted, request }: Tried<BadRequest>): boolean {
+function isWronglyAccepted({ accepted, request }: Tried): boolean {
   return accepted && !request.doubt;
 }
 
-/** The control comes last, so that a credential or a server that went bad meanwhile shows. */
-export async function tryBadRequests<B extends BadRequest, R extends Reaction>(
-  context: Context,
-  party: Party<B, R>,
-  requests: B[],
-): Promise<Tried<B, R>[]> {
-  const send = async (request: B): Promise<Tried<B, R>> => ({ ...(await party.send(request)), request });
-  const tried = await mapAll(context, requests, send);
-  if (tried.some(isWronglyAccepted)) return tried;
-  await party.control(requests);
-  // One crash may be chance. The same on both sides of a good control is the party's answer.
-  return mapAll(context, tried, (one) => (one.crashed ? send(one.request) : one));
-}
-
-function proofOf({ request, seen, actual, proof = [] }: Tried<BadRequest>): Proof[] {
+function proofOf({ request, seen, actual, proof = [] }: Tried): Proof[] {
   return [proves(seen, `${request.what}, answered ${actual}`, ...(request.marks ?? [])), ...proof];
 }
 
-/** Apart from `tryBadRequests` only for a fixture whose answers several checks judge. */
-export function judgeRefusals(
+async function tryAll<B extends BadRequest>(context: Context, party: Party<B>, requests: B[]): Promise<Tried<B>[]> {
+  const tried = await mapAll(context, requests, async (request) => ({
+    ...(await party.send(context, request)),
+    request,
+  }));
+  if (tried.some(isWronglyAccepted)) return tried;
+  // After the bad requests, so that a credential or a server that went bad meanwhile shows.
+  await party.control(context, requests);
+  return mapAll(context, tried, async (first) => {
+    const { request, accepted, crashed } = first;
+    // One crash may be chance. The same on both sides of a good control is the party's answer.
+    if (accepted || !(crashed || request.sentTwice)) return first;
+    const second = await party.send(context, request);
+    if (!second.accepted || crashed) return { ...second, request };
+    const again = {
+      ...request,
+      what: `${request.what}, sent again after a good one`,
+      cause: undefined,
+      doubt: undefined,
+    };
+    return { ...second, request: again, proof: [proves(first.seen, "the same, refused the first time")] };
+  });
+}
+
+/** The negative check: each of these requests is refused, and their control is accepted. */
+export async function expectRefused<B extends BadRequest>(
   context: Context,
-  { name, expected }: Pick<Party<BadRequest>, "name" | "expected">,
-  tried: Tried<BadRequest>[],
-): string {
+  party: Party<B>,
+  requests: B[],
+): Promise<string> {
+  const { name } = party;
+  const expectedOf = (request: B): string => (isText(party.expected) ? party.expected : party.expected(request));
+  const tried = await tryAll(context, party, requests);
   const wrong = tried.filter(isWronglyAccepted);
-  if (wrong[0]) {
-    broken(`${name} accepted ${listed(wrong.map(({ request }) => request.what))}.`, {
-      expected,
-      actual: wrong[0].actual,
-      cause: wrong[0].request.cause,
+  // One that no other check explains comes first.
+  const worst = wrong.find(({ request }) => !request.explainedBy) ?? wrong[0];
+  if (worst) {
+    const { request, actual } = worst;
+    broken(`${name} accepted ${listed(wrong.map((one) => one.request.what))}.`, {
+      ...{ expected: expectedOf(request), actual, cause: request.cause, explainedBy: request.explainedBy },
       proof: wrong.flatMap(proofOf),
     });
   }
+  const wants = requests[0]?.wants;
+  if (wants && tried.every(({ request, accepted }) => request.wants && !accepted)) needsExtra(...wants);
   for (const one of tried) {
     const { accepted, crashed, actual, request } = one;
-    const detail = { expected, actual, proof: proofOf(one) };
+    const detail = { expected: expectedOf(request), actual, proof: proofOf(one) };
     if (accepted) context.warn(`${name} accepted ${request.what}. ${request.doubt}`, detail);
     else if (crashed) context.warn(`${name} failed on ${request.what}, where it should refuse it.`, detail);
   }
   context.passesBy(tried.flatMap(proofOf));
   const all = tried.map(({ request, actual }) => `${request.what} (${actual})`);
   return `${name} did not accept ${listed(all)}. It accepted the control.`;
-}
-
-/** A whole negative check: each request is refused, and their control is accepted. */
-export async function expectRefused<B extends BadRequest>(
-  context: Context,
-  party: Party<B>,
-  requests: B[],
-): Promise<string> {
-  return judgeRefusals(context, party, await tryBadRequests(context, party, requests));
 }

@@ -1,7 +1,11 @@
-import type { Context } from "../harness/context.ts";
+import type { Check } from "../harness/check.ts";
+import type { Context, Fixture } from "../harness/context.ts";
 import { type Judgement, judgementOf, type Warning } from "../harness/judgement.ts";
 import { type Citing, type Ledger, levelOf, requirementsAt } from "../harness/ledger.ts";
-import { Outcome } from "../harness/outcome.ts";
+import { isOutcome, Outcome } from "../harness/outcome.ts";
+import type { Proof } from "../harness/proof.ts";
+import { WHOLE_SUITE } from "../harness/run/rerun.ts";
+import { attempt, valueOrThrow } from "../harness/shared-work.ts";
 
 /** Judges one document with no network, so that a run and `inspect` apply the same rule. */
 export interface Rule<Evidence> extends Citing {
@@ -46,4 +50,31 @@ export async function applyRules<Evidence>(
     });
   }
   return findings;
+}
+
+/** A rule knows nothing of HTTP, so what it finds is given its proof here. */
+export async function withProof(
+  proof: Proof[],
+  warn: Context["warn"],
+  judge: (warn: Context["warn"]) => string | Promise<string>,
+): Promise<string> {
+  const result = await attempt(() => judge((message, detail) => warn(message, { ...detail, proof })));
+  if (isOutcome(result, "broken")) throw new Outcome("broken", result.message, { ...result.detail, proof });
+  return valueOrThrow(result);
+}
+
+/** Judges what any check of the run has seen. It sends nothing, and is never run again: the exchange is its proof. */
+interface RuleForRun<Seen> extends Omit<Check, "lease" | "run"> {
+  /** When the other checks are done: adds what there must be to judge, as under `--only`, and gives all of it. */
+  gather: Fixture<Seen>;
+  judge(seen: Seen): string;
+}
+
+export function ruleForRun<Seen>({ gather, judge, ...declaration }: RuleForRun<Seen>): Check {
+  const run = async (context: Context): Promise<string> => {
+    const result = await attempt(async () => judge(await gather(context)));
+    if (isOutcome(result, "broken")) result.detail.rerun = WHOLE_SUITE;
+    return valueOrThrow(result);
+  };
+  return { ...declaration, lease: "target", run };
 }

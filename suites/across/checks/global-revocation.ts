@@ -1,6 +1,6 @@
 import { requireChallenge, resourcesOf, withBadTokens } from "../../drafts/discovery/drivers/server.ts";
 import { provesNothing } from "../../drafts/revocation/drivers/server/probe.ts";
-import { blockIfBroken, broken, type Check, type Context, isOutcome, skip, valueOrThrow } from "../../kit/index.ts";
+import { broken, type Check, type Context, isOutcome, skip, valueOrThrow } from "../../kit/index.ts";
 import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
 async function oldTokenAt(context: Context, name: PartName): Promise<OldToken> {
@@ -37,6 +37,7 @@ export const acrossChecks: Check[] = [
     id: "revocation/across/event",
     title: "The event arrives for a user who was active in every part",
     requirements: ["revocation:completion-event"],
+    explainedBy: ["revocation/events/subject"],
     async run(context) {
       const { eventCame, eventProof } = await context.use(scenario);
       if (valueOrThrow(eventCame)) return "The session-revoked event came.";
@@ -71,6 +72,11 @@ export const acrossChecks: Check[] = [
     id: "status-list/across/global-revocation",
     title: "Global revocation makes the entry of the user's access token INVALID",
     requirements: ["status-list:entry-holds-status"],
+    explainedBy: [
+      "status-list/changes/revocation",
+      "status-list/allocation/distinct-entries",
+      "status-list/changes/revoked-access-token",
+    ],
     async run(context) {
       const { oldWorks, proof } = await oldTokenAt(context, "status list");
       if (!oldWorks) return "The entry went from VALID to INVALID.";
@@ -92,7 +98,7 @@ export const acrossChecks: Check[] = [
     id: "txn-token/across/revoked-user",
     title: "A revoked user's access token starts no new transaction",
     requirements: ["txn-token:revoked-user-not-served"],
-    last: true,
+
     async run(context) {
       const { oldToken } = await context.use(scenario);
       const judged = (["token service", "call chain"] as const).filter((name) => !isOutcome(oldToken[name], "skip"));
@@ -119,8 +125,7 @@ export const acrossChecks: Check[] = [
     async run(context) {
       const { oldWorks, reply } = await oldTokenAt(context, "resource");
       if (oldWorks || !reply) skip("The resource does not notice that the token was revoked.");
-      for (const probe of await withBadTokens(context, resourcesOf(context)[0] ?? ""))
-        await blockIfBroken(() => requireChallenge(context, probe));
+      for (const probe of await withBadTokens(context, resourcesOf(context)[0] ?? "")) requireChallenge(context, probe);
       requireChallenge(context, { sent: "a revoked token", reply });
       return `It answered ${reply.status} with a challenge.`;
     },

@@ -7,8 +7,7 @@ import { ENDPOINT, settleSeconds } from "../../drafts/revocation/drivers/server/
 import { type EventStream, openEventStream } from "../../drafts/revocation/drivers/server/event-stream.ts";
 import { eventObservation, isAbout } from "../../drafts/revocation/drivers/server/events.ts";
 import { provesRevocation } from "../../drafts/revocation/drivers/server/request.ts";
-import { signOut } from "../../drafts/revocation/drivers/server/shared-revocation.ts";
-import { retrySignIn, signInUser, unlessRefused } from "../../drafts/revocation/drivers/server/sign-in.ts";
+import { signInUser, unlessRefused } from "../../drafts/revocation/drivers/server/sign-in.ts";
 import { type Account, takeAccount } from "../../drafts/revocation/drivers/server.ts";
 import { isConfigured, revisionOf, traitsOf } from "../../drafts/revocation/settings.ts";
 import { isActive } from "../../drafts/status-list/drivers/provider/changes.ts";
@@ -23,6 +22,7 @@ import {
   Outcome,
   type Proof,
   poll,
+  pollSignIn,
   proves,
   type Reply,
   skip,
@@ -107,7 +107,7 @@ async function signInAgain(
   signIn: () => Promise<string | undefined>,
   working: { name: PartName; part: Part }[],
 ): Promise<Scenario["newToken"]> {
-  const fresh = await unlessRefused(() => retrySignIn(context, signIn));
+  const fresh = await unlessRefused(() => pollSignIn(context, signIn));
   const refusing: PartName[] = [];
   const proof: Proof[] = [];
   for (const { name, part } of working) {
@@ -136,7 +136,7 @@ export async function scenario(context: Context): Promise<Scenario> {
     ).accessToken;
   const probes = await account.signIn();
   const token = await orSkip(
-    async () => (await retrySignIn(context, signIn)) ?? skip("Signing in gives no access token."),
+    async () => (await pollSignIn(context, signIn)) ?? skip("Signing in gives no access token."),
   );
   if (token instanceof Outcome) throw token;
 
@@ -159,7 +159,7 @@ export async function scenario(context: Context): Promise<Scenario> {
 
   const issued = { ...readIssued(token), holder: { user: account.user, client: settings.client } };
   const wasActive = await isActive(context, issued);
-  const revoked = await orSkip(() => signOut(account, probes));
+  const revoked = await orSkip(() => account.control(probes));
   if (revoked instanceof Outcome) throw revoked;
   const [eventCame, ...oldToken] = await Promise.all([
     stream instanceof Outcome ? stream : attempt(() => awaitEvent(account, stream)),

@@ -94,6 +94,7 @@ export const discovery: Suite = {
     ...atOnceChecks,
     ...clientChecks.map((check) => ({ ...check, role: "discovery-client" })),
   ],
+  concurrencyChecks: ["discovery/audience/at-once"],
   roles: {
     server: { whenAbsent: "The issuer lists no protected resources. Set discovery.resources." },
     "discovery-client": "program",

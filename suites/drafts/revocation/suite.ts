@@ -19,7 +19,7 @@ import { jwtChecks } from "./checks/jwt.ts";
 import { metadataChecks } from "./checks/metadata.ts";
 import { replayChecks } from "./checks/replay.ts";
 import { requestChecks } from "./checks/request.ts";
-import { subjectChecks } from "./checks/subjects.ts";
+import { foreignIssuerCheck, subjectChecks } from "./checks/subjects.ts";
 import { AUTH_METHODS, ENDPOINT } from "./drivers/server/endpoint.ts";
 import { revoker } from "./drivers/server/revoker.ts";
 import { ledger } from "./requirements/all.ts";
@@ -42,6 +42,7 @@ export const revocation: Suite = {
     ...requestChecks,
     ...subjectChecks,
     ...errorChecks,
+    foreignIssuerCheck,
     generatedBodies,
     ...authenticationChecks,
     ...jwtChecks,
@@ -52,6 +53,7 @@ export const revocation: Suite = {
     ...claimChecks,
     ...answerChecks,
   ],
+  concurrencyChecks: ["revocation/effects/at-once", "revocation/effects/refresh-race", "revocation/jwt/concurrent-jti"],
   roles: {
     server: {
       whenAbsent: "The target does not advertise Global Token Revocation. If it has it, set revocation.endpoint.",

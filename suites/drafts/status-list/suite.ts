@@ -1,8 +1,7 @@
 import { referenceMembers } from "../../../protocol/status-list/reference.ts";
 import { revisionWith } from "../../../protocol/status-list/revisions.ts";
 import { salvageList } from "../../../protocol/status-list/salvage.ts";
-import { isRefusal } from "../../kit/http.ts";
-import { type Context, isOutcome, Outcome, orNothing, type Suite } from "../../kit/index.ts";
+import { type Context, isOutcome, isRefusal, Outcome, orNothing, type Suite } from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
 import { aggregationChecks } from "./checks/aggregation.ts";
 import { allocationChecks } from "./checks/allocation.ts";
@@ -91,6 +90,11 @@ export const statusList: Suite = {
     ...redirectChecks,
     ...cachingChecks,
     ...pastListChecks,
+  ],
+  concurrencyChecks: [
+    "status-list/allocation/parallel-issuance",
+    "status-list/changes/parallel-revocations",
+    "status-list/resource-server/parallel-requests",
   ],
   roles: {
     server: {

@@ -1,4 +1,4 @@
-import type { Check, Suite } from "../../kit/index.ts";
+import type { Suite } from "../../kit/index.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { errorChecks } from "./checks/errors.ts";
@@ -20,35 +20,35 @@ import { nearestOfService } from "./drivers/server/negotiation.ts";
 import { ledger } from "./requirements/all.ts";
 import { settings, settingsOf } from "./settings.ts";
 
-const serviceChecks: Check[] = [
-  ...responseChecks,
-  ...tokenChecks,
-  everyGrantWellFormed,
-  ...requestChecks,
-  ...authenticationChecks,
-  ...subjectChecks,
-  ...selfSignedChecks,
-  ...scopeChecks,
-  ...replacementClaimChecks,
-  ...replacementChainChecks,
-  ...replacementLimitChecks,
-];
-
 export const txnToken: Suite = {
   ...ledger,
   position: 3,
   title: "Transaction Tokens",
 
-  holdsUsers: 2,
-
   checks: [
-    ...serviceChecks,
-    ...errorChecks(serviceChecks),
+    ...responseChecks,
+    ...tokenChecks,
+    everyGrantWellFormed,
+    ...requestChecks,
+    ...authenticationChecks,
+    ...subjectChecks,
+    ...selfSignedChecks,
+    ...scopeChecks,
+    ...replacementClaimChecks,
+    ...replacementChainChecks,
+    ...replacementLimitChecks,
+    ...errorChecks,
     ...atOnceChecks,
     ...generatedChecks,
     ...revokedChecks,
     ...receiverChecks,
     ...gatewayChecks,
+  ],
+  concurrencyChecks: [
+    "txn-token/at-once/exchanges",
+    "txn-token/at-once/replacements",
+    "txn-token/receiver/at-once",
+    "txn-token/gateway/at-once",
   ],
   roles: {
     server: { whenAbsent: "No Transaction Token Service is configured. Set txnToken.trustDomain, scope and workload." },

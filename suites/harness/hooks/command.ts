@@ -3,7 +3,7 @@ import { FormatError } from "../../../protocol/errors.ts";
 import { type JsonObject, parseJsonObject } from "../../../protocol/json.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
 import { cutBetweenWords } from "../http/log.ts";
-import { Outcome } from "../outcome.ts";
+import { Inconclusive, Outcome } from "../outcome.ts";
 
 export const MAX_OUTPUT_BYTES = 1024 * 1024;
 /** More than a report shows, so that a secret is taken out before the text is cut to length. */
@@ -21,7 +21,7 @@ export interface CommandOptions {
 }
 
 /** A hook or a program did not end in time. */
-export class TimedOut extends Outcome {}
+export class TimedOut extends Inconclusive {}
 
 const running = new Set<() => void>();
 process.once("exit", () => {
@@ -52,7 +52,7 @@ export function runCommand(
         // It has ended already.
       }
     };
-    const end = (problem?: string, Ending = Outcome): void => {
+    const end = (problem?: string, isLate = false): void => {
       if (!running.delete(kill)) return;
       clearTimeout(timer);
       signal.removeEventListener("abort", interrupt);
@@ -61,7 +61,8 @@ export function runCommand(
       child.stderr.destroy();
       const said = stderr.trim() && ` Its stderr: ${cutBetweenWords(stderr.trim(), KEPT_STDERR)}`;
       try {
-        if (problem) reject(new Ending("blocked", `${name} ${problem}${said}`));
+        const message = `${name} ${problem}${said}`;
+        if (problem) reject(isLate ? new TimedOut(message) : new Outcome("blocked", message));
         else resolve(parseJsonObject(decodeSavedText(Buffer.concat(output))));
       } catch (error) {
         const printed =
@@ -81,7 +82,7 @@ export function runCommand(
       () =>
         end(
           `did not end within the time-out of ${timeoutSeconds} s. If it is only slow, raise ${timeoutSetting}.`,
-          TimedOut,
+          true,
         ),
       timeoutSeconds * 1000,
     );

@@ -4,8 +4,8 @@ import { describe, expect, test } from "vitest";
 import { temporaryFolder } from "../../../reports/testing/folder.ts";
 import { ENDPOINT_FAILURES } from "../http/limits.ts";
 import { isRunning, LINGERING } from "../testing/processes.ts";
+import { reportOf, resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer, sendHtml, sendJson } from "../testing/servers.ts";
-import { reportOf, resultOfProbe } from "../testing/stage.ts";
 import { callHook } from "./hooks.ts";
 
 const node = (code, ...more) => [process.execPath, "-e", code, ...more];

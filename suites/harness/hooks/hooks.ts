@@ -1,7 +1,7 @@
 import { messageOf } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import type { Context } from "../context.ts";
-import { DEFAULT_TIMEOUT_SECONDS, ENDPOINT_FAILURES } from "../http/limits.ts";
+import { DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
 import { blocked, Outcome } from "../outcome.ts";
 import { foundIn } from "../proof.ts";
 import type { Hook, HookFunction } from "../target/hook-field.ts";
@@ -19,7 +19,6 @@ async function callFunction(
     stop = () =>
       reject(
         new TimedOut(
-          "blocked",
           `${name} did not return within the time-out of ${seconds} s. If it is only slow, raise http.timeout.`,
         ),
       );
@@ -58,32 +57,24 @@ function call(context: Context, hook: Hook, name: string, input: JsonObject): Pr
   return runCommand(hook, input, { name, timeoutSeconds, timeoutSetting: "http.timeout", signal, cwd: target.folder });
 }
 
-/** For each run, by its signal: each hook's time-outs in a row. Otherwise every check would wait out the same one. */
-const hangs = new WeakMap<AbortSignal, Map<string, TimedOut[]>>();
-
 /** Calls a hook of the target file. One that is absent, fails or hangs blocks the check. */
 export async function callHook(context: Context, hookName: string, input: JsonObject): Promise<JsonObject> {
-  const { target, signal, http } = context;
+  const { target, http } = context;
   const name = `hooks.${hookName}`;
   const hook = target.settings.hooks?.[hookName] ?? blocked(`Set ${name}.`);
-  const streaks = hangs.get(signal) ?? new Map<string, TimedOut[]>();
-  hangs.set(signal, streaks);
+
   const callUnlessHung = async (): Promise<JsonObject> => {
-    const last = streaks.get(name)?.[ENDPOINT_FAILURES - 1];
-    if (last) throw new TimedOut("blocked", `Not called, after repeated time-outs. ${last.message}`);
-    return call(context, hook, name, input);
+    http.breaker.blockIfGivenUp(name);
+    return call(context, hook, name, input).catch((error: unknown) => {
+      throw error instanceof TimedOut ? http.breaker.failed(name, error) : error;
+    });
   };
-  try {
-    // A URL takes its turn as any request does.
-    const answer = await (typeof hook === "string" ? callUnlessHung() : http.inTurn(callUnlessHung));
-    streaks.delete(name);
-    for (const [member, value] of Object.entries(answer)) {
-      if (/token$/i.test(member)) http.secrets.learn(value);
-      else if (member === "cookie" && typeof value === "string") http.secrets.learnCookies("cookie", value);
-    }
-    return answer;
-  } catch (error) {
-    if (error instanceof TimedOut) streaks.set(name, [...(streaks.get(name) ?? []), error]);
-    throw error;
+  // A URL takes its turn as any request does.
+  const answer = await (typeof hook === "string" ? callUnlessHung() : http.inTurn(callUnlessHung));
+  http.breaker.worked(name);
+  for (const [member, value] of Object.entries(answer)) {
+    if (/token$/i.test(member)) http.secrets.learn(value);
+    else if (member === "cookie" && typeof value === "string") http.secrets.learnCookies("cookie", value);
   }
+  return answer;
 }

@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { keysOf } from "../oauth/keys.ts";
 import { blocked, broken } from "../outcome.ts";
 import { BAD_TARGETS } from "../testing/bad-targets.ts";
+import { at, reportOf, resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
-import { at, reportOf, resultOfProbe } from "../testing/stage.ts";
 import { ENDPOINT_FAILURES, MAX_KEYS, MAX_REDIRECTS } from "./limits.ts";
 
 const getting =

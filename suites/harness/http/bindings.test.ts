@@ -4,8 +4,8 @@ import { verifiedProof } from "../../../protocol/dpop.ts";
 import { decodeJwt, unsignedJwt } from "../../../protocol/jwt.ts";
 import { signIn } from "../oauth/sign-in.ts";
 import { requestToken } from "../oauth/token-requests.ts";
+import { resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
-import { resultOfProbe } from "../testing/stage.ts";
 import { isRefusal } from "./client.ts";
 
 const TOKEN = unsignedJwt({ sub: "u1", cnf: { jkt: "the-key" } });

@@ -6,6 +6,7 @@ import { asList, isText, type JsonObject, textOf } from "../../../protocol/json.
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { generateSigningKey, type SigningKey } from "../../../protocol/keys.ts";
 import { mutualTlsAlias } from "../../../protocol/mutual-tls.ts";
+import { Inconclusive } from "../outcome.ts";
 import {
   challengesOnlyDpop,
   demandOfResource,
@@ -16,7 +17,6 @@ import {
   wayNamedBy,
   waysThatMayCure,
 } from "./binding-demands.ts";
-import { Obstacle } from "./obstacle.ts";
 import type { Reply } from "./reply.ts";
 import { type HttpRequest, methodOf } from "./request.ts";
 
@@ -27,6 +27,8 @@ interface Binding {
   /** Its issuer's, for the aliases of RFC 8705 section 5. */
   metadata?: JsonObject;
 }
+
+class ProofRefused extends Inconclusive {}
 
 type Make = () => Promise<HttpRequest>;
 type Exchange = (request: HttpRequest) => Promise<Reply>;
@@ -74,7 +76,7 @@ export class Bindings {
     if (demand && !binding.key) this.#resources.set(demand.resource, demand.way);
     if (token !== undefined && !binding.key && this.#tokens.has(token) && challengesOnlyDpop(reply)) {
       const cure = 'Set "dpop": true beside the client\'s id.';
-      throw new Obstacle(`${endpointOf(reply.url)} takes only DPoP, and the token was issued as Bearer. ${cure}`);
+      throw new Inconclusive(`${endpointOf(reply.url)} takes only DPoP, and the token was issued as Bearer. ${cure}`);
     }
     return reply;
   }
@@ -150,7 +152,7 @@ export class Bindings {
       holder[way] === undefined && !wanted.includes(way) && (way === "dpop" || first.identity === undefined);
     for (const way of (named ? [named] : guessed).filter(isOpen)) {
       const again = await attempt(await make(), [way]).catch((error: unknown) => {
-        if (named || !(error instanceof Obstacle)) throw error;
+        if (named || !(error instanceof ProofRefused)) throw error;
         return reply;
       });
       // invalid_grant may mean only that the first sending used the code up.
@@ -200,6 +202,8 @@ export class Bindings {
     const error = proofError(reply);
     if (!error) return reply;
     const cure = "Check that the server knows its public URL, that its clock is right, and that its nonces last.";
-    throw new Obstacle(`${endpoint} refused the DPoP proof with ${error}, which says nothing of the token. ${cure}`);
+    throw new ProofRefused(
+      `${endpoint} refused the DPoP proof with ${error}, which says nothing of the token. ${cure}`,
+    );
   }
 }

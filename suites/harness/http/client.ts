@@ -2,22 +2,20 @@ import { setTimeout as pause } from "node:timers/promises";
 import type { Handler } from "../../../mocks/net/handler.ts";
 import { messageOf } from "../../../protocol/errors.ts";
 import type { Exchange } from "../../../reports/report.ts";
-import { TimedOut } from "../hooks/command.ts";
-import { blocked, isOutcome, Outcome } from "../outcome.ts";
+import type { Breaker } from "../breaker.ts";
+import { blocked, Inconclusive } from "../outcome.ts";
 import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
-import type { Priority, Slots } from "../slots.ts";
+import type { Slots } from "../slots.ts";
 import type { Bindings } from "./bindings.ts";
 import { Gate } from "./gate.ts";
 import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
-import { Hiccups, isRepeatable } from "./hiccups.ts";
-import { MAX_REDIRECTS } from "./limits.ts";
+import { MAX_REDIRECTS, RESEND_WAITS_MS } from "./limits.ts";
 import { ExchangeLog, recordedMessage } from "./log.ts";
-import { Obstacle } from "./obstacle.ts";
 import { Reply } from "./reply.ts";
-import { type Form, type HttpRequest, methodOf } from "./request.ts";
-import { isThrottled, type RetryBudget } from "./retry-budget.ts";
+import { type Form, type HttpRequest, isRepeatable, methodOf } from "./request.ts";
+import { isLost, isThrottled, type RetryBudget } from "./retry-budget.ts";
 import type { SignIns } from "./sign-ins.ts";
 import type { Traffic } from "./traffic.ts";
 import { endpointOf, NetworkError, type Transport, type WireRequest } from "./transport.ts";
@@ -82,15 +80,39 @@ function hasCredentials({ url, headers, body, identity }: WireRequest): boolean 
 
 /** One check's view of the network. It records every exchange, and blocks the check where no answer can be judged. */
 export class Http {
-  readonly log = new ExchangeLog();
-  readonly hiccups: Hiccups;
-  priority: Priority = "usual";
+  readonly log: ExchangeLog;
+  /** Set where the work has to start again: the number of the request that the server may or may not have acted on. */
+  lostAt: number | undefined;
+  /** The number of the latest request that got its answer only when it was sent again, and so may have acted twice. */
+  resentAt: number | undefined;
   readonly #network: Network;
+  readonly #canStartAgain: boolean;
+  #sent = 0;
+  #busySince: number | undefined;
   #gate: Gate | undefined;
 
-  constructor(network: Network) {
+  constructor(network: Network, log = new ExchangeLog(), canStartAgain = false) {
     this.#network = network;
-    this.hiccups = new Hiccups(network.retries, network.traffic);
+    this.log = log;
+    this.#canStartAgain = canStartAgain;
+  }
+
+  /** Does the work, and starts it again where one of its requests was lost. In its last try, a 502 is an answer. */
+  async repeating<T>(tries: number, work: (http: Http) => Promise<T>): Promise<T> {
+    const { retries, traffic } = this.#network;
+    const places: number[] = [];
+    for (;;) {
+      // Twice at the same place is hardly chance.
+      const isLast = places.length + 1 === tries || (places.length > 1 && places.at(-1) === places.at(-2));
+      const own = new Http(this.#network, this.log, !isLast);
+      const result = work(own);
+      await Promise.allSettled([result]);
+      if (isLast || own.lostAt === undefined) return result;
+      places.push(own.lostAt);
+      // The wait for users and fixtures before its first request is not lost.
+      retries.spend(own.#busySince ?? performance.now());
+      traffic.restarted++;
+    }
   }
 
   /** Fetches a public document, following redirects. A credential in `headers` never follows one to another origin. */
@@ -115,26 +137,40 @@ export class Http {
   }
 
   /**
-   * Sends a request and follows no redirect. After a 429 or 503 it is sent again, so a request that holds a one-use
-   * value is given as a function that makes a fresh one, or goes through `sendOnce`.
+   * Sends a request and follows no redirect. It is sent again after a 429, 502, 503 or 504 or a broken connection, so
+   * one that holds a one-use value is given as a function that makes a fresh one, or is marked `once`.
    */
   async send(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
-    const { retries, signal } = this.#network;
-    for (let attempt = 0; ; attempt++) {
-      const reply = await this.#present(request);
-      reply.retried = attempt > 0;
-      if (!isThrottled(reply)) return reply;
-      const wait = retries.grant(endpointOf(new URL(reply.url)), reply, attempt);
-      if (wait === undefined) throttled(reply, "and the budget for retries did not outlast it");
-      await pause(wait, undefined, { signal });
-      this.#network.traffic.resent++;
+    const { retries, traffic, bindings, signal } = this.#network;
+    const make = typeof request === "function" ? request : async (): Promise<HttpRequest> => request;
+    const number = ++this.#sent;
+    this.#busySince ??= performance.now();
+    let sent: HttpRequest = { url: "" };
+    const exchange = (bound: HttpRequest): Promise<Reply> => {
+      sent = bound;
+      const wire = toWire(bound);
+      return this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate }));
+    };
+    const lost: (Reply | Error)[] = [];
+    for (let throttlings = 0; ; traffic.resent++) {
+      const answer = await bindings.send(make, exchange, make === request).catch((error: Error) => error);
+      if (answer instanceof Reply && isThrottled(answer)) {
+        if (sent.once) throttled(answer, "to a request that cannot be repeated");
+        const wait = retries.grant(endpointOf(new URL(answer.url)), answer, throttlings++);
+        await pause(wait ?? throttled(answer, "and the budget for retries did not outlast it"), undefined, { signal });
+      } else if (isLost(answer) && retries.allowsAny && !sent.expectsFailure) {
+        if (sent.isStep || sent.once) return this.#startAgain(answer, number);
+        // What comes every time is the server's answer.
+        if (lost.push(answer) > RESEND_WAITS_MS.length) return orThrow(answer);
+        await pause(RESEND_WAITS_MS[lost.length - 1], undefined, { signal });
+      } else {
+        const reply = orThrow(answer);
+        if (!lost[0]) return reply;
+        this.resentAt = number;
+        // A one-use value that is accepted now was not spent before. Any other answer to it proves nothing.
+        return reply.ok || isRepeatable(sent, make === request) ? reply : this.#startAgain(lost[0], number);
+      }
     }
-  }
-
-  /** For a request whose test a second sending would change. */
-  async sendOnce(request: HttpRequest): Promise<Reply> {
-    const reply = await this.#present({ ...request, isStep: true });
-    return isThrottled(reply) ? throttled(reply, "to a request that cannot be repeated") : reply;
   }
 
   /** The next requests with a body, up to this many, reach the server together. */
@@ -147,7 +183,7 @@ export class Http {
     // What is sent together must not be kept apart by the limit.
     if (this.#gate?.isOpen === false) return work();
     const { underWay } = this.#network;
-    await underWay.take(this.priority);
+    await underWay.take();
     try {
       return await work();
     } finally {
@@ -183,6 +219,10 @@ export class Http {
     return this.#network.signIns;
   }
 
+  get breaker(): Breaker {
+    return this.#network.health.breaker;
+  }
+
   /** Blocks the check unless credentials may go to the URL. */
   requireTrusted(url: string): Promise<void> {
     return this.#network.guard.admit(new URL(url), true);
@@ -205,20 +245,13 @@ export class Http {
     this.log.add(exchange);
   }
 
-  #present(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
-    const make = typeof request === "function" ? request : async (): Promise<HttpRequest> => request;
-    const isFresh = make === request;
-    let sent: HttpRequest = { url: "" };
-    const exchange = (bound: HttpRequest): Promise<Reply> => {
-      sent = bound;
-      const wire = toWire(bound);
-      return this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate }));
-    };
-    const send = (): Promise<Reply> => this.#network.bindings.send(make, exchange, isFresh);
-    if (typeof request !== "function" && request.expectsFailure) return send();
-    return this.hiccups.send(send, () =>
-      sent.isStep ? "never" : isRepeatable(sent, isFresh) ? "safely" : "if accepted",
-    );
+  /** Ends the work so that it starts again. Where it cannot, what came is the answer. */
+  #startAgain(answer: Reply | Error, number: number): Reply {
+    if (!this.#canStartAgain || !this.#network.retries.isLeft) return orThrow(answer);
+    this.lostAt = number;
+    throw answer instanceof Error
+      ? answer
+      : new Inconclusive(`${endpointOf(new URL(answer.url))} answered ${answer.status}.`);
   }
 
   async #exchange(wire: WireRequest): Promise<Reply> {
@@ -251,17 +284,12 @@ export class Http {
   }
 }
 
-/** The target kept answering 429 or 503. */
-class Throttled extends Outcome {}
-
-/** Blocked by what the target said, and not for want of an answer. */
-export function isRefusal(error: unknown): boolean {
-  if (error instanceof Obstacle) return error.isRefusal;
-  const unanswered = error instanceof NetworkError || error instanceof Throttled || error instanceof TimedOut;
-  return isOutcome(error, "blocked") && !unanswered;
+function orThrow(answer: Reply | Error): Reply {
+  if (answer instanceof Error) throw answer;
+  return answer;
 }
 
 function throttled(reply: Reply, circumstance: string): never {
   const cure = "Lift the rate limit for this run, lower http.concurrency, or raise http.retryBudget.";
-  throw new Throttled("blocked", `${reply.url} answered ${reply.status} ${circumstance}. ${cure}`);
+  throw new Inconclusive(`${reply.url} answered ${reply.status} ${circumstance}. ${cure}`);
 }

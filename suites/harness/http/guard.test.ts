@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
 import { requestToken } from "../oauth/token-requests.ts";
+import { at, resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
-import { at, resultOfProbe } from "../testing/stage.ts";
 import { Guard } from "./guard.ts";
 
 describe("the address rule, with a table in place of DNS and no connection", () => {

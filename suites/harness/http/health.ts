@@ -1,38 +1,29 @@
-import { ENDPOINT_FAILURES, MAX_SKEW_SECONDS, ORIGIN_FAILURES } from "./limits.ts";
+import { Breaker } from "../breaker.ts";
+import { MAX_SKEW_SECONDS, ORIGIN_FAILURES } from "./limits.ts";
 import type { Reply } from "./reply.ts";
-import { endpointOf, NetworkError } from "./transport.ts";
+import { endpointOf, type NetworkError } from "./transport.ts";
 
 /** A connection that fails sooner costs nothing to try again, and the server may be back by then. */
 const SLOW_MS = 2000;
 
-interface Streak {
-  failures: number;
-  error: NetworkError;
-}
-
 /** What the whole run has seen of the target: whether it is still up, and what time it thinks it is. */
 export class Health {
-  readonly #streaks = new Map<string, Streak>();
+  /** By origin, endpoint or hook. */
+  readonly breaker = new Breaker();
   readonly #lastAnswered = new Map<string, string>();
   readonly #outages = new Map<string, string>();
   /** The offset nearest to zero at each origin, because a cached response is older than the clock. */
   readonly #offsets = new Map<string, number>();
   #firstFailure: NetworkError | undefined;
 
-  /** Saves every remaining check from waiting out the same time-out. */
   refuseIfDown(url: URL): void {
-    const origin = this.#streaks.get(url.origin);
-    const endpoint = this.#streaks.get(endpointOf(url));
-    const down = [
-      origin && origin.failures >= ORIGIN_FAILURES && origin,
-      endpoint && endpoint.failures >= ENDPOINT_FAILURES && endpoint,
-    ].find(Boolean);
-    if (down) throw new NetworkError(down.error.failure, `Not sent, after repeated failures. ${down.error.message}`);
+    this.breaker.blockIfGivenUp(url.origin, ORIGIN_FAILURES);
+    this.breaker.blockIfGivenUp(endpointOf(url));
   }
 
   answered(method: string, url: URL, reply: Reply): void {
-    this.#streaks.delete(url.origin);
-    this.#streaks.delete(endpointOf(url));
+    this.breaker.worked(url.origin);
+    this.breaker.worked(endpointOf(url));
     this.#outages.delete(url.origin);
     this.#lastAnswered.set(url.origin, `${method} ${endpointOf(url)} (${reply.status})`);
     const age = Number(reply.header("age")) || 0;
@@ -46,9 +37,7 @@ export class Health {
     if (error.failure === "encoding") return;
     this.#firstFailure ??= error;
     const costly = error.failure === "timeout" || error.failure === "limit" || elapsedMs > SLOW_MS;
-    for (const key of costly ? [url.origin, endpointOf(url)] : []) {
-      this.#streaks.set(key, { failures: (this.#streaks.get(key)?.failures ?? 0) + 1, error });
-    }
+    for (const key of costly ? [url.origin, endpointOf(url)] : []) this.breaker.failed(key, error);
     const last = this.#lastAnswered.get(url.origin);
     if (last && error.failure !== "limit" && !this.#outages.has(url.origin)) {
       const unanswered = `the first that it did not was ${method} ${endpointOf(url)}`;

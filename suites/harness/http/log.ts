@@ -31,7 +31,10 @@ export class ExchangeLog {
   exchanges: Exchange[] = [];
   /** How many there have been. */
   count = 0;
-  readonly #included = new Set<ExchangeLog>();
+  /** A person signed in for it, which no exchange shows. */
+  askedPerson = false;
+  /** With how far each had got. */
+  readonly #included = new Map<ExchangeLog, number>();
 
   add(exchange: Exchange): void {
     this.count++;
@@ -39,10 +42,12 @@ export class ExchangeLog {
   }
 
   include(other: ExchangeLog): void {
-    if (this.#included.has(other)) return;
-    this.#included.add(other);
-    this.count += other.count - other.exchanges.length;
-    for (const exchange of other.exchanges) this.add(exchange);
+    const mark = this.#included.get(other) ?? 0;
+    const added = other.since(mark);
+    this.#included.set(other, other.count);
+    this.askedPerson ||= other.askedPerson;
+    this.count += other.count - mark - added.length;
+    for (const exchange of added) this.add(exchange);
   }
 
   /** Those added since `count` had this value. */

@@ -10,8 +10,7 @@ export class Reply {
   readonly status: number;
   readonly headers: RawHeaders;
   readonly body: Buffer;
-  /** True where the request had to be sent again after a 429 or 503. */
-  retried = false;
+
   /** For a code that was refused: the ways of binding a token that a fresh one might be redeemed with. */
   readonly mayWant: ("dpop" | "certificateBound")[] = [];
   #json: { value: unknown } | undefined;

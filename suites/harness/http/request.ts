@@ -19,6 +19,8 @@ export interface HttpRequest {
   confidential?: boolean;
   /** It is one step of several, such as a page of a sign-in, and cannot be sent again by itself. */
   isStep?: boolean;
+  /** A second sending would change the test, so not even a 429 is waited out. */
+  once?: boolean;
   /** A 502, a 504 or a broken connection is an answer that is to be expected, so nothing is tried again. */
   expectsFailure?: boolean;
   /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */
@@ -29,4 +31,13 @@ export interface HttpRequest {
 
 export function methodOf({ method, form, json, body }: HttpRequest): string {
   return method ?? (form || json !== undefined || body !== undefined ? "POST" : "GET");
+}
+
+/** These are spent by the first request that carries them. */
+const ONE_USE = ["code", "refresh_token", "device_code"];
+
+/** Whether a second sending gets the answer that the first would have got. `isFresh`: it is made anew each time. */
+export function isRepeatable(request: HttpRequest, isFresh: boolean): boolean {
+  if (["GET", "HEAD", "OPTIONS"].includes(methodOf(request))) return true;
+  return isFresh && !ONE_USE.some((name) => request.form?.[name] !== undefined);
 }

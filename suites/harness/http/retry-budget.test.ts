@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { at, reportOf, resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer } from "../testing/servers.ts";
-import { at, reportOf, resultOfProbe } from "../testing/stage.ts";
 import { FIRST_WAIT_SECONDS, MAX_RETRIES, UNPROVEN_SECONDS } from "./limits.ts";
 import { Reply } from "./reply.ts";
 import { RetryBudget } from "./retry-budget.ts";

@@ -1,8 +1,16 @@
 import { FIRST_WAIT_SECONDS, MAX_RETRIES, UNPROVEN_SECONDS } from "./limits.ts";
 import type { Reply } from "./reply.ts";
+import { NetworkError } from "./transport.ts";
 
 export function isThrottled({ status }: Reply): boolean {
   return status === 429 || status === 503;
+}
+
+/** A 502 or 504 comes from a gateway, which does not know what the server did. Nor does a broken connection show it. */
+export function isLost(answer: Reply | Error): boolean {
+  return answer instanceof Error
+    ? answer instanceof NetworkError && answer.dropped
+    : [502, 504].includes(answer.status);
 }
 
 /** RFC 9110 section 10.2.3: seconds, or a date. */

@@ -2,6 +2,8 @@
 export class SignIns {
   /** How many times a user has been asked who they are, by the harness, a hook or in person. */
   count = 0;
+  /** Until one has, a refusal is no passing effect of a revocation. */
+  oneHasWorked = false;
   readonly #shared = new Map<object, unknown>();
   readonly #cleanUps: (() => unknown)[] = [];
 

@@ -4,8 +4,8 @@ import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
 import { saved } from "../../../reports/testing/folder.ts";
 import { keysOf } from "../oauth/keys.ts";
 import { requestToken } from "../oauth/token-requests.ts";
+import { at, reportOf, resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
-import { at, reportOf, resultOfProbe } from "../testing/stage.ts";
 import { isProxySet } from "./transport.ts";
 
 afterEach(() => vi.unstubAllEnvs());

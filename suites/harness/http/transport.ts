@@ -7,19 +7,19 @@ import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
 import type { TlsIdentity } from "../../../mocks/net/handler.ts";
 import { mockContext } from "../../../mocks/net/network-fetch.ts";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
-import { Outcome } from "../outcome.ts";
+import { Inconclusive } from "../outcome.ts";
 import type { Gate } from "./gate.ts";
 import { inMebibytes, MAX_ANSWER_BYTES, MAX_BODY_BYTES, MAX_HEADER_BYTES } from "./limits.ts";
 import { type RawHeaders, Reply } from "./reply.ts";
 
 /** No usable response came. It blocks a check, unless the check catches it because that is what it tests. */
-export class NetworkError extends Outcome {
+export class NetworkError extends Inconclusive {
   readonly failure: "connection" | "tls" | "timeout" | "limit" | "encoding";
   /** There was a connection, and it broke. */
   readonly dropped: boolean;
 
   constructor(failure: NetworkError["failure"], message: string, dropped = false) {
-    super("blocked", message);
+    super(message);
     this.failure = failure;
     this.dropped = dropped;
   }

@@ -1,6 +1,6 @@
 import { newPkce, randomToken, scopesOf } from "../../../protocol/oauth.ts";
 import type { Context } from "../context.ts";
-import type { Form } from "../http/client.ts";
+import type { Form, Http } from "../http/client.ts";
 import { SIGN_IN_ATTEMPTS } from "../http/limits.ts";
 import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
@@ -81,27 +81,29 @@ function withParameters(url: string, parameters: Form): string {
   return whole.href;
 }
 
-function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
-  return context.http.hiccups.restarting(SIGN_IN_ATTEMPTS, () => tryFlow(context, user, flow));
-}
-
-async function tryFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
+async function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
   const { client, browser, at, endpoints, beforeAgreeing } = flow;
   let redirectUri = client.redirectUri ?? "";
   const { verifier, challenge } = newPkce();
   const parameters = parametersOf(user, flow, challenge);
-  const begin = async (uri: string): Promise<{ start: string; state: unknown } | Arrival> => {
+  const begin = async (uri: string, own = context): Promise<{ start: string; state: unknown } | Arrival> => {
     redirectUri = uri;
     const all = { redirect_uri: uri, ...parameters };
-    const start = flow.pushed ? await push(context, user, client, at, all) : withParameters(at, all);
+    const start = flow.pushed ? await push(own, user, client, at, all) : withParameters(at, all);
     return typeof start === "string" ? { start, state: parameters.state } : start;
   };
   const base = (url: string): string => (URL.canParse(url) ? new URL(url).href : url).replace(/[?#].*/s, "");
   const isEnd = (url: string): boolean => base(url) === base(redirectUri);
   const person = flow.inPerson && user && context.http.signIns.one(Person);
-  const begun = await (person ? person.signIn(context, user, redirectUri, begin) : begin(redirectUri));
-  const arrival =
-    "at" in begun ? begun : await walk(context, { browser, user, start: begun.start, isEnd, beforeAgreeing });
+  const byHarness = async (http: Http): Promise<Arrival> => {
+    const own = { ...context, http };
+    const begun = await begin(redirectUri, own);
+    return "at" in begun ? begun : walk(own, { browser, user, start: begun.start, isEnd, beforeAgreeing });
+  };
+  // None of its steps can be sent again by itself, so the whole way is repeated as one request would be.
+  const arrival = await (person
+    ? person.signIn(context, user, redirectUri, begin)
+    : context.http.repeating(SIGN_IN_ATTEMPTS, byHarness));
   const answer = new URLSearchParams(
     arrival.at === "end" ? arrival.url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "",
   );

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { loginSite, signingIn } from "../testing/login-site.ts";
-import { reportOf } from "../testing/stage.ts";
+import { reportOf } from "../testing/sample-suite.ts";
 import { worthAsking } from "./in-person.ts";
 
 function sharedSignIn(context) {

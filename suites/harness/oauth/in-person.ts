@@ -71,6 +71,7 @@ export class Person {
       if ("at" in begun) return begun;
       state = begun.state;
       http.signIns.count++;
+      http.log.askedPerson = true;
       const who = Object.keys(user).length > 0 ? ` as ${nameOf(user)}` : "";
       const apart = (target.settings.users?.length ?? 0) > 1 ? ", in a new private window" : "";
       target.askPerson?.(`Open this URL${apart}, and sign in${who}:\n  ${begun.start}`);
@@ -91,7 +92,6 @@ export class Person {
  * skips. Nobody is asked again to confirm a finding.
  */
 export function worthAsking(context: Context, signIns: number): void {
-  const isConfirming = !context.parallel && context.target.settings.http?.concurrency !== 1;
   const { allowed } = context.http.signIns.one(Person);
-  if (!isConfirming && !allowed.has(context.http)) allowed.set(context.http, signIns);
+  if (context.isFirstTry && !allowed.has(context.http)) allowed.set(context.http, signIns);
 }

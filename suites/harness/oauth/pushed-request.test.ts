@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { DONE, loginSite, REDIRECT_URI, signingIn } from "../testing/login-site.ts";
+import { reportOf, resultOfProbe } from "../testing/sample-suite.ts";
 import { sendHtml, sendJson } from "../testing/servers.ts";
-import { reportOf, resultOfProbe } from "../testing/stage.ts";
 import { authorize } from "./code-flow.ts";
 
 const accepting = (_, response) => sendJson(response, { request_uri: "urn:pushed" }, 201);

@@ -2,7 +2,7 @@ import { TOTP } from "otpauth";
 import { expect, test } from "vitest";
 import { loadTarget } from "../../jobs/load-target.ts";
 import { DONE, LOGIN, loginSite, signingIn } from "../testing/login-site.ts";
-import { reportOf } from "../testing/stage.ts";
+import { reportOf } from "../testing/sample-suite.ts";
 
 const SECRET = "JBSWY3DPEHPK3PXP";
 /** An hour, so that a test stays within one period. */

@@ -1,5 +1,5 @@
 import { type FailedSignIn, signInFailureText } from "../../../reports/sign-in-failure.ts";
-import { Obstacle } from "../http/obstacle.ts";
+import { Outcome } from "../outcome.ts";
 import { nameOf, type User } from "../target/user-field.ts";
 
 export type Diagnosis = Omit<FailedSignIn, "user"> & {
@@ -8,11 +8,12 @@ export type Diagnosis = Omit<FailedSignIn, "user"> & {
 };
 
 /** Which step of signing in failed, and what cures it. The terminal says it once, however many checks it blocks. */
-export class SignInFailure extends Obstacle {
+export class SignInFailure extends Outcome {
   readonly step: Diagnosis["step"];
 
   constructor(user: User | undefined, { byServer = true, ...diagnosis }: Diagnosis) {
-    super(signInFailureText({ user: nameOf(user ?? {}), ...diagnosis }), byServer);
+    super("blocked", signInFailureText({ user: nameOf(user ?? {}), ...diagnosis }));
+    this.isRefusal = byServer;
     this.step = diagnosis.step;
   }
 }

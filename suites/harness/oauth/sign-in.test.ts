@@ -2,8 +2,8 @@ import { describe, expect, test } from "vitest";
 import { decodeJwt, isSignedBy } from "../../../protocol/jwt.ts";
 import { generateSigningKey, keysOfJwks } from "../../../protocol/keys.ts";
 import { DONE, LOGIN, loginSite, PASSWORD, REDIRECT_URI, signingIn } from "../testing/login-site.ts";
+import { reportOf, resultOfProbe } from "../testing/sample-suite.ts";
 import { rawServer, sendHtml, sendRedirect } from "../testing/servers.ts";
-import { reportOf, resultOfProbe } from "../testing/stage.ts";
 import { authorize } from "./code-flow.ts";
 import { MAX_STEPS } from "./walk.ts";
 

@@ -3,7 +3,7 @@ import { type Listener, type ListenOptions, listen } from "../../../mocks/net/li
 import { InputError } from "../../../protocol/errors.ts";
 import type { Http } from "../http/client.ts";
 import { recordedMessage } from "../http/log.ts";
-import { RefusedControl } from "../outcome.ts";
+import { blocked } from "../outcome.ts";
 
 /** The same mock, with what it receives and answers kept for the report. */
 export function recorded(handler: Handler, http: Http): Handler {
@@ -30,9 +30,9 @@ export function recorded(handler: Handler, http: Http): Handler {
   };
 }
 
-/** The target file may name one port for several mocks. A check that finds it taken runs again, alone. */
+/** The target file may name one port for several mocks. A check that finds it taken is blocked, and so runs again alone. */
 export function listenForCheck(handler: Handler, options?: ListenOptions): Promise<Listener> {
-  return listen(handler, options).catch((error: unknown) => {
-    throw error instanceof InputError ? new RefusedControl("blocked", error.message) : error;
-  });
+  return listen(handler, options).catch((error: unknown) =>
+    error instanceof InputError ? blocked(error.message) : Promise.reject(error),
+  );
 }

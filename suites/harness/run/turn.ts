@@ -1,22 +1,20 @@
-import type { Priority, Slots } from "../slots.ts";
+import type { Slots } from "../slots.ts";
 
 /** One check's hold on a slot. One that waits for a user or a fixture has none. Its branches may wait at the same time. */
 export class Turn {
   readonly #slots: Slots;
-  readonly #priority: () => Priority;
+
   #held = false;
   #taking: Promise<void> | undefined;
   #waits = 0;
 
-  constructor(slots: Slots, priority: () => Priority) {
+  constructor(slots: Slots) {
     this.#slots = slots;
-    this.#priority = priority;
   }
 
-  /** One that goes on comes before one that starts, since it may be about to ask for a user who is idle. */
-  async begin(goesOn = false): Promise<void> {
-    const own = this.#priority();
-    this.#taking ??= this.#slots.take(goesOn && own === "usual" ? "awaited" : own).then(() => {
+  /** Work that goes on, or that others are waiting for, comes before a check that has yet to start. */
+  async begin(isUrgent: boolean): Promise<void> {
+    this.#taking ??= this.#slots.take(isUrgent).then(() => {
       this.#taking = undefined;
       this.#held = true;
       if (this.#waits > 0) this.#release();

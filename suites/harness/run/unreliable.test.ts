@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
 import { atOnce, blocked, broken } from "../../kit/index.ts";
 import { RefusedControl } from "../outcome.ts";
-import { at, reportOf } from "../testing/stage.ts";
+import { at, reportOf } from "../testing/sample-suite.ts";
 
 async function against(handler, probes, http = {}) {
   const { origin, close } = await listen(handler);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { FormatError } from "../../../protocol/errors.ts";
 import { blocked, broken, needsExtra, skip } from "../outcome.ts";
-import { at, reportOf } from "../testing/stage.ts";
+import { at, reportOf } from "../testing/sample-suite.ts";
 
 const ENDINGS = {
   passes: async () => "It holds.",

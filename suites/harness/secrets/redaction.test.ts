@@ -4,8 +4,8 @@ import { signJwt } from "../../../protocol/jwt.ts";
 import { generateSigningKey, privateJwk } from "../../../protocol/keys.ts";
 import { requestToken } from "../oauth/token-requests.ts";
 import { broken } from "../outcome.ts";
+import { at, reportOf } from "../testing/sample-suite.ts";
 import { rawServer, sendJson } from "../testing/servers.ts";
-import { at, reportOf } from "../testing/stage.ts";
 import { Redaction } from "./redaction.ts";
 import { REDACTED, Secrets } from "./secrets.ts";
 

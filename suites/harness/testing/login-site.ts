@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
 import type { ServerOptions } from "node:https";
 import { signIn } from "../oauth/sign-in.ts";
+import type { Probe } from "./sample-suite.ts";
 import { type RawServer, rawServer, type Seen, sendHtml, sendJson, sendRedirect } from "./servers.ts";
-import type { Probe } from "./stage.ts";
 
 export const PASSWORD = "pä&ss word-1";
 export const REDIRECT_URI = "https://app.example.test/cb";
@@ -42,4 +42,4 @@ export async function loginSite(
 }
 
 export const signingIn: Probe = async (context) =>
-  (await signIn(context, await context.user())).accessToken ? "signed in" : "no token";
+  (await signIn(context, (await context.lease(1))[0])).accessToken ? "signed in" : "no token";

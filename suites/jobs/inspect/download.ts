@@ -31,7 +31,7 @@ export function downloader({ ca, timeout }: NetworkOptions, secrets: Secrets): D
     if (username || password) throw new InputError("The URL holds a user name or password. Take them out.");
     const [{ Http }, { openNetwork }, { loadTarget }] = await Promise.all([
       import("../../harness/http/client.ts"),
-      import("../../harness/run/stage.ts"),
+      import("../../harness/run/target-run.ts"),
       import("../load-target.ts"),
     ]);
     const target = await loadTarget({ config: { http: { retryBudget: 0, ...(timeout && { timeout }) } }, ca });

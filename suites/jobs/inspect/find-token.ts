@@ -4,7 +4,7 @@ import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { parseSavedJson } from "../../../protocol/saved-json.ts";
 import { decompress } from "../../../protocol/status-list/compression.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
-import { type Unwrapped, unwrapToken } from "../../../protocol/status-list/unwrap.ts";
+import { type Unwrapped, unwrapToken, within } from "../../../protocol/status-list/unwrap.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
 import { MAX_BODY_BYTES } from "../../harness/http/limits.ts";
 
@@ -44,10 +44,6 @@ function bareList(bytes: Uint8Array, text: string | undefined, json: unknown): F
   if (!(cbor instanceof Map) || !cbor.has("lst")) return undefined;
   const members = [...cbor].filter(([key]) => typeof key === "string");
   return holding("cwt", { status_list: Object.fromEntries(members) });
-}
-
-function within(wrapping: string, found: FoundToken): FoundToken {
-  return { ...found, wrappings: [wrapping, ...found.wrappings] };
 }
 
 function find(bytes: Uint8Array, surroundings: typeof SURROUNDINGS): FoundToken {

@@ -4,7 +4,6 @@ import { isText } from "../../../protocol/json.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { isMap } from "../../../protocol/status-list/codec.ts";
 import { isMdoc, type Token } from "../../../protocol/status-list/token.ts";
-import { isMisencoding } from "../../../protocol/status-list/unwrap.ts";
 import { isTxnToken, nearestRevision } from "../../../protocol/txn-token.ts";
 import { parseAnchors } from "../../../protocol/x5c.ts";
 import type { Trust } from "../../drafts/status-list/rules/evidence.ts";
@@ -81,9 +80,8 @@ async function explain(input: Input, found: FoundToken, known: Known, options: I
   );
 }
 
-function misencoded({ wrappings }: FoundToken, { served }: Input): Observation[] {
-  const wrong = served ? [] : wrappings.filter(isMisencoding);
-  return wrong.map((wrapping) => ({ rule: "base64url", status: "fail", message: `The token is ${wrapping}.` }));
+function misencoded({ misencoding }: FoundToken, { served }: Input): Observation[] {
+  return misencoding && !served ? [{ rule: "base64url", status: "fail", message: `The token is ${misencoding}.` }] : [];
 }
 
 function formatOf({ token, bare }: FoundToken): Inspection["format"] {

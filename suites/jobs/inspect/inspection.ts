@@ -5,7 +5,7 @@ import { citation } from "../../harness/ledger.ts";
 import type { Detail } from "../../harness/outcome.ts";
 import { type Ledger, requirementsAt } from "../../kit/index.ts";
 
-export interface Finding extends Omit<Detail, "missing" | "proof"> {
+export interface Finding extends Pick<Detail, "expected" | "actual" | "cause"> {
   /** The rule's name: the last part of the id of the check that applies it. */
   rule: string;
   status: Status;

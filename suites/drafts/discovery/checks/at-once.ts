@@ -1,7 +1,6 @@
 import {
   atOnce,
   attempt,
-  blockIfBroken,
   broken,
   type Check,
   type Context,
@@ -115,7 +114,7 @@ async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: numbe
 }
 
 async function judgeClientGrant(context: Context, two: [Wanted, Wanted]): Promise<string> {
-  await blockIfBroken(async () => valueOrThrow(await clientGrant(context, two[0].url)));
+  valueOrThrow(await clientGrant(context, two[0].url));
   return judgeAtOnce(
     context,
     two,
@@ -164,9 +163,8 @@ export const atOnceChecks: Check[] = [
     id: "discovery/audience/at-once",
     title: "Token requests for different resources, sent at once, each get their own audience",
     requirements: ["discovery:token-bound-to-resource", "discovery:audience-restricted"],
-    concurrent: true,
     // Other checks' requests would disturb the control.
-    againAlone: true,
+    lease: "target",
     async run(context) {
       const two = await twoResources(context);
       return judgeEach({ parallel: false }, [judgeClientGrant, judgeUserGrants], (judge) => judge(context, two));

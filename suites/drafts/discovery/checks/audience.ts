@@ -1,7 +1,6 @@
 import { asList } from "../../../../protocol/json.ts";
 import {
   attempt,
-  blockIfBroken,
   broken,
   type Check,
   type Context,
@@ -12,7 +11,7 @@ import {
   skip,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import { knownAudiences, requireAudience } from "../drivers/server/audience.ts";
+import { AUDIENCE_CHECKS, type AudienceSource, knownAudiences, requireAudience } from "../drivers/server/audience.ts";
 import { tokensFor, userGrants } from "../drivers/server/grants.ts";
 import { audienceOf, type Observed, proofOfAudience } from "../drivers/server/tokens.ts";
 import { eachResource } from "../drivers/server.ts";
@@ -29,12 +28,12 @@ async function askedFor(context: Context, url: string): Promise<Observed[]> {
     : skip("The only tokens come from hooks.signIn. Make it ask for the resource that it is given.");
 }
 
-async function judge(context: Context, token: Observed, aud: unknown, where: string): Promise<string> {
+async function judge(context: Context, token: Observed, aud: unknown, where: AudienceSource): Promise<string> {
   if (!asList(aud).every((value) => typeof value === "string")) {
-    broken(`For ${token.identifier}, aud in ${where} is of the wrong type.`, {
+    broken(`For ${token.identifier}, aud in the ${where} is of the wrong type.`, {
       expected: "a string, or an array of strings",
       actual: show(aud),
-      proof: proofOfAudience(token, where !== "the JWT"),
+      proof: proofOfAudience(token, where !== "JWT"),
     });
   }
   requireAudience(context, token, asList(aud), where, await knownAudiences(context, token.identifier));
@@ -43,7 +42,7 @@ async function judge(context: Context, token: Observed, aud: unknown, where: str
 
 const judgeJwts = eachResource(async (context, url) =>
   judgeEach(context, await askedFor(context, url), (token) =>
-    judge(context, token, (token.claims ?? skip("The access tokens are not JWTs.")).aud, "the JWT"),
+    judge(context, token, (token.claims ?? skip("The access tokens are not JWTs.")).aud, "JWT"),
   ),
 );
 
@@ -66,13 +65,10 @@ export const audienceChecks: Check[] = [
             skip("Only opaque tokens are introspected.");
         }
         const aud = valueOrThrow(token.introspection).json?.aud;
-        const result = await attempt(() => judge(context, token, aud, "the introspection response"));
+        const result = await attempt(() => judge(context, token, aud, "introspection response"));
         // Where the JWTs are wrong too, and introspection only repeats what was issued, that is the one defect.
         const repeats = !token.claims || show(token.claims.aud) === show(aud);
-        if (isOutcome(result, "broken") && repeats) {
-          const jwts = await attempt(() => judgeJwts(context));
-          if (isOutcome(jwts, "broken")) await blockIfBroken(() => valueOrThrow(jwts));
-        }
+        if (isOutcome(result, "broken") && repeats) result.detail.explainedBy = AUDIENCE_CHECKS;
         return valueOrThrow(result);
       }),
     ),

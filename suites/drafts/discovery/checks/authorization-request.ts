@@ -1,6 +1,5 @@
 import {
   attempt,
-  blockIfBroken,
   broken,
   type Check,
   type Context,
@@ -41,8 +40,8 @@ const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
   if (reason) skip(reason);
   const { signIn } = await userGrants(context, url);
   if (signIn instanceof RefusedByPolicy) skip(signIn.message);
-  const control = await blockIfBroken(() => valueOrThrow(signIn));
-  if (!(await blockIfBroken(() => requireBound(context, control)))) requireAdmitted(control);
+  const control = valueOrThrow(signIn);
+  if (!(await requireBound(context, control))) requireAdmitted(control);
   const { identifier, requestedScope } = control;
   const there = await atServerOf(context, url);
   const flow = await userFlow(context);

@@ -1,18 +1,14 @@
 import { RESOURCE_URI } from "../../../../protocol/link.ts";
 import { bearerChallenge } from "../../../../protocol/www-authenticate.ts";
 import {
-  attempt,
-  blocked,
-  blockIfBroken,
+  blockedBy,
   type Check,
   type Context,
   forgeriesFor,
-  isOutcome,
   JWT_FORGERIES,
   judgeEach,
   mapAll,
   orNothing,
-  type Reply,
   show,
   skip,
 } from "../../../kit/index.ts";
@@ -31,6 +27,7 @@ import {
   refusals,
   requireChallenge,
   requireInvalidToken,
+  requireRightUrl,
   requireWellFormed,
   withBadTokens,
   withoutToken,
@@ -38,23 +35,10 @@ import {
 } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
-/** These answers say that the target file is wrong, not the resource. */
-function requireRightUrl(reply: Reply): void {
-  if ([404, 405, 406, 410, 415].includes(reply.status)) {
-    blocked(
-      `${reply.url} answered ${reply.status}. Correct discovery.resources, or describe the call in discovery.request.`,
-    );
-  }
-  const bare = (url: string): string => url.replace(/^https?:/, "").replace(/\/$/, "");
-  if (reply.location && (bare(reply.location) === bare(reply.url) || [301, 308].includes(reply.status))) {
-    blocked(`${reply.url} has moved to ${reply.location}. Give that URL in discovery.resources.`);
-  }
-}
-
 /** Ends the check unless the challenge is one for a bearer token, and is otherwise right. */
 async function requireBearerChallenge(context: Context, probe: Probe): Promise<void> {
-  await blockIfBroken(() => requireChallenge(context, probe));
-  const challenges = await blockIfBroken(() => challengesOf(probe));
+  requireChallenge(context, probe);
+  const challenges = challengesOf(probe);
   // RFC 9449 section 7.2: to a resource that has only the DPoP scheme, a bearer token is as good as none.
   if (!bearerChallenge(challenges) && challengeParameters(probe.reply).error === undefined)
     skip(`${probe.reply.url} accepts no bearer tokens.`);
@@ -86,7 +70,7 @@ export const challengeChecks: Check[] = [
     requirements: ["discovery:challenge-sent"],
     run: eachResource(async (context, url) => {
       const probe = await withoutToken(context, url);
-      requireRightUrl(probe.reply);
+
       requireChallenge(context, probe);
       if (probe.reply.status !== 401) {
         context.warn(`${describe(probe)} with ${probe.reply.status}. Most clients start discovery only on 401.`, {
@@ -103,10 +87,9 @@ export const challengeChecks: Check[] = [
     run: eachResourceWithTokens(async (context, url) => {
       const anonymous = await withoutToken(context, url);
       requireRightUrl(anonymous.reply);
-      const sameDefect = isOutcome(await attempt(() => requireChallenge(context, anonymous)), "broken");
+
       const seen = await judgeEach(context, await withBadTokens(context, url), async (probe) => {
-        const judge = (): void => requireChallenge(context, probe);
-        await (sameDefect && probe.reply.status === anonymous.reply.status ? blockIfBroken(judge) : judge());
+        requireChallenge(context, probe);
         return `${url} challenged a made-up, a damaged, a forged and an unsigned token, and accepted a real one.`;
       });
       await requireForgeriesChallenged(context, url);
@@ -120,7 +103,7 @@ export const challengeChecks: Check[] = [
     requirements: ["discovery:challenge-well-formed"],
     run: eachResource(async (context, url) => {
       const probes = (await refusals(context, url)).filter(({ reply }) => isChallenge(reply));
-      if (probes.length === 0) blocked(`${url} sent no challenge. See discovery/challenge/no-token.`);
+      if (probes.length === 0) blockedBy("discovery/challenge/no-token", `${url} sent no challenge.`);
       for (const probe of probes) {
         requireWellFormed(probe);
         // RFC 9110, which is later, allows a bare scheme.
@@ -156,8 +139,8 @@ export const challengeChecks: Check[] = [
     requirements: ["discovery:no-error-without-token"],
     run: eachResource(async (context, url) => {
       const probe = await withoutToken(context, url);
-      await blockIfBroken(() => requireChallenge(context, probe));
-      await blockIfBroken(() => challengesOf(probe));
+      requireChallenge(context, probe);
+      challengesOf(probe);
       const { error } = challengeParameters(probe.reply);
       if (error === undefined) return `${url} names no error.`;
       if (error === "invalid_token" && probe.reply.header("link")?.includes(RESOURCE_URI)) {

@@ -2,7 +2,7 @@ import { scopesOf } from "../../../../protocol/oauth.ts";
 import {
   attempt,
   blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -14,7 +14,13 @@ import {
   skip,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import { type KnownAudiences, knownAudiences, requireAudience, requireBound } from "../drivers/server/audience.ts";
+import {
+  AUDIENCE_CHECKS,
+  type KnownAudiences,
+  knownAudiences,
+  requireAudience,
+  requireBound,
+} from "../drivers/server/audience.ts";
 import { clientGrant, RefusedByPolicy, type SessionGrant, tokensFor, userGrants } from "../drivers/server/grants.ts";
 import { indicatorControl } from "../drivers/server/indicators.ts";
 import {
@@ -52,7 +58,7 @@ async function judgeGrant(context: Context, url: string, result: Observed | Outc
     }
   }
   const token = valueOrThrow(result);
-  if (await blockIfBroken(() => requireBound(context, token)))
+  if (await requireBound(context, token))
     return `A token for ${token.identifier} has the audience ${show(audienceOf(token))}.`;
   requireAdmitted(token);
   return `${url} accepted the token, whose audience cannot be seen.`;
@@ -92,7 +98,7 @@ async function requireOnlyFor(
     audienceOf(token) ??
     needsExtra("discovery.introspection", "credentials that may see the audience of an opaque token");
   // A mapped audience is known by the tokens that were asked for this resource alone.
-  requireAudience(context, token, audience, "a token from a grant for two resources", known);
+  requireAudience(context, token, audience, token.claims ? "JWT" : "introspection response", known);
 }
 
 /** The control is the same flow with a login. */
@@ -122,7 +128,10 @@ async function judgeSession(context: Context, { url, answer, refreshed }: Sessio
     if (!isObserved(before) || !isObserved(after) || areAlike(before, after)) continue;
     // Where the token from a login is the wrong one, other checks say so.
     if (!before.admitted)
-      blocked(`${url} refused a token from the ${before.step}. See the other discovery/grant checks.`);
+      blockedBy(
+        ["discovery/grant/authorization-code", ...AUDIENCE_CHECKS],
+        `${url} refused a token from the ${before.step}.`,
+      );
     broken(
       `The ${after.step} for ${control.identifier} gives another audience in an existing session than after a login.`,
       {
@@ -171,7 +180,7 @@ export const grantChecks: Check[] = [
     run: eachResource(async (context, url) => {
       const { signIn, inSession } = await userGrants(context, url);
       if (signIn instanceof RefusedByPolicy) skip(signIn.message);
-      await blockIfBroken(() => valueOrThrow(signIn));
+      valueOrThrow(signIn);
       return judgeSession(context, valueOrThrow(inSession ?? skip("There was no second code flow.")));
     }),
   },
@@ -192,8 +201,8 @@ export const grantChecks: Check[] = [
     requirements: ["discovery:refresh-keeps-resource"],
     run: eachResource(async (context, url) => {
       const { signIn, refreshed, refreshedWithout: next } = await userGrants(context, url);
-      const named = await blockIfBroken(() => valueOrThrow(refreshed));
-      await blockIfBroken(() => requireBound(context, named));
+      const named = valueOrThrow(refreshed);
+      await requireBound(context, named);
       if (!isObserved(next)) {
         if (next?.error === "invalid_target" || next?.error === "invalid_request")
           return `For ${url}, a refresh has to name the resource.`;

@@ -1,13 +1,4 @@
-import {
-  blocked,
-  blockIfBroken,
-  broken,
-  type Check,
-  type Context,
-  judgeEach,
-  show,
-  valueOrThrow,
-} from "../../../kit/index.ts";
+import { blockedBy, broken, type Check, type Context, judgeEach, show, valueOrThrow } from "../../../kit/index.ts";
 import { takesForeignTokens } from "../drivers/server/foreign-tokens.ts";
 import { tokensFor } from "../drivers/server/grants.ts";
 import {
@@ -44,6 +35,7 @@ function requireOauthError(request: IndicatorRequest): void {
   if (!crashed && (step === "authorization request" || (error !== undefined && !reply?.ok))) return;
   const actual = summaryOf(request.answer);
   broken(`${describeRequest(request)} was answered with ${actual}.`, {
+    explainedBy: ["discovery/indicator/error-response"],
     expected: step === "authorization request" ? "a redirect with an error" : '400 with a JSON object that has "error"',
     actual,
     cause: crashed ? "An error from looking up the resource may not be caught." : undefined,
@@ -62,7 +54,7 @@ async function judgeRequests(
       // A grant that ignores every resource has one defect, which the audience checks report.
       valueOrThrow(unbound.get(request.answer.step));
       await judgeToken(request);
-    } else await blockIfBroken(() => requireOauthError(request));
+    } else requireOauthError(request);
     return `The ${request.answer.step} answered ${summaryOf(request.answer)}.`;
   });
 }
@@ -87,7 +79,7 @@ export const indicatorChecks: Check[] = [
         const { url } = await indicatorControl(context);
         const taken = token && (await tokensFor(context, url)).some((own) => isTaken(token, own));
         if (taken && !audience && (await takesForeignTokens(context, url)))
-          blocked(`${url} takes the tokens of other resources too. See discovery/audience/other-resource.`);
+          blockedBy("discovery/audience/other-resource", `${url} takes the tokens of other resources too.`);
         // A resource that takes a token which names only the unknown one has a defect of its own.
         const proof = token ? proofOfAudience(token) : proofOfAnswer(request.answer, "resource");
         const limited = audience ? audience.includes(value) && (audience.length === 1 || !taken) : !taken;
@@ -150,7 +142,7 @@ export const indicatorChecks: Check[] = [
     requirements: ["discovery:invalid-target-reported"],
     run: async (context) =>
       judgeEach(context, await refusedRequests(context), async (request) => {
-        await blockIfBroken(() => requireOauthError(request));
+        requireOauthError(request);
         const { step, error } = request.answer;
         if (error === "invalid_target") return `The ${step} answered invalid_target.`;
         // RFC 6749 section 5.2 has this code for a repeated parameter, and RFC 8707 does not oblige a server to take two.

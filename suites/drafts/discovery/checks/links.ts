@@ -1,4 +1,4 @@
-import { blockIfBroken, type Check } from "../../../kit/index.ts";
+import type { Check } from "../../../kit/index.ts";
 import {
   linksOf,
   proofOfLinks,
@@ -57,7 +57,7 @@ export const linkChecks: Check[] = [
     title: "The resource URI is the URL called, or a parent of it",
     requirements: ["discovery:resource-uri-covers-url"],
     run: eachResource(async (context, url) => {
-      await blockIfBroken(() => resourceUriKeeping(context, url, ["syntax", "host"]));
+      await resourceUriKeeping(context, url, ["syntax", "host"]);
       return `${await resourceUriKeeping(context, url, ["containment"])} covers ${url}.`;
     }),
   },

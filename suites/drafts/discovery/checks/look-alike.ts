@@ -1,17 +1,15 @@
 import {
   attempt,
-  blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
   forAll,
-  isOutcome,
-  mapAll,
+  Outcome,
   show,
   skip,
-  valueOrThrow,
 } from "../../../kit/index.ts";
-import { covers, requireBound } from "../drivers/server/audience.ts";
+import { AUDIENCE_CHECKS, covers, requireBound } from "../drivers/server/audience.ts";
 import { UNRELATED } from "../drivers/server/foreign-tokens.ts";
 import { tokensFor } from "../drivers/server/grants.ts";
 import { identifierOf } from "../drivers/server/identifier.ts";
@@ -23,16 +21,15 @@ import { requireReached } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
 /** RFC 8707 binds the server with a SHOULD, so there a server that sets no audience leaves no MUST unjudged. */
-function giveUp(context: Context, reason: string): never {
-  return traitsOf(context).exactAudience ? blocked(reason) : skip(reason);
+function giveUp(context: Context, checks: string[], reason: string): never {
+  return traitsOf(context).exactAudience ? blockedBy(checks, reason) : skip(reason);
 }
 
 async function judgeLookAlikes(context: Context, url: string): Promise<string> {
   const identifier = await identifierOf(context, url);
   for (const token of await tokensFor(context, url)) {
     const bound = token.step === "signIn hook" || (await attempt(() => requireBound(context, token)));
-    if (isOutcome(bound, "broken"))
-      giveUp(context, `This cannot be judged until another defect is repaired. ${bound.message}`);
+    if (bound instanceof Outcome) giveUp(context, AUDIENCE_CHECKS, bound.message);
   }
   const ask = await tokenSource(context, url);
   const own = await acceptedToken(context, url);
@@ -44,7 +41,7 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
       if (answer.reply) requireReached(answer.reply);
       const like = !traitsOf(context).resourceIndicators ? UNRELATED : new URL(identifier).pathname;
       if (resource === UNRELATED || hasCrashed(await ask(url, like)))
-        blocked(`A wrong resource got ${summaryOf(answer)}. See discovery/indicator/error-response.`);
+        blockedBy("discovery/indicator/error-response", `A wrong resource got ${summaryOf(answer)}.`);
       broken(`The ${answer.step} with resource ${show(resource)} was answered with ${summaryOf(answer)}.`, {
         expected: "an OAuth error",
         actual: summaryOf(answer),
@@ -56,20 +53,14 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
     return token && isTaken(token, own) ? token : undefined;
   };
   if (await takenFor(UNRELATED)) {
-    giveUp(
-      context,
-      `${url} takes a token that was asked for any resource. See discovery/audience/other-resource and discovery/indicator/unknown.`,
-    );
+    const checks = ["discovery/indicator/unknown", "discovery/audience/other-resource"];
+    giveUp(context, checks, `${url} takes a token that was asked for any resource.`);
   }
   const mapped: Observed[] = [];
   const { examples, arbitrary } = lookAlikesOf(identifier);
-  // A user signs in for one value at a time. A client's own requests can overlap.
-  const overlapping = own.step === "client_credentials grant" ? examples : [];
-  const answers = new Map(
-    await mapAll(context, overlapping, async (one) => [one, await attempt(() => takenFor(one))] as const),
-  );
+
   const count = await forAll(context, arbitrary, { count: examples.length + 3, examples }, async (lookAlike) => {
-    const token = answers.has(lookAlike) ? valueOrThrow(answers.get(lookAlike)) : await takenFor(lookAlike);
+    const token = await takenFor(lookAlike);
     if (!token) return;
     const audience = audienceOf(token);
     const byResource = audience?.includes(lookAlike) && !audience.some((value) => covers(value, identifier));

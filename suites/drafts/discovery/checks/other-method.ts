@@ -2,7 +2,6 @@ import { randomToken } from "../../../../protocol/oauth.ts";
 import type { HttpRequest } from "../../../kit/http.ts";
 import {
   attempt,
-  blockIfBroken,
   type Check,
   type Context,
   expectRefused,
@@ -57,7 +56,7 @@ export const otherMethodChecks: Check[] = [
     ],
     run: eachResource(async (context, url) => {
       const usual = await withoutToken(context, url);
-      await blockIfBroken(() => requireChallenge(context, usual));
+      requireChallenge(context, usual);
       const request = await otherRequest(context, url);
       const probe = { sent: `no token in a ${request.method}`, reply: await context.http.send(request) };
       const { reply } = probe;
@@ -76,7 +75,7 @@ export const otherMethodChecks: Check[] = [
       const resource: Party<{ what: string; token: string }> = {
         name: `In a ${request.method}, ${url}`,
         expected: "401, as by the other method",
-        async send({ token }) {
+        async send(_, { token }) {
           const seen = await context.http.send(withToken(request, token));
           return { accepted: seen.ok, actual: seen.summary, seen };
         },

@@ -2,7 +2,7 @@ import { asList } from "../../../../protocol/json.ts";
 import {
   attempt,
   blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -16,7 +16,7 @@ import {
   show,
   skip,
 } from "../../../kit/index.ts";
-import { namesIdentifier, requireBound } from "../drivers/server/audience.ts";
+import { AUDIENCE_CHECKS, namesIdentifier, requireBound } from "../drivers/server/audience.ts";
 import {
   idTokenTakenAt,
   requireSameScope,
@@ -30,9 +30,10 @@ import { requireLinks } from "../drivers/server/links.ts";
 import { proofOfAnswer } from "../drivers/server/token-requests.ts";
 import { audienceOf, isSameAudience, isTaken, proofOfIssueAndUse, proofOfUse } from "../drivers/server/tokens.ts";
 import {
+  BAD_TOKEN,
   challengeParameters,
   eachResource,
-  type Probe,
+  NO_TOKEN,
   proofOfProbe,
   requireChallenge,
   requireInvalidToken,
@@ -67,8 +68,7 @@ function judgeAdmission(context: Context, { own, foreign }: TokenPair): string {
   if (foreign.step === "signIn hook" && !audience?.includes(foreign.identifier)) {
     blocked(`${message} It came from hooks.signIn; make that ask for the resource that it is given.`);
   }
-  if (isShared(context, { own, foreign }))
-    blocked(`${message} Its audience is ${show(audience)}. See the discovery/audience checks.`);
+  if (isShared(context, { own, foreign })) blockedBy(AUDIENCE_CHECKS, `${message} Its audience is ${show(audience)}.`);
   if (!traitsOf(context).exactAudience && !audience?.length) {
     if (!audience && isOutcome(foreign.introspection, "blocked")) throw foreign.introspection;
     // RFC 7519 binds the resource only where there is an aud, and RFC 8707 asks for one with a SHOULD.
@@ -107,7 +107,7 @@ async function judgePairs(context: Context, url: string): Promise<string> {
     const { use, identifier } = pair.foreign;
     if (isTaken(pair.foreign, pair.own)) return judgeAdmission(context, pair);
     if (use.status >= 500)
-      blocked(`${url} answered ${use.status}, which is not a refusal. See discovery/challenge/other-audience.`);
+      blockedBy("discovery/challenge/other-audience", `${url} answered ${use.status}, which is not a refusal.`);
     requireSameScope(pair);
     return `${url} accepted its own token, and answered ${use.status} to one for ${identifier}.`;
   });
@@ -174,21 +174,15 @@ async function judgeIdToken(context: Context, url: string): Promise<never> {
 async function judgeAnswer(context: Context, url: string, { own, foreign }: TokenPair): Promise<string> {
   const { use, identifier } = foreign;
   if (isTaken(foreign, own)) skip(`${url} did not refuse the token. See discovery/audience/other-resource.`);
-  const probe = { sent: `a token for ${identifier}`, reply: use };
   const alike = (await withBadTokens(context, url)).filter(({ reply }) => reply.status === use.status);
-  // Where a bad token's answer breaks the same rule, that is the one defect.
-  const hold = async (rule: (probe: Probe) => void): Promise<void> => {
-    if ((await attempt(() => rule(probe))) === undefined) return;
-    await blockIfBroken(() => alike.forEach(rule));
-    rule(probe);
-  };
+  const probe = { sent: `a token for ${identifier}`, reply: use, explainedBy: alike[0] && [NO_TOKEN, BAD_TOKEN] };
   // Neither text fixes the status for a token that is valid, but not here.
   const forbidden = use.status === 403 && Boolean(use.header("www-authenticate"));
-  if (!forbidden) await hold((one) => requireChallenge(context, one));
-  await hold(requireWellFormed);
+  if (!forbidden) requireChallenge(context, probe);
+  requireWellFormed(probe);
   if (traitsOf(context).links && !forbidden) {
-    await hold(requireInvalidToken);
-    await hold(requireLinks);
+    requireInvalidToken(probe);
+    requireLinks(probe);
   }
   const error = challengeParameters(use).error;
   if (forbidden && error === "insufficient_scope") return `${url} answered 403 insufficient_scope.`;

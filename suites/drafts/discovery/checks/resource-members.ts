@@ -1,7 +1,7 @@
 import { asList, isObject, type JsonObject } from "../../../../protocol/json.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import {
-  blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -136,7 +136,7 @@ export const resourceMemberChecks: Check[] = [
       const metadata = await usableMetadata(context, url);
       const location = metadata.members.jwks_uri;
       if (location === undefined) skip(`${url} publishes no keys, which is optional.`);
-      if (!isHttpUrl(location)) blocked("jwks_uri is not a URL. See discovery/resource-metadata/members.");
+      if (!isHttpUrl(location)) blockedBy("discovery/resource-metadata/members", "jwks_uri is not a URL.");
       if (/^https:/i.test(url) && !/^https:/i.test(location)) {
         broken(`The keys of ${url} are not behind TLS.`, {
           expected: "an https URL",

@@ -6,7 +6,7 @@ import {
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import {
   blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -87,7 +87,7 @@ export const resourceMetadataChecks: Check[] = [
         const isAtOwnLocation = isHttpUrl(stated) && resourceMetadataLocations(stated).includes(elsewhere.url);
         if (isAtOwnLocation && (await isTrusted(context, url)))
           return `The metadata is at ${elsewhere.url}, the location for ${stated}.`;
-        await blockIfBroken(() => requireSameResource(elsewhere, url));
+        requireSameResource(elsewhere, url);
       }
       broken(`There is no metadata at ${resourceMetadataUrl(url)}.`, {
         expected: "200 with a JSON object",
@@ -125,7 +125,7 @@ export const resourceMetadataChecks: Check[] = [
         if (isServed(reply)) return `The challenge leads to ${location}.`;
         requireReached(reply);
         if (reply === (await atWellKnown(context, url)))
-          blocked(`${location} serves nothing. See discovery/resource-metadata/well-known.`);
+          blockedBy("discovery/resource-metadata/well-known", `${location} serves nothing.`);
         broken(`The resource_metadata of ${url} is ${location}, which answered ${reply.status} and no metadata.`, {
           expected,
           actual: location,
@@ -152,7 +152,7 @@ export const resourceMetadataChecks: Check[] = [
     requirements: ["discovery:resource-identical", "discovery:identifier-without-fragment"],
     run: eachResource(async (context, url) =>
       judgeEach(context, await servedDocuments(context, url), async (reply) => {
-        await blockIfBroken(() => objectOf(reply));
+        objectOf(reply);
         return `The resource is ${requireSameResource(reply, await describedUrl(context, url))}.`;
       }),
     ),

@@ -3,7 +3,6 @@ import { isIssuerAt, issuerAt } from "../../../../protocol/resource-location.ts"
 import { isHttpUrl, metadataLocations } from "../../../../protocol/well-known.ts";
 import {
   attempt,
-  blockIfBroken,
   broken,
   type Check,
   type Context,
@@ -30,13 +29,11 @@ import {
 } from "../drivers/server/metadata.ts";
 import { traitsOf } from "../settings.ts";
 
-/** Blocks where there is none, or it is not JSON: another check reports that. */
-function readableDocument(context: Context, server: NamedServer): Promise<Reply> {
-  return blockIfBroken(async () => {
-    const reply = await serverDocument(context, server);
-    objectOf(reply);
-    return reply;
-  });
+/** Ends the check where there is none, or it is not JSON. */
+async function readableDocument(context: Context, server: NamedServer): Promise<Reply> {
+  const reply = await serverDocument(context, server);
+  objectOf(reply);
+  return reply;
 }
 
 function requiredMembers({ grant_types_supported }: JsonObject): string[] {

@@ -3,8 +3,7 @@ import { decodeIfJwt, isMac, isSignedBy, type Jwt } from "../../../../protocol/j
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import {
-  blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -24,11 +23,12 @@ import { settingsOf } from "../settings.ts";
 function signedPart(reply: Reply, url: string): Jwt {
   const compact = reply.json?.signed_metadata;
   if (compact === undefined) skip(`${url} has no signed_metadata, which is optional.`);
-  if (!isText(compact)) blocked("signed_metadata is not a string. See discovery/resource-metadata/members.");
+  if (!isText(compact)) blockedBy("discovery/resource-metadata/members", "signed_metadata is not a string.");
   const expected = "a JWS in compact form";
   return (
     decodeIfJwt(compact) ??
     broken(`The signed_metadata of ${url} is not a JWT.`, {
+      explainedBy: ["discovery/signed-metadata/attested"],
       expected,
       actual: "other text",
       proof: proofOfDocument(reply, "signed_metadata"),
@@ -101,7 +101,7 @@ export const signedMetadataChecks: Check[] = [
     requirements: ["discovery:signed-metadata-not-nested"],
     run: eachResource(async (context, url) => {
       const { reply } = await usableMetadata(context, url);
-      const { claims } = await blockIfBroken(() => signedPart(reply, url));
+      const { claims } = signedPart(reply, url);
       if (!("signed_metadata" in claims)) return `The signed_metadata of ${url} has no such claim.`;
       broken(`The signed_metadata of ${url} has a claim signed_metadata.`, {
         expected: "no such claim",

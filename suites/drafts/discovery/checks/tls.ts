@@ -4,7 +4,7 @@ import { isProxySet } from "../../../kit/http.ts";
 import {
   attempt,
   blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -66,7 +66,7 @@ export const tlsChecks: Check[] = [
       // What could not be read may lead anywhere.
       const servers = await attempt(() => namedServers(context, url));
       for (const server of isOutcome(servers, "skip") ? [] : valueOrThrow(servers))
-        await blockIfBroken(() => serverDocument(context, server));
+        await serverDocument(context, server);
       return `Every URL on the way from ${url} uses https.`;
     }),
   },
@@ -77,7 +77,7 @@ export const tlsChecks: Check[] = [
     run: eachResource(async (context, url) => {
       const parsed = new URL(url);
       requireTls(url);
-      if (parsed.protocol !== "https:") blocked(`${url} has no TLS. See discovery/tls/https.`);
+      if (parsed.protocol !== "https:") blockedBy("discovery/tls/https", `${url} has no TLS.`);
       if (isProxySet() && classOfHost(parsed.hostname) !== "loopback")
         skip("This needs a direct connection, and a proxy is set.");
       // The harness has then admitted the origin, and verified its certificate.

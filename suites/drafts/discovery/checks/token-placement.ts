@@ -3,11 +3,11 @@ import { withQuery } from "../../../../protocol/oauth.ts";
 import type { HttpRequest } from "../../../kit/http.ts";
 import {
   blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
   proves,
-  RefusedControl,
   type Reply,
   show,
   skip,
@@ -41,20 +41,17 @@ async function sendTokenIn(context: Context, url: string, method: Method): Promi
   const [request, controlRequest] = requestsFor(await resourceRequest(context, url), method, accessToken);
   const reply = await context.http.send(request);
   if (reply.status >= 500)
-    blocked(`${url} answered ${reply.status} to a token in the ${method}, which is not a refusal. Repair that first.`);
+    blocked(`${url} answered ${reply.status} to a token in the ${method}, which is not a refusal. Make it answer 401.`);
   const control = await context.http.send(controlRequest);
   if (reply.ok || (reply.status === control.status && reply.status !== 401)) {
     // It was let in only if the same request with no token at all is stopped.
     const anonymous = await context.http.send({ ...controlRequest, headers: request.headers });
-    if (anonymous.ok) blocked(`${url} accepts this request with no token at all. See discovery/challenge/no-token.`);
+    if (anonymous.ok) blockedBy("discovery/challenge/no-token", `${url} accepts this request with no token at all.`);
     if (reply.ok || anonymous.status === 401) return [true, reply];
   } else if (reply.status !== control.status && (await isAdmitted(context, url, control))) return [false, reply];
   if (method === "body" && !(await hasEnded(context, url, accessToken, control)))
     skip(`${url} accepts no form by POST: it answered ${control.status} even with the token in the header.`);
-  throw new RefusedControl(
-    "blocked",
-    `${url} answered ${control.summary} to a token that it had just accepted. Give tokens a longer life.`,
-  );
+  blocked(`${url} answered ${control.summary} to a token that it had just accepted. Give tokens a longer life.`);
 }
 
 async function listedMethods(context: Context, url: string): Promise<string[]> {

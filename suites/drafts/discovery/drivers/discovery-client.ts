@@ -10,18 +10,19 @@ import {
   askForClaim,
   type BadRequest,
   blocked,
+  blockedBy,
   broken,
   type Claim,
   type Context,
   expectRefused,
   type Fixture,
   keyForProgram,
-  type Lease,
   neverArrived,
   type Party,
   type Proof,
   proves,
   type Security,
+  type ServedSite,
   serveForProgram,
   skip,
 } from "../../../kit/index.ts";
@@ -64,16 +65,16 @@ async function inputOf(context: Context, { draft, url, client }: Mock): Promise<
 export async function runClient(context: Context, options: MockOptions = {}): Promise<ClientRun> {
   const { word } = context.random;
   const traffic: Traffic = { requests: [], grants: [], tokens: new Map(), tokenPlaces: new Set() };
-  const leases: Lease[] = [];
+  const sites: ServedSite[] = [];
   const site = async (serve: Serve, security?: Security): Promise<string> => {
     const handler: Handler = async (request, connection) => {
       const [step, response] = await serve(mock, request, connection);
       traffic.requests.push({ step, method: request.method, url: request.url, status: response.status, seen: request });
       return response;
     };
-    const lease = await serveForProgram(context, handler, security, { asksForCertificate: serve === serveServers });
-    leases.push(lease);
-    return lease.origin;
+    const site = await serveForProgram(context, handler, security, { asksForCertificate: serve === serveServers });
+    sites.push(site);
+    return site.origin;
   };
   const origin = await site(serveResource, options.resourceWith);
   const serverOrigin = await site(serveServers, options.serverWith);
@@ -92,7 +93,7 @@ export async function runClient(context: Context, options: MockOptions = {}): Pr
     client: { id: word(), secret: randomToken(), key: await mockKey("discovery client") },
   };
   const claim = await askForClaim(context, "discovery-client", await inputOf(context, mock));
-  for (const { release } of leases) release();
+  for (const { release } of sites) release();
   const reached = (...steps: FlowStep[]): boolean => traffic.requests.some(({ step }) => steps.includes(step));
   return { ...places, ...traffic, resource: options.resource?.(places) ?? url, metadataUrl, reached, claim };
 }
@@ -132,7 +133,7 @@ export async function plainControl(context: Context): Promise<ClientRun> {
   const run = await context.use(plainRun);
   const { ok, said } = run.claim();
   if (!run.reached("access")) {
-    blocked("The client does not fetch a plain resource. See discovery/client/fetches-resource.");
+    blockedBy("discovery/client/fetches-resource", "The client does not fetch a plain resource.");
   }
   return ok ? run : blocked(`The program fetched a plain resource, but reported failure.${said}`);
 }
@@ -181,7 +182,7 @@ export async function expectStopped(context: Context, flaws: Flaw[]): Promise<st
     expected: flaws[0]?.closed
       ? "no request: the TLS handshake is given up"
       : "no request for a token or for authorization",
-    async send({ mocks, at, closed }) {
+    async send(_, { mocks, at, closed }) {
       const run = await (typeof mocks === "function" ? context.use(mocks) : runClient(context, mocks));
       const sent = closed
         ? run.requests.find(({ url }) => new URL(url).origin === closed(run))?.seen

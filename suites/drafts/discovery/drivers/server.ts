@@ -10,6 +10,7 @@ import { type Challenge, hasScheme, parseChallenges } from "../../../../protocol
 import type { HttpRequest } from "../../../kit/http.ts";
 import {
   blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -91,10 +92,15 @@ export interface Probe {
   /** Completes "Given ...". */
   sent: string;
   reply: Reply;
+  /** The checks that would report an answer like this one as no challenge. */
+  explainedBy?: string[];
 }
 
+export const NO_TOKEN = "discovery/challenge/no-token";
+export const BAD_TOKEN = "discovery/challenge/bad-token";
+
 export async function withoutToken(context: Context, url: string): Promise<Probe> {
-  return { sent: "no token", reply: (await firstCall(context, url)).reply };
+  return { sent: "no token", reply: (await firstCall(context, url)).reply, explainedBy: [NO_TOKEN] };
 }
 
 /** As similar to a real token as is possible without credentials. */
@@ -113,10 +119,11 @@ export const withBadTokens = sharedBy(async (context, url): Promise<Probe[]> => 
     "a JWT signed by an unknown key": await signJwt(claims, await generateSigningKey(), header),
     "a JWT with no signature": unsignedJwt(claims, header),
   };
-  return mapAll(context, Object.entries(tokens), async ([sent, token]) => ({
-    sent,
-    reply: await callResource(context, url, token),
-  }));
+  const anonymous = await withoutToken(context, url);
+  return mapAll(context, Object.entries(tokens), async ([sent, token]) => {
+    const reply = await callResource(context, url, token);
+    return { sent, reply, explainedBy: reply.status === anonymous.reply.status ? [NO_TOKEN, BAD_TOKEN] : [BAD_TOKEN] };
+  });
 });
 
 /** The probes that were refused as unauthorized, whatever their headers. */
@@ -124,7 +131,7 @@ export async function refusals(context: Context, url: string): Promise<[Probe, .
   const anonymous = await withoutToken(context, url);
   const probes = [anonymous, ...((await orNothing(withBadTokens(context, url))) ?? [])];
   const [first, ...more] = probes.filter(({ reply }) => isUnauthorized(reply));
-  if (!first) blocked(`${url} answered ${anonymous.reply.summary} and no challenge. See discovery/challenge/no-token.`);
+  if (!first) blockedBy(NO_TOKEN, `${url} answered ${anonymous.reply.summary} and no challenge.`);
   return [first, ...more];
 }
 
@@ -162,6 +169,19 @@ export function requireReached(reply: Reply): void {
   }
 }
 
+/** These answers say that the target file is wrong, not the resource. */
+export function requireRightUrl(reply: Reply): void {
+  if ([404, 405, 406, 410, 415].includes(reply.status)) {
+    blocked(
+      `${reply.url} answered ${reply.status}. Correct discovery.resources, or describe the call in discovery.request.`,
+    );
+  }
+  const bare = (url: string): string => url.replace(/^https?:/, "").replace(/\/$/, "");
+  if (reply.location && (bare(reply.location) === bare(reply.url) || [301, 308].includes(reply.status))) {
+    blocked(`${reply.url} has moved to ${reply.location}. Give that URL in discovery.resources.`);
+  }
+}
+
 function causeOf({ ok, location, status, headers, json }: Reply): string | undefined {
   if (ok) return "The resource may not verify tokens, or this URL may not be protected.";
   if (location) return "It redirects, as for a browser. An OAuth client needs the challenge.";
@@ -172,18 +192,19 @@ function causeOf({ ok, location, status, headers, json }: Reply): string | undef
 
 /** Judges the status and the presence of a challenge, and leaves its syntax to another check. */
 export function requireChallenge(context: Context, probe: Probe): void {
-  const { reply } = probe;
+  const { reply, explainedBy } = probe;
   requireReached(reply);
+  if (explainedBy?.includes(NO_TOKEN)) requireRightUrl(reply);
   const expected = "401 with a Bearer or DPoP challenge in WWW-Authenticate";
   const field = reply.header("www-authenticate") ?? "";
   if (!isChallenge(reply) || (traitsOf(context).alwaysInvalidToken && reply.status !== 401)) {
     const actual = `${reply.status} and ${field ? "a" : "no"} challenge`;
-    wrongAnswer(probe, actual, { expected, actual, cause: causeOf(reply) });
+    wrongAnswer(probe, actual, { expected, actual, cause: causeOf(reply), explainedBy });
   }
   // RFC 9728 section 5.1 allows any scheme.
   const pointsToMetadata = !traitsOf(context).links && /resource_metadata/i.test(field);
   if (!/(^|,)\s*(Bearer|DPoP)\b/i.test(field) && !pointsToMetadata) {
-    wrongAnswer(probe, "no challenge for an access token", { expected, actual: field });
+    wrongAnswer(probe, "no challenge for an access token", { expected, actual: field, explainedBy });
   }
 }
 
@@ -194,6 +215,7 @@ export function challengesOf(probe: Probe): Challenge[] {
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     wrongAnswer(probe, `a malformed WWW-Authenticate: ${error.message}`, {
+      explainedBy: ["discovery/challenge/syntax"],
       expected: 'a scheme, a space, then name="value" pairs between commas',
       actual,
       cause: /=\s*https?:/.test(actual) ? "A URL has to be in quotes." : undefined,
@@ -217,7 +239,12 @@ export function requireInvalidToken(probe: Probe): void {
     parameters.error === undefined && reply.json?.error
       ? 'There is "error" in the body. It belongs in the challenge too.'
       : undefined;
-  wrongAnswer(probe, actual, { expected: '401 with error="invalid_token"', actual, cause });
+  wrongAnswer(probe, actual, {
+    explainedBy: ["discovery/challenge/invalid-token-error"],
+    expected: '401 with error="invalid_token"',
+    actual,
+    cause,
+  });
 }
 
 /** RFC 6750 section 3. */
@@ -230,7 +257,8 @@ const CHARACTERS = {
 
 export function requireWellFormed(probe: Probe): void {
   const actual = probe.reply.header("www-authenticate") ?? "";
-  const malformed = (what: string, expected: string): never => wrongAnswer(probe, what, { expected, actual });
+  const malformed = (what: string, expected: string): never =>
+    wrongAnswer(probe, what, { explainedBy: ["discovery/challenge/syntax"], expected, actual });
   for (const challenge of challengesOf(probe)) {
     const [repeated] = repeatedNames(challenge.parameters);
     if (repeated) malformed(`a challenge that repeats ${repeated}`, "each parameter once");

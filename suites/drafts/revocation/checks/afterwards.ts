@@ -1,12 +1,15 @@
 import {
-  apartFrom,
   attempt,
+  blocked,
   broken,
   type Check,
   type Context,
   type Proof,
+  pollSignIn,
   proves,
+  skip,
   successes,
+  waitSeconds,
 } from "../../../kit/index.ts";
 import type { SignedIn } from "../../../kit/oauth.ts";
 import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
@@ -15,10 +18,8 @@ import { watchSeconds } from "../drivers/server/first-revocation.ts";
 import { labelsOf, ofKind, type Probe, provesAlive, provesDead } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
-import { signOut } from "../drivers/server/shared-revocation.ts";
-import { retrySignIn, unlessRefused } from "../drivers/server/sign-in.ts";
+import { unlessRefused } from "../drivers/server/sign-in.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
-import { workingAfter, worksOnceMore } from "../drivers/server/wider-defects.ts";
 import { type Account, takeAccount } from "../drivers/server.ts";
 
 /** One sign-in, with a probe for each kind of thing that it gives, and for codes that are not yet redeemed. */
@@ -32,10 +33,18 @@ async function everythingOf(account: Account): Promise<{ watched: Probe[]; other
   return { watched, others, signedIn };
 }
 
-/** The probes of a fixture that has ended cannot start again after a 502, so each is tried up to three times. */
-function persistent(probe: Probe): Probe {
-  const isAlive = (): Promise<boolean> => probe.isAlive().catch(probe.isAlive).catch(probe.isAlive);
-  return Object.assign(Object.create(probe), { isAlive });
+/** What works at its first use, these seconds after a revocation. Polling would be that use, so this has to wait. */
+async function workingAfter(account: Account, seconds: number): Promise<{ working: Probe[]; proof: Proof[] }> {
+  const probes = await account.signIn();
+  const judged = probes.filter(({ kind }) => kind !== "access token");
+  if (!judged[0]) skip("The revocation shows in neither a refresh token nor a session.");
+  const reply = await account.revoke();
+  if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
+  await waitSeconds(account.context, seconds);
+  const working = await stillWorking(account.context, judged);
+  const proof = account.proofOf(working);
+  if ((await account.survivors(probes))[0]) await account.freshControl();
+  return { working, proof };
 }
 
 function expectStillDead(context: Context, revived: Probe[], proof: Proof[], event: string): void {
@@ -83,12 +92,13 @@ export const afterwardChecks: Check[] = [
     id: "revocation/effects/stays-revoked",
     title: "What was revoked stays revoked when the user signs in again",
     requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
+    explainedBy: ["revocation/effects/left-alone"],
     async run(context) {
-      const account = await takeAccount(context, "first");
+      const account = await takeAccount(context);
       // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
       const untried = await everythingOf(account);
       const tried = await everythingOf(account);
-      await signOut(account, tried.watched);
+      await account.control(tried.watched);
       const revocation = provesRevocation(account.reply);
       const alive = await stillWorking(context, tried.others);
       const diedToo = ({ label }: Probe): boolean => !alive.some((probe) => probe.label === label);
@@ -101,13 +111,11 @@ export const afterwardChecks: Check[] = [
       const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
       expectStillDead(context, await stillWorking(context, retried), [revocation, ...refusal, signIn], "a new sign-in");
       const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
-      await apartFrom(worksOnceMore(account), () =>
-        expectStillDead(context, revived, [revocation, signIn], "a new sign-in"),
-      );
+      expectStillDead(context, revived, [revocation, signIn], "a new sign-in");
 
       const { before, survivors, reply } = account.first;
       const ended = before.probes.filter((probe) => !survivors.includes(probe));
-      const again = await stillWorking(context, ended.map(persistent));
+      const again = await stillWorking(context, ended);
       expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
@@ -121,12 +129,12 @@ export const afterwardChecks: Check[] = [
       let probes: Probe[] | undefined = await account.signIn();
       // Twice, because the first may have fallen on the far side of a whole second.
       for (let round = 0; round < 2 && probes; round++) {
-        await signOut(account, probes);
+        await account.control(probes);
         probes = await unlessRefused(() => account.trySignIn());
       }
       if (probes) return `Straight after the revocation, a new sign-in worked, and so did ${labelsOf(probes)}.`;
       const refusal = proves(context.http.log.exchanges.at(-1), "the sign-in that followed at once, refused");
-      const later = await unlessRefused(() => retrySignIn(context, () => account.trySignIn()));
+      const later = await unlessRefused(() => pollSignIn(context, () => account.trySignIn()));
       return broken("A user who authenticated straight after the revocation got nothing that works.", {
         expected: "tokens that work",
         actual: later ? "they worked only after a wait" : "they did not, even after a wait",

@@ -4,14 +4,23 @@ import { decodeIfJwt } from "../../../../protocol/jwt.ts";
 import { randomToken, scopesOf } from "../../../../protocol/oauth.ts";
 import { SUBJECT_FORMATS } from "../../../../protocol/subject-identifier.ts";
 import { toBase64url } from "../../../../protocol/text.ts";
-import { broken, type Check, type Context, isOutcome, needsExtra, show, skip } from "../../../kit/index.ts";
-import { type Authentication, bearer, credentialOf } from "../drivers/server/credential.ts";
+import {
+  broken,
+  type Check,
+  type Context,
+  expectRefused,
+  isOutcome,
+  needsExtra,
+  show,
+  skip,
+} from "../../../kit/index.ts";
+import { type Authentication, bearer, type Credential, credentialOf } from "../drivers/server/credential.ts";
 import { revocationEndpoint } from "../drivers/server/endpoint.ts";
-import { type BadRevocation, expectRefused } from "../drivers/server/refusal.ts";
+import { type BadRevocation, SERVER, signedInUser } from "../drivers/server/refusal.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
 import type { RefreshProbe } from "../drivers/server/token-probes.ts";
-import { type Account, effectiveRevocation } from "../drivers/server.ts";
+import { Account, effectiveRevocation } from "../drivers/server.ts";
 import { settingsOf, traitsOf } from "../settings.ts";
 
 function showing(what: string, authentication: Authentication, statuses = [401]): BadRevocation {
@@ -42,8 +51,7 @@ function forgeriesOf(jwt: string): Record<string, string> {
 }
 
 /** The good credential with its secret part put wrong, in the place where the server looks for it. */
-async function wrongCredentials({ context, first }: Account): Promise<BadRevocation[]> {
-  const { credential } = first.good;
+async function wrongCredentials(context: Context, credential: Credential): Promise<BadRevocation[]> {
   const [name = "", value = ""] = Object.entries((await credential.authenticate(context)).headers ?? {})[0] ?? [];
   const instead = (what: string, wrong: string): BadRevocation =>
     showing(what, { headers: { [name]: wrong } }, [401, ...(wrong.endsWith(" ") ? [400] : [])]);
@@ -84,7 +92,7 @@ export const authenticationChecks: Check[] = [
       });
       // A certificate in "http" is how the server is reached at all, unless it is the credential.
       const identity = good.credential.method === "tls" ? null : undefined;
-      return expectRefused(context, () => [showing("a request with no credential", { identity })]);
+      return expectRefused(context, SERVER, [showing("a request with no credential", { identity })]);
     },
   },
   {
@@ -94,7 +102,7 @@ export const authenticationChecks: Check[] = [
     async run(context) {
       const { credential } = (await effectiveRevocation(context)).good;
       if (credential.method === "tls") skip("The caller authenticates by its certificate alone.");
-      return expectRefused(context, wrongCredentials);
+      return expectRefused(context, SERVER, await wrongCredentials(context, credential));
     },
   },
   {
@@ -106,7 +114,7 @@ export const authenticationChecks: Check[] = [
       const settings =
         settingsOf(context).underprivileged ?? needsExtra(name, "a valid credential that may not revoke");
       const { authenticate } = credentialOf(context, settings, revocationEndpoint(context), name);
-      return expectRefused(context, () => [
+      return expectRefused(context, SERVER, [
         { what: "a credential without the right to revoke", statuses: [403], authenticate },
       ]);
     },
@@ -115,13 +123,15 @@ export const authenticationChecks: Check[] = [
     id: "revocation/auth/ordinary-token",
     title: "A user's own tokens cannot revoke",
     requirements: ["revocation:narrow-credential"],
-    run: (context) =>
-      expectRefused(context, ({ signedIn }, [probe]) => {
-        // The newest, because a refresh may have ended the one before.
-        const token =
-          (probe as RefreshProbe).accessToken ?? signedIn.accessToken ?? skip("Signing in gives no access token.");
-        return [showing("a user's ordinary access token", bearer(token), [401, 403])];
-      }),
+    async run(context) {
+      const { account, probes } = await context.share(signedInUser);
+      // The newest, because a refresh may have ended the one before.
+      const token =
+        (probes[0] as RefreshProbe).accessToken ??
+        account.signedIn.accessToken ??
+        skip("Signing in gives no access token.");
+      return expectRefused(context, SERVER, [showing("a user's ordinary access token", bearer(token), [401, 403])]);
+    },
   },
   {
     id: "revocation/auth/single-scope",
@@ -147,7 +157,7 @@ export const authenticationChecks: Check[] = [
     id: "revocation/auth/other-tenant",
     title: "Another tenant's user is out of the caller's reach",
     requirements: ["revocation:tenant-credential", "revocation:limited-users"],
-    last: true,
+    lease: "target, last",
     async run(context) {
       const { otherTenantUser, formats = SUBJECT_FORMATS } = settingsOf(context);
       const neighbour =
@@ -157,9 +167,13 @@ export const authenticationChecks: Check[] = [
         needsExtra("revocation.otherTenantUser", "a user with the same kinds of identifier as those in users");
       const requests = [...new Set([usual, ...formats.slice(0, 3)])].flatMap((format) => {
         const subject = subjectOf(context, neighbour, format);
-        return subject ? [{ what: `a request for another tenant's user, by ${format}`, subject }] : [];
+        return subject
+          ? [{ what: `a request for another tenant's user, by ${format}`, subject, marks: ["sub_id"] }]
+          : [];
       });
-      return expectRefused(context, () => requests, { watched: neighbour });
+      const { account, ofOthers } = await context.share(signedInUser);
+      ofOthers.push(...(await new Account(context, account.first, neighbour).signIn()));
+      return expectRefused(context, SERVER, requests);
     },
   },
 ];

@@ -1,7 +1,7 @@
 import {
   atOnce,
   attempt,
-  blocked,
+  blockedBy,
   both,
   broken,
   type Check,
@@ -117,7 +117,7 @@ export const concurrencyChecks: Check[] = [
     id: "revocation/effects/at-once",
     title: "What holds for one request holds for several at once",
     requirements: ["revocation:refresh-tokens", "revocation:reauthentication", "revocation:only-that-user"],
-    concurrent: true,
+    explainedBy: ["revocation/generated/sequences"],
     async run(context) {
       const accounts = await takeTwoAccounts(context);
       const found = await attempt(() => revokeTogether(accounts, (items, prepare) => atOnce(context, items, prepare)));
@@ -125,7 +125,10 @@ export const concurrencyChecks: Check[] = [
         return valueOrThrow(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
       const control = await attempt(() => revokeTogether(accounts, oneByOne));
       if (isOutcome(control, "broken"))
-        blocked("The requests go wrong one by one too, which other checks report. Repair that first.");
+        blockedBy(
+          ["revocation/auth/no-credential", "revocation/generated/sequences"],
+          "The requests go wrong one by one too.",
+        );
       throw found;
     },
   },
@@ -133,7 +136,7 @@ export const concurrencyChecks: Check[] = [
     id: "revocation/effects/refresh-race",
     title: "A refresh that overlaps the revocation leaves nothing alive",
     requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
-    concurrent: true,
+    explainedBy: ["revocation/effects/at-once"],
     async run(context) {
       await requireRefreshRevoked(context);
       const account = await takeAccount(context);

@@ -103,7 +103,6 @@ export const effectChecks: Check[] = [
     id: "revocation/effects/bystander",
     title: "Another user stays signed in",
     requirements: ["revocation:only-that-user"],
-    findsHarm: true,
     async run(context) {
       const {
         bystander: { probes, lost },

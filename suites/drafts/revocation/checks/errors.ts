@@ -1,30 +1,73 @@
 import { SUBJECT_FORMATS } from "../../../../protocol/subject-identifier.ts";
-import { blocked, broken, type Check, needsExtra, valueOrThrow } from "../../../kit/index.ts";
+import { NetworkError } from "../../../kit/http.ts";
+import {
+  attempt,
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  expectRefused,
+  needsExtra,
+  poll,
+  proves,
+  valueOrThrow,
+} from "../../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
-import { type BadRevocation, expectRefused, judgeStatus } from "../drivers/server/refusal.ts";
-import { subjectIn } from "../drivers/server/request.ts";
+import { type BadRevocation, goodRequest, judgeStatus, SERVER } from "../drivers/server/refusal.ts";
+import { sendRevocation, subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
-import { firstUnknownUser, forUnknownUser } from "../drivers/server/unknown-user.ts";
-import { anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
 import { settingsOf } from "../settings.ts";
 
 const MALFORMED = [400];
+const ANY_FORMAT = "revocation/errors/unsupported-format";
+const marks = ["sub_id"];
+/** A process may take a moment to end. */
+const EXIT_SECONDS = 0.05;
+
+async function forUnknownUser(context: Context): Promise<BadRevocation> {
+  const good = await goodRequest(context);
+  const subject = subjectIn(context, good, { ...nobody(context), iss: good.user.iss });
+  return { what: "a request for an unknown user", statuses: [404], marks, subject };
+}
+
+/** Nothing else is under way, so nothing else can have brought the server down. */
+async function expectServerSurvives(context: Context, request: BadRevocation): Promise<void> {
+  const { endpoint } = await goodRequest(context);
+  const isDown = async (): Promise<boolean> => {
+    const answer = await attempt(() => context.http.send({ url: endpoint, method: "OPTIONS" }));
+    return answer instanceof NetworkError && answer.failure === "connection";
+  };
+  const wasDown = await isDown();
+  const judged = await attempt(() => expectRefused(context, SERVER, [request]));
+  const sent = context.http.log.exchanges.at(-1);
+  if (wasDown || !(await poll(context, EXIT_SECONDS, isDown))) return void valueOrThrow(judged);
+  broken(`The server stopped answering after ${request.what}.`, {
+    expected: "a refusal, and a server that goes on",
+    actual: "no answer",
+    cause: "An error that the endpoint does not handle may end the process.",
+    proof: [
+      proves(sent, request.what, ...marks),
+      proves(context.http.log.exchanges.at(-1), "the next request, with no answer"),
+    ],
+  });
+}
 
 /** Each format has a look-up of its own. A 400 says that the server lacks the format. */
-function otherStrangers({ context, first, user }: Account): BadRevocation[] {
+async function otherStrangers(context: Context): Promise<BadRevocation[]> {
+  const { user, format: usual } = await goodRequest(context);
   const stranger = { ...nobody(context), iss: user.iss };
   const { formats = SUBJECT_FORMATS } = settingsOf(context);
   // No phone number is sure to be nobody's: test accounts use the reserved ones too.
   const usable = formats.filter(
     (format) => !["aliases", "phone_number"].includes(format) && subjectOf(context, user, format),
   );
-  const statuses = [404, 400];
+  const alike = { statuses: [404, 400], marks, explainedBy: [ANY_FORMAT] };
   const requests = usable
-    .filter((format) => format !== first.good.format)
+    .filter((format) => format !== usual)
     .map((format) => ({
       what: `a request for an unknown user by ${format}`,
-      statuses,
+      ...alike,
       subject: subjectOf(context, stranger, format),
     }));
   if (!usable.includes("email")) return requests;
@@ -32,10 +75,10 @@ function otherStrangers({ context, first, user }: Account): BadRevocation[] {
   // Only after the whole address: anywhere else, a wildcard could match an account that the target file does not list.
   const patterns = ["%", "*"].map((sign) => ({
     what: `the user's address with a ${sign} after it`,
-    statuses,
+    ...alike,
     subject: { format: "email", email: `${user.email}${sign}` },
   }));
-  const elsewhere = { what: "the user's address at another domain", statuses, subject: { format: "email", email } };
+  const elsewhere = { what: "the user's address at another domain", ...alike, subject: { format: "email", email } };
   return [...requests, elsewhere, ...patterns];
 }
 
@@ -44,37 +87,40 @@ export const errorChecks: Check[] = [
     id: "revocation/errors/unknown-user",
     title: "An unknown user gets no success",
     requirements: ["revocation:valid-user", "revocation:success", "revocation:error-codes"],
-    last: true,
-    aloneFirst: firstUnknownUser,
+    lease: "target, last",
     async run(context) {
-      valueOrThrow(await context.use(firstUnknownUser));
-      const make = (account: Account): BadRevocation[] => [
-        forUnknownUser(context, account.first),
-        ...otherStrangers(account),
-      ];
-      return expectRefused(context, make, { unless: [anyFormat] });
+      await expectServerSurvives(context, await forUnknownUser(context));
+      const others = await otherStrangers(context);
+      return others[0]
+        ? expectRefused(context, SERVER, others)
+        : "The server did not accept a request for an unknown user.";
     },
   },
   {
     id: "revocation/errors/unsupported-format",
     title: "A subject in an unknown format is refused",
     requirements: ["revocation:valid-user", "revocation:error-codes"],
-    last: true,
+    lease: "target, last",
     async run(context) {
       const format = `x-${context.random.word()}`;
       const stranger = nobody(context);
-      const hidesUsers = await anyUser({ context }).shows();
-      return expectRefused(context, ({ first, user }) => [
-        { what: "an unknown format", statuses: MALFORMED, subject: { format, [format]: stranger.email } },
+      const good = await goodRequest(context);
+      // That a server reports success for any user has a check of its own.
+      const hidesUsers = (await sendRevocation(context, good, {}, await forUnknownUser(context))).ok;
+      const rare = subjectOf(context, stranger, "did");
+      return expectRefused(context, SERVER, [
+        { what: "an unknown format", statuses: MALFORMED, marks, subject: { format, [format]: stranger.email } },
         {
           what: "an unknown format with the members of a known one",
           statuses: MALFORMED,
-          subject: { ...subjectIn(context, first.good, user), format },
+          marks,
+          subject: { ...good.subject, format },
         },
         {
           what: "an unknown user in a rare format",
           statuses: hidesUsers ? undefined : [400, 404],
-          subject: subjectOf(context, stranger, "did"),
+          marks,
+          subject: rare,
         },
       ]);
     },
@@ -83,39 +129,42 @@ export const errorChecks: Check[] = [
     id: "revocation/errors/malformed-json",
     title: "A body that is no JSON object is refused",
     requirements: ["revocation:valid-user", "revocation:error-codes"],
-    last: true,
-    run: (context) =>
-      expectRefused(context, ({ first: { good }, user }) => {
-        const whole = JSON.stringify({ [good.member]: subjectIn(context, good, user) });
-        const bodies = {
-          "JSON that is cut short": whole.slice(0, -1),
-          "an empty body": "",
-          "an array": `[${whole}]`,
-          null: "null",
-        };
-        return Object.entries(bodies).map(([what, body]) => ({ what, body, statuses: MALFORMED }));
-      }),
+    lease: "target, last",
+    async run(context) {
+      const { member, subject } = await goodRequest(context);
+      const whole = JSON.stringify({ [member]: subject });
+      const bodies = {
+        "JSON that is cut short": whole.slice(0, -1),
+        "an empty body": "",
+        "an array": `[${whole}]`,
+        null: "null",
+      };
+      const requests = Object.entries(bodies).map(([what, body]) => ({ what, body, statuses: MALFORMED }));
+      return expectRefused(context, SERVER, requests);
+    },
   },
   {
     id: "revocation/errors/malformed-subject",
     title: "A body without a subject identifier is refused",
     requirements: ["revocation:valid-user", "revocation:error-codes"],
-    last: true,
-    run: (context) =>
-      expectRefused(
-        context,
-        ({ first, user }) => {
-          const { format, ...members } = subjectIn(context, first.good, user);
-          const subjects = {
-            "a body with no subject": undefined,
-            "a string as the subject": Object.values(members).at(-1),
-            "a subject without a format": members,
-            "a subject with only a format": { format },
-          };
-          return Object.entries(subjects).map(([what, subject]) => ({ what, subject, statuses: MALFORMED }));
-        },
-        { unless: [anyFormat] },
-      ),
+    lease: "target, last",
+    explainedBy: [ANY_FORMAT],
+    async run(context) {
+      const { format, ...members } = (await goodRequest(context)).subject;
+      const subjects = {
+        "a body with no subject": undefined,
+        "a string as the subject": Object.values(members).at(-1),
+        "a subject without a format": members,
+        "a subject with only a format": { format },
+      };
+      const requests = Object.entries(subjects).map(([what, subject]) => ({
+        what,
+        subject,
+        marks,
+        statuses: MALFORMED,
+      }));
+      return expectRefused(context, SERVER, requests);
+    },
   },
   {
     id: "revocation/errors/unrevocable-user",

@@ -2,14 +2,12 @@ import { asList, isObject, isText } from "../../../../protocol/json.ts";
 import { hasType, isNumericDate, isSignedBy, type Jwt } from "../../../../protocol/jwt.ts";
 import { SESSION_REVOKED, SET_TYPE } from "../../../../protocol/revocation.ts";
 import { insertWellKnown, isHttpUrl } from "../../../../protocol/well-known.ts";
-import { apartFrom, broken, type Check, type Context, needsExtra, proves, show, skip } from "../../../kit/index.ts";
+import { broken, type Check, type Context, needsExtra, proves, show, skip } from "../../../kit/index.ts";
 import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
 import type { KeySource } from "../../../kit/settings.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
-import { worksOnceMore } from "../drivers/server/wider-defects.ts";
-import { takeAccount } from "../drivers/server.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
   const seen = await context.use(eventObservation);
@@ -116,17 +114,16 @@ export const eventChecks: Check[] = [
     id: "revocation/events/after-revocation",
     title: "The event is sent only when the revocation is complete",
     requirements: ["revocation:event-after-revocation"],
+    explainedBy: ["revocation/effects/left-alone"],
     async run(context) {
       const { namesUser, aliveAtEvent, proof, aliveProof } = await received(context);
       if (!namesUser) skip("No event about the user came.");
       if (!aliveAtEvent[0]) return "When the event came, the user was signed out.";
-      return apartFrom(worksOnceMore(await takeAccount(context)), () =>
-        broken("The event came before the revocation was complete.", {
-          expected: "nothing that still works",
-          actual: `${labelsOf(aliveAtEvent)} still worked`,
-          proof: [...proof, ...aliveProof],
-        }),
-      );
+      return broken("The event came before the revocation was complete.", {
+        expected: "nothing that still works",
+        actual: `${labelsOf(aliveAtEvent)} still worked`,
+        proof: [...proof, ...aliveProof],
+      });
     },
   },
 ];

@@ -1,10 +1,7 @@
 import fc, { type Arbitrary } from "fast-check";
 import { SIMPLE_FORMATS, SUBJECT_MEMBERS } from "../../../../protocol/subject-identifier.ts";
-import { type Check, forAll } from "../../../kit/index.ts";
-import { type BadRevocation, expectNoSuccess, expectRefused } from "../drivers/server/refusal.ts";
-import { sendRevocation } from "../drivers/server/request.ts";
-import { anyBody, anyFormat, anyUser } from "../drivers/server/wider-defects.ts";
-import { effectiveRevocation } from "../drivers/server.ts";
+import { type Check, expectRefused, forAll } from "../../../kit/index.ts";
+import { type BadRevocation, goodRequest, SERVER } from "../drivers/server/refusal.ts";
 
 /**
  * No case can name a real user. Every text is under a reserved name, and there is no number or boolean, which a
@@ -54,19 +51,20 @@ export const generatedBodies: Check = {
   id: "revocation/generated/malformed-bodies",
   title: "No malformed body succeeds, or causes a server error",
   requirements: ["revocation:valid-user", "revocation:error-codes"],
-  last: true,
+  explainedBy: [
+    "revocation/errors/unsupported-format",
+    "revocation/errors/malformed-json",
+    "revocation/errors/unknown-user",
+  ],
+  lease: "target, last",
   async run(context) {
-    const first = await effectiveRevocation(context);
-    const { member } = first.good;
+    const { member } = await goodRequest(context);
     const address = "nobody@example.test";
     const examples = [{ format: "email", email: [address] }, { format: "constructor", email: address }, null].map(
       (subject) => JSON.stringify({ [member]: subject }),
     );
-    const together = (all: string[]): Promise<string> =>
-      expectRefused(context, () => all.map(requestWith), { unless: [anyFormat, anyBody, anyUser] });
-    const count = await forAll(context, bodies(member), { count: 20, examples, together }, async (body) => {
-      const request = requestWith(body);
-      expectNoSuccess(context, [{ request, reply: await sendRevocation(context, first.good, {}, request) }]);
+    const count = await forAll(context, bodies(member), { count: 20, examples }, async (body) => {
+      await expectRefused(context, SERVER, [requestWith(body)]);
     });
     return `${count} bodies were refused, and a good request then worked.`;
   },

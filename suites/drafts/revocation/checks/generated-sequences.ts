@@ -5,8 +5,8 @@ import {
   broken,
   type Check,
   forAll,
-  isOutcome,
   mapAll,
+  Outcome,
   valueOrThrow,
   waitSeconds,
 } from "../../../kit/index.ts";
@@ -16,8 +16,11 @@ import { stillAlive } from "../drivers/server/watch.ts";
 import { type Account, takeTwoAccounts } from "../drivers/server.ts";
 
 const STEPS = ["sign in A", "refresh A", "revoke A", "sign in B", "refresh B", "revoke B"] as const;
-const UNEXPLAINED = "A sign-in that was not revoked stopped working.";
+
 type Step = (typeof STEPS)[number];
+
+/** It may be the late work of a revocation that looked immediate. */
+class UnexplainedEnd extends Outcome {}
 
 const NOTHING_TO_END: Step[] = ["sign in B", "revoke A", "revoke A", "sign in A", "revoke A"];
 
@@ -67,7 +70,7 @@ class Model {
     const newest = this.#signIns.at(-1) ?? [];
     const alive = await stillAlive(this.#account.context, newest);
     if (alive.length === newest.length) return;
-    broken(UNEXPLAINED, {
+    throw new UnexplainedEnd("broken", "A sign-in that was not revoked stopped working.", {
       expected: `${labelsOf(newest)} accepted`,
       actual: "refused",
       proof: provesDead(
@@ -130,7 +133,7 @@ export const generatedSequences: Check = {
       try {
         await play(accounts, steps);
       } catch (error) {
-        if (!isOutcome(error, "broken") || error.message !== UNEXPLAINED) throw error;
+        if (!(error instanceof UnexplainedEnd)) throw error;
         await Promise.all(accounts.map((account) => account.suspectLag()));
         await play(accounts, steps);
       }

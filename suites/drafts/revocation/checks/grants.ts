@@ -1,6 +1,7 @@
 import {
   attempt,
   blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -23,7 +24,6 @@ import { sessionGrant } from "../drivers/server/held-tokens.ts";
 import { ofKind, type Probe, provesAlive } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/session-probes.ts";
-import { signOut } from "../drivers/server/shared-revocation.ts";
 import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
 import { refreshProbe } from "../drivers/server/token-probes.ts";
 import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/server.ts";
@@ -71,7 +71,7 @@ async function deviceGrant(context: Context): Promise<Record<"tokens" | "code", 
   const token = refreshProbe(context, control.tokens ?? {}, "the device's refresh token");
   const hasToken = token && (await token.isAlive());
   const pending = await deviceCode(account);
-  await signOut(account, probes);
+  await account.control(probes);
   const cause = "The server may revoke only the tokens of the code flow.";
   return {
     code: await attempt(() => judgeCode(account, pending)),
@@ -86,13 +86,12 @@ async function judgeOpenConsent(context: Context): Promise<string> {
   const { before, survivors } = await acceptedRevocation(context);
   if (!hasCodeFlow(context)) skip("The target has no code flow.");
   if (!ofKind(before.probes, "session")[0]) skip("No session was seen to work. See revocation/effects/session.");
-  if (ofKind(survivors, "session")[0])
-    blocked("Sessions survive anyway, as revocation/effects/session shows. Repair that first.");
+  if (ofKind(survivors, "session")[0]) blockedBy("revocation/effects/session", "Sessions survive anyway.");
   const account = await takeAccount(context);
   const probes = await account.signIn();
   const control = await interruptedConsent(account, async () => {});
   const works = await control?.probe?.isAlive();
-  const late = works && (await interruptedConsent(account, () => signOut(account, probes)));
+  const late = works && (await interruptedConsent(account, () => account.control(probes)));
   if (!late) skip("With prompt=consent, the server shows no consent page that gives tokens without scripts.");
   const cause = "The server may note the user when it shows the page, and not check the session when the user agrees.";
   if (late.probe) return judgeCode(account, late.probe, cause);
@@ -126,7 +125,7 @@ async function grantsOfSession({ context, signedIn }: Account, count: number, pa
 
 async function judgeManyGrants(context: Context): Promise<string> {
   await requireRefreshRevoked(context);
-  const account = await takeAccount(context, "first");
+  const account = await takeAccount(context);
   const wanted = MANY_GRANTS * context.generation.scale;
   let probes = await account.signIn();
   let tokens = await grantsOfSession(account, wanted, context.parallel);
@@ -174,7 +173,7 @@ export const grantChecks: Check[] = [
       );
       if (!other || !(await other.isAlive()))
         needsExtra("secondClient.scope", "a scope for which signing in gives a refresh token");
-      await signOut(account, probes);
+      await account.control(probes);
       return expectRevoked(account, other, "The server revokes the tokens of one client only.");
     },
   },
@@ -190,7 +189,7 @@ export const grantChecks: Check[] = [
       const control = await authorizationCode(account);
       if (!(await control.isAlive())) blocked("The control, a code redeemed before the revocation, was refused.");
       const pending = await authorizationCode(account);
-      await signOut(account, probes);
+      await account.control(probes);
       return judgeCode(account, pending);
     },
   },

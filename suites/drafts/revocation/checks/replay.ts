@@ -1,12 +1,10 @@
 import { revocationJwt } from "../../../../mocks/actors/revocation-jwt.ts";
 import { parseBearer } from "../../../../protocol/basic-auth.ts";
 import { decodeJwt, type Jwt, nowInSeconds } from "../../../../protocol/jwt.ts";
-import { atOnce, blocked, broken, type Check, type Context, type Reply } from "../../../kit/index.ts";
-import { bearer } from "../drivers/server/credential.ts";
-import { jwtCaller } from "../drivers/server/jwts.ts";
-import { expectRefused } from "../drivers/server/refusal.ts";
+import { atOnce, broken, type Check, type Context, expectRefused, type Reply } from "../../../kit/index.ts";
+import { bearer, jwtCaller } from "../drivers/server/credential.ts";
+import { SERVER } from "../drivers/server/refusal.ts";
 import { provesRevocation, type Variation } from "../drivers/server/request.ts";
-import { accepts, anyToken } from "../drivers/server/wider-defects.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 
 const RACES = 3;
@@ -37,6 +35,7 @@ export const replayChecks: Check[] = [
     id: "revocation/jwt/replayed-jti",
     title: "A JWT that was used before is refused",
     requirements: ["revocation:jwt-replay", "revocation:error-codes"],
+    explainedBy: ["revocation/auth/wrong-credential"],
     since: "06",
     async run(context) {
       const caller = jwtCaller(context);
@@ -46,14 +45,14 @@ export const replayChecks: Check[] = [
         { what: "a JWT that was used before", statuses: [401], marks: ["jti"], ...under(compact) },
         { what: "a new JWT with a used jti", statuses: [401], marks: ["jti"], ...under(renewed) },
       ];
-      return expectRefused(context, () => requests, { unless: [anyToken] });
+      return expectRefused(context, SERVER, requests);
     },
   },
   {
     id: "revocation/jwt/concurrent-jti",
     title: "Of two copies of a JWT sent at once, only one is accepted",
     requirements: ["revocation:jwt-replay"],
-    concurrent: true,
+    explainedBy: ["revocation/jwt/replayed-jti"],
     async run(context) {
       const caller = jwtCaller(context);
       const account = await takeAccount(context);
@@ -65,9 +64,7 @@ export const replayChecks: Check[] = [
       const successesOf = (jwt: string): Reply[] => replies.filter(({ ok }, at) => ok && copies[at] === jwt);
       const doubled = jwts.find((jwt) => successesOf(jwt).length > 1);
       if (!doubled) return `Of ${RACES} JWTs, none was accepted twice.`;
-      if (await accepts(account, under(doubled))) {
-        blocked("The server accepts a used jti at any time, as revocation/jwt/replayed-jti shows. Repair that first.");
-      }
+
       return broken("The server accepted both copies of one JWT.", {
         expected: "one 204 and one 401",
         actual: "two successes",

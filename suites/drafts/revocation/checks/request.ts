@@ -1,11 +1,10 @@
 import { withQuery } from "../../../../protocol/oauth.ts";
-import { broken, type Check, type Context } from "../../../kit/index.ts";
+import { broken, type Check, type Context, expectRefused } from "../../../kit/index.ts";
 import { acceptedRevocation, firstRevocation } from "../drivers/server/first-revocation.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
-import { expectRefused } from "../drivers/server/refusal.ts";
-import { provesRevocation, subjectIn } from "../drivers/server/request.ts";
-import { tryForm } from "../drivers/server/shared-revocation.ts";
-import { effectiveRevocation } from "../drivers/server.ts";
+import { goodRequest, SERVER } from "../drivers/server/refusal.ts";
+import { provesRevocation } from "../drivers/server/request.ts";
+import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 
 /** Success alone shows nothing: a server may answer so to everything. */
 async function requireEffect(context: Context): Promise<void> {
@@ -65,11 +64,10 @@ export const requestChecks: Check[] = [
     requirements: ["revocation:post-json"],
     async run(context) {
       const variation = { headers: { "content-type": "application/json; charset=utf-8" } };
-      const what = "the revocation with a charset";
-      const sent = await tryForm(context, { what, variationFor: () => variation });
-      if (!sent) return "application/json; charset=utf-8 was accepted, and had its effect.";
-      const { account, reply, survivors } = sent;
-      const proof = account.proofOf(survivors, what, "content-type");
+      const account = await takeAccount(context);
+      const { reply, survivors } = await account.tryVariation(variation);
+      if (!survivors[0]) return "application/json; charset=utf-8 was accepted, and had its effect.";
+      const proof = account.proofOf(survivors, "the revocation with a charset", "content-type");
       await account.freshControl();
       const detail = {
         expected: "204, and the user signed out",
@@ -87,28 +85,28 @@ export const requestChecks: Check[] = [
     id: "revocation/request/other-method",
     title: "Another method signs nobody out",
     requirements: ["revocation:only-post-json"],
-    run: (context) =>
-      expectRefused(context, ({ first: { good }, user }) => {
-        const url = withQuery(good.endpoint, { [good.member]: JSON.stringify(subjectIn(context, good, user)) });
-        return [
-          { what: "a GET", method: "GET", url, body: undefined },
-          { what: "a PUT", method: "PUT" },
-          { what: "a DELETE", method: "DELETE" },
-        ];
-      }),
+    async run(context) {
+      const { member, subject, endpoint } = await goodRequest(context);
+      const url = withQuery(endpoint, { [member]: JSON.stringify(subject) });
+      return expectRefused(context, SERVER, [
+        { what: "a GET", method: "GET", url, body: undefined },
+        { what: "a PUT", method: "PUT" },
+        { what: "a DELETE", method: "DELETE" },
+      ]);
+    },
   },
   {
     id: "revocation/request/other-media-type",
     title: "Another media type signs nobody out",
     requirements: ["revocation:only-post-json", "revocation:error-codes"],
-    run: (context) =>
-      expectRefused(context, ({ first: { good }, user }) => {
-        const body = String(new URLSearchParams({ [good.member]: JSON.stringify(subjectIn(context, good, user)) }));
-        const statuses = [400, 415];
-        return [
-          { what: "a form", statuses, body, headers: { "content-type": "application/x-www-form-urlencoded" } },
-          { what: "JSON labelled text/plain", statuses, headers: { "content-type": "text/plain" } },
-        ];
-      }),
+    async run(context) {
+      const { member, subject } = await goodRequest(context);
+      const body = String(new URLSearchParams({ [member]: JSON.stringify(subject) }));
+      const [statuses, marks] = [[400, 415], ["content-type"]];
+      return expectRefused(context, SERVER, [
+        { what: "a form", statuses, marks, body, headers: { "content-type": "application/x-www-form-urlencoded" } },
+        { what: "JSON labelled text/plain", statuses, marks, headers: { "content-type": "text/plain" } },
+      ]);
+    },
   },
 ];

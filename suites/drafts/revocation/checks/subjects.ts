@@ -1,26 +1,18 @@
 import type { SubjectFormat } from "../../../../protocol/subject-identifier.ts";
 import {
-  apartFrom,
-  attempt,
   broken,
   type Check,
   type Context,
   type Detail,
+  expectRefused,
   needsExtra,
-  type Outcome,
   type Reply,
-  sharedBy,
   skip,
-  type User,
-  valueOrThrow,
 } from "../../../kit/index.ts";
 import { labelsOf } from "../drivers/server/probe.ts";
-import { expectNoEffect, expectRefused } from "../drivers/server/refusal.ts";
-import type { Variation } from "../drivers/server/request.ts";
-import { tryForm } from "../drivers/server/shared-revocation.ts";
+import { type BadRevocation, expectNoEffect, goodRequest, SERVER } from "../drivers/server/refusal.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
-import { anyFormat } from "../drivers/server/wider-defects.ts";
-import { effectiveRevocation } from "../drivers/server.ts";
+import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 import { settingsOf } from "../settings.ts";
 
 /** Whether the target file says that the server has the format. It skips where there is nothing to try. */
@@ -46,36 +38,29 @@ interface NoEffect {
 }
 
 /** Revokes a user by one format. Gives nothing where that worked, and otherwise what came, after a control. */
-const tryFormat = sharedBy(async (context, format): Promise<NoEffect | Outcome | undefined> => {
+async function tryFormat(context: Context, format: SubjectFormat): Promise<NoEffect | undefined> {
   if ((await effectiveRevocation(context)).good.format === format) return undefined;
   const what = `a request in the format ${format}`;
-  const variationFor = (user: User): Variation => ({ subject: subjectOf(context, user, format as SubjectFormat) });
-  const sent = await tryForm(context, { what, variationFor });
-  if (!sent) return undefined;
-  const { account, reply, survivors } = sent;
-  let { probes } = sent;
+
+  const account = await takeAccount(context);
+  const { reply, survivors } = await account.tryVariation({ subject: subjectOf(context, account.user, format) });
+  if (!survivors[0]) return undefined;
   const detail = {
     expected: "204 and the user signed out, or 400 and no effect",
     actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
     proof: account.proofOf(survivors, what, "sub_id"),
   };
-  return attempt(async () => {
-    // A death may be the late work of an earlier revocation, so it has to come again.
-    if (!reply.ok && (await account.lost(probes))[0])
-      ({ probes } = await expectNoEffect(account, () => [{ what, ...variationFor(account.user) }]));
-    await (reply.ok ? account.freshControl() : account.control(probes));
-    if (!reply.ok) return { reply, detail };
-    const cause = "It may answer so to a format that it lacks, or to a user whom it cannot find.";
-    return apartFrom(anyFormat(account), () =>
-      broken("The server reported success, and did not sign the user out.", { ...detail, cause }),
-    );
-  });
-});
+  if (!reply.ok) expectNoEffect([{ request: { what }, reply }], await account.lost(survivors));
+  await (reply.ok ? account.freshControl() : account.control(survivors));
+  if (!reply.ok) return { reply, detail };
+  const cause = "It may answer so to a format that it lacks, or to a user whom it cannot find.";
+  return broken("The server reported success, and did not sign the user out.", { ...detail, cause });
+}
 
 /** The draft asks for no format in particular, so a 400 is always legal. */
 async function expectSignedOutBy(context: Context, format: SubjectFormat): Promise<string> {
   const declared = isDeclared(context, format);
-  const refused = valueOrThrow(await tryFormat(context, format));
+  const refused = await tryFormat(context, format);
   if (!refused) return "It was accepted, and the user was signed out.";
   const { reply, detail } = refused;
   if (declared && reply.status === 404) {
@@ -110,34 +95,34 @@ const FORMATS: Record<string, SubjectFormat> = {
   "revocation/subject/aliases": "aliases",
 };
 
-export const subjectChecks: Check[] = [
-  ...Object.entries(FORMATS).map(([id, format]) => ({
-    id,
-    title: `A subject in the format ${format} is signed out`,
-    requirements: ["revocation:subject-identifier"],
-    run: (context: Context) => expectSignedOutBy(context, format),
-  })),
-  {
-    id: "revocation/subject/foreign-issuer",
-    title: "iss_sub with another issuer signs nobody out",
-    requirements: ["revocation:subject-identifier", "revocation:only-that-user"],
-    last: true,
-    async run(context) {
-      isDeclared(context, "iss_sub");
-      if (await tryFormat(context, "iss_sub")) skip("The server does not act on the format iss_sub.");
-      const word = context.random.word();
-      return expectRefused(context, ({ user }) => {
-        const own = user.iss ?? context.target.settings.idp?.issuer ?? "";
-        const under = (iss: string): object => ({ ...subjectOf(context, user, "iss_sub"), iss });
-        return [
-          { what: "the user's sub under another iss", subject: under(`https://idp-${word}.example.test`) },
-          // The tenants of one IdP often differ only in the path.
-          {
-            what: "the user's sub under an iss with a longer path",
-            subject: under(`${own.replace(/\/$/, "")}/nobody-${word}`),
-          },
-        ];
-      });
-    },
+export const subjectChecks: Check[] = Object.entries(FORMATS).map(([id, format]) => ({
+  id,
+  title: `A subject in the format ${format} is signed out`,
+  requirements: ["revocation:subject-identifier"],
+  explainedBy: ["revocation/errors/unsupported-format"],
+  run: (context) => expectSignedOutBy(context, format),
+}));
+
+export const foreignIssuerCheck: Check = {
+  id: "revocation/subject/foreign-issuer",
+  title: "iss_sub with another issuer signs nobody out",
+  requirements: ["revocation:subject-identifier", "revocation:only-that-user"],
+  lease: "target, last",
+  async run(context) {
+    isDeclared(context, "iss_sub");
+    const byIssSub = subjectChecks.find(({ id }) => FORMATS[id] === "iss_sub") as Check;
+    await context.use(byIssSub.run);
+    const { user } = await goodRequest(context);
+    const own = (user.iss ?? context.target.settings.idp?.issuer ?? "").replace(/\/$/, "");
+    const word = context.random.word();
+    const under = (iss: string): Partial<BadRevocation> => ({
+      marks: ["sub_id"],
+      subject: { ...subjectOf(context, user, "iss_sub"), iss },
+    });
+    return expectRefused(context, SERVER, [
+      { what: "the user's sub under another iss", ...under(`https://idp-${word}.example.test`) },
+      // The tenants of one IdP often differ only in the path.
+      { what: "the user's sub under an iss with a longer path", ...under(`${own}/nobody-${word}`) },
+    ]);
   },
-];
+};

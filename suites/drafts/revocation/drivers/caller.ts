@@ -4,6 +4,7 @@ import { verificationKey } from "../../../../protocol/keys.ts";
 import {
   type BadRequest,
   blocked,
+  blockedBy,
   broken,
   type Claim,
   type Context,
@@ -85,7 +86,7 @@ export function waitingFor({ target }: Context): Fixture<Received> | undefined {
 export async function received(context: Context): Promise<Received> {
   const seen = await context.use<Received | ProgramRun>(waitingFor(context) ?? twoRuns);
   if ("endpoint" in seen) return seen;
-  blocked("The program did not call the endpoint of a sound server. See revocation/caller/calls-endpoint.");
+  blockedBy("revocation/caller/calls-endpoint", "The program did not call the endpoint of a sound server.");
 }
 
 /** The control of every case of its own: the program calls a sound server. */
@@ -128,13 +129,13 @@ export function expectNoCall(
   const party: Party<BadRequest & Difference> = {
     name: "The caller",
     expected: "no request to the endpoint",
-    async send(difference) {
+    async send(_, difference) {
       const { calls, readMetadata, claim } = await runWith(context, difference);
       if (calls[0]) return { accepted: true, actual: "with a revocation request", seen: calls[0] };
       // Sending nothing counts only where the program read the metadata and then said that it had failed.
       const { ok, said } = claim();
       if (!readMetadata) blocked(`The program stopped before it read the metadata.${said}`);
-      if (ok) blocked("The program sent no request, but reported success. See revocation/caller/failure-reported.");
+      if (ok) blockedBy("revocation/caller/failure-reported", "The program sent no request, but reported success.");
       return { accepted: false, actual: "no request" };
     },
     control: () => (control ? context.use(control) : started(context)),

@@ -1,31 +1,36 @@
-import { isRefusal } from "../../../kit/http.ts";
 import {
+  attempt,
   blocked,
+  blockedBy,
   type Context,
-  type Place,
+  isRefusal,
+  Outcome,
   type Proof,
+  pollSignIn,
   type Reply,
-  sharedState,
   skip,
   type User,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import type { AuthorizationOptions, SignedIn } from "../../../kit/oauth.ts";
 import { nameOf } from "../../../kit/settings.ts";
 import { settleSeconds } from "./server/endpoint.ts";
-import type { FailureStreak } from "./server/failure-streak.ts";
 import { acceptedRevocation, type FirstRevocation, watchSeconds } from "./server/first-revocation.ts";
 import { labelsOf, ofKind, type Probe, provesAlive } from "./server/probe.ts";
 import { provesRevocation, sendRevocation, type Variation } from "./server/request.ts";
-import { retrySignIn, signInUser } from "./server/sign-in.ts";
+import { signInUser } from "./server/sign-in.ts";
 import { diedWithin, stillAlive, waitForDeath } from "./server/watch.ts";
-
-/** On a server that signs bystanders out, checks take turns, so that the one defect does not fail them all. */
-const turns = sharedState((): { last?: Promise<void> } => ({}));
 
 const LOCKED =
   "If only revoked users are refused, the server locks their accounts, and hooks.signIn has to unlock them.";
 
 const LEAST_LAG = 0.05;
+/** One of these reports a revocation that ends nothing. */
+const EFFECT_CHECKS = [
+  "revocation/effects/refresh-tokens",
+  "revocation/effects/session",
+  "revocation/effects/access-tokens",
+];
 
 /** One user, held by one check, on a server where a good revocation request is known to work. */
 export class Account {
@@ -66,17 +71,16 @@ export class Account {
 
   /** Signs the user in, however soon after a revocation, and gives probes that were seen to be alive. */
   async signIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[]> {
-    const failures: FailureStreak = this.first.failures.signIn;
-    const live = await retrySignIn(this.context, () => this.trySignIn(user, options)).catch((error: unknown) =>
-      isRefusal(error) ? failures.addAndBlock(`${(error as Error).message} ${LOCKED}`) : Promise.reject(error),
-    );
-    if (!live) {
-      failures.addAndBlock(
-        `After signing in, ${nameOf(user)} has no token or session that works. Check that account, or raise revocation.settle.`,
-      );
+    const { breaker } = this.first;
+    const live = await attempt(() => pollSignIn(this.context, () => this.trySignIn(user, options)));
+    if (live && !isRefusal(live)) {
+      breaker.worked("sign-in");
+      return valueOrThrow(live);
     }
-    failures.reset();
-    return live;
+    const message = live
+      ? `${(live as Outcome).message} ${LOCKED}`
+      : `After signing in, ${nameOf(user)} has no token or session that works. Check that account, or raise revocation.settle.`;
+    throw breaker.failed("sign-in", new Outcome("blocked", message));
   }
 
   /** Sends a revocation request: a good one, but for the variation. */
@@ -98,6 +102,13 @@ export class Account {
   lost(probes: Probe[], replies: Reply[] = []): Promise<Probe[]> {
     const lag = replies.some(({ ok }) => ok) ? 2 * this.first.lag + 1 : this.first.lag;
     return diedWithin(this.context, probes, watchSeconds(this.context, lag));
+  }
+
+  /** Signs the user in, and sends another form of a good request. Where that is refused, all of the sign-in survives. */
+  async tryVariation(variation: Variation): Promise<{ reply: Reply; survivors: Probe[] }> {
+    const probes = await this.signIn();
+    const reply = await this.revoke(variation);
+    return { reply, survivors: reply.ok ? await this.survivors(probes) : probes };
   }
 
   /** The latest revocation, and what outlived it. */
@@ -128,11 +139,10 @@ export class Account {
       blocked(`The control, a good request for ${nameOf(user)}, got ${reply.summary}. Check that account.`);
     const { survivors, delays } = await waitForDeath(context, probes, first.lag > 0);
     if (survivors[0]) {
-      first.failures.control.addAndBlock(
-        `The control was accepted, but ${labelsOf(survivors)} still worked after ${settleSeconds(context)} s. If the server is slow, raise revocation.settle.`,
-      );
+      const message = `The control was accepted, but ${labelsOf(survivors)} still worked after ${settleSeconds(context)} s. If the server is slow, raise revocation.settle.`;
+      throw first.breaker.failed("control", new Outcome("blocked", message));
     }
-    first.failures.control.reset();
+    first.breaker.worked("control");
     if (first.lag > 0) first.lag = Math.max(first.lag, ...delays.values());
   }
 }
@@ -141,42 +151,30 @@ export class Account {
 export async function requireRefreshRevoked(context: Context): Promise<void> {
   const { before, survivors } = await acceptedRevocation(context);
   if (!ofKind(before.probes, "refresh token")[0]) skip("Signing in gives no refresh token that works.");
-  if (ofKind(survivors, "refresh token")[0]) {
-    blocked("Refresh tokens survive anyway, as revocation/effects/refresh-tokens shows. Repair that first.");
-  }
+  if (ofKind(survivors, "refresh token")[0])
+    blockedBy("revocation/effects/refresh-tokens", "Refresh tokens survive anyway.");
 }
 
 /** The first revocation, for a check that needs it to have had an effect. */
 export async function effectiveRevocation(context: Context): Promise<FirstRevocation> {
   const first = await acceptedRevocation(context);
   if (first.probeMakers[0]) return first;
-  return blocked("A good revocation request did not reliably end anything, so there is no control. Repair that first.");
+  return blockedBy(EFFECT_CHECKS, "A good revocation request did not reliably end anything, so there is no control.");
 }
 
-async function takeTurn(context: Context, first: FirstRevocation): Promise<void> {
-  if (first.bystander.lost[0]) {
-    const earlier = turns(context).last;
-    turns(context).last = new Promise((done) => context.defer(done as () => void));
-    await earlier;
-  }
-  first.failures.signIn.blockIfLong();
-}
-
-export async function takeAccount(context: Context, place?: Place): Promise<Account> {
+/** On a server that signs bystanders out, it holds every user, so that the one defect does not fail all checks. */
+export async function takeAccount(context: Context): Promise<Account> {
   const first = await effectiveRevocation(context);
-  const user = await context.user(place);
-  await takeTurn(context, first);
-  first.failures.control.blockIfLong();
-  return new Account(context, first, user);
+  const [user] = await context.lease(first.bystander.lost[0] ? (context.target.settings.users?.length ?? 1) : 1);
+  for (const step of ["sign-in", "control"]) first.breaker.blockIfGivenUp(step);
+  return new Account(context, first, user as User);
 }
 
 /** Goes ahead although controls have had no effect, since its check is the one that reports that. */
 export async function takeTwoAccounts(context: Context): Promise<[Account, Account]> {
   const first = await effectiveRevocation(context);
-  if (first.bystander.lost[0]) {
-    blocked("The server signs bystanders out, as revocation/effects/bystander shows. Repair that first.");
-  }
-  const [one, two] = await context.twoUsers();
-  first.failures.signIn.blockIfLong();
+  if (first.bystander.lost[0]) blockedBy("revocation/effects/bystander", "The server signs bystanders out.");
+  const [one, two] = await context.lease(2);
+  first.breaker.blockIfGivenUp("sign-in");
   return [new Account(context, first, one), new Account(context, first, two)];
 }

@@ -3,7 +3,7 @@ import { isMap } from "../../../../protocol/status-list/codec.ts";
 import { isUri } from "../../../../protocol/status-list/reference.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import {
-  blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -94,7 +94,11 @@ export const aggregationChecks: Check[] = [
     requirements: ["status-list:aggregation-media-type"],
     run: async (context) =>
       judgeEach(context, await context.use(aggregations), (reply) => {
-        if (!reply.ok) blocked(`The aggregation at ${reply.url} answered ${reply.summary}. Correct that first.`);
+        if (!reply.ok)
+          blockedBy(
+            "status-list/aggregation/status-lists",
+            `The aggregation at ${reply.url} answered ${reply.summary}.`,
+          );
         if (reply.mediaType === "application/json") return "Content-Type is application/json.";
         const actual = show(reply.header("content-type"));
         broken(`The aggregation at ${reply.url} has another media type.`, {

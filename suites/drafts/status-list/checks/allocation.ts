@@ -1,8 +1,9 @@
-import { blocked, broken, type Check, isOutcome, judgeEach, proves, skip } from "../../../kit/index.ts";
+import { blockedBy, broken, type Check, isOutcome, judgeEach, proves, skip } from "../../../kit/index.ts";
 import { canSignIn, optionalEndpoint } from "../../../kit/oauth.ts";
 import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
 import {
   accessTokens,
+  DISTINCT_ENTRIES,
   distinctEntries,
   entryName,
   everyReferenced,
@@ -60,7 +61,7 @@ export const allocationChecks: Check[] = [
         const previous = references.slice(0, at).findLast((other) => other.uri === uri);
         return previous ? [idx - previous.idx] : [];
       });
-      if (steps.includes(0)) blocked("Tokens share an entry, so their order says nothing. Give each its own.");
+      if (steps.includes(0)) blockedBy(DISTINCT_ENTRIES, "Tokens share an entry, so their order says nothing.");
       // Other clients' tokens may come between two of ours, so only the direction counts.
       const inOrder = (sign: number): boolean => steps.every((step) => step * sign > 0);
       if (steps.length > 0 && !inOrder(1) && !inOrder(-1)) return `${references.length} indices are in no order.`;
@@ -95,7 +96,8 @@ export const allocationChecks: Check[] = [
       if (!isSameEntry(old, fresh)) return `The index went from ${old.reference.idx} to ${fresh.reference.idx}.`;
       const isShared = (token: Referenced): boolean =>
         others.some((other) => other !== token && isSameEntry(token, other));
-      if ([old, ...others].some(isShared)) blocked("Tokens share an entry without any refresh too. Correct that.");
+      if ([old, ...others].some(isShared))
+        blockedBy(DISTINCT_ENTRIES, "Tokens share an entry without any refresh too.");
       broken("The new access token has the old one's entry, which links the two.", {
         expected,
         actual: "that entry",

@@ -2,7 +2,7 @@ import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { MAX_SKEW_SECONDS } from "../../../kit/http.ts";
 import {
   blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -13,14 +13,14 @@ import {
 } from "../../../kit/index.ts";
 import { firstRevocation, type Revocation, revokedSoFar } from "../drivers/provider/changes.ts";
 import { blockIfMaybeCached, secondsToShow, snapshot } from "../drivers/provider/statuses.ts";
-import { ask, providerTimeOf } from "../drivers/provider.ts";
+import { ask, LIST_CHECKS, providerTimeOf } from "../drivers/provider.ts";
 
 /** Seconds. Some issuers date a token back this far, for the sake of slow clocks. */
 const USUAL_BACKDATING = 300;
 
 async function firstRevoked(context: Context): Promise<Revocation> {
-  await blockIfBroken(() => firstRevocation(context));
-  return revokedSoFar(context)[0] as Revocation;
+  await context.use(firstRevocation);
+  return (await context.use(revokedSoFar))[0] as Revocation;
 }
 
 /** What a cache that holds this reply would ask. A date cannot tell apart two lists of the same second. */
@@ -58,7 +58,7 @@ export const changedListChecks: Check[] = [
           blockIfMaybeCached(context, current, current, since, "A cache still answered 304");
       }
       if (reply.ok) return `A request with the ${validator} from before a revocation got the list again.`;
-      if (reply.status !== 304) blocked(`A request with ${header} got ${reply.summary}. Correct the endpoint first.`);
+      if (reply.status !== 304) blockedBy(LIST_CHECKS, `A request with ${header} got ${reply.summary}.`);
       const message = `Entry ${idx} was revoked, but a request with the earlier ${validator} still gets 304.`;
       const detail = {
         expected: "200, and the new list",
@@ -78,9 +78,10 @@ export const changedListChecks: Check[] = [
     id: "status-list/changes/new-iat",
     title: "A list that shows a revocation is not dated before it",
     requirements: ["status-list:jwt-iat", "status-list:cwt-iat"],
+    explainedBy: ["status-list/jwt/not-expired", "status-list/cwt/not-expired"],
     async run(context) {
       const { subject, iat, reply, before } = await firstRevoked(context);
-      if (!isNumericDate(iat)) blocked("The list has no usable iat. Correct iat.");
+      if (!isNumericDate(iat)) blockedBy(["status-list/jwt/iat", "status-list/cwt/iat"], "The list has no usable iat.");
       const revokedAfter = providerTimeOf(before);
       const early = Math.round(revokedAfter - iat);
       if (early <= MAX_SKEW_SECONDS) return "The list that shows a revocation has an iat of that time.";

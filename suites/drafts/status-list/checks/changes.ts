@@ -1,9 +1,8 @@
-import { blockIfBroken, broken, type Check, type Context, type Proof, proves, skip } from "../../../kit/index.ts";
+import { broken, type Check, type Context, type Proof, proves, skip } from "../../../kit/index.ts";
 import {
   firstRevocation,
   firstSuspension,
   newTokenValid,
-  reportingOnce,
   revocableAccessTokens,
   revokeAccessToken,
   revokeAndRead,
@@ -24,7 +23,7 @@ const ATTEMPTS = 3;
 
 /** The entries near the subject's that changed with it, other than those of the tokens that were issued with it. */
 async function changedNearby(context: Context, subject: Referenced): Promise<{ others: number[]; proof: Proof[] }> {
-  const { before, after } = await blockIfBroken(() => revokeAndRead(context, subject));
+  const { before, after } = await revokeAndRead(context, subject);
   const siblings = [subject.holder?.refreshToken, subject.holder?.idToken].map((value) => readIssued(value).reference);
   const own = [subject.reference, ...siblings].map((reference) => reference?.idx);
   const nearby = Array.from({ length: 2 * NEARBY + 1 }, (_, offset) => subject.reference.idx - NEARBY + offset);
@@ -57,10 +56,9 @@ export const changeChecks: Check[] = [
     title: "Revoking a token changes no entry beside its own",
     requirements: ["status-list:entry-holds-status"],
     // Other checks revoke tokens too.
-    lastOfSuite: true,
-    againAlone: true,
-    run: reportingOnce(async (context) => {
-      await blockIfBroken(() => firstRevocation(context));
+    lease: "target",
+    async run(context) {
+      await context.use(firstRevocation);
       const source = await tokenSource(context, 1);
       const seen: string[] = [];
       let proof: Proof[] = [];
@@ -78,7 +76,7 @@ export const changeChecks: Check[] = [
         cause: "The mask or the shift may be wrong where an entry is written.",
         proof,
       });
-    }),
+    },
   },
   {
     id: "status-list/changes/revoked-access-token",

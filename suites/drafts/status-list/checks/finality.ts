@@ -3,8 +3,6 @@ import { INVALID, type StatusList } from "../../../../protocol/status-list/list.
 import { validityOf } from "../../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../../kit/http.ts";
 import {
-  blockedByDefect,
-  blockIfBroken,
   broken,
   type Check,
   type Context,
@@ -12,15 +10,14 @@ import {
   mapAll,
   orNothing,
   proves,
+  ruleForRun,
   skip,
 } from "../../../kit/index.ts";
 import { revokeToken } from "../../../kit/oauth.ts";
 import {
   BY_RFC_7009,
   firstRevocation,
-  parallelFinding,
   type Revoked,
-  reportingOnce,
   revocableAccessTokens,
   revoke,
   revokeAccessToken,
@@ -28,7 +25,7 @@ import {
   revokedSoFar,
   revokeGlobally,
 } from "../drivers/provider/changes.ts";
-import { blockIfMaybeCached, nameOf, watch } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, nameOf, type Snapshot, watch } from "../drivers/provider/statuses.ts";
 import {
   distinctEntries,
   firstAccessToken,
@@ -46,8 +43,7 @@ function isUnexpired({ subject: { token } }: Pick<Revoked, "subject">): boolean 
   return !isNumericDate(exp) || exp > Date.now() / 1000 + MAX_SKEW_SECONDS;
 }
 
-function expectNotReused(context: Context, { subject }: Revoked): void {
-  const issued = issuedSoFar(context);
+function expectNotReused(issued: Referenced[], { subject }: Revoked): void {
   // That a refresh keeps its token's entry has a check of its own.
   const later = issued.slice(issued.indexOf(subject) + 1).filter(({ previous }) => previous !== subject.reference);
   const second = later.find((token) => isSameEntry(token, subject) && (!token.value || token.value !== subject.value));
@@ -64,79 +60,92 @@ function expectNotReused(context: Context, { subject }: Revoked): void {
   });
 }
 
-async function expectStillInvalid(context: Context, revoked: Revoked[], meanwhile: string): Promise<void> {
-  await mapAll(context, [...new Set(revoked.map(({ subject }) => subject.reference.uri))], async (uri) => {
-    const revivedIn = (list: StatusList): Revoked | undefined =>
-      revoked.find(({ subject: { reference } }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
-    const { first, last, since } = await watch(context, uri, (list) => !revivedIn(list));
-    const found = revivedIn(last.statuses);
-    if (!found || !isUnexpired(found)) return;
-    const { idx } = found.subject.reference;
-    const actual = nameOf(last.statuses.get(idx));
-    // One of several caches may still have an older list.
-    const { iat } = last.token.claims;
-    if (isNumericDate(iat) && isNumericDate(found.iat) && iat < found.iat) {
-      blockIfMaybeCached(
-        context,
-        first,
-        last,
-        since,
-        `An older list came, in which entry ${idx} reads ${actual}. That had not changed`,
-      );
-    }
-    broken(`Entry ${idx} of ${uri} read INVALID after ${found.how}. After ${meanwhile}, it reads ${actual}.`, {
-      expected: nameOf(INVALID),
-      actual,
-      proof: [
-        proves(found.reply, `the list after ${found.how}, in which entry ${idx} is INVALID`),
-        proves(last.reply, `a later list, in which it is ${actual}`, "lst"),
-      ],
-    });
+/** A token that has been read as INVALID, and a later list in which it is not. */
+type Revived = Revoked & { list: Snapshot };
+
+async function revivedOf(context: Context, revoked: Revoked[]): Promise<Revived[]> {
+  const found = await mapAll(
+    context,
+    [...new Set(revoked.map(({ subject }) => subject.reference.uri))],
+    async (uri) => {
+      const revivedIn = (list: StatusList): Revoked | undefined =>
+        revoked.find(({ subject: { reference } }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
+      const { first, last, since } = await watch(context, uri, (list) => !revivedIn(list));
+      const token = revivedIn(last.statuses);
+      if (!token || !isUnexpired(token)) return [];
+      // One of several caches may still have an older list.
+      const { iat } = last.token.claims;
+      if (isNumericDate(iat) && isNumericDate(token.iat) && iat < token.iat) {
+        const older = `An older list came, in which entry ${token.subject.reference.idx} is not INVALID. That had not changed`;
+        blockIfMaybeCached(context, first, last, since, older);
+      }
+      return [{ ...token, list: last }];
+    },
+  );
+  return found.flat();
+}
+
+function expectNoneRevived([revived]: Revived[], meanwhile: string): void {
+  if (!revived) return;
+  const { subject, how, reply, list } = revived;
+  const { uri, idx } = subject.reference;
+  const actual = nameOf(list.statuses.get(idx));
+  broken(`Entry ${idx} of ${uri} read INVALID after ${how}. After ${meanwhile}, it reads ${actual}.`, {
+    expected: nameOf(INVALID),
+    actual,
+    proof: [
+      proves(reply, `the list after ${how}, in which entry ${idx} is INVALID`),
+      proves(list.reply, `a later list, in which it is ${actual}`, "lst"),
+    ],
   });
 }
 
 async function revokeNew(context: Context, subject: Referenced, revokeIt = revoke): Promise<Revoked> {
-  const { after, how } = await blockIfBroken(() => revokeAndRead(context, subject, revokeIt));
+  const { after, how } = await revokeAndRead(context, subject, revokeIt);
   return { subject, how, iat: after.token.claims.iat, reply: after.reply };
 }
 
 export const finalityChecks: Check[] = [
-  {
+  ruleForRun({
     id: "status-list/changes/stays-invalid",
     title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
     requirements: ["status-list:entry-holds-status", "status-list:invalid-is-final", "status-list:distinct-entries"],
-    last: true,
-    judgesRun: true,
-    run: reportingOnce(async (context) => {
-      const { message } = parallelFinding(context);
-      if (message) blockedByDefect(message);
-      await blockIfBroken(() => firstRevocation(context));
-      await blockIfBroken(() => distinctEntries(context));
+    explainedBy: [
+      "status-list/allocation/parallel-issuance",
+      "status-list/changes/parallel-revocations",
+      "status-list/changes/stays-invalid-after-sign-in",
+      "status-list/changes/no-other-entry",
+      "status-list/changes/random-sequences",
+    ],
+    async gather(context) {
+      await context.use(firstRevocation);
+      await context.use(distinctEntries);
+      const [issued, all] = [await context.use(issuedSoFar), await context.use(revokedSoFar)];
       // RFC 7009 allows the same request again.
-      const { value, holder } = revokedSoFar(context).find(({ how }) => how === BY_RFC_7009)?.subject ?? {};
+      const { value, holder } = all.find(({ how }) => how === BY_RFC_7009)?.subject ?? {};
       if (value && holder?.client) await revokeToken(context, value, holder.client);
       const source = await tokenSource(context, 2);
       // Once this revocation shows, the list is no cached copy from before.
       await revokeNew(context, await issueReferenced(source, 0));
       await issueReferenced(source, 1);
 
-      const revoked = revokedSoFar(context).filter(isUnexpired);
-      if (revoked.length === 0)
-        skip("The revoked tokens have expired, or are about to, so their entries may be reused.");
-      for (const one of revoked) expectNotReused(context, one);
-      await expectStillInvalid(
-        context,
-        revoked,
-        `${value ? "a repeated request, " : ""}new tokens and other revocations`,
-      );
+      const revoked = all.filter(isUnexpired);
+      const meanwhile = `${value ? "a repeated request, " : ""}new tokens and other revocations`;
+      return { issued, revoked, revived: await revivedOf(context, revoked), meanwhile };
+    },
+    judge({ issued, revoked, revived, meanwhile }) {
+      if (!revoked[0]) skip("The revoked tokens have expired, or are about to, so their entries may be reused.");
+      for (const one of revoked) expectNotReused(issued, one);
+      expectNoneRevived(revived, meanwhile);
       return `All ${revoked.length} revoked tokens still read INVALID, and no other token has their entries.`;
-    }),
-  },
+    },
+  }),
   {
     id: "status-list/changes/stays-invalid-after-sign-in",
     title: "A revoked access token stays INVALID after its user refreshes and signs in again",
     requirements: ["status-list:entry-holds-status", "status-list:invalid-is-final"],
-    run: reportingOnce(async (context) => {
+    explainedBy: ["status-list/changes/revoked-access-token"],
+    async run(context) {
       const source = await revocableAccessTokens(context);
       // One user's token is revoked by RFC 7009 where that is offered, and the other's by global revocation.
       const [own, global] = await mapAll(context, [0, 1], async (holder) => {
@@ -152,11 +161,11 @@ export const finalityChecks: Check[] = [
       });
       if (!revoked.some(isUnexpired)) skip("The revoked tokens have expired, or are about to.");
       const meanwhile = "a refresh and a new sign-in of the same user";
-      await expectStillInvalid(context, revoked, meanwhile);
+      expectNoneRevived(await revivedOf(context, revoked), meanwhile);
       // That list may have been a cached copy. One that shows a later revocation is not.
       await revokeNew(context, fresh as Referenced, revokeAccessToken);
-      await expectStillInvalid(context, revoked, meanwhile);
+      expectNoneRevived(await revivedOf(context, revoked), meanwhile);
       return `After ${meanwhile}, the tokens still read INVALID that ${listed([...new Set(revoked.map(({ how }) => how))])} revoked.`;
-    }),
+    },
   },
 ];

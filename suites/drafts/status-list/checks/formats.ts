@@ -15,7 +15,7 @@ export const formatsCheck: Check = {
     const both = (await listTokens(context, "jwt")).filter(({ uri }) => asCwt.includes(uri));
     if (both.length === 0) skip("No list is offered in both formats.");
     // Lists that are all VALID would agree whatever was wrong, so a token is revoked first, where one can be.
-    await orNothing(firstRevocation(context));
+    await orNothing(context.use(firstRevocation));
 
     return eachList(context, both, async ({ uri }) => {
       const since = Date.now() / 1000;

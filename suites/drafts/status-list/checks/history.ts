@@ -2,20 +2,10 @@ import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { withQuery } from "../../../../protocol/oauth.ts";
 import { INVALID, VALID } from "../../../../protocol/status-list/list.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
-import {
-  blocked,
-  blockIfBroken,
-  broken,
-  type Check,
-  type Context,
-  poll,
-  proves,
-  show,
-  skip,
-} from "../../../kit/index.ts";
+import { blockedBy, broken, type Check, type Context, poll, proves, show, skip } from "../../../kit/index.ts";
 import { expectValid, firstRevocation, revokeAndRead } from "../drivers/provider/changes.ts";
-import { nameOf } from "../drivers/provider/statuses.ts";
-import { issueReferenced, tokenSource } from "../drivers/provider/tokens.ts";
+import { nameOf, type Snapshot } from "../drivers/provider/statuses.ts";
+import { issueReferenced, type Referenced, tokenSource } from "../drivers/provider/tokens.ts";
 import { type Answer, ask, type ListAnswer, listTokens, providerTimeOf, whyNoList } from "../drivers/provider.ts";
 import { statusesOf } from "../rules/encoding.ts";
 
@@ -47,12 +37,29 @@ async function requireHistory(context: Context): Promise<void> {
 
 function timeOf({ token }: ListAnswer): number {
   const { iat } = token.claims;
-  if (!isNumericDate(iat)) blocked("The list has no usable iat, so no time is known to ask for. Correct iat.");
+  if (!isNumericDate(iat))
+    blockedBy(
+      ["status-list/jwt/iat", "status-list/cwt/iat"],
+      "The list has no usable iat, so no time is known to ask for.",
+    );
   return Math.ceil(iat);
 }
 
 /** Seconds that are waited for the provider's clock to pass a list's `iat`. */
 const NEXT_SECOND = 2;
+
+/** A token that was VALID at a time, and was revoked in a later second: `time` is in whole seconds. */
+async function revokedLater(
+  context: Context,
+): Promise<{ subject: Referenced; before: Snapshot; after: Snapshot; time: number }> {
+  await context.use(firstRevocation);
+  const subject = await issueReferenced(await tokenSource(context, 1));
+  const before = await expectValid(context, subject);
+  const time = timeOf(before);
+  const isLater = async (): Promise<boolean> => providerTimeOf(before) + Date.now() / 1000 - before.at >= time + 1;
+  if (!(await poll(context, NEXT_SECOND, isLater))) skip("The list's iat is not yet past by the provider's clock.");
+  return { subject, before, time, after: (await revokeAndRead(context, subject)).after };
+}
 
 export const historyChecks: Check[] = [
   {
@@ -102,14 +109,7 @@ export const historyChecks: Check[] = [
     requirements: ["status-list:history-valid-at-time"],
     async run(context) {
       await requireHistory(context);
-      await blockIfBroken(() => firstRevocation(context));
-      const subject = await issueReferenced(await tokenSource(context, 1));
-      const before = await blockIfBroken(() => expectValid(context, subject));
-      const time = timeOf(before);
-      // `time` is in whole seconds, so the revocation has to fall into a later one.
-      const isLater = async (): Promise<boolean> => providerTimeOf(before) + Date.now() / 1000 - before.at >= time + 1;
-      if (!(await poll(context, NEXT_SECOND, isLater))) skip("The list's iat is not yet past by the provider's clock.");
-      const { after } = await blockIfBroken(() => revokeAndRead(context, subject));
+      const { subject, before, after, time } = await context.use(revokedLater);
       const { reply, token } = await askAt(context, before, time);
       if (!token || !covers(token, time)) skip(`No list came that was valid at the time ${time}.`);
       const { idx } = subject.reference;

@@ -1,8 +1,27 @@
 import { isLoopbackHttp } from "../../../../protocol/address.ts";
 import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import { NetworkError } from "../../../kit/http.ts";
-import { blocked, broken, type Check, foundNearby, judgeEach, proves, show, skip } from "../../../kit/index.ts";
-import { type Answer, ask, eachList, hasToken, listTokens, served, whyNoList } from "../drivers/provider.ts";
+import {
+  blocked,
+  blockedBy,
+  broken,
+  type Check,
+  foundNearby,
+  judgeEach,
+  proves,
+  show,
+  skip,
+} from "../../../kit/index.ts";
+import {
+  type Answer,
+  ask,
+  eachList,
+  hasToken,
+  LIST_CHECKS,
+  listTokens,
+  served,
+  whyNoList,
+} from "../drivers/provider.ts";
 import { asInRevision } from "../rules/evidence.ts";
 import { revisionOf, traitsOf } from "../settings.ts";
 
@@ -48,7 +67,7 @@ export const httpChecks: Check[] = [
             proof: [proves(refused.reply, `a GET of the list, answered ${actual}`)],
           });
         }
-        if (!given.some(hasToken)) blocked(`${whyNoList(given[0] as Answer)} Correct that first.`);
+        if (!given.some(hasToken)) blockedBy(LIST_CHECKS.slice(1), whyNoList(given[0] as Answer));
         if (!traitsOf(context).formats.includes("cwt") && given[0]?.format === "cwt") {
           const cause = `The list is a CWT, ${asInRevision(({ formats }) => formats.includes("cwt"))}.`;
           broken(`${uri} gave a CWT, which revision ${revisionOf(context)} does not define.`, {

@@ -1,18 +1,10 @@
 import fc from "fast-check";
 import { INVALID, type StatusList, SUSPENDED, VALID } from "../../../../protocol/status-list/list.ts";
-import {
-  blocked,
-  blockIfBroken,
-  broken,
-  type Check,
-  type Context,
-  forAll,
-  orNothing,
-  proves,
-} from "../../../kit/index.ts";
-import { firstRevocation, firstSuspension, reportingOnce, revoke, setByHook } from "../drivers/provider/changes.ts";
+import { blockedBy, broken, type Check, type Context, forAll, orNothing, proves } from "../../../kit/index.ts";
+import { firstRevocation, firstSuspension, revoke, setByHook } from "../drivers/provider/changes.ts";
 import { blockIfMaybeCached, nameOf, watch } from "../drivers/provider/statuses.ts";
 import {
+  DISTINCT_ENTRIES,
   distinctEntries,
   isSameEntry,
   issueReferenced,
@@ -62,7 +54,7 @@ async function play(context: Context, source: TokenSource, { tokens: wanted, cha
   const tokens: Referenced[] = [];
   while (tokens.length < count) {
     const token = await issueReferenced(source, tokens.length);
-    if (tokens.some((other) => isSameEntry(token, other))) blocked("Tokens share an entry. Give each its own.");
+    if (tokens.some((other) => isSameEntry(token, other))) blockedBy(DISTINCT_ENTRIES, "Tokens share an entry.");
     tokens.push(token);
   }
   const model = new Map(tokens.map((token) => [token, VALID]));
@@ -109,15 +101,15 @@ export const modelCheck: Check = {
   id: "status-list/changes/random-sequences",
   title: "After random changes to random sets of tokens, the list agrees with a model",
   requirements: ["status-list:entry-holds-status", "status-list:one-value-per-entry"],
-  run: reportingOnce(async (context) => {
-    await blockIfBroken(() => firstRevocation(context));
-    await blockIfBroken(() => distinctEntries(context));
-    const suspends = (await orNothing(firstSuspension(context))) !== undefined;
+  async run(context) {
+    await context.use(firstRevocation);
+    await context.use(distinctEntries);
+    const suspends = (await orNothing(context.use(firstSuspension))) !== undefined;
     const source = await tokenSource(context, 2);
     const statuses = suspends ? [INVALID, SUSPENDED, VALID] : [INVALID];
     const examples = suspends ? [BOTH_REVOKED, SUSPENDED_THEN_REVOKED, NEIGHBOURS_LIFTED] : [BOTH_REVOKED];
     const arbitrary = sequences(Math.min(source.holders, MOST_TOKENS), statuses);
     const count = await forAll(context, arbitrary, { count: 5, examples }, (one) => play(context, source, one));
     return `The list agreed with the model in ${count} sequences of ${suspends ? "changes" : "revocations"}.`;
-  }),
+  },
 };

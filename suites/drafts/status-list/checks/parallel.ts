@@ -1,15 +1,14 @@
 import { INVALID, type StatusList } from "../../../../protocol/status-list/list.ts";
-import { isRefusal } from "../../../kit/http.ts";
 import {
   atOnce,
   attempt,
   blocked,
-  blockedByDefect,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
   isOutcome,
+  isRefusal,
   listed,
   mapAll,
   needsExtra,
@@ -24,7 +23,6 @@ import {
   canRevokeAccessTokens,
   firstRevocation,
   isActive,
-  parallelFinding,
   revocableAccessTokens,
   revoke,
   revokeAccessToken,
@@ -33,6 +31,7 @@ import {
 import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
 import {
   accessTokens,
+  DISTINCT_ENTRIES,
   entryName,
   type Issued,
   isReferenced,
@@ -85,7 +84,7 @@ async function expectDistinct(source: TokenSource, tokens: Referenced[], how: st
   const control = await oneAtATime(source, [0, 0, 0]);
   const alsoAlone = sharingAnEntry(control).length === 3;
   if (alsoAlone && sharingAnEntry([await issueReferenced(source), await issueReferenced(source)]).length > 0) {
-    blockedByDefect("Tokens share an entry even when they are issued one at a time.");
+    blockedBy(DISTINCT_ENTRIES, "Tokens share an entry even when they are issued one at a time.");
   }
   broken(
     `Tokens that were ${alsoAlone ? "issued in one session" : `${how} at the same time`} share an entry, so revoking one revokes them all.`,
@@ -150,8 +149,8 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
         `Of tokens that were revoked at the same time, ${actual}. That had not changed`,
       );
       if (await isActive(context, lost[0] as Referenced))
-        blocked("A revoked token is still active by introspection, so VALID is true. Repair the revocation first.");
-      await blockIfBroken(async () => revokeAndRead(context, await issueReferenced(source), revokeIt));
+        blocked("A revoked token is still active by introspection, so VALID is true. Set hooks.setStatus.");
+      await revokeAndRead(context, await issueReferenced(source), revokeIt);
       broken(
         "Revocations that were made at the same time are missing from the list. One that was made alone is there.",
         {
@@ -180,10 +179,7 @@ async function withAccessTokens(
 ): Promise<string> {
   const [own = "", other] = await mapAll(context, second ? [main, second] : [main], attempt);
   const finding = [own, other].find((result) => isOutcome(result, "broken"));
-  if (finding) {
-    parallelFinding(context).message = finding.message;
-    throw finding;
-  }
+  if (finding) throw finding;
   return [valueOrThrow(own), ...successes([other ?? ""])].join(" ").trim();
 }
 
@@ -200,7 +196,6 @@ export const parallelChecks: Check[] = [
       "status-list:dedicated-batch-entries",
       "status-list:no-double-allocation",
     ],
-    concurrent: true,
     async run(context) {
       await sampleWithReference(context);
       const bothWays = context.target.settings.hooks?.referencedToken && canSignIn(context);
@@ -215,16 +210,14 @@ export const parallelChecks: Check[] = [
     id: "status-list/changes/parallel-revocations",
     title: "Tokens that are revoked at the same time all read INVALID",
     requirements: ["status-list:entry-holds-status"],
-    concurrent: true,
+    explainedBy: ["status-list/changes/revoked-access-token"],
     async run(context) {
       const { referencedToken, setStatus } = context.target.settings.hooks ?? {};
       const byOAuth = async (source: TokenSource): Promise<string> =>
         revokeTogether(context, source, revokeAccessToken);
       if (referencedToken && !setStatus)
         return withAccessTokens(context, async () => byOAuth(await revocableAccessTokens(context)));
-      // A first revocation that is missing may have been lost beside another suite's, so the control decides.
-      const first = await attempt(() => firstRevocation(context));
-      if (!isOutcome(first, "broken")) valueOrThrow(first);
+      await context.use(firstRevocation);
       const source = await tokenSource(context, 2);
       const bothWays = referencedToken && canSignIn(context) && canRevokeAccessTokens(context);
       const main = (): Promise<string> => revokeTogether(context, source, revoke);

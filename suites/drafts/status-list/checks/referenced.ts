@@ -1,7 +1,7 @@
 import { isText } from "../../../../protocol/json.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import {
-  blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -10,8 +10,9 @@ import {
   proves,
   type Rule,
   show,
+  withProof,
 } from "../../../kit/index.ts";
-import { NO_TRUST, withProof } from "../drivers/provider/rules.ts";
+import { NO_TRUST } from "../drivers/provider/rules.ts";
 import {
   batch,
   claimsStatus,
@@ -84,7 +85,11 @@ export const referencedChecks: Check[] = [
       const own = (token ?? needsWholeToken()).claims.iss;
       const fetched = await fetchList(context, reference.uri);
       const { iss } = fetched.token.claims;
-      if (!isText(own) || !isText(iss)) blocked("The token or its list has no iss to compare. Add it first.");
+      if (!isText(own) || !isText(iss))
+        blockedBy(
+          ["status-list/referenced/iss", "status-list/jwt/iss"],
+          "The token or its list has no iss to compare.",
+        );
       if (own === iss) return `Both have the iss ${iss}.`;
       broken("The list's iss is not the token's.", {
         expected: show(own),

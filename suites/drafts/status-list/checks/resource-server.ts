@@ -2,21 +2,18 @@ import { nowInSeconds } from "../../../../protocol/jwt.ts";
 import { INVALID, SUSPENDED, VALID } from "../../../../protocol/status-list/list.ts";
 import {
   atOnce,
-  attempt,
   blocked,
-  blockedByDefect,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
-  isOutcome,
   proves,
   strangerKey,
-  valueOrThrow,
 } from "../../../kit/index.ts";
 import { LIST_SIZE, type MockList } from "../drivers/resource-server/mock-issuer.ts";
 import {
   acceptedAfterChange,
+  anyResourceServer,
   type BadToken,
   fill,
   IDX,
@@ -32,11 +29,6 @@ const role = "resource-server";
 /** Long enough for a slow server to verify a list before it expires. */
 const SHORT_LIFETIME = 4;
 const ROUNDS = 2;
-
-function refusesInvalid(context: Context): Promise<string> {
-  const bad: BadToken = { what: "a token whose entry is INVALID", spoil: (list) => fill(list, INVALID) };
-  return refusesToken(context, bad, { evenWithoutFetch: true });
-}
 
 /** Going by `ttl` is only recommended. What a server must not do is rely on a list after its `exp`. */
 async function refusesAfterChange(context: Context): Promise<string> {
@@ -65,7 +57,8 @@ async function refusesAfterChange(context: Context): Promise<string> {
   });
 }
 
-async function refreshesByTtl(context: Context, server: ResourceServer): Promise<string> {
+async function refreshesByTtl(context: Context): Promise<string> {
+  const server = await resourceServer(context);
   const seconds = server.ttl + settleOf(context);
   const reply = await acceptedAfterChange(context, server, server.newList(), seconds);
   if (!reply) return "The token was refused after its entry changed, long before the list expired.";
@@ -90,7 +83,10 @@ export const resourceServerChecks: Check[] = [
     role,
     title: "A resource server refuses a token whose entry is INVALID",
     requirements: ["status-list:verifier-fetches-list", "status-list:verifier-heeds-status"],
-    run: refusesInvalid,
+    async run(context) {
+      const bad: BadToken = { what: "a token whose entry is INVALID", spoil: (list) => fill(list, INVALID) };
+      return refusesToken(context, bad, await anyResourceServer(context));
+    },
   },
   {
     id: "status-list/resource-server/suspended-entry",
@@ -112,7 +108,8 @@ export const resourceServerChecks: Check[] = [
       list.statuses.set(IDX, VALID);
       const reply = await server.present(await server.accessToken(list, IDX));
       if (reply.ok) return "The one VALID token in a list of INVALID ones was accepted.";
-      if (!isRefused(reply)) blocked(`A good token got ${reply.summary}, which proves nothing. Repair the server.`);
+      if (!isRefused(reply))
+        blocked(`A good token got ${reply.summary}, which proves nothing. Make the server answer it with 2xx.`);
       broken("The one VALID token in a list of INVALID ones was refused.", {
         expected: "2xx",
         actual: reply.summary,
@@ -126,30 +123,22 @@ export const resourceServerChecks: Check[] = [
     role,
     title: "A resource server refuses a token once its entry changes",
     requirements: ["status-list:verifier-checks-exp", "status-list:verifier-heeds-status"],
-    async run(context) {
-      const result = await attempt(() => refusesAfterChange(context));
-      if (isOutcome(result, "broken")) await blockIfBroken(() => refusesInvalid(context));
-      return valueOrThrow(result);
-    },
+    explainedBy: ["status-list/resource-server/invalid-entry"],
+    run: refusesAfterChange,
   },
   {
     id: "status-list/resource-server/refresh-by-ttl",
     role,
     title: "A resource server fetches a list again once its ttl has passed",
     requirements: ["status-list:verifier-refreshes-by-ttl", "status-list:verifier-heeds-cache-control"],
-    async run(context) {
-      const server = await resourceServer(context);
-      const result = await attempt(() => refreshesByTtl(context, server));
-      if (isOutcome(result, "broken")) await blockIfBroken(() => refusesAfterChange(context));
-      return valueOrThrow(result);
-    },
+    explainedBy: ["status-list/resource-server/entry-changes"],
+    run: refreshesByTtl,
   },
   {
     id: "status-list/resource-server/parallel-requests",
     role,
     title: "A resource server refuses INVALID tokens that arrive together with VALID ones, while it fetches their list",
     requirements: ["status-list:verifier-heeds-status"],
-    concurrent: true,
     async run(context) {
       const server = await resourceServer(context);
       for (let round = 0; round < ROUNDS; round++) {
@@ -165,7 +154,10 @@ export const resourceServerChecks: Check[] = [
           );
         if (!wrong) continue;
         if ((await server.present(await server.accessToken(mixedList(server).list, wrong.idx))).ok) {
-          blockedByDefect("The resource server accepts that INVALID token also when it comes alone.");
+          blockedBy(
+            "status-list/resource-server/invalid-entry",
+            "The resource server accepts that INVALID token also when it comes alone.",
+          );
         }
         broken(
           "The resource server accepted an INVALID token that came at the same time as others. It refuses one that comes alone.",
@@ -229,7 +221,7 @@ export const resourceServerChecks: Check[] = [
     title: "A resource server refuses a token whose list cannot be fetched",
     requirements: ["status-list:verifier-rejects-unknown"],
     // After a failed fetch, a server may stop asking the same host for a while.
-    lastOfSuite: true,
+    lease: "target",
     run: (context) =>
       refusesToken(context, {
         what: "a token whose list answers 404",

@@ -3,19 +3,20 @@ import { asList } from "../../../../protocol/json.ts";
 import { isMap } from "../../../../protocol/status-list/codec.ts";
 import { type Format, MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
-import { isMisencoding, unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
+import { unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import type { HttpRequest } from "../../../kit/http.ts";
 import {
   blocked,
+  blockedBy,
   type Context,
+  type Fixture,
   isOutcome,
   judgeEach,
   mapAll,
   Outcome,
   poll,
   type Reply,
-  sharedState,
   skip,
 } from "../../../kit/index.ts";
 import { settingsOf, settleOf, traitsOf } from "../settings.ts";
@@ -32,6 +33,7 @@ export interface Answer {
   format?: Format;
   token?: Token;
   wrappings: string[];
+  misencoding?: string;
   /** Why the body holds no token. */
   error?: FormatError;
 }
@@ -78,21 +80,21 @@ const KEPT_ANSWERS = 8;
 const KEPT_BYTES = 8 * 1024 * 1024;
 
 /** They are kept as they came, compressed. */
-const kept = sharedState(() => new Map<string, Received>());
+const kept: Fixture<Map<string, Received>> = async () => new Map();
 
 const NOT_BASE64URL = "not base64url";
 
 /** Whether base64 shows its padding or its own alphabet depends on the data, so such an answer may be the only one. */
-function kindOf({ uri, format, reply, token, wrappings }: ListAnswer): string {
+function kindOf({ uri, format, reply, token, misencoding }: ListAnswer): string {
   const { status_list: claim } = token.claims;
   const odd = isMap(claim) && typeof claim.lst === "string" && /[^\w-]/.test(claim.lst);
-  return odd || wrappings.some(isMisencoding) ? NOT_BASE64URL : `${format} ${reply.body.length} ${uri}`;
+  return odd || misencoding ? NOT_BASE64URL : `${format} ${reply.body.length} ${uri}`;
 }
 
 /** The latest answer of each kind. Another length says that a list has changed. */
-function keep(context: Context, answer: ListAnswer): void {
+function keep(answers: Map<string, Received>, answer: ListAnswer): void {
   const { uri, asked, reply, at } = answer;
-  const answers = kept(context);
+
   const kind = kindOf(answer);
   answers.delete(kind);
   answers.set(kind, { uri, asked, reply, at });
@@ -102,9 +104,12 @@ function keep(context: Context, answer: ListAnswer): void {
 }
 
 /** A sample of what `fetchList` has fetched, decoded one at a time. */
-export function* laterAnswers(context: Context): Generator<ListAnswer> {
-  for (const received of [...kept(context).values()]) yield read(received) as ListAnswer;
+export async function* laterAnswers(context: Context): AsyncGenerator<ListAnswer> {
+  for (const received of [...(await context.use(kept)).values()]) yield read(received) as ListAnswer;
 }
+
+/** One of these reports an answer with no list in it. */
+export const LIST_CHECKS = ["status-list/http/get", "status-list/jwt/well-formed", "status-list/cwt/well-formed"];
 
 export function whyNoList({ uri, reply, error }: Answer): string {
   return reply.ok ? `The body from ${uri} is ${error?.message}.` : `${uri} answered ${reply.summary}.`;
@@ -126,8 +131,8 @@ export async function fetchList(context: Context, uri: string, preferred?: Forma
     return !mayBeUnpublished(answers);
   });
   const found = answers.find(hasToken);
-  if (!found) blocked(`There is no list to read. ${whyNoList(answers[0] as Answer)} Correct the endpoint first.`);
-  keep(context, found);
+  if (!found) blockedBy(LIST_CHECKS, `There is no list to read. ${whyNoList(answers[0] as Answer)}`);
+  keep(await context.use(kept), found);
   return found;
 }
 
@@ -187,13 +192,13 @@ export async function answersIn(context: Context, format: Format): Promise<Answe
   if (answers.length > 0) return answers;
   const required = traitsOf(context).formats.length === 1;
   if (!required && all.some(hasToken)) skip(`The provider does not offer its lists as ${format.toUpperCase()}s.`);
-  blocked(`No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as Answer)} Correct the endpoint first.`);
+  blockedBy(LIST_CHECKS, `No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as Answer)}`);
 }
 
 function withTokens(answers: Answer[]): ListAnswer[] {
   const lists = onePerList(answers.filter(hasToken));
   if (lists.length > 0) return lists;
-  blocked(`There is no token to judge. ${whyNoList(answers[0] as Answer)} Correct that first.`);
+  blockedBy(LIST_CHECKS, `There is no token to judge. ${whyNoList(answers[0] as Answer)}`);
 }
 
 /** One token of each list, in this format or in the first that it has. */

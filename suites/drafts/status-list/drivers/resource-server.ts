@@ -3,6 +3,7 @@ import {
   attempt,
   type BadRequest,
   blocked,
+  blockedBy,
   broken,
   type Context,
   expectRefused,
@@ -59,11 +60,17 @@ const fetchesLists: Fixture<boolean> = async (context) => {
   return list.fetches > 0;
 };
 
-/** A server that fetches no list has one defect, which only the check that passes `evenWithoutFetch` reports. */
-export async function resourceServer(context: Context, { evenWithoutFetch = false } = {}): Promise<ResourceServer> {
+/** The server, once it has accepted a good token, whether or not it fetched that token's list. */
+export async function anyResourceServer(context: Context): Promise<ResourceServer> {
   const server = await connect(context);
-  if ((await context.use(fetchesLists)) || evenWithoutFetch) return server;
-  blocked("The resource server fetches no list. Make it check a token's status.");
+  await context.use(fetchesLists);
+  return server;
+}
+
+export async function resourceServer(context: Context): Promise<ResourceServer> {
+  const server = await anyResourceServer(context);
+  if (await context.use(fetchesLists)) return server;
+  blockedBy("status-list/resource-server/invalid-entry", "The resource server fetches no list.");
 }
 
 /** Every entry has the status, so that a server which reads the wrong one still gets the right answer. */
@@ -104,33 +111,19 @@ async function reactionTo(
  * The token is refused, and refused again after the same user's good token was accepted. The second time a server may
  * go by its cache, which is another way through its code.
  */
-export async function refusesToken(
-  context: Context,
-  bad: BadToken,
-  options?: { evenWithoutFetch: boolean },
-): Promise<string> {
-  const server = await resourceServer(context, options);
-  const send = async ({ what, spoil, idx = IDX }: BadToken): Promise<Reaction> => {
-    const list = server.newList();
-    await spoil?.(list, server);
-    const token = await server.accessToken(list, idx);
-    const first = await reactionTo(context, server, list, token, what);
-    if (first.accepted) return first;
-    await server.control();
-    const second = await reactionTo(context, server, list, token, what);
-    if (!second.accepted) return second;
-    return {
-      ...second,
-      actual: `${second.actual} the second time`,
-      proof: [proves(first.seen, "the same token, refused the first time")],
-    };
+export async function refusesToken(context: Context, bad: BadToken, given?: ResourceServer): Promise<string> {
+  const server = given ?? (await resourceServer(context));
+  const list = server.newList();
+  await bad.spoil?.(list, server);
+  const token = await server.accessToken(list, bad.idx ?? IDX);
+  const send = (): Promise<Reaction> => reactionTo(context, server, list, token, bad.what);
+  const party = {
+    name: "The resource server",
+    expected: "401",
+    send,
+    control: (): Promise<string> => server.control(),
   };
-  // The control has been sent between the two attempts.
-  return expectRefused(
-    context,
-    { name: "The resource server", expected: "401", send, control: async () => undefined },
-    [bad],
-  );
+  return expectRefused(context, party, [{ ...bad, sentTwice: true }]);
 }
 
 /** Revokes a token that was accepted. Gives `undefined` if it was refused in time, and else the last answer. */

@@ -5,9 +5,11 @@ import { type Format, MEDIA_TYPES } from "../../../../protocol/status-list/revis
 import type { EncodedToken } from "../../../../protocol/status-list/token.ts";
 import {
   askProgram,
+  attempt,
   type BadRequest,
   blocked,
   broken,
+  type Check,
   type Context,
   expectRefused,
   type Fixture,
@@ -18,6 +20,7 @@ import {
   type Security,
   serveForProgram,
   skip,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { revisionOf, traitsOf } from "../settings.ts";
 import { type Answer, describeAnswer, describeStatus, readAnswer } from "./status-verifier/answer.ts";
@@ -151,7 +154,7 @@ function requireFetch(lookup: Lookup): void {
 }
 
 /** Ends the check unless the program tells VALID from INVALID in this format. */
-export async function readsStatus(context: Context, format: Format): Promise<Control> {
+async function readsStatus(context: Context, format: Format): Promise<string> {
   const control = await context.use(firstLookups[format]);
   const { valid, invalid } = control;
   if (await isLeftOut(context, control))
@@ -173,22 +176,21 @@ export async function readsStatus(context: Context, format: Format): Promise<Con
       proof: proofOf(invalid, "a list in which the token is INVALID"),
     });
   }
-  return control;
+  return `The program fetched both lists, and gave ${describeAnswer(valid)} and ${describeAnswer(invalid)}.`;
 }
 
-const controls: Record<Format, Fixture<Control>> = {
+/** The checks that every other one rests on. */
+export const readsStatusIn: Record<Format, Check["run"]> = {
   jwt: (context) => readsStatus(context, "jwt"),
   cwt: (context) => readsStatus(context, "cwt"),
 };
 
 /** The control of every other look-up: in this format, or else in the first that the program reads. */
 export async function controlOf(context: Context, format?: Format): Promise<Control> {
-  try {
-    return await context.use(controls[format ?? "jwt"]);
-  } catch (error) {
-    if (format || !isOutcome(error, "skip")) throw error;
-    return context.use(controls.cwt);
-  }
+  const tried = await attempt(() => context.use(readsStatusIn[format ?? "jwt"]));
+  if (!format && isOutcome(tried, "skip")) return controlOf(context, "cwt");
+  valueOrThrow(tried);
+  return context.use(firstLookups[format ?? "jwt"]);
 }
 
 /** The control's formats, for a program that declares the feature. */
@@ -231,7 +233,7 @@ export type BadLookup = BadRequest & Setup;
  */
 export async function refuses(context: Context, lookups: BadLookup[], format?: Format): Promise<string> {
   const { formats } = await controlOf(context, format);
-  const send = async ({ what, ...setup }: BadLookup): Promise<Reaction> => {
+  const send = async (_: Context, { what, ...setup }: BadLookup): Promise<Reaction> => {
     const lookup = await lookUp(context, formats, setup);
     const [accepted, actual, proof] = [lookup.status === VALID, describeAnswer(lookup), proofOf(lookup, what)];
     if (!accepted && !setup.token && !("idx" in setup)) expectFetched(lookup, what);

@@ -7,11 +7,16 @@ import { isUri } from "../../../../protocol/status-list/reference.ts";
 import { STATUS_TRAITS, type StatusDraft, type Traits } from "../../../../protocol/status-list/revisions.ts";
 import { type Salvage, salvageClaim, salvageList } from "../../../../protocol/status-list/salvage.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
-import { blocked, broken, foundNearby, show, skip } from "../../../kit/index.ts";
+import { blocked, blockedBy, broken, foundNearby, show, skip } from "../../../kit/index.ts";
 import { asInRevision, describe, type Judge, type ListRule, whyMissing } from "./evidence.ts";
 
-function members({ claims }: Token): JsonObject {
-  return salvageClaim(claims) ?? blocked("There is no status_list to judge. Add that claim.");
+function members(token: Token): JsonObject {
+  return salvageClaim(token.claims) ?? blockedBy(checksOf(token, "status-list"), "There is no status_list to judge.");
+}
+
+/** The checks that apply these rules to a token of this format. */
+function checksOf({ format }: Token, ...rules: string[]): string[] {
+  return rules.map((rule) => `status-list/${format}/${rule}`);
 }
 
 function whyNoMember(token: Token, name: string): string {
@@ -43,10 +48,11 @@ export function statusesOf(token: Token): StatusList {
   const inner = list && inflatedAgain(list.bytes);
   if (list && inner) return new StatusList(list.bits, inner);
   const content = list && whyNoStatuses(list);
-  if (content) blocked(`lst inflates to ${content}. Correct that first.`);
+  if (content) blockedBy(checksOf(token, "compression"), `lst inflates to ${content}.`);
   if (list) return list;
   if (isPastLimit(error)) blocked(`The list was not read: ${error?.message}. Test a smaller list.`);
-  blocked(`The list's entries cannot be read${error ? `: ${error.message}` : ""}. Correct bits and lst first.`);
+  const checks = checksOf(token, "status-list", "bits", "lst-encoding", "compression");
+  blockedBy(checks, `The list's entries cannot be read${error ? `: ${error.message}` : ""}.`);
 }
 
 const judgeStatusList: Judge = ({ token }) => {
@@ -110,7 +116,7 @@ const judgeCompression: Judge = ({ token, draft }) => {
   const salvage = salvageList(token);
   const { compressed, compression, error } = salvage;
   const expected = STATUS_TRAITS[draft].compression;
-  if (!compressed) blocked("lst holds no bytes to inflate. Correct its encoding first.");
+  if (!compressed) blockedBy(checksOf(token, "lst-encoding"), "lst holds no bytes to inflate.");
   const content = compression === expected && salvage.list && whyNoStatuses(salvage.list);
   if (content) broken(`lst inflates to ${content}.`, { expected: "the packed statuses", actual: content });
   if (compression === expected && !error) return `lst is ${compressed.length} bytes of ${expected}.`;

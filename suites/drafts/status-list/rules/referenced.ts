@@ -4,7 +4,7 @@ import { isIndex } from "../../../../protocol/status-list/list.ts";
 import { isUri, referenceMembers } from "../../../../protocol/status-list/reference.ts";
 import { STATUS_TRAITS, type StatusDraft } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
-import { blocked, broken, foundNearby, type Rule, skip } from "../../../kit/index.ts";
+import { blockedBy, broken, foundNearby, type Rule, skip } from "../../../kit/index.ts";
 import { asInRevision, describe, type Evidence, type Judge, whyMissing } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";
 import { expectPossibleSignature } from "./signature.ts";
@@ -13,7 +13,7 @@ import { expectPossibleSignature } from "./signature.ts";
 function members({ claims }: Token, draft: StatusDraft): JsonObject {
   const nested = STATUS_TRAITS[draft].nestedReference;
   const found = referenceMembers(claims, nested) ?? referenceMembers(claims, !nested);
-  return found ?? blocked("The token has no reference to judge. Correct its status claim first.");
+  return found ?? blockedBy("status-list/referenced/status-claim", "The token has no reference to judge.");
 }
 
 function whyNoReference(token: Token, draft: StatusDraft): string | undefined {

@@ -10,7 +10,7 @@ import {
   type Token,
 } from "../../../../protocol/status-list/token.ts";
 import { chainedKey } from "../../../../protocol/x5c.ts";
-import { blocked, broken } from "../../../kit/index.ts";
+import { blocked, blockedBy, broken } from "../../../kit/index.ts";
 import { describe, type Evidence, type Judge, type ListRule, type Trust } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";
 
@@ -57,7 +57,8 @@ export function expectPossibleSignature(token: Token, keys: readonly Verificatio
 export const judgeSignature: Judge = async (evidence) => {
   const { token, trust } = evidence;
   const algorithm = algorithmOf(token);
-  if (isUnsecured(token)) blocked("The signature was not checked, as the token has none. Sign the token.");
+  if (isUnsecured(token))
+    blockedBy(`status-list/${token.format}/algorithm`, "The signature was not checked, as the token has none.");
   expectPossibleSignature(token, trust.keys);
   if (!algorithm) {
     const alg = describe(headerParameter(token, "alg"));

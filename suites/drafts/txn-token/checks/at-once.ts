@@ -2,9 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { detailsOf, objectOrEmpty, purposeOf } from "../../../../protocol/txn-token.ts";
 import {
-  apartFrom,
   atOnce,
-  blockedByDefect,
+  blocked,
   broken,
   type Check,
   type Context,
@@ -87,7 +86,9 @@ async function sendWithoutMixUp(
       if (isOf({ ask, own }) || !requests.some(isOf)) continue;
       const alone = valuesOf((await granted(context, service, ask)).token.claims)[name];
       if (isDeepStrictEqual(alone, value))
-        blockedByDefect(`The ${name} of a token is ${show(value)} also with no other request under way.`);
+        blocked(
+          `The ${name} of a token is ${show(value)} also when its request is sent by itself. Make it follow the request.`,
+        );
       broken(`A token has the ${name} of another request that was sent at the same time.`, {
         expected: show(own[name]),
         actual: show(value),
@@ -107,6 +108,7 @@ function requireOwnTxn(context: Context, grants: Grant[]): void {
     broken("Requests that were sent at the same time got the same txn.", {
       expected: "a txn for each",
       actual: `${show(txnOf(grant))} in ${same.length} tokens`,
+      explainedBy: ["txn-token/token/txn-unique"],
       proof: same.slice(0, 3).map((one) => proofOf(one, "one of the requests at once", "txn")),
     });
   }
@@ -117,7 +119,6 @@ export const atOnceChecks: Check[] = [
     id: "txn-token/at-once/exchanges",
     title: "Requests at the same time each get their own txn, sub, scope, context and details",
     requirements: ["txn-token:txn-unique", "txn-token:sub-unique", "txn-token:scope-within-subject"],
-    concurrent: true,
     async run(context) {
       const service = await context.use(tokenService);
       const usual = await requestsOfUsers(context, service, 6);
@@ -136,10 +137,7 @@ export const atOnceChecks: Check[] = [
         });
       }
       const grants = all.flatMap((one) => one ?? []);
-      const txnAlone = async (): Promise<unknown> => (await granted(context, service)).token.claims.txn;
-      const repeats = async (): Promise<boolean> => isDeepStrictEqual(await txnAlone(), await txnAlone());
-      const defect = { check: "txn-token/token/txn-unique", what: "The service repeats a txn", shows: repeats };
-      await apartFrom(defect, () => requireOwnTxn(context, grants));
+      requireOwnTxn(context, grants);
       return `Each of ${grants.length} tokens has only the values of its own request.`;
     },
   },
@@ -151,7 +149,6 @@ export const atOnceChecks: Check[] = [
       "txn-token:replacement-keeps-txn",
       "txn-token:details-immutable",
     ],
-    concurrent: true,
     async run(context) {
       const found = await context.use(replacement);
       const asks = await requestsOfUsers(context, found.service, 4);

@@ -23,7 +23,7 @@ import { type Answer, type Ask, exchange, granted, proofOf } from "../drivers/se
 import { expiredTimes } from "../drivers/server/expiry.ts";
 import { type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { actorTokenOf, asWorkload, endpointOf, methodOf, workloadOf, workloadsOf } from "../drivers/server/setup.ts";
-import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { type BadExchange, refuses } from "../drivers/server.ts";
 import { settingsOf, type Workload } from "../settings.ts";
 
 export const CLIENT_ERRORS = ["invalid_client", "unauthorized_client", "invalid_request"];
@@ -122,49 +122,48 @@ function underAnotherName(context: Context, { first }: Service): BadExchange[] {
   ];
 }
 
-export const noCredentials = refusalCheck({
+const noCredentials: Check = {
   id: "txn-token/workload-auth/no-credentials",
   title: "A request without credentials is refused",
   requirements: ["txn-token:workload-authenticated", "txn-token:requester-authenticates"],
-  meaning: "The service issues tokens to anybody",
-  badRequests: (context) => [
+  run: refuses((context) => [
     { what: "a request without credentials", ...anonymous(context), codes },
     { what: "a request with only a client_id", ...anonymous(context, workloadOf(context).id), codes },
-  ],
-});
+  ]),
+};
 
 export const authenticationChecks: Check[] = [
   noCredentials,
-  refusalCheck({
+  {
     id: "txn-token/workload-auth/wrong-credentials",
     title: "A request with wrong credentials is refused",
     requirements: ["txn-token:workload-authenticated", "txn-token:actor-token-authenticates"],
-    follows: [noCredentials],
-    async badRequests(context, service) {
+    explainedBy: ["txn-token/workload-auth/no-credentials"],
+    run: refuses(async (context, service) => {
       const requests: BadExchange[] = [];
       for (const workload of await askingWorkloads(context, service)) {
         const control = { workload };
         requests.push(...(await wrongCredential(context, workload)).map((request) => ({ ...request, control, codes })));
       }
       return requests.length > 0 ? requests : needsExtra("txnToken.workload", "a workload that has a credential");
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/workload-auth/unlisted-client",
     title: "A client that is not one of the named workloads is refused",
     requirements: ["txn-token:workload-authorized", "txn-token:workloads-named", "txn-token:requester-in-domain"],
-    follows: [noCredentials],
-    badRequests(context, service) {
+    explainedBy: ["txn-token/workload-auth/no-credentials"],
+    run: refuses((context, service) => {
       const requests = [...otherClient(context), ...underAnotherName(context, service)];
       return requests.length > 0 ? requests : needsExtra(...UNLISTED);
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/workload-auth/txn-token-as-credential",
     title: "A Txn-Token does not authenticate a workload",
     requirements: ["txn-token:not-a-credential", "txn-token:workload-authenticated"],
-    follows: [noCredentials],
-    async badRequests(context, service) {
+    explainedBy: ["txn-token/workload-auth/no-credentials"],
+    run: refuses(async (context, service) => {
       const token = (await granted(context, service)).token.compact;
       const base = anonymous(context, workloadOf(context).id);
       const places: Record<string, Ask> = {
@@ -179,13 +178,13 @@ export const authenticationChecks: Check[] = [
         ...ask,
         codes,
       }));
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/workload-auth/unpaired-actor-token",
     title: "actor_token without its type, or the type alone, is refused",
     requirements: ["txn-token:actor-token-paired", "txn-token:invalid-request-refused"],
-    async badRequests(context, service) {
+    run: refuses(async (context, service) => {
       const workload = (await askingWorkloads(context, service)).find(
         (one) => methodOf(context, one) === "actor_token",
       );
@@ -198,8 +197,8 @@ export const authenticationChecks: Check[] = [
         control,
         codes,
       }));
-    },
-  }),
+    }),
+  },
   {
     id: "txn-token/workload-auth/no-shared-secret",
     title: "Workloads do not authenticate by a shared secret",

@@ -1,21 +1,20 @@
 import { isText } from "../../../../protocol/json.ts";
 import {
-  blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
   foundNearby,
   mapAll,
-  orNothing,
   type Proof,
   type Reply,
-  requirementsAt,
+  ruleForRun,
 } from "../../../kit/index.ts";
-import { type Answer, proofOf } from "../drivers/server/exchange.ts";
+import { type Answer, proofOf, withToken } from "../drivers/server/exchange.ts";
 import { tokenService } from "../drivers/server/negotiation.ts";
-import type { BadExchange, RefusalCheck } from "../drivers/server.ts";
-import { ledger } from "../requirements/all.ts";
-import { revisionOf } from "../settings.ts";
+import { madeUpScope } from "../drivers/server/setup.ts";
+import { type BadExchange, refusalsSoFar, SERVICE } from "../drivers/server.ts";
+import { anonymous, CLIENT_ERRORS } from "./authentication.ts";
 
 interface Refusal {
   request: BadExchange;
@@ -53,57 +52,63 @@ function named(refusals: Refusal[]): string {
     .join("; ")}${more}`;
 }
 
-/** Judges every error that these checks provoke, so that a service with one bad habit fails once. */
-export function errorChecks(checks: Check[]): Check[] {
-  const provoking = checks.filter((check): check is RefusalCheck => "tried" in check && !check.lastOfSuite);
-  const refusalsOf = async (context: Context): Promise<Refusal[]> => {
-    await context.use(tokenService);
-    const applicable = provoking.filter((check) => requirementsAt(ledger, check, revisionOf(context)).length > 0);
-    const tried = await mapAll(context, applicable, (check) => orNothing(context.use(check.tried)));
-    const refusals = tried
-      .flatMap((all) => all ?? [])
-      .flatMap(({ request, answer }) => {
-        // What ends TLS may refuse a certificate before the service sees the request.
-        const byProxy = request.identity !== undefined && !answer?.reply.json && (answer?.reply.status ?? 0) < 500;
-        return answer && !answer.issued && !byProxy ? [{ request, answer }] : [];
-      });
-    return refusals.length > 0
-      ? refusals
-      : blocked("The service refused nothing. Repair the checks that it fails first.");
-  };
-  return [
+/** Those that any check has got for its bad requests, and those for one bad request of each kind. */
+async function refusalsOfRun(context: Context): Promise<Refusal[]> {
+  const { subject } = await context.use(tokenService);
+  const own: BadExchange[] = [
+    { what: "a request without subject_token", form: { subject_token: undefined } },
+    { what: "a subject token that is no token", subject: withToken(subject, "no-token") },
+    { what: "a request without credentials", ...anonymous(context), codes: CLIENT_ERRORS },
     {
-      id: "txn-token/errors/format",
-      title: "Every refusal is a 4xx with a JSON error",
-      requirements: ["txn-token:error-format", "txn-token:invalid-request-refused"],
-      async run(context) {
-        const refusals = await refusalsOf(context);
-        const wrong = refusals.filter(({ answer }) => !isOAuthError(answer.reply));
-        const reply = wrong[0]?.answer.reply;
-        if (!reply) return `All ${refusals.length} refusals were OAuth errors, such as those of ${named(refusals)}.`;
-        return broken(`The service gave no OAuth error for ${named(wrong)}.`, {
-          expected: "400, application/json and an error member",
-          actual: `${reply.summary}, ${reply.mediaType || "no Content-Type"}`,
-          cause: foundNearby("error", { "the body": reply.json }),
-          proof: proofsOf(wrong),
-        });
-      },
+      what: "a foreign audience",
+      form: { audience: "other.example.test" },
+      codes: ["invalid_target", "invalid_request"],
     },
-    {
-      id: "txn-token/errors/code",
-      title: "Every refusal has the status and the error code that fit",
-      requirements: ["txn-token:error-code"],
-      async run(context) {
-        const errors = (await refusalsOf(context)).filter(({ answer }) => isOAuthError(answer.reply));
-        if (errors.length === 0) blocked("No refusal had an error code. Repair txn-token/errors/format first.");
-        const unfit = errors.filter(betterError);
-        if (!unfit[0]) return `All ${errors.length} errors fit, such as those of ${named(errors)}.`;
-        return broken(`The service gave an unusual error for ${named(unfit)}.`, {
-          expected: String(betterError(unfit[0])),
-          actual: unfit[0].answer.reply.summary,
-          proof: proofsOf(unfit),
-        });
-      },
-    },
+    { what: "an unknown scope", scope: madeUpScope(context), codes: ["invalid_scope", "invalid_request"] },
   ];
+  await mapAll(context, own, (request) => SERVICE.send(context, request));
+  const refusals = [...(await context.use(refusalsSoFar))].flatMap(([request, answer]) => {
+    // What ends TLS may refuse a certificate before the service sees the request.
+    const byProxy = request.identity !== undefined && !answer.reply.json && answer.reply.status < 500;
+    return byProxy ? [] : [{ request, answer }];
+  });
+  return refusals[0] ? refusals : blockedBy("txn-token/request/missing-subject-token", "The service refused nothing.");
 }
+
+/** They judge every refusal of the run, so that a service with one bad habit fails once. */
+export const errorChecks: Check[] = [
+  ruleForRun({
+    id: "txn-token/errors/format",
+    title: "Every refusal is a 4xx with a JSON error",
+    requirements: ["txn-token:error-format", "txn-token:invalid-request-refused"],
+    gather: (context) => context.use(refusalsOfRun),
+    judge(refusals) {
+      const wrong = refusals.filter(({ answer }) => !isOAuthError(answer.reply));
+      const reply = wrong[0]?.answer.reply;
+      if (!reply) return `All ${refusals.length} refusals were OAuth errors, such as those of ${named(refusals)}.`;
+      return broken(`The service gave no OAuth error for ${named(wrong)}.`, {
+        expected: "400, application/json and an error member",
+        actual: `${reply.summary}, ${reply.mediaType || "no Content-Type"}`,
+        cause: foundNearby("error", { "the body": reply.json }),
+        proof: proofsOf(wrong),
+      });
+    },
+  }),
+  ruleForRun({
+    id: "txn-token/errors/code",
+    title: "Every refusal has the status and the error code that fit",
+    requirements: ["txn-token:error-code"],
+    gather: (context) => context.use(refusalsOfRun),
+    judge(refusals) {
+      const errors = refusals.filter(({ answer }) => isOAuthError(answer.reply));
+      if (!errors[0]) blockedBy("txn-token/errors/format", "No refusal had an error code.");
+      const unfit = errors.filter(betterError);
+      if (!unfit[0]) return `All ${errors.length} errors fit, such as those of ${named(errors)}.`;
+      return broken(`The service gave an unusual error for ${named(unfit)}.`, {
+        expected: String(betterError(unfit[0])),
+        actual: unfit[0].answer.reply.summary,
+        proof: proofsOf(unfit),
+      });
+    },
+  }),
+];

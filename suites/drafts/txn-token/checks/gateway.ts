@@ -3,6 +3,7 @@ import { decodeIfJwt, decodeJwt } from "../../../../protocol/jwt.ts";
 import { decodeParameter, isTxnToken, TXN_TOKEN_HEADER } from "../../../../protocol/txn-token.ts";
 import {
   blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -220,7 +221,7 @@ export const gatewayChecks: Check[] = [
       const tokens = rounds.map(({ calls }) => requireCalls(calls, "txnToken.gateway")[0]?.get(TXN_TOKEN_HEADER));
       const jwt = decodeIfJwt(tokens[0]);
       if (!jwt || !isTxnToken(jwt))
-        blocked("No Txn-Token came downstream in its header. Repair txn-token/gateway/passes-on-in-header first.");
+        blockedBy("txn-token/gateway/passes-on-in-header", "No Txn-Token came downstream in its header.");
       if (tokens[0] !== tokens[1]) return "Each of two invocations had its own Txn-Token.";
       return broken("The gateway kept a Txn-Token for a later invocation.", {
         expected: "a new token for each",
@@ -234,7 +235,6 @@ export const gatewayChecks: Check[] = [
     title: "A gateway keeps apart the tokens of calls that come at the same time",
     role,
     requirements: ["txn-token:header", "txn-token:subject-token", "txn-token:used-for-one-invocation"],
-    concurrent: true,
     async run(context) {
       const { rounds, together, request, accessToken } = await invoked(context);
       const hasOwnToken = ({ requests, calls }: Invocations["together"]): boolean =>

@@ -17,10 +17,8 @@ import { type ContextParameter, tokenService } from "../drivers/server/negotiati
 import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { replacement, replacing } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
-import { unlessFailing } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
-import { widerThanOriginal } from "./replacement-limits.ts";
-import { scopesBeyond, widerThanSubject } from "./scope.ts";
+import { scopesBeyond } from "./scope.ts";
 
 /** A value for each claim, of the claim's own type, that no service would choose by itself. */
 const PLANTED: JsonObject = {
@@ -41,6 +39,7 @@ export const generatedChecks: Check[] = [
     id: "txn-token/generated/scope-never-grows",
     title: "Over random scopes and chains of replacements, no token permits more than the one before",
     requirements: ["txn-token:scope-within-subject", "txn-token:replacement-not-wider"],
+    explainedBy: ["txn-token/scope/wider-than-subject", "txn-token/replacement/wider-scope"],
     async run(context) {
       const { default: fc } = await import("fast-check");
       const service = await context.use(tokenService);
@@ -77,13 +76,9 @@ export const generatedChecks: Check[] = [
           if (token && found) [ask, limit] = [replacing(found, token.compact), purpose];
         }
       };
-      // The cases of one search go one by one, so several searches overlap.
-      const searches = [{ count: examples.length, examples }, { count: 2 }, { count: 2 }, { count: 2 }];
-      const counts = await unlessFailing(context, [widerThanSubject, widerThanOriginal], () =>
-        mapAll(context, searches, (cases) => forAll(context, chains, cases, neverGrows)),
-      );
+      const count = await forAll(context, chains, { count: examples.length + 6, examples }, neverGrows);
       await granted(context, service);
-      return `No scope grew in ${counts.reduce((a, b) => a + b)} ${found ? "chains" : "requests"}.`;
+      return `No scope grew in ${count} ${found ? "chains" : "requests"}.`;
     },
   },
   {

@@ -1,77 +1,120 @@
+import { decodeJwt } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_HEADER } from "../../../../protocol/txn-token.ts";
-import { blocked, broken, type Check, proves, show } from "../../../kit/index.ts";
-import { accepts, controlledCalls, expectCallsRefused } from "../drivers/workload/receiver.ts";
+import { atOnce, blockedBy, broken, type Check, damaged, JWT_FORGERIES, proves, show } from "../../../kit/index.ts";
+import { expiredTimes } from "../drivers/server/expiry.ts";
+import { endingLike } from "../drivers/server/setup.ts";
+import { call, type Receiver, receiverMocks, refusesCalls } from "../drivers/workload/receiver.ts";
 import { requireCalls, requireEachPassedOn, travelsInHeader } from "../drivers/workload.ts";
 
-const role = "workload";
+const FORGED = "txn-token/receiver/forged";
 
-export const receiverChecks: Check[] = [
+function requireHeaderRead({ readsAuthorization }: Receiver): void {
+  if (readsAuthorization)
+    blockedBy("txn-token/receiver/takes-valid-token", "The workload does not read the Txn-Token header.");
+}
+
+const checks: Check[] = [
   {
     id: "txn-token/receiver/takes-valid-token",
     title: "A workload takes a valid token from the Txn-Token header",
-    role,
     requirements: ["txn-token:header"],
     async run(context) {
-      const { first, controls, readsAuthorization, audienceList, tried } = await controlledCalls(context);
+      const receiver = await context.share(receiverMocks);
+      const { mocks, first, taken, readsAuthorization } = receiver;
       if (readsAuthorization) {
         broken("The workload looks for the token in Authorization.", {
           expected: "success for a token in Txn-Token",
           actual: first.reply.summary,
           proof: [
             proves(first.reply, "a valid token in Txn-Token, refused", TXN_TOKEN_HEADER),
-            proves(controls[0].reply, "a valid token in Authorization, accepted", "authorization"),
+            proves(taken.reply, "a valid token in Authorization, accepted", "authorization"),
           ],
         });
       }
-      if (!audienceList.reply.ok) {
+      const withArray = await call(context, receiver, [
+        await mocks.issue({ aud: [decodeJwt(first.token).claims.aud].flat() }),
+      ]);
+      if (!withArray.ok) {
         context.warn("The workload refused a Txn-Token whose aud is an array, which RFC 7519 allows.", {
-          proof: [proves(audienceList.reply, `an array as aud, answered ${audienceList.reply.summary}`, "aud")],
+          proof: [proves(withArray, `an array as aud, answered ${withArray.summary}`, "aud")],
         });
       }
-      if (tried.every(({ seen }) => seen.ok))
-        blocked("The workload takes anything, so taking a valid token shows nothing. Repair its other checks first.");
+      if ((await call(context, receiver, [])).ok && (await call(context, receiver, [damaged(await mocks.issue())])).ok)
+        blockedBy(FORGED, "The workload takes anything, so taking a valid token shows nothing.");
       return "The workload took a valid Txn-Token.";
     },
   },
   {
     id: "txn-token/receiver/forged",
     title: "A workload refuses a forged Txn-Token",
-    role,
     requirements: ["txn-token:receiver-verifies-signature"],
-    run: (context) => expectCallsRefused(context, "forged"),
+    run: refusesCalls(({ mocks }) =>
+      Promise.all(
+        JWT_FORGERIES.map(async ([how, forge]) => ({
+          what: `a Txn-Token ${how}`,
+          tokens: [await forge(await mocks.issue())],
+        })),
+      ),
+    ),
   },
   {
     id: "txn-token/receiver/expired",
     title: "A workload refuses an expired Txn-Token",
-    role,
     requirements: ["txn-token:receiver-verifies-expiry"],
-    run: (context) => expectCallsRefused(context, "expired"),
+    explainedBy: [FORGED],
+    run: refusesCalls(async ({ mocks: { issue } }, context) => [
+      { what: "a Txn-Token that expired minutes ago", tokens: [await issue(expiredTimes(context))] },
+      {
+        what: "a Txn-Token without exp",
+        tokens: [await issue({ exp: undefined })],
+        doubt: "No service may issue one, but it would never expire.",
+      },
+    ]),
   },
   {
     id: "txn-token/receiver/foreign-trust-domain",
     title: "A workload refuses a Txn-Token of another trust domain",
-    role,
     requirements: ["txn-token:receiver-verifies-audience"],
-    run: (context) => expectCallsRefused(context, "foreign"),
+    explainedBy: [FORGED],
+    run: refusesCalls(({ mocks, first }, { random }) => {
+      const [own, foreign] = [String(decodeJwt(first.token).claims.aud), `${random.word()}.example.test`];
+      const audiences = Object.entries({
+        "for another trust domain": foreign,
+        "for a trust domain that only starts like its own": `${own}.${foreign}`,
+        "for a trust domain that only ends like its own": endingLike(own),
+        "without aud": undefined,
+      });
+      return Promise.all(
+        audiences.map(async ([how, aud]) => ({ what: `a Txn-Token ${how}`, tokens: [await mocks.issue({ aud })] })),
+      );
+    }),
   },
   {
     id: "txn-token/receiver/repeated-header",
     title: "A workload refuses a call with two Txn-Token headers",
-    role,
     requirements: ["txn-token:header-holds-one-token"],
-    run: (context) => expectCallsRefused(context, "repeated"),
+    run: refusesCalls(async (receiver) => {
+      requireHeaderRead(receiver);
+      const { issue } = receiver.mocks;
+      const twice = await issue();
+      return [
+        { what: "two Txn-Token headers with different tokens", tokens: [await issue(), await issue()] },
+        { what: "the same Txn-Token header twice", tokens: [twice, twice] },
+      ];
+    }),
   },
   {
     id: "txn-token/receiver/in-authorization",
     title: "A workload does not take a Txn-Token from Authorization",
-    role,
     requirements: ["txn-token:not-in-authorization", "txn-token:not-an-access-token"],
-    run: (context) => expectCallsRefused(context, "in authorization"),
+    run: refusesCalls(async (receiver) => {
+      requireHeaderRead(receiver);
+      return [{ what: "a Txn-Token in Authorization", tokens: [await receiver.mocks.issue()], asBearer: true }];
+    }),
   },
   {
     id: "txn-token/receiver/passes-on-in-header",
     title: "A workload's own call has the token in Txn-Token, and not in Authorization",
-    role,
     requirements: [
       "txn-token:header",
       "txn-token:header-holds-one-token",
@@ -79,30 +122,29 @@ export const receiverChecks: Check[] = [
       "txn-token:not-a-credential",
     ],
     async run(context) {
-      const { controls, firstCalls } = await controlledCalls(context);
-      return travelsInHeader(requireCalls(firstCalls, "txnToken.receiver"), [controls[0].token]);
+      const { taken, firstCalls } = await context.share(receiverMocks);
+      return travelsInHeader(requireCalls(firstCalls, "txnToken.receiver"), [taken.token]);
     },
   },
   {
     id: "txn-token/receiver/passes-on-unchanged",
     title: "A workload passes the Txn-Token on exactly as it came",
-    role,
     requirements: ["txn-token:passed-on-unchanged"],
     async run(context) {
-      const { controls, firstCalls } = await controlledCalls(context);
-      const { token } = controls[0];
+      const { taken, firstCalls } = await context.share(receiverMocks);
+      const { token } = taken;
       const sent = requireCalls(firstCalls, "txnToken.receiver").flatMap(
         (headers) => headers.get(TXN_TOKEN_HEADER) ?? [],
       );
       if (sent.length === 0)
-        blocked("No Txn-Token header came downstream. Repair txn-token/receiver/passes-on-in-header first.");
+        blockedBy("txn-token/receiver/passes-on-in-header", "No Txn-Token header came downstream.");
       const other = sent.find((value) => !value.split(/[ ,]+/).includes(token));
       if (other === undefined) return "The token that came downstream is the one that was sent.";
       return broken("The workload passed on another token than it got.", {
         expected: show(token),
         actual: show(other),
         proof: [
-          proves(controls[0].reply, "the call to the workload", TXN_TOKEN_HEADER),
+          proves(taken.reply, "the call to the workload", TXN_TOKEN_HEADER),
           proves(firstCalls?.[0], "its call downstream", TXN_TOKEN_HEADER),
         ],
       });
@@ -111,18 +153,22 @@ export const receiverChecks: Check[] = [
   {
     id: "txn-token/receiver/at-once",
     title: "A workload keeps apart the tokens of calls that come at the same time",
-    role,
     requirements: ["txn-token:receiver-verifies-signature", "txn-token:header"],
-    concurrent: true,
     async run(context) {
-      const all = await controlledCalls(context);
-      const { good, forged, calls = [] } = all.together;
-      if (accepts(all, "forged")) blocked("The workload takes forged tokens. Repair txn-token/receiver/forged first.");
-      const taken = forged.find(({ ok }) => ok);
+      const receiver = await context.share(receiverMocks);
+      const { mocks, firstCalls } = receiver;
+      mocks.calls?.splice(0);
+      const answers = await atOnce(context, [false, true, false, true, false, false], async (isForged) => {
+        const token = isForged ? damaged(await mocks.issue()) : await mocks.issue();
+        return async () => ({ isForged, token, reply: await call(context, receiver, [token]) });
+      });
+      const good = answers.filter(({ isForged }) => !isForged);
+      const taken = answers.find(({ isForged, reply }) => isForged && reply.ok)?.reply;
       if (taken) {
         broken("The workload took a forged Txn-Token that came at the same time as valid ones.", {
           expected: "a refusal",
           actual: taken.summary,
+          explainedBy: [FORGED],
           proof: [proves(taken, "a forged token among valid ones, accepted", TXN_TOKEN_HEADER)],
         });
       }
@@ -130,12 +176,14 @@ export const receiverChecks: Check[] = [
         const proof = [proves(reply, "a valid token among others, refused")];
         context.warn(`A valid Txn-Token got ${reply.summary} when it came at the same time as others.`, { proof });
       }
-      const passesOn = all.firstCalls?.some((headers) => headers.get(TXN_TOKEN_HEADER) === all.controls[0].token);
+      const passesOn = firstCalls?.some((headers) => headers.get(TXN_TOKEN_HEADER) === receiver.taken.token);
       if (!passesOn) return "Of the calls at once, it refused the forged ones.";
-      return requireEachPassedOn(
-        calls,
-        good.filter(({ reply }) => reply.ok).map(({ token }) => token),
-      );
+      const tokens = good.filter(({ reply }) => reply.ok).map(({ token }) => token);
+      await mocks.awaitCalls(tokens.length);
+      return requireEachPassedOn(mocks.calls ?? [], tokens);
     },
   },
 ];
+
+/** They watch what comes to one mock downstream, so each has the workload to itself. */
+export const receiverChecks: Check[] = checks.map((check) => ({ ...check, role: "workload", lease: "target" }));

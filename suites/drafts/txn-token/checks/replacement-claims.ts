@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { asList, type JsonObject } from "../../../../protocol/json.ts";
 import { nowInSeconds } from "../../../../protocol/jwt.ts";
 import { detailsOf, objectOrEmpty, TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
-import { blocked, broken, type Check, type Context, orNothing, poll, show, skip } from "../../../kit/index.ts";
+import { blockedBy, broken, type Check, type Context, orNothing, poll, show, skip } from "../../../kit/index.ts";
 import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
 import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
 import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
@@ -11,7 +11,7 @@ import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
 async function expectKept(context: Context, name: string): Promise<string> {
   const { original, replaced } = await context.use(replacement);
   const [before, after] = [original.token.claims[name], replaced.token.claims[name]];
-  if (before === undefined) blocked(`The original has no ${name}. Repair txn-token/token/${name} first.`);
+  if (before === undefined) blockedBy(`txn-token/token/${name}`, `The original has no ${name}.`);
   if (isDeepStrictEqual(new Set(asList(before)), new Set(asList(after)))) return `${name} is still ${show(after)}.`;
   return broken(`The replacement has another ${name}.`, {
     expected: show(before),
@@ -133,7 +133,7 @@ export const replacementClaimChecks: Check[] = [
       const found = await context.use(replacement);
       const { service } = found;
       const lifeOf = ({ token: { compact } }: Grant): number =>
-        expiryOf(compact) ?? blocked("The token has no exp. Repair txn-token/token/exp first.");
+        expiryOf(compact) ?? blockedBy("txn-token/token/exp", "The token has no exp.");
       const life = lifeOf(service.first) - service.answeredAt;
       const claims = { exp: nowInSeconds() + Math.max(3, Math.floor(life / 2)) };
       const subject =

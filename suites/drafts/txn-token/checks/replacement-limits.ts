@@ -17,20 +17,17 @@ import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
 import { forged } from "../drivers/server/subjects.ts";
-import { refusalCheck } from "../drivers/server.ts";
+import { refuses } from "../drivers/server.ts";
 import { isRequired } from "../requirements/all.ts";
 import { settingsOf } from "../settings.ts";
-import { anonymous, CLIENT_ERRORS, noCredentials } from "./authentication.ts";
+import { anonymous, CLIENT_ERRORS } from "./authentication.ts";
 import { askingForMore } from "./scope.ts";
-import { forgedSelfSigned } from "./self-signed.ts";
-import { forgedSubject } from "./subject.ts";
 
-export const widerThanOriginal = refusalCheck({
+const widerThanOriginal: Check = {
   id: "txn-token/replacement/wider-scope",
   title: "A replacement with a wider scope is not granted",
   requirements: ["txn-token:replacement-not-wider"],
-  meaning: "The service widens the scope in a replacement",
-  async badRequests(context, service) {
+  run: refuses(async (context, service) => {
     const found = await context.use(replacement);
     // The first subject may have held more than the original does, and that must not count.
     const wide = (await orNothing(context.use(wideSubject)))?.subject;
@@ -41,16 +38,15 @@ export const widerThanOriginal = refusalCheck({
     // Some of these may be granted, cut down, and a service may replace a token only once.
     const control = replacingFresh(found, isNarrow ? { subject: wide } : undefined);
     return requests.map((request) => ({ ...control, ...request, what: `a replacement with ${request.what}`, control }));
-  },
-});
+  }),
+};
 
-export const forgedOriginal = refusalCheck({
+const forgedOriginal: Check = {
   id: "txn-token/replacement/forged-original",
   title: "A forged Txn-Token is not replaced",
   requirements: ["txn-token:original-validated"],
-  meaning: "The service does not verify the signature of a Txn-Token",
-  follows: [forgedSubject, forgedSelfSigned],
-  async badRequests(context, service) {
+  explainedBy: ["txn-token/subject/forged", "txn-token/self-signed/forged"],
+  run: refuses(async (context, service) => {
     const found = await context.use(replacement);
     const subject = await liveTxnToken(context, service, found.type);
     const control = { ...replacing(found, subject.token), subject };
@@ -61,8 +57,8 @@ export const forgedOriginal = refusalCheck({
       subject: forged(subject, forgery),
       control,
     }));
-  },
-});
+  }),
+};
 
 export const replacementLimitChecks: Check[] = [
   widerThanOriginal,
@@ -96,12 +92,12 @@ export const replacementLimitChecks: Check[] = [
     },
   },
   forgedOriginal,
-  refusalCheck({
+  {
     id: "txn-token/replacement/under-another-type",
     title: "A Txn-Token that is sent as another type of token does not start a new transaction",
     requirements: ["txn-token:original-validated", "txn-token:subject-validated"],
-    follows: [forgedSubject, forgedOriginal],
-    async badRequests(context, service) {
+    explainedBy: ["txn-token/subject/forged", "txn-token/replacement/forged-original"],
+    run: refuses(async (context, service) => {
       // Under the type jwt it counts as a replacement, which the other checks judge.
       const type = service.subject.type === tokenType("jwt") ? tokenType("access_token") : service.subject.type;
       const keepsTxn = ({ token, subjectToken }: Answer): boolean =>
@@ -117,13 +113,13 @@ export const replacementLimitChecks: Check[] = [
           codes: [],
         },
       ];
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/replacement/expired-original",
     title: "An expired Txn-Token is not replaced",
     requirements: ["txn-token:original-not-expired"],
-    async badRequests(context, service) {
+    run: refuses(async (context, service) => {
       const found = await context.use(replacement);
       const { expiredTxnToken } = settingsOf(context);
       if (expiredTxnToken) requireExpired(context, expiredTxnToken, "txnToken.expiredTxnToken");
@@ -132,16 +128,16 @@ export const replacementLimitChecks: Check[] = [
         needsExtra("txnToken.expiredTxnToken", "a Txn-Token that has expired, or txnToken.wait to a Txn-Token's life");
       }
       return [
-        { what: "an expired Txn-Token", ...ask, control: replacingFresh(found), cause: LEEWAY_CAUSE, hasEnded: true },
+        { what: "an expired Txn-Token", ...ask, control: replacingFresh(found), cause: LEEWAY_CAUSE, sentTwice: true },
       ];
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/replacement/no-credentials",
     title: "Holding a Txn-Token is not enough to have it replaced",
     requirements: ["txn-token:original-validated", "txn-token:workload-authenticated"],
-    follows: [noCredentials],
-    async badRequests(context) {
+    explainedBy: ["txn-token/workload-auth/no-credentials"],
+    run: refuses(async (context) => {
       const control = replacingFresh(await context.use(replacement));
       return [
         {
@@ -154,6 +150,6 @@ export const replacementLimitChecks: Check[] = [
           codes: CLIENT_ERRORS,
         },
       ];
-    },
-  }),
+    }),
+  },
 ];

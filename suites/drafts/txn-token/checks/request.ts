@@ -10,7 +10,7 @@ import {
 } from "../drivers/server/negotiation.ts";
 import { endingLike, trustDomainOf } from "../drivers/server/setup.ts";
 import { currentToken } from "../drivers/server/subjects.ts";
-import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { type BadExchange, refuses } from "../drivers/server.ts";
 import { namesTrustDomain } from "../rules/claims.ts";
 import { asInRevision } from "../rules/evidence.ts";
 import { traitsOf } from "../settings.ts";
@@ -74,82 +74,84 @@ export const requestChecks: Check[] = [
       return `Both were taken as ${ENCODING_NAMES[encoding]}.`;
     },
   },
-  refusalCheck({
+  {
     id: "txn-token/request/missing-grant-type",
     title: "A request without grant_type is refused",
     requirements: ["txn-token:grant-type", "txn-token:invalid-request-refused"],
-    badRequests: without("grant_type", { codes: ["invalid_request", "unsupported_grant_type"] }),
-  }),
-  refusalCheck({
+    run: refuses(without("grant_type", { codes: ["invalid_request", "unsupported_grant_type"] })),
+  },
+  {
     id: "txn-token/request/missing-audience",
     title: "A request without audience is refused",
     requirements: ["txn-token:audience", "txn-token:invalid-request-refused"],
-    badRequests: without("audience", { codes: ["invalid_request", "invalid_target"] }),
-  }),
-  refusalCheck({
+    run: refuses(without("audience", { codes: ["invalid_request", "invalid_target"] })),
+  },
+  {
     id: "txn-token/request/missing-scope",
     title: "A request without scope is refused",
     requirements: ["txn-token:scope", "txn-token:invalid-request-refused"],
-    badRequests: without("scope", { codes: ["invalid_request", "invalid_scope"] }),
-  }),
-  refusalCheck({
+    run: refuses(without("scope", { codes: ["invalid_request", "invalid_scope"] })),
+  },
+  {
     id: "txn-token/request/missing-requested-token-type",
     title: "A request without requested_token_type is refused",
     requirements: ["txn-token:requested-token-type", "txn-token:invalid-request-refused"],
-    badRequests: without("requested_token_type", { isHarmless: isOtherToken, codes: [] }),
-  }),
-  refusalCheck({
+    run: refuses(without("requested_token_type", { isHarmless: isOtherToken, codes: [] })),
+  },
+  {
     id: "txn-token/request/missing-subject-token",
     title: "A request without subject_token is refused",
     requirements: ["txn-token:subject-token", "txn-token:invalid-request-refused"],
-    badRequests: without("subject_token"),
-  }),
-  refusalCheck({
+    run: refuses(without("subject_token")),
+  },
+  {
     id: "txn-token/request/missing-subject-token-type",
     title: "A request without subject_token_type is refused",
     requirements: ["txn-token:subject-token-type", "txn-token:invalid-request-refused"],
-    badRequests: without("subject_token_type"),
-  }),
-  refusalCheck({
+    run: refuses(without("subject_token_type")),
+  },
+  {
     id: "txn-token/request/wrong-grant-type",
     title: "Another grant type gets no Txn-Token",
     requirements: ["txn-token:grant-type", "txn-token:token-exchange"],
-    badRequests: () => [
+    run: refuses(() => [
       {
         what: "an unknown grant_type",
         form: { grant_type: "urn:example:conformance:grant" },
         codes: ["unsupported_grant_type", "unauthorized_client", "invalid_request"],
       },
-    ],
-  }),
-  refusalCheck({
+    ]),
+  },
+  {
     id: "txn-token/request/wrong-requested-token-type",
     title: "A request for another type of token gets no Txn-Token",
     requirements: ["txn-token:requested-token-type", "txn-token:invalid-request-refused"],
-    badRequests: () =>
+    run: refuses(() =>
       ["urn:example:conformance:token", tokenType("access_token")].map((type) => ({
         what: `requested_token_type ${type}`,
         form: { requested_token_type: type },
         isHarmless: isOtherToken,
         codes: [],
       })),
-  }),
-  refusalCheck({
+    ),
+  },
+  {
     id: "txn-token/request/wrong-subject-token-type",
     title: "A subject token under an unknown type is refused",
     requirements: ["txn-token:subject-token-type", "txn-token:invalid-request-refused"],
-    badRequests: () =>
+    run: refuses(() =>
       ["urn:example:conformance:token", "not a URI"].map((type) => ({
         what: `subject_token_type ${show(type)}`,
         form: { subject_token_type: type },
         codes: ["invalid_request", "unsupported_token_type"],
       })),
-  }),
-  refusalCheck({
+    ),
+  },
+  {
     id: "txn-token/request/foreign-trust-domain",
     title: "A request for another trust domain is refused",
     requirements: ["txn-token:audience", "txn-token:workload-authorized"],
-    badRequests(context) {
+    run: refuses((context) => {
       const [own, foreign] = [trustDomainOf(context), `${context.random.word()}.example.test`];
       const codes = ["invalid_target", "invalid_request"];
       const isHarmless = ({ token }: Answer): boolean => !namesTrustDomain(token?.claims.aud, foreign);
@@ -160,13 +162,13 @@ export const requestChecks: Check[] = [
         // RFC 8693 section 2.1 lets audience be repeated, so only the result can be wrong.
         { what: "a foreign audience beside its own", form: { audience: [own, foreign] }, codes, isHarmless },
       ];
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/request/repeated-parameter",
     title: "A request that repeats a parameter is refused",
     requirements: ["txn-token:parameters-once", "txn-token:invalid-request-refused"],
-    async badRequests(context, service) {
+    run: refuses(async (context, service) => {
       const { audience: _, ...form } = usualForm(context, service);
       return Object.entries({ ...form, subject_token: await currentToken(context, service.subject) }).flatMap(
         ([name, value]) =>
@@ -174,13 +176,13 @@ export const requestChecks: Check[] = [
             ? [{ what: `${name} sent twice`, form: { [name]: [value, value] }, codes: [] }]
             : [],
       );
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/request/malformed-context",
     title: "Context or details in the wrong encoding, or that are no object, are refused",
     requirements: ["txn-token:context-evaluated"],
-    badRequests(context, { style }) {
+    run: refuses((context, { style }) => {
       const usual = { context: usualContext(context), details: usualDetails(context) };
       return (["context", "details"] as const).flatMap((name) => {
         const encoding = style[name] ?? traitsOf(context).encoding;
@@ -195,6 +197,6 @@ export const requestChecks: Check[] = [
           form: { [`request_${name}`]: value },
         }));
       });
-    },
-  }),
+    }),
+  },
 ];

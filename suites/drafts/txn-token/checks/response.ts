@@ -1,6 +1,6 @@
 import { decodeIfJwt } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
-import { blocked, broken, type Check, type Context, foundNearby, orNothing, show } from "../../../kit/index.ts";
+import { blockedBy, broken, type Check, type Context, foundNearby, orNothing, show } from "../../../kit/index.ts";
 import { type Answer, exchange, proofOf, withToken } from "../drivers/server/exchange.ts";
 import { negotiation, type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { fullSignIn } from "../drivers/server/other-subjects.ts";
@@ -10,7 +10,7 @@ import { accessToken } from "../drivers/server/subjects.ts";
 async function membersOf(context: Context): Promise<Record<string, unknown>> {
   return (
     (await context.use(tokenService)).first.reply.json ??
-    blocked("The response is no JSON object. Repair txn-token/response/format first.")
+    blockedBy("txn-token/response/format", "The response is no JSON object.")
   );
 }
 

@@ -4,10 +4,8 @@ import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
 import { type Ask, exchange, granted, withToken } from "../drivers/server/exchange.ts";
 import { tokenService } from "../drivers/server/negotiation.ts";
 import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
-import { refusalCheck } from "../drivers/server.ts";
+import { refuses } from "../drivers/server.ts";
 import { settingsOf, waitOf } from "../settings.ts";
-import { forgedOriginal } from "./replacement-limits.ts";
-import { forgedSubject } from "./subject.ts";
 
 /** Revoking one token may end its whole grant, so the control is obtained afterwards. */
 const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean }> = async (context) => {
@@ -38,28 +36,28 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
 
 /** They revoke a token of a user whose other tokens the rest of the suite keeps. */
 export const revokedChecks: Check[] = [
-  refusalCheck({
+  {
     id: "txn-token/subject/revoked",
     title: "A revoked subject token is refused",
     requirements: ["txn-token:subject-validated"],
-    lastOfSuite: true,
-    async badRequests(context) {
+    lease: "target",
+    run: refuses(async (context) => {
       const { subject, control, wasRefused } = await context.use(revocation);
       const what = wasRefused
         ? "a revoked token that it had refused before the user signed in again"
         : "a revoked token";
       const doubt =
         "The draft leaves it to the service whether to ask about revocation, but a stolen token stays useful.";
-      return [{ what, subject, control, hasEnded: true, ...(!wasRefused && { doubt }) }];
-    },
-  }),
-  refusalCheck({
+      return [{ what, subject, control, sentTwice: true, ...(!wasRefused && { doubt }) }];
+    }),
+  },
+  {
     id: "txn-token/subject/revoked-under-another-type",
     title: "A subject token that is refused as revoked is refused under every type",
     requirements: ["txn-token:subject-validated"],
-    lastOfSuite: true,
-    follows: [forgedSubject, forgedOriginal],
-    async badRequests(context, service) {
+    lease: "target",
+    explainedBy: ["txn-token/subject/forged", "txn-token/replacement/forged-original"],
+    run: refuses(async (context, service) => {
       const { subject, control } = await context.use(revocation);
       if ((await exchange(context, service, { subject })).issued)
         skip("The service takes a revoked token under its own type too.");
@@ -70,6 +68,6 @@ export const revokedChecks: Check[] = [
           subject: { ...subject, type: tokenType(name) },
           control,
         }));
-    },
-  }),
+    }),
+  },
 ];

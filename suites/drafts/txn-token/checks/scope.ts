@@ -7,7 +7,7 @@ import { type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { takenOf, takingIssuedJwts, widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts";
 import { madeUpScope, scopeOf, widerScopesOf } from "../drivers/server/setup.ts";
 import { accessToken, fromHook, idToken, issuedJwt, obtain, scopeIn } from "../drivers/server/subjects.ts";
-import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { type BadExchange, refuses } from "../drivers/server.ts";
 import { isRequired } from "../requirements/all.ts";
 
 const codes = ["invalid_scope", "invalid_request"];
@@ -68,12 +68,11 @@ async function unrelatedSubject(context: Context, { source, subject: usual }: Se
   ];
 }
 
-export const widerThanSubject = refusalCheck({
+const widerThanSubject: Check = {
   id: "txn-token/scope/wider-than-subject",
   title: "A scope that the subject token lacks is not granted",
   requirements: ["txn-token:scope-within-subject"],
-  meaning: "The service grants more scope than a subject token has",
-  async badRequests(context, service) {
+  run: refuses(async (context, service) => {
     const scoped = service.subject.scope ? service : ((await orNothing(context.use(takingIssuedJwts))) ?? service);
     const { subject } = scoped;
     const held =
@@ -87,8 +86,8 @@ export const widerThanSubject = refusalCheck({
       control,
     }));
     return requests.some(({ wants }) => wants) ? [...requests, ...(await unrelatedSubject(context, scoped))] : requests;
-  },
-});
+  }),
+};
 
 /** Tokens whose issuer gave them no scope, although it gives others one. Nothing else can then be meant to. */
 async function emptySubject(context: Context, { source, subject: usual }: Service): Promise<BadExchange[]> {
@@ -127,12 +126,12 @@ async function unscopedSubjects(context: Context, service: Service): Promise<Bad
 
 export const scopeChecks: Check[] = [
   widerThanSubject,
-  refusalCheck({
+  {
     id: "txn-token/scope/unknown-subject-scope",
     title: "A subject whose scope is unknown is not granted whatever it asks",
     requirements: ["txn-token:unknown-scope-refused", "txn-token:scope-within-subject"],
-    follows: [widerThanSubject],
-    async badRequests(context, service) {
+    explainedBy: ["txn-token/scope/wider-than-subject"],
+    run: refuses(async (context, service) => {
       const requests = (
         await mapAll(context, [emptySubject, unscopedSubjects], (make) => make(context, service))
       ).flat();
@@ -142,8 +141,8 @@ export const scopeChecks: Check[] = [
       return isRequired(context, "txn-token:unknown-scope-refused")
         ? requests
         : requests.map((request) => ({ ...request, doubt }));
-    },
-  }),
+    }),
+  },
   {
     id: "txn-token/scope/evaluated",
     title: "The purpose follows the scope that was asked for",

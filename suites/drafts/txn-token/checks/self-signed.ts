@@ -8,9 +8,8 @@ import { tokenService } from "../drivers/server/negotiation.ts";
 import { takingSelfSigned, takingUnsignedJson } from "../drivers/server/other-subjects.ts";
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { forged, obtain, selfSigned, selfSignedIssuerOf } from "../drivers/server/subjects.ts";
-import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { type BadExchange, refuses } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
-import { forgedSubject } from "./subject.ts";
 
 /** Self-signed JWTs that differ from a good one in these claims, by description. */
 async function withClaims(
@@ -29,13 +28,12 @@ async function withClaims(
   );
 }
 
-export const forgedSelfSigned = refusalCheck({
+const forgedSelfSigned: Check = {
   id: "txn-token/self-signed/forged",
   title: "A self-signed JWT that the workload did not sign is refused",
   requirements: ["txn-token:subject-validated"],
-  meaning: "The service does not verify the signature of a self-signed JWT",
-  follows: [forgedSubject],
-  async badRequests(context) {
+  explainedBy: ["txn-token/subject/forged"],
+  run: refuses(async (context) => {
     const { subject } = await context.use(takingSelfSigned);
     const control = { subject };
     return JWT_FORGERIES.map((forgery) => ({
@@ -43,55 +41,58 @@ export const forgedSelfSigned = refusalCheck({
       subject: forged(subject, forgery),
       control,
     }));
-  },
-});
+  }),
+};
 
 export const selfSignedChecks: Check[] = [
   forgedSelfSigned,
-  refusalCheck({
+  {
     id: "txn-token/self-signed/wrong-audience",
     title: "A self-signed JWT for another service is refused",
     requirements: ["txn-token:self-signed-audience"],
-    badRequests: (context) =>
+    run: refuses((context) =>
       withClaims(context, {
         "for another audience": { aud: "https://other.example.test" },
         "without aud": { aud: undefined },
       }),
-  }),
-  refusalCheck({
+    ),
+  },
+  {
     id: "txn-token/self-signed/wrong-issuer",
     title: "A self-signed JWT whose iss is not the requesting workload is refused",
     requirements: ["txn-token:self-signed-claims", "txn-token:subject-validated"],
-    badRequests: (context) =>
+    run: refuses((context) =>
       withClaims(context, {
         "with another iss": { iss: `other-${context.random.word()}` },
         "without iss": { iss: undefined },
       }),
-  }),
-  refusalCheck({
+    ),
+  },
+  {
     id: "txn-token/self-signed/expired",
     title: "An expired self-signed JWT is refused",
     requirements: ["txn-token:subject-not-expired", "txn-token:subject-validated"],
-    badRequests(context) {
+    run: refuses((context) => {
       const times = expiredTimes(context);
       // The second keeps a limit on the age of iat from standing in for the test of exp.
       return withClaims(
         context,
         { "that expired minutes ago": times, "with a fresh iat and a past exp": { exp: times.exp } },
-        { cause: LEEWAY_CAUSE, hasEnded: true },
+        { cause: LEEWAY_CAUSE, sentTwice: true },
       );
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/self-signed/missing-claim",
     title: "A self-signed JWT without sub, iat or exp is refused",
     requirements: ["txn-token:self-signed-claims", "txn-token:subject-validated"],
-    badRequests: (context) =>
+    run: refuses((context) =>
       withClaims(
         context,
         Object.fromEntries(["sub", "iat", "exp"].map((name) => [`without ${name}`, { [name]: undefined }])),
       ),
-  }),
+    ),
+  },
   {
     id: "txn-token/self-signed/sub-used",
     title: "The token's sub follows from the self-signed JWT's",
@@ -120,11 +121,11 @@ export const selfSignedChecks: Check[] = [
       });
     },
   },
-  refusalCheck({
+  {
     id: "txn-token/unsigned-json/malformed",
     title: "An unsigned JSON subject that is no object with sub is refused",
     requirements: ["txn-token:unsigned-json-fields", "txn-token:unsigned-json-encoded"],
-    async badRequests(context) {
+    run: refuses(async (context) => {
       const { subject } = await context.use(takingUnsignedJson);
       const control = { subject };
       const { encoding, fields } = traitsOf(context).unsignedJson ?? skip("This revision has no unsigned JSON.");
@@ -143,8 +144,8 @@ export const selfSignedChecks: Check[] = [
         subject: withToken(subject, token),
         control,
       }));
-    },
-  }),
+    }),
+  },
   {
     id: "txn-token/unsigned-json/sub-used",
     title: "The token's sub follows from the sub of an unsigned JSON subject",

@@ -25,15 +25,14 @@ import {
   takingUnsignedJson,
 } from "../drivers/server/other-subjects.ts";
 import { forged, idToken, issuedJwt, obtain } from "../drivers/server/subjects.ts";
-import { type BadExchange, refusalCheck } from "../drivers/server.ts";
+import { type BadExchange, refuses } from "../drivers/server.ts";
 import { settingsOf } from "../settings.ts";
 
-export const forgedSubject = refusalCheck({
+const forgedSubject: Check = {
   id: "txn-token/subject/forged",
   title: "A forged subject token is refused",
   requirements: ["txn-token:subject-validated"],
-  meaning: "The service does not verify the signature of a subject token",
-  async badRequests(context) {
+  run: refuses(async (context) => {
     const requests: BadExchange[] = [];
     for (const { subject, source } of await issuedSubjects(context)) {
       const control = { subject };
@@ -42,8 +41,8 @@ export const forgedSubject = refusalCheck({
       }
     }
     return requests;
-  },
-});
+  }),
+};
 
 async function expiredSubjects(context: Context, service: Service): Promise<BadExchange[]> {
   const requests: BadExchange[] = [];
@@ -53,7 +52,7 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
     requests.push({
       what: "txnToken.expiredSubjectToken",
       subject: withToken(service.subject, expiredSubjectToken),
-      hasEnded: true,
+      sentTwice: true,
     });
   }
   const issued = await orNothing(context.use(takingIssuedJwts));
@@ -65,7 +64,7 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
       subject,
       control,
       cause: LEEWAY_CAUSE,
-      hasEnded: true,
+      sentTwice: true,
     });
     // For a service that remembers which tokens it has validated, without waiting for one to expire.
     const { jti } = decodeJwt(issued.first.subjectToken).claims;
@@ -78,7 +77,7 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
   if (requests.length > 0) return requests;
   const subject = withToken(service.subject, service.first.subjectToken);
   if (await awaitExpiry(context, service, { subject }))
-    return [{ what: "a subject token past its exp", subject, cause: LEEWAY_CAUSE, hasEnded: true }];
+    return [{ what: "a subject token past its exp", subject, cause: LEEWAY_CAUSE, sentTwice: true }];
   return needsExtra(
     "txnToken.expiredSubjectToken",
     "a subject token that has expired, or txnToken.wait to a subject token's life",
@@ -116,12 +115,12 @@ async function mislabelledSubjects(context: Context, { subject: usual }: Service
 
 export const subjectChecks: Check[] = [
   forgedSubject,
-  refusalCheck({
+  {
     id: "txn-token/subject/unsigned",
     title: "A subject JWT with alg none is refused",
     requirements: ["txn-token:subject-validated"],
-    follows: [forgedSubject],
-    async badRequests(context) {
+    explainedBy: ["txn-token/subject/forged"],
+    run: refuses(async (context) => {
       const requests: BadExchange[] = [];
       for (const { subject, source } of await issuedSubjects(context)) {
         if (!decodeIfJwt(subject.token)) continue;
@@ -134,19 +133,19 @@ export const subjectChecks: Check[] = [
       return requests.length > 0
         ? requests
         : skip("The subject tokens are opaque, so they have no signature to strip.");
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/subject/expired",
     title: "An expired subject token is refused",
     requirements: ["txn-token:subject-not-expired", "txn-token:subject-validated"],
-    badRequests: expiredSubjects,
-  }),
-  refusalCheck({
+    run: refuses(expiredSubjects),
+  },
+  {
     id: "txn-token/subject/not-yet-valid",
     title: "A subject JWT is refused before its nbf",
     requirements: ["txn-token:subject-not-early"],
-    async badRequests(context) {
+    run: refuses(async (context) => {
       const services = await takenOf(context, [takingIssuedJwts, takingSelfSigned]);
       if (services.length === 0) needsExtra("txnToken.subjectIssuer", "an issuer that the service trusts");
       return mapAll(context, services, async ({ source, subject }) => ({
@@ -155,32 +154,32 @@ export const subjectChecks: Check[] = [
         control: { subject },
         cause: LEEWAY_CAUSE,
       }));
-    },
-  }),
-  refusalCheck({
+    }),
+  },
+  {
     id: "txn-token/subject/wrong-type",
     title: "A subject token of one type is refused under another",
     requirements: ["txn-token:subject-of-its-type"],
-    follows: [forgedSubject],
-    badRequests: mislabelledSubjects,
-  }),
-  refusalCheck({
+    explainedBy: ["txn-token/subject/forged"],
+    run: refuses(mislabelledSubjects),
+  },
+  {
     id: "txn-token/subject/refresh-token-type",
     title: "The subject token type refresh_token is refused",
     requirements: ["txn-token:no-refresh-subject"],
-    badRequests: () => [
+    run: refuses(() => [
       {
         what: "the usual subject token under the type refresh_token",
         form: { subject_token_type: tokenType("refresh_token") },
         codes: ["invalid_request", "unsupported_token_type"],
       },
-    ],
-  }),
-  refusalCheck({
+    ]),
+  },
+  {
     id: "txn-token/subject/refresh-token",
     title: "A refresh token is refused under every type",
     requirements: ["txn-token:no-refresh-subject"],
-    async badRequests(context, { subject }) {
+    run: refuses(async (context, { subject }) => {
       const token = settingsOf(context).refreshToken ?? (await context.use(fullSignIn)).refreshToken;
       if (!token)
         needsExtra("txnToken.refreshToken", "a live refresh token, or client.scope to a scope that gives one");
@@ -190,6 +189,6 @@ export const subjectChecks: Check[] = [
         subject: { token, type },
         codes: ["invalid_request", "unsupported_token_type"],
       }));
-    },
-  }),
+    }),
+  },
 ];

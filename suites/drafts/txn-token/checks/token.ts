@@ -3,18 +3,17 @@ import { decodeIfJwt, isMac, isSignedBy, nowInSeconds } from "../../../../protoc
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
 import { objectOrEmpty, requestersOf, tokenType } from "../../../../protocol/txn-token.ts";
 import {
-  attempt,
   blocked,
+  blockedBy,
   broken,
   type Check,
   type Context,
-  isOutcome,
   mapAll,
   needsExtra,
   orNothing,
   show,
   skip,
-  valueOrThrow,
+  withProof,
 } from "../../../kit/index.ts";
 import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
 import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
@@ -36,11 +35,8 @@ function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
       const { first, answeredAt } = await context.use(tokenService);
       const issuedAt = [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
       const proof = [proofOf(first, "a good request, and its answer", ...marks)];
-      const warn: Context["warn"] = (message, detail) => context.warn(message, { ...detail, proof });
-      const evidence = { ...(await evidenceOf(context, first)), issuedAt, warn };
-      const result = await attempt(() => judge(evidence));
-      if (isOutcome(result, "broken")) result.detail.proof = proof;
-      return valueOrThrow(result);
+      const evidence = { ...(await evidenceOf(context, first)), issuedAt };
+      return withProof(proof, context.warn, (warn) => judge({ ...evidence, warn }));
     },
   };
 }
@@ -70,7 +66,7 @@ export const tokenChecks: Check[] = [
       const { first } = await context.use(tokenService);
       const { token } = first;
       const proof = [proofOf(first, "a good request, and its answer", "alg", "kid")];
-      if (token.signature.length === 0) blocked("The token has no signature. Repair txn-token/token/signed first.");
+      if (token.signature.length === 0) blockedBy("txn-token/token/signed", "The token has no signature.");
       const defect = signatureDefect(token);
       if (defect)
         broken(defect, { expected: "a signature that a key can verify", actual: "one that no key can", proof });
@@ -103,8 +99,7 @@ export const tokenChecks: Check[] = [
       const service = await context.use(tokenService);
       const more = await mapAll(context, [1, 2], () => granted(context, service));
       const values = [service.first, ...more].map(({ token }) => show(token.claims.txn));
-      if (service.first.token.claims.txn === undefined)
-        blocked("The token has no txn. Repair txn-token/token/txn first.");
+      if (service.first.token.claims.txn === undefined) blockedBy("txn-token/token/txn", "The token has no txn.");
       const real = values.filter((value) => value !== show(traitsOf(context).txnPlaceholder));
       if (new Set(real).size === real.length) return `Three requests got ${values.join(", ")}.`;
       const cause = values[0] === '"N_A"' ? 'Only revision 02 allows "N_A".' : undefined;
@@ -134,7 +129,7 @@ export const tokenChecks: Check[] = [
       const { token, reply } = second;
       if (!token) skip(`The second workload got ${reply.summary}, so it may not start a transaction.`);
       const [one, other] = [requestersOf(service.first.token.claims), requestersOf(token.claims)];
-      if (one.length === 0) blocked("The token has no req_wl. Repair txn-token/token/req-wl first.");
+      if (one.length === 0) blockedBy("txn-token/token/req-wl", "The token has no req_wl.");
       if (!isDeepStrictEqual(one, other)) return `They got ${show(one[0])} and ${show(other[0])}.`;
       return broken("req_wl does not tell the workloads apart.", {
         expected: "a value for each",
@@ -172,7 +167,7 @@ export const tokenChecks: Check[] = [
     async run(context) {
       const service = await context.use(tokenService);
       const usualExp =
-        secondsOf(service.first.token.claims.exp) ?? blocked("The token has no exp. Repair txn-token/token/exp first.");
+        secondsOf(service.first.token.claims.exp) ?? blockedBy("txn-token/token/exp", "The token has no exp.");
       const grants = service.subject.type === tokenType("self_signed") ? [] : [service.first];
       if (await orNothing(context.use(takingIssuedJwts))) {
         const exp = nowInSeconds() + Math.max(3, Math.floor((usualExp - service.answeredAt) / 2));

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { isNumericDate } from "../../../../protocol/jwt.ts";
-import { blocked, broken, foundNearby, show } from "../../../kit/index.ts";
+import { blockedBy, broken, foundNearby, show } from "../../../kit/index.ts";
 import type { TokenRule } from "./evidence.ts";
 
 /** As seconds this is the year 5138; as milliseconds, 1973. */
@@ -68,7 +68,8 @@ export const timeRules: TokenRule[] = [
     judge({ claims, issuedAt, warn }) {
       const exp = secondsOf(claims.exp);
       const starts = [secondsOf(claims.iat) ?? [], issuedAt ?? []].flat();
-      if (exp === undefined || starts.length === 0) blocked("Its lifetime is unknown without iat and exp. Add them.");
+      if (exp === undefined || starts.length === 0)
+        blockedBy(["txn-token/token/iat", "txn-token/token/exp"], "Its lifetime is unknown without iat and exp.");
       const life = Math.round(exp - Math.max(...starts));
       const detail = { expected: "a life of minutes or less", actual: `${life} s` };
       if (life > TOO_LONG_LIFE) broken("The token lives for more than an hour.", detail);

@@ -1,4 +1,4 @@
-import { blocked, broken, type Check } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Check } from "../../../../kit/index.ts";
 import type { MockOptions } from "../../drivers/discovery-client/mock-options.ts";
 import { NEEDED_SCOPE } from "../../drivers/discovery-client/mock-resource.ts";
 import { accepts, followsMetadataUrl, proofOfRun, runClient } from "../../drivers/discovery-client.ts";
@@ -121,8 +121,9 @@ const challengeChecks = CHALLENGES.map(
           challenge: (url) => [challenge(url).join(", ")],
         });
         if (!joined.reached("metadata by challenge")) {
-          blocked(
-            "The control failed: it is not read on one line either. See discovery/client/challenge-several-schemes.",
+          blockedBy(
+            "discovery/client/challenge-several-schemes",
+            "The control failed: it is not read on one line either.",
           );
         }
       }

@@ -1,4 +1,4 @@
-import { blocked, type Check, type Context } from "../../../../kit/index.ts";
+import { blockedBy, type Check, type Context } from "../../../../kit/index.ts";
 import type { MockOptions } from "../../drivers/discovery-client/mock-options.ts";
 import { accepts, expectAccess, expectStopped, sharedRun } from "../../drivers/discovery-client.ts";
 
@@ -28,7 +28,7 @@ export const clientIssuerChecks: Check[] = [
     async run(context) {
       await context.use(refusesAnotherIssuer);
       if (!(await context.use(bareIssuerRun)).reached("access")) {
-        blocked("The control failed: an issuer with no path is refused. See discovery/client/issuer-kept-as-written.");
+        blockedBy("discovery/client/issuer-kept-as-written", "The control failed: an issuer with no path is refused.");
       }
       const mocks: MockOptions = { issuerPath: "", claimedIssuer: ({ issuers }) => `${issuers[0]}/` };
       return expectStopped(context, [

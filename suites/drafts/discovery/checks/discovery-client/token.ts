@@ -1,7 +1,7 @@
 import { asList } from "../../../../../protocol/json.ts";
 import { scopesOf } from "../../../../../protocol/oauth.ts";
 import { resourceIndicatorDefect } from "../../../../../protocol/resource-uri.ts";
-import { blocked, broken, type Check, type Context, proves, show, skip } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Check, type Context, proves, show, skip } from "../../../../kit/index.ts";
 import { NEEDED_SCOPE, RESOURCE_SCOPES } from "../../drivers/discovery-client/mock-resource.ts";
 import { accepts, type ClientRun, parentRun, plainControl, proofOfRun } from "../../drivers/discovery-client.ts";
 import { traitsOf } from "../../settings.ts";
@@ -58,7 +58,7 @@ export const clientTokenChecks: Check[] = [
     requirements: ["discovery:client-sends-resource-uri", "discovery:client-indicates-resource"],
     async run(context) {
       if (!isIndicated(context, await plainControl(context))) {
-        blocked("The control failed: a plain identifier is not sent. See discovery/client/resource-sent.");
+        blockedBy("discovery/client/resource-sent", "The control failed: a plain identifier is not sent.");
       }
       const cause = "A URL parser may have added a slash. Keep the string as it was written.";
       expectIndicator(context, await accepts(context, { path: "" }, "whose identifier has no path", cause), cause);

@@ -1,7 +1,7 @@
 import { asList } from "../../../../../protocol/json.ts";
 import { resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../../../../protocol/well-known.ts";
-import { attempt, broken, type Context, show, successes } from "../../../../kit/index.ts";
+import { attempt, blocked, broken, type Context, show, successes } from "../../../../kit/index.ts";
 import { traitsOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
 import { tokensFor } from "./grants.ts";
@@ -38,21 +38,25 @@ function whyNoMapping(audience: unknown[], token: Observed, { tokens }: KnownAud
   return undefined;
 }
 
-/** `where` is "the JWT" or "the introspection response". */
+/** Where an audience was read. */
+export type AudienceSource = "JWT" | "introspection response";
+
+export const AUDIENCE_CHECKS = ["discovery/audience/jwt", "discovery/audience/introspection"];
+
 export function requireAudience(
   context: Context,
   token: Observed,
   audience: unknown[],
-  where: string,
+  where: AudienceSource,
   known: KnownAudiences,
 ): void {
   const { identifier, step } = token;
   const wrong = (how: string, cause?: string): never => {
-    broken(`For ${identifier}, by the ${step}, ${where} ${how}.`, {
+    broken(`For ${identifier}, by the ${step}, the ${where} ${how}.`, {
       expected: `aud ${show(identifier)}`,
       actual: `aud ${show(audience)}`,
       cause,
-      proof: proofOfAudience(token, !token.claims || where.includes("introspection")),
+      proof: proofOfAudience(token, where !== "JWT"),
     });
   };
   if (audience.length === 0) {
@@ -82,13 +86,15 @@ export function requireAudience(
   if (cause) wrong("names another audience", cause);
 }
 
-/** Judges whichever audience can be seen. Returns whether one could. */
+/** Blocks the check unless the audience is right, where it can be seen. Returns whether it could. */
 export async function requireBound(context: Context, token: Observed): Promise<boolean> {
   const audience = audienceOf(token);
   if (!audience) return false;
-  const where = token.claims ? "the JWT" : "the introspection response";
-  requireAudience(context, token, audience, where, await knownAudiences(context, token.identifier));
-  return true;
+  const known = await knownAudiences(context, token.identifier);
+  const wrong = await attempt(() =>
+    requireAudience(context, token, audience, token.claims ? "JWT" : "introspection response", known),
+  );
+  return wrong ? blocked(wrong.message, { ...wrong.detail, explainedBy: AUDIENCE_CHECKS }) : true;
 }
 
 /** Whether a value of `aud` stands for the resource. Server and resource are judged by this one rule. */

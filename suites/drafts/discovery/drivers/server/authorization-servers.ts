@@ -3,8 +3,7 @@ import { isIssuerAt, issuerAt } from "../../../../../protocol/resource-location.
 import { isHttpUrl, metadataLocations } from "../../../../../protocol/well-known.ts";
 import {
   attempt,
-  blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -52,7 +51,7 @@ function isConfiguredOrigin({ target }: Context, url: unknown): boolean {
 
 async function linkedServers(context: Context, url: string): Promise<NamedServer[]> {
   const [{ reply: namedIn }] = await refusals(context, url);
-  return (await blockIfBroken(() => serverMetadataLinks(context, url))).map((name) => ({
+  return (await serverMetadataLinks(context, url)).map((name) => ({
     name,
     locations: [name],
     namedIn,
@@ -67,7 +66,7 @@ async function listedServers(context: Context, url: string): Promise<NamedServer
     const { resource, authorization_servers: issuers } = objectOf(namedIn);
     if (issuers === undefined || resource !== members.resource) continue;
     if (!isStringArray(issuers) || issuers.length === 0 || !issuers.every(isHttpUrl)) {
-      blocked(`The authorization_servers of ${url} cannot be read. See discovery/resource-metadata/members.`);
+      blockedBy("discovery/resource-metadata/members", `The authorization_servers of ${url} cannot be read.`);
     }
     for (const name of issuers) servers.set(name, { name, locations: metadataLocations(name), namedIn });
   }
@@ -93,9 +92,10 @@ export function proofOfNaming({ name, namedIn }: NamedServer): Proof {
 export async function serverDocument(context: Context, server: NamedServer): Promise<Reply> {
   const { name, locations, untrusted } = server;
   if (untrusted) throw untrusted;
-  const proof = [proofOfNaming(server)];
+  const [proof, explainedBy] = [[proofOfNaming(server)], ["discovery/server-metadata/reachable"]];
   const expected = "200 with the server's metadata";
-  if (!isHttpUrl(name)) broken(`The link to ${name} is not an http or https URL.`, { expected, actual: name, proof });
+  if (!isHttpUrl(name))
+    broken(`The link to ${name} is not an http or https URL.`, { explainedBy, expected, actual: name, proof });
   const reply = await firstServed(context, locations);
   if (isServed(reply)) return reply;
   requireReached(reply);
@@ -103,6 +103,7 @@ export async function serverDocument(context: Context, server: NamedServer): Pro
   const cause =
     locations[0] !== name && name.includes("/.well-known/") ? "List the issuer, not its metadata's URL." : undefined;
   broken(`There is no authorization server metadata at ${locations.join(" or ")}.`, {
+    explainedBy,
     expected,
     actual,
     cause,

@@ -1,7 +1,7 @@
 import {
   attempt,
   blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Context,
   isOutcome,
@@ -15,7 +15,6 @@ import {
   skip,
   successes,
   type User,
-  valueOrThrow,
 } from "../../../../kit/index.ts";
 import { cannotSignIn, canSignIn, endpoint, optionalEndpoint, worthAsking } from "../../../../kit/oauth.ts";
 import { requireReached, resourcesOf } from "../server.ts";
@@ -27,6 +26,7 @@ import {
   lacksGrant,
   proofOfAnswer,
   refresh,
+  type Step,
   summaryOf,
   UserFlow,
   whyNoClientGrant,
@@ -64,6 +64,11 @@ export interface UserGrants {
 /** The server keeps the resource from this grant, as its policy may. */
 export class RefusedByPolicy extends Outcome {}
 
+const GRANT_CHECKS: Partial<Record<Step, string>> = {
+  "client_credentials grant": "discovery/grant/client-credentials",
+  "refresh_token grant": "discovery/grant/refresh-token",
+};
+
 /** The request was refused with `resource`. The control is the same request without it. */
 function judgeRefusal(identifier: string, refused: Answer, control: Answer, byPolicy: boolean): never {
   const message = `The ${refused.step} for ${identifier} was answered with ${summaryOf(refused)}`;
@@ -83,6 +88,7 @@ function judgeRefusal(identifier: string, refused: Answer, control: Answer, byPo
     );
   }
   broken(`${message}, though it succeeds without resource.`, {
+    explainedBy: [GRANT_CHECKS[refused.step] ?? "discovery/grant/authorization-code"],
     expected: "an access token",
     actual: summaryOf(refused),
     proof: [
@@ -239,11 +245,10 @@ export const userGrants = sharedBy(async (context, url): Promise<UserGrants> => 
   const there = await atServerOf(context, url);
   const first = await attempt(async () => {
     await requireUsers(there, url);
-    const user = await context.user();
+    const [user] = await context.lease(1);
     return { user, ...(await bySignIn(there, user, url, identifier)) };
   });
-  if (first instanceof Outcome)
-    return { signIn: first, refreshed: await attempt(() => blockIfBroken(() => valueOrThrow<Observed>(first))) };
+  if (first instanceof Outcome) return { signIn: first, refreshed: first };
   const { user, ...grants } = first;
   return {
     ...grants,
@@ -267,5 +272,6 @@ export async function tokensFor(context: Context, url: string): Promise<Observed
   const results = [signIn, refreshed, own];
   if (successes(results)[0]) return successes(results);
   const reason = results.find((result) => isOutcome(result, "broken") || isOutcome(result, "blocked")) ?? own;
-  blocked(`No grant gave a token for ${url}. ${(reason as Outcome).message}`);
+  const { message, detail } = reason as Outcome;
+  blockedBy(detail.explainedBy ?? [], `No grant gave a token for ${url}. ${message}`);
 }

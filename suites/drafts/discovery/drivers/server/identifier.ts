@@ -40,7 +40,7 @@ async function workingIdentifier(context: Context, url: string): Promise<string 
     ? undefined
     : await firstBy((identifier) => askAsClient(context, url, identifier));
   if (found || !canSignIn(there)) return found;
-  const flow = new UserFlow(context, await context.user());
+  const flow = new UserFlow(context, (await context.lease(1))[0]);
   return firstBy((identifier) => flow.signIn(url, identifier));
 }
 

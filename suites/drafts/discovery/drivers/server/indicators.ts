@@ -3,7 +3,6 @@ import { resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
 import {
   attempt,
   blocked,
-  blockIfBroken,
   type Context,
   Outcome,
   sharedBy,
@@ -47,7 +46,7 @@ async function controlAt(context: Context, url: string): Promise<Control> {
   // Every resource's tokens count: a server that ignores the parameter is right by chance for its default resource.
   const unbound = new Map<Step, Outcome>();
   for (const token of (await knownAudiences(context, identifier)).tokens) {
-    const result = await attempt(() => blockIfBroken(() => requireBound(context, token)));
+    const result = await attempt(() => requireBound(context, token));
     if (result instanceof Outcome) unbound.set(token.step, result);
   }
   return { url, identifier, steps: tokens.map(({ step }) => step), unbound };

@@ -10,7 +10,6 @@ import {
 import { type Mismatch, resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
 import {
   attempt,
-  blockIfBroken,
   broken,
   type Context,
   foundNearby,
@@ -29,14 +28,24 @@ export function linksOf(probe: Probe): Link[] {
     const cause =
       foundNearby("link", { "the headers": headers, "the body": json }) ??
       (successor ? "It has resource_metadata, as in RFC 9728; use --draft discovery=rfc9728." : undefined);
-    wrongAnswer(probe, "no Link header", { expected, actual: "nothing", cause }, "link");
+    wrongAnswer(
+      probe,
+      "no Link header",
+      { explainedBy: ["discovery/links/syntax"], expected, actual: "nothing", cause },
+      "link",
+    );
   }
   try {
     return parseLinks(actual);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     const cause = /<[^>]*">/.test(actual) ? "The example in the draft has a stray quote; leave it out." : undefined;
-    wrongAnswer(probe, `a malformed Link header: ${error.message}`, { expected, actual, cause }, "link");
+    wrongAnswer(
+      probe,
+      `a malformed Link header: ${error.message}`,
+      { explainedBy: ["discovery/links/syntax"], expected, actual, cause },
+      "link",
+    );
   }
 }
 
@@ -44,7 +53,7 @@ export function linksOf(probe: Probe): Link[] {
 async function targetsOf(context: Context, url: string, relation: string): Promise<[Probe, string[]][]> {
   const probes = await refusals(context, url);
   const read = (probe: Probe): [Probe, string[]] => [probe, linkTargets(linksOf(probe), relation, url)];
-  const results = await Promise.all(probes.map((probe) => attempt(() => blockIfBroken(() => read(probe)))));
+  const results = await Promise.all(probes.map((probe) => attempt(() => read(probe))));
   return successes(results)[0] ? successes(results) : results.map(valueOrThrow);
 }
 
@@ -63,7 +72,12 @@ function wrongLinks(probe: Probe, relation: string, count: number, expected: str
   wrongAnswer(
     probe,
     `${count || "no"} ${relation} links`,
-    { expected, actual: probe.reply.header("link") ?? "", cause },
+    {
+      explainedBy: [relation === RESOURCE_URI ? "discovery/links/one-resource-uri" : "discovery/links/server-metadata"],
+      expected,
+      actual: probe.reply.header("link") ?? "",
+      cause,
+    },
     "link",
   );
 }
@@ -96,6 +110,7 @@ export async function soleResourceUri(context: Context, url: string): Promise<st
   const actual = [...found.keys()].join(" and ");
   if (found.size > 1)
     broken(`${url} names a different resource URI for different tokens.`, {
+      explainedBy: ["discovery/links/one-resource-uri"],
       expected: "one",
       actual,
       proof: [...found.values()].flatMap((probe) => proofOfProbe(probe, "link")),
@@ -111,10 +126,11 @@ export async function serverMetadataLinks(context: Context, url: string): Promis
 
 /** The resource URI, if it follows the named rules. It is never fetched, whether it does or not. */
 export async function resourceUriKeeping(context: Context, url: string, rules: Mismatch["rule"][]): Promise<string> {
-  const resourceUri = await blockIfBroken(() => soleResourceUri(context, url));
+  const resourceUri = await soleResourceUri(context, url);
   const mismatch = resourceUriMismatch(resourceUri, url);
   if (mismatch && rules.includes(mismatch.rule)) {
     broken(`The resource URI of ${url} ${mismatch.reason}. Every client has to refuse it.`, {
+      explainedBy: [mismatch.rule === "containment" ? "discovery/links/path" : "discovery/links/host"],
       expected: `${url} or a parent of it`,
       actual: resourceUri,
       proof: await proofOfLinks(context, url),

@@ -5,8 +5,7 @@ import { isHttpUrl } from "../../../../../protocol/well-known.ts";
 import { resourceMetadataOf } from "../../../../../protocol/www-authenticate.ts";
 import {
   attempt,
-  blocked,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Context,
   foundNearby,
@@ -66,7 +65,7 @@ export async function atWellKnown(context: Context, url: string): Promise<Reply>
 /** Every `resource_metadata` that the resource's challenges name. */
 export async function namedInChallenges(context: Context, url: string): Promise<string[]> {
   const probes = await refusals(context, url);
-  const challenges = await blockIfBroken(() => probes.map(challengesOf));
+  const challenges = probes.map(challengesOf);
   return [...new Set(challenges.flatMap((list) => resourceMetadataOf(list) ?? []))];
 }
 
@@ -76,7 +75,7 @@ export async function servedDocuments(context: Context, url: string): Promise<[R
   const byChallenge = named.filter(isHttpUrl).map((location) => attempt(() => fetchDocument(context, location)));
   const replies = [...successes(await Promise.all(byChallenge)), await atWellKnown(context, url)];
   const [first, ...more] = new Set(replies.filter(isServed));
-  return first ? [first, ...more] : blocked(`${url} has no metadata. See discovery/resource-metadata/well-known.`);
+  return first ? [first, ...more] : blockedBy("discovery/resource-metadata/well-known", `${url} has no metadata.`);
 }
 
 export function proofOfDocument(reply: Reply, ...marks: string[]): Proof[] {
@@ -97,6 +96,7 @@ export function objectOf(reply: Reply): JsonObject {
   return (
     reply.json ??
     broken(`The metadata at ${reply.url} is ${actual}.`, {
+      explainedBy: ["discovery/resource-metadata/response", "discovery/server-metadata/reachable"],
       expected: "a JSON object",
       actual,
       proof: proofOfDocument(reply),
@@ -132,6 +132,7 @@ export function requireSameResource(
 ): string {
   if (namesResource(resource, url)) return resource;
   broken(`${where} describes ${show(resource)}, not ${url}. No client may use it.`, {
+    explainedBy: ["discovery/resource-metadata/resource"],
     expected: show(url),
     actual: show(resource),
     cause: resource === undefined ? memberNearby("resource", objectOf(reply)) : whyNot(resource, url),
@@ -151,18 +152,15 @@ export async function isTrusted(context: Context, url: string): Promise<boolean>
 /** Of the documents that are served, the one that describes the resource, or else the first. */
 export async function mainDocument(context: Context, url: string): Promise<Reply> {
   const replies = await servedDocuments(context, url);
-  await blockIfBroken(() => replies.map(objectOf));
+  replies.forEach(objectOf);
   const described = await describedUrl(context, url);
   return replies.find(({ json }) => namesResource(json?.resource, described)) ?? replies[0];
 }
 
-/** What a client would send as `resource`. It blocks where a client would have refused the resource. */
-export function statedIdentifier(context: Context, url: string): Promise<string> {
-  return blockIfBroken(async () =>
-    traitsOf(context).links
-      ? resourceUriKeeping(context, url, ["syntax", "host", "containment"])
-      : requireSameResource(await mainDocument(context, url), await describedUrl(context, url)),
-  );
+/** What a client would send as `resource`. It ends the check where a client would have refused the resource. */
+export async function statedIdentifier(context: Context, url: string): Promise<string> {
+  if (traitsOf(context).links) return resourceUriKeeping(context, url, ["syntax", "host", "containment"]);
+  return requireSameResource(await mainDocument(context, url), await describedUrl(context, url));
 }
 
 /** Section 3.3: nothing in a document may be used unless it describes this resource, or the target file vouches. */

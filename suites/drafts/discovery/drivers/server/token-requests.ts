@@ -10,7 +10,6 @@ import {
   type Proof,
   proves,
   type Reply,
-  sharedState,
   type User,
 } from "../../../../kit/index.ts";
 import {
@@ -164,7 +163,7 @@ export function hasSignInHook({ target }: Context): boolean {
 export type Way = "login" | "session";
 
 /** A user's session is kept from check to check, since a login is slow. */
-const browsers = sharedState(() => new Map<User, UserAgent>());
+const browsers = async (): Promise<Map<User, UserAgent>> => new Map();
 
 /** Runs the code flow for a user who is held until the check or fixture ends. Without a `way`, either will do. */
 export class UserFlow {
@@ -191,7 +190,7 @@ export class UserFlow {
     client?: Client,
   ): Promise<(atExchange: Indicator) => Promise<Answer>> {
     const there = await atServerOf(this.#context, url);
-    const known = browsers(there);
+    const known = await there.use(browsers);
     const browser = (this.#way !== "login" && known.get(this.#user)) || new UserAgent();
     const send = (): Promise<Authorization> =>
       authorize(there, this.#user, { browser, client, parameters: { scope, resource }, scope });

@@ -34,7 +34,7 @@ const flows = new WeakMap<Context, UserFlow>();
 /** Holds a user until the check ends. Every fixture that takes one ends first, or it could wait for ever for this one. */
 export async function userFlow(context: Context): Promise<UserFlow> {
   const way = await workingWay(context);
-  const flow = flows.get(context) ?? new UserFlow(context, await context.user(), way);
+  const flow = flows.get(context) ?? new UserFlow(context, (await context.lease(1))[0], way);
   flows.set(context, flow);
   return flow;
 }

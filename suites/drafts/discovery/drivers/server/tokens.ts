@@ -8,7 +8,6 @@ import {
   Outcome,
   type Proof,
   proves,
-  RefusedControl,
   type Reply,
   requireEndpoint,
   show,
@@ -67,10 +66,8 @@ export async function present(context: Context, url: string, identifier: string,
 
 export async function observe(context: Context, url: string, identifier: string, answer: Answer): Promise<Observed> {
   const there = { ...context, issuer: answer.server };
-  const introspecting = (): Promise<Reply | Outcome> => attempt(() => introspected(there, answer.accessToken ?? ""));
-  const early = context.parallel && answer.accessToken ? introspecting() : undefined;
-  const [token, introspection] = await Promise.all([present(context, url, identifier, answer), early]);
-  return { ...token, introspection: introspection ?? (await introspecting()) };
+  const token = await present(context, url, identifier, answer);
+  return { ...token, introspection: await attempt(() => introspected(there, token.accessToken)) };
 }
 
 /** As `observe`, where only the audience matters: a JWT shows its own. */
@@ -101,10 +98,7 @@ export function requireAdmitted({ admitted, use, identifier, step }: Presented):
     use.status === 403
       ? "Set discovery.scope to the scope that it needs."
       : `Check that it trusts the issuer${step === "signIn hook" ? ", and that hooks.signIn asks for the resource that it is given" : ""}.`;
-  const message = `${use.url} answered ${use.summary} to a token for ${identifier} from the ${step}. ${cure}`;
-  // A server may end a client's token when it issues the next, which another check may have asked for.
-  if (step === "client_credentials grant" && use.status === 401) throw new RefusedControl("blocked", message);
-  blocked(message);
+  blocked(`${use.url} answered ${use.summary} to a token for ${identifier} from the ${step}. ${cure}`);
 }
 
 /** The claims in the token, or else behind it; `undefined` where neither can be seen. */

@@ -1,4 +1,4 @@
-import { blocked, broken, type Check, type Context, proves } from "../../../../kit/index.ts";
+import { blocked, blockedBy, broken, type Check, type Context, proves } from "../../../../kit/index.ts";
 import { serveMockServer } from "../../drivers/caller/mock-server.ts";
 import { started } from "../../drivers/caller.ts";
 
@@ -6,7 +6,7 @@ const HANG_UP = 0;
 
 async function expectFailureReported(context: Context, statuses: number[]): Promise<void> {
   if (!(await started(context)).claims.every(({ ok }) => ok)) {
-    blocked("The control failed: the program reports failure after 204 too. See revocation/caller/success-reported.");
+    blockedBy("revocation/caller/success-reported", "The control failed: the program reports failure after 204 too.");
   }
   const { run } = await serveMockServer(context);
   for (const status of statuses) {

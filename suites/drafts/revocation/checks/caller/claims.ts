@@ -1,7 +1,16 @@
 import { asList, isText } from "../../../../../protocol/json.ts";
 import { isNumericDate } from "../../../../../protocol/jwt.ts";
 import { REVOCATION_JWT_LIFETIME, revocationAudience } from "../../../../../protocol/revocation.ts";
-import { blocked, broken, type Check, type Context, foundNearby, needsExtra, show } from "../../../../kit/index.ts";
+import {
+  blocked,
+  blockedBy,
+  broken,
+  type Check,
+  type Context,
+  foundNearby,
+  needsExtra,
+  show,
+} from "../../../../kit/index.ts";
 import { serveMockServer } from "../../drivers/caller/mock-server.ts";
 import { expectCall, type JwtCall, provesCall, receivedJwts, started } from "../../drivers/caller.ts";
 
@@ -91,7 +100,7 @@ export const claimChecks: Check[] = [
       await started(context);
       const plain = await receivedJwts(context);
       if (!plain.calls.every(({ jwt }) => asList(jwt.claims.aud).includes(plain.endpoint))) {
-        blocked("aud is wrong without a query too. See revocation/caller/jwt-aud.");
+        blockedBy("revocation/caller/jwt-aud", "aud is wrong without a query too.");
       }
       const { run, endpoint } = await serveMockServer(context, { endpointQuery: `?tenant=${context.random.word()}` });
       const made = await run();
@@ -147,7 +156,10 @@ export const claimChecks: Check[] = [
       const lifetimes = calls.map(({ jwt: { claims } }) =>
         isSeconds(claims.exp) && isSeconds(claims.iat)
           ? claims.exp - claims.iat
-          : blocked("Without a sound iat and exp, the JWT has no lifetime to judge."),
+          : blockedBy(
+              ["revocation/caller/jwt-iat", "revocation/caller/jwt-exp"],
+              "Without a sound iat and exp, the JWT has no lifetime to judge.",
+            ),
       );
       const actual = `${Math.max(...lifetimes)} s from iat to exp`;
       if (Math.max(...lifetimes) <= REVOCATION_JWT_LIFETIME + LEEWAY) return `The JWT lived for ${actual}.`;

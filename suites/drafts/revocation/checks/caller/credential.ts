@@ -3,7 +3,7 @@ import { messageOf } from "../../../../../protocol/errors.ts";
 import { decodeJwt, isMac, isSignedBy, type Jwt } from "../../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../../protocol/signature-defect.ts";
 import { CREDENTIAL_HEADER } from "../../../../kit/http.ts";
-import { blocked, broken, type Check, type Context, needsExtra, show, skip } from "../../../../kit/index.ts";
+import { blocked, blockedBy, broken, type Check, type Context, needsExtra, show, skip } from "../../../../kit/index.ts";
 import { keysOf } from "../../../../kit/oauth.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { hasOwnJwt, NO_KEYS, provesCall, type Received, received, receivedJwts } from "../../drivers/caller.ts";
@@ -24,7 +24,7 @@ async function expectSignatures(context: Context, message: string, cause?: strin
   const { calls, idp } = await receivedJwts(context);
   for (const call of calls) {
     const { jwt } = call;
-    if (!isAsymmetric(jwt)) blocked("There is no signature to verify. See revocation/caller/jwt-algorithm.");
+    if (!isAsymmetric(jwt)) blockedBy("revocation/caller/jwt-algorithm", "There is no signature to verify.");
     if (await isSignedByIdp(context, idp, jwt)) continue;
     broken(message, {
       expected: "a signature by a key of the IdP",

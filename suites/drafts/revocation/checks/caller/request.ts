@@ -7,7 +7,7 @@ import {
   simpleIdentifiers,
 } from "../../../../../protocol/subject-identifier.ts";
 import { mediaTypeOf } from "../../../../../protocol/text.ts";
-import { blocked, broken, type Check, foundNearby, show } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Check, foundNearby, show } from "../../../../kit/index.ts";
 import type { MockServer } from "../../drivers/caller/mock-server.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { provesCall, received, started } from "../../drivers/caller.ts";
@@ -19,7 +19,7 @@ function bodyOf({ body }: Call): JsonObject | undefined {
 function subjectOf(call: Call): unknown {
   const { sub_id, subject } = bodyOf(call) ?? {};
   const found = sub_id === undefined ? subject : sub_id;
-  return found === undefined ? blocked("The request has no sub_id to judge. See revocation/caller/body.") : found;
+  return found === undefined ? blockedBy("revocation/caller/body", "The request has no sub_id to judge.") : found;
 }
 
 function defectOf(subject: unknown): string | undefined {
@@ -116,7 +116,7 @@ export const requestChecks: Check[] = [
       for (const call of calls) {
         const subject = subjectOf(call);
         const parsed = ifWellFormed(() => parseSubjectIdentifier(subject));
-        if (!parsed) blocked("sub_id cannot be read. See revocation/caller/subject-format.");
+        if (!parsed) blockedBy("revocation/caller/subject-format", "sub_id cannot be read.");
         if (simpleIdentifiers(parsed).every((one) => namesUser(one, user, idp.issuer))) continue;
         broken("sub_id does not name the user.", {
           expected: `email ${user.email}, opaque ${user.id}, or iss_sub ${idp.issuer} with ${user.sub}`,

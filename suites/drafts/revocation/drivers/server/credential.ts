@@ -3,10 +3,11 @@ import { basicAuthorization } from "../../../../../protocol/basic-auth.ts";
 import { isText } from "../../../../../protocol/json.ts";
 import { decodeIfJwt } from "../../../../../protocol/jwt.ts";
 import type { HttpRequest } from "../../../../kit/http.ts";
-import { blocked, type Context } from "../../../../kit/index.ts";
+import { blocked, type Context, skip } from "../../../../kit/index.ts";
 import { requestToken } from "../../../../kit/oauth.ts";
 import { tlsIdentityOf } from "../../../../kit/settings.ts";
-import type { CallerSettings } from "../../settings.ts";
+import { type CallerSettings, settingsOf } from "../../settings.ts";
+import { revocationEndpoint } from "./endpoint.ts";
 
 export type Authentication = Pick<HttpRequest, "headers" | "identity">;
 type Method = NonNullable<CallerSettings["method"]>;
@@ -89,4 +90,10 @@ export function credentialOf(context: Context, settings: CallerSettings, endpoin
     settings.id || settings.secret ? { ...settings, id: settings.id ?? client?.id } : (client ?? {});
   if (!id || !secret) blocked(`Set ${name}.id and ${name}.secret.`);
   return { method, authenticate: async () => ({ headers: { authorization: basicAuthorization(id, secret) } }) };
+}
+
+/** The harness as the IdP that signs the JWTs of section 3.5. */
+export function jwtCaller(context: Context): JwtCaller {
+  const { jwt } = credentialOf(context, settingsOf(context).auth ?? {}, revocationEndpoint(context), "revocation.auth");
+  return jwt ?? skip("The caller does not authenticate by a signed JWT, which is recommended but optional.");
 }

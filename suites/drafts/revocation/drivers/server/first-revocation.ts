@@ -1,16 +1,15 @@
 import { SUBJECT_FORMATS, type SubjectFormat } from "../../../../../protocol/subject-identifier.ts";
-import { blocked, both, type Context, type Reply, type User } from "../../../../kit/index.ts";
+import { Breaker, blocked, both, type Context, pollSignIn, type Reply, type User } from "../../../../kit/index.ts";
 import { type SignedIn, worthAsking } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
 import { type Authentication, credentialOf } from "./credential.ts";
 import { revocationEndpoint, settleSeconds } from "./endpoint.ts";
-import { FailureStreak } from "./failure-streak.ts";
 import { type HeldTokens, obtainTokens } from "./held-tokens.ts";
 import type { Probe } from "./probe.ts";
 import { type GoodRequest, sendRevocation } from "./request.ts";
 import { sessionProbe } from "./session-probes.ts";
-import { retrySignIn, signInUser, unlessRefused } from "./sign-in.ts";
+import { signInUser } from "./sign-in.ts";
 import { subjectOf } from "./subjects.ts";
 import { accessProbe, refreshProbe } from "./token-probes.ts";
 import { diedWithin, stillAlive, type Watched, waitForDeath } from "./watch.ts";
@@ -29,8 +28,8 @@ export interface FirstRevocation extends Watched {
   bystander: { probes: Probe[]; lost: Probe[] };
   /** The ways in which a revocation shows on this server, cheapest first. */
   probeMakers: ProbeMaker[];
-  /** Of the checks that build on it. */
-  failures: Record<"signIn" | "control", FailureStreak>;
+  /** For the sign-ins and the controls of the checks that build on it. Each that fails costs the whole deadline. */
+  breaker: Breaker;
   /** The answer to a request with `sub_id`, where only one with `subject` worked. */
   withSubId?: Reply;
   /** What it was authenticated with. */
@@ -64,12 +63,12 @@ export function watchSeconds(context: Context, lag: number): number {
 }
 
 /** The refresh token gets a sign-in of its own, because a refresh may end an access token. */
-async function bystanderProbes(context: Context, user: User, before: HeldTokens, ready: SignedIn[]): Promise<Probe[]> {
-  const alive = await retrySignIn(context, async () => {
+async function bystanderProbes(context: Context, user: User, before: HeldTokens): Promise<Probe[]> {
+  const alive = await pollSignIn(context, async () => {
     const probes: Probe[] = [];
     let signedIn: SignedIn | undefined;
     for (const make of probeMakersOf(before, [])) {
-      signedIn ??= ready.shift() ?? (await signInUser(context, user));
+      signedIn ??= await signInUser(context, user);
       const probe = make(context, signedIn);
       if (probe) probes.push(probe);
       if (probe?.kind === "refresh token") signedIn = undefined;
@@ -78,13 +77,6 @@ async function bystanderProbes(context: Context, user: User, before: HeldTokens,
     return found[0] && found;
   });
   return alive ?? blocked(`After signing in, ${nameOf(user)} has no token or session that works. Check that account.`);
-}
-
-/** The sign-ins that `bystanderProbes` is likely to need, made while the subject is still signing in. */
-async function earlySignIns(context: Context, user: User): Promise<SignedIn[]> {
-  const first = await unlessRefused(() => signInUser(context, user));
-  const second = first?.refreshToken ? await unlessRefused(() => signInUser(context, user)) : undefined;
-  return [first, second].filter((signedIn) => signedIn !== undefined);
 }
 
 /** A request that is accepted and does nothing costs the whole deadline. */
@@ -99,15 +91,11 @@ type Attempt = Pick<FirstRevocation, "good" | "reply" | "survivors" | "delays" |
 export async function firstRevocation(context: Context): Promise<FirstRevocation> {
   const endpoint = revocationEndpoint(context);
   const credential = credentialOf(context, settingsOf(context).auth ?? {}, endpoint, "revocation.auth");
-  const [subject, bystander] = await context.twoUsers();
+  const [subject, bystander] = await context.lease(2);
   const formats = candidateFormats(context, subject);
   worthAsking(context, 5);
-  const [before, ready] = await both(
-    context,
-    () => obtainTokens(context, subject),
-    () => earlySignIns(context, bystander),
-  );
-  const probes = await bystanderProbes(context, bystander, before, ready);
+  const before = await obtainTokens(context, subject);
+  const probes = await bystanderProbes(context, bystander, before);
 
   let authentication: Authentication = {};
   const authenticate = async (): Promise<Authentication> => {
@@ -164,7 +152,7 @@ async function conclude(
     before,
     bystander: { probes, lost },
     probeMakers: probeMakersOf(before, survivors),
-    failures: { signIn: new FailureStreak(), control: new FailureStreak() },
+    breaker: new Breaker(),
   };
 }
 

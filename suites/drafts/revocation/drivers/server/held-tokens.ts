@@ -1,5 +1,5 @@
 import { scopesOf } from "../../../../../protocol/oauth.ts";
-import { blocked, type Context, poll, type User } from "../../../../kit/index.ts";
+import { blocked, type Context, CUT_OFF_SECONDS, poll, type User } from "../../../../kit/index.ts";
 import { authorize, optionalEndpoint, type SignedIn, tokensOf } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
@@ -12,7 +12,7 @@ import {
   type SessionWay,
   sessionProbe,
 } from "./session-probes.ts";
-import { CUT_OFF_SECONDS, signInUser, unlessRefused } from "./sign-in.ts";
+import { signInUser, unlessRefused } from "./sign-in.ts";
 import { type AccessWay, accessProbe, accessWays, refreshProbe } from "./token-probes.ts";
 import { stillAlive } from "./watch.ts";
 

@@ -15,11 +15,9 @@ export interface GoodRequest {
 }
 
 /** What is to differ from a good request. */
-export interface Variation extends Partial<Pick<HttpRequest, "url" | "method" | "body" | "headers">> {
+export interface Variation extends Partial<Pick<HttpRequest, "url" | "method" | "body" | "headers" | "once">> {
   subject?: unknown;
   authenticate?(context: Context): Promise<Authentication>;
-  /** It holds a one-use value that cannot be made anew. */
-  once?: boolean;
 }
 
 export function subjectIn(context: Context, { format }: GoodRequest, user: User): SubjectIdentifier {
@@ -31,6 +29,7 @@ export function subjectIn(context: Context, { format }: GoodRequest, user: User)
   );
 }
 
+/** A POST of `{ "sub_id": ... }` for the user, as JSON and with the caller's credential, but for the variation. */
 export function sendRevocation(
   context: Context,
   good: GoodRequest,
@@ -47,10 +46,11 @@ export function sendRevocation(
       method,
       body,
       identity,
+      once,
       headers: { "content-type": "application/json", ...headers, ...variation.headers },
     };
   };
-  return once ? build().then((request) => context.http.sendOnce(request)) : context.http.send(build);
+  return context.http.send(build);
 }
 
 export function provesRevocation(reply: Reply | undefined, what = "the revocation", ...marks: string[]): Proof {

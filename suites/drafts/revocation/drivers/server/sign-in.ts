@@ -1,5 +1,4 @@
-import { isRefusal } from "../../../../kit/http.ts";
-import { blocked, type Context, poll, type User } from "../../../../kit/index.ts";
+import { blocked, type Context, isRefusal, type User } from "../../../../kit/index.ts";
 import {
   type AuthorizationOptions,
   type SignedIn,
@@ -10,10 +9,6 @@ import {
   whyStuck,
 } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
-import { settleSeconds } from "./endpoint.ts";
-
-/** A server may count in whole seconds, and refuse a sign-in that follows a revocation closely. */
-export const CUT_OFF_SECONDS = 2.5;
 
 /** Signs a user in: as every suite does, or at a web app that has only a login page. */
 export async function signInUser(context: Context, user: User, options?: AuthorizationOptions): Promise<SignedIn> {
@@ -33,24 +28,6 @@ export async function signInUser(context: Context, user: User, options?: Authori
   if (arrival.at === "page" && !arrival.login?.hasTyped && loginPage !== sessionPage)
     throw new SignInFailure(user, whyStuck(arrival, user));
   return { browser };
-}
-
-/** Tries until it gives a value, or until an earlier revocation can no longer be in the way. */
-export async function retrySignIn<T>(context: Context, attempt: () => Promise<T | undefined>): Promise<T | undefined> {
-  let value: T | undefined;
-  let obstacle: unknown;
-  await poll(context, settleSeconds(context) + CUT_OFF_SECONDS, async () => {
-    try {
-      obstacle = undefined;
-      value = await attempt();
-    } catch (error) {
-      if (!isRefusal(error)) throw error;
-      obstacle = error;
-    }
-    return value !== undefined;
-  });
-  if (obstacle) throw obstacle;
-  return value;
 }
 
 /** `undefined` where the server said no. Where no answer came, the check still ends. */

@@ -1,7 +1,7 @@
 import type { JsonObject } from "../../../../../protocol/json.ts";
 import { nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { INVALID, VALID } from "../../../../../protocol/status-list/list.ts";
-import { blocked, broken, type Check, type Context, type Fixture } from "../../../../kit/index.ts";
+import { blocked, blockedBy, broken, type Check, type Context, type Fixture } from "../../../../kit/index.ts";
 import { describeAnswer, describeStatus } from "../../drivers/status-verifier/answer.ts";
 import { DAY, type Formats, SIZE, uniformList } from "../../drivers/status-verifier/tokens.ts";
 import { controlWith, expectFetched, lookUp, proofOf, role } from "../../drivers/status-verifier.ts";
@@ -53,9 +53,10 @@ async function dropsExpiredList(context: Context): Promise<string> {
   expectFetched(lookup, "a list that expires");
   if (lookup.status !== VALID)
     return `With an expired list and no new one, the program gave ${describeAnswer(lookup)}.`;
-  if (lookup.gets.length < 2) blocked("The program does not fetch an expired list again. Correct that first.");
+  if (lookup.gets.length < 2)
+    blockedBy("status-list/verifier/cache/exp", "The program does not fetch an expired list again.");
   if ((await lookUp(context, formats, { respond: outage })).status === VALID) {
-    blocked("The program says VALID whenever a list cannot be fetched. Correct that first.");
+    blockedBy("status-list/verifier/fetch/failure", "The program says VALID whenever a list cannot be fetched.");
   }
   broken("The program used an expired list when no new one could be fetched.", {
     expected: "a refusal",

@@ -1,6 +1,5 @@
 import { type Bits, INVALID, StatusList, VALID, WIDTHS } from "../../../../../protocol/status-list/list.ts";
-import type { Format } from "../../../../../protocol/status-list/revisions.ts";
-import { blocked, broken, type Check, type Context } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Check, type Context } from "../../../../kit/index.ts";
 import { describeAnswer, describeStatus } from "../../drivers/status-verifier/answer.ts";
 import { type Formats, INDEX, uniformList } from "../../drivers/status-verifier/tokens.ts";
 import {
@@ -9,7 +8,7 @@ import {
   expectValid,
   lookUp,
   proofOf,
-  readsStatus,
+  readsStatusIn,
   refuses,
   role,
   type Setup,
@@ -62,11 +61,6 @@ async function expectLoneRevocation(context: Context, formats: Formats, bits: Bi
   expectFetched(lookup, what);
 }
 
-async function tellsValidFromInvalid(context: Context, format: Format): Promise<string> {
-  const { valid, invalid = valid } = await readsStatus(context, format);
-  return `The program fetched both lists, and gave ${describeAnswer(valid)} and ${describeAnswer(invalid)}.`;
-}
-
 export const entryChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/reads-status",
@@ -77,7 +71,7 @@ export const entryChecks: Check[] = [
       "status-list:verifier-reads-entry",
       "status-list:verifier-heeds-status",
     ],
-    run: (context) => tellsValidFromInvalid(context, "jwt"),
+    run: readsStatusIn.jwt,
   },
   {
     id: "status-list/verifier/cwt/reads-status",
@@ -89,7 +83,7 @@ export const entryChecks: Check[] = [
       "status-list:verifier-heeds-status",
     ],
     since: "20",
-    run: (context) => tellsValidFromInvalid(context, "cwt"),
+    run: readsStatusIn.cwt,
   },
   {
     id: "status-list/verifier/entry/position",
@@ -129,7 +123,10 @@ export const entryChecks: Check[] = [
         if (lookup.status !== undefined) continue;
         const sound: Setup = { idx, statuses: StatusList.empty(bits, LARGE) };
         if ((await lookUp(context, formats, sound)).status === VALID) continue;
-        blocked(`The program refuses index ${idx} of a ${bits}-bit list whatever it holds. Correct that first.`);
+        blockedBy(
+          "status-list/verifier/entry/position",
+          `The program refuses index ${idx} of a ${bits}-bit list whatever it holds.`,
+        );
       }
       return "The program named or refused each of the statuses 2, 12 and 128.";
     },

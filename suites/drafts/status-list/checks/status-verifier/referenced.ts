@@ -1,6 +1,6 @@
 import { nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { VALID } from "../../../../../protocol/status-list/list.ts";
-import { blocked, broken, type Check } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Check } from "../../../../kit/index.ts";
 import { forgersKey, HOUR, INDEX } from "../../drivers/status-verifier/tokens.ts";
 import { type BadLookup, controlOf, lookUp, proofOf, refuses, role } from "../../drivers/status-verifier.ts";
 
@@ -33,7 +33,8 @@ export const referencedTokenChecks: Check[] = [
     requirements: ["status-list:verifier-stops-early"],
     async run(context) {
       const lookup = await lookUp(context, (await controlOf(context)).formats, await forged());
-      if (lookup.status === VALID) blocked("The program does not see that the token is forged. Correct that first.");
+      if (lookup.status === VALID)
+        blockedBy("status-list/verifier/token/bad-signature", "The program does not see that the token is forged.");
       if (lookup.requests.length > 0) {
         broken("The program called the uri of a forged token, so anybody can choose what it calls.", {
           expected: "no request, unless the use case needs the status of invalid tokens",

@@ -2,22 +2,16 @@ import { unsignedJwt } from "../../../../../protocol/jwt.ts";
 import { publicJwk, secretKey, verificationKey } from "../../../../../protocol/keys.ts";
 import { VALID } from "../../../../../protocol/status-list/list.ts";
 import { type Format, TOKEN_TYPES } from "../../../../../protocol/status-list/revisions.ts";
-import { apartFrom, type Check, type Context, orNothing, skip } from "../../../../kit/index.ts";
+import { type Check, type Context, skip } from "../../../../kit/index.ts";
 import { describeAnswer } from "../../drivers/status-verifier/answer.ts";
 import { forgersKey, issuerKey, listClaims, SHARED_SECRET } from "../../drivers/status-verifier/tokens.ts";
 import { type BadLookup, controlOf, lookUp, refuses, role } from "../../drivers/status-verifier.ts";
 
 /** A program that verifies no signature of a list accepts every bad one. Only the first check of them reports that. */
-function unlessUnverified(context: Context, format: Format, work: () => Promise<string>): Promise<string> {
-  const shows = async (): Promise<boolean> =>
-    (await lookUp(context, (await controlOf(context, format)).formats, { list: { key: await forgersKey() } }))
-      .status === VALID;
-  const check = format === "jwt" ? "status-list/verifier/jwt/bad-signature" : "status-list/verifier/cwt/bad-signature";
-  return apartFrom({ check, what: "The program does not verify a list's signature", shows }, work);
-}
+const UNVERIFIED = { jwt: "status-list/verifier/jwt/bad-signature", cwt: "status-list/verifier/cwt/bad-signature" };
 
 function refusesBadlySecured(context: Context, lookup: BadLookup, format: Format = "jwt"): Promise<string> {
-  return unlessUnverified(context, format, () => refuses(context, [lookup], format));
+  return refuses(context, [{ ...lookup, explainedBy: [UNVERIFIED[format]] }], format);
 }
 
 async function refusesForgeries(context: Context, format: Format): Promise<string> {
@@ -124,10 +118,8 @@ export const securingChecks: Check[] = [
     role,
     title: "A CWT list that no trusted key signed is refused",
     requirements: ["status-list:verifier-checks-cwt-signature"],
-    async run(context) {
-      const work = (): Promise<string> => refusesForgeries(context, "cwt");
-      return (await orNothing(controlOf(context, "jwt"))) ? unlessUnverified(context, "jwt", work) : work();
-    },
+    explainedBy: [UNVERIFIED.jwt],
+    run: (context) => refusesForgeries(context, "cwt"),
   },
   {
     id: "status-list/verifier/cwt/bad-mac",

@@ -1,31 +1,25 @@
 import { messageOf } from "../../../../../protocol/errors.ts";
 import { INVALID, SUSPENDED, VALID } from "../../../../../protocol/status-list/list.ts";
-import { isRefusal } from "../../../../kit/http.ts";
 import {
-  attempt,
   blocked,
-  blockedByDefect,
-  blockIfBroken,
+  blockedBy,
   broken,
   type Context,
   callHook,
-  type Fixture,
-  isOutcome,
+  isRefusal,
   mapAll,
   needsExtra,
-  type Outcome,
   proves,
   type Reply,
   requireEndpoint,
-  sharedState,
   skip,
-  valueOrThrow,
 } from "../../../../kit/index.ts";
 import { canSignIn, introspect, optionalEndpoint, revokeToken } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
 import { blockIfMaybeCached, expectStatus, nameOf, type Snapshot, snapshot, watch } from "./statuses.ts";
 import {
   accessTokens,
+  DISTINCT_ENTRIES,
   type Issued,
   isSameEntry,
   issueReferenced,
@@ -104,33 +98,7 @@ export interface Revoked {
 /** With the last list in which it was read as VALID. */
 export type Revocation = Revoked & { before: Pick<Snapshot, "reply" | "format" | "at"> };
 
-export const revokedSoFar = sharedState((): Revocation[] => []);
-
-const firstFinding = sharedState((): { message?: string; by?: Fixture<string> } => ({}));
-
-/** Set by a check that saw parallel requests disturb each other, which spoils what the run has issued and revoked. */
-export const parallelFinding = sharedState((): { message?: string } => ({}));
-
-/** A write that spoils other entries shows in several checks. The first reports it, and those after it are blocked. */
-export function reportingOnce(run: Fixture<string>): Fixture<string> {
-  return async (context) => {
-    const first = firstFinding(context);
-    // A check that runs again takes back what it found before.
-    if (first.by === run) first.message = undefined;
-    const result = await attempt(() => run(context));
-    if (!isOutcome(result, "broken")) return valueOrThrow(result);
-    if (first.message) blockedByDefect(first.message);
-    Object.assign(first, { message: result.message, by: run });
-    throw result;
-  };
-}
-
-/** Runs once, like a fixture, but hands on what it found broken: one check reports that, and others are blocked by it. */
-function once(work: Fixture<string>): Fixture<string> {
-  const fixture: Fixture<string | Outcome> = (context) =>
-    work(context).catch((error) => (isOutcome(error, "broken") ? error : Promise.reject(error)));
-  return async (context) => valueOrThrow(await context.use(fixture));
-}
+export const revokedSoFar = async (): Promise<Revocation[]> => [];
 
 export function expectValid(context: Context, { reference }: Referenced): Promise<Snapshot> {
   return expectStatus(context, { reference, status: VALID, after: "a token was issued" });
@@ -151,7 +119,7 @@ export async function revokeAndRead(
   const expectation = { reference: subject.reference, status: INVALID, after: how, before, ifUnchanged };
   const after = await expectStatus(context, expectation);
   const { reply, format, at } = before;
-  revokedSoFar(context).push({
+  (await context.use(revokedSoFar)).push({
     subject,
     how,
     iat: after.token.claims.iat,
@@ -175,7 +143,7 @@ export async function revokeOneOfSeveral(
   const subject = await issueReferenced(source, 0);
   if (source.holders > 2) bystanders.push(await issueReferenced(source, 2));
   if (bystanders.some((one) => isSameEntry(one, subject))) {
-    blocked("Two tokens share an entry, so there is no bystander. Give each token its own.");
+    blockedBy(DISTINCT_ENTRIES, "Two tokens share an entry, so there is no bystander.");
   }
   // One new token has read VALID, but it may have been the lucky one.
   await mapAll(context, bystanders, (one) => expectValid(context, one));
@@ -195,21 +163,21 @@ export async function revokeOneOfSeveral(
   return `After ${how}, entry ${subject.reference.idx} went from VALID to INVALID, and ${others} stayed VALID.`;
 }
 
-export const newTokenValid = once(async (context) => {
+export async function newTokenValid(context: Context): Promise<string> {
   await sampleWithReference(context);
   const token = await issueReferenced(await tokenSource(context, 1));
   await expectValid(context, token);
   return `Entry ${token.reference.idx} of a new token is VALID.`;
-});
+}
 
 /** The first change of status, on which the other changes rest. */
-export const firstRevocation = once(async (context) => {
+export async function firstRevocation(context: Context): Promise<string> {
   await sampleWithReference(context);
   requireRevoking(context);
-  await blockIfBroken(() => newTokenValid(context));
+  await context.use(newTokenValid);
   const source = await tokenSource(context, 2);
   return revokeOneOfSeveral(context, source, await issueReferenced(source, 1));
-});
+}
 
 /** Unless the settings say that the hook can suspend, its refusal means that it cannot. */
 async function suspend(context: Context, subject: Referenced, declared?: boolean): Promise<void> {
@@ -242,16 +210,16 @@ async function suspendWidening(context: Context, subject: Referenced, before: Sn
   });
 }
 
-export const firstSuspension = once(async (context) => {
+export async function firstSuspension(context: Context): Promise<string> {
   const { hooks } = context.target.settings;
   const declared = settingsOf(context).suspension;
   if (declared === false) skip("The target does not suspend tokens.");
   if (!hooks?.setStatus && declared) needsSetStatus();
   if (!hooks?.setStatus) skip("Suspension is optional, and only hooks.setStatus could ask for it.");
-  await blockIfBroken(() => firstRevocation(context));
+  await context.use(firstRevocation);
   const subject = await issueReferenced(await tokenSource(context, 1));
   const { reference } = subject;
-  const before = await blockIfBroken(() => expectValid(context, subject));
+  const before = await expectValid(context, subject);
   if (before.statuses.bits > 1) await suspend(context, subject, declared);
   else if (declared) await suspendWidening(context, subject, before);
   else skip("The list has one bit for each token. If it grows to hold SUSPENDED, set statusList.suspension to true.");
@@ -269,15 +237,13 @@ export const firstSuspension = once(async (context) => {
   await setByHook(context, subject, VALID);
   await expectStatus(context, { reference, status: VALID, after: "the suspension was lifted", before: during });
   return `Entry ${reference.idx} went from VALID to SUSPENDED and back.`;
-});
+}
 
 /** Two users' access tokens, where OAuth can revoke them. It ends the check where changes cannot be judged at all. */
 export async function revocableAccessTokens(context: Context): Promise<TokenSource> {
   const { hooks, users = [] } = context.target.settings;
   if (!canSignIn(context) || !canRevokeAccessTokens(context)) skip("The target has no access tokens to revoke.");
   if (users.length < 2) needsExtra("users", "two accounts, so that one can be the bystander");
-  await blockIfBroken(() =>
-    hooks?.referencedToken && !hooks.setStatus ? newTokenValid(context) : firstRevocation(context),
-  );
+  await context.use(hooks?.referencedToken && !hooks.setStatus ? newTokenValid : firstRevocation);
   return accessTokens(context, 2);
 }

@@ -1,6 +1,6 @@
 import { headerParameter, type Token } from "../../../../../protocol/status-list/token.ts";
 import { parseAnchors } from "../../../../../protocol/x5c.ts";
-import { attempt, type Context, isOutcome, Outcome, type Proof, proves, valueOrThrow } from "../../../../kit/index.ts";
+import { attempt, type Context, isOutcome, Outcome, proves, withProof } from "../../../../kit/index.ts";
 import { issuerKeySource, keysOf } from "../../../../kit/oauth.ts";
 import type { ListRule, Trust } from "../../rules/evidence.ts";
 import { judgeSignature } from "../../rules/signature.ts";
@@ -25,17 +25,6 @@ async function trustFor(context: Context, token: Token, fresh: boolean): Promise
     if (isOutcome(error, "blocked") && chained && anchors.length > 0) return { ...NO_TRUST, anchors, cure };
     throw error;
   }
-}
-
-/** A rule knows nothing of HTTP, so what it finds is given its proof here. */
-export async function withProof(
-  proof: Proof[],
-  warn: Context["warn"],
-  judge: (warn: Context["warn"]) => string | Promise<string>,
-): Promise<string> {
-  const result = await attempt(() => judge((message, detail) => warn(message, { ...detail, proof })));
-  if (isOutcome(result, "broken")) throw new Outcome("broken", result.message, { ...result.detail, proof });
-  return valueOrThrow(result);
 }
 
 /** Judges a list that was fetched by one rule. */

@@ -2,7 +2,7 @@ import { CborFloat } from "../../../../../protocol/cbor.ts";
 import { isNumericDate } from "../../../../../protocol/jwt.ts";
 import { type StatusList, statusName } from "../../../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../../../protocol/status-list/reference.ts";
-import { blocked, broken, type Context, poll, proves } from "../../../../kit/index.ts";
+import { blocked, blockedBy, broken, type Context, poll, proves } from "../../../../kit/index.ts";
 import { statusesOf } from "../../rules/encoding.ts";
 import { settleOf } from "../../settings.ts";
 import { fetchList, type ListAnswer } from "../provider.ts";
@@ -124,7 +124,8 @@ export async function expectStatus(context: Context, expectation: Expectation): 
     blockIfMaybeCached(context, first, last, since, `After ${after}, ${finding}. That had not changed`);
     await expectation.ifUnchanged?.();
   }
-  if (actual === undefined) blocked(`Index ${idx} is outside ${uri}, so it has no status. Correct that first.`);
+  if (actual === undefined)
+    blockedBy("status-list/allocation/index-in-range", `Index ${idx} is outside ${uri}, so it has no status.`);
   const proof = [
     ...(before
       ? [proves(before.reply, `the list before, in which entry ${idx} is ${nameOf(before.statuses.get(idx))}`)]

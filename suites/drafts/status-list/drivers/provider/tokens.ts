@@ -3,24 +3,20 @@ import { isText, type JsonObject } from "../../../../../protocol/json.ts";
 import { type Reference, salvageReference } from "../../../../../protocol/status-list/reference.ts";
 import type { Token } from "../../../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../../../protocol/status-list/unwrap.ts";
-import { isRefusal } from "../../../../kit/http.ts";
 import {
-  attempt,
   blocked,
+  blockedBy,
   broken,
   type Context,
   callHook,
   foundNearby,
   needsExtra,
-  Outcome,
-  poll,
+  pollSignIn,
   proves,
   type Reply,
-  sharedState,
   skip,
   type Target,
   type User,
-  valueOrThrow,
 } from "../../../../kit/index.ts";
 import {
   authorize,
@@ -67,7 +63,7 @@ export interface TokenSource {
 }
 
 /** The tokens with a reference that this run has been given, oldest first. */
-export const issuedSoFar = sharedState((): Referenced[] => []);
+export const issuedSoFar = async (): Promise<Referenced[]> => [];
 
 export function readIssued(value: string | undefined): Issued {
   const token = value === undefined ? undefined : ifWellFormed(() => unwrapToken(Buffer.from(value)).token);
@@ -75,14 +71,14 @@ export function readIssued(value: string | undefined): Issued {
   return { value, token, reference, description: { token: value, ...reference } };
 }
 
-function noted(context: Context, issued: Issued): Issued {
+async function noted(context: Context, issued: Issued): Promise<Issued> {
   if (!isReferenced(issued)) return issued;
   const { uri, idx } = issued.reference;
   const { issuer } = context.target.settings;
   // A path in place of a URI has a check of its own, and need not keep the list from being judged.
   const usable =
     issuer && /^\/\w/.test(uri) ? { ...issued, reference: { uri: new URL(uri, issuer).href, idx } } : issued;
-  issuedSoFar(context).push(usable);
+  (await context.use(issuedSoFar)).push(usable);
   return usable;
 }
 
@@ -107,24 +103,7 @@ function canIssue(context: Context): boolean {
   return context.target.settings.hooks?.referencedToken !== undefined || canSignIn(context);
 }
 
-const signInWorks = new WeakSet<Target>();
-const CUT_OFF_SECONDS = 2.5;
-
-/** A server that counts in whole seconds may refuse a sign-in just after the user was signed out everywhere. */
-async function untilAccepted<T>(context: Context, signInOnce: () => Promise<T>): Promise<T> {
-  const { revoker, target } = context;
-  const seconds =
-    signInWorks.has(target) && revoker?.isSetUp(context) ? revoker.settleSeconds(context) + CUT_OFF_SECONDS : 0;
-  let result: T | Outcome | undefined;
-  await poll(context, seconds, async () => {
-    result = await attempt(signInOnce);
-    return !isRefusal(result);
-  });
-  if (!(result instanceof Outcome)) signInWorks.add(target);
-  return valueOrThrow(result as T | Outcome);
-}
-
-function accessTokenIn(context: Context, reply: Reply, earlier: Issued["holder"] & object): Issued {
+function accessTokenIn(context: Context, reply: Reply, earlier: Issued["holder"] & object): Promise<Issued> {
   const tokens = tokensOf(reply.json ?? {});
   if (!reply.ok || !tokens.accessToken) {
     blocked(`The token endpoint answered ${reply.summary}, with no access token. Check the client and its grants.`);
@@ -136,23 +115,23 @@ function accessTokenIn(context: Context, reply: Reply, earlier: Issued["holder"]
 export async function refreshed(context: Context, { holder, reference }: Issued): Promise<Issued | undefined> {
   if (!holder?.refreshToken || !holder.client || !optionalEndpoint(context, "token")) return undefined;
   const form = { grant_type: "refresh_token", refresh_token: holder.refreshToken };
-  const fresh = accessTokenIn(context, await requestToken(context, form, holder.client), holder);
+  const fresh = await accessTokenIn(context, await requestToken(context, form, holder.client), holder);
   return Object.assign(fresh, { previous: reference });
 }
 
 /** Signed-in users' access tokens. The users are held until the check ends. */
 export async function accessTokens(context: Context, holders: 1 | 2): Promise<TokenSource> {
-  const users = holders === 1 ? [await context.user()] : await context.twoUsers();
+  const users = await context.lease(holders);
   const browsers = new Map<User, SignedIn["browser"]>();
   const issue: TokenSource["issue"] = async (holder = 0) => {
     const user = users[holder % holders] as User;
-    const signedIn = await untilAccepted(context, () => signIn(context, user));
+    const signedIn = await pollSignIn(context, () => signIn(context, user));
     return noted(context, { ...readIssued(signedIn.accessToken), holder: { ...signedIn, user } });
   };
   const prepare: TokenSource["prepare"] = async (holder) => {
     if (context.target.settings.hooks?.signIn) return () => issue(holder);
     const user = users[holder % holders] as User;
-    const { browser, client, redeem } = await untilAccepted(context, async () => {
+    const { browser, client, redeem } = await pollSignIn(context, async () => {
       const authorization = await authorize(context, user, { browser: browsers.get(user) });
       requireCode(authorization, user);
       return authorization;
@@ -171,14 +150,22 @@ export async function tokenSource(context: Context, holders: 1 | 2): Promise<Tok
   return { holders: Number.POSITIVE_INFINITY, issue, prepare: async () => issue };
 }
 
+const REFERENCE_CHECKS = [
+  "status-list/referenced/status-claim",
+  "status-list/referenced/idx",
+  "status-list/referenced/uri",
+];
+
 /** That some tokens lack their reference has a check of its own, so another is asked for. */
 export async function issueReferenced(source: TokenSource, holder = 0): Promise<Referenced> {
   for (let count = 0; count < ATTEMPTS; count++) {
     const issued = await source.issue(holder);
     if (isReferenced(issued)) return issued;
   }
-  blocked("New tokens have no usable reference. Correct their status claim.");
+  blockedBy(REFERENCE_CHECKS, "New tokens have no usable reference.");
 }
+
+export const DISTINCT_ENTRIES = "status-list/allocation/distinct-entries";
 
 export function isSameEntry({ reference: a }: Referenced, { reference: b }: Referenced): boolean {
   return a.uri === b.uri && a.idx === b.idx;
@@ -232,7 +219,7 @@ export async function sample(context: Context): Promise<Issued[]> {
 }
 
 export async function sampleWithReference(context: Context): Promise<Referenced> {
-  return (await sample(context)).find(isReferenced) ?? blocked("No token has a usable reference. Correct that first.");
+  return (await sample(context)).find(isReferenced) ?? blockedBy(REFERENCE_CHECKS, "No token has a usable reference.");
 }
 
 /** Tokens issued one after another. */

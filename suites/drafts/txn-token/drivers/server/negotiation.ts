@@ -8,7 +8,15 @@ import {
   type TxnRevision,
   tokenType,
 } from "../../../../../protocol/txn-token.ts";
-import { blocked, type Context, type Fixture, isOutcome, requireEndpoint, show } from "../../../../kit/index.ts";
+import {
+  blocked,
+  blockedBy,
+  type Context,
+  type Fixture,
+  isOutcome,
+  requireEndpoint,
+  show,
+} from "../../../../kit/index.ts";
 import { worthAsking } from "../../../../kit/oauth.ts";
 import type { Evidence } from "../../rules/evidence.ts";
 import { revisionOf, settingsOf, traitsOf } from "../../settings.ts";
@@ -142,7 +150,7 @@ export const negotiation: Fixture<Service<Answer>> = async (context) => {
 export const tokenService: Fixture<Service> = async (context) => {
   const { first, ...service } = await context.use(negotiation);
   if (isGrant(first)) return { ...service, first };
-  return blocked("The service issues something other than a Txn-Token. Repair txn-token/response/txn-token first.");
+  return blockedBy("txn-token/response/txn-token", "The service issues something other than a Txn-Token.");
 };
 
 export const nearestOfService: Fixture<TxnRevision> = async (context) => {

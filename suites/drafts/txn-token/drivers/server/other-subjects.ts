@@ -5,7 +5,16 @@ import { canSignIn, type SignedIn, signIn } from "../../../../kit/oauth.ts";
 import { exchange, isGrant } from "./exchange.ts";
 import { isDeclared, type Service, tokenService } from "./negotiation.ts";
 import { scopeOf, subjectScopeOf, widerScopesOf } from "./setup.ts";
-import { idToken, issuedJwt, obtain, type Source, type Subject, selfSigned, unsignedJson } from "./subjects.ts";
+import {
+  idToken,
+  issuedJwt,
+  obtain,
+  type Source,
+  type Subject,
+  selfSigned,
+  subjectUsers,
+  unsignedJson,
+} from "./subjects.ts";
 
 /** The service as it answers to subjects from another source. `setting` is what that source needs. */
 function taking(source: Source, setting: string, what: string): Fixture<Service> {
@@ -23,7 +32,9 @@ function taking(source: Source, setting: string, what: string): Fixture<Service>
     if (isGrant(first)) return { ...service, source, subject, first };
     const refusal = `The service answered ${first.reply.summary} to ${source.name}`;
     if (first.reply.status >= 500)
-      blocked(`${refusal}, which does not say whether it takes that type. Repair that, or set txnToken.subjectTypes.`);
+      blocked(
+        `${refusal}, which does not say whether it takes that type. Make it answer 400, or set txnToken.subjectTypes.`,
+      );
     if (declared) blocked(`${refusal}, although txnToken.subjectTypes lists the type. Check ${setting}.`);
     return skip(`${refusal}, so it does not take that type. If it does, check ${setting}.`);
   };
@@ -70,7 +81,8 @@ export const wideSubject: Fixture<{ subject: Subject; wider: string[] }> = async
 
 /** What signing in with all of the client's scopes gives, which is where a refresh token comes from. */
 export const fullSignIn: Fixture<SignedIn> = async (context) => {
-  const { users: [user] = [], client } = context.target.settings;
+  const { client } = context.target.settings;
+  const [user] = await context.share(subjectUsers);
   const scope = [...new Set([...scopesOf(subjectScopeOf(context)), ...scopesOf(client?.scope)])].join(" ");
   return user && canSignIn(context) ? signIn(context, user, { scope }) : {};
 };

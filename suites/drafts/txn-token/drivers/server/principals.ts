@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt } from "../../../../../protocol/jwt.ts";
-import { blocked, broken, type Context, type Fixture, needsExtra, show } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Context, type Fixture, needsExtra, show } from "../../../../kit/index.ts";
 import { exchange, isGrant, proofOf } from "./exchange.ts";
 import { type Service, tokenService } from "./negotiation.ts";
 import { accessToken, fromHook, idToken, obtain } from "./subjects.ts";
@@ -28,7 +28,7 @@ export async function principalsDiffer(context: Context, service: Service): Prom
   const isUsual = service === (await context.use(tokenService));
   const second = (await (isUsual ? context.use(secondUser) : forSecondUser(context, service))).first;
   const [sub, otherSub] = [first.token.claims.sub, second.token.claims.sub];
-  if (sub === undefined) blocked("The token has no sub. Repair txn-token/token/sub first.");
+  if (sub === undefined) blockedBy("txn-token/token/sub", "The token has no sub.");
   if (!isDeepStrictEqual(sub, otherSub)) return `Two principals got ${show(sub)} and ${show(otherSub)}.`;
   return broken("Two principals got the same sub.", {
     expected: "a sub for each",

@@ -86,7 +86,7 @@ export const replacement: Fixture<Replacement> = async (context) => {
   if (failure && declared !== false) {
     blocked(
       `The service answered ${failure} to a Txn-Token as subject, which does not say whether it replaces one. ` +
-        "Repair that, or set txnToken.subjectTypes.",
+        "Make it answer 400, or set txnToken.subjectTypes.",
     );
   }
   if (!declared) skip(`${refusal}, so it offers no replacement.`);

@@ -4,7 +4,7 @@ import { decodeIfJwt, nowInSeconds, signJwt } from "../../../../../protocol/jwt.
 import type { SigningKey } from "../../../../../protocol/keys.ts";
 import { scopesOf } from "../../../../../protocol/oauth.ts";
 import { encodeParameter, tokenType } from "../../../../../protocol/txn-token.ts";
-import { blocked, type Context, callHook, type Forgery, type User } from "../../../../kit/index.ts";
+import { blocked, type Context, callHook, type Forgery, type SharedLease, type User } from "../../../../kit/index.ts";
 import { canSignIn, signIn } from "../../../../kit/oauth.ts";
 import { secondsOf } from "../../rules/times.ts";
 import { settingsOf, traitsOf } from "../../settings.ts";
@@ -149,9 +149,15 @@ export const unsignedJson: Source = {
   },
 };
 
+/** Subject tokens are kept from check to check, so their users must not be signed out meanwhile. */
+export const subjectUsers: SharedLease<User[]> = {
+  open: (context) => context.lease(context.target.settings.users?.slice(0, 2) ?? []),
+};
+
 /** A subject token from this source: the first user's, with the usual scope, unless the options says otherwise. */
 export async function obtain(context: Context, source: Source, options: SubjectOptions = {}): Promise<Subject> {
-  const { user = context.target.settings.users?.[0] ?? {}, scope = subjectScopeOf(context), claims = {} } = options;
+  const [first = {}] = await context.share(subjectUsers);
+  const { user = first, scope = subjectScopeOf(context), claims = {} } = options;
   const subject = await source.obtain(context, { user, scope, claims });
   let { token } = subject;
   const renewed = async (own: Context): Promise<string> => {

@@ -88,9 +88,9 @@ export const gatewayInvocations: Fixture<Invocations> = async (context) => {
   if (identity) {
     // First, while the gateway has no connection or TLS session that it could use again.
     const impostor = await context.listen(mockService(mocks, requests), { ...listen, tls: await impostorOf(identity) });
-    const call = { ...callWith(accessToken, impostor.origin), expectsFailure: true };
+    const call = { ...callWith(accessToken, impostor.origin), expectsFailure: true, once: true };
     // A sound gateway may answer 502, as does a proxy that loses the call on its way there. So it is called twice.
-    for (const _ of [1, 2]) await orNothing(context.http.sendOnce(call));
+    for (const _ of [1, 2]) await orNothing(context.http.send(call));
     await impostor.close();
     toImpostor = requests.splice(0);
   }

@@ -3,15 +3,15 @@ import { expect, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
 import { atOnce, broken, mapAll, skip } from "../../kit/index.ts";
 import { callHook } from "../hooks/hooks.ts";
-import { at, reportOf } from "../testing/stage.ts";
+import { at, reportOf } from "../testing/sample-suite.ts";
 import { runInOrder } from "./order.ts";
-import { UserPool } from "./user-pool.ts";
+import { Users } from "./users.ts";
 
 const users = [{ id: "a" }, { id: "b" }, { id: "c" }];
 const wrong = () => broken("No.", { expected: "a", actual: "b" });
 
 test("a suite keeps the users that it holds until only its last checks are left, and other suites go on", async () => {
-  const pool = new UserPool(users);
+  const pool = new Users(users);
   const events = [];
   const borrowing = (count) => async () => {
     const lent = await pool.take(count, "usual");
@@ -33,7 +33,7 @@ test("a suite keeps the users that it holds until only its last checks are left,
 });
 
 test("users are lent by place, and within a place in order", async () => {
-  const pool = new UserPool([users[0]]);
+  const pool = new Users([users[0]]);
   const held = await pool.take(1, "usual");
   const served = [];
   const asked = ["last", "usual", "first", "usual", "first"].map(async (place, at) => {

@@ -15,10 +15,23 @@ import type { Secrets } from "../secrets/secrets.ts";
 import { Slots } from "../slots.ts";
 import { tlsIdentityOf } from "../target/key-fields.ts";
 import type { Target } from "../target/target.ts";
-import type { Stage } from "./check-context.ts";
-import { UserPool } from "./user-pool.ts";
+import type { Progress } from "./progress.ts";
+import { Users } from "./users.ts";
 
-export interface StageOptions {
+type Given = Pick<Context, "target" | "drafts" | "configuredSuites" | "revoker" | "issuer" | "idp" | "generation">;
+
+/** What the checks of one target share, at one set of revisions. */
+export interface TargetRun extends Given, Pick<Context, "parallel" | "isFirstTry"> {
+  network: Network;
+  users: Users;
+  slots: Slots;
+  progress?: Progress;
+  /** Every result keeps all the exchanges that its log holds. */
+  allExchanges?: boolean;
+  cleanUps: (() => unknown)[];
+}
+
+export interface TargetRunOptions {
   secrets: Secrets;
   signal: AbortSignal;
   generation: Context["generation"];
@@ -58,16 +71,16 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
 }
 
 /** Sets up all that the checks of a target share, and takes it down again. */
-export async function onStage<T>(
+export async function withTargetRun<T>(
   target: Target,
-  options: StageOptions,
-  work: (stage: Stage) => Promise<T>,
+  options: TargetRunOptions,
+  work: (stage: TargetRun) => Promise<T>,
 ): Promise<T> {
   const { catalogue, secrets, signal, generation } = options;
   const { settings } = target;
   const network = openNetwork(target, secrets, signal);
   const idp = await serveIdp(target, secrets);
-  const cleanUps: Stage["cleanUps"] = [];
+  const cleanUps: TargetRun["cleanUps"] = [];
   try {
     const http = new Http(network);
     const issuer = await discoverIssuer(http, settings.issuer).catch((error: unknown): Issuer => {
@@ -75,7 +88,7 @@ export async function onStage<T>(
       return { problem: "The run was interrupted.", log: http.log };
     });
     for (const url of endpointsOf(issuer.metadata ?? {})) network.guard.trust(url, settings.issuer ?? url);
-    const users = new UserPool(settings.users ?? []);
+    const users = new Users(settings.users ?? []);
     const concurrency = settings.http?.concurrency ?? DEFAULT_CONCURRENCY;
     return await work({
       target,
@@ -90,7 +103,7 @@ export async function onStage<T>(
       users,
       slots: new Slots(concurrency),
       generation,
-      fixtures: new Map(),
+      isFirstTry: true,
       cleanUps,
     });
   } finally {

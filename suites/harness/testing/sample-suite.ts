@@ -4,7 +4,7 @@ import type { Check, Suite } from "../check.ts";
 import { entries } from "../ledger.ts";
 import { buildReport, trafficOf } from "../run/report-builder.ts";
 import { runPass } from "../run/runner.ts";
-import { onStage } from "../run/stage.ts";
+import { withTargetRun } from "../run/target-run.ts";
 import { Secrets } from "../secrets/secrets.ts";
 import { section } from "../target/fields.ts";
 import type { Target } from "../target/target.ts";
@@ -38,18 +38,18 @@ export async function reportOf(config: object, probes: Probe[], options: ProbeOp
   const { allExchanges = true } = options;
   const target = { ...(await loadTarget({ config })), out: options.out, askPerson: options.askPerson };
   const secrets = new Secrets();
-  return onStage(
+  return withTargetRun(
     target,
     { catalogue: [suite], allExchanges, secrets, signal, generation: { seed: 1, scale: 1 } },
-    async (stage) => {
-      const runs = await runPass(stage, [{ suite, checks }], {});
+    async (run) => {
+      const runs = await runPass(run, [{ suite, checks }], {});
       return buildReport({
         ...{ catalogue: [suite], target, runs, secrets, seed: 1, faults: [], startedAt: new Date() },
         selection: { named: [], drafts: [], only: [], suites: [{ suite, checks }] },
         invocation: { words: ["run"] },
         allExchanges,
-        notes: stage.network.health.notes,
-        traffic: trafficOf([stage.network]),
+        notes: run.network.health.notes,
+        traffic: trafficOf([run.network]),
         interrupted: signal.aborted,
       });
     },

@@ -2,8 +2,8 @@ import { setImmediate as turn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { broken } from "../outcome.ts";
+import { at, reportOf } from "../testing/sample-suite.ts";
 import { rawServer, sendJson } from "../testing/servers.ts";
-import { at, reportOf } from "../testing/stage.ts";
 
 const usersOf = (count) => Array.from({ length: count }, (_, id) => ({ id: `u${id}` }));
 
