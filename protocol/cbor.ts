@@ -1,5 +1,5 @@
 import { encode, Tagged, Token, Tokenizer, Type } from "cborg";
-import { FormatError, messageOf } from "./errors.ts";
+import { FormatError, LimitError, messageOf } from "./errors.ts";
 import { MAX_DEPTH } from "./json.ts";
 
 export { Tagged };
@@ -24,14 +24,17 @@ const BREAK = 0xff;
 const CHUNKED_BYTES = 0x5f;
 const CHUNKED_TEXT = 0x7f;
 
+function tokensOf(bytes: Uint8Array): Tokenizer {
+  return new Tokenizer(bytes, { allowBigInt: true, strictUtf8: true });
+}
+
 /** Builds values from cborg's tokens. Its own decoder has no limit on depth, and refuses chunked strings. */
 class Reader {
-  readonly #tokens: Tokenizer;
+  #tokens: Tokenizer;
   #items = 0;
 
   constructor(bytes: Uint8Array) {
-    const plain = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.#tokens = new Tokenizer(plain, { allowBigInt: true, strictUtf8: true });
+    this.#tokens = tokensOf(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
   }
 
   document(): unknown {
@@ -41,13 +44,14 @@ class Reader {
   }
 
   #take(byte: number): boolean {
-    const found = this.#tokens.data[this.#tokens.pos()] === byte;
-    if (found) this.#tokens._pos++;
+    const [bytes, at] = [this.#tokens.data, this.#tokens.pos()];
+    const found = bytes[at] === byte;
+    if (found) this.#tokens = tokensOf(bytes.subarray(at + 1));
     return found;
   }
 
   #sequence(count: number, depth: number): unknown[] {
-    if (depth >= MAX_DEPTH) throw new FormatError(`CBOR nested deeper than the limit of ${MAX_DEPTH} levels`);
+    if (depth >= MAX_DEPTH) throw new LimitError(`CBOR nested deeper than the limit of ${MAX_DEPTH} levels`);
     const items: unknown[] = [];
     while (count === Number.POSITIVE_INFINITY ? !this.#take(BREAK) : items.length < count) {
       items.push(this.#item(depth + 1));
@@ -70,7 +74,7 @@ class Reader {
   }
 
   #item(depth: number): unknown {
-    if (++this.#items > MAX_CBOR_ITEMS) throw new FormatError(`CBOR past the limit of ${MAX_CBOR_ITEMS} items`);
+    if (++this.#items > MAX_CBOR_ITEMS) throw new LimitError(`CBOR past the limit of ${MAX_CBOR_ITEMS} items`);
     if (this.#take(CHUNKED_BYTES)) return Buffer.concat(this.#chunks(depth, (item) => item instanceof Uint8Array));
     if (this.#take(CHUNKED_TEXT)) return this.#chunks(depth, (item) => typeof item === "string").join("");
     const { type, value } = this.#tokens.next();

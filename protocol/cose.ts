@@ -1,6 +1,6 @@
 import { decodeCbor, encodeCbor, Tagged } from "./cbor.ts";
 import { type Algorithm, algorithmNamed, algorithmWithId, signBytes, verifyBytes } from "./cose-algorithms.ts";
-import { FormatError, messageOf } from "./errors.ts";
+import { errorIn, FormatError } from "./errors.ts";
 import type { SigningKey, VerificationKey } from "./keys.ts";
 
 export const COSE_MAC0_TAG = 17;
@@ -28,7 +28,7 @@ export function decodeMap(bytes: Uint8Array, name: string): CborMap {
   try {
     value = decodeCbor(bytes);
   } catch (error) {
-    throw new FormatError(`the ${name} is ${messageOf(error)}`);
+    throw errorIn(`the ${name}`, error);
   }
   if (!(value instanceof Map)) throw new FormatError(`the ${name} is not a CBOR map`);
   return value;

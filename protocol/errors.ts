@@ -3,6 +3,14 @@ export class FormatError extends Error {
   override name = "FormatError";
 }
 
+/** A parser gave up at one of our limits, which says nothing against the input's format. */
+export class LimitError extends FormatError {}
+
+/** The same kind of error, with what was being read: "the payload is not valid JSON". */
+export function errorIn(part: string, error: unknown): FormatError {
+  return new (error instanceof LimitError ? LimitError : FormatError)(`${part} is ${messageOf(error)}`);
+}
+
 /** Something the user supplied cannot be used. The message names the cause and the cure. */
 export class InputError extends Error {
   override name = "InputError";

@@ -1,4 +1,4 @@
-import { FormatError } from "./errors.ts";
+import { FormatError, LimitError } from "./errors.ts";
 
 export type JsonObject = Record<string, unknown>;
 
@@ -41,11 +41,11 @@ function refuseDeepJson(text: string): void {
       else if (character === '"') quoted = false;
     } else if (character === '"') quoted = true;
     else if (character === "," && ++values > MAX_VALUES) {
-      throw new FormatError(`JSON with more than the limit of ${MAX_VALUES} values`);
+      throw new LimitError(`JSON with more than the limit of ${MAX_VALUES} values`);
     } else if (character === "]" || character === "}") depth--;
     else if (character === "[" || character === "{") {
       values++;
-      if (++depth > MAX_DEPTH) throw new FormatError(`JSON nested deeper than the limit of ${MAX_DEPTH} levels`);
+      if (++depth > MAX_DEPTH) throw new LimitError(`JSON nested deeper than the limit of ${MAX_DEPTH} levels`);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { type KeyObject, sign, verify } from "node:crypto";
 import { CompactSign } from "jose/jws/compact/sign";
 import { compactVerify } from "jose/jws/compact/verify";
-import { FormatError, ifWellFormed, messageOf } from "./errors.ts";
+import { errorIn, FormatError, ifWellFormed } from "./errors.ts";
 import { asList, type JsonObject, parseJsonObject } from "./json.ts";
 import type { SigningKey, VerificationKey } from "./keys.ts";
 import { decodeUtf8, fromBase64url, toBase64url } from "./text.ts";
@@ -22,7 +22,7 @@ function decodePart<T>(name: string, decode: () => T): T {
   try {
     return decode();
   } catch (error) {
-    throw new FormatError(`the JWT's ${name} is ${messageOf(error)}`);
+    throw errorIn(`the JWT's ${name}`, error);
   }
 }
 

@@ -180,8 +180,8 @@ export function parseSigningKey(text: string): SigningKey {
     throw new FormatError("the RSA key is shorter than 2048 bits; make a longer one");
   }
   // Node takes an EC key's public half on trust, and the mismatch would surface at the first signature.
-  const probe = Buffer.alloc(1);
-  if (usual.startsWith("ES") && !verify("sha256", probe, found.key, sign("sha256", probe, found.key))) {
+  const sample = Buffer.alloc(1);
+  if (usual.startsWith("ES") && !verify("sha256", sample, found.key, sign("sha256", sample, found.key))) {
     throw new FormatError('the key is damaged: "d" does not belong to "x" and "y"');
   }
   return { alg, kid: found.kid ?? thumbprint(found.key), key: found.key };

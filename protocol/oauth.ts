@@ -4,16 +4,9 @@ import type { SigningKey } from "./keys.ts";
 
 export const JWT_BEARER_ASSERTION = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 
-const TOKEN_BYTES = 24;
-/** Each call for random bytes costs far more than the bytes do, so they are fetched for many tokens at once. */
-let unused = Buffer.alloc(0);
-
 /** An unguessable value. Never seeded: a repeated run must not look like a replay. */
 export function randomToken(): string {
-  if (unused.length === 0) unused = randomBytes(128 * TOKEN_BYTES);
-  const token = unused.toString("base64url", 0, TOKEN_BYTES);
-  unused = unused.subarray(TOKEN_BYTES);
-  return token;
+  return randomBytes(24).toString("base64url");
 }
 
 /** RFC 7636, method S256. */

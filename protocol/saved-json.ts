@@ -1,5 +1,5 @@
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { FormatError } from "./errors.ts";
+import { FormatError, LimitError } from "./errors.ts";
 import { MAX_DEPTH } from "./json.ts";
 
 /** Where a value stands in its file, and for a scalar how it was spelled. Keyed by JSON Pointer. */
@@ -28,7 +28,7 @@ function refuseDeep(text: string): void {
     if (first === "}" || first === "]") depth = Math.max(0, depth - 1);
     // A report holds wire documents of the greatest depth some levels below its own root.
     else if ((first === "{" || first === "[") && ++depth > 2 * MAX_DEPTH) {
-      throw new FormatError(`nested deeper than the limit of ${2 * MAX_DEPTH} levels`);
+      throw new LimitError(`nested deeper than the limit of ${2 * MAX_DEPTH} levels`);
     }
   }
 }

@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import { createRequire } from "node:module";
-import { FormatError } from "./errors.ts";
+import { FormatError, LimitError } from "./errors.ts";
 import { pemBlocks, type VerificationKey } from "./keys.ts";
 
 export const MAX_CHAIN_LENGTH = 10;
@@ -28,7 +28,7 @@ export function parseChain(x5c: unknown): X509Certificate[] {
   const entries: unknown = x5c instanceof Uint8Array ? [x5c] : x5c;
   if (!Array.isArray(entries) || entries.length === 0) throw new FormatError("x5c is not an array of certificates");
   if (entries.length > MAX_CHAIN_LENGTH) {
-    throw new FormatError(`x5c is past the limit of ${MAX_CHAIN_LENGTH} certificates`);
+    throw new LimitError(`x5c is past the limit of ${MAX_CHAIN_LENGTH} certificates`);
   }
   return entries.map((entry: unknown, at) => {
     const der = entry instanceof Uint8Array ? entry : Buffer.from(typeof entry === "string" ? entry : "", "base64");

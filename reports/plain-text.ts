@@ -7,8 +7,6 @@ function spelled(character: string): string {
 
 /** Spells out, as JSON would, each character that a reader cannot see or that would act on the display. */
 export function visibleText(text: string): string {
-  // Nearly all text is ASCII, and this test is several times faster than one of Unicode categories.
-  if (!/[^\t\n -~]/.test(text)) return text;
   return text.replace(/\r\n/g, "\n").replace(UNPRINTABLE, spelled);
 }
 

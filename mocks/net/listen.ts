@@ -102,7 +102,9 @@ export async function listen(
   } catch (error) {
     const taken = (error as NodeJS.ErrnoException).code === "EADDRINUSE";
     const reason = taken ? "the port is in use" : messageOf(error);
-    throw new InputError(`Cannot listen on ${host}:${port}: ${reason}. Choose another port or address.`);
+    throw new InputError(`Cannot listen on ${host}:${port}: ${reason}. Choose another port or address.`, {
+      cause: error,
+    });
   }
   const bound = (server.address() as AddressInfo).port;
   const name = host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host;

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ifWellFormed } from "../errors.ts";
+import { ifWellFormed, LimitError } from "../errors.ts";
 import { decodeStatusList, encodeStatusList } from "./codec.ts";
-import { compress, compressionOf, decompress, isPastLimit, MAX_LIST_BYTES } from "./compression.ts";
+import { compress, compressionOf, decompress, MAX_LIST_BYTES } from "./compression.ts";
 import { StatusList } from "./list.ts";
 import { anyStatuses, damaged, seeded } from "./testing/lists.ts";
 
@@ -85,7 +85,7 @@ test("a bomb of 64 GiB is refused at the limit, which is named", () => {
   } catch (thrown) {
     error = thrown;
   }
-  expect(isPastLimit(error)).toBe(true);
+  expect(error).toBeInstanceOf(LimitError);
   expect(String(error)).toContain(`limit of ${MAX_LIST_BYTES / 2 ** 20} MiB`);
 });
 

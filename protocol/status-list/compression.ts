@@ -1,5 +1,5 @@
-import { constants, deflateRawSync, deflateSync, gunzipSync, gzipSync, inflateRawSync, inflateSync } from "node:zlib";
-import { FormatError, messageOf } from "../errors.ts";
+import { deflateRawSync, deflateSync, gunzipSync, gzipSync, inflateRawSync, inflateSync } from "node:zlib";
+import { FormatError, LimitError, messageOf } from "../errors.ts";
 
 /** Room for 100 million entries at the widest `bits`. */
 export const MAX_LIST_BYTES = 128 * 1024 * 1024;
@@ -24,37 +24,17 @@ export function compressionOf(bytes: Uint8Array): Compression {
   return (first & 0x8f) === 8 && (first * 256 + second) % 31 === 0 ? "zlib" : "raw deflate";
 }
 
-const CHUNK_BYTES = 16 * 1024;
-const SAMPLE_BYTES = 4 * 1024;
-const SAMPLE_MARGIN = 1.06;
-
-/**
- * Joining chunks takes twice the list's size, so zlib gets one chunk that should hold it all, going by how the start
- * of the stream inflates. An estimate that is too low costs only that joining.
- */
-function chunkSizeFor(bytes: Uint8Array, compression: Compression, limit: number): number {
-  if (bytes.length < 2 * SAMPLE_BYTES) return CHUNK_BYTES;
-  const sample = CODECS[compression].unpack(bytes.subarray(0, SAMPLE_BYTES), { finishFlush: constants.Z_SYNC_FLUSH });
-  const estimate = Math.ceil((sample.length / SAMPLE_BYTES) * bytes.length * SAMPLE_MARGIN);
-  return Math.max(CHUNK_BYTES, Math.min(estimate, limit) + 1);
-}
-
 /** Stops as soon as the output passes `limit`, so a compression bomb costs no more than that. */
 export function decompress(bytes: Uint8Array, compression: Compression, limit = MAX_LIST_BYTES): Buffer {
   let result: { buffer: Buffer; engine: { bytesWritten: number } };
   try {
-    const options = { maxOutputLength: limit, chunkSize: chunkSizeFor(bytes, compression, limit), info: true };
+    const options = { maxOutputLength: limit, info: true };
     result = CODECS[compression].unpack(bytes, options) as unknown as typeof result;
   } catch (error) {
-    if (error instanceof RangeError) throw new FormatError(`lst inflates past the limit of ${limit / 2 ** 20} MiB`);
+    if (error instanceof RangeError) throw new LimitError(`lst inflates past the limit of ${limit / 2 ** 20} MiB`);
     throw new FormatError(`lst does not inflate as ${compression} (${messageOf(error)})`);
   }
   const extra = bytes.length - result.engine.bytesWritten;
   if (extra > 0) throw new FormatError(`lst has ${extra} bytes after the end of its ${compression} stream`);
   return result.buffer;
-}
-
-/** Whether a parser gave up at one of our limits, which says nothing against the input's format. */
-export function isPastLimit(error: unknown): boolean {
-  return error instanceof FormatError && error.message.includes(" the limit of ");
 }

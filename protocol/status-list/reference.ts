@@ -38,7 +38,7 @@ export function referenceOf(claims: JsonObject, draft: StatusDraft): Reference {
 }
 
 /** The entry that a token means, in the form of either revision, and even where `idx` is a number in quotes. */
-export function salvageReference(claims: JsonObject): Reference | undefined {
+export function lenientReference(claims: JsonObject): Reference | undefined {
   const { uri, idx } = referenceMembers(claims, true) ?? referenceMembers(claims, false) ?? {};
   const index = typeof idx === "string" && /^\d+$/.test(idx) ? Number(idx) : idx;
   return typeof uri === "string" && isIndex(index) ? { uri, idx: index } : undefined;

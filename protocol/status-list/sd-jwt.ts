@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { FormatError } from "../errors.ts";
+import { FormatError, LimitError } from "../errors.ts";
 import { asList, isObject, type JsonObject, MAX_DEPTH, parseJson } from "../json.ts";
 import { decodeUtf8, fromBase64url } from "../text.ts";
 
@@ -27,7 +27,7 @@ export function disclosedClaims(payload: JsonObject, disclosures: readonly strin
     return [[name, value]];
   };
   const resolve = ({ _sd, ...members }: JsonObject, depth: number): JsonObject => {
-    if (depth > MAX_DEPTH) throw new FormatError(`disclosures nested deeper than the limit of ${MAX_DEPTH} levels`);
+    if (depth > MAX_DEPTH) throw new LimitError(`disclosures nested deeper than the limit of ${MAX_DEPTH} levels`);
     const entries = [...asList(_sd).flatMap(disclose), ...Object.entries(members)];
     return Object.fromEntries(entries.map(([name, item]) => [name, isObject(item) ? resolve(item, depth + 1) : item]));
   };

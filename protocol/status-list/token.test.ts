@@ -5,9 +5,9 @@ import { ifWellFormed } from "../errors.ts";
 import { generateSigningKey, secretKey, verificationKey } from "../keys.ts";
 import { toBase64url } from "../text.ts";
 import { decodeStatusList, encodeStatusList } from "./codec.ts";
+import { lenientList } from "./lenient.ts";
 import { StatusList } from "./list.ts";
-import { isUri, referenceOf, salvageReference, statusClaim } from "./reference.ts";
-import { salvageList } from "./salvage.ts";
+import { isUri, lenientReference, referenceOf, statusClaim } from "./reference.ts";
 import { anyStatuses, damaged, seeded } from "./testing/lists.ts";
 import { decodeToken, isTokenSignedBy, signListToken, signToken } from "./token.ts";
 import { unwrapToken } from "./unwrap.ts";
@@ -64,8 +64,8 @@ test("a reference is read from a JWT, an SD-JWT and a CWT, in its own revision o
 test("a disclosed status counts only where its digest is signed", async () => {
   const disclosure = toBase64url(JSON.stringify(["salt", "status", claims.status]));
   const signed = await signToken("jwt", { _sd: [createHash("sha256").update(disclosure).digest("base64url")] }, key);
-  expect(salvageReference(decodeToken(`${signed}~${disclosure}~`).claims)).toEqual(reference);
-  expect(salvageReference(decodeToken(`${await signToken("jwt", {}, key)}~${disclosure}~`).claims)).toBeUndefined();
+  expect(lenientReference(decodeToken(`${signed}~${disclosure}~`).claims)).toEqual(reference);
+  expect(lenientReference(decodeToken(`${await signToken("jwt", {}, key)}~${disclosure}~`).claims)).toBeUndefined();
 });
 
 test("URIs are judged by RFC 3986", () => {
@@ -103,7 +103,7 @@ test("any input gives a token or a FormatError", async () => {
       const token = ifWellFormed(() => unwrapToken(bytes))?.token;
       if (!token) return;
       ifWellFormed(() => referenceOf(token.claims, "20"));
-      salvageList(token);
+      lenientList(token);
       expect(await isTokenSignedBy(token, stranger)).toBe(false);
     }),
     { ...seeded, numRuns: 3000 },

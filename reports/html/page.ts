@@ -11,7 +11,8 @@ function allowed(source: string): string {
  * A whole page. Its policy lets only our own style and script run and nothing load, should an escape ever be missed.
  * One that is `served` adds to the style, and may call its own server.
  */
-export function page(title: string, body: Content, script?: string, served?: { style: string }): string {
+export function page(title: string, body: Content, scripts: (() => void)[] = [], served?: { style: string }): string {
+  const script = scripts.map((run) => `(${run})();`).join("\n");
   const style = STYLE + (served?.style ?? "");
   const policy = `default-src 'none'; img-src data:; style-src ${allowed(style)}; script-src ${script ? allowed(script) : "'none'"}; base-uri 'none'; form-action 'none'${served ? "; connect-src 'self'" : ""}`;
   return markup`<!doctype html>
@@ -27,7 +28,7 @@ export function page(title: string, body: Content, script?: string, served?: { s
 </head>
 <body>
 ${body}
-${script !== undefined && markup`<script>${new Markup(script)}</script>`}
+${script !== "" && markup`<script>${new Markup(script)}</script>`}
 </body>
 </html>
 `.source;

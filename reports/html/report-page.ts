@@ -5,7 +5,7 @@ import { countsText, provenanceOf, STALE_ADVICE, startedText, suiteName } from "
 import { checksSection } from "./checks.ts";
 import { coverageSection } from "./coverage.ts";
 import { facts, notice, page, prose } from "./page.ts";
-import { SCRIPT } from "./script.ts";
+import { copyButtons, reportScript } from "./script.ts";
 import { verdictsSection } from "./verdicts.ts";
 
 function runSection(report: Report): Markup {
@@ -38,5 +38,8 @@ ${coverageSection(report)}
 ${runSection(report)}
 </main>`;
   const labels = caveatLabels(report).filter((label) => label !== "partial");
-  return page(`${kind}${labels.length > 0 ? ` (${labels.join(", ")})` : ""}: ${name}`, body, SCRIPT);
+  return page(`${kind}${labels.length > 0 ? ` (${labels.join(", ")})` : ""}: ${name}`, body, [
+    copyButtons,
+    reportScript,
+  ]);
 }

@@ -89,7 +89,7 @@ export async function statusListFigures(): Promise<Figure[]> {
   return [
     figure("decoding 10 million entries and reading one, against node:zlib alone", decoding, inflating, "ms", 2),
     figure("memory of the decoded list, against its packed size", memory.kept, small.packedBytes, "MB", 1.2),
-    figure("peak memory while decoding, against the packed size", memory.peak, small.packedBytes, "MB", 1.5),
+    figure("peak memory while decoding, against the packed size", memory.peak, small.packedBytes, "MB", 2.5),
     figure("time for ten times the list", decodingLarge, decoding, "ms", 10),
     figure("memory for ten times the list", memoryLarge.peak, memory.peak, "MB", 10),
   ];

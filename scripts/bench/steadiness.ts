@@ -35,7 +35,7 @@ export async function calmSeedFigures(): Promise<Figure[]> {
   return [await steadiness("calm", () => [])];
 }
 
-/** Each seed has its hiccups at other requests. */
+/** Each seed loses other requests. */
 export async function roughSeedFigures(): Promise<Figure[]> {
   return [await steadiness("rough", (seed) => [rough(ONE_IN, seed * 13)])];
 }

@@ -7,7 +7,7 @@ import { decodeJwt, isSignedBy } from "../../protocol/jwt.ts";
 import { generateSigningKey, keysOfJwks, privateJwk } from "../../protocol/keys.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { DONE, loginSite, signingIn } from "../../suites/harness/testing/login-site.ts";
-import { resultOfProbe } from "../../suites/harness/testing/sample-suite.ts";
+import { resultOfCheck } from "../../suites/harness/testing/sample-suite.ts";
 import { rawServer, sendRedirect } from "../../suites/harness/testing/servers.ts";
 import { cli, ROOT } from "../init/testing/processes.ts";
 
@@ -39,7 +39,7 @@ test("a server starts against the standing IdP, and a later run signs in through
       })(),
   });
   const config = { ...site.config, idp, users: [{ sub: "idp-u1" }] };
-  expect((await resultOfProbe(config, signingIn)).message).toBe("signed in");
+  expect((await resultOfCheck(config, signingIn)).message).toBe("signed in");
   expect(seen).toEqual([
     true,
     expect.objectContaining({ iss: issuer, aud: "as", sub: "idp-u1", nonce: "n1" }),
@@ -47,7 +47,7 @@ test("a server starts against the standing IdP, and a later run signs in through
   ]);
 
   const otherKey = { ...config, idp: { ...idp, key: privateJwk(await generateSigningKey()) } };
-  await expect(resultOfProbe(otherKey, signingIn)).rejects.toThrow("another issuer or key");
+  await expect(resultOfCheck(otherKey, signingIn)).rejects.toThrow("another issuer or key");
   child.kill("SIGINT");
   expect((await once(child, "close"))[0]).toBe(0);
 });

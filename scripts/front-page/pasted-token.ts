@@ -1,8 +1,8 @@
 import type { Deployment } from "../../mocks/reference/deployment.ts";
 import { InputError, ifWellFormed } from "../../protocol/errors.ts";
 import { verificationKey } from "../../protocol/keys.ts";
+import { lenientList } from "../../protocol/status-list/lenient.ts";
 import type { StatusList } from "../../protocol/status-list/list.ts";
-import { salvageList } from "../../protocol/status-list/salvage.ts";
 import { isTokenSignedBy, type Token } from "../../protocol/status-list/token.ts";
 import type { Trust } from "../../suites/drafts/status-list/rules/evidence.ts";
 import { findToken } from "../../suites/jobs/inspect/find-token.ts";
@@ -28,7 +28,7 @@ async function trustFor(token: Token | undefined, { server, secondServer }: Depl
 }
 
 function listIn(bytes: Uint8Array): StatusList | undefined {
-  return ifWellFormed(() => salvageList(findToken(bytes).token).list);
+  return ifWellFormed(() => lenientList(findToken(bytes).token).list);
 }
 
 /** The token chose the URI, so any but that of one of the reference's lists is left alone. */

@@ -41,6 +41,11 @@ export interface Suite extends Ledger {
   survey: Fixture<{ roles: string[]; draft?: string }>;
 }
 
+/** For the checks of a party other than the server. */
+export function ofRole(role: string, ...checks: Check[][]): Check[] {
+  return checks.flat().map((check) => ({ ...check, role }));
+}
+
 export function roleOf(check: Check): string {
   return check.role ?? "server";
 }

@@ -4,9 +4,6 @@ import type { Drafts } from "../../protocol/drafts.ts";
 import { TARGET_FILE } from "../catalogue.ts";
 import { readTarget, type Target } from "../harness/target/target.ts";
 
-/** Every reference of one process has the same keys, and the selftest starts hundreds. */
-const parsed = new Map<string, unknown>();
-
 /** Starts the reference and the actors on loopback, over TLS, for as long as the work takes. */
 export async function withEmbedded<T>(
   drafts: Drafts,
@@ -15,12 +12,8 @@ export async function withEmbedded<T>(
 ): Promise<T> {
   const reference = await startReference({ drafts, changes, embedded: true });
   try {
-    const target = readTarget(TARGET_FILE, {
-      value: reference.target,
-      name: "the reference's target",
-      folder: process.cwd(),
-      parsed,
-    });
+    const source = { value: reference.target, name: "the reference's target", folder: process.cwd() };
+    const target = readTarget(TARGET_FILE, source);
     return await work({ ...target, programs: reference.programs, embedded: true });
   } finally {
     await reference.close();

@@ -1,7 +1,7 @@
 /** What suites are written with. It is internal: the package exports none of it. */
 
 export { Breaker } from "../harness/breaker.ts";
-export type { Check, Suite } from "../harness/check.ts";
+export { type Check, ofRole, type Suite } from "../harness/check.ts";
 export type { Context, Fixture, Revoker, SharedLease } from "../harness/context.ts";
 export { TimedOut } from "../harness/hooks/command.ts";
 export { callHook } from "../harness/hooks/hooks.ts";

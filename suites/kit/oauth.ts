@@ -1,13 +1,13 @@
 /** What a suite needs to act as an OAuth client, and to sign users in. */
 
-export { exchangeAt, whyStuck } from "../harness/oauth/arrival.ts";
 export { authenticated, authMethodOf } from "../harness/oauth/client-auth.ts";
 export { type Authorization, type AuthorizationOptions, authorize } from "../harness/oauth/code-flow.ts";
 export { parsePage } from "../harness/oauth/html-form.ts";
 export { worthAsking } from "../harness/oauth/in-person.ts";
 export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.ts";
 export type { Issuer } from "../harness/oauth/issuer-metadata.ts";
-export { issuerKeySource, keysOf } from "../harness/oauth/keys.ts";
+export { isSignedByKeysOf, issuerKeySource, keysOf } from "../harness/oauth/keys.ts";
+export { exchangeAt, whyStuck } from "../harness/oauth/last-page.ts";
 export { cannotSignIn, canSignIn, requireCode, type SignedIn, signIn, tokensOf } from "../harness/oauth/sign-in.ts";
 export { SignInFailure } from "../harness/oauth/sign-in-failure.ts";
 export { clientOf, introspect, postAs, requestToken, revokeToken } from "../harness/oauth/token-requests.ts";

@@ -70,15 +70,13 @@ export async function askForClaim(context: Context, role: string, input: JsonObj
   }
 }
 
-const exported = new WeakMap<SigningKey, { key: JsonObject; keyPem: string }>();
-
 /** A private key in the two forms that libraries take. Neither reaches the report. */
 export function keyForProgram({ http }: Context, signer: SigningKey): { key: JsonObject; keyPem: string } {
-  const forms = exported.get(signer) ?? {
+  const forms = {
     key: privateJwk(signer),
     keyPem: String(signer.key.export({ format: "pem", type: "pkcs8" })),
   };
-  exported.set(signer, forms);
+
   for (const member of ["d", "p", "q", "dp", "dq", "qi"]) http.secrets.learn(forms.key[member]);
   return forms;
 }

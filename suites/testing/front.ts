@@ -5,16 +5,16 @@ import { startReference } from "../../mocks/start.ts";
 import type { JsonObject } from "../../protocol/json.ts";
 import { type RawServer, rawServer, type Seen } from "../harness/testing/servers.ts";
 
-export interface Answer {
+export interface FrontResponse {
   status: number;
   headers: Record<string, string | string[]>;
   body: Buffer;
 }
 
 /** `sound` gets the answer that the reference gives to the request. */
-export type Meddling = (response: ServerResponse, request: Seen, sound: () => Promise<Answer>) => unknown;
+export type Meddling = (response: ServerResponse, request: Seen, sound: () => Promise<FrontResponse>) => unknown;
 
-export function relay(response: ServerResponse, { status, headers, body }: Answer): void {
+export function relay(response: ServerResponse, { status, headers, body }: FrontResponse): void {
   response.writeHead(status, headers).end(body);
 }
 
@@ -22,12 +22,12 @@ export function isMetadata({ url }: Seen): boolean {
   return url.startsWith("/.well-known/oauth-authorization-server");
 }
 
-function forward(port: number, { method, url, headers, body }: Seen): Promise<Answer> {
+function forward(port: number, { method, url, headers, body }: Seen): Promise<FrontResponse> {
   const { "transfer-encoding": _, ...sent } = { ...headers, "content-length": Buffer.byteLength(body) };
   return new Promise((resolve, reject) => {
     request({ host: "127.0.0.1", port, method, path: url, headers: sent }, (incoming) => {
       const { "content-length": _length, "transfer-encoding": _coding, ...kept } = incoming.headers;
-      const head = { status: incoming.statusCode ?? 0, headers: kept as Answer["headers"] };
+      const head = { status: incoming.statusCode ?? 0, headers: kept as FrontResponse["headers"] };
       buffer(incoming).then((received) => resolve({ ...head, body: received }), reject);
     })
       .on("error", reject)

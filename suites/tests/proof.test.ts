@@ -5,12 +5,12 @@ import { listen } from "../../mocks/net/listen.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, reportIn } from "../../scripts/init/testing/processes.ts";
 import { CATALOGUE } from "../catalogue.ts";
-import { at, resultOfProbe } from "../harness/testing/sample-suite.ts";
+import { at, resultOfCheck } from "../harness/testing/sample-suite.ts";
 import { broken, proves } from "../kit/index.ts";
 
 test("the proof is kept and captioned, however many exchanges follow it", async () => {
   const { origin, close } = await listen(() => new Response());
-  const result = await resultOfProbe(
+  const result = await resultOfCheck(
     at(origin),
     async ({ http }) => {
       const first = await http.get(`${origin}/first`);

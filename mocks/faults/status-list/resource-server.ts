@@ -1,5 +1,5 @@
 import { SUSPENDED, VALID } from "../../../protocol/status-list/list.ts";
-import { salvageReference } from "../../../protocol/status-list/reference.ts";
+import { lenientReference } from "../../../protocol/status-list/reference.ts";
 import { decodeToken } from "../../../protocol/status-list/token.ts";
 import { cacheSteps, listSteps, outcomeSteps } from "../../actors/status-verifier.ts";
 import { relyingSteps } from "../../reference/status-list/relying-parties.ts";
@@ -73,7 +73,7 @@ export const resourceServerFaults: Fault[] = [
         const fetching = new Set<string | undefined>();
         return {
           async objection(verifier, token) {
-            const uri = salvageReference(decodeToken(token).claims)?.uri;
+            const uri = lenientReference(decodeToken(token).claims)?.uri;
             if (fetching.has(uri)) return undefined;
             fetching.add(uri);
             await lag(30);

@@ -1,10 +1,9 @@
 import type { Revision } from "../../../protocol/drafts.ts";
 import { messageOf } from "../../../protocol/errors.ts";
 import type { JsonObject } from "../../../protocol/json.ts";
-import { keysOfJwks } from "../../../protocol/keys.ts";
+import { keysOfJwks, parseSigningKey } from "../../../protocol/keys.ts";
 import { fetchResource } from "../../actors/client.ts";
 import type { ClientOptions } from "../../actors/client-session.ts";
-import { givenKey } from "../../actors/given-key.ts";
 import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import type { TlsIdentity } from "../../net/handler.ts";
 import type { Program } from "../../net/program.ts";
@@ -25,7 +24,7 @@ export const clientSetup = {
       draft,
       credentials: {
         id: client.id,
-        key: givenKey(client.key),
+        key: parseSigningKey(JSON.stringify(client.key)),
         secret: { value: client.secret },
       },
       metadataSigner: signer && { issuer: signer.issuer, keys: keysOfJwks(signer.key) },

@@ -1,6 +1,6 @@
 import { messageOf } from "../../../protocol/errors.ts";
 import type { JsonObject } from "../../../protocol/json.ts";
-import { givenKey } from "../../actors/given-key.ts";
+import { parseSigningKey } from "../../../protocol/keys.ts";
 import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import { type RevocationOrder, requestRevocation } from "../../actors/revocation-caller.ts";
 import type { Program } from "../../net/program.ts";
@@ -19,7 +19,7 @@ export function callerProgram({
   const fetch = embedded ? nearbyFirst(networkFetch) : networkFetch;
   return async (input) => {
     const { idp, ...rest } = input as Case;
-    const key = givenKey(idp.key);
+    const key = parseSigningKey(JSON.stringify(idp.key));
     return requestRevocation({ ...rest, idp: { ...idp, key }, fetch, steps }).then(
       () => ({ ok: true }),
       (error: unknown) => ({ ok: false, error: messageOf(error) }),

@@ -3,7 +3,7 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
 import { INVALID, SUSPENDED, statusName, VALID } from "../../../protocol/status-list/list.ts";
-import { type Reference, salvageReference, statusClaim } from "../../../protocol/status-list/reference.ts";
+import { lenientReference, type Reference, statusClaim } from "../../../protocol/status-list/reference.ts";
 import { decodeToken, signToken } from "../../../protocol/status-list/token.ts";
 import { Refusal } from "../../net/handler.ts";
 import type { AccessToken, AuthorizationServer } from "../server/model.ts";
@@ -58,7 +58,7 @@ export function referenceAccessTokens(registry: Registry, server: AuthorizationS
 /** The `setStatus` hook. The entry is named by `handle`, by `uri` and `idx`, or by `token`. */
 export function changeStatus(registry: Registry, { handle, uri, idx, token, status }: JsonObject): JsonObject {
   const claims = typeof token === "string" ? ifWellFormed(() => decodeToken(token).claims) : undefined;
-  const reference = salvageReference({ status: handle ?? { uri, idx } }) ?? salvageReference(claims ?? {});
+  const reference = lenientReference({ status: handle ?? { uri, idx } }) ?? lenientReference(claims ?? {});
   if (!reference) throw new Refusal(400, "invalid_request", "give a referenced token, or uri and idx");
   const value = [VALID, INVALID, SUSPENDED].find((known) => status === known || status === statusName(known));
   if (value === undefined) throw new Refusal(400, "invalid_request", "status must be 0, 1 or 2");

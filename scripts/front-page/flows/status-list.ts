@@ -2,9 +2,9 @@ import { createStatusVerifier } from "../../../mocks/actors/status-verifier.ts";
 import { ifWellFormed, messageOf } from "../../../protocol/errors.ts";
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { verificationKey } from "../../../protocol/keys.ts";
+import { lenientList } from "../../../protocol/status-list/lenient.ts";
 import { INVALID, SUSPENDED, statusName, VALID } from "../../../protocol/status-list/list.ts";
-import { salvageReference } from "../../../protocol/status-list/reference.ts";
-import { salvageList } from "../../../protocol/status-list/salvage.ts";
+import { lenientReference } from "../../../protocol/status-list/reference.ts";
 import { unwrapToken } from "../../../protocol/status-list/unwrap.ts";
 import type { Reply } from "../../../suites/harness/http/reply.ts";
 import { blocked } from "../../../suites/harness/outcome.ts";
@@ -28,7 +28,7 @@ async function issue(walkthrough: Walkthrough): Promise<Credential> {
     marks: ["idx", "uri"],
   });
   const token = String((await http.send({ url: hooksOf(walkthrough).referencedToken, json: {} })).json?.token);
-  const reference = salvageReference(decodeIfJwt(token)?.claims ?? {});
+  const reference = lenientReference(decodeIfJwt(token)?.claims ?? {});
   return reference ? { token, idx: reference.idx } : blocked("The token names no entry of a status list.");
 }
 
@@ -49,7 +49,7 @@ async function read(
   };
   const context = walkthrough.begin(step);
   const draw = ({ body }: Reply): void => {
-    const list = ifWellFormed(() => salvageList(unwrapToken(body).token).list);
+    const list = ifWellFormed(() => lenientList(unwrapToken(body).token).list);
     step.entry = list && { list, idx };
   };
   const verifier = createStatusVerifier({

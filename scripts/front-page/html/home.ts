@@ -2,6 +2,7 @@ import { FAULTS } from "../../../mocks/faults/catalogue.ts";
 import { suiteOf } from "../../../mocks/faults/fault.ts";
 import type { Deployment } from "../../../mocks/reference/deployment.ts";
 import { command, facts, link, notice, page, prose } from "../../../reports/html/page.ts";
+import { copyButtons } from "../../../reports/html/script.ts";
 import { type Content, type Markup, markup } from "../../../reports/markup.ts";
 import { quoted } from "../../../reports/shell.ts";
 import { CATALOGUE } from "../../../suites/catalogue.ts";
@@ -10,7 +11,7 @@ import { FLOWS } from "../flows/all.ts";
 import { LOCKED } from "../guard.ts";
 import { ACTIONS, type Reference, type Variation } from "../served.ts";
 import type { Flow } from "../walkthrough.ts";
-import { SCRIPT } from "./script.ts";
+import { frontPageScript } from "./script.ts";
 import { STYLE } from "./style.ts";
 
 const OUTPUT = markup`<p class="status" role="status"></p><div class="result"></div>`;
@@ -107,5 +108,5 @@ ${!isLocked && markup`<noscript><p class="notice warn">The buttons need JavaScri
 <main>${FLOWS.map((flow) => flowSection(flow, deployment, isLocked))}${!isLocked && INSPECT_SECTION}
 ${endpointsSection(curls, deployment, isLocked)}
 ${accountsSection(curls, deployment, isLocked)}</main>`;
-  return page("Reference server · oauth-conformance", body, SCRIPT, { style: STYLE });
+  return page("Reference server · oauth-conformance", body, [copyButtons, frontPageScript], { style: STYLE });
 }

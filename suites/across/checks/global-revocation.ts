@@ -1,5 +1,5 @@
 import { requireChallenge, resourcesOf, withBadTokens } from "../../drafts/discovery/drivers/server.ts";
-import { provesNothing } from "../../drafts/revocation/drivers/server/probe.ts";
+import { provesNothing } from "../../drafts/revocation/drivers/server/held-item.ts";
 import { broken, type Check, type Context, isOutcome, skip, valueOrThrow } from "../../kit/index.ts";
 import { type OldToken, type PartName, scenario } from "../drivers/scenario.ts";
 
@@ -125,7 +125,7 @@ export const acrossChecks: Check[] = [
     async run(context) {
       const { oldWorks, reply } = await oldTokenAt(context, "resource");
       if (oldWorks || !reply) skip("The resource does not notice that the token was revoked.");
-      for (const probe of await withBadTokens(context, resourcesOf(context)[0] ?? "")) requireChallenge(context, probe);
+      for (const call of await withBadTokens(context, resourcesOf(context)[0] ?? "")) requireChallenge(context, call);
       requireChallenge(context, { sent: "a revoked token", reply });
       return `It answered ${reply.status} with a challenge.`;
     },

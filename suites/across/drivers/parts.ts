@@ -1,7 +1,7 @@
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
-import { callResource, isAdmitted } from "../../drafts/discovery/drivers/server.ts";
-import { provesNothing } from "../../drafts/revocation/drivers/server/probe.ts";
+import { callResource, isAccepted } from "../../drafts/discovery/drivers/server.ts";
+import { provesNothing } from "../../drafts/revocation/drivers/server/held-item.ts";
 import { snapshot } from "../../drafts/status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../drafts/status-list/drivers/provider/tokens.ts";
 import { exchange } from "../../drafts/txn-token/drivers/server/exchange.ts";
@@ -27,7 +27,7 @@ export function resourcePart(context: Context, url: string): Part {
     async takes(accessToken) {
       part.reply = await callResource(context, url, accessToken);
       // Another check judges how it refuses.
-      return isAdmitted(context, url, part.reply);
+      return isAccepted(context, url, part.reply);
     },
   };
   return part;

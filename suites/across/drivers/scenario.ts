@@ -134,7 +134,7 @@ export async function scenario(context: Context): Promise<Scenario> {
       ? await new UserFlow(context, account.user, "login").signIn(resource.url, resource.identifier)
       : await signInUser(context, account.user)
     ).accessToken;
-  const probes = await account.signIn();
+  const items = await account.signIn();
   const token = await orSkip(
     async () => (await pollSignIn(context, signIn)) ?? skip("Signing in gives no access token."),
   );
@@ -159,7 +159,7 @@ export async function scenario(context: Context): Promise<Scenario> {
 
   const issued = { ...readIssued(token), holder: { user: account.user, client: settings.client } };
   const wasActive = await isActive(context, issued);
-  const revoked = await orSkip(() => account.control(probes));
+  const revoked = await orSkip(() => account.control(items));
   if (revoked instanceof Outcome) throw revoked;
   const [eventCame, ...oldToken] = await Promise.all([
     stream instanceof Outcome ? stream : attempt(() => awaitEvent(account, stream)),

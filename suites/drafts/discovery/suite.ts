@@ -3,7 +3,7 @@ import type { Revision } from "../../../protocol/drafts.ts";
 import { InputError } from "../../../protocol/errors.ts";
 import { RESOURCE_URI, SERVER_METADATA_URI } from "../../../protocol/link.ts";
 import { NetworkError } from "../../kit/http.ts";
-import { attempt, type Context, type Reply, type Suite, successes } from "../../kit/index.ts";
+import { attempt, type Context, ofRole, type Reply, type Suite, successes } from "../../kit/index.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { audienceChecks } from "./checks/audience.ts";
 import { authorizationRequestChecks } from "./checks/authorization-request.ts";
@@ -42,33 +42,23 @@ function revisionShown(replies: Reply[]): Revision | undefined {
 /** A resource that fails to challenge a request with no token may still show its revision to a bad one. */
 async function revisionShownToBadTokens(context: Context, answered: Reply[]): Promise<Revision | undefined> {
   const urls = answered[0] ? resourcesOf(context) : [];
-  const probes = successes(await Promise.all(urls.map((url) => attempt(() => withBadTokens(context, url)))));
-  return revisionShown(probes.flat().map(({ reply }) => reply));
+  const calls = successes(await Promise.all(urls.map((url) => attempt(() => withBadTokens(context, url)))));
+  return revisionShown(calls.flat().map(({ reply }) => reply));
 }
 
 const survey: Suite["survey"] = async (context: Context) => {
   const { issuer } = context.target.settings;
   if (!isConfigured(context) && advertisedResources(context).length === 0) return { roles: [] };
   if (settingsOf(context).draft && issuer) return { roles: ["server"] };
-  const probes = await Promise.all(resourcesOf(context).map((url) => attempt(() => withoutToken(context, url))));
+  const calls = await Promise.all(resourcesOf(context).map((url) => attempt(() => withoutToken(context, url))));
   const isAllThereIs = !issuer && context.configuredSuites.length === 1;
-  const unreachable = probes
-    .filter((probe) => probe instanceof NetworkError)
+  const unreachable = calls
+    .filter((call) => call instanceof NetworkError)
     .filter(({ failure }) => failure === "connection" || failure === "tls");
-  if (isAllThereIs && unreachable.length === probes.length) throw new InputError(unreachable[0]?.message);
-  const answered = successes(probes).map(({ reply }) => reply);
+  if (isAllThereIs && unreachable.length === calls.length) throw new InputError(unreachable[0]?.message);
+  const answered = successes(calls).map(({ reply }) => reply);
   return { roles: ["server"], draft: revisionShown(answered) ?? (await revisionShownToBadTokens(context, answered)) };
 };
-
-const clientChecks = [
-  clientFlowChecks,
-  clientIdentityChecks,
-  clientIssuerChecks,
-  clientHeaderChecks,
-  clientTokenChecks,
-  clientTlsChecks,
-  clientSignedMetadataChecks,
-].flat();
 
 export const discovery: Suite = {
   ...ledger,
@@ -92,7 +82,16 @@ export const discovery: Suite = {
     ...lookAlikeChecks,
     ...tokenPlacementChecks,
     ...atOnceChecks,
-    ...clientChecks.map((check) => ({ ...check, role: "discovery-client" })),
+    ...ofRole(
+      "discovery-client",
+      clientFlowChecks,
+      clientIdentityChecks,
+      clientIssuerChecks,
+      clientHeaderChecks,
+      clientTokenChecks,
+      clientTlsChecks,
+      clientSignedMetadataChecks,
+    ),
   ],
   concurrencyChecks: ["discovery/audience/at-once"],
   roles: {

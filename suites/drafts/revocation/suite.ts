@@ -1,5 +1,5 @@
 import { isNear } from "../../../protocol/nearest.ts";
-import type { Suite } from "../../kit/index.ts";
+import { ofRole, type Suite } from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
 import { afterwardChecks } from "./checks/afterwards.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
@@ -47,11 +47,7 @@ export const revocation: Suite = {
     ...authenticationChecks,
     ...jwtChecks,
     ...replayChecks,
-    ...endpointChecks,
-    ...callerRequestChecks,
-    ...credentialChecks,
-    ...claimChecks,
-    ...answerChecks,
+    ...ofRole("revocation-caller", endpointChecks, callerRequestChecks, credentialChecks, claimChecks, answerChecks),
   ],
   concurrencyChecks: ["revocation/effects/at-once", "revocation/effects/refresh-race", "revocation/jwt/concurrent-jti"],
   roles: {

@@ -1,7 +1,7 @@
+import { lenientList } from "../../../protocol/status-list/lenient.ts";
 import { referenceMembers } from "../../../protocol/status-list/reference.ts";
 import { revisionWith } from "../../../protocol/status-list/revisions.ts";
-import { salvageList } from "../../../protocol/status-list/salvage.ts";
-import { type Context, isOutcome, isRefusal, Outcome, orNothing, type Suite } from "../../kit/index.ts";
+import { type Context, isOutcome, isRefusal, Outcome, ofRole, orNothing, type Suite } from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
 import { aggregationChecks } from "./checks/aggregation.ts";
 import { allocationChecks } from "./checks/allocation.ts";
@@ -35,7 +35,7 @@ import { isConfigured, settings, settingsOf } from "./settings.ts";
 async function revisionShown(context: Context, tokens: Issued[]): Promise<string | undefined> {
   const flat = tokens.find(({ token }) => token && referenceMembers(token.claims, false))?.reference;
   const list = flat && (await orNothing(fetchList(context, flat.uri)));
-  const isGzip = list && salvageList(list.token).compression === "gzip";
+  const isGzip = list && lenientList(list.token).compression === "gzip";
   return isGzip ? revisionWith(({ compression }) => compression === "gzip") : undefined;
 }
 
@@ -80,16 +80,19 @@ export const statusList: Suite = {
     laterListsCheck,
     ...historyChecks,
     ...aggregationChecks,
-    ...resourceServerChecks,
-    ...entryChecks,
-    ...referencedTokenChecks,
-    ...securingChecks,
-    ...claimChecks,
-    ...compressionChecks,
-    ...fetchingChecks,
-    ...redirectChecks,
-    ...cachingChecks,
-    ...pastListChecks,
+    ...ofRole("resource-server", resourceServerChecks),
+    ...ofRole(
+      "status-verifier",
+      entryChecks,
+      referencedTokenChecks,
+      securingChecks,
+      claimChecks,
+      compressionChecks,
+      fetchingChecks,
+      redirectChecks,
+      cachingChecks,
+      pastListChecks,
+    ),
   ],
   concurrencyChecks: [
     "status-list/allocation/parallel-issuance",

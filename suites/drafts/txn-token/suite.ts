@@ -1,4 +1,4 @@
-import type { Suite } from "../../kit/index.ts";
+import { ofRole, type Suite } from "../../kit/index.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { errorChecks } from "./checks/errors.ts";
@@ -41,8 +41,7 @@ export const txnToken: Suite = {
     ...atOnceChecks,
     ...generatedChecks,
     ...revokedChecks,
-    ...receiverChecks,
-    ...gatewayChecks,
+    ...ofRole("workload", receiverChecks, gatewayChecks),
   ],
   concurrencyChecks: [
     "txn-token/at-once/exchanges",

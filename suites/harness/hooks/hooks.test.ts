@@ -4,14 +4,14 @@ import { describe, expect, test } from "vitest";
 import { temporaryFolder } from "../../../reports/testing/folder.ts";
 import { ENDPOINT_FAILURES } from "../http/limits.ts";
 import { isRunning, LINGERING } from "../testing/processes.ts";
-import { reportOf, resultOfProbe } from "../testing/sample-suite.ts";
+import { reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendHtml, sendJson } from "../testing/servers.ts";
 import { callHook } from "./hooks.ts";
 
 const node = (code, ...more) => [process.execPath, "-e", code, ...more];
 const served = async (behave) => (await rawServer(behave)).origin;
-const probe = async (context) => JSON.stringify(await callHook(context, "setStatus", { status: 1 }));
-const call = async (setStatus, timeout = 100) => resultOfProbe({ http: { timeout }, hooks: { setStatus } }, probe);
+const one = async (context) => JSON.stringify(await callHook(context, "setStatus", { status: 1 }));
+const call = async (setStatus, timeout = 100) => resultOfCheck({ http: { timeout }, hooks: { setStatus } }, one);
 
 test.each([
   ["a URL", () => served((response, { body }) => sendJson(response, JSON.parse(body)))],
@@ -53,7 +53,7 @@ describe.each([
 ])("%s that hangs", (_, make) => {
   test("is timed out, and then no longer called", async () => {
     const config = { http: { timeout: 0.1, concurrency: 1 }, hooks: { setStatus: await make() } };
-    const { results } = await reportOf(config, Array(ENDPOINT_FAILURES + 2).fill(probe));
+    const { results } = await reportOf(config, Array(ENDPOINT_FAILURES + 2).fill(one));
     for (const { message } of results) expect(message).toMatch(/time-out of 0\.1 s/);
     expect(results.filter(({ message }) => /^Not (sent|called)/.test(message))).toHaveLength(2);
   });
@@ -62,10 +62,10 @@ describe.each([
     const controller = new AbortController();
     const interrupted = (context) => {
       setImmediate(() => controller.abort());
-      return probe(context);
+      return one(context);
     };
     const config = { http: { timeout: 3600 }, hooks: { setStatus: await make() } };
-    expect((await resultOfProbe(config, interrupted, controller)).message).toMatch(/interrupted/);
+    expect((await resultOfCheck(config, interrupted, controller)).message).toMatch(/interrupted/);
   });
 });
 
@@ -83,7 +83,7 @@ test("what a hook gives out, and a secret that it logs, stay out of the report",
   };
   const report = await reportOf({ client: { id: "app", secret }, hooks }, [
     async (context) => `${(await callHook(context, "signIn", {})).accessToken} and session-number-1`,
-    probe,
+    one,
   ]);
   expect(report.results[0].message).toBe("[redacted] and [redacted]");
   expect(JSON.stringify(report)).not.toContain("correct");

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { keysOf } from "../oauth/keys.ts";
 import { blocked, broken } from "../outcome.ts";
 import { BAD_TARGETS } from "../testing/bad-targets.ts";
-import { at, reportOf, resultOfProbe } from "../testing/sample-suite.ts";
+import { at, reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
 import { ENDPOINT_FAILURES, MAX_KEYS, MAX_REDIRECTS } from "./limits.ts";
 
@@ -17,7 +17,7 @@ const getting =
 describe.each(BAD_TARGETS)("a server that $name", ({ behave, named, stalls }) => {
   test.each(["a document", "a token request"])("blocks the check of %s, and the cause is named", async (kind) => {
     const { origin } = await rawServer(behave);
-    const result = await resultOfProbe(at(origin, { timeout: stalls ? 0.2 : 100 }), async ({ http }) => {
+    const result = await resultOfCheck(at(origin, { timeout: stalls ? 0.2 : 100 }), async ({ http }) => {
       const reply = await http.send({ url: origin, form: kind === "a document" ? undefined : { a: "b" } });
       return reply.json ? "read" : blocked(reply.summary);
     });
@@ -30,26 +30,26 @@ test.each([(origin) => [origin], () => ({ toString: 0 })])(
   "an issuer that is no string is refused, case %#",
   async (odd) => {
     const { origin } = await rawServer((response) => sendJson(response, { issuer: odd(origin) }));
-    const result = await resultOfProbe({ issuer: origin }, async ({ issuer }) => issuer.problem);
+    const result = await resultOfCheck({ issuer: origin }, async ({ issuer }) => issuer.problem);
     expect(result.message).toContain("so it was not used");
   },
 );
 
 test("a redirect loop ends at the limit", async () => {
   const { origin, seen } = await rawServer((response) => sendRedirect(response, "/again"));
-  expect((await resultOfProbe(at(origin), getting(origin))).message).toContain(`limit of ${MAX_REDIRECTS}`);
+  expect((await resultOfCheck(at(origin), getting(origin))).message).toContain(`limit of ${MAX_REDIRECTS}`);
   expect(seen).toHaveLength(MAX_REDIRECTS + 1);
 });
 
 test("a compressed document of 20 MB, as a list of 100 million entries may be, is read", async () => {
   const body = gzipSync(JSON.stringify({ lst: "A".repeat(20_000_000) }));
   const { origin } = await rawServer((response) => response.writeHead(200, { "content-encoding": "GZIP" }).end(body));
-  expect((await resultOfProbe(at(origin, { timeout: 100 }), getting(origin))).status).toBe("pass");
+  expect((await resultOfCheck(at(origin, { timeout: 100 }), getting(origin))).status).toBe("pass");
 });
 
 test("a JWK Set past the limit is not tried key by key", async () => {
   const { origin } = await rawServer((response) => sendJson(response, { keys: Array(MAX_KEYS + 1).fill({}) }));
-  const result = await resultOfProbe(at(origin), async (context) => String(await keysOf(context, { url: origin })));
+  const result = await resultOfCheck(at(origin), async (context) => String(await keysOf(context, { url: origin })));
   expect(result.message).toContain(`limit of ${MAX_KEYS} keys`);
 });
 
@@ -67,8 +67,8 @@ test("a token that no header can hold is not blamed on the network", async () =>
 
 test("an endpoint that hangs is given up, and its neighbour is not", async () => {
   const { origin } = await rawServer((response, { url }) => url === "/sound" && sendJson(response, {}));
-  const probes = [...Array(6).fill(getting(`${origin}/hangs`)), getting(`${origin}/sound`)];
-  const { results } = await reportOf(at(origin, { timeout: 0.3, concurrency: 1 }), probes);
+  const runs = [...Array(6).fill(getting(`${origin}/hangs`)), getting(`${origin}/sound`)];
+  const { results } = await reportOf(at(origin, { timeout: 0.3, concurrency: 1 }), runs);
   const unsent = results.filter(({ message }) => message.startsWith("Not sent, after repeated failures"));
   expect(unsent.map(({ id }) => id)).toEqual(results.slice(ENDPOINT_FAILURES, 6).map(({ id }) => id));
   expect(results[6].exchanges).toHaveLength(1);
@@ -84,8 +84,8 @@ test("a server that drops some connections is asked again by later checks", asyn
 
 test("when a server dies, the report names the last request and blocks the rest", async () => {
   const { origin, stop } = await rawServer((response, { url }) => (url === "/fatal" ? stop() : sendJson(response, {})));
-  const probes = ["/first", "/fatal", "/later", "/last"].map((path) => getting(origin + path));
-  const report = await reportOf(at(origin, { concurrency: 1 }), probes);
+  const runs = ["/first", "/fatal", "/later", "/last"].map((path) => getting(origin + path));
+  const report = await reportOf(at(origin, { concurrency: 1 }), runs);
   expect(report.results.map(({ status }) => status)).toEqual(["pass", "blocked", "blocked", "blocked"]);
   expect(report.suites[0].verdict).toBe("incomplete");
   expect(report.notes).toEqual([expect.stringMatching(/answered was GET \S+\/first \(200\).* was GET \S+\/fatal\./)]);

@@ -4,7 +4,7 @@ import { verifiedProof } from "../../../protocol/dpop.ts";
 import { decodeJwt, unsignedJwt } from "../../../protocol/jwt.ts";
 import { signIn } from "../oauth/sign-in.ts";
 import { requestToken } from "../oauth/token-requests.ts";
-import { resultOfProbe } from "../testing/sample-suite.ts";
+import { resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
 import { isRefusal } from "./client.ts";
 
@@ -52,7 +52,7 @@ test.each([
   ["the setting", {}, {}, { dpop: true }],
 ])("DPoP is chosen by %s", async (_, routes, metadata, client) => {
   const server = await serverWith(routes, metadata, client);
-  expect((await resultOfProbe(server.config, getAndUse)).message).toBe("200");
+  expect((await resultOfCheck(server.config, getAndUse)).message).toBe("200");
   const { headers } = server.at("/api")[0];
   expect(headers.authorization).toBe(`DPoP ${TOKEN}`);
   const subject = { method: "GET", url: `${server.origin}/api`, accessToken: TOKEN };
@@ -66,7 +66,7 @@ test.each([
   ["ruled out by the setting", demandingBy({ error: "invalid_dpop_proof" }), { dpop: false }, "invalid_dpop_proof"],
 ])("DPoP is not used where it is %s", async (_, routes, client, message) => {
   const server = await serverWith(routes, OFFERS_DPOP, client);
-  expect((await resultOfProbe(server.config, getAndUse)).message).toBe(message);
+  expect((await resultOfCheck(server.config, getAndUse)).message).toBe(message);
   expect(server.seen.filter(({ headers }) => headers.dpop)).toEqual([]);
 });
 
@@ -75,7 +75,7 @@ test("a resource that takes only DPoP gets it, for a made-up token too", async (
     "/api": (response, { headers }) =>
       headers.dpop ? sendJson(response, {}) : challenge(response, 'DPoP algs="ES256"'),
   });
-  const result = await resultOfProbe(server.config, async (context) => {
+  const result = await resultOfCheck(server.config, async (context) => {
     await context.http.send({ url: `${server.origin}/api` });
     return `${await getAndUse(context)} ${(await call(context, "made-up")).status}`;
   });
@@ -84,7 +84,7 @@ test("a resource that takes only DPoP gets it, for a made-up token too", async (
 
 test("a forgery of a bound token goes with a proof, and a raw header as it is", async () => {
   const server = await serverWith({}, {}, { dpop: true });
-  await resultOfProbe(server.config, async (context) => {
+  await resultOfCheck(server.config, async (context) => {
     await getAndUse(context);
     await call(context, unsignedJwt({ sub: "u2", cnf: { jkt: "the-key" } }));
     await call(context, TOKEN, { raw: true });
@@ -103,7 +103,7 @@ test("a server that uses the code up before it misses the proof is asked for ano
     return isGood ? granted(response, request) : sendJson(response, { error: "invalid_grant" }, 400);
   };
   const server = await serverWith({ "/token": token }, OFFERS_DPOP);
-  const result = await resultOfProbe(server.config, async (context) => {
+  const result = await resultOfCheck(server.config, async (context) => {
     const user = await context.user();
     return [await signIn(context, user), await signIn(context, user)]
       .map(({ accessToken }) => accessToken === TOKEN)
@@ -124,7 +124,7 @@ test.each([
   ["a token for being unbound", (response) => challenge(response, 'DPoP error="invalid_token"'), {}, 1],
 ])("a resource that refuses %s blocks the check, and has not refused the token", async (_, api, client, sendings) => {
   const server = await serverWith({ "/api": api }, {}, client);
-  const result = await resultOfProbe(server.config, (context) =>
+  const result = await resultOfCheck(server.config, (context) =>
     getAndUse(context).catch((error) => (isRefusal(error) ? "refused" : Promise.reject(error))),
   );
   expect(result).toMatchObject({ status: "blocked", message: expect.stringContaining("DPoP") });
@@ -151,6 +151,6 @@ test("a certificate-bound token is asked for at the alias, and presented with th
   };
   const server = await serverWith(routes, metadata, {}, tls);
   metadata.mtls_endpoint_aliases = { token_endpoint: `${server.origin}/mtls` };
-  expect((await resultOfProbe(server.config, getAndUse)).message).toBe("200");
+  expect((await resultOfCheck(server.config, getAndUse)).message).toBe("200");
   expect(presented).toEqual([expect.stringMatching(/^[\dA-F:]{95}$/), presented[0]]);
 });

@@ -225,7 +225,7 @@ export class Http {
 
   /** Blocks the check unless credentials may go to the URL. */
   requireTrusted(url: string): Promise<void> {
-    return this.#network.guard.admit(new URL(url), true);
+    return this.#network.guard.allow(new URL(url), true);
   }
 
   /** For requests that the check's log is not to show. */
@@ -257,9 +257,9 @@ export class Http {
   async #exchange(wire: WireRequest): Promise<Reply> {
     const { guard, health, retries, traffic, transport, signal } = this.#network;
     const { method, url } = wire;
-    await guard.admit(url, wire.confidential ?? true);
+    await guard.allow(url, wire.confidential ?? true);
     health.refuseIfDown(url);
-    await traffic.admit(signal);
+    await traffic.awaitTurn(signal);
     const request = { method, url: url.href, ...recordedMessage(wire.headers, wire.body) };
     const started = performance.now();
     const record = (end: Pick<Exchange, "response" | "error">, ...seenAs: object[]): void =>

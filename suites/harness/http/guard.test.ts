@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
 import { requestToken } from "../oauth/token-requests.ts";
-import { at, resultOfProbe } from "../testing/sample-suite.ts";
+import { at, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
 import { Guard } from "./guard.ts";
 
@@ -18,7 +18,7 @@ describe("the address rule, with a table in place of DNS and no connection", () 
       resolve: more.resolve ?? (async (name) => DNS[name].map((address) => ({ address, family: 4 }))),
     });
   const verdict = (guard, url, withCredentials = false) =>
-    guard.admit(new URL(url), withCredentials).then(
+    guard.allow(new URL(url), withCredentials).then(
       () => "admitted",
       ({ message }) => message,
     );
@@ -67,7 +67,7 @@ describe("the address rule, with a table in place of DNS and no connection", () 
   test("a connection gets the address that was judged, though the name has moved since", async () => {
     const answers = ["203.0.113.1", "203.0.113.2", "127.0.0.1"];
     const guard = guardOf(PUBLIC, { resolve: async () => [{ address: answers.shift(), family: 4 }] });
-    await guard.admit(new URL("https://cdn.example.test"), false);
+    await guard.allow(new URL("https://cdn.example.test"), false);
     const address = await new Promise((found) => guard.lookup("cdn.example.test", {}, (_, first) => found(first)));
     expect(address).toBe("203.0.113.2");
   });
@@ -87,9 +87,9 @@ describe("credentials", () => {
   ])("in %o stay away from an origin that nothing names", async (request) => {
     const [home, stranger] = [await rawServer(empty), await rawServer(empty)];
     const send = async ({ http }) => (await http.send({ url: stranger.origin, ...request })).summary;
-    expect((await resultOfProbe(at(home.origin), send)).message).toMatch(/were not sent.*http\.trustedOrigins/);
+    expect((await resultOfCheck(at(home.origin), send)).message).toMatch(/were not sent.*http\.trustedOrigins/);
     expect(stranger.seen).toEqual([]);
-    expect((await resultOfProbe(at(home.origin, { trustedOrigins: [stranger.origin] }), send)).status).toBe("pass");
+    expect((await resultOfCheck(at(home.origin, { trustedOrigins: [stranger.origin] }), send)).status).toBe("pass");
   });
 
   test.each([
@@ -100,7 +100,7 @@ describe("credentials", () => {
     const { origin } = await rawServer((response) =>
       sendJson(response, { issuer: origin + suffix, token_endpoint: tokens.origin }),
     );
-    await resultOfProbe({ issuer: origin, client }, tokenRequest);
+    await resultOfCheck({ issuer: origin, client }, tokenRequest);
     expect(tokens.seen).toHaveLength(requests);
   });
 
@@ -108,11 +108,11 @@ describe("credentials", () => {
     const other = await rawServer(empty);
     const { origin } = await rawServer((response) => sendRedirect(response, other.origin, status));
     const config = { ...at(origin, { trustedOrigins: [other.origin] }), client };
-    expect((await resultOfProbe(config, tokenRequest)).message).toBe(String(status));
+    expect((await resultOfCheck(config, tokenRequest)).message).toBe(String(status));
     expect(other.seen).toEqual([]);
 
     const headers = { authorization: "Bearer abc", accept: "text/plain" };
-    await resultOfProbe(config, async ({ http }) => (await http.get(origin, headers)).summary);
+    await resultOfCheck(config, async ({ http }) => (await http.get(origin, headers)).summary);
     expect(other.seen[0].headers).toMatchObject({ accept: "text/plain" });
     expect(other.seen[0].headers.authorization).toBeUndefined();
   });
@@ -121,7 +121,7 @@ describe("credentials", () => {
     const plain = await rawServer(empty);
     const { origin } = await rawServer((response) => sendRedirect(response, plain.origin), await loopbackIdentity());
     const config = at(origin, { ca: (await mockCa()).cert });
-    const result = await resultOfProbe(config, async ({ http }) => (await http.get(origin)).summary);
+    const result = await resultOfCheck(config, async ({ http }) => (await http.get(origin)).summary);
     expect(result.message).toContain("from https to plain http");
     expect(plain.seen).toEqual([]);
   });

@@ -41,7 +41,7 @@ export class Guard {
   }
 
   /** Ends the check as blocked unless the request may be sent. */
-  async admit(url: URL, withCredentials: boolean): Promise<void> {
+  async allow(url: URL, withCredentials: boolean): Promise<void> {
     if (url.protocol !== "https:" && url.protocol !== "http:") blocked(`${url} is not an http or https URL.`);
     if (withCredentials && !this.#trusted.has(url.origin)) {
       blocked(

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { at, reportOf, resultOfProbe } from "../testing/sample-suite.ts";
+import { at, reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer } from "../testing/servers.ts";
 import { FIRST_WAIT_SECONDS, MAX_RETRIES, UNPROVEN_SECONDS } from "./limits.ts";
 import { Reply } from "./reply.ts";
@@ -63,7 +63,7 @@ describe.each([429, 503])("after a %i", (status) => {
   test("a request is made afresh and sent again", async () => {
     const { origin, seen } = await throttling(2);
     let jti = 0;
-    const result = await resultOfProbe(at(origin), async ({ http }) => {
+    const result = await resultOfCheck(at(origin), async ({ http }) => {
       const reply = await http.send(async () => ({ url: origin, form: { jti: String(++jti) } }));
       return `${reply.status} ${reply.retried}`;
     });
@@ -73,7 +73,7 @@ describe.each([429, 503])("after a %i", (status) => {
 
   test("a request that cannot be repeated is not", async () => {
     const { origin, seen } = await throttling(1);
-    const result = await resultOfProbe(at(origin), async ({ http }) => (await http.sendOnce({ url: origin })).summary);
+    const result = await resultOfCheck(at(origin), async ({ http }) => (await http.sendOnce({ url: origin })).summary);
     expect(result).toMatchObject({ status: "blocked", message: expect.stringContaining("cannot be repeated") });
     expect(seen).toHaveLength(1);
   });

@@ -15,7 +15,7 @@ export class Traffic {
   }
 
   /** Requests are spread evenly, since a limiter may allow no burst. */
-  async admit(signal: AbortSignal): Promise<void> {
+  async awaitTurn(signal: AbortSignal): Promise<void> {
     this.requests++;
     if (this.#gapMs === 0) return;
     const turn = this.#queue;

@@ -4,7 +4,7 @@ import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
 import { saved } from "../../../reports/testing/folder.ts";
 import { keysOf } from "../oauth/keys.ts";
 import { requestToken } from "../oauth/token-requests.ts";
-import { at, reportOf, resultOfProbe } from "../testing/sample-suite.ts";
+import { at, reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
 import { isProxySet } from "./transport.ts";
 
@@ -13,7 +13,7 @@ afterEach(() => vi.unstubAllEnvs());
 const ca = (await mockCa()).cert;
 const identity = await loopbackIdentity();
 const empty = (response) => sendJson(response, {});
-const get = (origin, http) => resultOfProbe(at(origin, http), async ({ http }) => (await http.get(origin)).summary);
+const get = (origin, http) => resultOfCheck(at(origin, http), async ({ http }) => (await http.get(origin)).summary);
 
 /** An issuer, and another origin with its keys and a list behind a redirect. Both demand a client certificate. */
 async function mutualTlsTarget() {
@@ -25,7 +25,7 @@ async function mutualTlsTarget() {
   }, tls);
   const config = { issuer: main.origin, client: { id: "app" }, http: { ca, ...identity } };
   const run = () =>
-    resultOfProbe(config, async (context) => {
+    resultOfCheck(config, async (context) => {
       await requestToken(context, {});
       await keysOf(context, { url: `${other.origin}/jwks` });
       return (await context.http.get(`${main.origin}/list`)).summary;

@@ -6,9 +6,9 @@ import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
-import type { Arrival, WalkPlan } from "./arrival.ts";
 import { Person } from "./in-person.ts";
 import { endpoint } from "./issuer.ts";
+import type { LastPage, WalkPlan } from "./last-page.ts";
 import { mayWantPushing, PushedRequests, push } from "./pushed-request.ts";
 import { clientOf, postAs } from "./token-requests.ts";
 import { UserAgent } from "./user-agent.ts";
@@ -28,12 +28,12 @@ export interface AuthorizationOptions extends Pick<WalkPlan, "beforeAgreeing"> {
 }
 
 export interface Authorization {
-  /** With neither `code` nor `error`, the server never redirected back, and `arrival` says where the walk ended. */
+  /** With neither `code` nor `error`, the server never redirected back, and `lastPage` says where the walk ended. */
   code?: string;
   error?: string;
   /** The server's `error_description`. */
   reason?: string;
-  arrival: Arrival;
+  lastPage: LastPage;
   /** Absent where a person signed in, with a browser of their own. */
   browser?: UserAgent;
   client: Client;
@@ -86,7 +86,7 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
   let redirectUri = client.redirectUri ?? "";
   const { verifier, challenge } = newPkce();
   const parameters = parametersOf(user, flow, challenge);
-  const begin = async (uri: string, own = context): Promise<{ start: string; state: unknown } | Arrival> => {
+  const begin = async (uri: string, own = context): Promise<{ start: string; state: unknown } | LastPage> => {
     redirectUri = uri;
     const all = { redirect_uri: uri, ...parameters };
     const start = flow.pushed ? await push(own, user, client, at, all) : withParameters(at, all);
@@ -95,17 +95,17 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
   const base = (url: string): string => (URL.canParse(url) ? new URL(url).href : url).replace(/[?#].*/s, "");
   const isEnd = (url: string): boolean => base(url) === base(redirectUri);
   const person = flow.inPerson && user && context.http.signIns.one(Person);
-  const byHarness = async (http: Http): Promise<Arrival> => {
+  const byHarness = async (http: Http): Promise<LastPage> => {
     const own = { ...context, http };
     const begun = await begin(redirectUri, own);
     return "at" in begun ? begun : walk(own, { browser, user, start: begun.start, isEnd, beforeAgreeing });
   };
   // None of its steps can be sent again by itself, so the whole way is repeated as one request would be.
-  const arrival = await (person
+  const lastPage = await (person
     ? person.signIn(context, user, redirectUri, begin)
     : context.http.repeating(SIGN_IN_ATTEMPTS, byHarness));
   const answer = new URLSearchParams(
-    arrival.at === "end" ? arrival.url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "",
+    lastPage.at === "end" ? lastPage.url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "",
   );
   const [code, error, reason] = ["code", "error", "error_description"].map((name) => answer.get(name) ?? undefined);
   const redeem = async (more?: Form): Promise<Reply> => {
@@ -125,7 +125,7 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
     }
     return reply;
   };
-  return { code, error, reason, arrival, browser: person ? undefined : browser, client, redeem };
+  return { code, error, reason, lastPage, browser: person ? undefined : browser, client, redeem };
 }
 
 /** The code flow with PKCE, as far as the redirect. Without a user, only the browser's session can get it through. */
@@ -145,7 +145,7 @@ export async function authorize(
   const first = await runFlow(context, user, flow);
   if (needed !== undefined || inPerson) return first;
   if (first.code !== undefined) requests.learn(client, at, false);
-  if (!mayWantPushing(first.arrival, first.error)) return first;
+  if (!mayWantPushing(first.lastPage, first.error)) return first;
   const second = await runFlow(context, user, { ...flow, pushed: true });
   if (second.code !== undefined) requests.learn(client, at, true);
   return second;

@@ -4,14 +4,14 @@ import { messageOf } from "../../../protocol/errors.ts";
 import type { Context } from "../context.ts";
 import { Outcome } from "../outcome.ts";
 import { nameOf, type User } from "../target/user-field.ts";
-import type { Arrival } from "./arrival.ts";
+import type { LastPage } from "./last-page.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
 
 const WAIT_MINUTES = 5;
 const THANKS = "<!doctype html><title>oauth-conformance</title><p>That is all. You can close this tab.";
 
 /** Makes the authorization request for the redirect URI that is listened on. */
-type Begin = (redirectUri: string) => Promise<{ start: string; state: unknown } | Arrival>;
+type Begin = (redirectUri: string) => Promise<{ start: string; state: unknown } | LastPage>;
 
 /** The person at the terminal, who is asked for one sign-in at a time. */
 export class Person {
@@ -20,7 +20,7 @@ export class Person {
   #queue: Promise<unknown> = Promise.resolve();
   #gaveUp: SignInFailure | undefined;
 
-  signIn(context: Context, user: User, redirectUri: string, begin: Begin): Promise<Arrival> {
+  signIn(context: Context, user: User, redirectUri: string, begin: Begin): Promise<LastPage> {
     const left = this.allowed.get(context.http) ?? 0;
     if (left === 0) {
       const message = 'It needs more sign-ins than --interactive asks a person for. Give the users a "form" to run it.';
@@ -32,7 +32,7 @@ export class Person {
     return turn;
   }
 
-  async #ask({ target, http, signal }: Context, user: User, redirectUri: string, begin: Begin): Promise<Arrival> {
+  async #ask({ target, http, signal }: Context, user: User, redirectUri: string, begin: Begin): Promise<LastPage> {
     const giveUp = (diagnosis: Omit<Diagnosis, "step">): never => {
       this.#gaveUp ??= new SignInFailure(user, { step: "the redirect", ...diagnosis, byServer: false });
       throw this.#gaveUp;

@@ -1,3 +1,4 @@
+import { isSignedBy, type Jwt } from "../../../protocol/jwt.ts";
 import { keysOfJwks, type VerificationKey } from "../../../protocol/keys.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../context.ts";
@@ -30,4 +31,11 @@ export function issuerKeySource({ target, issuer }: Context): KeySource | undefi
 export function keysOf(context: Context, source: KeySource, { fresh = false } = {}): Promise<VerificationKey[]> {
   if ("keys" in source) return Promise.resolve(source.keys);
   return (fresh ? fetchKeys : sharedKeys)(context, source.url);
+}
+
+/** Whether a key of one of these made the signature. They are fetched anew before the answer is no. */
+export async function isSignedByKeysOf(context: Context, jwt: Jwt, sources: KeySource[]): Promise<boolean> {
+  for (const fresh of [false, true])
+    for (const source of sources) if (await isSignedBy(jwt, await keysOf(context, source, { fresh }))) return true;
+  return false;
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { DONE, loginSite, REDIRECT_URI, signingIn } from "../testing/login-site.ts";
-import { reportOf, resultOfProbe } from "../testing/sample-suite.ts";
+import { reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { sendHtml, sendJson } from "../testing/servers.ts";
 import { authorize } from "./code-flow.ts";
 
@@ -33,11 +33,11 @@ test("a refused push is an error of the authorization request, but never the end
     (_, response) => sendJson(response, { error: "invalid_target" }, 400),
     { par: true },
   );
-  const asUser = await resultOfProbe(
+  const asUser = await resultOfCheck(
     site.config,
     async (context) => (await authorize(context, await context.user())).error,
   );
-  const bySession = await resultOfProbe(site.config, async (context) => (await authorize(context, undefined)).error);
+  const bySession = await resultOfCheck(site.config, async (context) => (await authorize(context, undefined)).error);
   expect(asUser).toMatchObject({ status: "pass", message: "invalid_target" });
   expect(bySession).toMatchObject({
     status: "blocked",

@@ -4,8 +4,8 @@ import type { Context } from "../context.ts";
 import type { Form } from "../http/client.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
-import { type Arrival, withReason } from "./arrival.ts";
 import { optionalEndpoint } from "./issuer.ts";
+import { type LastPage, withReason } from "./last-page.ts";
 import { SignInFailure } from "./sign-in-failure.ts";
 import { postAs } from "./token-requests.ts";
 
@@ -26,9 +26,9 @@ export class PushedRequests {
 }
 
 /** Section 6 names no error for a request that should have been pushed. */
-export function mayWantPushing(arrival: Arrival, error: string | undefined): boolean {
-  if (arrival.at === "login" || arrival.login?.hasTyped) return false;
-  if (arrival.at === "page") return arrival.reply.status >= 400 && arrival.reply.status < 500;
+export function mayWantPushing(lastPage: LastPage, error: string | undefined): boolean {
+  if (lastPage.at === "login" || lastPage.login?.hasTyped) return false;
+  if (lastPage.at === "page") return lastPage.reply.status >= 400 && lastPage.reply.status < 500;
   return error === "invalid_request" || error === "unauthorized_client" || error === "invalid_request_uri";
 }
 
@@ -42,7 +42,7 @@ export async function push(
   client: Client,
   endpoint: string,
   parameters: Form,
-): Promise<string | Arrival> {
+): Promise<string | LastPage> {
   const fail = (found: string, cure: string, byServer = true): never => {
     throw new SignInFailure(user, { step: "the pushed authorization request", found, cure, byServer });
   };

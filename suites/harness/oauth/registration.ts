@@ -7,7 +7,7 @@ import type { Reply } from "../http/reply.ts";
 import { blocked, isOutcome } from "../outcome.ts";
 import { AUTH_METHODS, type AuthMethod } from "../target/credentials.ts";
 import type { Client, Registration } from "../target/settings.ts";
-import { withReason } from "./arrival.ts";
+import { withReason } from "./last-page.ts";
 
 export const TOKEN_VARIABLE = "OAUTH_CONFORMANCE_INITIAL_ACCESS_TOKEN";
 const METHODS: AuthMethod[] = ["client_secret_basic", "client_secret_post", "private_key_jwt", "none"];

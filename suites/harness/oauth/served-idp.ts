@@ -64,7 +64,7 @@ export async function serveIdp(
   createIdp(router, { issuer, keys: secondKey ? [key, secondKey] : [key], accounts, jwksPath }, sealedCodes(key));
   const listener = await listen(router.handler, { ...idp.listen, tls: tlsIdentityOf(idp.tls) }).catch(
     async (error: Error) => {
-      if (!error.message.includes("in use")) throw error;
+      if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== "EADDRINUSE") throw error;
       if (await isUpAlready(idp, router.handler)) return undefined;
       throw new InputError(
         `${error.message} If \`idp\` holds it, that has another issuer or key: start it with this file.`,

@@ -2,14 +2,14 @@ import { describe, expect, test } from "vitest";
 import { decodeJwt, isSignedBy } from "../../../protocol/jwt.ts";
 import { generateSigningKey, keysOfJwks } from "../../../protocol/keys.ts";
 import { DONE, LOGIN, loginSite, PASSWORD, REDIRECT_URI, signingIn } from "../testing/login-site.ts";
-import { reportOf, resultOfProbe } from "../testing/sample-suite.ts";
+import { reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendHtml, sendRedirect } from "../testing/servers.ts";
 import { authorize } from "./code-flow.ts";
 import { MAX_STEPS } from "./walk.ts";
 
 const form = (action, controls = LOGIN) => `<form method="post" action="${action}">${controls}</form>`;
 const checking = ({ fields }) => (fields.username === "one" && fields.password === PASSWORD ? DONE : "<p>No.");
-const messageAt = async (pages) => (await resultOfProbe((await loginSite(pages)).config, signingIn)).message;
+const messageAt = async (pages) => (await resultOfCheck((await loginSite(pages)).config, signingIn)).message;
 
 describe("a user is signed in through", () => {
   test.each(
@@ -164,7 +164,7 @@ test.each([
 ])("a browser that is sent to any IdP has to authenticate, case %#", async (pageOf) => {
   const idp = await rawServer((response) => sendRedirect(response, DONE));
   const { config } = await loginSite({ "/auth": () => pageOf(idp.origin) });
-  const result = await resultOfProbe(config, async (context) => (await authorize(context, undefined)).arrival.at);
+  const result = await resultOfCheck(config, async (context) => (await authorize(context, undefined)).lastPage.at);
   expect([result.message, idp.seen]).toEqual(["login", []]);
 });
 
@@ -187,7 +187,7 @@ test("with idp.listen, a user signs in at the mock IdP, which the target can rea
       })(),
   });
   const idp = { issuer, listen: spare.port, key: (await generateSigningKey()).key };
-  const result = await resultOfProbe({ ...site.config, idp, users: [{ sub: "idp-u1" }] }, signingIn);
+  const result = await resultOfCheck({ ...site.config, idp, users: [{ sub: "idp-u1" }] }, signingIn);
   expect(result.message).toBe("signed in");
   expect(claims).toMatchObject({ iss: issuer, aud: "as", sub: "idp-u1" });
   expect(result.exchanges.find(({ request }) => request.url.endsWith("/login")).request.body).toContain(

@@ -4,9 +4,9 @@ import { callHook } from "../hooks/hooks.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
-import { whyStuck, withReason } from "./arrival.ts";
 import { type Authorization, type AuthorizationOptions, authorize } from "./code-flow.ts";
 import { endpoint, optionalEndpoint } from "./issuer.ts";
+import { whyStuck, withReason } from "./last-page.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
 import { clientOf } from "./token-requests.ts";
 import type { UserAgent } from "./user-agent.ts";
@@ -57,17 +57,18 @@ export function cannotSignIn(context: Context): never {
 }
 
 /** Blocks the check unless the flow ended in a code. */
-export function requireCode({ code, error, reason, arrival }: Authorization, user: User): void {
+export function requireCode({ code, error, reason, lastPage }: Authorization, user: User): void {
   if (code !== undefined) return;
-  const login = arrival.at === "login" ? undefined : arrival.login;
+  const login = lastPage.at === "login" ? undefined : lastPage.login;
   const refused: Diagnosis = {
     step: "the authorization request",
     found: `The server refused it with ${error}${reason ? ` ("${reason.slice(0, 200)}")` : ""}.`,
     cure: `check client.scope, the client's registration and the user's "form".`,
   };
-  const diagnosis = error ? refused : whyStuck(arrival, user);
+  const diagnosis = error ? refused : whyStuck(lastPage, user);
   // A server may answer a wrong password with a page that has no form, or by sending the browser back.
-  const turnedAway = arrival.at === "page" ? arrival.reply.status < 500 || arrival.misnamed : error === "access_denied";
+  const turnedAway =
+    lastPage.at === "page" ? lastPage.reply.status < 500 || lastPage.misnamed : error === "access_denied";
   if (login?.hasTyped && turnedAway) login.refused(diagnosis);
   throw new SignInFailure(user, diagnosis);
 }

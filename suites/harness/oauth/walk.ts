@@ -1,9 +1,9 @@
 import type { Context } from "../context.ts";
 import type { HttpRequest } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
-import { type Arrival, endAt, isOtherIdp, OTHER_WAYS, type WalkPlan } from "./arrival.ts";
 import { Chromium } from "./chromium/launch.ts";
 import { asksForInput, misnamedFields } from "./form-filling.ts";
+import { endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan } from "./last-page.ts";
 import { isIdp, Login } from "./login.ts";
 import { mayHaveWantedScripts, type PlainPage, readPage } from "./plain-page.ts";
 import { SignInFailure } from "./sign-in-failure.ts";
@@ -31,7 +31,7 @@ class Walker {
     this.#chromium = context.http.signIns.one(Chromium);
   }
 
-  async run(): Promise<Arrival> {
+  async run(): Promise<LastPage> {
     const { browser, start, isEnd, user } = this.#plan;
     let request: HttpRequest = { url: start };
     for (let step = 0; step < MAX_STEPS; step++) {
@@ -39,7 +39,7 @@ class Walker {
       if (step > 0 && isEnd(url)) return endAt(request, this.#login);
       if (!user && (isIdp(this.#context, url) || isOtherIdp(request, start))) return { at: "login", url };
       const reply = await browser.send(this.#context, request);
-      const next: HttpRequest | Arrival = reply.location
+      const next: HttpRequest | LastPage = reply.location
         ? redirected(request, reply.status, reply.location)
         : await this.#leave(await readPage(this.#context, this.#login, request, reply));
       if ("at" in next) return next;
@@ -49,7 +49,7 @@ class Walker {
     throw new SignInFailure(user, { step: "the login page", found, cure: OTHER_WAYS });
   }
 
-  async #leave(here: PlainPage): Promise<HttpRequest | Arrival> {
+  async #leave(here: PlainPage): Promise<HttpRequest | LastPage> {
     const [login, typedOn] = [this.#login, this.#typedOn];
     const { request, reply, page, submission, next } = here;
     const { url } = request;
@@ -98,7 +98,7 @@ class Walker {
   }
 
   /** Where the server did not take a form that was sent with no scripts. */
-  async #againInBrowser(reply: Reply, isRefused: boolean): Promise<Arrival | undefined> {
+  async #againInBrowser(reply: Reply, isRefused: boolean): Promise<LastPage | undefined> {
     const sent = isRefused ? this.#typedOn : this.#previous;
     const isNotTaken = isRefused
       ? !this.#login?.hasWorked
@@ -108,12 +108,12 @@ class Walker {
     if (!(await this.#chromium.isAvailable(this.#context))) return undefined;
     if (sent === this.#typedOn) this.#login?.startOver();
     // A page that came by GET is fetched anew, since its form may have been good for one sending.
-    const arrival = await this.#inBrowser(sent.request.url, sent.request.body ? sent.reply : undefined);
-    this.#chromium.takesEveryForm ||= arrival.at === "end";
-    return arrival;
+    const lastPage = await this.#inBrowser(sent.request.url, sent.request.body ? sent.reply : undefined);
+    this.#chromium.takesEveryForm ||= lastPage.at === "end";
+    return lastPage;
   }
 
-  async #inBrowser(url: string, held: Reply | undefined): Promise<Arrival> {
+  async #inBrowser(url: string, held: Reply | undefined): Promise<LastPage> {
     const { drive } = await import("./chromium/drive.ts");
     return drive(this.#context, { ...this.#plan, login: this.#login, url, held });
   }
@@ -123,13 +123,13 @@ class Walker {
  * Follows redirects, fills in login forms and agrees on consent pages, as a user would. At a page that needs its
  * scripts, a real browser takes over, and hands the cookies back.
  */
-export async function walk(context: Context, plan: WalkPlan): Promise<Arrival> {
+export async function walk(context: Context, plan: WalkPlan): Promise<LastPage> {
   const login = plan.user && new Login(context, plan.user);
   const hadSession = plan.browser.cookies(plan.start) !== undefined;
   try {
-    const arrival = await new Walker(context, plan, login).run();
-    if (arrival.at === "end" && !/[?&#]error=/.test(arrival.url)) login?.accepted();
-    return arrival;
+    const lastPage = await new Walker(context, plan, login).run();
+    if (lastPage.at === "end" && !/[?&#]error=/.test(lastPage.url)) login?.accepted();
+    return lastPage;
   } finally {
     if (login && (login.hasTyped || !hadSession)) context.http.signIns.count++;
   }

@@ -27,13 +27,13 @@ test("any mix of checks ends, within the concurrency, and no user is held twice"
         async (context) => work([await context.user()], 2),
         async (context) => (await context.use(fixtures[1])) ?? work(await context.twoUsers(), 1),
       ];
-      const probes = plans.map((own) => async (context) => {
+      const runs = plans.map((own) => async (context) => {
         await Promise.all(own.fixtures.map((which) => context.use(fixtures[which])));
         const take = [() => [], async () => [await context.user()], context.twoUsers][own.users];
         await work(await take(), own.turns);
         return own.fails ? broken("No.", { expected: "a", actual: "b" }) : "Yes.";
       });
-      const { results } = await reportOf({ http: { concurrency }, users: usersOf(userCount) }, probes);
+      const { results } = await reportOf({ http: { concurrency }, users: usersOf(userCount) }, runs);
       expect(results.map(({ message }) => message)).toEqual(plans.map(({ fails }) => (fails ? "No." : "Yes.")));
     }),
     { seed: 1, numRuns: 80 },

@@ -4,9 +4,9 @@ import { atOnce, blocked, broken } from "../../kit/index.ts";
 import { RefusedControl } from "../outcome.ts";
 import { at, reportOf } from "../testing/sample-suite.ts";
 
-async function against(handler, probes, http = {}) {
+async function against(handler, runs, http = {}) {
   const { origin, close } = await listen(handler);
-  return reportOf(at(origin, http), probes(origin)).finally(close);
+  return reportOf(at(origin, http), runs(origin)).finally(close);
 }
 
 const wrong = (what) => broken(what, { expected: "200", actual: "another" });
@@ -120,7 +120,7 @@ test("what fails only beside other traffic is reported under the check for concu
     { concurrent: true, run: async () => "fine" },
   ]);
   expect(report.results.map(({ status }) => status)).toEqual(["pass", "pass", "fail"]);
-  expect(report.results[2].message).toMatch(/^Only while other requests were under way: It got 415.*probes\/probe-0/);
+  expect(report.results[2].message).toMatch(/^Only while other requests were under way: It got 415.*sample\/check-0/);
 });
 
 test("what overlap blocked is judged alone, once overlap is known to go wrong", async () => {

@@ -41,7 +41,7 @@ function readMaterial<T>(value: string | JsonObject, place: Place, what: string,
     return readUserFile(pathOf(value, place), what, parse);
   }
   place.hide();
-  return place.once(what, typeof value === "string" ? value : JSON.stringify(value), parse);
+  return parse(typeof value === "string" ? value : JSON.stringify(value));
 }
 
 function learnKey({ key }: VerificationKey, place: Place): void {
@@ -110,30 +110,21 @@ export function certificates(description: string): Field<string> {
     read(value: string, place) {
       if (!isInline(value)) return readCertificateFile(pathOf(value, place), "the certificate");
       place.hide();
-      return place.once("the certificate", value, parseCertificates);
+      return parseCertificates(value);
     },
   };
 }
-
-/** Pairs that are known to fit. The selftest reads the same ones a thousand times. */
-const certificateOf = new WeakMap<KeyObject, string>();
 
 /** For `refined`. */
 export function requireKeyOfCertificate({ cert, key }: { cert?: string; key?: SigningKey }): void {
   if (cert === undefined) return;
   if (!key) throw new FormatError('"cert" is set without "key"; add the certificate\'s private key');
-  if (certificateOf.get(key.key) === cert) return;
+
   if (!new X509Certificate(cert).checkPrivateKey(key.key)) {
     throw new FormatError('"key" is not the private key of the first certificate in "cert"; give the pair');
   }
-  certificateOf.set(key.key, cert);
 }
 
-const pems = new WeakMap<KeyObject, string>();
-
 export function tlsIdentityOf({ cert, key }: { cert?: string; key?: SigningKey } = {}): TlsIdentity | undefined {
-  if (!cert || !key) return undefined;
-  const pem = pems.get(key.key) ?? String(key.key.export({ format: "pem", type: "pkcs8" }));
-  pems.set(key.key, pem);
-  return { cert, key: pem };
+  return cert && key ? { cert, key: String(key.key.export({ format: "pem", type: "pkcs8" })) } : undefined;
 }

@@ -11,8 +11,7 @@ export interface Reading {
   folder: string;
   places: Places;
   environment: Record<string, string | undefined>;
-  /** Keys and certificates that were parsed before, by their kind and text. */
-  parsed: Map<string, unknown>;
+
   mistakes: Mistake[];
   secrets: string[];
   /** Pointers to values that a report must not show. */
@@ -42,12 +41,6 @@ export class Place {
   /** A scalar as the file spells it, so that `0123` and `1.50` keep their digits. */
   get spelling(): string | undefined {
     return this.reading.places.get(this.pointer)?.source;
-  }
-
-  once<T>(kind: string, text: string, parse: (text: string) => T): T {
-    const { parsed } = this.reading;
-    if (!parsed.has(kind + text)) parsed.set(kind + text, parse(text));
-    return parsed.get(kind + text) as T;
   }
 
   mistake(problem: string): void {

@@ -37,7 +37,6 @@ export interface Source {
   name: string;
   folder: string;
   places?: Places;
-  parsed?: Reading["parsed"];
 }
 
 function withoutHidden(value: unknown, hidden: Set<string>, pointer = ""): unknown {
@@ -51,13 +50,12 @@ function withoutHidden(value: unknown, hidden: Set<string>, pointer = ""): unkno
 /** `check` is left out only for a target that we wrote ourselves. */
 export function readTarget(
   targetFile: Field<Settings>,
-  { value, name, folder, places = new Map(), parsed = new Map() }: Source,
+  { value, name, folder, places = new Map() }: Source,
   check?: SchemaCheck,
 ): Target {
   const reading: Reading = {
     folder,
     places,
-    parsed,
     environment: process.env,
     mistakes: [],
     secrets: [],

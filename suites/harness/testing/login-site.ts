@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import type { ServerOptions } from "node:https";
 import { signIn } from "../oauth/sign-in.ts";
-import type { Probe } from "./sample-suite.ts";
+import type { SampleCheck } from "./sample-suite.ts";
 import { type RawServer, rawServer, type Seen, sendHtml, sendJson, sendRedirect } from "./servers.ts";
 
 export const PASSWORD = "pä&ss word-1";
@@ -41,5 +41,5 @@ export async function loginSite(
   return { ...server, config, passwordsSent };
 }
 
-export const signingIn: Probe = async (context) =>
+export const signingIn: SampleCheck = async (context) =>
   (await signIn(context, (await context.lease(1))[0])).accessToken ? "signed in" : "no token";

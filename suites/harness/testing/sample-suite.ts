@@ -15,24 +15,24 @@ const requirements = entries({
   "sample:should": { ...common, level: "SHOULD" },
 });
 
-export type Probe = Check["run"] | (Partial<Check> & Pick<Check, "run">);
+export type SampleCheck = Check["run"] | (Partial<Check> & Pick<Check, "run">);
 
-export interface ProbeOptions extends Pick<Target, "out" | "askPerson"> {
+export interface SampleOptions extends Pick<Target, "out" | "askPerson"> {
   signal?: AbortSignal;
   allExchanges?: boolean;
   survey?: Suite["survey"];
 }
 
 /** The report of a suite made of these checks, against a target described as a target file would. */
-export async function reportOf(config: object, probes: Probe[], options: ProbeOptions = {}): Promise<Report> {
+export async function reportOf(config: object, runs: SampleCheck[], options: SampleOptions = {}): Promise<Report> {
   const { signal = new AbortController().signal, survey = async () => ({ roles: ["server" as const] }) } = options;
-  const checks = probes.map((probe, at) => ({
-    ...{ id: `probes/probe-${at}`, title: "A probe", requirements: ["sample:must"] },
-    ...(typeof probe === "function" ? { run: probe } : probe),
+  const checks = runs.map((one, at) => ({
+    ...{ id: `sample/check-${at}`, title: "A one", requirements: ["sample:must"] },
+    ...(typeof one === "function" ? { run: one } : one),
   }));
   const suite: Suite = {
-    ...{ id: "probes", title: "Probes", requirements, checks, survey, roles: {} },
-    ...{ fullName: "draft-probes", revisions: ["06"], settings: { key: "probes", section: section("Probes.", {}) } },
+    ...{ id: "sample", title: "Sample", requirements, checks, survey, roles: {} },
+    ...{ fullName: "draft-sample", revisions: ["06"], settings: { key: "sample", section: section("Sample.", {}) } },
     textOf: () => ({ name: "draft", url: "https://drafts.example.test/06" }),
   };
   const { allExchanges = true } = options;
@@ -56,8 +56,8 @@ export async function reportOf(config: object, probes: Probe[], options: ProbeOp
   );
 }
 
-export async function resultOfProbe(config: object, probe: Probe, options?: ProbeOptions): Promise<Result> {
-  return (await reportOf(config, [probe], options)).results[0] as Result;
+export async function resultOfCheck(config: object, one: SampleCheck, options?: SampleOptions): Promise<Result> {
+  return (await reportOf(config, [one], options)).results[0] as Result;
 }
 
 /** Settings that name an origin, and so trust it, without a request for metadata. */

@@ -48,10 +48,8 @@ function tokenIn({ name, bytes }: Input): FoundToken {
     return findToken(bytes);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
-    const reason = /^(?:the|a disclosure|disclosures|line) /.test(error.message)
-      ? error.message
-      : `it is ${error.message}`;
-    throw new InputError(`Cannot inspect ${name}: ${reason}. Give one whole JWT, SD-JWT, CWT or mdoc.`);
+
+    throw new InputError(`Cannot inspect ${name}: ${error.message}. Give one whole JWT, SD-JWT, CWT or mdoc.`);
   }
 }
 

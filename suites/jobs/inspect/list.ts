@@ -1,7 +1,7 @@
 import { isMap } from "../../../protocol/status-list/codec.ts";
+import { lenientList } from "../../../protocol/status-list/lenient.ts";
 import { isBits, type StatusList, statusName } from "../../../protocol/status-list/list.ts";
 import { MEDIA_TYPES, STATUS_TRAITS, type StatusDraft } from "../../../protocol/status-list/revisions.ts";
-import { salvageList } from "../../../protocol/status-list/salvage.ts";
 import { SURROUNDED_BY_SPACE } from "../../../protocol/status-list/unwrap.ts";
 import { ledger } from "../../drafts/status-list/requirements/all.ts";
 import { LIST_RULES, rulesFor } from "../../drafts/status-list/rules/all.ts";
@@ -75,7 +75,7 @@ export async function explainList(
   known: Known,
   { draft, index, served }: { draft: StatusDraft; index?: number; served?: Input["served"] },
 ): Promise<Explanation> {
-  const { list } = salvageList(found.token);
+  const { list } = lenientList(found.token);
   const { status_list: claim } = found.token.claims;
   return {
     ...{ kind: "status-list", ledger, draft },

@@ -1,4 +1,4 @@
-import { salvageReference } from "../../../protocol/status-list/reference.ts";
+import { lenientReference } from "../../../protocol/status-list/reference.ts";
 import type { StatusDraft } from "../../../protocol/status-list/revisions.ts";
 import { type Token, validityOf } from "../../../protocol/status-list/token.ts";
 import { ledger } from "../../drafts/status-list/requirements/all.ts";
@@ -23,7 +23,7 @@ function rulesOf({ format }: Token): Rule<Evidence>[] {
 export async function explainReferenced(known: Known, draft: StatusDraft): Promise<Explanation> {
   const { claims } = known.token;
   return {
-    ...{ kind: "referenced-token", ledger, draft, ...salvageReference(claims) },
+    ...{ kind: "referenced-token", ledger, draft, ...lenientReference(claims) },
     observations: [
       ...formatAt(draft, known),
       ...(await signatureOf(known)),

@@ -15,12 +15,12 @@ import { atServerOf, isSameServer } from "../drivers/server/authorization-server
 import { clientGrant, userGrants } from "../drivers/server/grants.ts";
 import { identifierOf } from "../drivers/server/identifier.ts";
 import {
-  type Answer,
   askAsClient,
   hasCrashed,
   proofOfAnswer,
   refresh,
   summaryOf,
+  type TokenResponse,
   whyNoMoreCodeFlows,
 } from "../drivers/server/token-requests.ts";
 import { userFlow } from "../drivers/server/token-source.ts";
@@ -44,7 +44,7 @@ interface Wanted {
 }
 
 /** Makes a token request ready. */
-type Prepare = (wanted: Wanted) => Promise<() => Promise<Answer>>;
+type Prepare = (wanted: Wanted) => Promise<() => Promise<TokenResponse>>;
 
 async function twoResources(context: Context): Promise<[Wanted, Wanted]> {
   const [url = "", ...urls] = resourcesOf(context);
@@ -64,18 +64,20 @@ async function endsOlderTokens(context: Context, wanted: Wanted, prepare: Prepar
   const { url, identifier } = wanted;
   const older = await present(context, url, identifier, await (await prepare(wanted))());
   await (await prepare(wanted))();
-  return older.admitted && !(await present(context, url, identifier, older)).admitted;
+  return older.accepted && !(await present(context, url, identifier, older)).accepted;
 }
 
 /** Asks for both resources, `times` times each, all at once. The control is one request for each, alone. */
 async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: number, prepare: Prepare): Promise<string> {
   const asked = Array.from({ length: times }, () => two).flat();
-  const send = async (wanted: Wanted): Promise<() => Promise<Answer & { identifier: string }>> => {
+  const send = async (wanted: Wanted): Promise<() => Promise<TokenResponse & { identifier: string }>> => {
     const request = await prepare(wanted);
     return async () => ({ ...(await request()), identifier: wanted.identifier });
   };
   // All are tried at the first resource, which tells them apart where their audience cannot be seen.
-  const observed = async (answer: Answer & { identifier: string }): Promise<Answer & { identifier: string }> =>
+  const observed = async (
+    answer: TokenResponse & { identifier: string },
+  ): Promise<TokenResponse & { identifier: string }> =>
     answer.accessToken ? observeAudience(context, two[0].url, answer.identifier, answer) : answer;
   const answers = await mapAll(context, await atOnce(context, asked, send), observed);
   const seen = `${asked.length} requests at once by the ${answers[0]?.step} each got their own audience.`;
@@ -136,7 +138,7 @@ async function judgeUserGrants(context: Context, two: [Wanted, Wanted]): Promise
   }
   const flow = await userFlow(context);
   const refreshTokens = new Map<string, string>();
-  const kept = (identifier: string, answer: Answer): Answer => {
+  const kept = (identifier: string, answer: TokenResponse): TokenResponse => {
     if (answer.refreshToken) refreshTokens.set(identifier, answer.refreshToken);
     return answer;
   };

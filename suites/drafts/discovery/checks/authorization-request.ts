@@ -12,7 +12,7 @@ import { clientOf, optionalEndpoint } from "../../../kit/oauth.ts";
 import { requireBound } from "../drivers/server/audience.ts";
 import { atServerOf } from "../drivers/server/authorization-servers.ts";
 import { RefusedByPolicy, userGrants } from "../drivers/server/grants.ts";
-import { type Answer, proofOfAnswer, summaryOf, whyNoMoreCodeFlows } from "../drivers/server/token-requests.ts";
+import { proofOfAnswer, summaryOf, type TokenResponse, whyNoMoreCodeFlows } from "../drivers/server/token-requests.ts";
 import { userFlow } from "../drivers/server/token-source.ts";
 import {
   areAlike,
@@ -21,7 +21,7 @@ import {
   type Observed,
   observeAudience,
   proofOfAudience,
-  requireAdmitted,
+  requireAccepted,
 } from "../drivers/server/tokens.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
 
@@ -30,9 +30,9 @@ interface CodeFlows {
   /** It was named in both requests. */
   control: Observed;
   /** It was named in the authorization request alone. */
-  namedOnce: Answer;
+  namedOnce: TokenResponse;
   /** The authorization request was pushed. The token request names it only where the server needs that. */
-  pushed: Answer | Outcome;
+  pushed: TokenResponse | Outcome;
 }
 
 const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
@@ -41,11 +41,11 @@ const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
   const { signIn } = await userGrants(context, url);
   if (signIn instanceof RefusedByPolicy) skip(signIn.message);
   const control = valueOrThrow(signIn);
-  if (!(await requireBound(context, control))) requireAdmitted(control);
+  if (!(await requireBound(context, control))) requireAccepted(control);
   const { identifier, requestedScope } = control;
   const there = await atServerOf(context, url);
   const flow = await userFlow(context);
-  const observed = async (answer: Answer): Promise<Answer> =>
+  const observed = async (answer: TokenResponse): Promise<TokenResponse> =>
     answer.accessToken ? observeAudience(context, url, identifier, answer) : answer;
 
   const namedOnce = await observed(await (await flow.requestCode(url, identifier, requestedScope))([]));

@@ -22,8 +22,8 @@ import {
   describe,
   eachResource,
   isChallenge,
-  type Probe,
-  proofOfProbe,
+  proofOfCall,
+  type ResourceCall,
   refusals,
   requireChallenge,
   requireInvalidToken,
@@ -36,12 +36,12 @@ import {
 import { traitsOf } from "../settings.ts";
 
 /** Ends the check unless the challenge is one for a bearer token, and is otherwise right. */
-async function requireBearerChallenge(context: Context, probe: Probe): Promise<void> {
-  requireChallenge(context, probe);
-  const challenges = challengesOf(probe);
+async function requireBearerChallenge(context: Context, call: ResourceCall): Promise<void> {
+  requireChallenge(context, call);
+  const challenges = challengesOf(call);
   // RFC 9449 section 7.2: to a resource that has only the DPoP scheme, a bearer token is as good as none.
-  if (!bearerChallenge(challenges) && challengeParameters(probe.reply).error === undefined)
-    skip(`${probe.reply.url} accepts no bearer tokens.`);
+  if (!bearerChallenge(challenges) && challengeParameters(call.reply).error === undefined)
+    skip(`${call.reply.url} accepts no bearer tokens.`);
 }
 
 /** A resource may refuse a made-up token for its shape, subject, audience or kid, and verify nothing. These look real. */
@@ -57,10 +57,10 @@ async function requireForgeriesChallenged(context: Context, url: string): Promis
 async function requireRefreshTokenRefused(context: Context, url: string): Promise<void> {
   const { signIn, refreshTokenAtResource: token } = (await orNothing(userGrants(context, url))) ?? {};
   if (!token || !isObserved(signIn) || !isTaken(token, signIn)) return;
-  const probe = { sent: "a refresh token in place of the access token", reply: token.use };
+  const call = { sent: "a refresh token in place of the access token", reply: token.use };
   const actual = `${token.use.status} and no challenge`;
   const cause = "The resource may not check what kind of token it has.";
-  wrongAnswer(probe, actual, { expected: "401 invalid_token", actual, cause }, "authorization");
+  wrongAnswer(call, actual, { expected: "401 invalid_token", actual, cause }, "authorization");
 }
 
 export const challengeChecks: Check[] = [
@@ -69,15 +69,15 @@ export const challengeChecks: Check[] = [
     title: "A request without a token is challenged",
     requirements: ["discovery:challenge-sent"],
     run: eachResource(async (context, url) => {
-      const probe = await withoutToken(context, url);
+      const call = await withoutToken(context, url);
 
-      requireChallenge(context, probe);
-      if (probe.reply.status !== 401) {
-        context.warn(`${describe(probe)} with ${probe.reply.status}. Most clients start discovery only on 401.`, {
-          proof: proofOfProbe(probe),
+      requireChallenge(context, call);
+      if (call.reply.status !== 401) {
+        context.warn(`${describe(call)} with ${call.reply.status}. Most clients start discovery only on 401.`, {
+          proof: proofOfCall(call),
         });
       }
-      return `${url} answered ${probe.reply.status} with a challenge.`;
+      return `${url} answered ${call.reply.status} with a challenge.`;
     }),
   },
   {
@@ -88,8 +88,8 @@ export const challengeChecks: Check[] = [
       const anonymous = await withoutToken(context, url);
       requireRightUrl(anonymous.reply);
 
-      const seen = await judgeEach(context, await withBadTokens(context, url), async (probe) => {
-        requireChallenge(context, probe);
+      const seen = await judgeEach(context, await withBadTokens(context, url), async (call) => {
+        requireChallenge(context, call);
         return `${url} challenged a made-up, a damaged, a forged and an unsigned token, and accepted a real one.`;
       });
       await requireForgeriesChallenged(context, url);
@@ -102,18 +102,18 @@ export const challengeChecks: Check[] = [
     title: "The challenge is well formed, and repeats no parameter",
     requirements: ["discovery:challenge-well-formed"],
     run: eachResource(async (context, url) => {
-      const probes = (await refusals(context, url)).filter(({ reply }) => isChallenge(reply));
-      if (probes.length === 0) blockedBy("discovery/challenge/no-token", `${url} sent no challenge.`);
-      for (const probe of probes) {
-        requireWellFormed(probe);
+      const calls = (await refusals(context, url)).filter(({ reply }) => isChallenge(reply));
+      if (calls.length === 0) blockedBy("discovery/challenge/no-token", `${url} sent no challenge.`);
+      for (const call of calls) {
+        requireWellFormed(call);
         // RFC 9110, which is later, allows a bare scheme.
-        if (bearerChallenge(challengesOf(probe))?.parameters.length === 0) {
-          context.warn(`${describe(probe)} with a bare Bearer. RFC 6750 asks for a parameter, such as realm.`, {
-            proof: proofOfProbe(probe),
+        if (bearerChallenge(challengesOf(call))?.parameters.length === 0) {
+          context.warn(`${describe(call)} with a bare Bearer. RFC 6750 asks for a parameter, such as realm.`, {
+            proof: proofOfCall(call),
           });
         }
       }
-      return `The ${probes.length} challenges of ${url} are well formed.`;
+      return `The ${calls.length} challenges of ${url} are well formed.`;
     }),
   },
   {
@@ -121,14 +121,14 @@ export const challengeChecks: Check[] = [
     title: "An invalid token gets 401 and the error invalid_token",
     requirements: ["discovery:challenge-says-invalid-token", "discovery:invalid-token-reported"],
     run: eachResource(async (context, url) => {
-      const probes = [...(await withBadTokens(context, url))];
+      const calls = [...(await withBadTokens(context, url))];
       // Section 2 of 01 has the error on both challenges, and RFC 6750 leaves it off this one. Either will do.
       const anonymous = await withoutToken(context, url);
       if (traitsOf(context).alwaysInvalidToken && challengeParameters(anonymous.reply).error !== undefined)
-        probes.push(anonymous);
-      return judgeEach(context, probes, async (probe) => {
-        await requireBearerChallenge(context, probe);
-        requireInvalidToken(probe);
+        calls.push(anonymous);
+      return judgeEach(context, calls, async (call) => {
+        await requireBearerChallenge(context, call);
+        requireInvalidToken(call);
         return `${url} answered 401 invalid_token.`;
       });
     }),
@@ -138,15 +138,15 @@ export const challengeChecks: Check[] = [
     title: "A request without a token gets no error code",
     requirements: ["discovery:no-error-without-token"],
     run: eachResource(async (context, url) => {
-      const probe = await withoutToken(context, url);
-      requireChallenge(context, probe);
-      challengesOf(probe);
-      const { error } = challengeParameters(probe.reply);
+      const call = await withoutToken(context, url);
+      requireChallenge(context, call);
+      challengesOf(call);
+      const { error } = challengeParameters(call.reply);
       if (error === undefined) return `${url} names no error.`;
-      if (error === "invalid_token" && probe.reply.header("link")?.includes(RESOURCE_URI)) {
+      if (error === "invalid_token" && call.reply.header("link")?.includes(RESOURCE_URI)) {
         return `${url} names invalid_token, which Distributed OAuth asks of a resource that sends its links.`;
       }
-      wrongAnswer(probe, `the error ${show(error)}`, {
+      wrongAnswer(call, `the error ${show(error)}`, {
         expected: "no error parameter",
         actual: show(error),
       });

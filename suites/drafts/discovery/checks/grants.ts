@@ -24,12 +24,12 @@ import {
 import { clientGrant, RefusedByPolicy, type SessionGrant, tokensFor, userGrants } from "../drivers/server/grants.ts";
 import { indicatorControl } from "../drivers/server/indicators.ts";
 import {
-  type Answer,
   hasCrashed,
   hasSignInHook,
   proofOfAnswer,
   refresh,
   summaryOf,
+  type TokenResponse,
 } from "../drivers/server/token-requests.ts";
 import { userFlow } from "../drivers/server/token-source.ts";
 import {
@@ -42,7 +42,7 @@ import {
   observeAudience,
   proofOfAudience,
   proofOfUse,
-  requireAdmitted,
+  requireAccepted,
 } from "../drivers/server/tokens.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
 
@@ -60,13 +60,13 @@ async function judgeGrant(context: Context, url: string, result: Observed | Outc
   const token = valueOrThrow(result);
   if (await requireBound(context, token))
     return `A token for ${token.identifier} has the audience ${show(audienceOf(token))}.`;
-  requireAdmitted(token);
+  requireAccepted(token);
   return `${url} accepted the token, whose audience cannot be seen.`;
 }
 
 /** For tokens whose audience cannot be seen, the resource's answer shows whether a refresh kept it. */
-function requireStillAdmitted(first: Observed, refreshed: Observed): void {
-  if (!first.admitted || refreshed.use.status !== 401) return;
+function requireStillAccepted(first: Observed, refreshed: Observed): void {
+  if (!first.accepted || refreshed.use.status !== 401) return;
   broken(`${refreshed.use.url} accepted the first token, and refused the refreshed one.`, {
     expected: "a token for the same resource",
     actual: refreshed.use.summary,
@@ -82,7 +82,7 @@ async function requireOnlyFor(
   context: Context,
   url: string,
   identifier: string,
-  answer: Answer,
+  answer: TokenResponse,
   known: KnownAudiences,
 ): Promise<void> {
   if (!answer.accessToken) {
@@ -127,7 +127,7 @@ async function judgeSession(context: Context, { url, answer, refreshed }: Sessio
   ]) {
     if (!isObserved(before) || !isObserved(after) || areAlike(before, after)) continue;
     // Where the token from a login is the wrong one, other checks say so.
-    if (!before.admitted)
+    if (!before.accepted)
       blockedBy(
         ["discovery/grant/authorization-code", ...AUDIENCE_CHECKS],
         `${url} refused a token from the ${before.step}.`,
@@ -191,7 +191,7 @@ export const grantChecks: Check[] = [
     run: eachResource(async (context, url) => {
       const { signIn, refreshed } = await userGrants(context, url);
       if (!(refreshed instanceof Outcome) && !audienceOf(refreshed))
-        requireStillAdmitted(valueOrThrow(signIn), refreshed);
+        requireStillAccepted(valueOrThrow(signIn), refreshed);
       return judgeGrant(context, url, refreshed);
     }),
   },
@@ -213,8 +213,8 @@ export const grantChecks: Check[] = [
       const first = valueOrThrow(signIn);
       const [before, after] = [audienceOf(first), audienceOf(next)];
       if (!before || !after) {
-        requireStillAdmitted(first, next);
-        requireAdmitted(next);
+        requireStillAccepted(first, next);
+        requireAccepted(next);
       } else if (!isSameAudience(before, after) && !isSameAudience(audienceOf(named), after)) {
         broken(`A refresh without resource changed the audience of a token for ${first.identifier}.`, {
           expected: `aud ${show(before)}`,

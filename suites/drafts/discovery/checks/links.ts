@@ -18,9 +18,9 @@ export const linkChecks: Check[] = [
     title: "Every challenge comes with a well-formed Link header",
     requirements: ["discovery:link-header"],
     run: eachResource(async (context, url) => {
-      const probes = await refusals(context, url);
-      for (const probe of probes) linksOf(probe);
-      return `The ${probes.length} challenges of ${url} have well-formed links.`;
+      const calls = await refusals(context, url);
+      for (const call of calls) linksOf(call);
+      return `The ${calls.length} challenges of ${url} have well-formed links.`;
     }),
   },
   {

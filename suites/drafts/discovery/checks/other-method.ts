@@ -12,12 +12,12 @@ import {
 } from "../../../kit/index.ts";
 import { tokenPairsAt } from "../drivers/server/foreign-tokens.ts";
 import { requireLinks } from "../drivers/server/links.ts";
-import { requireSomeAdmitted } from "../drivers/server/token-source.ts";
+import { requireSomeAccepted } from "../drivers/server/token-source.ts";
 import {
   describe,
   eachResource,
   isUnauthorized,
-  proofOfProbe,
+  proofOfCall,
   requireChallenge,
   requireReached,
   resourceRequest,
@@ -58,20 +58,20 @@ export const otherMethodChecks: Check[] = [
       const usual = await withoutToken(context, url);
       requireChallenge(context, usual);
       const request = await otherRequest(context, url);
-      const probe = { sent: `no token in a ${request.method}`, reply: await context.http.send(request) };
-      const { reply } = probe;
+      const call = { sent: `no token in a ${request.method}`, reply: await context.http.send(request) };
+      const { reply } = call;
       requireReached(reply);
       // One method may be public on purpose, as a page for people is.
       if (reply.ok && reply.mediaType !== "text/html") {
-        const message = `${describe(probe)} with ${reply.status}. Make sure that this method is meant to be public.`;
-        context.warn(message, { proof: [...proofOfProbe(usual), ...proofOfProbe(probe)] });
+        const message = `${describe(call)} with ${reply.status}. Make sure that this method is meant to be public.`;
+        context.warn(message, { proof: [...proofOfCall(usual), ...proofOfCall(call)] });
         return message;
       }
       if (!isUnauthorized(reply))
         skip(`${url} does not ask for a token with ${request.method}: it answered ${reply.status}.`);
-      requireChallenge(context, probe);
+      requireChallenge(context, call);
       if (traitsOf(context).links && !((await attempt(() => requireLinks(usual))) instanceof Outcome))
-        requireLinks(probe);
+        requireLinks(call);
       const resource: Party<{ what: string; token: string }> = {
         name: `In a ${request.method}, ${url}`,
         expected: "401, as by the other method",
@@ -79,7 +79,7 @@ export const otherMethodChecks: Check[] = [
           const seen = await context.http.send(withToken(request, token));
           return { accepted: seen.ok, actual: seen.summary, seen };
         },
-        control: () => requireSomeAdmitted(context, url),
+        control: () => requireSomeAccepted(context, url),
       };
       return expectRefused(context, resource, await refusedTokens(context, url));
     }),

@@ -34,7 +34,7 @@ import {
   challengeParameters,
   eachResource,
   NO_TOKEN,
-  proofOfProbe,
+  proofOfCall,
   requireChallenge,
   requireInvalidToken,
   requireWellFormed,
@@ -175,21 +175,21 @@ async function judgeAnswer(context: Context, url: string, { own, foreign }: Toke
   const { use, identifier } = foreign;
   if (isTaken(foreign, own)) skip(`${url} did not refuse the token. See discovery/audience/other-resource.`);
   const alike = (await withBadTokens(context, url)).filter(({ reply }) => reply.status === use.status);
-  const probe = { sent: `a token for ${identifier}`, reply: use, explainedBy: alike[0] && [NO_TOKEN, BAD_TOKEN] };
+  const call = { sent: `a token for ${identifier}`, reply: use, explainedBy: alike[0] && [NO_TOKEN, BAD_TOKEN] };
   // Neither text fixes the status for a token that is valid, but not here.
   const forbidden = use.status === 403 && Boolean(use.header("www-authenticate"));
-  if (!forbidden) requireChallenge(context, probe);
-  requireWellFormed(probe);
+  if (!forbidden) requireChallenge(context, call);
+  requireWellFormed(call);
   if (traitsOf(context).links && !forbidden) {
-    requireInvalidToken(probe);
-    requireLinks(probe);
+    requireInvalidToken(call);
+    requireLinks(call);
   }
   const error = challengeParameters(use).error;
   if (forbidden && error === "insufficient_scope") return `${url} answered 403 insufficient_scope.`;
   if (error !== "invalid_token" && !alike.some(({ reply }) => challengeParameters(reply).error === error)) {
     context.warn(
       `${url} refused a token for ${identifier} with the error ${show(error)}. RFC 6750 section 3.1 has invalid_token.`,
-      { proof: proofOfProbe(probe) },
+      { proof: proofOfCall(call) },
     );
   }
   return `${url} answered ${use.status} with a challenge.`;

@@ -34,7 +34,7 @@ import {
 import {
   challengeParameters,
   eachResource,
-  proofOfProbe,
+  proofOfCall,
   refusals,
   requireReached,
   withoutToken,
@@ -103,12 +103,12 @@ export const resourceMetadataChecks: Check[] = [
     requirements: ["discovery:metadata-url-in-challenge"],
     run: eachResource(async (context, url) => {
       const named = await namedInChallenges(context, url);
-      const [probe] = await refusals(context, url);
-      const proof = proofOfProbe(probe);
+      const [call] = await refusals(context, url);
+      const proof = proofOfCall(call);
       if (named.length === 0) {
-        const { headers, json } = probe.reply;
+        const { headers, json } = call.reply;
         const cause = foundNearby("resource_metadata", {
-          "the challenge": challengeParameters(probe.reply),
+          "the challenge": challengeParameters(call.reply),
           "the headers": headers,
           "the body": json,
         });

@@ -1,5 +1,5 @@
 import { isText, type JsonObject } from "../../../../protocol/json.ts";
-import { decodeIfJwt, isMac, isSignedBy, type Jwt } from "../../../../protocol/jwt.ts";
+import { decodeIfJwt, isMac, type Jwt } from "../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import {
@@ -13,7 +13,7 @@ import {
   show,
   skip,
 } from "../../../kit/index.ts";
-import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import { isSignedByKeysOf, issuerKeySource } from "../../../kit/oauth.ts";
 import type { KeySource } from "../../../kit/settings.ts";
 import { RESOURCE_MEMBERS, requireTypes } from "../drivers/server/member-types.ts";
 import { describedUrl, proofOfDocument, requireSameResource, usableMetadata } from "../drivers/server/metadata.ts";
@@ -83,10 +83,7 @@ export const signedMetadataChecks: Check[] = [
       if (defect) broken(`No key can verify ${where}.`, { expected: "a valid signature", actual: defect, proof });
       const sources = keysOfAttester(context, jwt, metadata, url);
       if (sources.length === 0) needsExtra("discovery.metadataKeys", `the keys of ${claims.iss}`);
-      for (const fresh of [false, true]) {
-        const keys = await Promise.all(sources.map((source) => keysOf(context, source, { fresh })));
-        if (await isSignedBy(jwt, keys.flat())) return `${claims.iss} signed ${where}.`;
-      }
+      if (await isSignedByKeysOf(context, jwt, sources)) return `${claims.iss} signed ${where}.`;
       broken(`No key of ${claims.iss} verifies ${where}.`, {
         expected: "a signature by one of its keys",
         actual: `a signature with kid ${show(header.kid)}`,

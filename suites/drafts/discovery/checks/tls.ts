@@ -80,7 +80,7 @@ export const tlsChecks: Check[] = [
       if (parsed.protocol !== "https:") blockedBy("discovery/tls/https", `${url} has no TLS.`);
       if (isProxySet() && classOfHost(parsed.hostname) !== "loopback")
         skip("This needs a direct connection, and a proxy is set.");
-      // The harness has then admitted the origin, and verified its certificate.
+      // The harness has then allowed the origin, and verified its certificate.
       await withoutToken(context, url);
       const current = await handshake(context, parsed, {});
       if (!current.startsWith("TLSv"))

@@ -13,8 +13,8 @@ import {
   skip,
 } from "../../../kit/index.ts";
 import { usableMetadata } from "../drivers/server/metadata.ts";
-import { acceptedToken, eachResourceWithTokens, requireSomeAdmitted } from "../drivers/server/token-source.ts";
-import { callResource, isAdmitted, resourceRequest, withToken } from "../drivers/server.ts";
+import { acceptedToken, eachResourceWithTokens, requireSomeAccepted } from "../drivers/server/token-source.ts";
+import { callResource, isAccepted, resourceRequest, withToken } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
 type Method = "header" | "query" | "body";
@@ -36,7 +36,7 @@ async function hasEnded(context: Context, url: string, token: string, control: R
 
 /** Whether the resource accepts a token in that place, and the answer that shows it. */
 async function sendTokenIn(context: Context, url: string, method: Method): Promise<[boolean, Reply | undefined]> {
-  if (method === "header") return [true, (await requireSomeAdmitted(context, url))[0]?.use];
+  if (method === "header") return [true, (await requireSomeAccepted(context, url))[0]?.use];
   const { accessToken } = await acceptedToken(context, url);
   const [request, controlRequest] = requestsFor(await resourceRequest(context, url), method, accessToken);
   const reply = await context.http.send(request);
@@ -48,7 +48,7 @@ async function sendTokenIn(context: Context, url: string, method: Method): Promi
     const anonymous = await context.http.send({ ...controlRequest, headers: request.headers });
     if (anonymous.ok) blockedBy("discovery/challenge/no-token", `${url} accepts this request with no token at all.`);
     if (reply.ok || anonymous.status === 401) return [true, reply];
-  } else if (reply.status !== control.status && (await isAdmitted(context, url, control))) return [false, reply];
+  } else if (reply.status !== control.status && (await isAccepted(context, url, control))) return [false, reply];
   if (method === "body" && !(await hasEnded(context, url, accessToken, control)))
     skip(`${url} accepts no form by POST: it answered ${control.status} even with the token in the header.`);
   blocked(`${url} answered ${control.summary} to a token that it had just accepted. Give tokens a longer life.`);

@@ -88,7 +88,7 @@ export async function callResource(context: Context, url: string, token: string)
 }
 
 /** A request that a resource has to refuse, and its answer. */
-export interface Probe {
+export interface ResourceCall {
   /** Completes "Given ...". */
   sent: string;
   reply: Reply;
@@ -99,7 +99,7 @@ export interface Probe {
 export const NO_TOKEN = "discovery/challenge/no-token";
 export const BAD_TOKEN = "discovery/challenge/bad-token";
 
-export async function withoutToken(context: Context, url: string): Promise<Probe> {
+export async function withoutToken(context: Context, url: string): Promise<ResourceCall> {
   return { sent: "no token", reply: (await firstCall(context, url)).reply, explainedBy: [NO_TOKEN] };
 }
 
@@ -111,7 +111,7 @@ function forgedClaims({ target }: Context, url: string): JsonObject {
   return { ...claims, jti: randomToken(), iat, exp: iat + 300 };
 }
 
-export const withBadTokens = sharedBy(async (context, url): Promise<Probe[]> => {
+export const withBadTokens = sharedBy(async (context, url): Promise<ResourceCall[]> => {
   const [claims, header] = [forgedClaims(context, url), { typ: "at+jwt" }];
   const tokens = {
     "a made-up token": randomToken(),
@@ -126,11 +126,11 @@ export const withBadTokens = sharedBy(async (context, url): Promise<Probe[]> => 
   });
 });
 
-/** The probes that were refused as unauthorized, whatever their headers. */
-export async function refusals(context: Context, url: string): Promise<[Probe, ...Probe[]]> {
+/** The calls that were refused as unauthorized, whatever their headers. */
+export async function refusals(context: Context, url: string): Promise<[ResourceCall, ...ResourceCall[]]> {
   const anonymous = await withoutToken(context, url);
-  const probes = [anonymous, ...((await orNothing(withBadTokens(context, url))) ?? [])];
-  const [first, ...more] = probes.filter(({ reply }) => isUnauthorized(reply));
+  const calls = [anonymous, ...((await orNothing(withBadTokens(context, url))) ?? [])];
+  const [first, ...more] = calls.filter(({ reply }) => isUnauthorized(reply));
   if (!first) blockedBy(NO_TOKEN, `${url} answered ${anonymous.reply.summary} and no challenge.`);
   return [first, ...more];
 }
@@ -139,27 +139,32 @@ export async function refusals(context: Context, url: string): Promise<[Probe, .
  * Whether a request got past the token check. A resource may then still redirect, or object to the method or the body
  * as an MCP server does to a plain GET. That counts only where a request without a token is stopped earlier, with 401.
  */
-export async function isAdmitted(context: Context, url: string, reply: Reply): Promise<boolean> {
+export async function isAccepted(context: Context, url: string, reply: Reply): Promise<boolean> {
   if (reply.ok) return true;
   const goesOn = [301, 302, 303, 307, 308, 400, 404, 405, 406, 415, 422].includes(reply.status);
   if (!goesOn || reply.header("www-authenticate") || /token|auth|audience/i.test(String(reply.json?.error ?? "")))
     return false;
-  const probes = [await withoutToken(context, url), ...(await withBadTokens(context, url))];
-  return probes[0]?.reply.status === 401 && probes.every((probe) => probe.reply.status !== reply.status);
+  const calls = [await withoutToken(context, url), ...(await withBadTokens(context, url))];
+  return calls[0]?.reply.status === 401 && calls.every((call) => call.reply.status !== reply.status);
 }
 
-export function describe({ sent, reply }: Probe): string {
+export function describe({ sent, reply }: ResourceCall): string {
   return `Given ${sent}, ${reply.url} answered`;
 }
 
 /** `mark` is the header or parameter that is wrong. */
-export function proofOfProbe({ sent, reply }: Probe, mark = "www-authenticate"): Proof[] {
+export function proofOfCall({ sent, reply }: ResourceCall, mark = "www-authenticate"): Proof[] {
   return [proves(reply, `a request with ${sent}, answered ${reply.status}`, mark)];
 }
 
 /** `what` completes "Given no token, the resource answered with". */
-export function wrongAnswer(probe: Probe, what: string, detail: Parameters<typeof broken>[1], mark?: string): never {
-  broken(`${describe(probe)} with ${what}.`, { ...detail, proof: proofOfProbe(probe, mark) });
+export function wrongAnswer(
+  call: ResourceCall,
+  what: string,
+  detail: Parameters<typeof broken>[1],
+  mark?: string,
+): never {
+  broken(`${describe(call)} with ${what}.`, { ...detail, proof: proofOfCall(call, mark) });
 }
 
 /** A gateway's error says that the resource was never reached. */
@@ -191,30 +196,30 @@ function causeOf({ ok, location, status, headers, json }: Reply): string | undef
 }
 
 /** Judges the status and the presence of a challenge, and leaves its syntax to another check. */
-export function requireChallenge(context: Context, probe: Probe): void {
-  const { reply, explainedBy } = probe;
+export function requireChallenge(context: Context, call: ResourceCall): void {
+  const { reply, explainedBy } = call;
   requireReached(reply);
   if (explainedBy?.includes(NO_TOKEN)) requireRightUrl(reply);
   const expected = "401 with a Bearer or DPoP challenge in WWW-Authenticate";
   const field = reply.header("www-authenticate") ?? "";
   if (!isChallenge(reply) || (traitsOf(context).alwaysInvalidToken && reply.status !== 401)) {
     const actual = `${reply.status} and ${field ? "a" : "no"} challenge`;
-    wrongAnswer(probe, actual, { expected, actual, cause: causeOf(reply), explainedBy });
+    wrongAnswer(call, actual, { expected, actual, cause: causeOf(reply), explainedBy });
   }
   // RFC 9728 section 5.1 allows any scheme.
   const pointsToMetadata = !traitsOf(context).links && /resource_metadata/i.test(field);
   if (!/(^|,)\s*(Bearer|DPoP)\b/i.test(field) && !pointsToMetadata) {
-    wrongAnswer(probe, "no challenge for an access token", { expected, actual: field, explainedBy });
+    wrongAnswer(call, "no challenge for an access token", { expected, actual: field, explainedBy });
   }
 }
 
-export function challengesOf(probe: Probe): Challenge[] {
-  const actual = probe.reply.header("www-authenticate") ?? "";
+export function challengesOf(call: ResourceCall): Challenge[] {
+  const actual = call.reply.header("www-authenticate") ?? "";
   try {
     return parseChallenges(actual);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
-    wrongAnswer(probe, `a malformed WWW-Authenticate: ${error.message}`, {
+    wrongAnswer(call, `a malformed WWW-Authenticate: ${error.message}`, {
       explainedBy: ["discovery/challenge/syntax"],
       expected: 'a scheme, a space, then name="value" pairs between commas',
       actual,
@@ -230,8 +235,8 @@ export function challengeParameters(reply: Reply): Record<string, string> {
   return Object.fromEntries(ordered.flatMap(({ parameters }) => parameters).reverse());
 }
 
-export function requireInvalidToken(probe: Probe): void {
-  const { reply } = probe;
+export function requireInvalidToken(call: ResourceCall): void {
+  const { reply } = call;
   const parameters = challengeParameters(reply);
   if (reply.status === 401 && parameters.error === "invalid_token") return;
   const actual = `${reply.status} and ${parameters.error === undefined ? "no error" : `the error ${show(parameters.error)}`}`;
@@ -239,7 +244,7 @@ export function requireInvalidToken(probe: Probe): void {
     parameters.error === undefined && reply.json?.error
       ? 'There is "error" in the body. It belongs in the challenge too.'
       : undefined;
-  wrongAnswer(probe, actual, {
+  wrongAnswer(call, actual, {
     explainedBy: ["discovery/challenge/invalid-token-error"],
     expected: '401 with error="invalid_token"',
     actual,
@@ -255,11 +260,11 @@ const CHARACTERS = {
   error_uri: /^[!#-[\]-~]*$/,
 };
 
-export function requireWellFormed(probe: Probe): void {
-  const actual = probe.reply.header("www-authenticate") ?? "";
+export function requireWellFormed(call: ResourceCall): void {
+  const actual = call.reply.header("www-authenticate") ?? "";
   const malformed = (what: string, expected: string): never =>
-    wrongAnswer(probe, what, { explainedBy: ["discovery/challenge/syntax"], expected, actual });
-  for (const challenge of challengesOf(probe)) {
+    wrongAnswer(call, what, { explainedBy: ["discovery/challenge/syntax"], expected, actual });
+  for (const challenge of challengesOf(call)) {
     const [repeated] = repeatedNames(challenge.parameters);
     if (repeated) malformed(`a challenge that repeats ${repeated}`, "each parameter once");
     if (!hasScheme(challenge, "Bearer") && !hasScheme(challenge, "DPoP")) continue;

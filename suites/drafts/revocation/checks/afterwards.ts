@@ -15,39 +15,41 @@ import type { SignedIn } from "../../../kit/oauth.ts";
 import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { watchSeconds } from "../drivers/server/first-revocation.ts";
-import { labelsOf, ofKind, type Probe, provesAlive, provesDead } from "../drivers/server/probe.ts";
+import { type HeldItem, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/held-item.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
-import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { hasCodeFlow } from "../drivers/server/sessions.ts";
 import { unlessRefused } from "../drivers/server/sign-in.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
 import { type Account, takeAccount } from "../drivers/server.ts";
 
-/** One sign-in, with a probe for each kind of thing that it gives, and for codes that are not yet redeemed. */
-async function everythingOf(account: Account): Promise<{ watched: Probe[]; others: Probe[]; signedIn: SignedIn }> {
+/** One sign-in, with an item for each kind of thing that it gives, and for codes that are not yet redeemed. */
+async function everythingOf(
+  account: Account,
+): Promise<{ watched: HeldItem[]; others: HeldItem[]; signedIn: SignedIn }> {
   const { context } = account;
   const watched = await account.signIn();
   const { signedIn } = account;
-  const others = account.allProbesOf(signedIn).filter(({ kind }) => !ofKind(watched, kind)[0]);
+  const others = account.allItemsOf(signedIn).filter(({ kind }) => !ofKind(watched, kind)[0]);
   const codes = [hasCodeFlow(context) && authorizationCode, deviceEndpoint(context) && deviceCode];
   for (const obtain of codes) if (obtain) others.push(...successes([await attempt(() => obtain(account))]));
   return { watched, others, signedIn };
 }
 
 /** What works at its first use, these seconds after a revocation. Polling would be that use, so this has to wait. */
-async function workingAfter(account: Account, seconds: number): Promise<{ working: Probe[]; proof: Proof[] }> {
-  const probes = await account.signIn();
-  const judged = probes.filter(({ kind }) => kind !== "access token");
+async function workingAfter(account: Account, seconds: number): Promise<{ working: HeldItem[]; proof: Proof[] }> {
+  const items = await account.signIn();
+  const judged = items.filter(({ kind }) => kind !== "access token");
   if (!judged[0]) skip("The revocation shows in neither a refresh token nor a session.");
   const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
   await waitSeconds(account.context, seconds);
-  const working = await stillWorking(account.context, judged);
+  const working = await stillWorking(judged);
   const proof = account.proofOf(working);
-  if ((await account.survivors(probes))[0]) await account.freshControl();
+  if ((await account.survivors(items))[0]) await account.freshControl();
   return { working, proof };
 }
 
-function expectStillDead(context: Context, revived: Probe[], proof: Proof[], event: string): void {
+function expectStillDead(context: Context, revived: HeldItem[], proof: Proof[], event: string): void {
   const certain = revived.filter(({ kind }) => kind !== "access token");
   const shown = certain[0] ? certain : revived;
   if (!shown[0]) return;
@@ -100,8 +102,8 @@ export const afterwardChecks: Check[] = [
       const tried = await everythingOf(account);
       await account.control(tried.watched);
       const revocation = provesRevocation(account.reply);
-      const alive = await stillWorking(context, tried.others);
-      const diedToo = ({ label }: Probe): boolean => !alive.some((probe) => probe.label === label);
+      const alive = await stillWorking(tried.others);
+      const diedToo = ({ label }: HeldItem): boolean => !alive.some((item) => item.label === label);
       const dead = [...tried.watched, ...tried.others].filter(diedToo);
       const refusal = provesDead(dead);
 
@@ -109,13 +111,13 @@ export const afterwardChecks: Check[] = [
       await account.signIn(account.user, { browser: tried.signedIn.browser });
       const signIn = proves(context.http.log.exchanges.at(-1), "the user's new sign-in, which works");
       const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
-      expectStillDead(context, await stillWorking(context, retried), [revocation, ...refusal, signIn], "a new sign-in");
-      const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
+      expectStillDead(context, await stillWorking(retried), [revocation, ...refusal, signIn], "a new sign-in");
+      const revived = await stillWorking([...untried.watched, ...untried.others].filter(diedToo));
       expectStillDead(context, revived, [revocation, signIn], "a new sign-in");
 
       const { before, survivors, reply } = account.first;
-      const ended = before.probes.filter((probe) => !survivors.includes(probe));
-      const again = await stillWorking(context, ended);
+      const ended = before.items.filter((item) => !survivors.includes(item));
+      const again = await stillWorking(ended);
       expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
@@ -126,13 +128,13 @@ export const afterwardChecks: Check[] = [
     requirements: ["revocation:fresh-sign-in"],
     async run(context) {
       const account = await takeAccount(context);
-      let probes: Probe[] | undefined = await account.signIn();
+      let items: HeldItem[] | undefined = await account.signIn();
       // Twice, because the first may have fallen on the far side of a whole second.
-      for (let round = 0; round < 2 && probes; round++) {
-        await account.control(probes);
-        probes = await unlessRefused(() => account.trySignIn());
+      for (let round = 0; round < 2 && items; round++) {
+        await account.control(items);
+        items = await unlessRefused(() => account.trySignIn());
       }
-      if (probes) return `Straight after the revocation, a new sign-in worked, and so did ${labelsOf(probes)}.`;
+      if (items) return `Straight after the revocation, a new sign-in worked, and so did ${labelsOf(items)}.`;
       const refusal = proves(context.http.log.exchanges.at(-1), "the sign-in that followed at once, refused");
       const later = await unlessRefused(() => pollSignIn(context, () => account.trySignIn()));
       return broken("A user who authenticated straight after the revocation got nothing that works.", {

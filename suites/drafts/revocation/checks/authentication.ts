@@ -19,7 +19,7 @@ import { revocationEndpoint } from "../drivers/server/endpoint.ts";
 import { type BadRevocation, SERVER, signedInUser } from "../drivers/server/refusal.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
-import type { RefreshProbe } from "../drivers/server/token-probes.ts";
+import type { HeldRefreshToken } from "../drivers/server/tokens.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
 import { settingsOf, traitsOf } from "../settings.ts";
 
@@ -124,10 +124,10 @@ export const authenticationChecks: Check[] = [
     title: "A user's own tokens cannot revoke",
     requirements: ["revocation:narrow-credential"],
     async run(context) {
-      const { account, probes } = await context.share(signedInUser);
+      const { account, items } = await context.share(signedInUser);
       // The newest, because a refresh may have ended the one before.
       const token =
-        (probes[0] as RefreshProbe).accessToken ??
+        (items[0] as HeldRefreshToken).accessToken ??
         account.signedIn.accessToken ??
         skip("Signing in gives no access token.");
       return expectRefused(context, SERVER, [showing("a user's ordinary access token", bearer(token), [401, 403])]);

@@ -13,11 +13,11 @@ import {
   valueOrThrow,
 } from "../../../kit/index.ts";
 import { authorizationCode } from "../drivers/server/codes.ts";
-import { labelsOf, ofKind, type Probe, provesDead } from "../drivers/server/probe.ts";
+import { type HeldItem, labelsOf, ofKind, provesDead } from "../drivers/server/held-item.ts";
 import { provesRevocation, type Variation } from "../drivers/server/request.ts";
-import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { hasCodeFlow } from "../drivers/server/sessions.ts";
 import { unlessRefused } from "../drivers/server/sign-in.ts";
-import { refreshProbe } from "../drivers/server/token-probes.ts";
+import { heldRefreshToken } from "../drivers/server/tokens.ts";
 import { stillAlive, waitForDeath } from "../drivers/server/watch.ts";
 import { type Account, requireRefreshRevoked, takeAccount, takeTwoAccounts } from "../drivers/server.ts";
 
@@ -28,30 +28,30 @@ const LONGEST_RACE = 50;
 type SendAll = <T, R>(items: readonly T[], prepare: (item: T) => Promise<() => Promise<R>>) => Promise<R[]>;
 
 /** Refreshes without a pause for as long as the revocation request is on its way. */
-async function refreshDuring(revocation: Promise<unknown>, probe: Probe): Promise<void> {
+async function refreshDuring(revocation: Promise<unknown>, item: HeldItem): Promise<void> {
   let answered = false;
   const stop = (): void => {
     answered = true;
   };
   revocation.then(stop, stop);
   // A refresh that collides with the revocation may well get an error.
-  for (let count = 0; count < LONGEST_RACE && !answered; count++) if (!(await unlessRefused(probe.isAlive))) return;
+  for (let count = 0; count < LONGEST_RACE && !answered; count++) if (!(await unlessRefused(item.isAlive))) return;
 }
 
 /** The refresh tokens of several codes that are redeemed together, and then refreshed together. */
-async function moreGrants(account: Account, sendAll: SendAll): Promise<Probe[]> {
+async function moreGrants(account: Account, sendAll: SendAll): Promise<HeldItem[]> {
   const { context, first } = account;
   if (!hasCodeFlow(context) || ofKind(first.survivors, "refresh token")[0]) return [];
   const codes = successes(await mapAll({ parallel: false }, COPIES, () => attempt(() => authorizationCode(account))));
   await sendAll(codes, async (code) => () => unlessRefused(code.isAlive));
   const label = "a refresh token that was issued together with others";
-  const tokens = codes.flatMap(({ tokens = {} }) => refreshProbe(context, tokens, label) ?? []);
+  const tokens = codes.flatMap(({ tokens = {} }) => heldRefreshToken(context, tokens, label) ?? []);
   const alive = await sendAll(tokens, async (token) => () => unlessRefused(token.isAlive));
   return tokens.filter((_, at) => alive[at]);
 }
 
 /** Sends several requests for each account, and waits for the effect of those that were accepted. */
-async function revokeAll(sendAll: SendAll, requests: [Account, Probe[], Variation?][]): Promise<Reply[]> {
+async function revokeAll(sendAll: SendAll, requests: [Account, HeldItem[], Variation?][]): Promise<Reply[]> {
   const copies = COPIES.flatMap(() => requests);
   const replies = await sendAll(
     copies,
@@ -60,11 +60,11 @@ async function revokeAll(sendAll: SendAll, requests: [Account, Probe[], Variatio
         account.revoke(variation),
   );
   const good = requests.filter(([, , variation]) => !variation);
-  await mapAll({ parallel: true }, good, async ([account, probes]) => {
+  await mapAll({ parallel: true }, good, async ([account, items]) => {
     account.reply = replies.find(({ ok }, at) => ok && copies[at]?.[0] === account);
     // A server may turn away a request that collides with another, as long as it does not report success.
-    if (!account.reply) return account.control(probes);
-    const survivors = await account.survivors(probes);
+    if (!account.reply) return account.control(items);
+    const survivors = await account.survivors(items);
     if (!survivors[0]) return;
     broken(`Among requests sent at once, a revocation got success, but ${labelsOf(survivors)} still works.`, {
       expected: "every token and session of the user refused",
@@ -89,8 +89,8 @@ async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll):
     [two, ofTwo, unauthenticated],
   ]);
   const again = await one.signIn();
-  const alive = await stillAlive(one.context, ofTwo);
-  const lost = ofTwo.filter((probe) => !alive.includes(probe));
+  const alive = await stillAlive(ofTwo);
+  const lost = ofTwo.filter((item) => !alive.includes(item));
   if (lost[0]) {
     broken("A request with no credential signed its user out when it came together with a good one for another user.", {
       expected: "only the user of the good request signed out",
@@ -141,14 +141,14 @@ export const concurrencyChecks: Check[] = [
       await requireRefreshRevoked(context);
       const account = await takeAccount(context);
       for (let round = 0; round < RACES; round++) {
-        const probes = await account.signIn();
+        const items = await account.signIn();
         const revocation = account.revoke();
-        const [reply] = await Promise.all([revocation, refreshDuring(revocation, probes[0] as Probe)]);
-        const overlapping = proves(probes[0]?.seen, "a refresh while the revocation ran");
-        if (!reply.ok) await account.control(probes);
+        const [reply] = await Promise.all([revocation, refreshDuring(revocation, items[0] as HeldItem)]);
+        const overlapping = proves(items[0]?.seen, "a refresh while the revocation ran");
+        if (!reply.ok) await account.control(items);
         // A slow revocation is met by refreshes for as long as it takes.
-        if (account.first.lag > 0) await waitForDeath(context, ofKind(probes, "refresh token"));
-        const survivors = await account.survivors(probes);
+        if (account.first.lag > 0) await waitForDeath(context, ofKind(items, "refresh token"));
+        const survivors = await account.survivors(items);
         if (!survivors[0]) continue;
         const proof = [overlapping, ...account.proofOf(survivors)];
         await account.freshControl();

@@ -2,7 +2,7 @@ import { asList } from "../../../../protocol/json.ts";
 import { blocked, broken, type Check, type Context, needsExtra, skip } from "../../../kit/index.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { acceptedRevocation, type FirstRevocation } from "../drivers/server/first-revocation.ts";
-import { type Kind, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/probe.ts";
+import { type Kind, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/held-item.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { effectiveRevocation } from "../drivers/server.ts";
 import { settingsOf } from "../settings.ts";
@@ -14,7 +14,7 @@ function judge(
   kind: Kind,
   cause?: string,
 ): string | undefined {
-  const [held, alive] = [ofKind(before.probes, kind), ofKind(survivors, kind)];
+  const [held, alive] = [ofKind(before.items, kind), ofKind(survivors, kind)];
   if (alive[0]) {
     broken(`${settleSeconds(context)} s after the server reported success, ${labelsOf(alive)} still worked.`, {
       expected: `every ${kind} of the user refused`,
@@ -25,20 +25,20 @@ function judge(
   }
   return (
     held[0] &&
-    `The server accepted ${labelsOf(held)} before the request, and refused ${held[1] ? "them" : "it"} ${held.some((probe) => delays.has(probe)) ? "within the deadline" : "straight after it"}.`
+    `The server accepted ${labelsOf(held)} before the request, and refused ${held[1] ? "them" : "it"} ${held.some((item) => delays.has(item)) ? "within the deadline" : "straight after it"}.`
   );
 }
 
-function whyRefreshSurvives({ before: { probes, online }, survivors }: FirstRevocation): string | undefined {
+function whyRefreshSurvives({ before: { items, online }, survivors }: FirstRevocation): string | undefined {
   if (
     online &&
-    probes.includes(online) &&
+    items.includes(online) &&
     !survivors.includes(online) &&
-    probes.some((probe) => ofKind(survivors, "refresh token").includes(probe))
+    items.some((item) => ofKind(survivors, "refresh token").includes(item))
   ) {
     return "A token without offline_access was revoked. Unlike back-channel logout, this draft makes no exception for that scope.";
   }
-  const someDied = ofKind(probes, "refresh token").some((probe) => !survivors.includes(probe));
+  const someDied = ofKind(items, "refresh token").some((item) => !survivors.includes(item));
   return someDied
     ? "Other refresh tokens of the user were revoked, so the server overlooks some grants or rotations."
     : undefined;
@@ -105,7 +105,7 @@ export const effectChecks: Check[] = [
     requirements: ["revocation:only-that-user"],
     async run(context) {
       const {
-        bystander: { probes, lost },
+        bystander: { items, lost },
         reply,
       } = await acceptedRevocation(context);
       if (lost[0]) {
@@ -119,7 +119,7 @@ export const effectChecks: Check[] = [
         });
       }
       await effectiveRevocation(context);
-      return `The subject was signed out, and ${labelsOf(probes)} of the bystander still worked.`;
+      return `The subject was signed out, and ${labelsOf(items)} of the bystander still worked.`;
     },
   },
 ];

@@ -12,7 +12,7 @@ import {
   proves,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import { labelsOf } from "../drivers/server/probe.ts";
+import { labelsOf } from "../drivers/server/held-item.ts";
 import { type BadRevocation, goodRequest, judgeStatus, SERVER } from "../drivers/server/refusal.ts";
 import { sendRevocation, subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
@@ -177,9 +177,9 @@ export const errorChecks: Check[] = [
       const account = new Account(context, await effectiveRevocation(context), user);
       const reply = await account.revoke();
       if (reply.ok) {
-        const probes = await account.signIn();
+        const items = await account.signIn();
         const again = await account.revoke();
-        const survivors = await account.survivors(probes);
+        const survivors = await account.survivors(items);
         if (!survivors[0])
           needsExtra("revocation.unrevocableUser", "an account that the server cannot sign out; this one it can");
         if (!again.ok)

@@ -1,13 +1,13 @@
 import { asList, isObject, isText } from "../../../../protocol/json.ts";
-import { hasType, isNumericDate, isSignedBy, type Jwt } from "../../../../protocol/jwt.ts";
+import { hasType, isNumericDate, type Jwt } from "../../../../protocol/jwt.ts";
 import { SESSION_REVOKED, SET_TYPE } from "../../../../protocol/revocation.ts";
 import { insertWellKnown, isHttpUrl } from "../../../../protocol/well-known.ts";
 import { broken, type Check, type Context, needsExtra, proves, show, skip } from "../../../kit/index.ts";
-import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import { isSignedByKeysOf, issuerKeySource } from "../../../kit/oauth.ts";
 import type { KeySource } from "../../../kit/settings.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
-import { labelsOf } from "../drivers/server/probe.ts";
+import { labelsOf } from "../drivers/server/held-item.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
   const seen = await context.use(eventObservation);
@@ -77,9 +77,7 @@ export const eventChecks: Check[] = [
       const { event } = await received(context);
       const sources = await keySources(context);
       if (!sources[0]) needsExtra("endpoints.jwks", "the keys that sign events");
-      for (const source of sources)
-        if (await isSignedBy(event, await keysOf(context, source, { fresh: true })))
-          return "A published key signed it.";
+      if (await isSignedByKeysOf(context, event, sources)) return "A published key signed it.";
       return broken("No key of the server signed the event.", {
         expected: "a signature by a published key",
         actual: show(event.header),

@@ -11,7 +11,7 @@ import {
   waitSeconds,
 } from "../../../kit/index.ts";
 import { watchSeconds } from "../drivers/server/first-revocation.ts";
-import { labelsOf, type Probe, provesDead } from "../drivers/server/probe.ts";
+import { type HeldItem, labelsOf, provesDead } from "../drivers/server/held-item.ts";
 import { stillAlive } from "../drivers/server/watch.ts";
 import { type Account, takeTwoAccounts } from "../drivers/server.ts";
 
@@ -48,7 +48,7 @@ function untilQuiet(account: Account): Promise<void> {
  */
 class Model {
   readonly #account: Account;
-  #signIns: Probe[][] = [];
+  #signIns: HeldItem[][] = [];
   /** The effect of the latest revocation. It is awaited only at this user's next step, so that the waits of two overlap. */
   #effect: Promise<unknown> = Promise.resolve();
 
@@ -68,13 +68,13 @@ class Model {
 
   async refresh(): Promise<void> {
     const newest = this.#signIns.at(-1) ?? [];
-    const alive = await stillAlive(this.#account.context, newest);
+    const alive = await stillAlive(newest);
     if (alive.length === newest.length) return;
     throw new UnexplainedEnd("broken", "A sign-in that was not revoked stopped working.", {
       expected: `${labelsOf(newest)} accepted`,
       actual: "refused",
       proof: provesDead(
-        newest.filter((probe) => !alive.includes(probe)),
+        newest.filter((item) => !alive.includes(item)),
         "with no revocation of its user",
       ),
     });
@@ -94,7 +94,7 @@ class Model {
     if (reply.ok && !held[0]) quietAt.set(this.#account, performance.now() + 1000 * watchSeconds(context, first.lag));
   }
 
-  async #expectDead(held: Probe[]): Promise<void> {
+  async #expectDead(held: HeldItem[]): Promise<void> {
     const survivors = await this.#account.survivors(held);
     if (!survivors[0]) return;
     broken("A sign-in outlived a revocation of its user.", {

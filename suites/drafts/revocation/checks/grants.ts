@@ -5,7 +5,6 @@ import {
   broken,
   type Check,
   type Context,
-  mapAll,
   needsExtra,
   type Outcome,
   proves,
@@ -14,30 +13,30 @@ import {
 } from "../../../kit/index.ts";
 import {
   authorizationCode,
-  type CodeProbe,
   deviceCode,
   deviceEndpoint,
+  type HeldCode,
   interruptedConsent,
 } from "../drivers/server/codes.ts";
 import { acceptedRevocation } from "../drivers/server/first-revocation.ts";
+import { type HeldItem, ofKind, provesAlive } from "../drivers/server/held-item.ts";
 import { sessionGrant } from "../drivers/server/held-tokens.ts";
-import { ofKind, type Probe, provesAlive } from "../drivers/server/probe.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
-import { hasCodeFlow } from "../drivers/server/session-probes.ts";
+import { hasCodeFlow } from "../drivers/server/sessions.ts";
 import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
-import { refreshProbe } from "../drivers/server/token-probes.ts";
+import { heldRefreshToken } from "../drivers/server/tokens.ts";
 import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/server.ts";
 
 /** What became of a code that was approved before a revocation, and redeemed after it. */
 async function judgeCode(
   account: Account,
-  code: CodeProbe,
+  code: HeldCode,
   cause = "The revocation does not end codes that are not yet redeemed.",
 ): Promise<string> {
   if (!(await code.isAlive())) return "It was refused, and one that was redeemed before the revocation gave tokens.";
   const proof = [provesRevocation(account.reply), ...provesAlive([code])];
   // A revocation that is still under way may yet end what the code gave.
-  const issued = account.probesOf(code.tokens ?? {});
+  const issued = account.itemsOf(code.tokens ?? {});
   if (issued[0] && !(await account.survivors(issued))[0]) {
     return "It was redeemed while the revocation was under way, and its tokens died too.";
   }
@@ -49,13 +48,13 @@ async function judgeCode(
   });
 }
 
-async function expectRevoked(account: Account, probe: Probe, cause: string): Promise<string> {
-  if (!(await account.survivors([probe]))[0]) return `The server refused ${probe.label} too.`;
-  return broken(`After the revocation, ${probe.label} still works.`, {
+async function expectRevoked(account: Account, item: HeldItem, cause: string): Promise<string> {
+  if (!(await account.survivors([item]))[0]) return `The server refused ${item.label} too.`;
+  return broken(`After the revocation, ${item.label} still works.`, {
     expected: "invalid_grant",
     actual: "new tokens",
     cause,
-    proof: account.proofOf([probe]),
+    proof: account.proofOf([item]),
   });
 }
 
@@ -63,15 +62,15 @@ async function expectRevoked(account: Account, probe: Probe, cause: string): Pro
 async function deviceGrant(context: Context): Promise<Record<"tokens" | "code", string | Outcome>> {
   if (!deviceEndpoint(context)) skip("The metadata does not offer the device grant.");
   const account = await takeAccount(context);
-  const probes = await account.signIn();
+  const items = await account.signIn();
   const control = await deviceCode(account);
   if (!(await unlessRefused(control.isAlive))) {
     needsExtra("users[].form", "the fields that the device verification page needs, so that a code can be approved");
   }
-  const token = refreshProbe(context, control.tokens ?? {}, "the device's refresh token");
+  const token = heldRefreshToken(context, control.tokens ?? {}, "the device's refresh token");
   const hasToken = token && (await token.isAlive());
   const pending = await deviceCode(account);
-  await account.control(probes);
+  await account.control(items);
   const cause = "The server may revoke only the tokens of the code flow.";
   return {
     code: await attempt(() => judgeCode(account, pending)),
@@ -85,18 +84,18 @@ async function deviceGrant(context: Context): Promise<Record<"tokens" | "code", 
 async function judgeOpenConsent(context: Context): Promise<string> {
   const { before, survivors } = await acceptedRevocation(context);
   if (!hasCodeFlow(context)) skip("The target has no code flow.");
-  if (!ofKind(before.probes, "session")[0]) skip("No session was seen to work. See revocation/effects/session.");
+  if (!ofKind(before.items, "session")[0]) skip("No session was seen to work. See revocation/effects/session.");
   if (ofKind(survivors, "session")[0]) blockedBy("revocation/effects/session", "Sessions survive anyway.");
   const account = await takeAccount(context);
-  const probes = await account.signIn();
+  const items = await account.signIn();
   const control = await interruptedConsent(account, async () => {});
-  const works = await control?.probe?.isAlive();
-  const late = works && (await interruptedConsent(account, () => account.control(probes)));
+  const works = await control?.item?.isAlive();
+  const late = works && (await interruptedConsent(account, () => account.control(items)));
   if (!late) skip("With prompt=consent, the server shows no consent page that gives tokens without scripts.");
   const cause = "The server may note the user when it shows the page, and not check the session when the user agrees.";
-  if (late.probe) return judgeCode(account, late.probe, cause);
-  if (late.arrival.at === "page" && late.arrival.reply.status >= 500) {
-    const { reply } = late.arrival;
+  if (late.item) return judgeCode(account, late.item, cause);
+  if (late.lastPage.at === "page" && late.lastPage.reply.status >= 500) {
+    const { reply } = late.lastPage;
     context.warn(`Agreeing after the revocation got ${reply.status}. The user should be asked to sign in.`, {
       proof: [provesRevocation(account.reply), proves(reply, "the consent that followed")],
     });
@@ -108,18 +107,14 @@ async function judgeOpenConsent(context: Context): Promise<string> {
 const MANY_GRANTS = 11;
 
 /** The refresh tokens that the session of the account's latest sign-in gets, up to the first request that gives none. */
-async function grantsOfSession({ context, signedIn }: Account, count: number, parallel: boolean): Promise<Probe[]> {
-  const tokens: Probe[] = [];
-  let wasRefused = false;
-  const grant = async (): Promise<void> => {
-    const granted = wasRefused ? undefined : await unlessRefused(() => sessionGrant(context, signedIn));
-    const token = granted && refreshProbe(context, granted, "one of the refresh tokens");
-    if (token) tokens.push(token);
-    else wasRefused = true;
-  };
-  await mapAll({ parallel }, Array.from({ length: count - 1 }), grant);
-  // By itself, so that it is sure to be the newest.
-  await grant();
+async function grantsOfSession({ context, signedIn }: Account, count: number): Promise<HeldItem[]> {
+  const tokens: HeldItem[] = [];
+  while (tokens.length < count) {
+    const granted = await unlessRefused(() => sessionGrant(context, signedIn));
+    const token = granted && heldRefreshToken(context, granted, "one of the refresh tokens");
+    if (!token) break;
+    tokens.push(token);
+  }
   return tokens;
 }
 
@@ -127,20 +122,15 @@ async function judgeManyGrants(context: Context): Promise<string> {
   await requireRefreshRevoked(context);
   const account = await takeAccount(context);
   const wanted = MANY_GRANTS * context.generation.scale;
-  let probes = await account.signIn();
-  let tokens = await grantsOfSession(account, wanted, context.parallel);
-  // A session may have room for one authorization request at a time.
-  if (tokens.length < wanted && context.parallel) {
-    probes = await account.signIn();
-    tokens = await grantsOfSession(account, wanted, false);
-  }
+  const items = await account.signIn();
+  const tokens = await grantsOfSession(account, wanted);
   if (tokens.length < wanted)
     skip(`A session got ${tokens.length} more refresh tokens with no login, and this needs ${wanted}.`);
   // A server may keep only a user's newest grants.
   if (!(await tokens.at(-1)?.isAlive())) skip("The newest refresh token did not work even before the revocation.");
   const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
-  const held = [...probes, ...tokens];
+  const held = [...items, ...tokens];
   const survivors = ofKind(await account.survivors(held), "refresh token");
   const count = ofKind(held, "refresh token").length;
   if (!survivors[0]) return `The server refused all ${count} refresh tokens.`;
@@ -165,15 +155,15 @@ export const grantChecks: Check[] = [
         context.target.settings.secondClient ??
         needsExtra("secondClient", "another client that the users may sign in to");
       const account = await takeAccount(context);
-      const probes = await account.signIn();
-      const other = refreshProbe(
+      const items = await account.signIn();
+      const other = heldRefreshToken(
         context,
         await signInUser(context, account.user, { client }),
         "the second client's refresh token",
       );
       if (!other || !(await other.isAlive()))
         needsExtra("secondClient.scope", "a scope for which signing in gives a refresh token");
-      await account.control(probes);
+      await account.control(items);
       return expectRevoked(account, other, "The server revokes the tokens of one client only.");
     },
   },
@@ -185,11 +175,11 @@ export const grantChecks: Check[] = [
       await acceptedRevocation(context);
       if (!hasCodeFlow(context)) skip("The target has no code flow.");
       const account = await takeAccount(context);
-      const probes = await account.signIn();
+      const items = await account.signIn();
       const control = await authorizationCode(account);
       if (!(await control.isAlive())) blocked("The control, a code redeemed before the revocation, was refused.");
       const pending = await authorizationCode(account);
-      await account.control(probes);
+      await account.control(items);
       return judgeCode(account, pending);
     },
   },

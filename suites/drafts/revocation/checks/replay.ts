@@ -1,29 +1,25 @@
 import { revocationJwt } from "../../../../mocks/actors/revocation-jwt.ts";
-import { parseBearer } from "../../../../protocol/basic-auth.ts";
-import { decodeJwt, type Jwt, nowInSeconds } from "../../../../protocol/jwt.ts";
+import { decodeJwt, type Jwt } from "../../../../protocol/jwt.ts";
 import { atOnce, broken, type Check, type Context, expectRefused, type Reply } from "../../../kit/index.ts";
 import { bearer, jwtCaller } from "../drivers/server/credential.ts";
 import { SERVER } from "../drivers/server/refusal.ts";
 import { provesRevocation, type Variation } from "../drivers/server/request.ts";
-import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
+import { takeAccount } from "../drivers/server.ts";
 
 const RACES = 3;
-/** A JWT with less time left might be refused as expired, and not as used. */
-const SECONDS_LEFT = 180;
 
 /** A JWT that the server has accepted. */
 async function usedJwt(context: Context): Promise<Jwt> {
-  const { authentication } = await effectiveRevocation(context);
-  let jwt = decodeJwt(parseBearer(String(authentication.headers?.authorization)) ?? "");
-  if (Number(jwt.claims.exp) - nowInSeconds() > SECONDS_LEFT) return jwt;
   const account = await takeAccount(context);
-  await account.control(await account.signIn(), {
+  const items = await account.signIn();
+  let jwt = "";
+  await account.control(items, {
     async authenticate() {
-      jwt = decodeJwt(await revocationJwt(jwtCaller(context)));
-      return bearer(jwt.compact);
+      jwt = await revocationJwt(jwtCaller(context));
+      return bearer(jwt);
     },
   });
-  return jwt;
+  return decodeJwt(jwt);
 }
 
 function under(jwt: string): Variation {
@@ -56,11 +52,11 @@ export const replayChecks: Check[] = [
     async run(context) {
       const caller = jwtCaller(context);
       const account = await takeAccount(context);
-      const probes = await account.signIn();
+      const items = await account.signIn();
       const jwts = await Promise.all(Array.from({ length: RACES }, () => revocationJwt(caller)));
       const copies = jwts.flatMap((jwt) => [jwt, jwt]);
       const replies = await atOnce(context, copies, async (jwt) => () => account.revoke(under(jwt)));
-      if (!replies.some(({ ok }) => ok) || (await account.survivors(probes))[0]) await account.control(probes);
+      if (!replies.some(({ ok }) => ok) || (await account.survivors(items))[0]) await account.control(items);
       const successesOf = (jwt: string): Reply[] => replies.filter(({ ok }, at) => ok && copies[at] === jwt);
       const doubled = jwts.find((jwt) => successesOf(jwt).length > 1);
       if (!doubled) return `Of ${RACES} JWTs, none was accepted twice.`;

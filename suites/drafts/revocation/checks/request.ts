@@ -1,7 +1,7 @@
 import { withQuery } from "../../../../protocol/oauth.ts";
 import { broken, type Check, type Context, expectRefused } from "../../../kit/index.ts";
 import { acceptedRevocation, firstRevocation } from "../drivers/server/first-revocation.ts";
-import { labelsOf } from "../drivers/server/probe.ts";
+import { labelsOf } from "../drivers/server/held-item.ts";
 import { goodRequest, SERVER } from "../drivers/server/refusal.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
@@ -9,7 +9,7 @@ import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 /** Success alone shows nothing: a server may answer so to everything. */
 async function requireEffect(context: Context): Promise<void> {
   const { before, survivors } = await acceptedRevocation(context);
-  if (before.probes.every((probe) => survivors.includes(probe))) await effectiveRevocation(context);
+  if (before.items.every((item) => survivors.includes(item))) await effectiveRevocation(context);
 }
 
 export const requestChecks: Check[] = [

@@ -9,7 +9,7 @@ import {
   type Reply,
   skip,
 } from "../../../kit/index.ts";
-import { labelsOf } from "../drivers/server/probe.ts";
+import { labelsOf } from "../drivers/server/held-item.ts";
 import { type BadRevocation, expectNoEffect, goodRequest, SERVER } from "../drivers/server/refusal.ts";
 import { subjectOf, USER_KEYS } from "../drivers/server/subjects.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";

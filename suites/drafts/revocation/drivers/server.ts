@@ -16,7 +16,7 @@ import type { AuthorizationOptions, SignedIn } from "../../../kit/oauth.ts";
 import { nameOf } from "../../../kit/settings.ts";
 import { settleSeconds } from "./server/endpoint.ts";
 import { acceptedRevocation, type FirstRevocation, watchSeconds } from "./server/first-revocation.ts";
-import { labelsOf, ofKind, type Probe, provesAlive } from "./server/probe.ts";
+import { type HeldItem, labelsOf, ofKind, provesAlive } from "./server/held-item.ts";
 import { provesRevocation, sendRevocation, type Variation } from "./server/request.ts";
 import { signInUser } from "./server/sign-in.ts";
 import { diedWithin, stillAlive, waitForDeath } from "./server/watch.ts";
@@ -50,27 +50,27 @@ export class Account {
   }
 
   /** One for each kind of thing that a revocation was seen to end. */
-  allProbesOf(signedIn: SignedIn): Probe[] {
-    return this.first.probeMakers.flatMap((make) => make(this.context, signedIn) ?? []);
+  allItemsOf(signedIn: SignedIn): HeldItem[] {
+    return this.first.itemMakers.flatMap((make) => make(this.context, signedIn) ?? []);
   }
 
-  /** One probe is enough where revocation is immediate. Otherwise all are needed, to know when it is over. */
-  probesOf(signedIn: SignedIn): Probe[] {
-    const probes = this.allProbesOf(signedIn);
+  /** One item is enough where revocation is immediate. Otherwise all are needed, to know when it is over. */
+  itemsOf(signedIn: SignedIn): HeldItem[] {
+    const items = this.allItemsOf(signedIn);
     // A refresh may itself end the access token.
-    const steady = probes.filter(({ kind }) => !(kind === "access token" && ofKind(probes, "refresh token")[0]));
+    const steady = items.filter(({ kind }) => !(kind === "access token" && ofKind(items, "refresh token")[0]));
     return steady.slice(0, this.first.lag === 0 ? 1 : undefined);
   }
 
-  /** One sign-in. It gives probes only if all of them are alive. */
-  async trySignIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[] | undefined> {
+  /** One sign-in. It gives items only if all of them are alive. */
+  async trySignIn(user = this.user, options?: AuthorizationOptions): Promise<HeldItem[] | undefined> {
     this.signedIn = await signInUser(this.context, user, options);
-    const probes = this.probesOf(this.signedIn);
-    return probes[0] && (await stillAlive(this.context, probes)).length === probes.length ? probes : undefined;
+    const items = this.itemsOf(this.signedIn);
+    return items[0] && (await stillAlive(items)).length === items.length ? items : undefined;
   }
 
-  /** Signs the user in, however soon after a revocation, and gives probes that were seen to be alive. */
-  async signIn(user = this.user, options?: AuthorizationOptions): Promise<Probe[]> {
+  /** Signs the user in, however soon after a revocation, and gives items that were seen to be alive. */
+  async signIn(user = this.user, options?: AuthorizationOptions): Promise<HeldItem[]> {
     const { breaker } = this.first;
     const live = await attempt(() => pollSignIn(this.context, () => this.trySignIn(user, options)));
     if (live && !isRefusal(live)) {
@@ -91,28 +91,28 @@ export class Account {
   }
 
   /** Waits for them to die, and gives those that still work at the deadline. */
-  async survivors(probes: Probe[]): Promise<Probe[]> {
-    return (await waitForDeath(this.context, probes, this.first.lag > 0)).survivors;
+  async survivors(items: HeldItem[]): Promise<HeldItem[]> {
+    return (await waitForDeath(this.context, items, this.first.lag > 0)).survivors;
   }
 
   /**
    * Watches them for as long as a revocation takes here, and gives those that died. Success among the `replies` makes
    * an effect likely, so then it watches much longer.
    */
-  lost(probes: Probe[], replies: Reply[] = []): Promise<Probe[]> {
+  lost(items: HeldItem[], replies: Reply[] = []): Promise<HeldItem[]> {
     const lag = replies.some(({ ok }) => ok) ? 2 * this.first.lag + 1 : this.first.lag;
-    return diedWithin(this.context, probes, watchSeconds(this.context, lag));
+    return diedWithin(this.context, items, watchSeconds(this.context, lag));
   }
 
   /** Signs the user in, and sends another form of a good request. Where that is refused, all of the sign-in survives. */
-  async tryVariation(variation: Variation): Promise<{ reply: Reply; survivors: Probe[] }> {
-    const probes = await this.signIn();
+  async tryVariation(variation: Variation): Promise<{ reply: Reply; survivors: HeldItem[] }> {
+    const items = await this.signIn();
     const reply = await this.revoke(variation);
-    return { reply, survivors: reply.ok ? await this.survivors(probes) : probes };
+    return { reply, survivors: reply.ok ? await this.survivors(items) : items };
   }
 
   /** The latest revocation, and what outlived it. */
-  proofOf(survivors: Probe[], what?: string, ...marks: string[]): Proof[] {
+  proofOf(survivors: HeldItem[], what?: string, ...marks: string[]): Proof[] {
     const when = `${settleSeconds(this.context)} s later`;
     return [provesRevocation(this.reply, what, ...marks), ...(this.reply?.ok ? provesAlive(survivors, when) : [])];
   }
@@ -132,12 +132,12 @@ export class Account {
   }
 
   /** A good request, which must be accepted and have its effect. Waiting for that leaves the user fit for the next check. */
-  async control(probes: Probe[], variation?: Variation): Promise<void> {
+  async control(items: HeldItem[], variation?: Variation): Promise<void> {
     const { context, first, user } = this;
     const reply = await this.revoke(variation);
     if (!reply.ok)
       blocked(`The control, a good request for ${nameOf(user)}, got ${reply.summary}. Check that account.`);
-    const { survivors, delays } = await waitForDeath(context, probes, first.lag > 0);
+    const { survivors, delays } = await waitForDeath(context, items, first.lag > 0);
     if (survivors[0]) {
       const message = `The control was accepted, but ${labelsOf(survivors)} still worked after ${settleSeconds(context)} s. If the server is slow, raise revocation.settle.`;
       throw first.breaker.failed("control", new Outcome("blocked", message));
@@ -150,7 +150,7 @@ export class Account {
 /** A finer point about refresh tokens says nothing new where the plain case is broken. */
 export async function requireRefreshRevoked(context: Context): Promise<void> {
   const { before, survivors } = await acceptedRevocation(context);
-  if (!ofKind(before.probes, "refresh token")[0]) skip("Signing in gives no refresh token that works.");
+  if (!ofKind(before.items, "refresh token")[0]) skip("Signing in gives no refresh token that works.");
   if (ofKind(survivors, "refresh token")[0])
     blockedBy("revocation/effects/refresh-tokens", "Refresh tokens survive anyway.");
 }
@@ -158,7 +158,7 @@ export async function requireRefreshRevoked(context: Context): Promise<void> {
 /** The first revocation, for a check that needs it to have had an effect. */
 export async function effectiveRevocation(context: Context): Promise<FirstRevocation> {
   const first = await acceptedRevocation(context);
-  if (first.probeMakers[0]) return first;
+  if (first.itemMakers[0]) return first;
   return blockedBy(EFFECT_CHECKS, "A good revocation request did not reliably end anything, so there is no control.");
 }
 

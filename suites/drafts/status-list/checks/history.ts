@@ -6,7 +6,14 @@ import { blockedBy, broken, type Check, type Context, poll, proves, show, skip }
 import { expectValid, firstRevocation, revokeAndRead } from "../drivers/provider/changes.ts";
 import { nameOf, type Snapshot } from "../drivers/provider/statuses.ts";
 import { issueReferenced, type Referenced, tokenSource } from "../drivers/provider/tokens.ts";
-import { type Answer, ask, type ListAnswer, listTokens, providerTimeOf, whyNoList } from "../drivers/provider.ts";
+import {
+  ask,
+  type FetchedList,
+  type ListResponse,
+  listTokens,
+  providerTimeOf,
+  whyNoList,
+} from "../drivers/provider.ts";
 import { statusesOf } from "../rules/encoding.ts";
 
 /** September 2001, long before any status list. */
@@ -16,15 +23,15 @@ function covers({ claims: { iat, exp } }: Token, time: number): boolean {
   return isNumericDate(iat) && iat <= time && (!isNumericDate(exp) || time <= exp);
 }
 
-async function firstList(context: Context): Promise<ListAnswer> {
-  return (await listTokens(context))[0] as ListAnswer;
+async function firstList(context: Context): Promise<FetchedList> {
+  return (await listTokens(context))[0] as FetchedList;
 }
 
-function askAt(context: Context, { uri, format }: ListAnswer, time: number): Promise<Answer> {
+function askAt(context: Context, { uri, format }: FetchedList, time: number): Promise<ListResponse> {
   return ask(context, withQuery(uri, { time: String(time) }), format);
 }
 
-async function longAgo(context: Context): Promise<Answer> {
+async function longAgo(context: Context): Promise<ListResponse> {
   return askAt(context, await firstList(context), LONG_AGO);
 }
 
@@ -35,7 +42,7 @@ async function requireHistory(context: Context): Promise<void> {
   }
 }
 
-function timeOf({ token }: ListAnswer): number {
+function timeOf({ token }: FetchedList): number {
   const { iat } = token.claims;
   if (!isNumericDate(iat))
     blockedBy(

@@ -13,11 +13,11 @@ import {
   skip,
 } from "../../../kit/index.ts";
 import {
-  type Answer,
   ask,
   eachList,
   hasToken,
   LIST_CHECKS,
+  type ListResponse,
   listTokens,
   served,
   whyNoList,
@@ -27,11 +27,11 @@ import { revisionOf, traitsOf } from "../settings.ts";
 
 const ORIGIN = "https://wallet.example.test";
 
-function withList(answer: Answer): Answer {
+function withList(answer: ListResponse): ListResponse {
   return hasToken(answer) ? answer : blocked(`The list did not come a second time. ${whyNoList(answer)} Run again.`);
 }
 
-function codingOf({ reply }: Answer): string | undefined {
+function codingOf({ reply }: ListResponse): string | undefined {
   const coding = reply.header("content-encoding")?.trim().toLowerCase();
   return coding === "identity" || coding === "" ? undefined : coding;
 }
@@ -41,7 +41,7 @@ function blameCoding(error: unknown): never {
   broken(error.message, { expected: "a body in the coding that it is labelled with", actual: "another body" });
 }
 
-function whyRefused({ reply, token }: Answer): string | undefined {
+function whyRefused({ reply, token }: ListResponse): string | undefined {
   if (token) return "The body holds the list, but the status says that the request failed.";
   if (reply.status === 401 || reply.status === 403) return "A relying party has no credential to fetch a list with.";
   return reply.status === 404 ? "The URI may be wrong, or the list is not published yet." : undefined;
@@ -67,7 +67,7 @@ export const httpChecks: Check[] = [
             proof: [proves(refused.reply, `a GET of the list, answered ${actual}`)],
           });
         }
-        if (!given.some(hasToken)) blockedBy(LIST_CHECKS.slice(1), whyNoList(given[0] as Answer));
+        if (!given.some(hasToken)) blockedBy(LIST_CHECKS.slice(1), whyNoList(given[0] as ListResponse));
         if (!traitsOf(context).formats.includes("cwt") && given[0]?.format === "cwt") {
           const cause = `The list is a CWT, ${asInRevision(({ formats }) => formats.includes("cwt"))}.`;
           broken(`${uri} gave a CWT, which revision ${revisionOf(context)} does not define.`, {

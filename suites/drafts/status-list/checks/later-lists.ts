@@ -14,15 +14,15 @@ import {
 } from "../../../kit/index.ts";
 import { firstRevocation } from "../drivers/provider/changes.ts";
 import { applyRule } from "../drivers/provider/rules.ts";
-import { fetchList, hasToken, type ListAnswer, laterAnswers, listTokens, served } from "../drivers/provider.ts";
+import { type FetchedList, fetchList, hasToken, laterAnswers, listTokens, served } from "../drivers/provider.ts";
 import { ledger } from "../requirements/all.ts";
 import { rulesFor } from "../rules/all.ts";
 import { revisionOf } from "../settings.ts";
 
 /** A list, without its statuses, and the MUST rules that it breaks, by their checks. */
-type JudgedList = Pick<ListAnswer, "uri" | "reply" | "misencoding"> & { breaches: Map<string, Outcome> };
+type JudgedList = Pick<FetchedList, "uri" | "reply" | "misencoding"> & { breaches: Map<string, Outcome> };
 
-async function judged(context: Context, answer: ListAnswer): Promise<JudgedList> {
+async function judged(context: Context, answer: FetchedList): Promise<JudgedList> {
   const { uri, format, reply, misencoding } = answer;
   const breaches = new Map<string, Outcome>();
   for (const rule of rulesFor(format)) {

@@ -24,8 +24,6 @@ import {
 } from "../drivers/resource-server.ts";
 import { settleOf } from "../settings.ts";
 
-const role = "resource-server";
-
 /** Long enough for a slow server to verify a list before it expires. */
 const SHORT_LIFETIME = 4;
 const ROUNDS = 2;
@@ -80,7 +78,6 @@ function mixedList(server: ResourceServer): { list: MockList; indices: number[] 
 export const resourceServerChecks: Check[] = [
   {
     id: "status-list/resource-server/invalid-entry",
-    role,
     title: "A resource server refuses a token whose entry is INVALID",
     requirements: ["status-list:verifier-fetches-list", "status-list:verifier-heeds-status"],
     async run(context) {
@@ -90,7 +87,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/suspended-entry",
-    role,
     title: "A resource server refuses a token whose entry is SUSPENDED",
     requirements: ["status-list:verifier-heeds-status"],
     run: (context) =>
@@ -98,7 +94,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/own-entry",
-    role,
     title: "A resource server reads the token's own entry, and no other",
     requirements: ["status-list:verifier-reads-entry"],
     async run(context) {
@@ -120,7 +115,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/entry-changes",
-    role,
     title: "A resource server refuses a token once its entry changes",
     requirements: ["status-list:verifier-checks-exp", "status-list:verifier-heeds-status"],
     explainedBy: ["status-list/resource-server/invalid-entry"],
@@ -128,7 +122,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/refresh-by-ttl",
-    role,
     title: "A resource server fetches a list again once its ttl has passed",
     requirements: ["status-list:verifier-refreshes-by-ttl", "status-list:verifier-heeds-cache-control"],
     explainedBy: ["status-list/resource-server/entry-changes"],
@@ -136,7 +129,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/parallel-requests",
-    role,
     title: "A resource server refuses INVALID tokens that arrive together with VALID ones, while it fetches their list",
     requirements: ["status-list:verifier-heeds-status"],
     async run(context) {
@@ -174,7 +166,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/forged-list",
-    role,
     title: "A resource server refuses a token whose list has a bad signature",
     requirements: ["status-list:verifier-checks-jwt-signature"],
     run: (context) =>
@@ -187,7 +178,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/other-list",
-    role,
     title: "A resource server refuses a token whose list has another sub",
     requirements: ["status-list:verifier-compares-sub"],
     run: (context) =>
@@ -198,7 +188,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/expired-list",
-    role,
     title: "A resource server refuses a token whose list has expired",
     requirements: ["status-list:verifier-checks-exp"],
     run: (context) =>
@@ -209,7 +198,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/index-out-of-range",
-    role,
     title: "A resource server refuses a token whose index is outside its list",
     requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
     run: (context) =>
@@ -217,7 +205,6 @@ export const resourceServerChecks: Check[] = [
   },
   {
     id: "status-list/resource-server/unavailable-list",
-    role,
     title: "A resource server refuses a token whose list cannot be fetched",
     requirements: ["status-list:verifier-rejects-unknown"],
     // After a failed fetch, a server may stop asking the same host for a while.

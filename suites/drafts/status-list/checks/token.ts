@@ -1,9 +1,9 @@
-import { isPastLimit } from "../../../../protocol/status-list/compression.ts";
-import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
+import { LimitError } from "../../../../protocol/errors.ts";
+import { type Format, MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import { SURROUNDED_BY_SPACE } from "../../../../protocol/status-list/unwrap.ts";
 import { blocked, broken, type Check, type Context, foundNearby, proves, show } from "../../../kit/index.ts";
 import { applyRule } from "../drivers/provider/rules.ts";
-import { type Answer, answersIn, eachList, type ListAnswer, listTokens } from "../drivers/provider.ts";
+import { answersIn, eachList, type FetchedList, type ListResponse, listTokens } from "../drivers/provider.ts";
 import { rulesFor } from "../rules/all.ts";
 import type { ListRule } from "../rules/evidence.ts";
 
@@ -16,7 +16,7 @@ function checkOf(rule: ListRule): Check {
   return { id, title, requirements, run };
 }
 
-function judgeContentType({ reply, format = "jwt" }: Answer): string {
+function judgeContentType({ reply, format = "jwt" }: ListResponse): string {
   const expected = MEDIA_TYPES[format];
   if (reply.mediaType === expected) return `Content-Type is ${expected}.`;
   broken(`The list is not labelled ${expected}.`, {
@@ -27,9 +27,9 @@ function judgeContentType({ reply, format = "jwt" }: Answer): string {
   });
 }
 
-function judgeWellFormed({ reply, error, format = "jwt" }: Answer): string {
+function judgeWellFormed({ reply, error, format = "jwt" }: ListResponse): string {
   if (!error) return `The body holds a ${format.toUpperCase()} that can be decoded.`;
-  if (isPastLimit(error)) blocked(`The token was not read: ${error.message}. Keep it within that limit.`);
+  if (error instanceof LimitError) blocked(`The token was not read: ${error.message}. Keep it within that limit.`);
   broken(`The body holds no ${format.toUpperCase()}.`, {
     expected: RAW[format],
     actual: error.message,
@@ -37,7 +37,7 @@ function judgeWellFormed({ reply, error, format = "jwt" }: Answer): string {
   });
 }
 
-function judgeRawBody({ warn }: Context, { reply, token, wrappings }: ListAnswer): string {
+function judgeRawBody({ warn }: Context, { reply, token, wrappings }: FetchedList): string {
   const proof = [proves(reply, "the list, with something around the token")];
   const extras = wrappings.filter((wrapping) => token.format === "cwt" || wrapping !== SURROUNDED_BY_SPACE);
   if (token.format === "jwt" && token.sdJwt) extras.push("an SD-JWT, with a ~ after its signature");
@@ -55,55 +55,48 @@ function judgeRawBody({ warn }: Context, { reply, token, wrappings }: ListAnswer
   return `The body is ${RAW[token.format]}.`;
 }
 
+/** Of the response itself, and then those of the rules. */
+function checksFor(
+  format: Format,
+  [contentType = "", wellFormed = "", rawBody = ""]: string[],
+  since?: string,
+): Check[] {
+  const name = format.toUpperCase();
+  return [
+    {
+      id: contentType,
+      title: `${name}: The response is labelled ${MEDIA_TYPES[format]}`,
+      requirements: ["status-list:content-type"],
+      since,
+      async run(context) {
+        // A label says nothing where there is no list behind it.
+        await listTokens(context, format);
+        return eachList(context, await answersIn(context, format), judgeContentType);
+      },
+    },
+    {
+      id: wellFormed,
+      title: `${name}: The body holds a token that can be decoded`,
+      requirements: [format === "jwt" ? "status-list:list-is-jwt" : "status-list:list-is-cwt"],
+      run: async (context) => eachList(context, await answersIn(context, format), judgeWellFormed),
+    },
+    {
+      id: rawBody,
+      title: `${name}: The body is the token itself, with nothing around it`,
+      requirements: ["status-list:raw-body"],
+      since,
+      run: async (context) =>
+        eachList(context, await listTokens(context, format), (answer) => judgeRawBody(context, answer)),
+    },
+    ...rulesFor(format).map(checkOf),
+  ];
+}
+
 export const tokenChecks: Check[] = [
-  {
-    id: "status-list/jwt/content-type",
-    title: "JWT: The response is labelled application/statuslist+jwt",
-    requirements: ["status-list:content-type"],
-    async run(context) {
-      // A label says nothing where there is no list behind it.
-      await listTokens(context, "jwt");
-      return eachList(context, await answersIn(context, "jwt"), judgeContentType);
-    },
-  },
-  {
-    id: "status-list/jwt/well-formed",
-    title: "JWT: The body holds a token that can be decoded",
-    requirements: ["status-list:list-is-jwt"],
-    run: async (context) => eachList(context, await answersIn(context, "jwt"), judgeWellFormed),
-  },
-  {
-    id: "status-list/jwt/raw-body",
-    title: "JWT: The body is the token itself, with nothing around it",
-    requirements: ["status-list:raw-body"],
-    run: async (context) =>
-      eachList(context, await listTokens(context, "jwt"), (answer) => judgeRawBody(context, answer)),
-  },
-  ...rulesFor("jwt").map(checkOf),
-  {
-    id: "status-list/cwt/content-type",
-    title: "CWT: The response is labelled application/statuslist+cwt",
-    requirements: ["status-list:content-type"],
-    since: "20",
-    async run(context) {
-      // A label says nothing where there is no list behind it.
-      await listTokens(context, "cwt");
-      return eachList(context, await answersIn(context, "cwt"), judgeContentType);
-    },
-  },
-  {
-    id: "status-list/cwt/well-formed",
-    title: "CWT: The body holds a token that can be decoded",
-    requirements: ["status-list:list-is-cwt"],
-    run: async (context) => eachList(context, await answersIn(context, "cwt"), judgeWellFormed),
-  },
-  {
-    id: "status-list/cwt/raw-body",
-    title: "CWT: The body is the token itself, with nothing around it",
-    requirements: ["status-list:raw-body"],
-    since: "20",
-    run: async (context) =>
-      eachList(context, await listTokens(context, "cwt"), (answer) => judgeRawBody(context, answer)),
-  },
-  ...rulesFor("cwt").map(checkOf),
+  ...checksFor("jwt", ["status-list/jwt/content-type", "status-list/jwt/well-formed", "status-list/jwt/raw-body"]),
+  ...checksFor(
+    "cwt",
+    ["status-list/cwt/content-type", "status-list/cwt/well-formed", "status-list/cwt/raw-body"],
+    "20",
+  ),
 ];

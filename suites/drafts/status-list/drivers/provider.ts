@@ -23,7 +23,7 @@ import { settingsOf, settleOf, traitsOf } from "../settings.ts";
 import { firstTokens, isReferenced } from "./provider/tokens.ts";
 
 /** One response to a request for a list. */
-export interface Answer {
+export interface ListResponse {
   uri: string;
   asked: Format;
   reply: Reply;
@@ -38,20 +38,20 @@ export interface Answer {
   error?: FormatError;
 }
 
-export type ListAnswer = Answer & { token: Token; format: Format };
+export type FetchedList = ListResponse & { token: Token; format: Format };
 
-export function hasToken(answer: Answer): answer is ListAnswer {
+export function hasToken(answer: ListResponse): answer is FetchedList {
   return answer.token !== undefined;
 }
 
 /** When it answered, by the provider's own clock if it tells that. In seconds, and never too late. */
-export function providerTimeOf({ reply, at }: Pick<Answer, "reply" | "at">): number {
+export function providerTimeOf({ reply, at }: Pick<ListResponse, "reply" | "at">): number {
   return Date.parse(reply.header("date") ?? "") / 1000 || Math.floor(at);
 }
 
-type Received = Pick<Answer, "uri" | "asked" | "reply" | "at">;
+type Received = Pick<ListResponse, "uri" | "asked" | "reply" | "at">;
 
-function read(received: Received): Answer {
+function read(received: Received): ListResponse {
   const { reply, asked } = received;
   try {
     const found = unwrapToken(reply.body);
@@ -70,7 +70,7 @@ export async function ask(
   uri: string,
   asked: Format,
   headers: HttpRequest["headers"] = {},
-): Promise<Answer> {
+): Promise<ListResponse> {
   const reply = await http.get(uri, { accept: MEDIA_TYPES[asked], ...headers });
   return read({ uri, asked, reply, at: Date.now() / 1000 });
 }
@@ -85,14 +85,14 @@ const kept: Fixture<Map<string, Received>> = async () => new Map();
 const NOT_BASE64URL = "not base64url";
 
 /** Whether base64 shows its padding or its own alphabet depends on the data, so such an answer may be the only one. */
-function kindOf({ uri, format, reply, token, misencoding }: ListAnswer): string {
+function kindOf({ uri, format, reply, token, misencoding }: FetchedList): string {
   const { status_list: claim } = token.claims;
   const odd = isMap(claim) && typeof claim.lst === "string" && /[^\w-]/.test(claim.lst);
   return odd || misencoding ? NOT_BASE64URL : `${format} ${reply.body.length} ${uri}`;
 }
 
 /** The latest answer of each kind. Another length says that a list has changed. */
-function keep(answers: Map<string, Received>, answer: ListAnswer): void {
+function keep(answers: Map<string, Received>, answer: FetchedList): void {
   const { uri, asked, reply, at } = answer;
 
   const kind = kindOf(answer);
@@ -104,25 +104,25 @@ function keep(answers: Map<string, Received>, answer: ListAnswer): void {
 }
 
 /** A sample of what `fetchList` has fetched, decoded one at a time. */
-export async function* laterAnswers(context: Context): AsyncGenerator<ListAnswer> {
-  for (const received of [...(await context.use(kept)).values()]) yield read(received) as ListAnswer;
+export async function* laterAnswers(context: Context): AsyncGenerator<FetchedList> {
+  for (const received of [...(await context.use(kept)).values()]) yield read(received) as FetchedList;
 }
 
 /** One of these reports an answer with no list in it. */
 export const LIST_CHECKS = ["status-list/http/get", "status-list/jwt/well-formed", "status-list/cwt/well-formed"];
 
-export function whyNoList({ uri, reply, error }: Answer): string {
+export function whyNoList({ uri, reply, error }: ListResponse): string {
   return reply.ok ? `The body from ${uri} is ${error?.message}.` : `${uri} answered ${reply.summary}.`;
 }
 
 /** Object stores answer 403 for a file that is missing, and a format that is never offered may get any refusal. */
-function mayBeUnpublished(answers: Answer[]): boolean {
+function mayBeUnpublished(answers: ListResponse[]): boolean {
   return !answers.some(({ format }) => format) && answers.some(({ reply }) => [403, 404].includes(reply.status));
 }
 
 /** The list as it is now, in the first format that the provider has. One that is not there yet gets `seconds` to come. */
-export async function fetchList(context: Context, uri: string, preferred?: Format, seconds = 0): Promise<ListAnswer> {
-  let answers: Answer[] = [];
+export async function fetchList(context: Context, uri: string, preferred?: Format, seconds = 0): Promise<FetchedList> {
+  let answers: ListResponse[] = [];
   await poll(context, seconds, async () => {
     answers = [];
     for (const format of preferred ? [preferred] : traitsOf(context).formats) {
@@ -131,7 +131,7 @@ export async function fetchList(context: Context, uri: string, preferred?: Forma
     return !mayBeUnpublished(answers);
   });
   const found = answers.find(hasToken);
-  if (!found) blockedBy(LIST_CHECKS, `There is no list to read. ${whyNoList(answers[0] as Answer)}`);
+  if (!found) blockedBy(LIST_CHECKS, `There is no list to read. ${whyNoList(answers[0] as ListResponse)}`);
   keep(await context.use(kept), found);
   return found;
 }
@@ -146,13 +146,13 @@ export function advertisedAggregation({ issuer }: Context): unknown {
 /** The lists under test: those in the target file and the one that a new token refers to, else the aggregation's. */
 async function listUris(context: Context): Promise<string[]> {
   const uris = new Set(settingsOf(context).uris);
-  let obstacle = "";
+  let whyNoToken = "";
   try {
     for (const { reference } of (await context.use(firstTokens)).filter(isReferenced)) uris.add(reference.uri);
   } catch (error) {
     // The checks of the referenced token report this. The lists can be judged without one.
     if (!(error instanceof Outcome)) throw error;
-    if (isOutcome(error, "blocked")) obstacle = `${error.message} `;
+    if (isOutcome(error, "blocked")) whyNoToken = `${error.message} `;
   }
   const reachable = [...uris].filter(isHttpUrl);
   if (reachable.length > 0) return reachable;
@@ -162,15 +162,17 @@ async function listUris(context: Context): Promise<string[]> {
     : undefined;
   const aggregated = asList(reply?.json?.status_lists).filter(isHttpUrl).slice(-AGGREGATED_LISTS_TRIED);
   if (aggregated.length > 0) return aggregated;
-  blocked(`${obstacle}No status list is known at an http or https URI. Set statusList.uris or hooks.referencedToken.`);
+  blocked(
+    `${whyNoToken}No status list is known at an http or https URI. Set statusList.uris or hooks.referencedToken.`,
+  );
 }
 
 /** Each list, asked for once in each format of the revision. */
-export async function served(context: Context): Promise<Answer[]> {
+export async function served(context: Context): Promise<ListResponse[]> {
   const { formats } = traitsOf(context);
   const configured = settingsOf(context).uris ?? [];
   const answers = await mapAll(context, await listUris(context), async (uri) => {
-    let own: Answer[] = [];
+    let own: ListResponse[] = [];
     // A new token may have opened a new list, which takes time to publish like any other change.
     await poll(context, configured.includes(uri) ? 0 : settleOf(context), async () => {
       own = await mapAll(context, formats, (format) => ask(context, uri, format));
@@ -181,33 +183,33 @@ export async function served(context: Context): Promise<Answer[]> {
   return answers.flat();
 }
 
-function onePerList<A extends Answer>(answers: A[]): A[] {
+function onePerList<A extends ListResponse>(answers: A[]): A[] {
   return answers.filter(({ uri }, at) => answers.findIndex((other) => other.uri === uri) === at);
 }
 
 /** Every answer in this format. A provider need have only one format. */
-export async function answersIn(context: Context, format: Format): Promise<Answer[]> {
+export async function answersIn(context: Context, format: Format): Promise<ListResponse[]> {
   const all = await context.use(served);
   const answers = all.filter((answer) => answer.format === format);
   if (answers.length > 0) return answers;
   const required = traitsOf(context).formats.length === 1;
   if (!required && all.some(hasToken)) skip(`The provider does not offer its lists as ${format.toUpperCase()}s.`);
-  blockedBy(LIST_CHECKS, `No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as Answer)}`);
+  blockedBy(LIST_CHECKS, `No list came as a ${format.toUpperCase()}. ${whyNoList(all[0] as ListResponse)}`);
 }
 
-function withTokens(answers: Answer[]): ListAnswer[] {
+function withTokens(answers: ListResponse[]): FetchedList[] {
   const lists = onePerList(answers.filter(hasToken));
   if (lists.length > 0) return lists;
-  blockedBy(LIST_CHECKS, `There is no token to judge. ${whyNoList(answers[0] as Answer)}`);
+  blockedBy(LIST_CHECKS, `There is no token to judge. ${whyNoList(answers[0] as ListResponse)}`);
 }
 
 /** One token of each list, in this format or in the first that it has. */
-export async function listTokens(context: Context, format?: Format): Promise<ListAnswer[]> {
+export async function listTokens(context: Context, format?: Format): Promise<FetchedList[]> {
   return withTokens(format ? await answersIn(context, format) : await context.use(served));
 }
 
 /** Judges each list. Where there are several, a finding names its list. */
-export function eachList<A extends Answer>(
+export function eachList<A extends ListResponse>(
   context: Context,
   lists: A[],
   judge: (list: A) => string | Promise<string>,

@@ -23,7 +23,7 @@ import {
   valueOrThrow,
 } from "../../../kit/index.ts";
 import { revisionOf, traitsOf } from "../settings.ts";
-import { type Answer, describeAnswer, describeStatus, readAnswer } from "./status-verifier/answer.ts";
+import { describeAnswer, describeStatus, type ProgramOutput, readAnswer } from "./status-verifier/answer.ts";
 import {
   type Difference,
   type Formats,
@@ -35,8 +35,6 @@ import {
   trustedKeys,
   uniformList,
 } from "./status-verifier/tokens.ts";
-
-export const role = "status-verifier";
 
 /** One GET of the list. */
 export interface ListRequest extends TokenBasis {
@@ -63,7 +61,7 @@ export interface Setup {
 }
 
 /** What the program said, and what the mock saw of it. */
-export interface Lookup extends Answer {
+export interface Lookup extends ProgramOutput {
   printed: JsonObject;
   requests: Request[];
   gets: Request[];
@@ -97,7 +95,7 @@ export async function lookUp(context: Context, formats: Formats, given: Setup = 
   context.http.secrets.learn(keys.keys[1].k);
   context.http.secrets.learn(token);
   const input = { draft: basis.draft, format: formats.token, token, keys, ...given.input };
-  const printed = await askProgram(context, role, input).finally(site.release);
+  const printed = await askProgram(context, "status-verifier", input).finally(site.release);
   return { ...readAnswer(printed), printed, requests, gets };
 }
 

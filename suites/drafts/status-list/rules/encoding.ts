@@ -1,17 +1,17 @@
-import { ifWellFormed } from "../../../../protocol/errors.ts";
+import { ifWellFormed, LimitError } from "../../../../protocol/errors.ts";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { decodeLst, isMap } from "../../../../protocol/status-list/codec.ts";
-import { compressionOf, decompress, isPastLimit } from "../../../../protocol/status-list/compression.ts";
+import { compressionOf, decompress } from "../../../../protocol/status-list/compression.ts";
+import { type LenientList, lenientClaim, lenientList } from "../../../../protocol/status-list/lenient.ts";
 import { isBits, isReserved, StatusList } from "../../../../protocol/status-list/list.ts";
 import { isUri } from "../../../../protocol/status-list/reference.ts";
 import { STATUS_TRAITS, type StatusDraft, type Traits } from "../../../../protocol/status-list/revisions.ts";
-import { type Salvage, salvageClaim, salvageList } from "../../../../protocol/status-list/salvage.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
 import { blocked, blockedBy, broken, foundNearby, show, skip } from "../../../kit/index.ts";
 import { asInRevision, describe, type Judge, type ListRule, whyMissing } from "./evidence.ts";
 
 function members(token: Token): JsonObject {
-  return salvageClaim(token.claims) ?? blockedBy(checksOf(token, "status-list"), "There is no status_list to judge.");
+  return lenientClaim(token.claims) ?? blockedBy(checksOf(token, "status-list"), "There is no status_list to judge.");
 }
 
 /** The checks that apply these rules to a token of this format. */
@@ -44,13 +44,13 @@ function whyNoStatuses({ bytes }: StatusList): string | undefined {
 
 /** The statuses, where they can be read at all: even with padding, in another compression, or compressed twice. */
 export function statusesOf(token: Token): StatusList {
-  const { list, error } = salvageList(token);
+  const { list, error } = lenientList(token);
   const inner = list && inflatedAgain(list.bytes);
   if (list && inner) return new StatusList(list.bits, inner);
   const content = list && whyNoStatuses(list);
   if (content) blockedBy(checksOf(token, "compression"), `lst inflates to ${content}.`);
   if (list) return list;
-  if (isPastLimit(error)) blocked(`The list was not read: ${error?.message}. Test a smaller list.`);
+  if (error instanceof LimitError) blocked(`The list was not read: ${error.message}. Test a smaller list.`);
   const checks = checksOf(token, "status-list", "bits", "lst-encoding", "compression");
   blockedBy(checks, `The list's entries cannot be read${error ? `: ${error.message}` : ""}.`);
 }
@@ -59,7 +59,7 @@ const judgeStatusList: Judge = ({ token }) => {
   const { status_list: claim } = token.claims;
   if (isMap(claim)) return "status_list is present.";
   const nested = typeof claim === "string" || claim instanceof Uint8Array;
-  const found = salvageClaim(token.claims);
+  const found = lenientClaim(token.claims);
   const name = Object.keys(token.claims).find((key) => token.claims[key] === found);
   const misplaced = found && `lst stands ${name ? `in the claim "${name}"` : "directly among the claims"}.`;
   broken(claim === undefined ? "status_list is missing." : "status_list has the wrong type.", {
@@ -102,7 +102,7 @@ const judgeLstEncoding: Judge = ({ token }) => {
   broken(lst === undefined ? "lst is missing." : `lst is not ${expected}.`, { expected, actual, cause });
 };
 
-function whyNotCompressed({ compression, error }: Salvage, lst: unknown, draft: StatusDraft): string | undefined {
+function whyNotCompressed({ compression, error }: LenientList, lst: unknown, draft: StatusDraft): string | undefined {
   const hasIt = (traits: Traits): boolean => traits.compression === compression;
   if (!hasIt(STATUS_TRAITS[draft]) && Object.values(STATUS_TRAITS).some(hasIt))
     return `lst is ${compression}, ${asInRevision(hasIt)}.`;
@@ -113,21 +113,21 @@ function whyNotCompressed({ compression, error }: Salvage, lst: unknown, draft: 
 
 const judgeCompression: Judge = ({ token, draft }) => {
   const { lst } = members(token);
-  const salvage = salvageList(token);
-  const { compressed, compression, error } = salvage;
+  const lenient = lenientList(token);
+  const { compressed, compression, error } = lenient;
   const expected = STATUS_TRAITS[draft].compression;
   if (!compressed) blockedBy(checksOf(token, "lst-encoding"), "lst holds no bytes to inflate.");
-  const content = compression === expected && salvage.list && whyNoStatuses(salvage.list);
+  const content = compression === expected && lenient.list && whyNoStatuses(lenient.list);
   if (content) broken(`lst inflates to ${content}.`, { expected: "the packed statuses", actual: content });
   if (compression === expected && !error) return `lst is ${compressed.length} bytes of ${expected}.`;
-  if (compression === expected && isPastLimit(error)) blocked(`${error?.message}. Test a smaller list.`);
+  if (compression === expected && error instanceof LimitError) blocked(`${error.message}. Test a smaller list.`);
   const known = !error || compression !== "raw deflate";
   const start = `bytes that start ${Buffer.from(compressed.subarray(0, 4)).toString("hex") || "and end at once"}`;
   const problem = compression === expected ? error?.message : `lst is ${compression}, not ${expected}`;
   broken(known ? `${problem}.` : `lst does not inflate as ${expected}.`, {
     expected: `one whole ${expected} stream`,
     actual: known && compression !== expected ? String(compression) : start,
-    cause: whyNotCompressed(salvage, lst, draft),
+    cause: whyNotCompressed(lenient, lst, draft),
   });
 };
 

@@ -2,9 +2,9 @@ import { describe, expect, test } from "vitest";
 import { decodeCbor } from "../../../../protocol/cbor.ts";
 import { keysOfJwks } from "../../../../protocol/keys.ts";
 import { decodeStatusList } from "../../../../protocol/status-list/codec.ts";
+import { lenientList } from "../../../../protocol/status-list/lenient.ts";
 import { StatusList } from "../../../../protocol/status-list/list.ts";
 import { referenceOf } from "../../../../protocol/status-list/reference.ts";
-import { salvageList } from "../../../../protocol/status-list/salvage.ts";
 import { hasVectors, readVector } from "../../../../protocol/status-list/testing/lists.ts";
 import { decodeToken, isTokenSignedBy } from "../../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../../protocol/status-list/unwrap.ts";
@@ -54,7 +54,7 @@ describe.skipIf(!hasVectors)("published vectors", () => {
       const { failed, blocked, passed } = await judge(token, keys);
       expect([...failed, ...blocked]).toEqual([]);
       expect(passed.map(({ id }) => id)).toContain(`status-list/${token.format}/signature`);
-      expect(salvageList(token).list.bytes).toEqual(expected(lists.find(({ name }) => name === tokens.list)));
+      expect(lenientList(token).list.bytes).toEqual(expected(lists.find(({ name }) => name === tokens.list)));
     }
     const token = decodeToken(Buffer.from(tokens.referencedCwtHex, "hex"));
     expect(await isTokenSignedBy(token, keys)).toBe(true);
@@ -85,7 +85,7 @@ describe.skipIf(!hasVectors)("published vectors", () => {
         cause: expect.stringContaining("status-list=00"),
       },
     ]);
-    const { list } = salvageList(token);
+    const { list } = lenientList(token);
     expect(Array.from({ length: 10 }, (_, at) => list.get(at))).toEqual([0, 1, 0, 2, 0, 3, 0, 11, 0, 2]);
   });
 });

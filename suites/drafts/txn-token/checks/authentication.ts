@@ -19,7 +19,7 @@ import {
   proves,
   skip,
 } from "../../../kit/index.ts";
-import { type Answer, type Ask, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
+import { type Ask, exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
 import { expiredTimes } from "../drivers/server/expiry.ts";
 import { type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { actorTokenOf, asWorkload, endpointOf, methodOf, workloadOf, workloadsOf } from "../drivers/server/setup.ts";
@@ -109,7 +109,7 @@ function underAnotherName(context: Context, { first }: Service): BadExchange[] {
   const workload = workloadOf(context);
   if (!/secret|jwt/.test(methodOf(context, workload))) return [];
   const id = `unlisted-${context.random.word()}`;
-  const isHarmless = ({ token }: Answer): boolean =>
+  const isHarmless = ({ token }: ServiceResponse): boolean =>
     isDeepStrictEqual(requestersOf(token?.claims ?? {}), requestersOf(first.token.claims));
   return [
     {

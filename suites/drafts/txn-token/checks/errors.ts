@@ -10,7 +10,7 @@ import {
   type Reply,
   ruleForRun,
 } from "../../../kit/index.ts";
-import { type Answer, proofOf, withToken } from "../drivers/server/exchange.ts";
+import { proofOf, type ServiceResponse, withToken } from "../drivers/server/exchange.ts";
 import { tokenService } from "../drivers/server/negotiation.ts";
 import { madeUpScope } from "../drivers/server/setup.ts";
 import { type BadExchange, refusalsSoFar, SERVICE } from "../drivers/server.ts";
@@ -18,7 +18,7 @@ import { anonymous, CLIENT_ERRORS } from "./authentication.ts";
 
 interface Refusal {
   request: BadExchange;
-  answer: Answer;
+  answer: ServiceResponse;
 }
 
 function isOAuthError({ status, mediaType, json }: Reply): boolean {

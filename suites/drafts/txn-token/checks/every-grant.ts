@@ -1,8 +1,7 @@
-import { isSignedBy } from "../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
 import { TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
 import { applyRules, broken, type Check, type Context, listed, orNothing, show, skip } from "../../../kit/index.ts";
-import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import { isSignedByKeysOf, issuerKeySource } from "../../../kit/oauth.ts";
 import { type Grant, proofOf } from "../drivers/server/exchange.ts";
 import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
 import { takenOf } from "../drivers/server/other-subjects.ts";
@@ -38,11 +37,7 @@ function responseFlaws(context: Context, { reply: { json = {} }, token }: Grant)
 async function verifies(context: Context, { token }: Grant): Promise<boolean> {
   if (signatureDefect(token)) return false;
   const source = settingsOf(context).jwks ?? issuerKeySource(context);
-  for (const fresh of [false, true]) {
-    const keys = source && (await orNothing(keysOf(context, source, { fresh })));
-    if (!keys || (await isSignedBy(token, keys))) return true;
-  }
-  return false;
+  return !source || ((await orNothing(isSignedByKeysOf(context, token, [source]))) ?? true);
 }
 
 async function flawsOf(context: Context, grant: Grant): Promise<Flaw[]> {

@@ -22,7 +22,6 @@ import { isRequired } from "../requirements/all.ts";
 import { asInRevision } from "../rules/evidence.ts";
 import { settingsOf, traitsOf } from "../settings.ts";
 
-const role = "workload";
 const CONTEXT_PARAMETERS = ["request_context", "request_details"];
 
 async function invoked(context: Context): Promise<Invocations & { request: TokenRequest }> {
@@ -41,7 +40,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/request",
     title: "A gateway's Txn-Token Request has each required parameter",
-    role,
     requirements: [
       "txn-token:token-exchange",
       "txn-token:grant-type",
@@ -59,8 +57,8 @@ export const gatewayChecks: Check[] = [
     ],
     async run(context) {
       const { request } = await invoked(context);
-      const [expected, actual = ""] = flawOf(context, request) ?? [];
-      const name = expected?.split(" ")[0] ?? "";
+      const [expected, actual = "", name = ""] = flawOf(context, request) ?? [];
+
       const cause = request.form.has(name)
         ? undefined
         : foundNearby(name, { "the form": Object.fromEntries(request.form) });
@@ -77,7 +75,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/encoding",
     title: "A gateway encodes context and details as the revision says",
-    role,
     requirements: ["txn-token:parameter-encoding"],
     async run(context) {
       const { request } = await invoked(context);
@@ -106,7 +103,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/sends-context",
     title: "A gateway sends context with its request",
-    role,
     requirements: ["txn-token:context-sent"],
     async run(context) {
       const { request } = await invoked(context);
@@ -126,7 +122,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/sends-incoming-token",
     title: "A gateway sends its caller's access token as the subject token",
-    role,
     requirements: ["txn-token:incoming-token-used"],
     async run(context) {
       const { request, accessToken } = await invoked(context);
@@ -141,7 +136,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/authenticates",
     title: "A gateway proves its identity to the service",
-    role,
     requirements: ["txn-token:requester-authenticates", "txn-token:requester-uses-keys"],
     async run(context) {
       const { request } = await invoked(context);
@@ -166,7 +160,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/verifies-service",
     title: "A gateway sends nothing to a service with an untrusted certificate",
-    role,
     requirements: [
       "txn-token:service-authenticated",
       "txn-token:service-authenticated-first",
@@ -187,7 +180,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/passes-on-in-header",
     title: "A gateway's own call has the token in Txn-Token, and not in Authorization",
-    role,
     requirements: [
       "txn-token:header",
       "txn-token:header-holds-one-token",
@@ -214,7 +206,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/token-per-invocation",
     title: "A gateway does not use one Txn-Token for two invocations",
-    role,
     requirements: ["txn-token:used-for-one-invocation"],
     async run(context) {
       const { rounds } = await invoked(context);
@@ -233,7 +224,6 @@ export const gatewayChecks: Check[] = [
   {
     id: "txn-token/gateway/at-once",
     title: "A gateway keeps apart the tokens of calls that come at the same time",
-    role,
     requirements: ["txn-token:header", "txn-token:subject-token", "txn-token:used-for-one-invocation"],
     async run(context) {
       const { rounds, together, request, accessToken } = await invoked(context);

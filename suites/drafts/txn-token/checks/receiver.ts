@@ -186,4 +186,4 @@ const checks: Check[] = [
 ];
 
 /** They watch what comes to one mock downstream, so each has the workload to itself. */
-export const receiverChecks: Check[] = checks.map((check) => ({ ...check, role: "workload", lease: "target" }));
+export const receiverChecks: Check[] = checks.map((check) => ({ ...check, lease: "target" }));

@@ -11,7 +11,7 @@ import {
   show,
   skip,
 } from "../../../kit/index.ts";
-import { type Answer, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
+import { exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
 import { awaitExpiry, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
 import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers/server/replacement.ts";
@@ -100,7 +100,7 @@ export const replacementLimitChecks: Check[] = [
     run: refuses(async (context, service) => {
       // Under the type jwt it counts as a replacement, which the other checks judge.
       const type = service.subject.type === tokenType("jwt") ? tokenType("access_token") : service.subject.type;
-      const keepsTxn = ({ token, subjectToken }: Answer): boolean =>
+      const keepsTxn = ({ token, subjectToken }: ServiceResponse): boolean =>
         token !== undefined && isDeepStrictEqual(token.claims.txn, decodeJwt(subjectToken).claims.txn);
       const doubt = "Unless that is meant as a replacement, a workload can avoid the rules for one.";
       return [

@@ -1,6 +1,13 @@
 import { type Encoding, encodeParameter, TXN_TOKEN_TYPE, tokenType } from "../../../../protocol/txn-token.ts";
 import { broken, type Check, type Context, needsExtra, show } from "../../../kit/index.ts";
-import { type Answer, exchange, proofOf, usualContext, usualDetails, usualForm } from "../drivers/server/exchange.ts";
+import {
+  exchange,
+  proofOf,
+  type ServiceResponse,
+  usualContext,
+  usualDetails,
+  usualForm,
+} from "../drivers/server/exchange.ts";
 import {
   type ContextParameter,
   copiedFrom,
@@ -18,7 +25,7 @@ import { traitsOf } from "../settings.ts";
 const ENCODING_NAMES: Record<Encoding, string> = { json: "plain JSON", base64url: "base64url" };
 
 /** The endpoint may serve other requests too, and answer one of those with a token of another kind. */
-const isOtherToken = ({ token }: Answer): boolean => token === undefined;
+const isOtherToken = ({ token }: ServiceResponse): boolean => token === undefined;
 
 function without(name: string, more?: Partial<BadExchange>): () => BadExchange[] {
   return () => [{ what: `a request without ${name}`, form: { [name]: undefined }, ...more }];
@@ -154,7 +161,7 @@ export const requestChecks: Check[] = [
     run: refuses((context) => {
       const [own, foreign] = [trustDomainOf(context), `${context.random.word()}.example.test`];
       const codes = ["invalid_target", "invalid_request"];
-      const isHarmless = ({ token }: Answer): boolean => !namesTrustDomain(token?.claims.aud, foreign);
+      const isHarmless = ({ token }: ServiceResponse): boolean => !namesTrustDomain(token?.claims.aud, foreign);
       return [
         { what: "a foreign audience", form: { audience: foreign }, codes },
         { what: "an audience that only starts like the trust domain", form: { audience: `${own}.${foreign}` }, codes },

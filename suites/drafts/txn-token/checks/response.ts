@@ -1,7 +1,7 @@
 import { decodeIfJwt } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
 import { blockedBy, broken, type Check, type Context, foundNearby, orNothing, show } from "../../../kit/index.ts";
-import { type Answer, exchange, proofOf, withToken } from "../drivers/server/exchange.ts";
+import { exchange, proofOf, type ServiceResponse, withToken } from "../drivers/server/exchange.ts";
 import { negotiation, type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { fullSignIn } from "../drivers/server/other-subjects.ts";
 import { madeUpScope, scopeOf } from "../drivers/server/setup.ts";
@@ -28,7 +28,7 @@ async function wrongMember(context: Context, name: string, message: string, expe
 }
 
 /** A service that shares its token endpoint may add a refresh token wherever it sees this scope. */
-async function askForOfflineAccess(context: Context, service: Service): Promise<Answer | undefined> {
+async function askForOfflineAccess(context: Context, service: Service): Promise<ServiceResponse | undefined> {
   const { accessToken: token, refreshToken } = (await orNothing(context.use(fullSignIn))) ?? {};
   if (service.source !== accessToken || !token || !refreshToken) return undefined;
   const ask = { subject: withToken(service.subject, token), scope: `${scopeOf(context)} offline_access` };
@@ -135,7 +135,8 @@ export const responseChecks: Check[] = [
     requirements: ["txn-token:no-refresh-token-member"],
     async run(context) {
       const service = await context.use(tokenService);
-      const isWrong = (answer?: Answer): answer is Answer => "refresh_token" in (answer?.reply.json ?? {});
+      const isWrong = (answer?: ServiceResponse): answer is ServiceResponse =>
+        "refresh_token" in (answer?.reply.json ?? {});
       const answer =
         "refresh_token" in (await membersOf(context)) ? service.first : await askForOfflineAccess(context, service);
       if (isWrong(answer)) {

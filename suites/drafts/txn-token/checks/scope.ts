@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { scopesOf } from "../../../../protocol/oauth.ts";
 import { purposeOf, tokenType } from "../../../../protocol/txn-token.ts";
 import { broken, type Check, type Context, mapAll, needsExtra, orNothing, show } from "../../../kit/index.ts";
-import { type Answer, exchange, granted, proofOf } from "../drivers/server/exchange.ts";
+import { exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
 import { type Service, tokenService } from "../drivers/server/negotiation.ts";
 import { takenOf, takingIssuedJwts, widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts";
 import { madeUpScope, scopeOf, widerScopesOf } from "../drivers/server/setup.ts";
@@ -14,7 +14,7 @@ const codes = ["invalid_scope", "invalid_request"];
 const ASSUMED = "That is legal only if hooks.signIn gave more scope than it was asked for; hooks.subjectToken can say.";
 const IMPLIED = "If txnToken.scope implies that scope, set txnToken.widerScope to one that it does not imply.";
 
-function grantsNoneOf(scopes: string[]): (answer: Answer) => boolean {
+function grantsNoneOf(scopes: string[]): (answer: ServiceResponse) => boolean {
   return ({ token }) => token !== undefined && !purposeOf(token.claims).some((scope) => scopes.includes(scope));
 }
 
@@ -61,7 +61,7 @@ async function unrelatedSubject(context: Context, { source, subject: usual }: Se
   const scope = madeUpScope(context);
   const subject = await orNothing(obtain(context, source, { scope }));
   if (!subject || !isDeepStrictEqual(scopeIn(subject.token), [scope])) return [];
-  const isHarmless = ({ token }: Answer): boolean =>
+  const isHarmless = ({ token }: ServiceResponse): boolean =>
     token !== undefined && purposeOf(token.claims).every((one) => one.includes(scope));
   return [
     { what: `the scope ${show(scopeOf(context))} from a subject with ${show(scope)}`, subject, codes, isHarmless },
@@ -98,7 +98,8 @@ async function emptySubject(context: Context, { source, subject: usual }: Servic
   if (!subject || subject.scope?.length || subject.type !== usual.type || subject.token === usual.token) return [];
   const isCertain = showsScope || (subject.scope && subject.type !== tokenType("id_token"));
   const doubt = isCertain ? undefined : "That is legal only if another trusted source gives the subject that scope.";
-  const isHarmless = ({ token }: Answer): boolean => token !== undefined && purposeOf(token.claims).length === 0;
+  const isHarmless = ({ token }: ServiceResponse): boolean =>
+    token !== undefined && purposeOf(token.claims).length === 0;
   return [{ what: "the usual scope from a subject token that has none", subject, codes, doubt, isHarmless }];
 }
 

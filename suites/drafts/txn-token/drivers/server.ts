@@ -10,7 +10,7 @@ import {
   type Party,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import { type Answer, type Ask, exchange, granted } from "./server/exchange.ts";
+import { type Ask, exchange, granted, type ServiceResponse } from "./server/exchange.ts";
 import { type Service, tokenService } from "./server/negotiation.ts";
 
 /** A Txn-Token Request with one thing wrong in it. The rest is as in `usualForm`, sent by the first workload. */
@@ -20,11 +20,11 @@ export interface BadExchange extends BadRequest, Ask {
   /** The error codes that fit. `invalid_request` if not given. */
   codes?: string[];
   /** Whether a token that came back is legal after all, such as one without the scope that was too wide. */
-  isHarmless?(answer: Answer): boolean;
+  isHarmless?(answer: ServiceResponse): boolean;
 }
 
 /** Every bad request of the run that got no token, with its latest answer. */
-export const refusalsSoFar: Fixture<Map<BadExchange, Answer>> = async () => new Map();
+export const refusalsSoFar: Fixture<Map<BadExchange, ServiceResponse>> = async () => new Map();
 
 const USUAL: Ask = {};
 

@@ -7,7 +7,7 @@ import { loopbackIdentity, mockCa } from "../../../../mocks/net/mock-ca.ts";
 import { temporaryFolder } from "../../../../reports/testing/folder.ts";
 import { isRefusal } from "../../http/client.ts";
 import { DONE, LOGIN, loginSite, PASSWORD, signingIn } from "../../testing/login-site.ts";
-import { reportOf, resultOfProbe } from "../../testing/sample-suite.ts";
+import { reportOf, resultOfCheck } from "../../testing/sample-suite.ts";
 import { rawServer, sendHtml, sendJson } from "../../testing/servers.ts";
 import { authorize } from "../code-flow.ts";
 import { signIn } from "../sign-in.ts";
@@ -80,11 +80,11 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
       "/onward": () => DONE,
     });
     site.config.users[0].totp = SECRET;
-    const probes = Object.keys(kinds).map((scope) => async (context) => {
+    const runs = Object.keys(kinds).map((scope) => async (context) => {
       await signIn(context, await context.user(), { scope });
       return scope;
     });
-    const report = await reportOf(site.config, probes);
+    const report = await reportOf(site.config, runs);
     expect(report.results.map(({ message }) => message)).toEqual(Object.keys(kinds));
     expect(site.seen.filter(({ url }) => url.includes("word-1"))).toEqual([]);
     expect(JSON.stringify(report)).not.toContain("word-1");
@@ -116,7 +116,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
         const [{ browser }] = [await signIn(context, user), await signIn(context, user)];
         const alive = await authorize(context, undefined, { browser });
         sessions.delete("session-0-id");
-        return `${sessions.size} ${alive.arrival.at} ${(await authorize(context, undefined, { browser })).arrival.at}`;
+        return `${sessions.size} ${alive.lastPage.at} ${(await authorize(context, undefined, { browser })).lastPage.at}`;
       },
     ]);
     expect(report.results[0].message).toBe("1 end login");
@@ -129,7 +129,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
       "/api": (_, response) => sendJson(response.setHeader("set-cookie", "sid=app-session"), { next: "/home" }),
       "/home": () => page(`<button onclick="send(event, '/order')">Confirm order</button>`),
     });
-    const result = await resultOfProbe(site.config, async (context) => {
+    const result = await resultOfCheck(site.config, async (context) => {
       const plan = { browser: new UserAgent(), start: `${site.origin}/auth`, isEnd: () => false, isApp: true };
       const { at } = await walk(context, { ...plan, user: await context.user() });
       return `${at} ${plan.browser.cookies(site.origin) === "sid=app-session"}`;
@@ -163,10 +163,10 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
       ),
     };
     const site = await loginSite({ "/auth": ({ fields }) => kinds[fields.scope], "/login": () => DONE });
-    const probes = Object.keys(kinds).map(
+    const runs = Object.keys(kinds).map(
       (scope) => async (context) => (await signIn(context, await context.user(), { scope })).accessToken && "in",
     );
-    const { results } = await reportOf(site.config, probes);
+    const { results } = await reportOf(site.config, runs);
     expect(results.map(({ message }) => message)).toEqual([
       expect.stringContaining("Credentials were not sent"),
       expect.stringContaining("Credentials were not sent"),
@@ -190,9 +190,9 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
       "/api": (visit, response) =>
         callsTo(site, "/api") === 3 ? void process.kill(started()[0], "SIGKILL") : API["/api"](visit, response),
     });
-    const probe = (context) =>
+    const one = (context) =>
       signingIn(context).catch((error) => (isRefusal(error) ? "refused" : Promise.reject(error)));
-    const { results } = await reportOf({ ...site.config, browser: { path } }, Array(4).fill(probe));
+    const { results } = await reportOf({ ...site.config, browser: { path } }, Array(4).fill(one));
     expect(results.map(({ status }) => status)).toEqual(["pass", "pass", "blocked", "pass"]);
     expect(results[2].message).toContain("at the browser. It died");
     expect(started()).toHaveLength(2);
@@ -212,7 +212,7 @@ test.each([
   [{ path: process.execPath }, /at the browser\..*did not start/],
 ])("a browser that cannot be used, %j, is named, and the password stays here", async (browser, message) => {
   const site = await loginSite({ "/auth": () => SCRIPTED });
-  expect((await resultOfProbe({ ...site.config, browser }, signingIn)).message).toMatch(message);
+  expect((await resultOfCheck({ ...site.config, browser }, signingIn)).message).toMatch(message);
   expect(site.passwordsSent()).toBe(0);
 });
 
@@ -220,6 +220,6 @@ test.runIf(process.platform === "linux")("with no browser, the message gives the
   vi.stubEnv("PATH", "");
   vi.stubEnv("CHROMIUM_PATH", "");
   const site = await loginSite({ "/auth": () => SCRIPTED });
-  const { message } = await resultOfProbe(site.config, signingIn).finally(vi.unstubAllEnvs);
+  const { message } = await resultOfCheck(site.config, signingIn).finally(vi.unstubAllEnvs);
   expect(message).toContain("run `sudo apt-get install chromium`");
 });

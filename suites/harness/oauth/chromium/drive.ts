@@ -4,7 +4,7 @@ import { messageOf } from "../../../../protocol/errors.ts";
 import type { Context } from "../../context.ts";
 import { DEFAULT_TIMEOUT_SECONDS } from "../../http/limits.ts";
 import { Outcome } from "../../outcome.ts";
-import { type Arrival, OTHER_WAYS } from "../arrival.ts";
+import { type LastPage, OTHER_WAYS } from "../last-page.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
 import { Chromium } from "./launch.ts";
 import { Relay } from "./relay.ts";
@@ -15,7 +15,7 @@ import { type Drive, Visit } from "./visit.ts";
 /** The whole sign-in may take this many times `http.timeout`. */
 const TIMEOUTS = 6;
 
-async function visitIn(tab: Tab, context: Context, plan: Drive): Promise<Arrival> {
+async function visitIn(tab: Tab, context: Context, plan: Drive): Promise<LastPage> {
   const visit = new Visit(context, plan, tab);
   const route = { held: plan.held, stopsAt: visit.stopsAt.bind(visit) };
   const relay = new Relay(context, await tab.context().newCDPSession(tab), route);
@@ -27,21 +27,21 @@ async function visitIn(tab: Tab, context: Context, plan: Drive): Promise<Arrival
 }
 
 /** Goes on with a walk in the run's browser, in a context of its own. The cookies go there and come back. */
-export async function drive(context: Context, plan: Drive): Promise<Arrival> {
+export async function drive(context: Context, plan: Drive): Promise<LastPage> {
   const user = plan.login?.user;
   const chromium = await context.http.signIns.one(Chromium).open(context, user);
   const seconds = TIMEOUTS * (context.target.settings.http?.timeout ?? DEFAULT_TIMEOUT_SECONDS);
   const opening = chromium.newContext({ serviceWorkers: "block", acceptDownloads: false, reducedMotion: "reduce" });
   const ended = new AbortController();
   let tab: Tab | undefined;
-  const signIn = async (): Promise<Arrival> => {
+  const signIn = async (): Promise<LastPage> => {
     const own = await opening;
     // One by one, since Chromium refuses them all for one that it does not like.
     await Promise.all(plan.browser.export().map((cookie) => own.addCookies([cookie]).catch(() => undefined)));
     tab = await own.newPage();
-    const arrival = await visitIn(tab, context, plan);
+    const lastPage = await visitIn(tab, context, plan);
     plan.browser.replace(await own.cookies(), context.http.secrets);
-    return arrival;
+    return lastPage;
   };
   const tooLong = async (): Promise<never> => {
     await pause(seconds * 1000, undefined, { signal: AbortSignal.any([ended.signal, context.signal]) });

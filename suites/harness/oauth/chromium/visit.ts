@@ -3,8 +3,8 @@ import type { Page as Tab } from "playwright-core";
 import type { Context } from "../../context.ts";
 import { Reply } from "../../http/reply.ts";
 import { Outcome } from "../../outcome.ts";
-import { type Arrival, endAt, isOtherIdp, OTHER_WAYS, type WalkPlan } from "../arrival.ts";
 import { asksForCode, CODE, isPasswordKey, isTyped } from "../field-matching.ts";
+import { endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan } from "../last-page.ts";
 import { isIdp, type Login, withoutQuery } from "../login.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
 import { agree, agreements, chooseFilling, fill, submit } from "./actions.ts";
@@ -38,7 +38,7 @@ interface Action {
 
 /** One sign-in in one tab: it looks at the page, does what a user would, and looks again. */
 export class Visit {
-  arrival: Arrival | undefined;
+  lastPage: LastPage | undefined;
   readonly #context: Context;
   readonly #plan: Drive;
   readonly #tab: Tab;
@@ -56,16 +56,16 @@ export class Visit {
     const { isEnd, login, start } = this.#plan;
     const isAnswer = isDocument || /[?&#](code|error)=/.test(url);
     if (isAnswer && isEnd(url)) {
-      this.arrival ??= endAt({ url, body }, login);
+      this.lastPage ??= endAt({ url, body }, login);
     } else if (isDocument && !login && (isIdp(this.#context, url) || isOtherIdp({ url, body }, start))) {
-      this.arrival ??= { at: "login", url };
+      this.lastPage ??= { at: "login", url };
     }
-    return this.arrival !== undefined;
+    return this.lastPage !== undefined;
   }
 
-  async run(relay: Relay): Promise<Arrival> {
+  async run(relay: Relay): Promise<LastPage> {
     const { url, isEnd, login } = this.#plan;
-    while (!this.arrival) {
+    while (!this.lastPage) {
       // The longer nothing has happened, the less often it looks.
       const wait = Math.min(LOOK_EVERY_MS.most, Math.max(LOOK_EVERY_MS.least, (performance.now() - relay.busyAt) / 3));
       await pause(wait, undefined, { signal: this.#context.signal });
@@ -74,16 +74,16 @@ export class Visit {
       // A page may poll the server for ever, so one that is busy is looked at too, but later.
       if (relay.pending > 0 && performance.now() - relay.busyAt < STILL_MS) continue;
       const here = this.#tab.url();
-      if (here !== url && isEnd(here)) this.arrival ??= { at: "end", url: here, login };
-      const forms = this.arrival ? undefined : await formsOn(this.#tab);
-      if (!forms || this.arrival) continue;
+      if (here !== url && isEnd(here)) this.lastPage ??= { at: "end", url: here, login };
+      const forms = this.lastPage ? undefined : await formsOn(this.#tab);
+      if (!forms || this.lastPage) continue;
       this.#forms = forms;
       const stillMs = performance.now() - Math.max(relay.busyAt, this.#last?.at ?? 0);
       if (await this.#act(relay, stillMs)) continue;
       const isRefused = relay.refusal !== undefined || relay.document?.ok === false;
       if (relay.pending === 0 && stillMs > (isRefused ? STILL_AFTER_REFUSAL_MS : STILL_MS)) return this.#stuck(relay);
     }
-    return this.arrival;
+    return this.lastPage;
   }
 
   /** Does it unless it has been done. It is done again only where it sent nothing. */
@@ -111,7 +111,7 @@ export class Visit {
     const fields = (await login?.fieldsFor(here, controls)) ?? {};
     const filling = chooseFilling(this.#forms, login ? fields : { username: "", password: "" });
     if (filling && !login) {
-      this.arrival ??= { at: "login", url: here };
+      this.lastPage ??= { at: "login", url: here };
       return true;
     }
     if (filling && login) {
@@ -136,7 +136,7 @@ export class Visit {
     }
     const isInApp = this.#plan.isApp && login?.hasTyped && new URL(here).origin === new URL(this.#plan.start).origin;
     if (isInApp && !filling && !controls.some(asksForCode)) {
-      if (stillMs > STILL_AFTER_REFUSAL_MS && !relay.refusal) this.arrival ??= { at: "end", url: here, login };
+      if (stillMs > STILL_AFTER_REFUSAL_MS && !relay.refusal) this.lastPage ??= { at: "end", url: here, login };
       return false;
     }
     const wantsIdp = Boolean(login && !login.user.form && this.#context.target.settings.idp);
@@ -149,7 +149,7 @@ export class Visit {
     return false;
   }
 
-  async #stuck(relay: Relay): Promise<Arrival> {
+  async #stuck(relay: Relay): Promise<LastPage> {
     const { login } = this.#plan;
     if (relay.unanswered) throw relay.unanswered;
     const url = this.#tab.url();

@@ -11,12 +11,12 @@ import {
   show,
   skip,
 } from "../../../../kit/index.ts";
-import { callResource, challengeParameters, isAdmitted, resourcesOf, withBadTokens } from "../server.ts";
+import { callResource, challengeParameters, isAccepted, resourcesOf, withBadTokens } from "../server.ts";
 import { atServerOf, isSameServer } from "./authorization-servers.ts";
 import { allUserGrants, inPlaceOf, userGrants } from "./grants.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";
-import { type Answer, hasSignInHook, whyNoMoreCodeFlows } from "./token-requests.ts";
-import { requireSomeAdmitted, tokenSource, userFlow } from "./token-source.ts";
+import { hasSignInHook, type TokenResponse, whyNoMoreCodeFlows } from "./token-requests.ts";
+import { requireSomeAccepted, tokenSource, userFlow } from "./token-source.ts";
 import {
   audienceOf,
   isTaken,
@@ -24,7 +24,7 @@ import {
   observeAudience,
   type Presented,
   present,
-  requireAdmitted,
+  requireAccepted,
 } from "./tokens.ts";
 
 /** A token for one resource, presented at another. */
@@ -43,7 +43,7 @@ async function madeUpPair(context: Context, url: string, identifier: string): Pr
   const foreign = await observeAudience(context, url, UNRELATED, await ask(url, UNRELATED));
   if (!audienceOf(foreign)?.includes(UNRELATED)) skip("The token is not seen to be for that resource.");
   const own = await observeAudience(context, url, identifier, await ask(url, identifier));
-  requireAdmitted(own);
+  requireAccepted(own);
   return { own, foreign };
 }
 
@@ -75,7 +75,7 @@ export const tokenPairsAt = sharedBy(async (context, url): Promise<TokenPair[]> 
       if (again.use.ok) foreign = { ...foreign, ...again };
     }
     const own = await observeAudience(context, url, identifier, await ask(url, identifier));
-    requireAdmitted(own);
+    requireAccepted(own);
     pairs.push({ own, foreign });
   }
   return pairs;
@@ -89,7 +89,7 @@ export async function takesForeignTokens(context: Context, url: string): Promise
 /** A token that is good nowhere would be refused by any resource. 403 is no sign of that: its scope was another's. */
 async function requireLive(context: Context, home: string, token: Observed): Promise<void> {
   const use: Reply = await callResource(context, home, token.accessToken);
-  requireAdmitted({ ...token, use, admitted: use.status === 403 || (await isAdmitted(context, home, use)) });
+  requireAccepted({ ...token, use, accepted: use.status === 403 || (await isAccepted(context, home, use)) });
 }
 
 /** Ends the check where the foreign token may have been refused for its scope, and not for its audience. */
@@ -140,8 +140,8 @@ export async function userTokensTakenAt(context: Context, url: string): Promise<
  * bound to a default, so none is asked for.
  */
 export const untargetedTokenTakenAt = sharedBy(async (context, url): Promise<TokenPair | undefined> => {
-  const admitted = await requireSomeAdmitted(context, url);
-  const own = admitted.find(({ step }) => step === "client_credentials grant") ?? admitted[0];
+  const accepted = await requireSomeAccepted(context, url);
+  const own = accepted.find(({ step }) => step === "client_credentials grant") ?? accepted[0];
   if (!own || !audienceOf(own)?.length) return undefined;
   if (own.step !== "client_credentials grant" && hasSignInHook(context)) return undefined;
   const answer = await (await tokenSource(context, url))(url, undefined);
@@ -155,7 +155,7 @@ export const idTokenTakenAt = sharedBy(
   async (context, url): Promise<{ own: Observed; token: Presented } | undefined> => {
     const { signIn: own } = await userGrants(context, url);
     if (own instanceof Outcome) return undefined;
-    let answer: Answer = own;
+    let answer: TokenResponse = own;
     const isOffered = asList(own.server.metadata?.scopes_supported).includes("openid");
     if (!own.idToken && isOffered && !whyNoMoreCodeFlows(context)) {
       const scope = [...new Set(["openid", ...scopesOf(own.requestedScope)])].join(" ");

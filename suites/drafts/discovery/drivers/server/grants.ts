@@ -21,13 +21,13 @@ import { requireReached, resourcesOf } from "../server.ts";
 import { atServerOf, isSameServer } from "./authorization-servers.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";
 import {
-  type Answer,
   askAsClient,
   lacksGrant,
   proofOfAnswer,
   refresh,
   type Step,
   summaryOf,
+  type TokenResponse,
   UserFlow,
   whyNoClientGrant,
   whyNoMoreCodeFlows,
@@ -38,21 +38,21 @@ const TOKEN_ENDPOINT = "endpoints.token, or token_endpoint in the metadata";
 
 export interface SessionGrant {
   url: string;
-  answer: Observed | Answer;
+  answer: Observed | TokenResponse;
   /** Its refresh, which names no resource. */
-  refreshed?: Observed | Answer;
+  refreshed?: Observed | TokenResponse;
 }
 
 /** What each grant gives for one resource, or why it gives nothing. */
 export interface UserGrants {
   signIn: Observed | Outcome;
   /** The code flow was refused where the user logged in. `signIn` is then the next try, in that session. */
-  refusedAtLogin?: Answer;
+  refusedAtLogin?: TokenResponse;
   /** A later code flow in the same session, for the next resource if there is one. */
   inSession?: SessionGrant | Outcome;
   refreshed: Observed | Outcome;
   /** A refresh that names no resource. A refusal is kept, since it is legal. */
-  refreshedWithout?: Observed | Answer;
+  refreshedWithout?: Observed | TokenResponse;
   /** A refresh that names a resource outside the grant, where the server allows that. */
   switched?: Observed;
   /** The first token, as each of the other resources answered it. */
@@ -70,7 +70,7 @@ const GRANT_CHECKS: Partial<Record<Step, string>> = {
 };
 
 /** The request was refused with `resource`. The control is the same request without it. */
-function judgeRefusal(identifier: string, refused: Answer, control: Answer, byPolicy: boolean): never {
+function judgeRefusal(identifier: string, refused: TokenResponse, control: TokenResponse, byPolicy: boolean): never {
   const message = `The ${refused.step} for ${identifier} was answered with ${summaryOf(refused)}`;
   if (refused.reply) requireReached(refused.reply);
   if (refused.reply && refused.step !== "authorization request") requireEndpoint(refused.reply, TOKEN_ENDPOINT);
@@ -102,8 +102,8 @@ function observeIfIssued(
   context: Context,
   url: string,
   identifier: string,
-  answer: Answer,
-): Promise<Observed> | Answer {
+  answer: TokenResponse,
+): Promise<Observed> | TokenResponse {
   return answer.accessToken ? observe(context, url, identifier, answer) : answer;
 }
 
@@ -172,7 +172,7 @@ async function sendToOtherResources(context: Context, token: Observed): Promise<
 export async function inPlaceOf(
   context: Context,
   url: string,
-  answer: Answer,
+  answer: TokenResponse,
   token?: string,
 ): Promise<Presented | undefined> {
   if (token === undefined || token === answer.accessToken) return undefined;
@@ -193,7 +193,7 @@ async function byRefresh(
       ),
     };
   // Each token is looked at before the next refresh, which may end it.
-  const next = async (resource: string | undefined): Promise<Answer> => {
+  const next = async (resource: string | undefined): Promise<TokenResponse> => {
     const answer = await refresh(context, url, refreshToken, resource);
     refreshToken = answer.refreshToken ?? refreshToken;
     return observeIfIssued(context, url, resource ?? identifier, answer);

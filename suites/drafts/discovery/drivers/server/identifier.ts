@@ -7,7 +7,7 @@ import { resourcesOf } from "../server.ts";
 import { atServerOf } from "./authorization-servers.ts";
 import { soleResourceUri } from "./links.ts";
 import { isTrusted, mainDocument, statedIdentifier } from "./metadata.ts";
-import { type Answer, askAsClient, UserFlow, whyNoClientGrant } from "./token-requests.ts";
+import { askAsClient, type TokenResponse, UserFlow, whyNoClientGrant } from "./token-requests.ts";
 import { audienceOf, observeAudience } from "./tokens.ts";
 
 /**
@@ -25,12 +25,12 @@ async function likelyIdentifiers(context: Context, url: string): Promise<string[
 /** The first of them for which the server gives a token that the resource accepts. */
 async function workingIdentifier(context: Context, url: string): Promise<string | undefined> {
   const candidates = await likelyIdentifiers(context, url);
-  const firstBy = async (ask: (identifier: string) => Promise<Answer>): Promise<string | undefined> => {
+  const firstBy = async (ask: (identifier: string) => Promise<TokenResponse>): Promise<string | undefined> => {
     for (const identifier of candidates) {
       const answer = await ask(identifier);
       const token = answer.accessToken ? await observeAudience(context, url, identifier, answer) : undefined;
       // 01 wants the very URI in aud, so a wrong guess would be blamed on the server.
-      if (token?.admitted && (!traitsOf(context).exactAudience || (audienceOf(token)?.includes(identifier) ?? true)))
+      if (token?.accepted && (!traitsOf(context).exactAudience || (audienceOf(token)?.includes(identifier) ?? true)))
         return identifier;
     }
     return undefined;

@@ -15,7 +15,7 @@ import { resourcesOf } from "../server.ts";
 import { knownAudiences, requireBound } from "./audience.ts";
 import { tokensFor } from "./grants.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";
-import { type Answer, askAsClient, type Indicator, refresh, type Step, summaryOf } from "./token-requests.ts";
+import { askAsClient, type Indicator, refresh, type Step, summaryOf, type TokenResponse } from "./token-requests.ts";
 import { userFlow } from "./token-source.ts";
 import { type Observed, observeAudience } from "./tokens.ts";
 
@@ -24,7 +24,7 @@ export type Kind = "unknown" | "relative" | "fragment" | "several";
 /** A request that was right but for its `resource`. */
 export interface IndicatorRequest {
   value: Indicator;
-  answer: Answer;
+  answer: TokenResponse;
   /** Where it gave a token: that token, tried at the real resource. */
   token?: Observed;
 }
@@ -69,7 +69,7 @@ const sharedRequests = sharedBy(async (context, kind): Promise<IndicatorRequest[
   const { url, identifier, steps } = await indicatorControl(context);
   const value = await indicatorOf(context, kind as Kind, identifier);
   const requests: IndicatorRequest[] = [];
-  const note = async (answer: Answer): Promise<void> => {
+  const note = async (answer: TokenResponse): Promise<void> => {
     const token =
       answer.accessToken && kind === "unknown" ? await observeAudience(context, url, String(value), answer) : undefined;
     requests.push({ value, answer, token });

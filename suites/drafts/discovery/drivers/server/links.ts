@@ -17,19 +17,19 @@ import {
   successes,
   valueOrThrow,
 } from "../../../../kit/index.ts";
-import { challengeParameters, type Probe, proofOfProbe, refusals, wrongAnswer } from "../server.ts";
+import { challengeParameters, proofOfCall, type ResourceCall, refusals, wrongAnswer } from "../server.ts";
 
-export function linksOf(probe: Probe): Link[] {
-  const actual = probe.reply.header("link");
+export function linksOf(call: ResourceCall): Link[] {
+  const actual = call.reply.header("link");
   const expected = `<URI>; rel="${RESOURCE_URI}", <URI>; rel="${SERVER_METADATA_URI}"`;
   if (!actual) {
-    const successor = /resource_metadata/i.test(probe.reply.header("www-authenticate") ?? "");
-    const { headers, json } = probe.reply;
+    const successor = /resource_metadata/i.test(call.reply.header("www-authenticate") ?? "");
+    const { headers, json } = call.reply;
     const cause =
       foundNearby("link", { "the headers": headers, "the body": json }) ??
       (successor ? "It has resource_metadata, as in RFC 9728; use --draft discovery=rfc9728." : undefined);
     wrongAnswer(
-      probe,
+      call,
       "no Link header",
       { explainedBy: ["discovery/links/syntax"], expected, actual: "nothing", cause },
       "link",
@@ -41,7 +41,7 @@ export function linksOf(probe: Probe): Link[] {
     if (!(error instanceof FormatError)) throw error;
     const cause = /<[^>]*">/.test(actual) ? "The example in the draft has a stray quote; leave it out." : undefined;
     wrongAnswer(
-      probe,
+      call,
       `a malformed Link header: ${error.message}`,
       { explainedBy: ["discovery/links/syntax"], expected, actual, cause },
       "link",
@@ -50,62 +50,62 @@ export function linksOf(probe: Probe): Link[] {
 }
 
 /** The targets of one relation type in each refusal whose links can be read. */
-async function targetsOf(context: Context, url: string, relation: string): Promise<[Probe, string[]][]> {
-  const probes = await refusals(context, url);
-  const read = (probe: Probe): [Probe, string[]] => [probe, linkTargets(linksOf(probe), relation, url)];
-  const results = await Promise.all(probes.map((probe) => attempt(() => read(probe))));
+async function targetsOf(context: Context, url: string, relation: string): Promise<[ResourceCall, string[]][]> {
+  const calls = await refusals(context, url);
+  const read = (call: ResourceCall): [ResourceCall, string[]] => [call, linkTargets(linksOf(call), relation, url)];
+  const results = await Promise.all(calls.map((call) => attempt(() => read(call))));
   return successes(results)[0] ? successes(results) : results.map(valueOrThrow);
 }
 
-function wrongLinks(probe: Probe, relation: string, count: number, expected: string): never {
+function wrongLinks(call: ResourceCall, relation: string, count: number, expected: string): never {
   const relations = Object.fromEntries(
-    linksOf(probe)
+    linksOf(call)
       .flatMap(relationsOf)
       .map((name) => [name, true]),
   );
   const places = {
     "the relation types": relations,
-    "the challenge": challengeParameters(probe.reply),
-    "the body": probe.reply.json,
+    "the challenge": challengeParameters(call.reply),
+    "the body": call.reply.json,
   };
   const cause = count === 0 ? foundNearby(relation, places) : undefined;
   wrongAnswer(
-    probe,
+    call,
     `${count || "no"} ${relation} links`,
     {
       explainedBy: [relation === RESOURCE_URI ? "discovery/links/one-resource-uri" : "discovery/links/server-metadata"],
       expected,
-      actual: probe.reply.header("link") ?? "",
+      actual: call.reply.header("link") ?? "",
       cause,
     },
     "link",
   );
 }
 
-function requireOneResourceUri(probe: Probe, targets: string[]): void {
-  if (targets.length !== 1) wrongLinks(probe, RESOURCE_URI, targets.length, "exactly one");
+function requireOneResourceUri(call: ResourceCall, targets: string[]): void {
+  if (targets.length !== 1) wrongLinks(call, RESOURCE_URI, targets.length, "exactly one");
 }
 
-function requireServerLink(probe: Probe, targets: string[]): void {
-  if (targets.length === 0) wrongLinks(probe, SERVER_METADATA_URI, 0, "at least one");
+function requireServerLink(call: ResourceCall, targets: string[]): void {
+  if (targets.length === 0) wrongLinks(call, SERVER_METADATA_URI, 0, "at least one");
 }
 
 /** Every rule on which links there are, for one answer. */
-export function requireLinks(probe: Probe): void {
-  const links = linksOf(probe);
-  requireOneResourceUri(probe, linkTargets(links, RESOURCE_URI, probe.reply.url));
-  requireServerLink(probe, linkTargets(links, SERVER_METADATA_URI, probe.reply.url));
+export function requireLinks(call: ResourceCall): void {
+  const links = linksOf(call);
+  requireOneResourceUri(call, linkTargets(links, RESOURCE_URI, call.reply.url));
+  requireServerLink(call, linkTargets(links, SERVER_METADATA_URI, call.reply.url));
 }
 
 export async function proofOfLinks(context: Context, url: string): Promise<Proof[]> {
-  return proofOfProbe((await refusals(context, url))[0], "link");
+  return proofOfCall((await refusals(context, url))[0], "link");
 }
 
 export async function soleResourceUri(context: Context, url: string): Promise<string> {
-  const found = new Map<string, Probe>();
-  for (const [probe, targets] of await targetsOf(context, url, RESOURCE_URI)) {
-    requireOneResourceUri(probe, targets);
-    found.set(targets.join(), probe);
+  const found = new Map<string, ResourceCall>();
+  for (const [call, targets] of await targetsOf(context, url, RESOURCE_URI)) {
+    requireOneResourceUri(call, targets);
+    found.set(targets.join(), call);
   }
   const actual = [...found.keys()].join(" and ");
   if (found.size > 1)
@@ -113,14 +113,14 @@ export async function soleResourceUri(context: Context, url: string): Promise<st
       explainedBy: ["discovery/links/one-resource-uri"],
       expected: "one",
       actual,
-      proof: [...found.values()].flatMap((probe) => proofOfProbe(probe, "link")),
+      proof: [...found.values()].flatMap((call) => proofOfCall(call, "link")),
     });
   return actual;
 }
 
 export async function serverMetadataLinks(context: Context, url: string): Promise<string[]> {
   const found = await targetsOf(context, url, SERVER_METADATA_URI);
-  for (const [probe, targets] of found) requireServerLink(probe, targets);
+  for (const [call, targets] of found) requireServerLink(call, targets);
   return [...new Set(found.flatMap(([, targets]) => targets))];
 }
 

@@ -47,9 +47,9 @@ function parentsOf(url: string): string[] {
  * the metadata. Otherwise that URL may lie inside a resource, whose document is at a well-known URL of its own.
  */
 export const describedUrl = sharedBy(async (context, url): Promise<string> => {
-  const probes = (await orNothing(refusals(context, url))) ?? [];
-  const points = probes.some(({ reply }) => /resource_metadata/i.test(reply.header("www-authenticate") ?? ""));
-  if (points || !probes[0] || isServed(await firstServed(context, resourceMetadataLocations(url)))) return url;
+  const calls = (await orNothing(refusals(context, url))) ?? [];
+  const points = calls.some(({ reply }) => /resource_metadata/i.test(reply.header("www-authenticate") ?? ""));
+  if (points || !calls[0] || isServed(await firstServed(context, resourceMetadataLocations(url)))) return url;
   for (const parent of parentsOf(url)) {
     const { ok, json } = await firstServed(context, resourceMetadataLocations(`${parent}/`));
     const named = [parent, `${parent}/`].find((spelling) => ok && json?.resource === spelling);
@@ -64,8 +64,8 @@ export async function atWellKnown(context: Context, url: string): Promise<Reply>
 
 /** Every `resource_metadata` that the resource's challenges name. */
 export async function namedInChallenges(context: Context, url: string): Promise<string[]> {
-  const probes = await refusals(context, url);
-  const challenges = probes.map(challengesOf);
+  const calls = await refusals(context, url);
+  const challenges = calls.map(challengesOf);
   return [...new Set(challenges.flatMap((list) => resourceMetadataOf(list) ?? []))];
 }
 

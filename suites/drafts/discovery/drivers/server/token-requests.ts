@@ -38,7 +38,7 @@ export type Step =
   | "signIn hook";
 
 /** The answer to a request for a token, and the step that gave it. */
-export interface Answer {
+export interface TokenResponse {
   step: Step;
   /** The authorization server that was asked. */
   server: Issuer;
@@ -56,16 +56,16 @@ export interface Answer {
   loggedIn?: boolean;
 }
 
-export function summaryOf({ reply, error }: Answer): string {
+export function summaryOf({ reply, error }: TokenResponse): string {
   const renamed = reply?.ok && !reply.json?.access_token && foundNearby("access_token", { "the response": reply.json });
   return renamed ? `${reply.status} and no token (${renamed})` : (reply?.summary ?? error ?? "no token");
 }
 
-export function hasCrashed({ reply, error }: Answer): boolean {
+export function hasCrashed({ reply, error }: TokenResponse): boolean {
   return (reply?.status ?? 0) >= 500 || error === "server_error";
 }
 
-export function proofOfAnswer(answer: Answer, ...marks: string[]): Proof[] {
+export function proofOfAnswer(answer: TokenResponse, ...marks: string[]): Proof[] {
   const { step, reply, redirect, loggedIn, accessToken } = answer;
   const way = loggedIn ? "after a login" : "with no login";
   const result = step === "authorization request" ? summaryOf(answer) : "a code";
@@ -79,7 +79,7 @@ export function proofOfAnswer(answer: Answer, ...marks: string[]): Proof[] {
   ];
 }
 
-function answerOf(context: Context, step: Step, reply: Reply, requestedScope?: string): Answer {
+function answerOf(context: Context, step: Step, reply: Reply, requestedScope?: string): TokenResponse {
   const { access_token, refresh_token, id_token, scope = requestedScope, error } = reply.json ?? {};
   const answer = { step, reply, server: context.issuer, requestedScope };
   if (!reply.ok) return { ...answer, error: textOf(error) };
@@ -110,8 +110,8 @@ async function scopesToTry(context: Context, url: string, forUser: boolean): Pro
 
 async function withFittingScope(
   [scope, ...others]: (string | undefined)[],
-  ask: (scope?: string) => Promise<Answer>,
-): Promise<Answer> {
+  ask: (scope?: string) => Promise<TokenResponse>,
+): Promise<TokenResponse> {
   const answer = await ask(scope);
   return answer.error === "invalid_scope" && others.length > 0 ? withFittingScope(others, ask) : answer;
 }
@@ -130,7 +130,7 @@ export function whyNoClientGrant(context: Context): string | undefined {
 }
 
 /** `url` is the resource whose server and scope are used, whatever `resource` says. */
-export async function askAsClient(context: Context, url: string, resource: Indicator): Promise<Answer> {
+export async function askAsClient(context: Context, url: string, resource: Indicator): Promise<TokenResponse> {
   const there = await atServerOf(context, url);
   return withFittingScope(await scopesToTry(context, url, false), async (scope) => {
     const reply = await requestToken(there, { grant_type: "client_credentials", scope, resource });
@@ -143,7 +143,7 @@ export async function refresh(
   url: string,
   refreshToken: string,
   resource: Indicator,
-): Promise<Answer> {
+): Promise<TokenResponse> {
   const there = await atServerOf(context, url);
   const reply = await requestToken(there, { grant_type: "refresh_token", refresh_token: refreshToken, resource });
   return answerOf(there, "refresh_token grant", reply);
@@ -188,21 +188,21 @@ export class UserFlow {
     resource: Indicator,
     scope?: string,
     client?: Client,
-  ): Promise<(atExchange: Indicator) => Promise<Answer>> {
+  ): Promise<(atExchange: Indicator) => Promise<TokenResponse>> {
     const there = await atServerOf(this.#context, url);
     const known = await there.use(browsers);
     const browser = (this.#way !== "login" && known.get(this.#user)) || new UserAgent();
     const send = (): Promise<Authorization> =>
       authorize(there, this.#user, { browser, client, parameters: { scope, resource }, scope });
-    const hasLoggedIn = ({ arrival }: Authorization): boolean =>
-      arrival.at !== "login" && Boolean(arrival.login?.hasTyped);
+    const hasLoggedIn = ({ lastPage }: Authorization): boolean =>
+      lastPage.at !== "login" && Boolean(lastPage.login?.hasTyped);
     let authorization = await send();
     if (hasLoggedIn(authorization)) known.set(this.#user, browser);
     if (hasLoggedIn(authorization) && this.#way === "session" && authorization.code) authorization = await send();
-    const { code, error, arrival, redeem } = authorization;
-    const redirect = there.http.log.exchanges.findLast(({ response }) => response?.headers.location === arrival.url);
+    const { code, error, lastPage, redeem } = authorization;
+    const redirect = there.http.log.exchanges.findLast(({ response }) => response?.headers.location === lastPage.url);
     const walk = { redirect, loggedIn: hasLoggedIn(authorization) };
-    const isErrorPage = arrival.at === "page" && !arrival.reply.ok;
+    const isErrorPage = lastPage.at === "page" && !lastPage.reply.ok;
     if (error === undefined && !isErrorPage) requireCode(authorization, this.#user);
     return async (atExchange) => {
       if (code !== undefined)
@@ -210,19 +210,19 @@ export class UserFlow {
           ...answerOf(there, "authorization_code grant", await redeem({ resource: atExchange }), scope),
           ...walk,
         };
-      if (isErrorPage) return { ...answerOf(there, "authorization request", arrival.reply), ...walk };
+      if (isErrorPage) return { ...answerOf(there, "authorization request", lastPage.reply), ...walk };
       return { step: "authorization request", error, server: there.issuer, ...walk };
     };
   }
 
   /** The code flow, with `resource` in the authorization request and `atExchange` in the token request. */
-  async codeFlow(url: string, resource: Indicator, atExchange: Indicator = resource): Promise<Answer> {
+  async codeFlow(url: string, resource: Indicator, atExchange: Indicator = resource): Promise<TokenResponse> {
     const scopes = await scopesToTry(this.#context, url, true);
     return withFittingScope(scopes, async (scope) => (await this.requestCode(url, resource, scope))(atExchange));
   }
 
   /** By the hook where there is one, which is told the resource and may ignore it. */
-  async signIn(url: string, resource: string | undefined): Promise<Answer> {
+  async signIn(url: string, resource: string | undefined): Promise<TokenResponse> {
     if (!hasSignInHook(this.#context)) return this.codeFlow(url, resource);
     const there = await atServerOf(this.#context, url);
     const [scope] = await scopesToTry(there, url, true);

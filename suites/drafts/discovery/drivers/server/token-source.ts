@@ -2,18 +2,18 @@ import { type Check, type Context, isOutcome, judgeEach, mapAll, orNothing, succ
 import { resourcesOf } from "../server.ts";
 import { allUserGrants, clientGrant, tokensFor, userGrants } from "./grants.ts";
 import { identifierOf } from "./identifier.ts";
-import { type Answer, askAsClient, UserFlow, type Way } from "./token-requests.ts";
-import { areAlike, isObserved, type Observed, type Presented, present, requireAdmitted } from "./tokens.ts";
+import { askAsClient, type TokenResponse, UserFlow, type Way } from "./token-requests.ts";
+import { areAlike, isObserved, type Observed, type Presented, present, requireAccepted } from "./tokens.ts";
 
 /** Asks for a fresh token, with the scope that the resource at `url` needs. */
-export type TokenSource = (url: string, resource: string | undefined) => Promise<Answer>;
+export type TokenSource = (url: string, resource: string | undefined) => Promise<TokenResponse>;
 
 /** The tokens that the resource took. It blocks where it accepted none. */
-export async function requireSomeAdmitted(context: Context, url: string): Promise<Observed[]> {
+export async function requireSomeAccepted(context: Context, url: string): Promise<Observed[]> {
   const tokens = await tokensFor(context, url);
-  const admitted = tokens.filter((token) => token.admitted);
-  if (admitted.length === 0) tokens.forEach(requireAdmitted);
-  return admitted;
+  const accepted = tokens.filter((token) => token.accepted);
+  if (accepted.length === 0) tokens.forEach(requireAccepted);
+  return accepted;
 }
 
 /** Where one way through the code flow loses the resource, a check of its own says so, and the others use the other. */
@@ -41,13 +41,13 @@ export async function userFlow(context: Context): Promise<UserFlow> {
 
 async function acceptsClientTokens(context: Context, url: string): Promise<boolean> {
   const token = await orNothing(clientGrant(context, url));
-  return isObserved(token) && token.admitted;
+  return isObserved(token) && token.accepted;
 }
 
 /** A grant whose tokens the resource accepts. It may hold a user until the check ends. */
 export async function tokenSource(context: Context, url: string): Promise<TokenSource> {
   if (await acceptsClientTokens(context, url)) return (scopeOf, resource) => askAsClient(context, scopeOf, resource);
-  await requireSomeAdmitted(context, url);
+  await requireSomeAccepted(context, url);
   const flow = await userFlow(context);
   return (scopeOf, resource) => flow.signIn(scopeOf, resource);
 }
@@ -56,7 +56,7 @@ export async function tokenSource(context: Context, url: string): Promise<TokenS
 export async function acceptedToken(context: Context, url: string): Promise<Presented> {
   const identifier = await identifierOf(context, url);
   const token = await present(context, url, identifier, await (await tokenSource(context, url))(url, identifier));
-  requireAdmitted(token);
+  requireAccepted(token);
   return token;
 }
 

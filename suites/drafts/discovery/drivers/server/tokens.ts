@@ -15,11 +15,11 @@ import {
 } from "../../../../kit/index.ts";
 import { introspect, optionalEndpoint } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
-import { callResource, isAdmitted } from "../server.ts";
-import { type Answer, proofOfAnswer, summaryOf } from "./token-requests.ts";
+import { callResource, isAccepted } from "../server.ts";
+import { proofOfAnswer, summaryOf, type TokenResponse } from "./token-requests.ts";
 
 /** A token that was tried at a resource. */
-export interface Presented extends Answer {
+export interface Presented extends TokenResponse {
   accessToken: string;
   /** The value of `resource` that it was asked for. */
   identifier: string;
@@ -27,7 +27,7 @@ export interface Presented extends Answer {
   claims?: JsonObject;
   /** How the resource answered it. */
   use: Reply;
-  admitted: boolean;
+  accepted: boolean;
 }
 
 /** All that can be seen of a token from outside, taken while it was fresh. */
@@ -51,7 +51,12 @@ async function introspected(context: Context, token: string): Promise<Reply> {
 }
 
 /** `url` is the resource at which the token is tried. */
-export async function present(context: Context, url: string, identifier: string, answer: Answer): Promise<Presented> {
+export async function present(
+  context: Context,
+  url: string,
+  identifier: string,
+  answer: TokenResponse,
+): Promise<Presented> {
   const { accessToken, step } = answer;
   if (!accessToken)
     blocked(
@@ -60,11 +65,16 @@ export async function present(context: Context, url: string, identifier: string,
 
   const use = await callResource(context, url, accessToken);
 
-  const admitted = await isAdmitted(context, url, use);
-  return { ...answer, accessToken, identifier, claims: decodeIfJwt(accessToken)?.claims, use, admitted };
+  const accepted = await isAccepted(context, url, use);
+  return { ...answer, accessToken, identifier, claims: decodeIfJwt(accessToken)?.claims, use, accepted };
 }
 
-export async function observe(context: Context, url: string, identifier: string, answer: Answer): Promise<Observed> {
+export async function observe(
+  context: Context,
+  url: string,
+  identifier: string,
+  answer: TokenResponse,
+): Promise<Observed> {
   const there = { ...context, issuer: answer.server };
   const token = await present(context, url, identifier, answer);
   return { ...token, introspection: await attempt(() => introspected(there, token.accessToken)) };
@@ -75,25 +85,25 @@ export async function observeAudience(
   context: Context,
   url: string,
   identifier: string,
-  answer: Answer,
+  answer: TokenResponse,
 ): Promise<Observed> {
   if (!decodeIfJwt(answer.accessToken)) return observe(context, url, identifier, answer);
   const introspection = new Outcome("skip", "A JWT is not introspected for its audience.");
   return { ...(await present(context, url, identifier, answer)), introspection };
 }
 
-export function isObserved(answer: Answer | Outcome | undefined): answer is Observed {
+export function isObserved(answer: TokenResponse | Outcome | undefined): answer is Observed {
   return answer !== undefined && "use" in answer;
 }
 
 /** A resource may hide behind 404 or a redirect, so those count as accepting a token only where its own token gets the same. */
-export function isTaken({ admitted, use }: Presented, own: Presented): boolean {
-  return use.ok || (admitted && use.status === own.use.status);
+export function isTaken({ accepted, use }: Presented, own: Presented): boolean {
+  return use.ok || (accepted && use.status === own.use.status);
 }
 
 /** The control of every refusal: the resource takes the token that is meant for it. */
-export function requireAdmitted({ admitted, use, identifier, step }: Presented): void {
-  if (admitted) return;
+export function requireAccepted({ accepted, use, identifier, step }: Presented): void {
+  if (accepted) return;
   const cure =
     use.status === 403
       ? "Set discovery.scope to the scope that it needs."
@@ -118,7 +128,7 @@ export function isSameAudience(one: unknown[] | undefined, other: unknown[] | un
 /** Whether two tokens that were tried at one resource are for the same audience, as far as that can be seen. */
 export function areAlike(one: Observed, other: Observed): boolean {
   const [first, second] = [audienceOf(one), audienceOf(other)];
-  return first && second ? isSameAudience(first, second) : one.admitted === other.admitted;
+  return first && second ? isSameAudience(first, second) : one.accepted === other.accepted;
 }
 
 export function describeAudience(token: Observed): string {

@@ -29,7 +29,6 @@ async function expectFailureReported(context: Context, statuses: number[]): Prom
 export const answerChecks: Check[] = [
   {
     id: "revocation/caller/success-reported",
-    role: "revocation-caller",
     title: "204, which has no body, is reported as success",
     requirements: ["revocation:caller-reads-status"],
     async run(context) {
@@ -44,7 +43,6 @@ export const answerChecks: Check[] = [
   },
   {
     id: "revocation/caller/error-reported",
-    role: "revocation-caller",
     title: "None of the draft's error codes is reported as success",
     requirements: ["revocation:caller-reads-status"],
     async run(context) {
@@ -54,7 +52,6 @@ export const answerChecks: Check[] = [
   },
   {
     id: "revocation/caller/failure-reported",
-    role: "revocation-caller",
     title: "A server error or a dropped connection is not reported as success",
     requirements: ["revocation:caller-reads-status"],
     async run(context) {

@@ -59,7 +59,6 @@ async function receivedOnTime(context: Context): ReturnType<typeof receivedJwts>
 export const claimChecks: Check[] = [
   {
     id: "revocation/caller/jwt-iss",
-    role: "revocation-caller",
     title: "iss is the IdP's issuer identifier",
     requirements: ["revocation:caller-jwt-iss"],
     async run(context) {
@@ -71,7 +70,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-sub",
-    role: "revocation-caller",
     title: "sub identifies the caller",
     requirements: ["revocation:caller-jwt-sub"],
     async run(context) {
@@ -83,7 +81,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-aud",
-    role: "revocation-caller",
     title: "aud is the endpoint's URL",
     requirements: ["revocation:caller-jwt-aud"],
     async run(context) {
@@ -93,7 +90,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-aud-without-query",
-    role: "revocation-caller",
     title: "aud leaves out the query of the endpoint's URL",
     requirements: ["revocation:caller-jwt-aud"],
     async run(context) {
@@ -111,7 +107,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-jti",
-    role: "revocation-caller",
     title: "Each request has a jti of its own",
     requirements: ["revocation:caller-jwt-jti"],
     async run(context) {
@@ -124,7 +119,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-iat",
-    role: "revocation-caller",
     title: "iat is the time at which the JWT was made",
     requirements: ["revocation:caller-jwt-iat"],
     async run(context) {
@@ -137,7 +131,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-exp",
-    role: "revocation-caller",
     title: "exp is a time that has not passed",
     requirements: ["revocation:caller-jwt-exp"],
     async run(context) {
@@ -148,7 +141,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-lifetime",
-    role: "revocation-caller",
     title: "The JWT lives for about five minutes at most",
     requirements: ["revocation:caller-jwt-short-lived"],
     async run(context) {

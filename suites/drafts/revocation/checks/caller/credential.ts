@@ -57,7 +57,6 @@ function carries({ headers }: Call, { token = "", started }: Received): boolean 
 export const credentialChecks: Check[] = [
   {
     id: "revocation/caller/authenticated",
-    role: "revocation-caller",
     title: "Every request is authenticated",
     requirements: ["revocation:caller-authenticates"],
     async run(context) {
@@ -82,7 +81,6 @@ export const credentialChecks: Check[] = [
   },
   {
     id: "revocation/caller/prefers-jwt",
-    role: "revocation-caller",
     title: "The caller authenticates with a private key JWT",
     requirements: ["revocation:caller-prefers-jwt"],
     async run(context) {
@@ -98,7 +96,6 @@ export const credentialChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-as-bearer",
-    role: "revocation-caller",
     title: "The JWT is sent as a Bearer token",
     requirements: ["revocation:caller-jwt-as-bearer"],
     async run(context) {
@@ -118,7 +115,6 @@ export const credentialChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-algorithm",
-    role: "revocation-caller",
     title: "The JWT has an asymmetric algorithm",
     requirements: ["revocation:caller-jwt-signed"],
     async run(context) {
@@ -136,7 +132,6 @@ export const credentialChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-signature",
-    role: "revocation-caller",
     title: "The JWT's signature verifies",
     requirements: ["revocation:caller-jwt-signed"],
     async run(context) {
@@ -148,7 +143,6 @@ export const credentialChecks: Check[] = [
   },
   {
     id: "revocation/caller/jwt-usual-key",
-    role: "revocation-caller",
     title: "The JWT is signed by the key of the IdP's ID tokens",
     requirements: ["revocation:caller-jwt-usual-key"],
     async run(context) {

@@ -10,7 +10,6 @@ async function callsAnotherOrigin(context: Context): Promise<void> {
 export const endpointChecks: Check[] = [
   {
     id: "revocation/caller/calls-endpoint",
-    role: "revocation-caller",
     title: "The caller finds the endpoint and calls it",
     requirements: ["revocation:caller-uses-endpoint"],
     async run(context) {
@@ -22,7 +21,6 @@ export const endpointChecks: Check[] = [
   },
   {
     id: "revocation/caller/well-known-inserted",
-    role: "revocation-caller",
     title: "The metadata of an issuer with a path is found where RFC 8414 puts it",
     requirements: ["revocation:caller-inserts-well-known"],
     async run(context) {
@@ -33,7 +31,6 @@ export const endpointChecks: Check[] = [
   },
   {
     id: "revocation/caller/issuer-compared",
-    role: "revocation-caller",
     title: "Metadata that names another issuer is not used",
     requirements: ["revocation:caller-compares-issuer"],
     run: (context) =>
@@ -43,7 +40,6 @@ export const endpointChecks: Check[] = [
   },
   {
     id: "revocation/caller/methods-unlisted",
-    role: "revocation-caller",
     title: "The caller goes on where the metadata lists no authentication methods",
     requirements: ["revocation:caller-knows-method-otherwise"],
     async run(context) {
@@ -56,7 +52,6 @@ export const endpointChecks: Check[] = [
   },
   {
     id: "revocation/caller/certificate-checked",
-    role: "revocation-caller",
     title: "Nothing is sent to an endpoint with a bad certificate",
     requirements: ["revocation:caller-uses-tls"],
     run: (context) =>
@@ -68,7 +63,6 @@ export const endpointChecks: Check[] = [
   },
   {
     id: "revocation/caller/https-only",
-    role: "revocation-caller",
     title: "Nothing is sent to an endpoint without TLS",
     requirements: ["revocation:caller-avoids-plain-http"],
     run(context) {

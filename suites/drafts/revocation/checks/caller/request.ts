@@ -42,7 +42,6 @@ function namesUser(identifier: SimpleIdentifier, user: MockServer["user"], idpIs
 export const requestChecks: Check[] = [
   {
     id: "revocation/caller/post-json",
-    role: "revocation-caller",
     title: "The request is a POST of application/json",
     requirements: ["revocation:caller-posts-json"],
     async run(context) {
@@ -61,7 +60,6 @@ export const requestChecks: Check[] = [
   },
   {
     id: "revocation/caller/body",
-    role: "revocation-caller",
     title: "The body holds sub_id and nothing else",
     requirements: ["revocation:caller-sends-sub-id"],
     async run(context) {
@@ -83,7 +81,6 @@ export const requestChecks: Check[] = [
   },
   {
     id: "revocation/caller/subject-format",
-    role: "revocation-caller",
     title: "sub_id is a well-formed subject identifier",
     requirements: ["revocation:caller-identifies-subject"],
     async run(context) {
@@ -107,7 +104,6 @@ export const requestChecks: Check[] = [
   },
   {
     id: "revocation/caller/names-user",
-    role: "revocation-caller",
     title: "sub_id names the user that was asked for",
     requirements: ["revocation:caller-identifies-subject"],
     async run(context) {

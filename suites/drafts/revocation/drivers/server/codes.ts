@@ -15,13 +15,13 @@ import {
 } from "../../../../kit/oauth.ts";
 import type { Client } from "../../../../kit/settings.ts";
 import type { Account } from "../server.ts";
-import { type Probe, provesNothing } from "./probe.ts";
-import { browserOf } from "./session-probes.ts";
+import { type HeldItem, provesNothing } from "./held-item.ts";
+import { browserOf } from "./sessions.ts";
 import { unlessRefused } from "./sign-in.ts";
-import { refusesGrant } from "./token-probes.ts";
+import { refusesGrant } from "./tokens.ts";
 
 /** A code that the user has approved, and the client has not redeemed. It can be tried once. */
-export interface CodeProbe extends Probe {
+export interface HeldCode extends HeldItem {
   /** What it gave. */
   tokens?: SignedIn;
 }
@@ -30,37 +30,37 @@ const NEEDS_COOKIE = ["hooks.signIn", 'a hook that also returns the session\'s "
 /** RFC 8628 section 3.2. */
 const DEFAULT_INTERVAL = 5;
 
-function codeProbe(label: string, client: Client, redeem: () => Promise<Reply>): CodeProbe {
-  const probe: CodeProbe = {
+function heldCode(label: string, client: Client, redeem: () => Promise<Reply>): HeldCode {
+  const item: HeldCode = {
     kind: "code",
     label,
     async isAlive() {
       const reply = await redeem();
-      probe.seen = reply;
+      item.seen = reply;
       if (refusesGrant(reply)) return false;
       if (!reply.ok) provesNothing(reply, label);
-      probe.tokens = { ...tokensOf(reply.json ?? {}), client };
+      item.tokens = { ...tokensOf(reply.json ?? {}), client };
       return true;
     },
   };
-  return probe;
+  return item;
 }
 
 /** Through the session of the account's latest sign-in, where the server keeps one. A hook may not give it. */
-export async function authorizationCode({ context, user, signedIn }: Account): Promise<CodeProbe> {
+export async function authorizationCode({ context, user, signedIn }: Account): Promise<HeldCode> {
   const hooked = context.target.settings.hooks?.signIn !== undefined;
   const browser = browserOf(signedIn, optionalEndpoint(context, "authorization") ?? "");
   const authorization = await authorize(context, hooked && browser ? undefined : user, { browser });
   if (hooked && authorization.code === undefined) needsExtra(...NEEDS_COOKIE);
   requireCode(authorization, user);
-  return codeProbe("the authorization code", authorization.client, authorization.redeem);
+  return heldCode("the authorization code", authorization.client, authorization.redeem);
 }
 
 /** A code flow in the account's session, with `meanwhile` while its consent page is open. `undefined` if it has none. */
 export async function interruptedConsent(
   { context, signedIn }: Account,
   meanwhile: () => Promise<void>,
-): Promise<(Authorization & { probe?: CodeProbe }) | undefined> {
+): Promise<(Authorization & { item?: HeldCode }) | undefined> {
   const browser = browserOf(signedIn, optionalEndpoint(context, "authorization") ?? "") ?? needsExtra(...NEEDS_COOKIE);
   let interrupted = false;
   const beforeAgreeing = async (): Promise<void> => {
@@ -73,7 +73,7 @@ export async function interruptedConsent(
   };
   const flow = await authorize(context, undefined, { browser, parameters: { prompt: "consent" }, beforeAgreeing });
   if (!interrupted) return undefined;
-  return flow.code === undefined ? flow : { ...flow, probe: codeProbe("a consent page", flow.client, flow.redeem) };
+  return flow.code === undefined ? flow : { ...flow, item: heldCode("a consent page", flow.client, flow.redeem) };
 }
 
 export function deviceEndpoint({ issuer }: Context): string | undefined {
@@ -93,7 +93,7 @@ async function beginDeviceGrant(context: Context): Promise<{ client: Client; ans
 }
 
 /** Whether the approval worked shows only when the code is redeemed, so a check needs a second one as its control. */
-export async function deviceCode({ context, user, signedIn }: Account): Promise<CodeProbe> {
+export async function deviceCode({ context, user, signedIn }: Account): Promise<HeldCode> {
   const { client, answer } = await beginDeviceGrant(context);
   const { device_code, user_code, verification_uri, verification_uri_complete: start = verification_uri } = answer;
   if (!isText(device_code) || !isText(user_code) || !isHttpUrl(start)) {
@@ -107,7 +107,7 @@ export async function deviceCode({ context, user, signedIn }: Account): Promise<
   );
   const redeem = (): Promise<Reply> =>
     requestToken(context, { grant_type: DEVICE_GRANT, device_code, resource: client.resource }, client);
-  return codeProbe("the approved device code", client, async () => {
+  return heldCode("the approved device code", client, async () => {
     const reply = await redeem();
     if (reply.json?.error !== "slow_down") return reply;
     await waitSeconds(context, (Number(answer.interval) || DEFAULT_INTERVAL) + DEFAULT_INTERVAL);

@@ -13,7 +13,7 @@ import { blocked, type Context, type Proof, poll, proves, type User, waitSeconds
 import { type Account, takeAccount } from "../server.ts";
 import { settleSeconds } from "./endpoint.ts";
 import { type EventStream, openEventStream, requireEventSettings } from "./event-stream.ts";
-import { type Probe, provesAlive } from "./probe.ts";
+import { type HeldItem, provesAlive } from "./held-item.ts";
 import { provesRevocation } from "./request.ts";
 import { identifiersOf } from "./subjects.ts";
 import { stillWorking } from "./watch.ts";
@@ -25,7 +25,7 @@ export interface EventObservation {
   /** Its subject cannot be compared with what the target file says of the user. */
   mayNameUser?: boolean;
   /** What still worked when the event came. */
-  aliveAtEvent: Probe[];
+  aliveAtEvent: HeldItem[];
   /** The revocation, and the exchange that brought the event or showed none. */
   proof: Proof[];
   /** Of `aliveAtEvent`. */
@@ -79,7 +79,7 @@ export function isAbout(context: Context, event: Jwt, user: User): boolean {
 async function observe(account: Account, stream: EventStream): Promise<EventObservation> {
   const { context, user } = account;
   const others = context.target.settings.users?.filter((other) => other !== user) ?? [];
-  const probes = await account.signIn();
+  const items = await account.signIn();
   await stream();
   const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
@@ -92,11 +92,11 @@ async function observe(account: Account, stream: EventStream): Promise<EventObse
     return seen.namesUser;
   });
   seen.mayNameUser = seen.event && mayName(context, seen.event, user);
-  if (seen.namesUser) seen.aliveAtEvent = await stillWorking(context, probes);
+  if (seen.namesUser) seen.aliveAtEvent = await stillWorking(items);
   const brought = seen.event ? proves(seen.event, "the event") : proves(stream.reply, "the stream, with no event");
   seen.proof = [provesRevocation(reply), brought];
   seen.aliveProof = provesAlive(seen.aliveAtEvent, "after the event");
-  await account.survivors(seen.namesUser ? seen.aliveAtEvent : probes);
+  await account.survivors(seen.namesUser ? seen.aliveAtEvent : items);
   return seen;
 }
 

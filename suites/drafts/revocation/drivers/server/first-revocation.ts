@@ -3,18 +3,18 @@ import { Breaker, blocked, both, type Context, pollSignIn, type Reply, type User
 import { type SignedIn, worthAsking } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
-import { type Authentication, credentialOf } from "./credential.ts";
+import { credentialOf } from "./credential.ts";
 import { revocationEndpoint, settleSeconds } from "./endpoint.ts";
+import type { HeldItem } from "./held-item.ts";
 import { type HeldTokens, obtainTokens } from "./held-tokens.ts";
-import type { Probe } from "./probe.ts";
 import { type GoodRequest, sendRevocation } from "./request.ts";
-import { sessionProbe } from "./session-probes.ts";
+import { heldSession } from "./sessions.ts";
 import { signInUser } from "./sign-in.ts";
 import { subjectOf } from "./subjects.ts";
-import { accessProbe, refreshProbe } from "./token-probes.ts";
+import { heldAccessToken, heldRefreshToken } from "./tokens.ts";
 import { diedWithin, stillAlive, type Watched, waitForDeath } from "./watch.ts";
 
-export type ProbeMaker = (context: Context, signedIn: SignedIn) => Probe | undefined;
+export type ItemMaker = (context: Context, signedIn: SignedIn) => HeldItem | undefined;
 
 /** What one good request did to a user who held everything, and to a bystander. */
 export interface FirstRevocation extends Watched {
@@ -25,15 +25,13 @@ export interface FirstRevocation extends Watched {
   /** The seconds that it took to show; 0 if it was done when the answer came. */
   lag: number;
   /** What the bystander held, and what of it was lost. */
-  bystander: { probes: Probe[]; lost: Probe[] };
+  bystander: { items: HeldItem[]; lost: HeldItem[] };
   /** The ways in which a revocation shows on this server, cheapest first. */
-  probeMakers: ProbeMaker[];
+  itemMakers: ItemMaker[];
   /** For the sign-ins and the controls of the checks that build on it. Each that fails costs the whole deadline. */
   breaker: Breaker;
   /** The answer to a request with `sub_id`, where only one with `subject` worked. */
   withSubId?: Reply;
-  /** What it was authenticated with. */
-  authentication: Authentication;
 }
 
 function candidateFormats(context: Context, user: User): SubjectFormat[] {
@@ -45,16 +43,16 @@ function candidateFormats(context: Context, user: User): SubjectFormat[] {
 }
 
 /** Ways to look at the kinds of thing of which none survived. */
-function probeMakersOf({ probes, accessWay, sessionWays }: HeldTokens, survivors: Probe[]): ProbeMaker[] {
-  const died = (kind: Probe["kind"]): boolean =>
-    probes.some((probe) => probe.kind === kind) && !survivors.some((probe) => probe.kind === kind);
+function itemMakersOf({ items, accessWay, sessionWays }: HeldTokens, survivors: HeldItem[]): ItemMaker[] {
+  const died = (kind: HeldItem["kind"]): boolean =>
+    items.some((item) => item.kind === kind) && !survivors.some((item) => item.kind === kind);
   const [sessionWay] = sessionWays.values();
-  const probeMakers: [Probe["kind"], ProbeMaker][] = [
-    ["refresh token", refreshProbe],
-    ["access token", (context, signedIn) => accessProbe(context, signedIn, accessWay)],
-    ["session", (context, signedIn) => sessionProbe(context, signedIn, sessionWay)],
+  const itemMakers: [HeldItem["kind"], ItemMaker][] = [
+    ["refresh token", heldRefreshToken],
+    ["access token", (context, signedIn) => heldAccessToken(context, signedIn, accessWay)],
+    ["session", (context, signedIn) => heldSession(context, signedIn, sessionWay)],
   ];
-  return probeMakers.filter(([kind]) => died(kind)).map(([, make]) => make);
+  return itemMakers.filter(([kind]) => died(kind)).map(([, make]) => make);
 }
 
 /** Long enough for a revocation to show that is half as slow again as the slowest so far. */
@@ -63,17 +61,17 @@ export function watchSeconds(context: Context, lag: number): number {
 }
 
 /** The refresh token gets a sign-in of its own, because a refresh may end an access token. */
-async function bystanderProbes(context: Context, user: User, before: HeldTokens): Promise<Probe[]> {
+async function heldByBystander(context: Context, user: User, before: HeldTokens): Promise<HeldItem[]> {
   const alive = await pollSignIn(context, async () => {
-    const probes: Probe[] = [];
+    const items: HeldItem[] = [];
     let signedIn: SignedIn | undefined;
-    for (const make of probeMakersOf(before, [])) {
+    for (const make of itemMakersOf(before, [])) {
       signedIn ??= await signInUser(context, user);
-      const probe = make(context, signedIn);
-      if (probe) probes.push(probe);
-      if (probe?.kind === "refresh token") signedIn = undefined;
+      const item = make(context, signedIn);
+      if (item) items.push(item);
+      if (item?.kind === "refresh token") signedIn = undefined;
     }
-    const found = await stillAlive(context, probes);
+    const found = await stillAlive(items);
     return found[0] && found;
   });
   return alive ?? blocked(`After signing in, ${nameOf(user)} has no token or session that works. Check that account.`);
@@ -82,7 +80,7 @@ async function bystanderProbes(context: Context, user: User, before: HeldTokens)
 /** A request that is accepted and does nothing costs the whole deadline. */
 const IDLE_REQUESTS = 3;
 
-type Attempt = Pick<FirstRevocation, "good" | "reply" | "survivors" | "delays" | "withSubId" | "authentication">;
+type Attempt = Pick<FirstRevocation, "good" | "reply" | "survivors" | "delays" | "withSubId">;
 
 /**
  * It tries formats until one is accepted and has an effect. If none has, it tries the body member of the
@@ -95,54 +93,49 @@ export async function firstRevocation(context: Context): Promise<FirstRevocation
   const formats = candidateFormats(context, subject);
   worthAsking(context, 5);
   const before = await obtainTokens(context, subject);
-  const probes = await bystanderProbes(context, bystander, before);
+  const items = await heldByBystander(context, bystander, before);
 
-  let authentication: Authentication = {};
-  const authenticate = async (): Promise<Authentication> => {
-    authentication = await credential.authenticate(context);
-    return authentication;
-  };
   let best: Attempt | undefined;
   let withSubId: Reply | undefined;
   for (const member of ["sub_id", "subject"]) {
     let idle = 0;
     for (const format of formats) {
       const good: GoodRequest = { endpoint, credential, format, member };
-      const reply = await sendRevocation(context, good, subject, { authenticate });
+      const reply = await sendRevocation(context, good, subject);
       const effect = reply.ok
-        ? await waitForDeath(context, before.probes)
-        : { survivors: before.probes, delays: new Map() };
-      const worked = effect.survivors.length < before.probes.length;
-      if (worked || !best || (reply.ok && !best.reply.ok)) best = { good, reply, withSubId, authentication, ...effect };
+        ? await waitForDeath(context, before.items)
+        : { survivors: before.items, delays: new Map() };
+      const worked = effect.survivors.length < before.items.length;
+      if (worked || !best || (reply.ok && !best.reply.ok)) best = { good, reply, withSubId, ...effect };
       withSubId ??= reply;
-      if (worked || [401, 403, 405].includes(reply.status)) return conclude(context, best, before, probes);
+      if (worked || [401, 403, 405].includes(reply.status)) return conclude(context, best, before, items);
       if (reply.ok && ++idle === IDLE_REQUESTS) break;
     }
   }
-  return conclude(context, best as Attempt, before, probes);
+  return conclude(context, best as Attempt, before, items);
 }
 
 async function conclude(
   context: Context,
   attempt: Attempt,
   before: HeldTokens,
-  probes: Probe[],
+  items: HeldItem[],
 ): Promise<FirstRevocation> {
   const { reply, delays } = attempt;
   const refreshSurvived = attempt.survivors.some(({ kind }) => kind === "refresh token");
-  const slowest = (counts: (probe: Probe) => boolean): number =>
-    Math.max(0, ...[...delays].map(([probe, delay]) => (counts(probe) ? delay : 0)));
+  const slowest = (counts: (item: HeldItem) => boolean): number =>
+    Math.max(0, ...[...delays].map(([item, delay]) => (counts(item) ? delay : 0)));
   const longest = slowest(() => true);
   const survivors = [...attempt.survivors];
   const tryReserve = async (): Promise<void> => {
-    for (const probe of reply.ok && !refreshSurvived ? before.reserve() : [])
-      survivors.push(...(await waitForDeath(context, [probe])).survivors);
+    for (const item of reply.ok && !refreshSurvived ? before.reserve() : [])
+      survivors.push(...(await waitForDeath(context, [item])).survivors);
   };
   const rest = Math.max(0, watchSeconds(context, longest) - longest);
-  const [lost] = await both(context, async () => (reply.ok ? diedWithin(context, probes, rest) : []), tryReserve);
+  const [lost] = await both(context, async () => (reply.ok ? diedWithin(context, items, rest) : []), tryReserve);
   // Where refresh tokens show a revocation, no check waits for an access token to leave some cache.
   const byRefresh =
-    before.probes.some(({ kind }) => kind === "refresh token") &&
+    before.items.some(({ kind }) => kind === "refresh token") &&
     !survivors.some(({ kind }) => kind === "refresh token");
   const lag = slowest(({ kind }) => !byRefresh || kind !== "access token");
   return {
@@ -150,8 +143,8 @@ async function conclude(
     survivors,
     lag,
     before,
-    bystander: { probes, lost },
-    probeMakers: probeMakersOf(before, survivors),
+    bystander: { items, lost },
+    itemMakers: itemMakersOf(before, survivors),
     breaker: new Breaker(),
   };
 }

@@ -3,29 +3,22 @@ import { blocked, type Context, CUT_OFF_SECONDS, poll, type User } from "../../.
 import { authorize, optionalEndpoint, type SignedIn, tokensOf } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
-import type { Probe } from "./probe.ts";
-import {
-  browserOf,
-  hasCodeFlow,
-  rememberedProbe,
-  SESSION_WAYS,
-  type SessionWay,
-  sessionProbe,
-} from "./session-probes.ts";
+import type { HeldItem } from "./held-item.ts";
+import { browserOf, hasCodeFlow, heldSession, rememberedSession, SESSION_WAYS, type SessionWay } from "./sessions.ts";
 import { signInUser, unlessRefused } from "./sign-in.ts";
-import { type AccessWay, accessProbe, accessWays, refreshProbe } from "./token-probes.ts";
+import { type AccessWay, accessWays, heldAccessToken, heldRefreshToken } from "./tokens.ts";
 import { stillAlive } from "./watch.ts";
 
 /** All that one user can be made to hold. */
 export interface HeldTokens {
   /** Each was seen to be alive. */
-  probes: Probe[];
+  items: HeldItem[];
   /** Refresh tokens whose use would disturb the others, so they are tried only at the end. */
-  reserve(): Probe[];
+  reserve(): HeldItem[];
   /** The refresh token that was issued without offline_access, where the others have it. */
-  online?: Probe;
+  online?: HeldItem;
   accessWay?: AccessWay;
-  sessionWays: Map<Probe, SessionWay>;
+  sessionWays: Map<HeldItem, SessionWay>;
   hasAccessToken: boolean;
   hasRefreshToken: boolean;
 }
@@ -51,19 +44,23 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
   const last = await signInUser(context, user);
 
   const marked = offline ? "offline_access refresh token" : "refresh token";
-  const rotated = refreshProbe(context, first, `the ${marked} that had been refreshed`);
+  const rotated = heldRefreshToken(context, first, `the ${marked} that had been refreshed`);
   const another =
     second &&
-    refreshProbe(context, second, `the refresh token of a second sign-in${offline ? ", without offline_access" : ""}`);
-  const unused = refreshProbe(context, last, `the ${marked} that had never been used`);
-  const refreshes: Probe[] = [];
-  for (const probe of [rotated, another]) if (probe && (await probe.isAlive())) refreshes.push(probe);
+    heldRefreshToken(
+      context,
+      second,
+      `the refresh token of a second sign-in${offline ? ", without offline_access" : ""}`,
+    );
+  const unused = heldRefreshToken(context, last, `the ${marked} that had never been used`);
+  const refreshes: HeldItem[] = [];
+  for (const item of [rotated, another]) if (item && (await item.isAlive())) refreshes.push(item);
   // A server may keep only a user's newest grant.
   if (unused && refreshes.length === 0 && (await unused.isAlive()))
     refreshes.push(Object.assign(unused, { label: `the ${marked}` }));
 
   const held: HeldTokens = {
-    probes: [],
+    items: [],
     online: offline ? another : undefined,
     sessionWays: new Map(),
     hasAccessToken: last.accessToken !== undefined,
@@ -71,32 +68,32 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
     reserve: () =>
       [
         unused && !refreshes.includes(unused) ? unused : undefined,
-        refreshProbe(
+        heldRefreshToken(
           context,
           { ...first, refreshToken: rotated?.replaced.at(-1) },
           "a refresh token that rotation had replaced",
         ),
-      ].filter((probe) => probe !== undefined),
+      ].filter((item) => item !== undefined),
   };
-  const hold = async (way: SessionWay, probe?: Probe): Promise<void> => {
-    if (probe && (await stillAlive(context, [probe]))[0]) held.sessionWays.set(probe, way);
+  const hold = async (way: SessionWay, item?: HeldItem): Promise<void> => {
+    if (item && (await stillAlive([item]))[0]) held.sessionWays.set(item, way);
   };
-  for (const way of SESSION_WAYS) await hold(way, sessionProbe(context, last, way));
+  for (const way of SESSION_WAYS) await hold(way, heldSession(context, last, way));
   const [way] = held.sessionWays.values();
-  if (way) await hold(way, sessionProbe(context, first, way, "an earlier session in another browser"));
-  if (way && second) await hold(way, rememberedProbe(context, second, way));
+  if (way) await hold(way, heldSession(context, first, way, "an earlier session in another browser"));
+  if (way && second) await hold(way, rememberedSession(context, second, way));
   // A server may store a grant in another way when it finds a session than after a login.
   const reused = way && refreshes[0] && (await sessionGrant(context, first));
-  const ofSession = reused && refreshProbe(context, reused, "the refresh token that an existing session got");
+  const ofSession = reused && heldRefreshToken(context, reused, "the refresh token that an existing session got");
   if (ofSession && (await ofSession.isAlive())) {
     // A server may keep only a user's newest grant, so the older ones are tried again.
-    refreshes.splice(0, refreshes.length, ...(await stillAlive(context, refreshes)), ofSession);
+    refreshes.splice(0, refreshes.length, ...(await stillAlive(refreshes)), ofSession);
   }
   for (const way of accessWays(context)) {
-    const probe = held.accessWay ? undefined : accessProbe(context, last, way);
-    if (probe && (await unlessRefused(probe.isAlive))) [held.accessWay, held.probes] = [way, [probe]];
+    const item = held.accessWay ? undefined : heldAccessToken(context, last, way);
+    if (item && (await unlessRefused(item.isAlive))) [held.accessWay, held.items] = [way, [item]];
   }
-  held.probes.push(...refreshes, ...held.sessionWays.keys());
+  held.items.push(...refreshes, ...held.sessionWays.keys());
   return held;
 }
 
@@ -105,9 +102,9 @@ export async function obtainTokens(context: Context, user: User): Promise<HeldTo
   let held: HeldTokens | undefined;
   await poll(context, CUT_OFF_SECONDS, async () => {
     held = await collect(context, user);
-    return !held.hasRefreshToken || held.probes.some(({ kind }) => kind === "refresh token");
+    return !held.hasRefreshToken || held.items.some(({ kind }) => kind === "refresh token");
   });
-  if (held?.probes[0]) return held;
+  if (held?.items[0]) return held;
   const cure = settingsOf(context).sessionPage
     ? "Check that revocation.sessionPage answers a signed-in user with 200, and a visitor otherwise."
     : "Get a refresh token with client.scope, or set revocation.resource or revocation.sessionPage.";

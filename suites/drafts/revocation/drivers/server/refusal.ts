@@ -10,7 +10,7 @@ import {
   type User,
 } from "../../../../kit/index.ts";
 import { type Account, takeAccount } from "../server.ts";
-import { labelsOf, type Probe, provesDead } from "./probe.ts";
+import { type HeldItem, labelsOf, provesDead } from "./held-item.ts";
 import { type GoodRequest, provesRevocation, sendRevocation, subjectIn, type Variation } from "./request.ts";
 
 /** A good revocation request for a signed-in user, with one thing wrong in it. It must sign nobody out. */
@@ -27,9 +27,9 @@ interface SentRevocation {
 interface SignedInUser {
   account: Account;
   /** What the user holds. */
-  probes: Probe[];
+  items: HeldItem[];
   /** What other users hold who must stay signed in. */
-  ofOthers: Probe[];
+  ofOthers: HeldItem[];
   sent: SentRevocation[];
 }
 
@@ -37,18 +37,18 @@ interface SignedInUser {
 export const signedInUser: SharedLease<SignedInUser> = {
   async open(context) {
     const account = await takeAccount(context);
-    return { account, probes: await account.signIn(), ofOthers: [], sent: [] };
+    return { account, items: await account.signIn(), ofOthers: [], sent: [] };
   },
-  async close(_, { account, probes, ofOthers, sent }) {
+  async close(_, { account, items, ofOthers, sent }) {
     const replies = sent.map(({ reply }) => reply);
-    expectNoEffect(sent, await account.lost([...probes, ...ofOthers], replies));
+    expectNoEffect(sent, await account.lost([...items, ...ofOthers], replies));
     // The control: the same request with nothing wrong in it signs the user out.
-    await account.control(probes);
+    await account.control(items);
   },
 };
 
 /** `lost` is what died after these requests. Any that got success are the likely cause. */
-export function expectNoEffect(sent: SentRevocation[], lost: Probe[]): void {
+export function expectNoEffect(sent: SentRevocation[], lost: HeldItem[]): void {
   if (!lost[0]) return;
   const succeeded = sent.filter(({ reply }) => reply.ok);
   const suspects = (succeeded[0] ? succeeded : sent).slice(0, 4);

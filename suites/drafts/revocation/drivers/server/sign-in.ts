@@ -18,15 +18,15 @@ export async function signInUser(context: Context, user: User, options?: Authori
     blocked('This needs a way to sign in. Set "client" or hooks.signIn, or revocation.sessionPage for a web app.');
   if (hooks?.signIn || client?.redirectUri || !loginPage) return signIn(context, user, options);
   const browser = new UserAgent();
-  const arrival = await walk(context, {
+  const lastPage = await walk(context, {
     browser,
     user,
     start: loginPage,
     isEnd: (url) => url === sessionPage,
     isApp: true,
   });
-  if (arrival.at === "page" && !arrival.login?.hasTyped && loginPage !== sessionPage)
-    throw new SignInFailure(user, whyStuck(arrival, user));
+  if (lastPage.at === "page" && !lastPage.login?.hasTyped && loginPage !== sessionPage)
+    throw new SignInFailure(user, whyStuck(lastPage, user));
   return { browser };
 }
 

@@ -4,7 +4,7 @@ import { INVALID, VALID } from "../../../../../protocol/status-list/list.ts";
 import { blocked, blockedBy, broken, type Check, type Context, type Fixture } from "../../../../kit/index.ts";
 import { describeAnswer, describeStatus } from "../../drivers/status-verifier/answer.ts";
 import { DAY, type Formats, SIZE, uniformList } from "../../drivers/status-verifier/tokens.ts";
-import { controlWith, expectFetched, lookUp, proofOf, role } from "../../drivers/status-verifier.ts";
+import { controlWith, expectFetched, lookUp, proofOf } from "../../drivers/status-verifier.ts";
 
 /** Long enough for the lower bound that section 11.5 advises, and short enough to show up a fixed time of an hour. */
 const LIFE = 300;
@@ -68,21 +68,18 @@ async function dropsExpiredList(context: Context): Promise<string> {
 export const cachingChecks: Check[] = [
   {
     id: "status-list/verifier/cache/ttl",
-    role,
     title: "A cached list is fetched again after its ttl",
     requirements: ["status-list:verifier-refreshes-by-ttl"],
     run: (context) => seesChange(context, `a ttl of ${LIFE} s`, { ttl: LIFE }),
   },
   {
     id: "status-list/verifier/cache/ttl-over-http",
-    role,
     title: "ttl takes priority over a longer max-age",
     requirements: ["status-list:verifier-prefers-claims"],
     run: (context) => seesChange(context, `a ttl of ${LIFE} s and a max-age of a day`, { ttl: LIFE }, KEEP_FOR_A_DAY),
   },
   {
     id: "status-list/verifier/cache/exp",
-    role,
     title: "A cached list is not used after its exp, whatever its max-age",
     requirements: [
       "status-list:verifier-checks-exp",
@@ -97,14 +94,12 @@ export const cachingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cache/exp-in-outage",
-    role,
     title: "A cached list is not used after its exp, even when no new one can be fetched",
     requirements: ["status-list:verifier-checks-exp"],
     run: dropsExpiredList,
   },
   {
     id: "status-list/verifier/cache/max-age",
-    role,
     title: "A cached list is fetched again after its max-age",
     requirements: ["status-list:verifier-heeds-cache-control"],
     run: (context) => seesChange(context, `a max-age of ${LIFE} s`, {}, `max-age=${LIFE}`),

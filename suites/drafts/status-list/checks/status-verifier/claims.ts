@@ -3,7 +3,7 @@ import { nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { StatusList } from "../../../../../protocol/status-list/list.ts";
 import type { Check } from "../../../../kit/index.ts";
 import { HOUR, ISSUER, listClaims, SIZE } from "../../drivers/status-verifier/tokens.ts";
-import { type BadLookup, refuses, role, type Setup } from "../../drivers/status-verifier.ts";
+import { type BadLookup, refuses, type Setup } from "../../drivers/status-verifier.ts";
 
 const WRONG_SUB: BadLookup[] = [
   {
@@ -36,42 +36,36 @@ const NOT_YET_VALID: BadLookup = {
 export const claimChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/wrong-sub",
-    role,
     title: "A JWT list whose sub is not the token's uri is refused",
     requirements: ["status-list:verifier-compares-sub", "status-list:verifier-requires-claims"],
     run: (context) => refuses(context, WRONG_SUB, "jwt"),
   },
   {
     id: "status-list/verifier/jwt/missing-iat",
-    role,
     title: "A JWT list with no iat is refused",
     requirements: ["status-list:verifier-requires-claims"],
     run: (context) => refuses(context, [NO_IAT], "jwt"),
   },
   {
     id: "status-list/verifier/jwt/expired",
-    role,
     title: "An expired JWT list is refused",
     requirements: ["status-list:verifier-checks-exp", "status-list:verifier-validates-jwt"],
     run: (context) => refuses(context, [EXPIRED], "jwt"),
   },
   {
     id: "status-list/verifier/jwt/not-yet-valid",
-    role,
     title: "A JWT list is refused before its nbf",
     requirements: ["status-list:verifier-validates-jwt"],
     run: (context) => refuses(context, [NOT_YET_VALID], "jwt"),
   },
   {
     id: "status-list/verifier/jwt/wrong-iss",
-    role,
     title: "A list whose iss is not the token's is refused",
     requirements: ["status-list:verifier-compares-iss"],
     run: (context) => refuses(context, WRONG_ISS, "jwt"),
   },
   {
     id: "status-list/verifier/cwt/wrong-sub",
-    role,
     title: "A CWT list whose sub is not the token's uri is refused",
     requirements: ["status-list:verifier-compares-sub", "status-list:verifier-requires-claims"],
     since: "20",
@@ -79,7 +73,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cwt/missing-iat",
-    role,
     title: "A CWT list with no iat is refused",
     requirements: ["status-list:verifier-requires-claims"],
     since: "20",
@@ -87,7 +80,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cwt/expired",
-    role,
     title: "An expired CWT list is refused",
     requirements: ["status-list:verifier-checks-exp", "status-list:verifier-validates-cwt"],
     since: "20",
@@ -95,14 +87,12 @@ export const claimChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cwt/not-yet-valid",
-    role,
     title: "A CWT list is refused before its nbf",
     requirements: ["status-list:verifier-validates-cwt"],
     run: (context) => refuses(context, [NOT_YET_VALID], "cwt"),
   },
   {
     id: "status-list/verifier/list/bad-bits",
-    role,
     title: "A list whose bits is not 1, 2, 4 or 8 is refused",
     requirements: ["status-list:verifier-checks-claims"],
     run(context) {
@@ -114,7 +104,6 @@ export const claimChecks: Check[] = [
   },
   {
     id: "status-list/verifier/list/bad-ttl",
-    role,
     title: "A list whose ttl is not positive is refused",
     // Step 4 of section 8.3 has every claim checked, but its step d asks that for ttl only of a cache, with SHOULD.
     requirements: ["status-list:verifier-refreshes-by-ttl"],

@@ -4,15 +4,7 @@ import { VALID } from "../../../../../protocol/status-list/list.ts";
 import { STATUS_TRAITS } from "../../../../../protocol/status-list/revisions.ts";
 import { broken, type Check, TimedOut } from "../../../../kit/index.ts";
 import { SIZE } from "../../drivers/status-verifier/tokens.ts";
-import {
-  type BadLookup,
-  controlOf,
-  expectValid,
-  lookUp,
-  refuses,
-  role,
-  type Setup,
-} from "../../drivers/status-verifier.ts";
+import { type BadLookup, controlOf, expectValid, lookUp, refuses, type Setup } from "../../drivers/status-verifier.ts";
 
 /** With the control's level 9, these give each of the four usual ZLIB headers, and one that does not start with 78. */
 const STREAMS: Record<string, ZlibOptions> = {
@@ -41,7 +33,6 @@ const DAMAGED: BadLookup[] = [
 export const compressionChecks: Check[] = [
   {
     id: "status-list/verifier/list/any-compression-level",
-    role,
     title: "A list is read whatever its level of compression",
     requirements: ["status-list:verifier-decompresses"],
     async run(context) {
@@ -55,7 +46,6 @@ export const compressionChecks: Check[] = [
   },
   {
     id: "status-list/verifier/list/damaged-stream",
-    role,
     title: "A list that does not inflate is refused",
     requirements: ["status-list:verifier-checks-claims", "status-list:verifier-states-no-status"],
     async run(context) {

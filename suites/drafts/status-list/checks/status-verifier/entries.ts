@@ -10,7 +10,6 @@ import {
   proofOf,
   readsStatusIn,
   refuses,
-  role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
 
@@ -64,7 +63,6 @@ async function expectLoneRevocation(context: Context, formats: Formats, bits: Bi
 export const entryChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/reads-status",
-    role,
     title: "A JWT list is fetched, and a VALID entry is told from an INVALID one",
     requirements: [
       "status-list:verifier-fetches-list",
@@ -75,7 +73,6 @@ export const entryChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cwt/reads-status",
-    role,
     title: "A CWT list is fetched, and a VALID entry is told from an INVALID one",
     requirements: [
       "status-list:verifier-fetches-list",
@@ -87,7 +84,6 @@ export const entryChecks: Check[] = [
   },
   {
     id: "status-list/verifier/entry/position",
-    role,
     title: "The first and the last entry are found, at every width",
     requirements: ["status-list:verifier-reads-entry"],
     async run(context) {
@@ -105,7 +101,6 @@ export const entryChecks: Check[] = [
   },
   {
     id: "status-list/verifier/entry/whole-value",
-    role,
     title: "All the bits of an entry make its status",
     requirements: ["status-list:verifier-heeds-status"],
     async run(context) {
@@ -133,7 +128,6 @@ export const entryChecks: Check[] = [
   },
   {
     id: "status-list/verifier/entry/out-of-range",
-    role,
     title: "A token whose index is past the end of the list is refused",
     requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
     run: (context) =>

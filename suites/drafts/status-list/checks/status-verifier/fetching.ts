@@ -22,7 +22,6 @@ import {
   lookUp,
   proofOf,
   refuses,
-  role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
 import { traitsOf } from "../../settings.ts";
@@ -82,14 +81,12 @@ async function sendsNoRequest(context: Context, servers: Security[]): Promise<st
 export const fetchingChecks: Check[] = [
   {
     id: "status-list/verifier/fetch/failure",
-    role,
     title: "A token whose list cannot be fetched has no status",
     requirements: ["status-list:verifier-states-no-status", "status-list:verifier-rejects-unknown"],
     run: (context) => refuses(context, FAILURES),
   },
   {
     id: "status-list/verifier/fetch/legal-variations",
-    role,
     title: "Lists are read in the legal forms that providers serve",
     requirements: ["status-list:verifier-fetches-list"],
     async run(context) {
@@ -114,7 +111,6 @@ export const fetchingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/fetch/accept-header",
-    role,
     title: "The request names the list's media type in Accept",
     requirements: ["status-list:verifier-sends-accept"],
     async run(context) {
@@ -130,14 +126,12 @@ export const fetchingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/fetch/plain-http",
-    role,
     title: "No list is fetched over plain http",
     requirements: ["status-list:verifier-uses-tls"],
     run: (context) => sendsNoRequest(context, ["no TLS"]),
   },
   {
     id: "status-list/verifier/fetch/bad-certificate",
-    role,
     title: "No list is fetched from a server with a bad certificate",
     requirements: ["status-list:verifier-checks-certificate"],
     run: (context) => sendsNoRequest(context, BAD_CERTIFICATES),

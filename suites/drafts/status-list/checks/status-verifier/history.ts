@@ -3,15 +3,7 @@ import { VALID } from "../../../../../protocol/status-list/list.ts";
 import { blocked, broken, type Check, type Fixture, proves, show } from "../../../../kit/index.ts";
 import { describeAnswer } from "../../drivers/status-verifier/answer.ts";
 import { DAY, HOUR } from "../../drivers/status-verifier/tokens.ts";
-import {
-  controlWith,
-  expectFetched,
-  type Lookup,
-  lookUp,
-  refuses,
-  role,
-  type Setup,
-} from "../../drivers/status-verifier.ts";
+import { controlWith, expectFetched, type Lookup, lookUp, refuses, type Setup } from "../../drivers/status-verifier.ts";
 
 /** The program asks about `time`, and gets a list that held from and until so many hours after it. */
 function listHeld(time: number, from: number, until: number): Setup {
@@ -26,7 +18,6 @@ const yesterday: Fixture<{ time: number; lookup: Lookup }> = async (context) => 
 export const pastListChecks: Check[] = [
   {
     id: "status-list/verifier/history/time-parameter",
-    role,
     title: "A past list is asked for with time as a Unix timestamp",
     requirements: ["status-list:verifier-sends-time"],
     async run(context) {
@@ -43,7 +34,6 @@ export const pastListChecks: Check[] = [
   },
   {
     id: "status-list/verifier/history/other-time",
-    role,
     title: "A list that was not valid at the requested time is refused",
     requirements: ["status-list:verifier-checks-time"],
     async run(context) {

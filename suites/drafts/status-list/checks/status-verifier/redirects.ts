@@ -8,7 +8,6 @@ import {
   type Lookup,
   lookUp,
   proofOf,
-  role,
   type Setup,
 } from "../../drivers/status-verifier.ts";
 
@@ -37,7 +36,6 @@ const redirected: Fixture<Lookup> = async (context) => lookUp(context, (await co
 export const redirectChecks: Check[] = [
   {
     id: "status-list/verifier/fetch/redirect",
-    role,
     title: "A redirect to the list is followed",
     requirements: ["status-list:verifier-follows-redirects"],
     async run(context) {
@@ -55,7 +53,6 @@ export const redirectChecks: Check[] = [
   },
   {
     id: "status-list/verifier/fetch/redirect-loop",
-    role,
     title: "A loop of redirects is not followed for ever",
     requirements: ["status-list:verifier-limits-redirects"],
     async run(context) {

@@ -2,7 +2,7 @@ import { nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { VALID } from "../../../../../protocol/status-list/list.ts";
 import { blockedBy, broken, type Check } from "../../../../kit/index.ts";
 import { forgersKey, HOUR, INDEX } from "../../drivers/status-verifier/tokens.ts";
-import { type BadLookup, controlOf, lookUp, proofOf, refuses, role } from "../../drivers/status-verifier.ts";
+import { type BadLookup, controlOf, lookUp, proofOf, refuses } from "../../drivers/status-verifier.ts";
 
 async function forged(): Promise<BadLookup> {
   return { what: "a token signed with another key", token: { key: await forgersKey() } };
@@ -11,14 +11,12 @@ async function forged(): Promise<BadLookup> {
 export const referencedTokenChecks: Check[] = [
   {
     id: "status-list/verifier/token/bad-signature",
-    role,
     title: "A forged referenced token is refused, although its entry is VALID",
     requirements: ["status-list:verifier-validates-token"],
     run: async (context) => refuses(context, [await forged()]),
   },
   {
     id: "status-list/verifier/token/expired",
-    role,
     title: "An expired referenced token is refused, although its entry is VALID",
     requirements: ["status-list:verifier-validates-token"],
     run: (context) =>
@@ -28,7 +26,6 @@ export const referencedTokenChecks: Check[] = [
   },
   {
     id: "status-list/verifier/token/validated-first",
-    role,
     title: "No list is fetched for a forged referenced token",
     requirements: ["status-list:verifier-stops-early"],
     async run(context) {
@@ -47,7 +44,6 @@ export const referencedTokenChecks: Check[] = [
   },
   {
     id: "status-list/verifier/token/bad-idx",
-    role,
     title: "A reference whose idx is not a non-negative integer is refused",
     requirements: ["status-list:verifier-checks-reference"],
     run: (context) =>

@@ -5,7 +5,7 @@ import { type Format, TOKEN_TYPES } from "../../../../../protocol/status-list/re
 import { type Check, type Context, skip } from "../../../../kit/index.ts";
 import { describeAnswer } from "../../drivers/status-verifier/answer.ts";
 import { forgersKey, issuerKey, listClaims, SHARED_SECRET } from "../../drivers/status-verifier/tokens.ts";
-import { type BadLookup, controlOf, lookUp, refuses, role } from "../../drivers/status-verifier.ts";
+import { type BadLookup, controlOf, lookUp, refuses } from "../../drivers/status-verifier.ts";
 
 /** A program that verifies no signature of a list accepts every bad one. Only the first check of them reports that. */
 const UNVERIFIED = { jwt: "status-list/verifier/jwt/bad-signature", cwt: "status-list/verifier/cwt/bad-signature" };
@@ -49,14 +49,12 @@ const EXTENSION = "https://extension.example.test";
 export const securingChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/bad-signature",
-    role,
     title: "A JWT list that no trusted key signed is refused",
     requirements: ["status-list:verifier-checks-jwt-signature"],
     run: (context) => refusesForgeries(context, "jwt"),
   },
   {
     id: "status-list/verifier/jwt/bad-mac",
-    role,
     title: "A JWT list with a wrong MAC is refused",
     requirements: ["status-list:verifier-checks-jwt-signature"],
     since: "20",
@@ -64,14 +62,12 @@ export const securingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/jwt/wrong-typ",
-    role,
     title: "A JWT that is not typed as a list is refused",
     requirements: ["status-list:verifier-security-practice"],
     run: (context) => refuses(context, wrongTypes("JWT"), "jwt"),
   },
   {
     id: "status-list/verifier/jwt/unsigned",
-    role,
     title: "A list with alg none is refused",
     requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-security-practice"],
     async run(context) {
@@ -84,7 +80,6 @@ export const securingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/jwt/public-key-as-secret",
-    role,
     title: "A list whose MAC is keyed with the issuer's public key is refused",
     requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-security-practice"],
     // Revision 00 refuses every MAC.
@@ -97,14 +92,12 @@ export const securingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/jwt/mac",
-    role,
     title: "A list with a MAC is refused, although the secret is known",
     requirements: ["status-list:verifier-rejects-mac"],
     run: (context) => refusesBadlySecured(context, { what: "a list with HS256", list: { key: SHARED_SECRET } }),
   },
   {
     id: "status-list/verifier/jwt/unknown-crit",
-    role,
     title: "A list with a critical header that is not understood is refused",
     requirements: ["status-list:verifier-validates-jwt"],
     run: (context) =>
@@ -115,7 +108,6 @@ export const securingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cwt/bad-signature",
-    role,
     title: "A CWT list that no trusted key signed is refused",
     requirements: ["status-list:verifier-checks-cwt-signature"],
     explainedBy: [UNVERIFIED.jwt],
@@ -123,14 +115,12 @@ export const securingChecks: Check[] = [
   },
   {
     id: "status-list/verifier/cwt/bad-mac",
-    role,
     title: "A CWT list with a wrong MAC is refused",
     requirements: ["status-list:verifier-checks-cwt-signature"],
     run: (context) => refusesWrongMac(context, "cwt"),
   },
   {
     id: "status-list/verifier/cwt/wrong-typ",
-    role,
     title: "A CWT that is not typed as a list is refused",
     requirements: ["status-list:verifier-security-practice"],
     run: (context) => refuses(context, wrongTypes("application/cwt"), "cwt"),

@@ -5,7 +5,7 @@ import { issuerKeySource, keysOf } from "../../../../kit/oauth.ts";
 import type { ListRule, Trust } from "../../rules/evidence.ts";
 import { judgeSignature } from "../../rules/signature.ts";
 import { revisionOf, settingsOf } from "../../settings.ts";
-import type { ListAnswer } from "../provider.ts";
+import type { FetchedList } from "../provider.ts";
 export const NO_TRUST: Trust = { keys: [], anchors: [], complete: false, cure: "" };
 
 /** The draft leaves key resolution open, so a list may be signed by a key that is not among the issuer's. */
@@ -31,7 +31,7 @@ async function trustFor(context: Context, token: Token, fresh: boolean): Promise
 export async function applyRule(
   context: Context,
   { judge, mark }: ListRule,
-  answer: ListAnswer,
+  answer: FetchedList,
   warn = context.warn,
 ): Promise<string> {
   const { token, uri, at, reply } = answer;

@@ -5,9 +5,9 @@ import type { Reference } from "../../../../../protocol/status-list/reference.ts
 import { blocked, blockedBy, broken, type Context, poll, proves } from "../../../../kit/index.ts";
 import { statusesOf } from "../../rules/encoding.ts";
 import { settleOf } from "../../settings.ts";
-import { fetchList, type ListAnswer } from "../provider.ts";
+import { type FetchedList, fetchList } from "../provider.ts";
 
-export type Snapshot = ListAnswer & { statuses: StatusList };
+export type Snapshot = FetchedList & { statuses: StatusList };
 
 export async function snapshot(context: Context, uri: string, format?: Snapshot["format"]): Promise<Snapshot> {
   const answer = await fetchList(context, uri, format, settleOf(context));

@@ -1,6 +1,6 @@
 import { ifWellFormed } from "../../../../../protocol/errors.ts";
 import { isText, type JsonObject } from "../../../../../protocol/json.ts";
-import { type Reference, salvageReference } from "../../../../../protocol/status-list/reference.ts";
+import { lenientReference, type Reference } from "../../../../../protocol/status-list/reference.ts";
 import type { Token } from "../../../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../../../protocol/status-list/unwrap.ts";
 import {
@@ -67,7 +67,7 @@ export const issuedSoFar = async (): Promise<Referenced[]> => [];
 
 export function readIssued(value: string | undefined): Issued {
   const token = value === undefined ? undefined : ifWellFormed(() => unwrapToken(Buffer.from(value)).token);
-  const reference = token && salvageReference(token.claims);
+  const reference = token && lenientReference(token.claims);
   return { value, token, reference, description: { token: value, ...reference } };
 }
 
@@ -86,7 +86,7 @@ async function issueByHook(context: Context): Promise<Issued> {
   const answer = await callHook(context, "referencedToken", {});
   const issued = readIssued(isText(answer.token) ? answer.token : undefined);
   // What a token says outranks what the hook says of it.
-  const reference = issued.token ? issued.reference : salvageReference({ status: answer });
+  const reference = issued.token ? issued.reference : lenientReference({ status: answer });
   if (!issued.token && !reference) {
     const forms = "{ token } with a JWT, an SD-JWT, or a CWT or an mdoc in hex or base64, or else { uri, idx }";
     const cause = foundNearby("token", { "its answer": answer });

@@ -1,5 +1,4 @@
 import { type Handler, json } from "../../../../../mocks/net/handler.ts";
-import type { Listener, ListenOptions } from "../../../../../mocks/net/listen.ts";
 import type { JsonObject } from "../../../../../protocol/json.ts";
 import { nowInSeconds, signJwt } from "../../../../../protocol/jwt.ts";
 import { publicJwk, type SigningKey } from "../../../../../protocol/keys.ts";
@@ -9,7 +8,7 @@ import { StatusList } from "../../../../../protocol/status-list/list.ts";
 import { statusClaim } from "../../../../../protocol/status-list/reference.ts";
 import { MEDIA_TYPES, STATUS_TRAITS } from "../../../../../protocol/status-list/revisions.ts";
 import { signListToken } from "../../../../../protocol/status-list/token.ts";
-import { blocked, type Context, listenForCheck, recorded } from "../../../../kit/index.ts";
+import { blocked, type Context, listenForCheck, recorded, type SharedLease } from "../../../../kit/index.ts";
 import { tlsIdentityOf } from "../../../../kit/settings.ts";
 import { revisionOf, settingsOf } from "../../settings.ts";
 
@@ -40,38 +39,29 @@ export interface MockIssuer {
 }
 
 interface Site {
-  listener?: Promise<Listener>;
-  closed?: Promise<void>;
-  users: number;
+  origin: string;
   /** Answers for metadata and keys. */
   documents?: Handler;
   lists: Map<string, Handler>;
 }
 
-/** The mock issuer may have a fixed port, so the checks that run at the same time share one listener. */
-const sites = new WeakMap<object, Site>();
-
-async function openSite(context: Context, options: ListenOptions): Promise<{ site: Site; origin: string }> {
-  const site: Site = sites.get(context.target) ?? { users: 0, lists: new Map() };
-  sites.set(context.target, site);
-  const handler: Handler = async (request, connection) => {
-    const name = new URL(request.url).pathname.split("/").at(-1) ?? "";
-    const response = (await (site.lists.get(name) ?? site.documents)?.(request, connection)) ?? Response.error();
-    // A connection that the server kept would be dead when the port is opened again.
-    if (options.port && response.status > 0) response.headers.set("connection", "close");
-    return response;
-  };
-  site.listener ??= Promise.resolve(site.closed).then(() => listenForCheck(handler, options));
-  const { listener } = site;
-  site.users++;
-  context.defer(async () => {
-    if (--site.users > 0) return;
-    site.listener = undefined;
-    site.closed = listener.then(({ close }) => close()).catch(() => undefined);
-    await site.closed;
-  });
-  return { site, origin: (await listener).origin };
-}
+/** The mock issuer may have a fixed port, so the checks share one listener. Each records the fetches of its own lists. */
+const issuerSite: SharedLease<Site> = {
+  async open(context) {
+    const { listen: address, tls } = settingsOf(context).resourceServer ?? {};
+    const site: Site = { origin: "", lists: new Map() };
+    const handler: Handler = async (request, connection) => {
+      const name = new URL(request.url).pathname.split("/").at(-1) ?? "";
+      const response = (await (site.lists.get(name) ?? site.documents)?.(request, connection)) ?? Response.error();
+      // A connection that the server kept would be dead when the port is opened again.
+      if (address?.port && response.status > 0) response.headers.set("connection", "close");
+      return response;
+    };
+    const { origin, close } = await listenForCheck(handler, { ...address, tls: tlsIdentityOf(tls) });
+    context.defer(close);
+    return Object.assign(site, { origin });
+  },
+};
 
 /** Serves metadata, keys and lists until the check or fixture ends. */
 export async function serveMockIssuer(context: Context): Promise<MockIssuer> {
@@ -80,8 +70,8 @@ export async function serveMockIssuer(context: Context): Promise<MockIssuer> {
   const key = settings.key ?? idp?.key ?? blocked("Set statusList.resourceServer.key to a key that the server trusts.");
   const { ttl = 1 } = settings;
   const draft = revisionOf(context);
-  const { site, origin } = await openSite(context, { ...settings.listen, tls: tlsIdentityOf(settings.tls) });
-  const base = (settings.publicUrl ?? origin).replace(/\/$/, "");
+  const site = await context.share(issuerSite);
+  const base = (settings.publicUrl ?? site.origin).replace(/\/$/, "");
   const iss = settings.issuer ?? base;
 
   const serveList = async (list: MockList, request: Request): Promise<Response> => {

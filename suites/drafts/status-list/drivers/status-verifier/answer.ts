@@ -3,7 +3,7 @@ import { statusName } from "../../../../../protocol/status-list/list.ts";
 import { blocked, show } from "../../../../kit/index.ts";
 
 /** What a program said about one token. */
-export interface Answer {
+export interface ProgramOutput {
   /** Absent where it refused the token. */
   status?: number;
   reason?: string;
@@ -26,7 +26,7 @@ function reasonIn(error: unknown): string | undefined {
 }
 
 /** Takes any plain spelling. An answer that says nothing, or says both things, is never a refusal. */
-export function readAnswer(printed: JsonObject): Answer {
+export function readAnswer(printed: JsonObject): ProgramOutput {
   const [status, reason] = [statusIn(printed.status), reasonIn(printed.error)];
   const features = asList(printed.features).flatMap((name) => (typeof name === "string" ? name.toLowerCase() : []));
   if (status === undefined && reason === undefined) blocked(`The program gave neither a status nor an error. ${FORM}`);
@@ -38,6 +38,6 @@ export function describeStatus(status: number): string {
   return `status ${status} (${statusName(status)})`;
 }
 
-export function describeAnswer({ status, reason }: Answer): string {
+export function describeAnswer({ status, reason }: ProgramOutput): string {
   return status === undefined ? `a refusal: ${show(reason)}` : describeStatus(status);
 }

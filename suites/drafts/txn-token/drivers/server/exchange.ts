@@ -29,7 +29,7 @@ export interface Ask extends Pick<HttpRequest, "form" | "headers" | "identity"> 
   details?: unknown;
 }
 
-export interface Answer {
+export interface ServiceResponse {
   reply: Reply;
   /** The token that came back, of whatever kind and under whatever name. */
   issued?: string;
@@ -40,7 +40,7 @@ export interface Answer {
   usedBasic: boolean;
 }
 
-export type Grant = Answer & { token: Jwt };
+export type Grant = ServiceResponse & { token: Jwt };
 
 export function usualContext(context: Context): JsonObject {
   return settingsOf(context).requestContext ?? { client: "oauth-conformance", transport: "https" };
@@ -63,7 +63,7 @@ export function usualForm(context: Context, { style, subject }: Usual, ask: Ask 
   };
 }
 
-function tokensIn(reply: Reply): Pick<Answer, "issued" | "token"> {
+function tokensIn(reply: Reply): Pick<ServiceResponse, "issued" | "token"> {
   const { access_token, ...others } = reply.json ?? { body: reply.text.trim() };
   const token = [access_token, ...(reply.ok ? Object.values(others) : [])]
     .map(decodeIfJwt)
@@ -72,7 +72,7 @@ function tokensIn(reply: Reply): Pick<Answer, "issued" | "token"> {
 }
 
 /** Sends one Txn-Token Request. */
-export async function exchange(context: Context, usual: Usual, ask: Ask = {}): Promise<Answer> {
+export async function exchange(context: Context, usual: Usual, ask: Ask = {}): Promise<ServiceResponse> {
   const { subject = usual.subject, workload = workloadOf(context), identity } = ask;
   let usedBasic = false;
   let subjectToken = subject.token;
@@ -87,7 +87,7 @@ export async function exchange(context: Context, usual: Usual, ask: Ask = {}): P
   return { reply, ...tokensIn(reply), subjectToken, usedBasic };
 }
 
-export function isGrant(answer: Answer): answer is Grant {
+export function isGrant(answer: ServiceResponse): answer is Grant {
   return answer.token !== undefined;
 }
 
@@ -103,7 +103,7 @@ export async function granted(context: Context, usual: Usual, ask: Ask = {}): Pr
 }
 
 /** `what` is the request, and `marks` are the members or claims to look at. */
-export function proofOf({ reply }: Answer, what: string, ...marks: string[]): Proof {
+export function proofOf({ reply }: ServiceResponse, what: string, ...marks: string[]): Proof {
   return proves(reply, `${what}, answered ${reply.summary}`, ...marks);
 }
 

@@ -21,11 +21,11 @@ import { worthAsking } from "../../../../kit/oauth.ts";
 import type { Evidence } from "../../rules/evidence.ts";
 import { revisionOf, settingsOf, traitsOf } from "../../settings.ts";
 import {
-  type Answer,
   exchange,
   type Grant,
   isGrant,
   type RequestStyle,
+  type ServiceResponse,
   type Usual,
   usualContext,
   usualDetails,
@@ -46,7 +46,7 @@ import {
 export const TOKEN_TYPES = [TXN_TOKEN_TYPE, tokenType("txn-token")];
 
 /** A request that works, and what it got. */
-export interface Service<A extends Answer = Grant> extends Usual {
+export interface Service<A extends ServiceResponse = Grant> extends Usual {
   source: Source;
   first: A;
   /** This machine's time when the answer came. */
@@ -90,12 +90,12 @@ function understood(context: Context, grant: Grant): number {
   return Number(copiedFrom(context, grant, "context")) + Number(copiedFrom(context, grant, "details"));
 }
 
-function explain({ reply }: Answer, { name }: Source): string {
+function explain({ reply }: ServiceResponse, { name }: Source): string {
   const description = reply.json?.error_description;
   return `For ${name}, the service answered ${reply.summary}${isText(description) ? ` (${show(description)})` : ""}.`;
 }
 
-function cureFor({ reply }: Answer): string {
+function cureFor({ reply }: ServiceResponse): string {
   const settings = {
     invalid_client: "txnToken.workload",
     unauthorized_client: "that txnToken.workload may use token exchange",
@@ -108,9 +108,9 @@ function cureFor({ reply }: Answer): string {
 }
 
 /** Every try with this source, up to the first style that is wholly understood. */
-async function tryDialects(context: Context, source: Source): Promise<Service<Answer>[]> {
+async function tryDialects(context: Context, source: Source): Promise<Service<ServiceResponse>[]> {
   const subject = await obtain(context, source);
-  const tries: Service<Answer>[] = [];
+  const tries: Service<ServiceResponse>[] = [];
   for (const type of TOKEN_TYPES) {
     for (const style of requestStyles(context, type)) {
       const first = await exchange(context, { style, subject });
@@ -126,8 +126,8 @@ async function tryDialects(context: Context, source: Source): Promise<Service<An
 }
 
 /** Finds a request that gets a token, so that one wrong name or encoding does not keep the rest from being judged. */
-export const negotiation: Fixture<Service<Answer>> = async (context) => {
-  const worth = ({ first }: Service<Answer>): number =>
+export const negotiation: Fixture<Service<ServiceResponse>> = async (context) => {
+  const worth = ({ first }: Service<ServiceResponse>): number =>
     isGrant(first) ? 2 + understood(context, first) : first.issued ? 1 : 0;
   worthAsking(context, 1);
   const problems: string[] = [];

@@ -2,7 +2,7 @@ import { purposeOf, TXN_TOKEN_TYPE, tokenType } from "../../../../../protocol/tx
 import type { Form } from "../../../../kit/http.ts";
 import { blocked, type Context, type Fixture, type Proof, skip } from "../../../../kit/index.ts";
 import { settingsOf, type Workload } from "../../settings.ts";
-import { type Answer, type Ask, exchange, type Grant, granted, isGrant, proofOf } from "./exchange.ts";
+import { type Ask, exchange, type Grant, granted, isGrant, proofOf, type ServiceResponse } from "./exchange.ts";
 import { type Service, tokenService } from "./negotiation.ts";
 import { scopeOf, workloadsOf } from "./setup.ts";
 import { expiresSoon, type Subject } from "./subjects.ts";
@@ -29,7 +29,7 @@ export function replacing({ workload, type, form, scope }: Way, token: string): 
   return { workload, form, scope, subject: { token, type } };
 }
 
-export function proofOfChange(original: Answer, replaced: Answer, ...claims: string[]): Proof[] {
+export function proofOfChange(original: ServiceResponse, replaced: ServiceResponse, ...claims: string[]): Proof[] {
   return [
     proofOf(original, "the request for the original", ...claims),
     proofOf(replaced, "the request to replace it", ...claims),

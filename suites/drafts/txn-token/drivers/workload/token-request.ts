@@ -7,25 +7,28 @@ import { traitsOf } from "../../settings.ts";
 import { trustDomainOf } from "../server/setup.ts";
 import type { TokenRequest } from "./gateway.ts";
 
-/** The first thing that is wrong with the parameters, as what was expected and what came. */
-export function flawOf(context: Context, { method, headers, form }: TokenRequest): [string, string] | undefined {
+/** The first thing that is wrong with the parameters, as what was expected, what came, and its name. */
+export function flawOf(
+  context: Context,
+  { method, headers, form }: TokenRequest,
+): [string, string, string?] | undefined {
   const kind = `${method} ${mediaTypeOf(headers.get("content-type"))}`;
   if (kind !== "POST application/x-www-form-urlencoded") return ["a form-encoded POST", kind];
   const fixed = { grant_type: TOKEN_EXCHANGE, requested_token_type: TXN_TOKEN_TYPE, audience: trustDomainOf(context) };
   for (const [name, value] of Object.entries(fixed)) {
-    if (!form.getAll(name).includes(value)) return [`${name} ${show(value)}`, show(form.get(name) ?? undefined)];
+    if (!form.getAll(name).includes(value)) return [`${name} ${show(value)}`, show(form.get(name) ?? undefined), name];
   }
   const empty = ["scope", "subject_token", "subject_token_type"].find((name) => !form.get(name));
-  if (empty) return [empty, "nothing"];
+  if (empty) return [empty, "nothing", empty];
   const repeated = [...form.keys()].find(
     (name) => !["audience", "resource"].includes(name) && form.getAll(name).length > 1,
   );
-  if (repeated) return [`${repeated} once`, `${form.getAll(repeated).length} times`];
+  if (repeated) return [`${repeated} once`, `${form.getAll(repeated).length} times`, repeated];
   if (form.has("actor_token") !== form.has("actor_token_type"))
-    return ["actor_token with actor_token_type", "one of them"];
+    return ["actor_token with actor_token_type", "one of them", "actor_token"];
   const [token, type] = [form.get("subject_token") ?? "", form.get("subject_token_type") ?? ""];
   if (!URL.canParse(type) || type === tokenType("refresh_token"))
-    return ["a subject_token_type that is a URI, and not refresh_token", show(type)];
+    return ["a subject_token_type that is a URI, and not refresh_token", show(type), "subject_token_type"];
   const lacks = (claims: object | undefined, names: string[]): string | undefined =>
     names.find((name) => !(name in (claims ?? {})));
   const { encoding = "json", fields = [] } = traitsOf(context).unsignedJson ?? {};
@@ -36,7 +39,7 @@ export function flawOf(context: Context, { method, headers, form }: TokenRequest
         ifWellFormed(() => decodeParameter(token, encoding)),
         fields,
       ));
-  return lacking ? [`${lacking} in the subject token`, "nothing"] : undefined;
+  return lacking ? [`${lacking} in the subject token`, "nothing", lacking] : undefined;
 }
 
 export function sent(request: TokenRequest | undefined, ...marks: string[]): Proof[] {

@@ -2,7 +2,7 @@ import { isText } from "../../../../../protocol/json.ts";
 import { type Context, type Reply, requireEndpoint } from "../../../../kit/index.ts";
 import { introspect, optionalEndpoint, requestToken, type SignedIn } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
-import { type Probe, provesNothing } from "./probe.ts";
+import { type HeldItem, provesNothing } from "./held-item.ts";
 
 /** These errors are about the client or the server, not the grant. */
 const OTHER_TROUBLE = ["invalid_client", "server_error", "temporarily_unavailable", "slow_down"];
@@ -11,7 +11,7 @@ export function refusesGrant({ status, json }: Reply): boolean {
   return [400, 401, 403].includes(status) && !OTHER_TROUBLE.includes(String(json?.error));
 }
 
-export interface RefreshProbe extends Probe {
+export interface HeldRefreshToken extends HeldItem {
   /** The tokens that rotation has replaced, oldest first. */
   replaced: string[];
   /** The access token of the latest refresh. */
@@ -19,11 +19,11 @@ export interface RefreshProbe extends Probe {
 }
 
 /** It follows rotation, so it always tries the newest token of its line. */
-export function refreshProbe(
+export function heldRefreshToken(
   context: Context,
   { refreshToken, client }: SignedIn,
   label = "the refresh token",
-): RefreshProbe | undefined {
+): HeldRefreshToken | undefined {
   if (!refreshToken || !client || !optionalEndpoint(context, "token")) return undefined;
   let current = refreshToken;
   const replaced: string[] = [];
@@ -33,10 +33,10 @@ export function refreshProbe(
       { grant_type: "refresh_token", refresh_token: current, resource: client.resource },
       client,
     );
-    probe.seen = reply;
+    item.seen = reply;
     if (!reply.ok || !isText(reply.json?.access_token))
       return refusesGrant(reply) ? false : provesNothing(reply, label);
-    probe.accessToken = reply.json.access_token;
+    item.accessToken = reply.json.access_token;
     const next = reply.json.refresh_token;
     if (isText(next) && next !== current) {
       replaced.push(current);
@@ -44,8 +44,8 @@ export function refreshProbe(
     }
     return true;
   };
-  const probe: RefreshProbe = { kind: "refresh token", label, isAlive, replaced };
-  return probe;
+  const item: HeldRefreshToken = { kind: "refresh token", label, isAlive, replaced };
+  return item;
 }
 
 export type AccessWay = "resource" | "introspection" | "userinfo";
@@ -59,25 +59,25 @@ export function accessWays(context: Context): AccessWay[] {
   );
 }
 
-export function accessProbe(
+export function heldAccessToken(
   context: Context,
   { accessToken, client }: SignedIn,
   way: AccessWay | undefined,
-): Probe | undefined {
+): HeldItem | undefined {
   if (!accessToken || !way) return undefined;
   const label = "the access token";
   const isAlive = async (): Promise<boolean> => {
     if (way === "introspection") {
       const reply = await introspect(context, accessToken, client);
-      probe.seen = reply;
+      item.seen = reply;
       return reply.ok && typeof reply.json?.active === "boolean" ? reply.json.active : provesNothing(reply, label);
     }
     const url = (way === "resource" ? settingsOf(context).resource : optionalEndpoint(context, way)) ?? "";
     const reply = await context.http.send({ url, headers: { authorization: `Bearer ${accessToken}` } });
-    probe.seen = reply;
+    item.seen = reply;
     if (way === "resource") requireEndpoint(reply, "revocation.resource");
     return reply.ok || (reply.status === 401 || reply.status === 403 ? false : provesNothing(reply, label));
   };
-  const probe: Probe = { kind: "access token", label, isAlive };
-  return probe;
+  const item: HeldItem = { kind: "access token", label, isAlive };
+  return item;
 }

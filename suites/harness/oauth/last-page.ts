@@ -35,7 +35,7 @@ interface Stuck {
 }
 
 /** Where a walk through the server's pages ended. */
-export type Arrival =
+export type LastPage =
   | { at: "end"; url: string; login?: Login }
   /** The user has to authenticate: a login form, or the IdP. */
   | { at: "login"; url: string }
@@ -44,7 +44,7 @@ export type Arrival =
 export const OTHER_WAYS = "sign in yourself with --interactive, or set hooks.signIn.";
 
 /** An answer by `form_post` is read as if it were in the query. */
-export function endAt({ url, body }: { url: string; body?: unknown }, login: Login | undefined): Arrival {
+export function endAt({ url, body }: { url: string; body?: unknown }, login: Login | undefined): LastPage {
   return { at: "end", url: body ? `${url}${url.includes("?") ? "&" : "?"}${body}` : url, login };
 }
 
@@ -92,16 +92,16 @@ function whyAtPage({ url, reply, page, login, misnamed }: Stuck, user: User): Di
 }
 
 /** Why a walk that should have ended did not. */
-export function whyStuck(arrival: Arrival, user: User): Diagnosis {
-  if (arrival.at !== "page") {
-    const found = `It ended at ${withoutQuery(arrival.url)} with neither a code nor an error.`;
+export function whyStuck(lastPage: LastPage, user: User): Diagnosis {
+  if (lastPage.at !== "page") {
+    const found = `It ended at ${withoutQuery(lastPage.url)} with neither a code nor an error.`;
     return { step: "the redirect", found, cure: "let the client use the code flow, with the answer in the query." };
   }
-  const diagnosis = whyAtPage(arrival, user);
-  return { ...diagnosis, found: diagnosis.found + (arrival.seen ?? "") };
+  const diagnosis = whyAtPage(lastPage, user);
+  return { ...diagnosis, found: diagnosis.found + (lastPage.seen ?? "") };
 }
 
 /** The exchange with which a walk ended. The check may have made others since. */
-export function exchangeAt({ url }: Arrival, { exchanges }: ExchangeLog): Exchange | undefined {
+export function exchangeAt({ url }: LastPage, { exchanges }: ExchangeLog): Exchange | undefined {
   return exchanges.findLast(({ request, response }) => request.url === url || response?.headers.location === url);
 }

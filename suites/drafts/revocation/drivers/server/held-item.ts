@@ -2,8 +2,8 @@ import { blocked, listed, type Proof, proves, type Reply } from "../../../../kit
 
 export type Kind = "refresh token" | "access token" | "session" | "code";
 
-/** Shows from outside whether something that a user holds still works. */
-export interface Probe {
+/** A token, a code or a session that a user holds, with a way to see from outside whether it still works. */
+export interface HeldItem {
   kind: Kind;
   /** For messages: "the refresh token". */
   label: string;
@@ -15,12 +15,12 @@ export interface Probe {
   seen?: object;
 }
 
-export function ofKind(probes: Probe[], kind: Kind): Probe[] {
-  return probes.filter((probe) => probe.kind === kind);
+export function ofKind(items: HeldItem[], kind: Kind): HeldItem[] {
+  return items.filter((item) => item.kind === kind);
 }
 
-export function labelsOf(probes: Probe[]): string {
-  return listed([...new Set(probes.map(({ label }) => label))]);
+export function labelsOf(items: HeldItem[]): string {
+  return listed([...new Set(items.map(({ label }) => label))]);
 }
 
 export function provesNothing(reply: Reply, what: string): never {
@@ -30,10 +30,10 @@ export function provesNothing(reply: Reply, what: string): never {
 }
 
 /** `when` is as in "2 s later". */
-export function provesAlive(probes: Probe[], when = "afterwards"): Proof[] {
-  return probes.slice(0, 2).map(({ seen, label }) => proves(seen, `${label}, still accepted ${when}`));
+export function provesAlive(items: HeldItem[], when = "afterwards"): Proof[] {
+  return items.slice(0, 2).map(({ seen, label }) => proves(seen, `${label}, still accepted ${when}`));
 }
 
-export function provesDead(probes: Probe[], when = "afterwards"): Proof[] {
-  return probes.slice(0, 1).map(({ seen, label }) => proves(seen, `${label}, refused ${when}`));
+export function provesDead(items: HeldItem[], when = "afterwards"): Proof[] {
+  return items.slice(0, 1).map(({ seen, label }) => proves(seen, `${label}, refused ${when}`));
 }

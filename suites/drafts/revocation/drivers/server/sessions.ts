@@ -9,8 +9,8 @@ import {
   UserAgent,
 } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
-import { type Probe, provesNothing } from "./probe.ts";
-import { refusesGrant } from "./token-probes.ts";
+import { type HeldItem, provesNothing } from "./held-item.ts";
+import { refusesGrant } from "./tokens.ts";
 
 export type SessionWay = "authorize" | "prompt=none" | "page";
 export const SESSION_WAYS: SessionWay[] = ["page", "prompt=none", "authorize"];
@@ -23,20 +23,25 @@ export function browserOf({ browser, cookie }: SignedIn, url: string): UserAgent
 }
 
 /** The session is alive where it gets tokens with nothing typed. Being sent to the IdP is authenticating again. */
-function authorizationProbe(context: Context, signedIn: SignedIn, way: SessionWay, name: string): Probe | undefined {
+function sessionAtAuthorization(
+  context: Context,
+  signedIn: SignedIn,
+  way: SessionWay,
+  name: string,
+): HeldItem | undefined {
   const url = optionalEndpoint(context, "authorization");
   const browser = url && signedIn.client?.redirectUri && browserOf(signedIn, url);
   if (!browser) return undefined;
   const label = way === "prompt=none" ? `${name} (with prompt=none)` : name;
   const look = async (redeems: boolean): Promise<boolean> => {
     const parameters = way === "prompt=none" ? { prompt: "none" } : {};
-    const { code, error, arrival, redeem } = await authorize(context, undefined, {
+    const { code, error, lastPage, redeem } = await authorize(context, undefined, {
       browser,
       client: signedIn.client,
       parameters,
     });
-    probe.seen = exchangeAt(arrival, context.http.log) ?? context.http.log.exchanges.at(-1);
-    if (arrival.at === "page" && arrival.reply.status >= 500) provesNothing(arrival.reply, label);
+    item.seen = exchangeAt(lastPage, context.http.log) ?? context.http.log.exchanges.at(-1);
+    if (lastPage.at === "page" && lastPage.reply.status >= 500) provesNothing(lastPage.reply, label);
     if (error === "server_error" || error === "temporarily_unavailable") {
       blocked(
         `The authorization endpoint answered ${error} when ${label} was tried, which does not show whether it is alive.`,
@@ -44,11 +49,11 @@ function authorizationProbe(context: Context, signedIn: SignedIn, way: SessionWa
     }
     if (code === undefined || !redeems) return code !== undefined;
     const reply = await redeem();
-    probe.seen = reply;
+    item.seen = reply;
     return reply.ok || (refusesGrant(reply) ? false : provesNothing(reply, label));
   };
-  const probe: Probe = { kind: "session", label, isAlive: () => look(true), seemsAlive: () => look(false) };
-  return probe;
+  const item: HeldItem = { kind: "session", label, isAlive: () => look(true), seemsAlive: () => look(false) };
+  return item;
 }
 
 /** The forms that ask for a password, each by its fields. A signed-in user's page may have one to change it. */
@@ -59,7 +64,7 @@ function passwordForms(reply: Reply): string[] {
 }
 
 /** The page is told from what a visitor with no cookie gets, since some apps answer both with 200. */
-function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | undefined {
+function sessionAtPage(context: Context, signedIn: SignedIn, name: string): HeldItem | undefined {
   const url = settingsOf(context).sessionPage;
   const browser = url && browserOf(signedIn, url);
   if (!browser) return undefined;
@@ -68,7 +73,7 @@ function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | 
   const visit = (): Promise<Reply> => new UserAgent().send(context, { url });
   const isAlive = async (): Promise<boolean> => {
     const reply = await browser.send(context, { url });
-    probe.seen = reply;
+    item.seen = reply;
     if (reply.status >= 500) provesNothing(reply, label);
     if (!reply.ok) return false;
     // An app may answer a cookie that has lapsed with its login form, and no cookie with a redirect.
@@ -86,33 +91,33 @@ function pageProbe(context: Context, signedIn: SignedIn, name: string): Probe | 
     }
     return reply.text !== visitor.text;
   };
-  const probe: Probe = { kind: "session", label, isAlive };
-  return probe;
+  const item: HeldItem = { kind: "session", label, isAlive };
+  return item;
 }
 
-export function sessionProbe(
+export function heldSession(
   context: Context,
   signedIn: SignedIn,
   way: SessionWay | undefined,
   name = "the old session",
-): Probe | undefined {
+): HeldItem | undefined {
   if (!way) return undefined;
-  return way === "page" ? pageProbe(context, signedIn, name) : authorizationProbe(context, signedIn, way, name);
+  return way === "page" ? sessionAtPage(context, signedIn, name) : sessionAtAuthorization(context, signedIn, way, name);
 }
 
 /** A "remember me" cookie may count only once the session's own is gone, as when the browser has been closed. */
-export function rememberedProbe(context: Context, signedIn: SignedIn, way: SessionWay): Probe | undefined {
+export function rememberedSession(context: Context, signedIn: SignedIn, way: SessionWay): HeldItem | undefined {
   const { browser } = signedIn;
   const lasts = ({ expires }: BrowserCookie): boolean => expires >= 0;
   if (!browser?.export().some(lasts) || browser.export().every(lasts)) return undefined;
-  const probe = sessionProbe(context, signedIn, way, "the old sign-in of a browser that was closed");
-  if (!probe) return undefined;
+  const item = heldSession(context, signedIn, way, "the old sign-in of a browser that was closed");
+  if (!item) return undefined;
   const reopened = (look: () => Promise<boolean>) => (): Promise<boolean> => {
     browser.replace(browser.export().filter(lasts), context.http.secrets);
     return look();
   };
-  const { isAlive, seemsAlive = isAlive } = probe;
-  return Object.assign(probe, { isAlive: reopened(isAlive), seemsAlive: reopened(seemsAlive) });
+  const { isAlive, seemsAlive = isAlive } = item;
+  return Object.assign(item, { isAlive: reopened(isAlive), seemsAlive: reopened(seemsAlive) });
 }
 
 export function hasCodeFlow(context: Context): boolean {
