@@ -91,10 +91,8 @@ export async function expectRefused<B extends BadRequest>(
   const expectedOf = (request: B): string => (isText(party.expected) ? party.expected : party.expected(request));
   const tried = await tryAll(context, party, requests);
   const wrong = tried.filter(isWronglyAccepted);
-  // One that no other check explains comes first.
-  const worst = wrong.find(({ request }) => !request.explainedBy) ?? wrong[0];
-  if (worst) {
-    const { request, actual } = worst;
+  if (wrong[0]) {
+    const { request, actual } = wrong[0];
     broken(`${name} accepted ${listed(wrong.map((one) => one.request.what))}.`, {
       ...{ expected: expectedOf(request), actual, cause: request.cause, explainedBy: request.explainedBy },
       proof: wrong.flatMap(proofOf),

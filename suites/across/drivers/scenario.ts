@@ -159,8 +159,7 @@ export async function scenario(context: Context): Promise<Scenario> {
 
   const issued = { ...readIssued(token), holder: { user: account.user, client: settings.client } };
   const wasActive = await isActive(context, issued);
-  const revoked = await orSkip(() => account.control(items));
-  if (revoked instanceof Outcome) throw revoked;
+  await account.control(items);
   const [eventCame, ...oldToken] = await Promise.all([
     stream instanceof Outcome ? stream : attempt(() => awaitEvent(account, stream)),
     ...parts.map((part) => (part instanceof Outcome ? part : attempt(() => watchOldToken(account, part, token)))),

@@ -117,8 +117,9 @@ export class Confirmation {
       const ofRole = selected.filter((one) => isForConcurrency(one) && roleOf(one.check) === roleOf(planned.check));
       const collector = ofRole[0] ?? selected.find(isForConcurrency) ?? planned;
       const { id, role, title, level, requirements, status } = results.get(collector) as Result;
-      // One that has failed by itself has most likely found the same defect.
-      if ([collector, ...ofRole].some((one) => results.get(one)?.status === "fail")) continue;
+      // One of these that has failed by itself has most likely found the same defect.
+      const alike = [id, ...ofRole.map(({ check }) => check.id), ...(collector.check.explainedBy ?? [])];
+      if ([...results.values()].some((one) => alike.includes(one.id) && one.status === "fail")) continue;
       if (status === "warn" && first.status === "warn") continue;
       const mayFail = level === "MUST" && first.status === "fail";
       if (mayFail) again ??= await tryChecks(state, together).finally(() => state.close("all"));

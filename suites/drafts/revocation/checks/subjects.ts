@@ -6,6 +6,7 @@ import {
   type Detail,
   expectRefused,
   needsExtra,
+  orNothing,
   type Reply,
   skip,
 } from "../../../kit/index.ts";
@@ -110,8 +111,9 @@ export const foreignIssuerCheck: Check = {
   lease: "target, last",
   async run(context) {
     isDeclared(context, "iss_sub");
+    await effectiveRevocation(context);
     const byIssSub = subjectChecks.find(({ id }) => FORMATS[id] === "iss_sub") as Check;
-    await context.use(byIssSub.run);
+    if (!(await orNothing(context.use(byIssSub.run)))) skip("The server does not act on the format iss_sub.");
     const { user } = await goodRequest(context);
     const own = (user.iss ?? context.target.settings.idp?.issuer ?? "").replace(/\/$/, "");
     const word = context.random.word();

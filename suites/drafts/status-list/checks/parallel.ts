@@ -150,7 +150,8 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
       );
       if (await isActive(context, lost[0] as Referenced))
         blocked("A revoked token is still active by introspection, so VALID is true. Set hooks.setStatus.");
-      await revokeAndRead(context, await issueReferenced(source), revokeIt);
+      const alone = await attempt(async () => revokeAndRead(context, await issueReferenced(source), revokeIt));
+      if (alone instanceof Outcome) blockedBy("status-list/changes/revoked-access-token", alone.message);
       broken(
         "Revocations that were made at the same time are missing from the list. One that was made alone is there.",
         {
@@ -210,7 +211,7 @@ export const parallelChecks: Check[] = [
     id: "status-list/changes/parallel-revocations",
     title: "Tokens that are revoked at the same time all read INVALID",
     requirements: ["status-list:entry-holds-status"],
-    explainedBy: ["status-list/changes/revoked-access-token"],
+
     async run(context) {
       const { referencedToken, setStatus } = context.target.settings.hooks ?? {};
       const byOAuth = async (source: TokenSource): Promise<string> =>

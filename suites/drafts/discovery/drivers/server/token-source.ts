@@ -1,4 +1,4 @@
-import { type Check, type Context, isOutcome, judgeEach, mapAll, orNothing, successes } from "../../../../kit/index.ts";
+import { type Check, type Context, isOutcome, judgeEach, orNothing, successes } from "../../../../kit/index.ts";
 import { resourcesOf } from "../server.ts";
 import { allUserGrants, clientGrant, tokensFor, userGrants } from "./grants.ts";
 import { identifierOf } from "./identifier.ts";
@@ -62,9 +62,5 @@ export async function acceptedToken(context: Context, url: string): Promise<Pres
 
 /** As `eachResource`, for a check that asks for tokens. A user signs in for one resource at a time. */
 export function eachResourceWithTokens(judge: (context: Context, url: string) => Promise<string>): Check["run"] {
-  return async (context) => {
-    const urls = resourcesOf(context);
-    const needsNoUser = (await mapAll(context, urls, (url) => acceptsClientTokens(context, url))).every(Boolean);
-    return judgeEach({ parallel: context.parallel && needsNoUser }, urls, (url) => judge(context, url));
-  };
+  return (context) => judgeEach({ parallel: false }, resourcesOf(context), (url) => judge(context, url));
 }

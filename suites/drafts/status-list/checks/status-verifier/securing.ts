@@ -17,7 +17,7 @@ function refusesBadlySecured(context: Context, lookup: BadLookup, format: Format
 async function refusesForgeries(context: Context, format: Format): Promise<string> {
   const key = await forgersKey();
   const forged: BadLookup[] = [
-    { what: "a list signed with another key", list: { key } },
+    { what: "a list signed with another key", list: { key }, explainedBy: Object.values(UNVERIFIED) },
     { what: "a list signed under an unknown kid", list: { key: { ...key, kid: "unknown" } } },
   ];
   if (format === "jwt")
@@ -110,7 +110,7 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/cwt/bad-signature",
     title: "A CWT list that no trusted key signed is refused",
     requirements: ["status-list:verifier-checks-cwt-signature"],
-    explainedBy: [UNVERIFIED.jwt],
+
     run: (context) => refusesForgeries(context, "cwt"),
   },
   {
