@@ -18,6 +18,8 @@ const QUICK = [
   "scripts/embedded.test.ts",
 ];
 
+const BY_MODE: Record<string, string[]> = { quick: QUICK, faults: ["suites/drafts/*/tests/faults.test.ts"] };
+
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: Object.entries(ENTRY_POINTS).map(([subpath, source]) => ({
@@ -26,7 +28,8 @@ export default defineConfig(({ mode }) => ({
     })),
   },
   test: {
-    include: hasTarget ? ["suites/testing/named-target.ts"] : mode === "quick" ? QUICK : ["**/*.test.ts"],
+    include: hasTarget ? ["suites/testing/named-target.ts"] : (BY_MODE[mode] ?? ["**/*.test.ts"]),
+    provide: { everyFault: mode === "faults" },
     exclude: ["**/node_modules/**", "dist/**"],
     // Many tests only wait, so two cores do for three workers. Vitest would keep one core for itself.
     maxWorkers: Math.max(3, availableParallelism() - 1),

@@ -1,4 +1,3 @@
-import type { Fault } from "../../mocks/faults/fault.ts";
 import type { Program } from "../../mocks/net/program.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, reportIn } from "../../scripts/init/testing/processes.ts";
@@ -29,13 +28,4 @@ export async function runCommandAs(role: string, command: string[], ...flags: st
     ...command,
   ]);
   return { code, output, report: reportIn(folder) };
-}
-
-/** The checks that a fault fails without naming them. */
-export async function strayFailures(fault: Fault, only: string) {
-  const drafts = revisionsOf(fault).map((draft) => `${only.split("/")[0]}=${draft}`);
-  const { results } = await runJob({ seed: 1, faults: [fault], only: [only], drafts });
-  return results
-    .filter(({ id, status }) => status === "fail" && !fault.caughtBy.includes(id))
-    .map(({ id, draft, message }) => `${id}@${draft}: ${message}`);
 }

@@ -55,7 +55,7 @@ describe.each([
     const config = { http: { timeout: 0.1, concurrency: 1 }, hooks: { setStatus: await make() } };
     const { results } = await reportOf(config, Array(ENDPOINT_FAILURES + 2).fill(one));
     for (const { message } of results) expect(message).toMatch(/time-out of 0\.1 s/);
-    expect(results.filter(({ message }) => /^Not (sent|called)/.test(message))).toHaveLength(2);
+    expect(results.filter(({ message }) => /^Not tried/.test(message))).toHaveLength(2);
   });
 
   test("does not hold up an interrupted run", async () => {

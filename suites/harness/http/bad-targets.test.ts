@@ -69,7 +69,7 @@ test("an endpoint that hangs is given up, and its neighbour is not", async () =>
   const { origin } = await rawServer((response, { url }) => url === "/sound" && sendJson(response, {}));
   const runs = [...Array(6).fill(getting(`${origin}/hangs`)), getting(`${origin}/sound`)];
   const { results } = await reportOf(at(origin, { timeout: 0.3, concurrency: 1 }), runs);
-  const unsent = results.filter(({ message }) => message.startsWith("Not sent, after repeated failures"));
+  const unsent = results.filter(({ message }) => message.startsWith("Not tried, after repeated failures"));
   expect(unsent.map(({ id }) => id)).toEqual(results.slice(ENDPOINT_FAILURES, 6).map(({ id }) => id));
   expect(results[6].exchanges).toHaveLength(1);
 });

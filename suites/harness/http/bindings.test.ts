@@ -104,7 +104,7 @@ test("a server that uses the code up before it misses the proof is asked for ano
   };
   const server = await serverWith({ "/token": token }, OFFERS_DPOP);
   const result = await resultOfCheck(server.config, async (context) => {
-    const user = await context.user();
+    const [user] = await context.lease(1);
     return [await signIn(context, user), await signIn(context, user)]
       .map(({ accessToken }) => accessToken === TOKEN)
       .join();

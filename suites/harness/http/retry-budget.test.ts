@@ -65,15 +65,18 @@ describe.each([429, 503])("after a %i", (status) => {
     let jti = 0;
     const result = await resultOfCheck(at(origin), async ({ http }) => {
       const reply = await http.send(async () => ({ url: origin, form: { jti: String(++jti) } }));
-      return `${reply.status} ${reply.retried}`;
+      return reply.summary;
     });
-    expect(result.message).toBe("204 true");
+    expect(result.message).toBe("204");
     expect(seen.map(({ body }) => body)).toEqual(["jti=1", "jti=2", "jti=3"]);
   });
 
   test("a request that cannot be repeated is not", async () => {
     const { origin, seen } = await throttling(1);
-    const result = await resultOfCheck(at(origin), async ({ http }) => (await http.sendOnce({ url: origin })).summary);
+    const result = await resultOfCheck(
+      at(origin),
+      async ({ http }) => (await http.send({ url: origin, once: true })).summary,
+    );
     expect(result).toMatchObject({ status: "blocked", message: expect.stringContaining("cannot be repeated") });
     expect(seen).toHaveLength(1);
   });

@@ -35,7 +35,7 @@ test("a refused push is an error of the authorization request, but never the end
   );
   const asUser = await resultOfCheck(
     site.config,
-    async (context) => (await authorize(context, await context.user())).error,
+    async (context) => (await authorize(context, (await context.lease(1))[0])).error,
   );
   const bySession = await resultOfCheck(site.config, async (context) => (await authorize(context, undefined)).error);
   expect(asUser).toMatchObject({ status: "pass", message: "invalid_target" });

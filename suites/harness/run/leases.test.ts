@@ -1,60 +1,81 @@
 import { setImmediate as turn } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
-import { atOnce, broken, mapAll, skip } from "../../kit/index.ts";
+import { atOnce, blocked, broken, mapAll } from "../../kit/index.ts";
 import { callHook } from "../hooks/hooks.ts";
 import { at, reportOf } from "../testing/sample-suite.ts";
-import { runInOrder } from "./order.ts";
 import { Users } from "./users.ts";
 
 const users = [{ id: "a" }, { id: "b" }, { id: "c" }];
 const wrong = () => broken("No.", { expected: "a", actual: "b" });
 
-test("a suite keeps the users that it holds until only its last checks are left, and other suites go on", async () => {
-  const pool = new Users(users);
+test("checks that hold the target run one by one when the others are done, and the harmful ones last", async () => {
   const events = [];
-  const borrowing = (count) => async () => {
-    const lent = await pool.take(count, "usual");
-    events.push(`lent ${lent.map(({ id }) => id).toSorted()}`);
-    pool.giveBack(lent);
-  };
-  const noting = (name) => async () => events.push((await turn()) ?? name);
-  const holder = [
-    { last: true, run: noting("last") },
-    { lastOfSuite: true, run: noting("last of suite") },
-    { run: noting("usual") },
-  ];
-  const suites = [
-    { suite: { holdsUsers: 2 }, checks: holder },
-    { suite: {}, checks: [{ run: borrowing(1) }, { run: borrowing(3) }] },
-  ];
-  await runInOrder(pool, suites, { run: (check) => check.run(), isCertain: () => true, prepare: async () => {} });
-  expect(events).toEqual(["lent c", "usual", "last of suite", "lent a,b,c", "last"]);
-});
-
-test("users are lent by place, and within a place in order", async () => {
-  const pool = new Users([users[0]]);
-  const held = await pool.take(1, "usual");
-  const served = [];
-  const asked = ["last", "usual", "first", "usual", "first"].map(async (place, at) => {
-    pool.giveBack(await pool.take(1, place).finally(() => served.push(at)));
+  const noting = (name, lease) => ({
+    lease,
+    run: async () => String(events.push(name) + events.push((await turn()) ?? `end of ${name}`)),
   });
-  pool.giveBack(held);
-  await Promise.all(asked);
-  expect(served).toEqual([2, 4, 1, 3, 0]);
+  await reportOf({}, [noting("d", "target, last"), noting("b", "target"), noting("c", "target"), noting("a")]);
+  expect(events).toEqual([..."abcd"].flatMap((name) => [name, `end of ${name}`]));
 });
 
-test.each([
-  ["a pass", {}, () => "Yes.", ["pass", 1]],
-  ["a failure", {}, wrong, ["pass", 2]],
-  ["a skip", { concurrent: true }, () => skip("Unclear."), ["pass", 2]],
-  ["a failure of a check for concurrency", { concurrent: true }, wrong, ["fail", 1]],
-])("a check that other traffic may disturb, and that first gets %s", async (_, flags, first, expected) => {
-  let runs = 0;
-  const disturbed = { ...flags, againAlone: true, run: async () => (++runs === 1 ? first() : "Yes.") };
-  const { results } = await reportOf({}, [disturbed, { concurrent: true, run: async () => "Yes." }]);
-  expect([results[0].status, runs]).toEqual(expected);
-  expect(results[1].status).toBe("pass");
+test("users are lent in order, and a request keeps those that it has found", async () => {
+  const [a, b, c] = users;
+  const all = new Users(users);
+  const held = await all.take([a]);
+  const served = [];
+  const asked = [[a, b], 1, 2].map(async (wanted, at) => {
+    const lent = await all.take(wanted);
+    served.push(at);
+    if (at === 1) expect(lent).toEqual([c]);
+    all.giveBack(lent);
+  });
+  await turn();
+  expect(served).toEqual([1]);
+  all.giveBack(held);
+  await Promise.all(asked);
+  expect(served).toEqual([1, 0, 2]);
+});
+
+describe("a shared lease", () => {
+  /** Its closing step finds whatever a check has put into it. */
+  function sharing(events, close = (harm) => harm[0] && wrong()) {
+    const lease = {
+      open: async (context) => (await context.lease(1)) && events.push("open") && [],
+      close: async (_, harm) => events.push("close") && close(harm),
+    };
+    return (...harm) =>
+      async (context) =>
+        String((await context.share(lease)).push(...harm));
+  }
+
+  test("opens and closes once for all of its checks", async () => {
+    const events = [];
+    const member = sharing(events);
+    expect((await reportOf({ users }, Array(20).fill(member()))).summary.pass).toBe(20);
+    expect(events).toEqual(["open", "close"]);
+  });
+
+  test.each([1, 8])("fails only the guilty check, with http.concurrency %i", async (concurrency) => {
+    const member = sharing([]);
+    const { results } = await reportOf({ users, http: { concurrency } }, [member(), member("harm"), member()]);
+    expect(results.map(({ status }) => status)).toEqual(["pass", "fail", "pass"]);
+  });
+
+  test("passes none of its checks where the control fails", async () => {
+    const member = sharing([], () => blocked("The control was refused."));
+    expect((await reportOf({ users }, [member(), member()])).summary.blocked).toBe(2);
+  });
+
+  test("gives its users up to one who waits, and the fixtures that rest on it are then made anew", async () => {
+    const events = [];
+    const lease = { open: (context) => context.lease(3) };
+    const token = async (context) => (await context.share(lease)) && events.push("token");
+    const using = async (context) => String(await context.use(token));
+    const revoking = async (context) => (await turn()) ?? String((await context.lease(1)) && events.push("revoked"));
+    await reportOf({ users }, [using, using, revoking, { lease: "target", run: (context) => using(context) }]);
+    expect(events).toEqual(["token", "revoked", "token"]);
+  });
 });
 
 test("no more than twice http.concurrency requests are under way", async () => {

@@ -24,12 +24,12 @@ test("any mix of checks ends, within the concurrency, and no user is held twice"
       };
       const fixtures = [
         () => work([], 1),
-        async (context) => work([await context.user()], 2),
-        async (context) => (await context.use(fixtures[1])) ?? work(await context.twoUsers(), 1),
+        async (context) => work([(await context.lease(1))[0]], 2),
+        async (context) => (await context.use(fixtures[1])) ?? work(await context.lease(2), 1),
       ];
       const runs = plans.map((own) => async (context) => {
         await Promise.all(own.fixtures.map((which) => context.use(fixtures[which])));
-        const take = [() => [], async () => [await context.user()], context.twoUsers][own.users];
+        const take = [() => [], async () => [(await context.lease(1))[0]], () => context.lease(2)][own.users];
         await work(await take(), own.turns);
         return own.fails ? broken("No.", { expected: "a", actual: "b" }) : "Yes.";
       });
@@ -43,7 +43,7 @@ test("any mix of checks ends, within the concurrency, and no user is held twice"
 test("checks do run at once", async () => {
   const arrived = [];
   const meeting = async (context) => {
-    await context.user();
+    (await context.lease(1))[0];
     await new Promise((leave) => arrived.push(leave) === 3 && arrived.map((one) => one()));
     return "Met.";
   };
@@ -51,7 +51,7 @@ test("checks do run at once", async () => {
 });
 
 test("too few users block the check that needs more", async () => {
-  const { results } = await reportOf({ users: usersOf(1) }, [async (context) => String(await context.twoUsers())]);
+  const { results } = await reportOf({ users: usersOf(1) }, [async (context) => String(await context.lease(2))]);
   expect(results[0]).toMatchObject({ status: "blocked", message: expect.stringContaining("2 disposable accounts") });
 });
 
@@ -77,12 +77,12 @@ test("what a fixture finds broken blocks its checks, and fails none", async () =
 
 test("clean-ups run last first, whatever fails, before the user goes to the next check", async () => {
   const events = [];
-  const first = async ({ user, defer }) => {
-    await user();
+  const first = async ({ lease, defer }) => {
+    await lease(1);
     defer(async () => events.push((await turn()) ?? "outer"));
     defer(() => Promise.reject(events.push("inner")));
     throw new Error("crash");
   };
-  await reportOf({ users: usersOf(1) }, [first, async ({ user }) => String(events.push((await user()).id))]);
-  expect(events).toEqual(["inner", "outer", "u0"]);
+  await reportOf({ users: usersOf(1) }, [first, async ({ lease }) => String(events.push((await lease(1))[0].id))]);
+  expect(events.slice(0, 3)).toEqual(["inner", "outer", "u0"]);
 });

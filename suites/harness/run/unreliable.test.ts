@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { listen } from "../../../mocks/net/listen.ts";
-import { atOnce, blocked, broken } from "../../kit/index.ts";
-import { RefusedControl } from "../outcome.ts";
+import { atOnce, blocked, broken, orNothing } from "../../kit/index.ts";
+
 import { at, reportOf } from "../testing/sample-suite.ts";
 
 async function against(handler, runs, http = {}) {
@@ -56,20 +56,32 @@ test("a fixture starts again too, and a request that can be repeated is only sen
   let requests = 0;
   const server = () => new Response(null, { status: [1, 3].includes(++requests) ? 502 : 200 });
   const report = await against(server, (url) => {
-    const shared = async ({ http }) => (await http.sendOnce({ url, json: {} })).status;
+    const shared = async ({ http }) => (await http.send({ url, json: {}, once: true })).status;
     return [async (context) => `${await context.use(shared)} ${(await context.http.get(url)).status}`];
   });
   expect(report.results[0].message).toBe("200 200");
   expect(report.traffic).toMatchObject({ requests: 4, resent: 1, restarted: 1 });
 });
 
-test.each(["send", "sendOnce"])("a 502 that comes every time is the answer, with %s", async (method) => {
+test.each([false, true])("a 502 that comes every time is the answer, with once %s", async (once) => {
   const report = await against(
     () => new Response(null, { status: 502 }),
-    (url) => [async ({ http }) => blocked(`It got ${(await http[method]({ url, json: {} })).status}.`)],
+    (url) => [async ({ http }) => blocked(`It got ${(await http.send({ url, json: {}, once })).status}.`)],
   );
   expect(report.results[0]).toMatchObject({ message: "It got 502.", cause: expect.stringContaining("gateway") });
   expect(report.traffic.requests).toBe(3);
+});
+
+test("a loss that the check swallows still starts it again", async () => {
+  let requests = 0;
+  const report = await against(
+    () => new Response(null, { status: ++requests === 1 ? 502 : 200 }),
+    (url) => [
+      async ({ http }) =>
+        (await orNothing(http.send({ url, json: {}, once: true }))) ? wrong("Accepted.") : "refused",
+    ],
+  );
+  expect(report.results[0].status).toBe("fail");
 });
 
 test("with no budget, nothing is tried again", async () => {
@@ -100,53 +112,4 @@ test("requests that are sent at once arrive whole", async () => {
     ],
   );
   expect(report.results[0].message).toBe("2 é,1 b");
-});
-
-/** It answers the first two requests only when both have come, and wrongly. */
-function confusedByOverlap() {
-  const waiting = [];
-  return () =>
-    waiting.length >= 2
-      ? new Response()
-      : new Promise((answer) => {
-          if (waiting.push(answer) === 2) for (const each of waiting) each(new Response(null, { status: 415 }));
-        });
-}
-
-test("what fails only beside other traffic is reported under the check for concurrency", async () => {
-  const report = await against(confusedByOverlap(), (url) => [
-    needsOk({ url }),
-    needsOk({ url }),
-    { concurrent: true, run: async () => "fine" },
-  ]);
-  expect(report.results.map(({ status }) => status)).toEqual(["pass", "pass", "fail"]);
-  expect(report.results[2].message).toMatch(/^Only while other requests were under way: It got 415.*sample\/check-0/);
-});
-
-test("what overlap blocked is judged alone, once overlap is known to go wrong", async () => {
-  const controlled = async ({ parallel }) => (parallel ? blocked("The control failed.") : "fine");
-  const statuses = async (run) =>
-    (await reportOf({}, [controlled, { concurrent: true, run }])).results.map(({ status }) => status);
-  expect(await statuses(async () => wrong("A race."))).toEqual(["pass", "fail"]);
-  expect(await statuses(async () => "fine")).toEqual(["blocked", "pass"]);
-});
-
-test("a check whose control was refused beside other traffic is judged alone", async () => {
-  const refused = () => Promise.reject(new RefusedControl("blocked", "The control was refused."));
-  const report = await reportOf({}, [async ({ parallel }) => (parallel ? refused() : "fine"), refused]);
-  expect(report.results.map(({ status }) => status)).toEqual(["pass", "blocked"]);
-});
-
-test("where no such check was selected, the finding stays, and says so", async () => {
-  const report = await against(confusedByOverlap(), (url) => [needsOk({ url }), needsOk({ url })]);
-  expect(report.results[0]).toMatchObject({ status: "fail", message: expect.stringMatching(/^Only while/) });
-});
-
-test("a failure stands where it comes again, or where the second try cannot be judged", async () => {
-  let tries = 0;
-  const report = await reportOf({}, [
-    async () => wrong("Always."),
-    async () => (tries++ ? blocked("Down.") : wrong("Once.")),
-  ]);
-  expect(report.results.map(({ status, message }) => `${status} ${message}`)).toEqual(["fail Always.", "fail Once."]);
 });

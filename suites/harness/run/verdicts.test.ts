@@ -3,14 +3,14 @@ import { FormatError } from "../../../protocol/errors.ts";
 import { blocked, broken, needsExtra, skip } from "../outcome.ts";
 import { at, reportOf } from "../testing/sample-suite.ts";
 
-const ENDINGS = {
+const RUNS = {
   passes: async () => "It holds.",
   breaks: async () => broken("It is broken.", { expected: "400", actual: "204" }),
   "is blocked": async () => blocked("Set it."),
   skips: async () => skip("It does not apply."),
   "lacks an extra": async () => needsExtra("secondClient", "another client"),
   warns: async ({ warn }) => warn("It is unwise.") ?? "It holds.",
-  "warns, then breaks": async ({ warn }) => warn("It is unwise.") ?? ENDINGS.breaks(),
+  "warns, then breaks": async ({ warn }) => warn("It is unwise.") ?? RUNS.breaks(),
   "warns, then is blocked": async ({ warn }) => warn("It is unwise.") ?? blocked("Set it."),
   "cannot read an answer": () => Promise.reject(new FormatError("not valid JSON")),
   crashes: () => Promise.reject(new TypeError("undefined is not a function")),
@@ -30,9 +30,9 @@ test.each([
   ["should", "breaks", "warn", "conformant", "warned"],
   ["should", "is blocked", "blocked", "conformant", "not-exercised"],
   ["should", "skips", "skip", "conformant", "not-applicable"],
-])("beside a pass, a %s check that %s is %s: %s, %s", async (level, ending, status, verdict, coverage) => {
+])("beside a pass, a %s check that %s is %s: %s, %s", async (level, does, status, verdict, coverage) => {
   const rule = RULES[level];
-  const report = await reportOf({}, [{ requirements: [rule], run: ENDINGS[ending] }, ENDINGS.passes]);
+  const report = await reportOf({}, [{ requirements: [rule], run: RUNS[does] }, RUNS.passes]);
   expect(report.results[0].status).toBe(status);
   expect(report.suites[0].verdict).toBe(verdict);
   expect(report.coverage.find(({ id }) => id === rule.id).status).toBe(coverage);
@@ -40,21 +40,21 @@ test.each([
 });
 
 test("a failure outranks a blocked check, and nothing but skips is no conformance", async () => {
-  expect((await reportOf({}, [ENDINGS["is blocked"], ENDINGS.breaks])).suites[0].verdict).toBe("nonconformant");
-  expect((await reportOf({}, [ENDINGS.skips, ENDINGS["lacks an extra"]])).suites[0].verdict).toBe("incomplete");
+  expect((await reportOf({}, [RUNS["is blocked"], RUNS.breaks])).suites[0].verdict).toBe("nonconformant");
+  expect((await reportOf({}, [RUNS.skips, RUNS["lacks an extra"]])).suites[0].verdict).toBe("incomplete");
 });
 
 test("a draft that the target lacks is unsupported, and one that it may have is incomplete", async () => {
-  const lacking = await reportOf({}, [ENDINGS.breaks], { survey: async () => ({ roles: [] }) });
+  const lacking = await reportOf({}, [RUNS.breaks], { survey: async () => ({ roles: [] }) });
   expect([lacking.suites[0].verdict, lacking.results[0].status]).toEqual(["unsupported", "skip"]);
-  const unknown = await reportOf({}, [ENDINGS.passes], { survey: async () => blocked("No metadata.") });
+  const unknown = await reportOf({}, [RUNS.passes], { survey: async () => blocked("No metadata.") });
   expect([unknown.suites[0].verdict, unknown.results[0].message]).toEqual(["incomplete", "No metadata."]);
 });
 
 test("an interrupted run is partial, and lists the checks that it did not reach", async () => {
   const controller = new AbortController();
   const interrupts = async () => controller.abort() ?? "It holds.";
-  const report = await reportOf({ http: { concurrency: 1 } }, [interrupts, ENDINGS.passes], controller);
+  const report = await reportOf({ http: { concurrency: 1 } }, [interrupts, RUNS.passes], controller);
   expect(report.run).toMatchObject({ partial: true, interrupted: true });
   expect(report.results.map(({ status }) => status)).toEqual(["pass", "blocked"]);
 });
@@ -63,5 +63,11 @@ test.each([
   [at("http://127.0.0.1:1"), true],
   [{ ...at("https://as.example.test"), hooks: { signIn: "http://127.0.0.1:1" } }, false],
 ])("plain http to the target, and not to a hook, marks a development run, case %#", async (config, development) => {
-  expect((await reportOf(config, [ENDINGS.passes])).run.development).toBe(development);
+  expect((await reportOf(config, [RUNS.passes])).run.development).toBe(development);
+});
+
+test("a MUST that no check of the revision tests is not exercised", async () => {
+  const { suites, coverage } = await reportOf({}, [{ requirements: ["sample:should"], run: RUNS.passes }]);
+  expect(coverage[0]).toMatchObject({ id: "sample:must", status: "not-exercised" });
+  expect(suites[0].notExercised).toEqual(["sample:must"]);
 });

@@ -1,6 +1,7 @@
 import type { Report, Result } from "../../../reports/report.ts";
 import { loadTarget } from "../../jobs/load-target.ts";
 import type { Check, Suite } from "../check.ts";
+import type { Context } from "../context.ts";
 import { entries } from "../ledger.ts";
 import { buildReport, trafficOf } from "../run/report-builder.ts";
 import { runPass } from "../run/runner.ts";
@@ -15,7 +16,9 @@ const requirements = entries({
   "sample:should": { ...common, level: "SHOULD" },
 });
 
-export type SampleCheck = Check["run"] | (Partial<Check> & Pick<Check, "run">);
+/** One that `races` is among the suite's checks for concurrency. One that is not `selected` is in the suite only. */
+export type SampleCheck =
+  Check["run"] | (Partial<Check> & Pick<Check, "run"> & { races?: boolean; selected?: boolean });
 
 export interface SampleOptions extends Pick<Target, "out" | "askPerson"> {
   signal?: AbortSignal;
@@ -24,14 +27,17 @@ export interface SampleOptions extends Pick<Target, "out" | "askPerson"> {
 }
 
 /** The report of a suite made of these checks, against a target described as a target file would. */
-export async function reportOf(config: object, runs: SampleCheck[], options: SampleOptions = {}): Promise<Report> {
+export async function reportOf(config: object, samples: SampleCheck[], options: SampleOptions = {}): Promise<Report> {
   const { signal = new AbortController().signal, survey = async () => ({ roles: ["server" as const] }) } = options;
-  const checks = runs.map((one, at) => ({
-    ...{ id: `sample/check-${at}`, title: "A one", requirements: ["sample:must"] },
-    ...(typeof one === "function" ? { run: one } : one),
+  const all = samples.map((one, at) => ({
+    ...{ id: `sample/check-${at}`, title: "A check", requirements: ["sample:must"], races: false, selected: true },
+    // A function of its own, since the same one would be run only once.
+    ...(typeof one === "function" ? { run: (context: Context) => one(context) } : one),
   }));
+  const checks = all.filter(({ selected }) => selected);
   const suite: Suite = {
-    ...{ id: "sample", title: "Sample", requirements, checks, survey, roles: {} },
+    ...{ id: "sample", title: "Sample", requirements, checks: all, survey, roles: {} },
+    concurrencyChecks: all.filter(({ races }) => races).map(({ id }) => id),
     ...{ fullName: "draft-sample", revisions: ["06"], settings: { key: "sample", section: section("Sample.", {}) } },
     textOf: () => ({ name: "draft", url: "https://drafts.example.test/06" }),
   };

@@ -1,14 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { clientDiscovery } from "../../../../mocks/actors/client-discovery.ts";
 import { clientToken } from "../../../../mocks/actors/client-token.ts";
-import { discoveryFaults } from "../../../../mocks/faults/discovery/all.ts";
 import { replace } from "../../../../mocks/faults/fault.ts";
 import { mockCa } from "../../../../mocks/net/mock-ca.ts";
 import { networkFetch } from "../../../../mocks/net/network-fetch.ts";
 import { soundSteps } from "../../../../mocks/net/steps.ts";
 import { clientProgram, clientSetup } from "../../../../mocks/reference/discovery/program.ts";
 import { exitCodeOf } from "../../../../reports/exit-code.ts";
-import { runProgram, strayFailures } from "../../../testing/programs.ts";
+import { runProgram } from "../../../testing/programs.ts";
 import { idsWith, resultFor, runChanged, troubles } from "../../../testing/runs.ts";
 
 const ROLE = "discovery-client";
@@ -26,16 +25,6 @@ async function around(wrap, job = BOTH) {
   const report = await runProgram(ROLE, (input, signal) => wrap(input, () => sound(input, signal)), job).finally(close);
   return { ...report, called };
 }
-
-// Each runs the whole role, so these are the faults that most cases meet: the defects that deployed clients have had.
-const WIDE = /client-(appends-|ignores-(resource|issuer)$|adds-slash|trusts-resource-uri|needs-quoted-rel)/;
-
-test.each(discoveryFaults.filter((fault) => WIDE.test(fault.id)))(
-  "$id fails no check that it does not name",
-  async (fault) => {
-    expect(await strayFailures(fault, ALL)).toEqual([]);
-  },
-);
 
 describe("a legal client passes", () => {
   test("with mutual TLS", async () => {

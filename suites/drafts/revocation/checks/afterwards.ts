@@ -43,7 +43,7 @@ async function workingAfter(account: Account, seconds: number): Promise<{ workin
   const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
   await waitSeconds(account.context, seconds);
-  const working = await stillWorking(judged);
+  const working = await stillWorking(account.context, judged);
   const proof = account.proofOf(working);
   if ((await account.survivors(items))[0]) await account.freshControl();
   return { working, proof };
@@ -102,7 +102,7 @@ export const afterwardChecks: Check[] = [
       const tried = await everythingOf(account);
       await account.control(tried.watched);
       const revocation = provesRevocation(account.reply);
-      const alive = await stillWorking(tried.others);
+      const alive = await stillWorking(context, tried.others);
       const diedToo = ({ label }: HeldItem): boolean => !alive.some((item) => item.label === label);
       const dead = [...tried.watched, ...tried.others].filter(diedToo);
       const refusal = provesDead(dead);
@@ -111,13 +111,13 @@ export const afterwardChecks: Check[] = [
       await account.signIn(account.user, { browser: tried.signedIn.browser });
       const signIn = proves(context.http.log.exchanges.at(-1), "the user's new sign-in, which works");
       const retried = dead.filter(({ kind }) => kind !== "session" || !tried.signedIn.browser);
-      expectStillDead(context, await stillWorking(retried), [revocation, ...refusal, signIn], "a new sign-in");
-      const revived = await stillWorking([...untried.watched, ...untried.others].filter(diedToo));
+      expectStillDead(context, await stillWorking(context, retried), [revocation, ...refusal, signIn], "a new sign-in");
+      const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
       expectStillDead(context, revived, [revocation, signIn], "a new sign-in");
 
       const { before, survivors, reply } = account.first;
       const ended = before.items.filter((item) => !survivors.includes(item));
-      const again = await stillWorking(ended);
+      const again = await stillWorking(context, ended);
       expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },

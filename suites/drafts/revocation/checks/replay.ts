@@ -1,26 +1,16 @@
 import { revocationJwt } from "../../../../mocks/actors/revocation-jwt.ts";
-import { decodeJwt, type Jwt } from "../../../../protocol/jwt.ts";
-import { atOnce, broken, type Check, type Context, expectRefused, type Reply } from "../../../kit/index.ts";
+import { parseBearer } from "../../../../protocol/basic-auth.ts";
+import { decodeJwt, nowInSeconds } from "../../../../protocol/jwt.ts";
+import { atOnce, blocked, broken, type Check, expectRefused, type Reply } from "../../../kit/index.ts";
 import { bearer, jwtCaller } from "../drivers/server/credential.ts";
-import { SERVER } from "../drivers/server/refusal.ts";
+import { SERVER, signedInUser } from "../drivers/server/refusal.ts";
 import { provesRevocation, type Variation } from "../drivers/server/request.ts";
 import { takeAccount } from "../drivers/server.ts";
 
 const RACES = 3;
 
-/** A JWT that the server has accepted. */
-async function usedJwt(context: Context): Promise<Jwt> {
-  const account = await takeAccount(context);
-  const items = await account.signIn();
-  let jwt = "";
-  await account.control(items, {
-    async authenticate() {
-      jwt = await revocationJwt(jwtCaller(context));
-      return bearer(jwt);
-    },
-  });
-  return decodeJwt(jwt);
-}
+/** A JWT with less time left might be refused as expired, and not as used. */
+const SECONDS_LEFT = 60;
 
 function under(jwt: string): Variation {
   return { once: true, authenticate: async () => bearer(jwt) };
@@ -35,7 +25,10 @@ export const replayChecks: Check[] = [
     since: "06",
     async run(context) {
       const caller = jwtCaller(context);
-      const { compact, claims } = await context.use(usedJwt);
+      const { authentication } = (await context.share(signedInUser)).account.first;
+      const { compact, claims } = decodeJwt(parseBearer(String(authentication.headers?.authorization)) ?? "");
+      if (Number(claims.exp) - nowInSeconds() < SECONDS_LEFT)
+        blocked("The JWT of the first revocation is about to expire. Run this check by itself, with --only.");
       const renewed = await revocationJwt(caller, { jti: claims.jti, exp: Number(claims.exp) - 1 });
       const requests = [
         { what: "a JWT that was used before", statuses: [401], marks: ["jti"], ...under(compact) },

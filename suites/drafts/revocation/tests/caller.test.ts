@@ -2,14 +2,13 @@ import { describe, expect, test } from "vitest";
 import { callerActions } from "../../../../mocks/actors/revocation-caller.ts";
 import { revocationJwt } from "../../../../mocks/actors/revocation-jwt.ts";
 import { replace } from "../../../../mocks/faults/fault.ts";
-import { callerFaults } from "../../../../mocks/faults/revocation/caller.ts";
 import { mockCa } from "../../../../mocks/net/mock-ca.ts";
 import { networkFetch } from "../../../../mocks/net/network-fetch.ts";
 import { soundSteps } from "../../../../mocks/net/steps.ts";
 import { callerProgram } from "../../../../mocks/reference/revocation/program.ts";
 import { nowInSeconds } from "../../../../protocol/jwt.ts";
 import { exitCodeOf } from "../../../../reports/exit-code.ts";
-import { runProgram, strayFailures } from "../../../testing/programs.ts";
+import { runProgram } from "../../../testing/programs.ts";
 import { idsWith, resultFor, runChanged, troubles } from "../../../testing/runs.ts";
 
 const ROLE = "revocation-caller";
@@ -23,10 +22,6 @@ async function around(wrap) {
   const sound = callerProgram({ steps: soundSteps, networkFetch: fetch });
   return runProgram(ROLE, (input, signal) => wrap(input, () => sound(input, signal))).finally(close);
 }
-
-test.each(callerFaults)("$id fails no check that it does not name", async (fault) => {
-  expect(await strayFailures(fault, ALL)).toEqual([]);
-});
 
 describe("a legal caller passes", () => {
   test.each(

@@ -11,7 +11,6 @@ import { decodeToken } from "../../../../protocol/status-list/token.ts";
 import { loadTarget } from "../../../jobs/load-target.ts";
 import { runJob } from "../../../jobs/run.ts";
 import { idsWith, resultFor, runChanged, troubles } from "../../../testing/runs.ts";
-import { statusList } from "../suite.ts";
 import { testCommand } from "../testing/command.ts";
 
 const only = ["status-list/verifier/*"];
@@ -130,15 +129,6 @@ test("the input of a case with a bad list looks like the control's", async () =>
   const ofOthers = new Set(wellFormed.filter(({ valid }) => !valid).map(looks));
   expect(ofOthers.size).toBeGreaterThan(5);
   expect(ofOthers).toEqual(ofValid);
-});
-
-test.for(verifierFaults)("$id troubles no check but its own", async (fault) => {
-  const inLatest = ({ id, requirements }) => fault.caughtBy.includes(id) && requirements.some((r) => r.sections["20"]);
-  const drafts = [`status-list=${statusList.checks.some(inLatest) ? "20" : "00"}`];
-  const report = await runJob({ seed: 1, only, drafts, faults: [fault] });
-  const troubled = [...idsWith(report, "fail"), ...idsWith(report, "warn")];
-  expect(troubled).not.toEqual([]);
-  expect(fault.caughtBy).toEqual(expect.arrayContaining(troubled));
 });
 
 test("bits read from the wrong end are named as the cause", async () => {

@@ -3,7 +3,7 @@ import { type Check, type Fixture, needsExtra, poll, skip } from "../../../kit/i
 import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
 import { type Ask, exchange, granted, withToken } from "../drivers/server/exchange.ts";
 import { tokenService } from "../drivers/server/negotiation.ts";
-import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
+import { accessToken, currentToken, obtain, type Subject } from "../drivers/server/subjects.ts";
 import { refuses } from "../drivers/server.ts";
 import { settingsOf, waitOf } from "../settings.ts";
 
@@ -15,8 +15,7 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
   if (service.source !== accessToken || !optionalEndpoint(context, "revocation")) {
     needsExtra("txnToken.revokedSubjectToken", "a subject token that has been revoked");
   }
-  const user = context.target.settings.users?.slice(0, 2).at(-1);
-  const subject = withToken(service.subject, (await obtain(context, accessToken, { user })).token);
+  const subject = withToken(service.subject, await currentToken(context, service.subject));
   await granted(context, service, { subject });
   const reply = await revokeToken(context, subject.token);
   if (reply.json?.error === "unsupported_token_type") skip("The issuer does not revoke access tokens.");
@@ -28,13 +27,13 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
   };
   const refusedInTime = (): Promise<boolean> => poll(context, waitOf(context), isRefused, "a revocation to show");
   const wasRefused = await refusedInTime();
-  const control = { subject: await obtain(context, accessToken, { user }) };
+  const control = { subject: await obtain(context, accessToken) };
   // Another instance of the service may learn of the revocation later than the one that refused.
   if (wasRefused) await refusedInTime();
   return { subject, control, wasRefused };
 };
 
-/** They revoke a token of a user whose other tokens the rest of the suite keeps. */
+/** They revoke the subject token that the rest of the suite uses, and so come after it. */
 export const revokedChecks: Check[] = [
   {
     id: "txn-token/subject/revoked",

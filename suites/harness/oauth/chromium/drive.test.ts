@@ -81,7 +81,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
     });
     site.config.users[0].totp = SECRET;
     const runs = Object.keys(kinds).map((scope) => async (context) => {
-      await signIn(context, await context.user(), { scope });
+      await signIn(context, (await context.lease(1))[0], { scope });
       return scope;
     });
     const report = await reportOf(site.config, runs);
@@ -112,7 +112,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
     );
     const report = await reportOf({ ...site.config, http: { ca: (await mockCa()).cert } }, [
       async (context) => {
-        const user = await context.user();
+        const [user] = await context.lease(1);
         const [{ browser }] = [await signIn(context, user), await signIn(context, user)];
         const alive = await authorize(context, undefined, { browser });
         sessions.delete("session-0-id");
@@ -131,7 +131,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
     });
     const result = await resultOfCheck(site.config, async (context) => {
       const plan = { browser: new UserAgent(), start: `${site.origin}/auth`, isEnd: () => false, isApp: true };
-      const { at } = await walk(context, { ...plan, user: await context.user() });
+      const { at } = await walk(context, { ...plan, user: (await context.lease(1))[0] });
       return `${at} ${plan.browser.cookies(site.origin) === "sid=app-session"}`;
     });
     expect([result.message, callsTo(site, "/order")]).toEqual(["end true", 0]);
@@ -164,7 +164,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
     };
     const site = await loginSite({ "/auth": ({ fields }) => kinds[fields.scope], "/login": () => DONE });
     const runs = Object.keys(kinds).map(
-      (scope) => async (context) => (await signIn(context, await context.user(), { scope })).accessToken && "in",
+      (scope) => async (context) => (await signIn(context, (await context.lease(1))[0], { scope })).accessToken && "in",
     );
     const { results } = await reportOf(site.config, runs);
     expect(results.map(({ message }) => message)).toEqual([

@@ -92,7 +92,7 @@ async function observe(account: Account, stream: EventStream): Promise<EventObse
     return seen.namesUser;
   });
   seen.mayNameUser = seen.event && mayName(context, seen.event, user);
-  if (seen.namesUser) seen.aliveAtEvent = await stillWorking(items);
+  if (seen.namesUser) seen.aliveAtEvent = await stillWorking(context, items);
   const brought = seen.event ? proves(seen.event, "the event") : proves(stream.reply, "the stream, with no event");
   seen.proof = [provesRevocation(reply), brought];
   seen.aliveProof = provesAlive(seen.aliveAtEvent, "after the event");

@@ -3,7 +3,7 @@ import { Breaker, blocked, both, type Context, pollSignIn, type Reply, type User
 import { type SignedIn, worthAsking } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
-import { credentialOf } from "./credential.ts";
+import { type Authentication, credentialOf } from "./credential.ts";
 import { revocationEndpoint, settleSeconds } from "./endpoint.ts";
 import type { HeldItem } from "./held-item.ts";
 import { type HeldTokens, obtainTokens } from "./held-tokens.ts";
@@ -32,6 +32,8 @@ export interface FirstRevocation extends Watched {
   breaker: Breaker;
   /** The answer to a request with `sub_id`, where only one with `subject` worked. */
   withSubId?: Reply;
+  /** What it was authenticated with. */
+  authentication: Authentication;
 }
 
 function candidateFormats(context: Context, user: User): SubjectFormat[] {
@@ -80,7 +82,7 @@ async function heldByBystander(context: Context, user: User, before: HeldTokens)
 /** A request that is accepted and does nothing costs the whole deadline. */
 const IDLE_REQUESTS = 3;
 
-type Attempt = Pick<FirstRevocation, "good" | "reply" | "survivors" | "delays" | "withSubId">;
+type Attempt = Pick<FirstRevocation, "good" | "reply" | "survivors" | "delays" | "withSubId" | "authentication">;
 
 /**
  * It tries formats until one is accepted and has an effect. If none has, it tries the body member of the
@@ -95,18 +97,20 @@ export async function firstRevocation(context: Context): Promise<FirstRevocation
   const before = await obtainTokens(context, subject);
   const items = await heldByBystander(context, bystander, before);
 
+  let authentication: Authentication = {};
+  const authenticate = async (): Promise<Authentication> => (authentication = await credential.authenticate(context));
   let best: Attempt | undefined;
   let withSubId: Reply | undefined;
   for (const member of ["sub_id", "subject"]) {
     let idle = 0;
     for (const format of formats) {
       const good: GoodRequest = { endpoint, credential, format, member };
-      const reply = await sendRevocation(context, good, subject);
+      const reply = await sendRevocation(context, good, subject, { authenticate });
       const effect = reply.ok
         ? await waitForDeath(context, before.items)
         : { survivors: before.items, delays: new Map() };
       const worked = effect.survivors.length < before.items.length;
-      if (worked || !best || (reply.ok && !best.reply.ok)) best = { good, reply, withSubId, ...effect };
+      if (worked || !best || (reply.ok && !best.reply.ok)) best = { good, reply, withSubId, authentication, ...effect };
       withSubId ??= reply;
       if (worked || [401, 403, 405].includes(reply.status)) return conclude(context, best, before, items);
       if (reply.ok && ++idle === IDLE_REQUESTS) break;

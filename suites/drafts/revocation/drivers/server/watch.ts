@@ -1,22 +1,20 @@
-import { type Context, poll } from "../../../../kit/index.ts";
+import { type Context, mapAll, poll } from "../../../../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
 import { type HeldItem, ofKind } from "./held-item.ts";
 
-/** One by one: the use of a token may end another, and two sessions may share a browser whose cookie the server renews. */
-async function those(items: HeldItem[], works: (item: HeldItem) => Promise<boolean>): Promise<HeldItem[]> {
+/** For what ought to be alive. They go in order, so that any which the use of another ends is dead every time. */
+export async function stillAlive(items: HeldItem[]): Promise<HeldItem[]> {
   const alive: HeldItem[] = [];
-  for (const item of items) if (await works(item)) alive.push(item);
+  for (const item of items) if (await (item.seemsAlive ?? item.isAlive)()) alive.push(item);
   return alive;
 }
 
-/** For what ought to be alive. */
-export function stillAlive(items: HeldItem[]): Promise<HeldItem[]> {
-  return those(items, (item) => (item.seemsAlive ?? item.isAlive)());
-}
-
 /** For what ought to be dead. A session counts only if its code gives tokens. */
-export function stillWorking(items: HeldItem[]): Promise<HeldItem[]> {
-  return those(items, (item) => item.isAlive());
+export async function stillWorking(context: Context, items: HeldItem[]): Promise<HeldItem[]> {
+  // Two sessions may share a browser whose cookie the server renews.
+  const parallel = context.parallel && ofKind(items, "session").length < 2;
+  const works = await mapAll({ parallel }, items, (item) => item.isAlive());
+  return items.filter((_, at) => works[at]);
 }
 
 export interface Watched {
@@ -36,7 +34,7 @@ export async function waitForDeath(context: Context, items: HeldItem[], isSlow =
   let survivors = items;
   let tries = 0;
   const dropDead = async (tried: HeldItem[]): Promise<void> => {
-    const alive = await stillWorking(tried);
+    const alive = await stillWorking(context, tried);
     const dead = tried.filter((item) => !alive.includes(item));
     if (tries > 0) for (const item of dead) delays.set(item, (performance.now() - started) / 1000);
     survivors = survivors.filter((item) => !dead.includes(item));

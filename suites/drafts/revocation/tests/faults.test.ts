@@ -1,0 +1,3 @@
+import { testFaultsOf } from "../../../testing/faults.ts";
+
+testFaultsOf("revocation");

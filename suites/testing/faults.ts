@@ -1,0 +1,51 @@
+import { createHash } from "node:crypto";
+import { expect, inject, test } from "vitest";
+import { FAULTS } from "../../mocks/faults/catalogue.ts";
+import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
+import { runJob } from "../jobs/run.ts";
+import { troubles } from "./runs.ts";
+
+const SEED = 1;
+const SAMPLE = 6;
+
+/** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
+const ALSO_WARN = [
+  "revocation/acts-before-authentication",
+  "revocation/caller-sends-wrong-token",
+  "revocation/caller-unauthenticated",
+  "revocation/malformed-json-is-500",
+  "revocation/mistyped-member-is-500",
+  "txn-token/any-known-scope-granted",
+  "txn-token/bad-subject-gets-500",
+  "txn-token/details-silently-dropped",
+  "txn-token/empty-secret-accepted",
+  "txn-token/gateway-caches-token",
+  "txn-token/gateway-makes-own-subject",
+  "txn-token/revocation-ignored",
+  "txn-token/scope-added-unasked",
+  "txn-token/wider-scope-granted",
+];
+
+/** `npm run test:faults` tries every fault at each of its revisions, and `npm test` a seeded sample at the newest. */
+export function testFaultsOf(suite: string) {
+  const isWhole = inject("everyFault");
+  const place = ({ id }) => createHash("sha256").update(`${SEED} ${id}`).digest("hex");
+  const all = FAULTS.filter((fault) => suiteOf(fault) === suite);
+  const faults = isWhole ? all : all.toSorted((a, b) => place(a).localeCompare(place(b))).slice(0, SAMPLE);
+
+  test.concurrent.each(faults.map((fault) => [fault.id, fault]))(
+    "%s fails the checks that it names, and no other",
+    async (id, fault) => {
+      const revisions = isWhole ? revisionsOf(fault) : revisionsOf(fault).slice(-1);
+      const drafts = revisions.map((revision) => `${suite}=${revision}`);
+      const report = await runJob({ seed: SEED, suites: [suite], drafts, faults: [fault] });
+      const isStray = ({ status }) => status === "fail" || (status === "warn" && !ALSO_WARN.includes(id));
+      const isMissed = ({ status }) => status === "pass" || status === "blocked";
+      const wrong = report.results.filter((result) =>
+        (fault.caughtBy.includes(result.id) ? isMissed : isStray)(result),
+      );
+      expect(wrong.map((result) => `${result.status} ${result.id}@${result.draft}: ${result.message}`)).toEqual([]);
+      expect(troubles(report).join("\n")).not.toMatch(/broke down|\bundefined\b|\[object/);
+    },
+  );
+}
