@@ -30,7 +30,9 @@ function fromJson(text: string): Unwrapped {
     if (found) return within(`wrapped in JSON, as the member ${JSON.stringify(name)}`, found);
   }
   const bare = isObject(value) && ("lst" in value || "status_list" in value);
-  throw new FormatError(bare ? "a status list in plain JSON, with no signed token around it" : "JSON, not a token");
+  throw new FormatError(
+    `it is ${bare ? "a status list in plain JSON, with no signed token around it" : "JSON, not a token"}`,
+  );
 }
 
 function fromJws(text: string): Unwrapped {
@@ -45,8 +47,8 @@ function fromJws(text: string): Unwrapped {
 
 function fromText(text: string): Unwrapped {
   if (text !== text.trim()) return within(SURROUNDED_BY_SPACE, fromText(text.trim()));
-  if (text === "") throw new FormatError("empty");
-  if (text.startsWith("<")) throw new FormatError("HTML or XML, not a token");
+  if (text === "") throw new FormatError("it is empty");
+  if (text.startsWith("<")) throw new FormatError("it is HTML or XML, not a token");
   if (/^[{[]/.test(text) || (text.startsWith('"') && ifWellFormed(() => parseJson(text)))) return fromJson(text);
   const unquoted = text.replace(/^["'`\u2018\u201c]{1,3}|["'`\u2019\u201d]{1,3}$/g, "");
   const joined = unquoted.replace(/\\\n|\s/g, "");
@@ -60,7 +62,7 @@ function fromBareText(text: string): Unwrapped {
   const digits = text.replace(/^0x/i, "");
   const encoding = /[^\da-f]/i.test(digits) ? "base64" : "hex";
   const bytes = Buffer.from(encoding === "hex" ? digits : text, encoding);
-  if (/[^\w+/=-]/.test(text) || !isBinaryCose(bytes)) throw new FormatError("neither a JWT nor a CWT");
+  if (/[^\w+/=-]/.test(text) || !isBinaryCose(bytes)) throw new FormatError("it is neither a JWT nor a CWT");
   return { token: decodeToken(bytes), wrappings: [`written as ${encoding} text, not in binary`] };
 }
 
@@ -68,7 +70,7 @@ function fromBareText(text: string): Unwrapped {
 export function unwrapToken(bytes: Uint8Array): Unwrapped {
   if (isBinaryCose(bytes)) return { token: decodeToken(bytes), wrappings: [] };
   const text = ifWellFormed(() => decodeSavedText(bytes));
-  if (text === undefined) throw new FormatError("binary data that is neither a JWT nor a COSE message");
+  if (text === undefined) throw new FormatError("it is binary data that is neither a JWT nor a COSE message");
   const marked = (bytes[0] ?? 0) >= 0xef || bytes[0] === 0 || bytes[1] === 0;
   return marked ? within("in UTF-16 or behind a byte-order mark", fromText(text)) : fromText(text);
 }

@@ -19,6 +19,7 @@ export {
   blockedBy,
   broken,
   type Detail,
+  Inconclusive,
   isOutcome,
   isRefusal,
   needsExtra,

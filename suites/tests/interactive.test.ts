@@ -22,7 +22,9 @@ async function signInAt(url, fields, cookies = [], form = undefined) {
   const [shown] = parsePage(await response.text()).forms;
   if (location) return signInAt(new URL(location, url), fields, kept);
   if (!shown) return;
-  const values = shown.controls.filter(({ name }) => name).map(({ name, value }) => [name, fields[name] ?? value]);
+  const values = [...shown.controls, ...shown.buttons]
+    .filter(({ name }) => name)
+    .map(({ name, value }) => [name, fields[name] ?? value]);
   return signInAt(new URL(shown.action, url), fields, kept, new URLSearchParams(Object.fromEntries(values)));
 }
 
@@ -32,11 +34,13 @@ async function runInteractive(fault) {
   const reference = await startReference({ http: true, changes: faultsNamed([fault])[0].changes });
   onTestFinished(reference.close);
   const { target, deployment } = reference;
-  deployment.server.clients.get(target.client.id).redirectUri = `${origin}/cb`;
+  for (const { id } of [target.client, target.secondClient])
+    deployment.server.clients.get(id).redirectUri = `${origin}/cb`;
   const users = target.users.slice(2, 4);
   const config = {
     ...target,
     client: { ...target.client, redirectUri: `${origin}/cb` },
+    secondClient: { ...target.secondClient, redirectUri: `${origin}/cb` },
     users: users.map(({ form: _, ...user }) => user),
   };
   let asked = 0;
@@ -62,4 +66,9 @@ test("a failure stands under --interactive, although nobody is asked to sign in 
 test("nor does a pass with the client's own tokens overturn what a person's token showed", async () => {
   const { report } = await runInteractive("discovery/refresh-drops-audience");
   expect(idsWith(report, "warn")).toEqual(["discovery/audience/jwt"]);
+});
+
+test("a request for an unknown user is judged without a further sign-in", async () => {
+  const { report } = await runInteractive("revocation/unknown-user-succeeds");
+  expect(idsWith(report, "fail")).toEqual(["revocation/errors/unknown-user"]);
 });

@@ -13,11 +13,11 @@ import { isConfigured, revisionOf, traitsOf } from "../../drafts/revocation/sett
 import { isActive } from "../../drafts/status-list/drivers/provider/changes.ts";
 import { blockIfMaybeCached, secondsToShow, snapshot } from "../../drafts/status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../drafts/status-list/drivers/provider/tokens.ts";
-import { NetworkError } from "../../kit/http.ts";
 import {
   attempt,
   blocked,
   type Context,
+  Inconclusive,
   isOutcome,
   Outcome,
   type Proof,
@@ -26,6 +26,7 @@ import {
   proves,
   type Reply,
   skip,
+  valueOrThrow,
 } from "../../kit/index.ts";
 import { canSignIn } from "../../kit/oauth.ts";
 import { chainPart, exchangePart, type Part, resourcePart, statusPart } from "./parts.ts";
@@ -53,10 +54,10 @@ export interface Scenario {
   newToken: { tried: PartName[]; refusing: PartName[]; proof: Proof[] } | Outcome;
 }
 
-/** A part that does not work is for its own suite to report. Here it is as good as absent. */
+/** A part that refuses is for its own suite to report, and as good as absent here. One that crashes is not. */
 async function orSkip<T>(work: () => T | Promise<T>): Promise<T | Outcome> {
   const result = await attempt(work);
-  if (!(result instanceof Outcome) || result instanceof NetworkError || isOutcome(result, "skip")) return result;
+  if (!(result instanceof Outcome) || result instanceof Inconclusive || isOutcome(result, "skip")) return result;
   return new Outcome("skip", `A part of the scenario is missing. ${(result as Outcome).message}`);
 }
 
@@ -105,8 +106,11 @@ async function awaitEvent({ context, user }: Account, stream: EventStream): Prom
 async function signInAgain(
   context: Context,
   signIn: () => Promise<string | undefined>,
-  working: { name: PartName; part: Part }[],
+  parts: { name: PartName; part: Part | Outcome }[],
 ): Promise<Scenario["newToken"]> {
+  const working = parts.flatMap(({ name, part }) =>
+    isOutcome(part, "skip") ? [] : { name, part: valueOrThrow(part) },
+  );
   const fresh = await unlessRefused(() => pollSignIn(context, signIn));
   const refusing: PartName[] = [];
   const proof: Proof[] = [];
@@ -165,9 +169,7 @@ export async function scenario(context: Context): Promise<Scenario> {
     ...parts.map((part) => (part instanceof Outcome ? part : attempt(() => watchOldToken(account, part, token)))),
   ]);
   const active = await isActive(context, issued);
-  const working = names.flatMap((name, at) =>
-    parts[at] instanceof Outcome ? [] : [{ name, part: parts[at] as Part }],
-  );
+  const present = names.map((name, at) => ({ name, part: parts[at] as Part | Outcome }));
   return {
     oldToken: Object.fromEntries(names.map((name, at) => [name, oldToken[at]])) as Scenario["oldToken"],
     introspection: active ? "active" : wasActive && active === false ? "revoked" : "unknown",
@@ -176,6 +178,6 @@ export async function scenario(context: Context): Promise<Scenario> {
       provesRevocation(account.reply),
       proves(stream instanceof Outcome ? undefined : stream.reply, "the stream, with no event"),
     ],
-    newToken: await attempt(() => signInAgain(context, signIn, working)),
+    newToken: await attempt(() => signInAgain(context, signIn, present)),
   };
 }

@@ -74,12 +74,13 @@ test("an endpoint that hangs is given up, and its neighbour is not", async () =>
   expect(results[6].exchanges).toHaveLength(1);
 });
 
-test("a server that drops some connections is asked again by later checks", async () => {
+test("a server that drops some connections is asked again by later checks, and by second tries", async () => {
   const { origin, seen } = await rawServer((response) =>
     seen.length <= 9 ? response.destroy() : sendJson(response, {}),
   );
   const report = await reportOf(at(origin, { concurrency: 1 }), Array(10).fill(getting(origin)));
-  expect(report.summary).toMatchObject({ blocked: 3, pass: 7 });
+  expect(report.summary).toMatchObject({ blocked: 0, pass: 10 });
+  expect(seen).toHaveLength(19);
 });
 
 test("when a server dies, the report names the last request and blocks the rest", async () => {

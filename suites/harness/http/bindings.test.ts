@@ -4,9 +4,9 @@ import { verifiedProof } from "../../../protocol/dpop.ts";
 import { decodeJwt, unsignedJwt } from "../../../protocol/jwt.ts";
 import { signIn } from "../oauth/sign-in.ts";
 import { requestToken } from "../oauth/token-requests.ts";
+import { isRefusal } from "../outcome.ts";
 import { resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
-import { isRefusal } from "./client.ts";
 
 const TOKEN = unsignedJwt({ sub: "u1", cnf: { jkt: "the-key" } });
 const OFFERS_DPOP = { dpop_signing_alg_values_supported: ["PS256"] };

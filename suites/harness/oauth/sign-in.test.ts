@@ -117,7 +117,8 @@ test("a password that has worked is tried again after one refusal", async () => 
     "/login": () => (site.passwordsSent() === 2 ? "/auth" : DONE),
   });
   const { results } = await reportOf(site.config, Array(3).fill(signingIn));
-  expect(results.map(({ status }) => status)).toEqual(["pass", "blocked", "pass"]);
+  expect(results.map(({ status }) => status)).toEqual(["pass", "pass", "pass"]);
+  expect(site.passwordsSent()).toBe(4);
 });
 
 test.each([

@@ -46,13 +46,13 @@ export class Confirmation {
     const results = new Map<Planned, Result>();
     for (const planned of this.#all.filter((one) => this.#first.has(one))) {
       const { result, toRepair } = (await this.#settle(planned)) as Settled;
-      const { decisive: _, rerun: __, ...rest } = result;
+      const { decisive: _, rerun: __, cause: ___, ...rest } = result;
       const message = `${result.message} This cannot be judged until ${toRepair} is repaired.`;
       results.set(planned, toRepair ? { ...rest, status: "blocked", message } : result);
     }
-    await this.#alone.close("all");
     for (const suite of new Set([...this.#overturned.keys()].map(({ suite }) => suite)))
       await this.#blameOverlap(suite, results);
+    await this.#alone.close("all");
     return results;
   }
 
@@ -122,6 +122,13 @@ export class Confirmation {
       if ([...results.values()].some((one) => alike.includes(one.id) && one.status === "fail")) continue;
       if (status === "warn" && first.status === "warn") continue;
       const mayFail = level === "MUST" && first.status === "fail";
+      // The same traffic may have spoilt what it needs for a race of its own.
+      const own = mayFail && !this.#first.get(collector)?.askedPerson && (await this.#tryAlone(collector)).result;
+      if (own && own.status === "fail") {
+        results.set(collector, own);
+        continue;
+      }
+      await this.#alone.close("all");
       if (mayFail) again ??= await tryChecks(state, together).finally(() => state.close("all"));
       const isGone = again && isMilder((again.get(planned) as Try).result, first);
       results.set(collector, {

@@ -31,7 +31,7 @@ test.each([
   ["should", "is blocked", "blocked", "conformant", "not-exercised"],
   ["should", "skips", "skip", "conformant", "not-applicable"],
 ])("beside a pass, a %s check that %s is %s: %s, %s", async (level, does, status, verdict, coverage) => {
-  const rule = RULES[level];
+  const rule = `sample:${level}`;
   const report = await reportOf({}, [{ requirements: [rule], run: RUNS[does] }, RUNS.passes]);
   expect(report.results[0].status).toBe(status);
   expect(report.suites[0].verdict).toBe(verdict);

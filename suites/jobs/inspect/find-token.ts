@@ -65,11 +65,10 @@ function find(bytes: Uint8Array, surroundings: typeof SURROUNDINGS): FoundToken 
   }
 }
 
-/** Throws a `FormatError` whose message follows "it is". */
 export function findToken(bytes: Uint8Array): FoundToken {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return find(bytes, SURROUNDINGS);
   // A response that was saved without undoing its Content-Encoding.
   const inflated = ifWellFormed(() => decompress(bytes, "gzip", MAX_BODY_BYTES));
-  if (!inflated) throw new FormatError("gzip that is damaged or too large");
+  if (!inflated) throw new FormatError("it is gzip that is damaged or too large");
   return within("compressed with gzip", find(inflated, SURROUNDINGS));
 }

@@ -26,30 +26,30 @@ const marks = ["sub_id"];
 const EXIT_SECONDS = 0.05;
 
 async function forUnknownUser(context: Context): Promise<BadRevocation> {
-  const good = await goodRequest(context);
-  const subject = subjectIn(context, good, { ...nobody(context), iss: good.user.iss });
+  const { good } = await effectiveRevocation(context);
+  const subject = subjectIn(context, good, { ...nobody(context), iss: context.target.settings.users?.[0]?.iss });
   return { what: "a request for an unknown user", statuses: [404], marks, subject };
 }
 
-/** Nothing else is under way, so nothing else can have brought the server down. */
-async function expectServerSurvives(context: Context, request: BadRevocation): Promise<void> {
-  const { endpoint } = await goodRequest(context);
+/** It needs no sign-in, and nothing else is under way that could have brought the server down. */
+async function expectRefusedAlone(context: Context, request: BadRevocation): Promise<void> {
+  const { good } = await effectiveRevocation(context);
   const isDown = async (): Promise<boolean> => {
-    const answer = await attempt(() => context.http.send({ url: endpoint, method: "OPTIONS" }));
+    const answer = await attempt(() => context.http.send({ url: good.endpoint, method: "OPTIONS" }));
     return answer instanceof NetworkError && answer.failure === "connection";
   };
   const wasDown = await isDown();
-  const judged = await attempt(() => expectRefused(context, SERVER, [request]));
-  const sent = context.http.log.exchanges.at(-1);
-  if (wasDown || !(await poll(context, EXIT_SECONDS, isDown))) return void valueOrThrow(judged);
+  const answer = await attempt(() => sendRevocation(context, good, {}, request));
+  const proof = [proves(context.http.log.exchanges.at(-1), request.what, ...marks)];
+  if (wasDown || !(await poll(context, EXIT_SECONDS, isDown))) {
+    const { ok, summary } = valueOrThrow(answer);
+    return ok ? broken(`The server accepted ${request.what}.`, { expected: "404", actual: summary, proof }) : undefined;
+  }
   broken(`The server stopped answering after ${request.what}.`, {
     expected: "a refusal, and a server that goes on",
     actual: "no answer",
     cause: "An error that the endpoint does not handle may end the process.",
-    proof: [
-      proves(sent, request.what, ...marks),
-      proves(context.http.log.exchanges.at(-1), "the next request, with no answer"),
-    ],
+    proof: [...proof, proves(context.http.log.exchanges.at(-1), "the next request, with no answer")],
   });
 }
 
@@ -89,11 +89,9 @@ export const errorChecks: Check[] = [
     requirements: ["revocation:valid-user", "revocation:success", "revocation:error-codes"],
     lease: "target, last",
     async run(context) {
-      await expectServerSurvives(context, await forUnknownUser(context));
-      const others = await otherStrangers(context);
-      return others[0]
-        ? expectRefused(context, SERVER, others)
-        : "The server did not accept a request for an unknown user.";
+      const request = await forUnknownUser(context);
+      await expectRefusedAlone(context, request);
+      return expectRefused(context, SERVER, [request, ...(await otherStrangers(context))]);
     },
   },
   {

@@ -112,7 +112,7 @@ export async function* laterAnswers(context: Context): AsyncGenerator<FetchedLis
 export const LIST_CHECKS = ["status-list/http/get", "status-list/jwt/well-formed", "status-list/cwt/well-formed"];
 
 export function whyNoList({ uri, reply, error }: ListResponse): string {
-  return reply.ok ? `The body from ${uri} is ${error?.message}.` : `${uri} answered ${reply.summary}.`;
+  return reply.ok ? `The body from ${uri} is no token: ${error?.message}.` : `${uri} answered ${reply.summary}.`;
 }
 
 /** Object stores answer 403 for a file that is missing, and a format that is never offered may get any refusal. */

@@ -5,7 +5,7 @@ import { TOTP } from "otpauth";
 import { describe, expect, test, vi } from "vitest";
 import { loopbackIdentity, mockCa } from "../../../../mocks/net/mock-ca.ts";
 import { temporaryFolder } from "../../../../reports/testing/folder.ts";
-import { isRefusal } from "../../http/client.ts";
+import { isRefusal } from "../../outcome.ts";
 import { DONE, LOGIN, loginSite, PASSWORD, signingIn } from "../../testing/login-site.ts";
 import { reportOf, resultOfCheck } from "../../testing/sample-suite.ts";
 import { rawServer, sendHtml, sendJson } from "../../testing/servers.ts";
@@ -190,11 +190,12 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
       "/api": (visit, response) =>
         callsTo(site, "/api") === 3 ? void process.kill(started()[0], "SIGKILL") : API["/api"](visit, response),
     });
-    const one = (context) =>
-      signingIn(context).catch((error) => (isRefusal(error) ? "refused" : Promise.reject(error)));
+    const errors = [];
+    const one = (context) => signingIn(context).catch((error) => errors.push(error) && Promise.reject(error));
     const { results } = await reportOf({ ...site.config, browser: { path } }, Array(4).fill(one));
-    expect(results.map(({ status }) => status)).toEqual(["pass", "pass", "blocked", "pass"]);
-    expect(results[2].message).toContain("at the browser. It died");
+    expect(results.map(({ status }) => status)).toEqual(Array(4).fill("pass"));
+    expect(errors.map(isRefusal)).toEqual([false]);
+    expect(errors[0].message).toContain("at the browser. It died");
     expect(started()).toHaveLength(2);
     const running = () => execFileSync("ps", ["-eo", "pgid=,stat="], { encoding: "utf8" }).split("\n");
     await vi.waitFor(

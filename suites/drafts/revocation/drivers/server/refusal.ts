@@ -3,6 +3,7 @@ import {
   type BadRequest,
   broken,
   type Context,
+  listed,
   type Party,
   type Proof,
   type Reply,
@@ -53,7 +54,8 @@ export function expectNoEffect(sent: SentRevocation[], lost: HeldItem[]): void {
   const succeeded = sent.filter(({ reply }) => reply.ok);
   const suspects = (succeeded[0] ? succeeded : sent).slice(0, 4);
   const names = suspects.map(({ request }) => request.what);
-  broken(`The server acted on ${names.join(succeeded[0] ? " and " : " or ") || "no request at all"}.`, {
+  const did = succeeded[0] ? `accepted ${listed(names)}` : `acted on ${names.join(" or ") || "no request at all"}`;
+  broken(`The server ${did}.`, {
     expected: "nobody signed out",
     actual: `${suspects[0]?.reply.summary}, and ${labelsOf(lost)} no longer works`,
     ...(!succeeded[0] && { cause: "It may revoke before it has finished checking the request." }),
