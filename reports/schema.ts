@@ -49,9 +49,9 @@ function object<R extends object, O extends object = object>(
 /** Names are in lower case. A repeated header is joined with ", ". */
 const headers = schemaOf<Record<string, string>>({ type: "object", additionalProperties: text });
 
-export const level = oneOfWords("MUST", "SHOULD");
+const level = oneOfWords("MUST", "SHOULD");
 
-export const summary = object({ pass: count, fail: count, warn: count, skip: count, blocked: count });
+const summary = object({ pass: count, fail: count, warn: count, skip: count, blocked: count });
 
 export const exchange = object(
   {

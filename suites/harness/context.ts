@@ -66,6 +66,4 @@ export interface Context {
   waiting(seconds: number, what?: string): () => void;
   /** Runs when the check ends, however it ends. */
   defer(cleanUp: () => unknown): void;
-  /** Runs when all checks of the target have ended. */
-  deferToEnd(cleanUp: () => unknown): void;
 }

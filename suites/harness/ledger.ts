@@ -17,7 +17,7 @@ export interface Requirement extends RevisionRange {
 }
 
 type Place = "section" | keyof RevisionRange;
-export type LedgerEntry = Omit<Requirement, "id" | Place> & { where: Pick<Requirement, Place> };
+export type LedgerEntry = Omit<Requirement, "id" | "role" | Place> & { role?: string; where: Pick<Requirement, Place> };
 
 /** A draft, with its texts and all of its requirements. */
 export interface Ledger extends Draft {
@@ -32,9 +32,9 @@ export interface Citing extends RevisionRange {
   requirements: string[];
 }
 
-/** The requirements, from their entries by id. */
-export function entries(byId: Record<string, LedgerEntry>): Requirement[] {
-  return Object.entries(byId).map(([id, { where, ...entry }]) => ({ id, ...entry, ...where }));
+/** The requirements, from their entries by id. `role` is for those that name no other. */
+export function entries(role: string, byId: Record<string, LedgerEntry>): Requirement[] {
+  return Object.entries(byId).map(([id, { where, ...entry }]) => ({ id, role, ...entry, ...where }));
 }
 
 export function cited(ledger: Ledger, { requirements }: Citing): Requirement[] {

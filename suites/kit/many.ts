@@ -7,15 +7,6 @@ const OVERLAP = 6;
 
 type Overlap = Pick<Context, "parallel">;
 
-/** Like `Promise.all`, but it ends only when all have, and with the first one's error whichever came first. */
-async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
-  const settled = await Promise.allSettled(work);
-  return settled.map((one) => {
-    if (one.status === "rejected") throw one.reason;
-    return one.value;
-  });
-}
-
 /** For work whose parts do not depend on each other. They overlap where the run allows that. */
 export async function mapAll<T, R>(
   { parallel }: Overlap,
@@ -40,20 +31,16 @@ export async function mapAll<T, R>(
   return results;
 }
 
-/** `mapAll` for two pieces of work of different kinds. */
-export async function both<A, B>(context: Context, first: () => Promise<A>, second: () => Promise<B>): Promise<[A, B]> {
-  return (await mapAll<() => Promise<A | B>, A | B>(context, [first, second], (work) => work())) as [A, B];
+/** For a check that makes its own race: the request that `send` makes for each item reaches the server with the others. */
+export async function atOnce<T, R>(context: Context, items: readonly T[], send: (item: T) => Promise<R>): Promise<R[]> {
+  context.http.sendTogether(items.length);
+  const sent = items.map(send);
+  await Promise.allSettled(sent);
+  return oneByOne(sent, (answer) => answer);
 }
 
-/** For a check that makes its own race: makes every request ready, one by one, and then sends them all together. */
-export async function atOnce<T, R>(
-  context: Context,
-  items: readonly T[],
-  prepare: (item: T) => Promise<() => Promise<R>>,
-): Promise<R[]> {
-  const ready = await mapAll({ parallel: false }, items, prepare);
-  context.http.sendTogether(ready.length);
-  return allOf(ready.map((send) => send()));
+export function oneByOne<T, R>(items: readonly T[], work: (item: T) => R | Promise<R>): Promise<R[]> {
+  return mapAll({ parallel: false }, items, work);
 }
 
 /**

@@ -4,31 +4,8 @@ import { type Members, revision, type Section, section } from "../harness/target
 import type { SuiteSettings } from "../harness/target/suite-settings.ts";
 
 export { AUTH_METHODS, type Credentials, credentialMembers, requireCredential } from "../harness/target/credentials.ts";
-export {
-  choice,
-  dictionary,
-  type Field,
-  flag,
-  jsonObject,
-  list,
-  listenAddress,
-  number,
-  refined,
-  type Section,
-  secret,
-  section,
-  text,
-  trimmed,
-  url,
-} from "../harness/target/fields.ts";
-export {
-  certificates,
-  type KeySource,
-  keySource,
-  requireKeyOfCertificate,
-  signingKey,
-  tlsIdentityOf,
-} from "../harness/target/key-fields.ts";
+export * from "../harness/target/fields.ts";
+export * from "../harness/target/key-fields.ts";
 export type { Client } from "../harness/target/settings.ts";
 export { nameOf, user } from "../harness/target/user-field.ts";
 

@@ -19,7 +19,7 @@ const { settings, settingsOf, revisionOf } = declareSettings(draft, {
   description: "Greetings.",
   members: { endpoint: url("Where to be greeted.") },
 });
-const requirements = entries({ "greeting:polite": { level: "MUST", role: "greeter", where: { section: "1" }, text: "It says hello." } });
+const requirements = entries("greeter", { "greeting:polite": { level: "MUST", where: { section: "1" }, text: "It says hello." } });
 const text = { name: "draft-greeting", url: "https://drafts.example.test/greeting" };
 
 export const greeting: Suite = {

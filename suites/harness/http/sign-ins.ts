@@ -4,20 +4,15 @@ export class SignIns {
   count = 0;
   /** Until one has, a refusal is no passing effect of a revocation. */
   oneHasWorked = false;
-  readonly #shared = new Map<object, unknown>();
-  readonly #cleanUps: (() => unknown)[] = [];
+  readonly #shared = new Map<object, { close?(): unknown }>();
 
   /** The run's one instance of the class, made when first asked for. Its `close` is called when the run ends. */
   one<T extends object>(Kind: new () => T): T {
-    if (!this.#shared.has(Kind)) {
-      const made: T & { close?(): unknown } = new Kind();
-      this.#shared.set(Kind, made);
-      this.#cleanUps.push(() => made.close?.());
-    }
+    if (!this.#shared.has(Kind)) this.#shared.set(Kind, new Kind());
     return this.#shared.get(Kind) as T;
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#cleanUps.splice(0).map((cleanUp) => cleanUp()));
+    await Promise.all([...this.#shared.values()].map((one) => one.close?.()));
   }
 }

@@ -97,7 +97,7 @@ test("hooks that are called at once are not kept apart by that limit", async () 
   const arrived = [];
   const signIn = () => new Promise((leave) => arrived.push(leave) === 5 && arrived.map((one) => one({})));
   const together = async (context) =>
-    String(await atOnce(context, Array(5).fill({}), async (input) => () => callHook(context, "signIn", input)));
+    String(await atOnce(context, Array(5).fill({}), (input) => callHook(context, "signIn", input)));
   expect((await reportOf({ http: { concurrency: 1 }, hooks: { signIn } }, [together])).summary.pass).toBe(1);
 });
 

@@ -28,7 +28,6 @@ export interface TargetRun extends Given, Pick<Context, "parallel" | "isFirstTry
   progress?: Progress;
   /** Every result keeps all the exchanges that its log holds. */
   allExchanges?: boolean;
-  cleanUps: (() => unknown)[];
 }
 
 export interface TargetRunOptions {
@@ -74,13 +73,13 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
 export async function withTargetRun<T>(
   target: Target,
   options: TargetRunOptions,
-  work: (stage: TargetRun) => Promise<T>,
+  work: (run: TargetRun) => Promise<T>,
 ): Promise<T> {
   const { catalogue, secrets, signal, generation } = options;
   const { settings } = target;
   const network = openNetwork(target, secrets, signal);
   const idp = await serveIdp(target, secrets);
-  const cleanUps: TargetRun["cleanUps"] = [];
+
   try {
     const http = new Http(network);
     const issuer = await discoverIssuer(http, settings.issuer).catch((error: unknown): Issuer => {
@@ -104,10 +103,8 @@ export async function withTargetRun<T>(
       slots: new Slots(concurrency),
       generation,
       isFirstTry: true,
-      cleanUps,
     });
   } finally {
-    await Promise.allSettled(cleanUps.map((cleanUp) => cleanUp()));
     await Promise.all([network.signIns.close(), network.transport.close(), idp?.close()]);
   }
 }

@@ -116,7 +116,7 @@ export class Task<T = unknown> {
   }
 
   #contextWith(http: Http): Context {
-    const { network, users, slots: _, progress, allExchanges: __, cleanUps, ...given } = this.#run;
+    const { network, users, slots: _, progress, allExchanges: __, ...given } = this.#run;
     let held: Promise<User[]> | undefined;
     const lease = (wanted: number | User[]): Promise<User[]> => {
       if (held) throw new Error("a check takes its users in one call");
@@ -144,7 +144,6 @@ export class Task<T = unknown> {
       },
       waiting: (seconds, what = `an effect, in ${this.#name}`) => progress?.waiting(what, seconds) ?? (() => undefined),
       defer: (cleanUp) => void this.#cleanUps.push(cleanUp),
-      deferToEnd: (cleanUp) => void cleanUps.push(cleanUp),
     };
   }
 }

@@ -106,9 +106,7 @@ test("requests that are sent at once arrive whole", async () => {
     async (request) => new Response(`${request.headers.get("content-length")} ${await request.text()}`),
     (url) => [
       async (context) =>
-        (await atOnce(context, ["é", "b"], async (body) => () => context.http.send({ url, body })))
-          .map(({ text }) => text)
-          .join(),
+        (await atOnce(context, ["é", "b"], (body) => context.http.send({ url, body }))).map(({ text }) => text).join(),
     ],
   );
   expect(report.results[0].message).toBe("2 é,1 b");

@@ -10,8 +10,8 @@ import { Secrets } from "../secrets/secrets.ts";
 import { section } from "../target/fields.ts";
 import type { Target } from "../target/target.ts";
 
-const common = { role: "server", text: "A rule.", where: { section: "1" } };
-const requirements = entries({
+const common = { text: "A rule.", where: { section: "1" } };
+const requirements = entries("server", {
   "sample:must": { ...common, level: "MUST" },
   "sample:should": { ...common, level: "SHOULD" },
 });

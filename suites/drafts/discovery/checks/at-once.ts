@@ -8,6 +8,7 @@ import {
   judgeEach,
   mapAll,
   needsExtra,
+  oneByOne,
   skip,
   valueOrThrow,
 } from "../../../kit/index.ts";
@@ -79,13 +80,15 @@ async function judgeAtOnce(context: Context, two: [Wanted, Wanted], times: numbe
     answer: TokenResponse & { identifier: string },
   ): Promise<TokenResponse & { identifier: string }> =>
     answer.accessToken ? observeAudience(context, two[0].url, answer.identifier, answer) : answer;
-  const answers = await mapAll(context, await atOnce(context, asked, send), observed);
+  const answers = await mapAll(
+    context,
+    await atOnce(context, await oneByOne(asked, send), (request) => request()),
+    observed,
+  );
   const seen = `${asked.length} requests at once by the ${answers[0]?.step} each got their own audience.`;
   if (answers.every((one) => isObserved(one) && isSameAudience(audienceOf(one), [one.identifier]))) return seen;
 
-  const [first, second] = await mapAll({ parallel: false }, two, async (wanted) =>
-    observed(await (await send(wanted))()),
-  );
+  const [first, second] = await oneByOne(two, async (wanted) => observed(await (await send(wanted))()));
   if (!isObserved(first) || !isObserved(second))
     skip(`The ${answers[0]?.step} does not give a token for both resources.`);
   if (areAlike(first, second)) skip("The tokens for the two resources do not differ in a way that can be seen.");

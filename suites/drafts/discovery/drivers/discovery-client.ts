@@ -22,7 +22,6 @@ import {
   type Proof,
   proves,
   type Security,
-  type ServedSite,
   serveForProgram,
   skip,
 } from "../../../kit/index.ts";
@@ -65,16 +64,14 @@ async function inputOf(context: Context, { draft, url, client }: Mock): Promise<
 export async function runClient(context: Context, options: MockOptions = {}): Promise<ClientRun> {
   const { word } = context.random;
   const traffic: Traffic = { requests: [], grants: [], tokens: new Map(), tokenPlaces: new Set() };
-  const sites: ServedSite[] = [];
+
   const site = async (serve: Serve, security?: Security): Promise<string> => {
     const handler: Handler = async (request, connection) => {
       const [step, response] = await serve(mock, request, connection);
       traffic.requests.push({ step, method: request.method, url: request.url, status: response.status, seen: request });
       return response;
     };
-    const site = await serveForProgram(context, handler, security, { asksForCertificate: serve === serveServers });
-    sites.push(site);
-    return site.origin;
+    return serveForProgram(context, handler, security, { asksForCertificate: serve === serveServers });
   };
   const origin = await site(serveResource, options.resourceWith);
   const serverOrigin = await site(serveServers, options.serverWith);
@@ -93,7 +90,7 @@ export async function runClient(context: Context, options: MockOptions = {}): Pr
     client: { id: word(), secret: randomToken(), key: await mockKey("discovery client") },
   };
   const claim = await askForClaim(context, "discovery-client", await inputOf(context, mock));
-  for (const { release } of sites) release();
+
   const reached = (...steps: FlowStep[]): boolean => traffic.requests.some(({ step }) => steps.includes(step));
   return { ...places, ...traffic, resource: options.resource?.(places) ?? url, metadataUrl, reached, claim };
 }

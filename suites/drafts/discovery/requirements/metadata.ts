@@ -1,113 +1,95 @@
 import { entries } from "../../../kit/index.ts";
 
 /** The documents of resources and authorization servers, and the way to them. */
-export const metadataRequirements = entries({
+export const metadataRequirements = entries("protected resource", {
   "discovery:metadata-at-well-known": {
     level: "MUST",
-    role: "protected resource",
     text: "The metadata is served at the URL made by putting the well-known segment between the identifier's host and its path.",
     where: { section: "3", since: "rfc9728" },
   },
   "discovery:metadata-url-in-challenge": {
     level: "MUST",
-    role: "protected resource",
     text: "Where a challenge has resource_metadata, it is the URL of the resource's metadata (stated without a keyword).",
     where: { section: "5.1", since: "rfc9728" },
   },
   "discovery:metadata-response": {
     level: "MUST",
-    role: "protected resource",
     text: "The metadata is a JSON object, sent with 200 and the media type application/json.",
     where: { section: "3.2", since: "rfc9728" },
   },
   "discovery:resource-identical": {
     level: "MUST",
-    role: "protected resource",
     text: "The member resource is present, and identical to the identifier that the location stands for and to the URL that was challenged.",
     where: { section: "3.3", since: "rfc9728" },
   },
   "discovery:identifier-without-fragment": {
     level: "MUST",
-    role: "protected resource",
     text: "The resource identifier is a URL with no fragment (stated without a keyword).",
     where: { section: "1.2", since: "rfc9728" },
   },
   "discovery:identifier-without-query": {
     level: "SHOULD",
-    role: "protected resource",
     text: "The resource identifier has no query, unless it needs one.",
     where: { section: "1.2", since: "rfc9728" },
   },
   "discovery:member-types": {
     level: "MUST",
-    role: "protected resource",
     text: "Each registered member has the type that its definition gives (stated without a keyword).",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:empty-members-omitted": {
     level: "MUST",
-    role: "protected resource",
     text: "A member with no values is left out. Section 2 excepts bearer_methods_supported.",
     where: { section: "3.2", since: "rfc9728" },
   },
   "discovery:no-unsigned-responses": {
     level: "MUST",
-    role: "protected resource",
     text: "resource_signing_alg_values_supported does not list none.",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:keys-over-https": {
     level: "MUST",
-    role: "protected resource",
     text: "jwks_uri is the https URL of a JWK Set.",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:key-use-stated": {
     level: "MUST",
-    role: "protected resource",
     text: "Where the set has keys for both signing and encryption, every key states its use.",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:scopes-listed": {
     level: "SHOULD",
-    role: "protected resource",
     text: "The metadata has scopes_supported.",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:resource-named": {
     level: "SHOULD",
-    role: "protected resource",
     text: "The metadata has resource_name.",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:untagged-text-present": {
     level: "SHOULD",
-    role: "protected resource",
     text: "A member that is given with language tags is also given without one.",
     where: { section: "2.1", since: "rfc9728" },
   },
   "discovery:language-tag-case": {
     level: "SHOULD",
-    role: "protected resource",
     text: "A language tag in a member's name is written in the letter case in which it is registered.",
     where: { section: "2.1", since: "rfc9728" },
   },
   "discovery:untagged-text-displayable": {
     level: "SHOULD",
-    role: "protected resource",
     text: "Text without a language tag can be shown on most systems.",
     where: { section: "2.1", since: "rfc9728" },
     untestable: "The RFC names no character set or system to measure against.",
   },
   "discovery:signed-metadata-attested": {
     level: "MUST",
-    role: "protected resource",
     text: "signed_metadata is a compact JWS with a signature or a MAC, made by the party that its iss claim names.",
     where: { section: "2.2", since: "rfc9728" },
   },
   "discovery:signed-metadata-not-nested": {
     level: "SHOULD",
-    role: "protected resource",
     text: "The signed metadata has no claim signed_metadata of its own.",
     where: { section: "2.2", since: "rfc9728" },
   },
@@ -120,13 +102,11 @@ export const metadataRequirements = entries({
   },
   "discovery:tls-used": {
     level: "MUST",
-    role: "protected resource",
     text: "The resource, its metadata, and the authorization servers that it names are reached over TLS.",
     where: { section: { "01": "RFC 6750 5.2", rfc9728: "7.1" } },
   },
   "discovery:current-tls-only": {
     level: "MUST",
-    role: "protected resource",
     text: "TLS is run as BCP 195 advises, which rules out versions 1.0 and 1.1.",
     where: { section: "7.1", since: "rfc9728" },
   },

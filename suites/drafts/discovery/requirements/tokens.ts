@@ -1,83 +1,70 @@
 import { entries } from "../../../kit/index.ts";
 
 /** Issuing a token for a resource, and taking it there alone. */
-export const tokenRequirements = entries({
+export const tokenRequirements = entries("authorization server", {
   "discovery:token-bound-to-resource": {
     level: "MUST",
-    role: "authorization server",
     text: "In every grant, the token is tied to the requested resource URI in a way that the resource can verify.",
     where: { section: "4", until: "rfc9728" },
   },
   "discovery:audience-in-jwt": {
     level: "MUST",
-    role: "authorization server",
     text: "A JWT access token has the resource URI in aud.",
     where: { section: "4", until: "rfc9728" },
   },
   "discovery:audience-in-introspection": {
     level: "MUST",
-    role: "authorization server",
     text: "An introspection response has the resource URI in aud.",
     where: { section: "4", until: "rfc9728" },
   },
   "discovery:indicators-supported": {
     level: "SHOULD",
-    role: "authorization server",
     text: "The server can issue audience-restricted tokens, by the resource parameter of RFC 8707.",
     where: { section: "7.4", since: "rfc9728" },
   },
   "discovery:audience-restricted": {
     level: "SHOULD",
-    role: "authorization server",
     text: "A token's audience is limited to the requested resource, named as requested or by a more general or abstract identifier.",
     where: { section: "RFC 8707 2", since: "rfc9728" },
   },
   "discovery:refresh-keeps-resource": {
     level: "SHOULD",
-    role: "authorization server",
     text: "A refresh token stays bound to the resources of its grant, so a refresh that names none keeps them (stated without a keyword).",
     where: { section: { "01": "6.1", rfc9728: "RFC 8707 2.2" } },
   },
   "discovery:resource-applies-to-grant": {
     level: "SHOULD",
-    role: "authorization server",
     text: "In the code flow, the resource of the authorization request applies to the whole grant (stated without a keyword).",
     where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
   "discovery:subset-of-grant": {
     level: "SHOULD",
-    role: "authorization server",
     text: "A code for several resources gives a token for just those that the token request names, and a refresh token for all (stated without a keyword).",
     where: { section: "RFC 8707 2.2", since: "rfc9728" },
   },
   "discovery:scope-narrowed": {
     level: "SHOULD",
-    role: "authorization server",
     text: "A token's scope is cut down to what its resource can use and needs to know (a lower-case should).",
     where: { section: "RFC 8707 2.2", since: "rfc9728" },
     untestable: "Only the resource knows what it needs, and scopes_supported may leave scopes out.",
   },
   "discovery:effective-scope-stated": {
     level: "MUST",
-    role: "authorization server",
     text: "Where a token for a resource has less scope than was asked for, the response says which (RFC 8707 section 2.2 recalls this).",
     where: { section: "RFC 6749 5.1", since: "rfc9728" },
   },
   "discovery:malformed-indicator-refused": {
     level: "SHOULD",
-    role: "authorization server",
     text: "A resource value that is not an absolute URI, or that has a fragment, is refused (a lower-case should).",
     where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
   "discovery:invalid-target-reported": {
     level: "SHOULD",
-    role: "authorization server",
     text: "A resource value that is not acceptable is refused with invalid_target (a lower-case should).",
     where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
   "discovery:refusal-is-oauth-error": {
     level: "MUST",
-    role: "authorization server",
     text: "A token request that is refused gets an OAuth error response, not a server error.",
     where: { section: "RFC 6749 5.2" },
   },

@@ -2,11 +2,11 @@ import {
   atOnce,
   attempt,
   blockedBy,
-  both,
   broken,
   type Check,
   isOutcome,
   mapAll,
+  oneByOne,
   proves,
   type Reply,
   successes,
@@ -25,7 +25,7 @@ const COPIES = [1, 2, 3];
 const RACES = 2;
 const LONGEST_RACE = 50;
 
-type SendAll = <T, R>(items: readonly T[], prepare: (item: T) => Promise<() => Promise<R>>) => Promise<R[]>;
+type SendAll = <T, R>(items: readonly T[], send: (item: T) => Promise<R>) => Promise<R[]>;
 
 /** Refreshes without a pause for as long as the revocation request is on its way. */
 async function refreshDuring(revocation: Promise<unknown>, item: HeldItem): Promise<void> {
@@ -42,23 +42,18 @@ async function refreshDuring(revocation: Promise<unknown>, item: HeldItem): Prom
 async function moreGrants(account: Account, sendAll: SendAll): Promise<HeldItem[]> {
   const { context, first } = account;
   if (!hasCodeFlow(context) || ofKind(first.survivors, "refresh token")[0]) return [];
-  const codes = successes(await mapAll({ parallel: false }, COPIES, () => attempt(() => authorizationCode(account))));
-  await sendAll(codes, async (code) => () => unlessRefused(code.isAlive));
+  const codes = successes(await oneByOne(COPIES, () => attempt(() => authorizationCode(account))));
+  await sendAll(codes, (code) => unlessRefused(code.isAlive));
   const label = "a refresh token that was issued together with others";
   const tokens = codes.flatMap(({ tokens = {} }) => heldRefreshToken(context, tokens, label) ?? []);
-  const alive = await sendAll(tokens, async (token) => () => unlessRefused(token.isAlive));
+  const alive = await sendAll(tokens, (token) => unlessRefused(token.isAlive));
   return tokens.filter((_, at) => alive[at]);
 }
 
 /** Sends several requests for each account, and waits for the effect of those that were accepted. */
 async function revokeAll(sendAll: SendAll, requests: [Account, HeldItem[], Variation?][]): Promise<Reply[]> {
   const copies = COPIES.flatMap(() => requests);
-  const replies = await sendAll(
-    copies,
-    async ([account, , variation]) =>
-      () =>
-        account.revoke(variation),
-  );
+  const replies = await sendAll(copies, ([account, , variation]) => account.revoke(variation));
   const good = requests.filter(([, , variation]) => !variation);
   await mapAll({ parallel: true }, good, async ([account, items]) => {
     account.reply = replies.find(({ ok }, at) => ok && copies[at]?.[0] === account);
@@ -77,11 +72,7 @@ async function revokeAll(sendAll: SendAll, requests: [Account, HeldItem[], Varia
 }
 
 async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll): Promise<void> {
-  const [ofOne, ofTwo] = await both(
-    one.context,
-    () => one.signIn(),
-    () => two.signIn(),
-  );
+  const [ofOne = [], ofTwo = []] = await mapAll(one.context, [one, two], (account) => account.signIn());
   const grants = await moreGrants(one, sendAll);
   const unauthenticated: Variation = { authenticate: async () => ({ identity: null }) };
   const [, refusal] = await revokeAll(sendAll, [
@@ -109,9 +100,6 @@ async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll):
   ]);
 }
 
-const oneByOne: SendAll = (items, prepare) =>
-  mapAll({ parallel: false }, items, async (item) => (await prepare(item))());
-
 export const concurrencyChecks: Check[] = [
   {
     id: "revocation/effects/at-once",
@@ -120,7 +108,7 @@ export const concurrencyChecks: Check[] = [
     explainedBy: ["revocation/generated/sequences"],
     async run(context) {
       const accounts = await takeTwoAccounts(context);
-      const found = await attempt(() => revokeTogether(accounts, (items, prepare) => atOnce(context, items, prepare)));
+      const found = await attempt(() => revokeTogether(accounts, (items, send) => atOnce(context, items, send)));
       if (!isOutcome(found, "broken"))
         return valueOrThrow(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
       const control = await attempt(() => revokeTogether(accounts, oneByOne));

@@ -48,7 +48,7 @@ export const replayChecks: Check[] = [
       const items = await account.signIn();
       const jwts = await Promise.all(Array.from({ length: RACES }, () => revocationJwt(caller)));
       const copies = jwts.flatMap((jwt) => [jwt, jwt]);
-      const replies = await atOnce(context, copies, async (jwt) => () => account.revoke(under(jwt)));
+      const replies = await atOnce(context, copies, (jwt) => account.revoke(under(jwt)));
       if (!replies.some(({ ok }) => ok) || (await account.survivors(items))[0]) await account.control(items);
       const successesOf = (jwt: string): Reply[] => replies.filter(({ ok }, at) => ok && copies[at] === jwt);
       const doubled = jwts.find((jwt) => successesOf(jwt).length > 1);

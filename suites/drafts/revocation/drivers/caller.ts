@@ -31,13 +31,9 @@ export interface Received {
   started?: { at: number; user: MockServer["user"]; claims: Claim[] };
 }
 
-const hosted = new WeakMap<Program, Fixture<Received>>();
-
 /** Stands in a program's place for a caller that cannot be started, whose requests `wait` collects. */
 export function hostedCaller(wait: Fixture<Received>): Program {
-  const program: Program = async () => needsCommand();
-  hosted.set(program, wait);
-  return program;
+  return Object.assign(async () => needsCommand(), { wait });
 }
 
 function needsCommand(): never {
@@ -79,8 +75,7 @@ export async function twoRuns(context: Context): Promise<Received | ProgramRun> 
 }
 
 export function waitingFor({ target }: Context): Fixture<Received> | undefined {
-  const program = target.programs["revocation-caller"];
-  return program && hosted.get(program);
+  return (target.programs["revocation-caller"] as { wait?: Fixture<Received> } | undefined)?.wait;
 }
 
 export async function received(context: Context): Promise<Received> {

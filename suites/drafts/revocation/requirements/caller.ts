@@ -1,82 +1,68 @@
-import { entries, type LedgerEntry, type Requirement } from "../../../kit/index.ts";
+import { entries, type LedgerEntry } from "../../../kit/index.ts";
 
-const role = "caller";
-
-function ofJwt(level: Requirement["level"], text: string): LedgerEntry {
-  return { level, role, text, where: { section: "3.5", since: "06" } };
+function ofJwt(level: LedgerEntry["level"], text: string): LedgerEntry {
+  return { level, text, where: { section: "3.5", since: "06" } };
 }
 
 /** What binds the party that asks for revocation. A rule that the text states without a keyword says so. */
-export const callerRequirements = entries({
+export const callerRequirements = entries("caller", {
   "revocation:caller-uses-endpoint": {
     level: "MUST",
-    role,
     text: "The request goes to the server's revocation endpoint, which its metadata gives as global_token_revocation_endpoint (stated without a keyword).",
     where: { section: "3.1" },
   },
   "revocation:caller-inserts-well-known": {
     level: "MUST",
-    role,
     text: "Metadata is asked for with the well-known segment between the issuer's host and its path.",
     where: { section: "RFC 8414 3.1" },
   },
   "revocation:caller-compares-issuer": {
     level: "MUST",
-    role,
     text: "Metadata that names another issuer than the one it was fetched for is not used.",
     where: { section: "RFC 8414 3.3" },
   },
   "revocation:caller-knows-method-otherwise": {
     level: "MUST",
-    role,
     text: "Where the metadata lists no authentication methods for the endpoint, the caller learns them some other way.",
     where: { section: { "03": "5", "06": "6" } },
   },
   "revocation:caller-uses-tls": {
     level: "MUST",
-    role,
     text: "A bearer credential is sent only over TLS, to a server whose certificate has been validated.",
     where: { section: "RFC 6750 5.3" },
   },
   "revocation:caller-avoids-plain-http": {
     level: "SHOULD",
-    role,
     text: "The caller sends nothing to an http endpoint. The mock is on loopback, where an exception does no harm, so this is held as a SHOULD.",
     where: { section: "RFC 6750 5.3" },
   },
   "revocation:caller-posts-json": {
     level: "MUST",
-    role,
     text: "The request is a POST with a body of the type application/json (stated without a keyword).",
     where: { section: "3.2" },
   },
   "revocation:caller-sends-sub-id": {
     level: "MUST",
-    role,
     text: "The body is an object whose one member is sub_id (stated without a keyword; the prose of 03 still says subject).",
     where: { section: "3.2" },
   },
   "revocation:caller-identifies-subject": {
     level: "MUST",
-    role,
     text: "sub_id is a subject identifier of RFC 9493 for the user whose tokens are to be revoked (stated without a keyword).",
     where: { section: "3.2" },
   },
   "revocation:caller-authenticates": {
     level: "MUST",
-    role,
     text: "The caller authenticates every request.",
     where: { section: "3.2" },
   },
   "revocation:caller-reads-status": {
     level: "MUST",
-    role,
     text: "The status code gives the outcome: 204 is success, and an error code is not (stated without a keyword).",
     where: { section: "3.4" },
   },
   "revocation:caller-prefers-jwt": {
     level: "SHOULD",
-    role,
     text: "The caller authenticates with a private key JWT.",
     where: { section: "3.2", since: "06" },
   },
@@ -107,7 +93,6 @@ export const callerRequirements = entries({
   ),
   "revocation:caller-separates-credentials": {
     level: "SHOULD",
-    role,
     text: "Each integration has credentials of its own, so narrow that their receiver can use them nowhere else.",
     where: { section: { "03": "6.3", "06": "7.3" } },
     untestable:

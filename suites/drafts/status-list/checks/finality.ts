@@ -19,7 +19,6 @@ import {
   firstRevocation,
   type Revoked,
   revocableAccessTokens,
-  revoke,
   revokeAccessToken,
   revokeAndRead,
   revokedSoFar,
@@ -100,11 +99,6 @@ function expectNoneRevived([revived]: Revived[], meanwhile: string): void {
   });
 }
 
-async function revokeNew(context: Context, subject: Referenced, revokeIt = revoke): Promise<Revoked> {
-  const { after, how } = await revokeAndRead(context, subject, revokeIt);
-  return { subject, how, iat: after.token.claims.iat, reply: after.reply };
-}
-
 export const finalityChecks: Check[] = [
   ruleForRun({
     id: "status-list/changes/stays-invalid",
@@ -126,7 +120,7 @@ export const finalityChecks: Check[] = [
       if (value && holder?.client) await revokeToken(context, value, holder.client);
       const source = await tokenSource(context, 2);
       // Once this revocation shows, the list is no cached copy from before.
-      await revokeNew(context, await issueReferenced(source, 0));
+      await revokeAndRead(context, await issueReferenced(source, 0));
       await issueReferenced(source, 1);
 
       const revoked = all.filter(isUnexpired);
@@ -149,10 +143,10 @@ export const finalityChecks: Check[] = [
       const source = await revocableAccessTokens(context);
       // One user's token is revoked by RFC 7009 where that is offered, and the other's by global revocation.
       const [own, global] = await mapAll(context, [0, 1], async (holder) => {
-        if (holder === 0) return revokeNew(context, await firstAccessToken(source), revokeAccessToken);
+        if (holder === 0) return revokeAndRead(context, await firstAccessToken(source), revokeAccessToken);
         if (!context.revoker?.isSetUp(context)) return undefined;
         // Whether global revocation shows in the list at all has a check of its own.
-        return orNothing(issueReferenced(source, 1).then((subject) => revokeNew(context, subject, revokeGlobally)));
+        return orNothing(issueReferenced(source, 1).then((subject) => revokeAndRead(context, subject, revokeGlobally)));
       });
       const revoked = [own, global].filter((one) => one !== undefined);
       const [fresh] = await mapAll(context, revoked, async ({ subject }) => {
@@ -163,7 +157,7 @@ export const finalityChecks: Check[] = [
       const meanwhile = "a refresh and a new sign-in of the same user";
       expectNoneRevived(await revivedOf(context, revoked), meanwhile);
       // That list may have been a cached copy. One that shows a later revocation is not.
-      await revokeNew(context, fresh as Referenced, revokeAccessToken);
+      await revokeAndRead(context, fresh as Referenced, revokeAccessToken);
       expectNoneRevived(await revivedOf(context, revoked), meanwhile);
       return `After ${meanwhile}, the tokens still read INVALID that ${listed([...new Set(revoked.map(({ how }) => how))])} revoked.`;
     },

@@ -13,6 +13,7 @@ import {
   mapAll,
   needsExtra,
   Outcome,
+  oneByOne,
   proves,
   skip,
   successes,
@@ -69,11 +70,10 @@ function referencedOf(results: (Issued | Outcome | undefined)[]): Referenced[] {
 }
 
 async function oneAtATime(source: TokenSource, holders: number[]): Promise<Referenced[]> {
-  const tokens: Issued[] = [];
-  for (const holder of holders) {
+  const tokens = await oneByOne(holders, async (holder) => {
     const issued = await attempt(await source.prepare(holder));
-    tokens.push(isRefusal(issued) ? await source.issue(holder) : valueOrThrow(issued));
-  }
+    return isRefusal(issued) ? source.issue(holder) : valueOrThrow(issued);
+  });
   return referencedOf(tokens);
 }
 
@@ -102,11 +102,8 @@ async function expectDistinct(source: TokenSource, tokens: Referenced[], how: st
 async function issueTogether(context: Context, source: TokenSource): Promise<string> {
   const rounds: Referenced[][] = [];
   for (const holders of roundsFor(context, source, 3, 8)) {
-    const round = (): Promise<(Issued | Outcome)[]> =>
-      atOnce(context, holders, async (holder) => {
-        const send = await source.prepare(holder);
-        return () => attempt(send);
-      });
+    const round = async (): Promise<(Issued | Outcome)[]> =>
+      atOnce(context, await oneByOne(holders, source.prepare), attempt);
     let results = await round();
     // Codes may be refused just after a global revocation. A whole sign-in waits until that is over.
     if (results.every(isRefusal)) results = await source.issue().then(round);
@@ -116,7 +113,7 @@ async function issueTogether(context: Context, source: TokenSource): Promise<str
     await expectDistinct(source, rounds.at(-1) ?? [], "asked for");
   }
   const renewed = referencedOf(
-    await atOnce(context, rounds.flat(), async (token) => () => attempt(() => refreshed(context, token))),
+    await atOnce(context, rounds.flat(), (token) => attempt(() => refreshed(context, token))),
   );
   await expectDistinct(source, renewed, "refreshed");
   const count = [...rounds, renewed].filter((round) => round.length > 1).flat().length;
@@ -129,7 +126,7 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
   for (const holders of roundsFor(context, source, 2, 6)) {
     const tokens = await oneAtATime(source, holders);
     if (tokens.length === 0) skip("The tokens refer to no list.");
-    const results = await atOnce(context, tokens, async (token) => () => attempt(() => revokeIt(context, token)));
+    const results = await atOnce(context, tokens, (token) => attempt(() => revokeIt(context, token)));
     // A server may turn a request away while another holds the list. Only what it accepted must show.
     const revoked = tokens.filter((_, at) => !(results[at] instanceof Outcome));
     if (revoked.length === 0) throw results[0];

@@ -7,6 +7,7 @@ import {
   broken,
   type Check,
   type Context,
+  oneByOne,
   proves,
   strangerKey,
 } from "../../../kit/index.ts";
@@ -135,10 +136,11 @@ export const resourceServerChecks: Check[] = [
       const server = await resourceServer(context);
       for (let round = 0; round < ROUNDS; round++) {
         const { list, indices } = mixedList(server);
-        const answers = await atOnce(context, indices, async (idx) => {
-          const token = await server.accessToken(list, idx);
-          return async () => ({ idx, reply: await server.present(token) });
-        });
+        const tokens = await oneByOne(indices, async (idx) => ({ idx, token: await server.accessToken(list, idx) }));
+        const answers = await atOnce(context, tokens, async ({ idx, token }) => ({
+          idx,
+          reply: await server.present(token),
+        }));
         const wrong = answers.find(({ idx, reply }) => reply.ok && list.statuses.get(idx) === INVALID);
         if (!answers.some(({ reply }) => reply.ok))
           blocked(

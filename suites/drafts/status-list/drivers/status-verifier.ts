@@ -73,7 +73,7 @@ export async function lookUp(context: Context, formats: Formats, given: Setup = 
   const { list = {}, respond = async ({ send, sign }) => send(await sign()) } = given;
   // A random URI tells nothing about the list.
   const path = `/lists/${randomUUID()}`;
-  const site = await serveForProgram(
+  const origin = await serveForProgram(
     context,
     (request) => {
       if (!new URL(request.url).pathname.startsWith(path)) return new Response(null, { status: 404 });
@@ -83,7 +83,7 @@ export async function lookUp(context: Context, formats: Formats, given: Setup = 
     },
     given.server,
   );
-  const uri = site.origin + path;
+  const uri = origin + path;
   const basis: TokenBasis = { draft: revisionOf(context), formats, uri };
   const send: ListRequest["send"] = (token, headers) =>
     new Response(token as BodyInit, { headers: { "content-type": MEDIA_TYPES[formats.list], ...headers } });
@@ -95,7 +95,7 @@ export async function lookUp(context: Context, formats: Formats, given: Setup = 
   context.http.secrets.learn(keys.keys[1].k);
   context.http.secrets.learn(token);
   const input = { draft: basis.draft, format: formats.token, token, keys, ...given.input };
-  const printed = await askProgram(context, "status-verifier", input).finally(site.release);
+  const printed = await askProgram(context, "status-verifier", input);
   return { ...readAnswer(printed), printed, requests, gets };
 }
 

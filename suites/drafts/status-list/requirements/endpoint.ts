@@ -1,84 +1,69 @@
 import { entries } from "../../../kit/index.ts";
 
-const role = "Status Provider";
-
 /** How a Status List Token is served. */
-export const endpointRequirements = entries({
+export const endpointRequirements = entries("Status Provider", {
   "status-list:served-on-get": {
     level: "MUST",
-    role,
     text: "A GET of the URI in the referenced token gives the Status List Token, for as long as that token is in force.",
     where: { section: { "00": "7.2", "20": "8.1" } },
   },
   "status-list:success-status": {
     level: "MUST",
-    role,
     text: "A response that holds a Status List Token has a 2xx status.",
     where: { section: "8.2", since: "20" },
   },
   "status-list:endpoint-tls": {
     level: "MUST",
-    role,
     text: "The endpoint is reached over TLS.",
     where: { section: "7.1", until: "20" },
   },
   "status-list:content-type": {
     level: "MUST",
-    role,
     text: "A successful response is labelled application/statuslist+jwt or application/statuslist+cwt, as its body is.",
     where: { section: { "00": "7.2", "20": "8.2" } },
   },
   "status-list:raw-body": {
     level: "MUST",
-    role,
     text: "The body is the token itself: a JWT in compact form, or a CWT in binary.",
     where: { section: { "00": "7.2", "20": "8.2" } },
   },
   "status-list:response-keeps-rules": {
     level: "MUST",
-    role,
     text: "Every token that is served keeps the rules of its format.",
     where: { section: { "00": "7.2", "20": "8.2" } },
   },
   "status-list:validator-changes": {
     level: "MUST",
-    role,
     text: "An entity tag that is not marked as weak changes when the list does. A weak validator should.",
     where: { section: "RFC 9110 8.8.3" },
   },
   "status-list:cors": {
     level: "SHOULD",
-    role,
     text: "The endpoint supports CORS, unless its ecosystem has no clients in browsers.",
     where: { section: "8.1", since: "20" },
   },
   "status-list:content-encoding": {
     level: "SHOULD",
-    role,
     text: "A JWT is sent with a content coding such as gzip, negotiated as RFC 9110 describes.",
     where: { section: { "00": "7.2", "20": "8.2" } },
   },
   "status-list:cache-control": {
     level: "SHOULD",
-    role,
     text: "Where caching is wanted, it is controlled with Cache-Control.",
     where: { section: "7.3", until: "20" },
   },
   "status-list:history-valid-at-time": {
     level: "SHOULD",
-    role,
     text: "A request with a time parameter gets a list that was valid at that time, or an error.",
     where: { section: "8.4", since: "20" },
   },
   "status-list:history-unsupported": {
     level: "SHOULD",
-    role,
     text: "A provider answers 501 if it does not support the time parameter, and 404 for a time that it cannot serve.",
     where: { section: "8.4", since: "20" },
   },
   "status-list:history-only-with-reason": {
     level: "SHOULD",
-    role,
     text: "Historical requests are supported only for a strong reason, with their effect on privacy weighed.",
     where: { section: "12.7", since: "20" },
     untestable: "The provider's reasons are not on the wire.",
@@ -97,13 +82,11 @@ export const endpointRequirements = entries({
   },
   "status-list:aggregation-media-type": {
     level: "MUST",
-    role,
     text: "An aggregation is served as application/json.",
     where: { section: "9.3", since: "20" },
   },
   "status-list:aggregation-lists": {
     level: "MUST",
-    role,
     text: "An aggregation has status_lists: an array of the URIs of Status List Tokens.",
     where: { section: "9.3", since: "20" },
   },

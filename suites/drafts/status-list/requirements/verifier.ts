@@ -1,226 +1,188 @@
 import { entries } from "../../../kit/index.ts";
 
-const role = "Relying Party";
-
 /** How a relying party finds, validates and reads a list. */
-export const verifierRequirements = entries({
+export const verifierRequirements = entries("Relying Party", {
   "status-list:verifier-validates-token": {
     level: "MUST",
-    role,
     text: "The referenced token is validated first, and is rejected if that fails, whatever its entry says.",
     where: { section: "8.3", since: "20" },
   },
   // The draft says MUST NOT, but lets any use case make an exception, which is what SHOULD means.
   "status-list:verifier-stops-early": {
     level: "SHOULD",
-    role,
     text: "No list is fetched for an invalid referenced token, unless its own rules or the use case call for that.",
     where: { section: "8.3", since: "20" },
   },
   "status-list:verifier-checks-reference": {
     level: "MUST",
-    role,
     text: "The status claim is checked: it is there, with a non-negative integer as idx and a URI as uri.",
     where: { section: { "00": "4.2.1", "20": "8.3" } },
   },
   "status-list:verifier-fetches-list": {
     level: "MUST",
-    role,
     text: "The Status List Token is obtained from the uri in the referenced token, by GET.",
     where: { section: { "00": "7.1", "20": "8.3" } },
   },
   "status-list:verifier-uses-tls": {
     level: "MUST",
-    role,
     text: "A list is fetched only over TLS.",
     where: { section: "7.1", until: "20" },
   },
   "status-list:verifier-checks-certificate": {
     level: "MUST",
-    role,
     text: "The certificate of the list's server is checked, as RFC 6125 describes.",
     where: { section: "7.1", until: "20" },
   },
   "status-list:verifier-sends-accept": {
     level: "SHOULD",
-    role,
     text: "The request's Accept header names the media type of the list.",
     where: { section: "7.1", until: "20" },
   },
   "status-list:verifier-follows-redirects": {
     level: "SHOULD",
-    role,
     text: "A redirect from the list's URI is followed.",
     where: { section: "8.2", since: "20" },
   },
   "status-list:verifier-limits-redirects": {
     level: "MUST",
-    role,
     text: "A client that follows redirects does so as RFC 9110 advises, and is not caught in a loop.",
     where: { section: "11.4", since: "20" },
   },
   "status-list:verifier-checks-jwt-signature": {
     level: "MUST",
-    role,
     text: "A list in JWT format whose signature is invalid is rejected.",
     where: { section: { "00": "4.1", "20": "5.1" } },
   },
   "status-list:verifier-checks-cwt-signature": {
     level: "MUST",
-    role,
     text: "A list in CWT format whose signature is invalid is rejected.",
     where: { section: "5.2", since: "20" },
   },
   "status-list:verifier-rejects-mac": {
     level: "MUST",
-    role,
     text: "A list that is secured with a MAC is rejected.",
     where: { section: "4.1", until: "20" },
   },
   "status-list:verifier-validates-jwt": {
     level: "MUST",
-    role,
     text: "A list that is not a valid JWT in every other respect is rejected.",
     where: { section: { "00": "4.1", "20": "5.1" } },
   },
   "status-list:verifier-validates-cwt": {
     level: "MUST",
-    role,
     text: "A list that is not a valid CWT in every other respect is rejected.",
     where: { section: "5.2", since: "20" },
   },
   "status-list:verifier-security-practice": {
     level: "MUST",
-    role,
     text: "A list is validated as RFC 8725 and RFC 8392 advise: the algorithm fits the key, and the type is a list's.",
     where: { section: "11.2", since: "20" },
   },
   "status-list:verifier-requires-claims": {
     level: "MUST",
-    role,
     text: "The list is checked for each claim that it must have.",
     where: { section: { "00": "4.1", "20": "8.3" } },
   },
   "status-list:verifier-checks-claims": {
     level: "MUST",
-    role,
     text: "Each claim that the list has is checked against the rule for that claim.",
     where: { section: { "00": "4.1.1", "20": "8.3" } },
   },
   "status-list:verifier-compares-sub": {
     level: "MUST",
-    role,
     text: "The list's subject is checked to equal the uri in the referenced token.",
     where: { section: { "00": "4.1", "20": "8.3" } },
   },
   "status-list:verifier-compares-iss": {
     level: "MUST",
-    role,
     text: "The iss of the list and of the referenced token are checked to be equal, as plain strings.",
     where: { section: "4.1", until: "20" },
   },
   "status-list:verifier-checks-exp": {
     level: "MUST",
-    role,
     text: "A list's expiry is checked, and an expired list is not relied on.",
     where: { section: { "00": "4.1", "20": "8.3" } },
   },
   "status-list:verifier-checks-freshness": {
     level: "SHOULD",
-    role,
     text: "Where local policy limits the age of a list, its iat is checked.",
     where: { section: "8.3", since: "20" },
     untestable: "The policy is local, and having none is legal.",
   },
   "status-list:verifier-decompresses": {
     level: "MUST",
-    role,
     text: "Any stream in the revision's compression format is decompressed: gzip in 00, ZLIB in 20.",
     where: { section: { "00": "4.1.2", "20": "8.3" } },
   },
   "status-list:verifier-reads-entry": {
     level: "MUST",
-    role,
     text: "The status is read at the token's index, counting from the least significant bit of each byte.",
     where: { section: { "00": "4.1.2", "20": "8.3" } },
   },
   "status-list:verifier-heeds-status": {
     level: "MUST",
-    role,
     text: "All the bits of an entry are taken as one value, and only 0 means that the token is valid.",
     where: { section: { "00": "5", "20": "8.3" } },
   },
   "status-list:verifier-checks-index": {
     level: "MUST",
-    role,
     text: "A token whose index is outside the list is rejected.",
     where: { section: "8.3", since: "20" },
   },
   "status-list:verifier-states-no-status": {
     level: "MUST",
-    role,
     text: "Every step of validation is carried out, and where one fails no status is stated for the token.",
     where: { section: "8.3", since: "20" },
   },
   "status-list:verifier-rejects-unknown": {
     level: "SHOULD",
-    role,
     text: "A token whose status cannot be found out is rejected. Revision 00 implies this, and has no keyword for it.",
     where: { section: { "00": "4.1.2", "20": "8.3" } },
   },
   "status-list:verifier-refreshes-by-ttl": {
     level: "SHOULD",
-    role,
     text: "A cached list is fetched again once its ttl has passed since it was fetched.",
     where: { section: "8.3", since: "20" },
   },
   "status-list:verifier-refreshes-by-exp": {
     level: "SHOULD",
-    role,
     text: "A cached list with no ttl is fetched again at its expiry, at the latest.",
     where: { section: "13.7", since: "20" },
   },
   "status-list:verifier-prefers-claims": {
     level: "MUST",
-    role,
     text: "For caching, the list's exp and ttl count for more than HTTP headers.",
     where: { section: "8.2", since: "20" },
   },
   "status-list:verifier-heeds-cache-control": {
     level: "SHOULD",
-    role,
     text: "A cache of lists is governed by Cache-Control.",
     where: { section: "7.3", until: "20" },
   },
   "status-list:verifier-bounds-refresh": {
     level: "SHOULD",
-    role,
     text: "exp and ttl are checked to be in a reasonable range before they decide how often a list is fetched.",
     where: { section: "11.5", since: "20" },
     untestable: "What is reasonable depends on the use case, and fetching a list for each token is legal.",
   },
   "status-list:verifier-sends-time": {
     level: "MUST",
-    role,
     text: "A past list is asked for by a GET of the uri, with the query parameter time as a Unix timestamp.",
     where: { section: "8.4", since: "20" },
   },
   "status-list:verifier-checks-time": {
     level: "MUST",
-    role,
     text: "The answer to a request for a past list is rejected unless that time lies between its iat and exp.",
     where: { section: "8.4", since: "20" },
   },
   "status-list:verifier-continues-aggregation": {
     level: "SHOULD",
-    role,
     text: "When one list of an aggregation is invalid, the others are still processed.",
     where: { section: "9", since: "20" },
     untestable: "An aggregation only fills a cache ahead of time, at a moment of the relying party's own choosing.",
   },
   "status-list:verifier-forgets": {
     level: "SHOULD",
-    role,
     text: "The status claim and old lists are deleted once they are no longer needed.",
     where: { section: "13.8", since: "20" },
     untestable: "What a relying party stores cannot be seen from outside.",

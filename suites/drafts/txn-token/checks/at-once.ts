@@ -66,13 +66,7 @@ async function sendWithoutMixUp(
   service: Service,
   requests: Expected[],
 ): Promise<(Grant | undefined)[]> {
-  const answers = await atOnce(
-    context,
-    requests,
-    async ({ ask }) =>
-      () =>
-        exchange(context, service, ask),
-  );
+  const answers = await atOnce(context, requests, ({ ask }) => exchange(context, service, ask));
   for (const [at, answer] of answers.entries()) {
     const { ask, own } = requests[at] as Expected;
     const proof = (...marks: string[]): Proof[] => [proofOf(answer, "one of the requests at once", ...marks)];

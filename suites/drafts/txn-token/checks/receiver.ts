@@ -1,6 +1,16 @@
 import { decodeJwt } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_HEADER } from "../../../../protocol/txn-token.ts";
-import { atOnce, blockedBy, broken, type Check, damaged, JWT_FORGERIES, proves, show } from "../../../kit/index.ts";
+import {
+  atOnce,
+  blockedBy,
+  broken,
+  type Check,
+  damaged,
+  JWT_FORGERIES,
+  oneByOne,
+  proves,
+  show,
+} from "../../../kit/index.ts";
 import { expiredTimes } from "../drivers/server/expiry.ts";
 import { endingLike } from "../drivers/server/setup.ts";
 import { call, type Receiver, receiverMocks, refusesCalls } from "../drivers/workload/receiver.ts";
@@ -158,10 +168,14 @@ const checks: Check[] = [
       const receiver = await context.share(receiverMocks);
       const { mocks, firstCalls } = receiver;
       mocks.calls?.splice(0);
-      const answers = await atOnce(context, [false, true, false, true, false, false], async (isForged) => {
-        const token = isForged ? damaged(await mocks.issue()) : await mocks.issue();
-        return async () => ({ isForged, token, reply: await call(context, receiver, [token]) });
-      });
+      const calls = await oneByOne([false, true, false, true, false, false], async (isForged) => ({
+        isForged,
+        token: isForged ? damaged(await mocks.issue()) : await mocks.issue(),
+      }));
+      const answers = await atOnce(context, calls, async (one) => ({
+        ...one,
+        reply: await call(context, receiver, [one.token]),
+      }));
       const good = answers.filter(({ isForged }) => !isForged);
       const taken = answers.find(({ isForged, reply }) => isForged && reply.ok)?.reply;
       if (taken) {

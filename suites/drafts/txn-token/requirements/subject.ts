@@ -1,36 +1,29 @@
 import { entries } from "../../../kit/index.ts";
 
-const role = "token service";
-
 /** What may be exchanged, and for how much. */
-export const subjectRequirements = entries({
+export const subjectRequirements = entries("token service", {
   "txn-token:subject-validated": {
     level: "MUST",
-    role,
     text: "The service validates the subject token, and its signature if it has one.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:subject-not-expired": {
     level: "MUST",
-    role,
     text: "An expired subject token gets no Txn-Token.",
     where: { section: { "02": "2.3", "2026-07": "6" } },
   },
   "txn-token:subject-not-early": {
     level: "MUST",
-    role,
     text: "A subject JWT gets no Txn-Token before its `nbf`.",
     where: { section: "RFC 7519 4.1.5" },
   },
   "txn-token:subject-of-its-type": {
     level: "MUST",
-    role,
     text: "A subject token is validated as the type that `subject_token_type` names.",
     where: { section: "RFC 8693 2.1" },
   },
   "txn-token:revoked-user-not-served": {
     level: "SHOULD",
-    role,
     text: "Validation finds out that the subject token's user has been revoked. No revision gives this a keyword.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
@@ -42,13 +35,11 @@ export const subjectRequirements = entries({
   },
   "txn-token:scope-within-subject": {
     level: "MUST",
-    role,
     text: "The scope of a Txn-Token is no wider than that of its subject token.",
     where: { section: { "02": "9.5", "04": "9.6", "2026-07": "13.6" } },
   },
   "txn-token:unknown-scope-refused": {
     level: "MUST",
-    role,
     text: "Where neither the subject token nor another trusted source gives its scope, the request is refused. An unknown scope is not an unlimited one.",
     where: { section: "13.14", since: "2026-07" },
   },
@@ -66,19 +57,16 @@ export const subjectRequirements = entries({
   },
   "txn-token:self-signed-audience": {
     level: "MUST",
-    role,
     text: "The service verifies that a self-signed JWT's `aud` is its own identifier.",
     where: { section: { "02": "7.2.1", "2026-07": "11.2.1" } },
   },
   "txn-token:self-signed-subject": {
     level: "MUST",
-    role,
     text: "The Txn-Token's `sub` follows from that of the self-signed JWT.",
     where: { section: { "02": "7.2.1", "2026-07": "11.2.1" } },
   },
   "txn-token:self-signed-requester": {
     level: "MUST",
-    role,
     text: "`req_wl` follows from the `iss` of the self-signed JWT.",
     where: { section: "7.2.1", until: "2026-07" },
   },
@@ -96,7 +84,6 @@ export const subjectRequirements = entries({
   },
   "txn-token:unsigned-json-subject": {
     level: "MUST",
-    role,
     text: "The Txn-Token's `sub` follows from that of the unsigned JSON object.",
     where: { section: { "04": "7.2.2", "2026-07": "11.2.2" }, since: "04" },
   },

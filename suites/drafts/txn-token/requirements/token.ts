@@ -1,55 +1,45 @@
 import { entries } from "../../../kit/index.ts";
 
-const role = "token service";
-
 /** What a Txn-Token holds. */
-export const tokenRequirements = entries({
+export const tokenRequirements = entries("token service", {
   "txn-token:signed": {
     level: "MUST",
-    role,
     text: "A Txn-Token is a JWT that the service has signed.",
     where: { section: { "02": "5", "2026-07": "9" } },
   },
   "txn-token:typ": {
     level: "MUST",
-    role,
     text: "The header has `typ`, and it is `txntoken+jwt`.",
     where: { section: { "02": "5.1", "2026-07": "9.1" } },
   },
   "txn-token:kid": {
     level: "SHOULD",
-    role,
     text: "The header names its key with `kid`, so that keys can be rotated.",
     where: { section: { "02": "5.1", "2026-07": "9.1" } },
   },
   "txn-token:iss-omitted-if-unset": {
     level: "MUST",
-    role,
     text: "`iss` either names the signer or is left out.",
     where: { section: { "02": "7.3", "2026-07": "RFC 7519 4.1.1" } },
   },
   "txn-token:iss-where-keys-vary": {
     level: "MUST",
-    role,
     text: "`iss` is present where the signing keys are not agreed in advance, or the service is to sign with keys of its own.",
     where: { section: "5.2", until: "2026-07" },
     untestable: "What the workloads of a deployment know about keys in advance does not show on the wire.",
   },
   "txn-token:iat": {
     level: "MUST",
-    role,
     text: "`iat` is present, and is the time of issue as a NumericDate.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:exp": {
     level: "MUST",
-    role,
     text: "`exp` is present, and is the time of expiry as a NumericDate.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:aud": {
     level: "MUST",
-    role,
     text: "`aud` is present, and identifies the service's trust domain: with several, the right one for the request.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
@@ -62,117 +52,98 @@ export const tokenRequirements = entries({
   },
   "txn-token:txn": {
     level: "MUST",
-    role,
     text: "`txn` is present, and is a string.",
     where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
   "txn-token:txn-unique": {
     level: "MUST",
-    role,
     text: "Each transaction gets a `txn` of its own. Revision 02 lets a service that cannot do this write `N_A`.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:txn-unique-in-domain": {
     level: "SHOULD",
-    role,
     text: "No `txn` occurs twice in a trust domain.",
     where: { section: { "02": "5.2", "04": "9.7", "2026-07": "13.2" } },
   },
   "txn-token:sub": {
     level: "MUST",
-    role,
     text: "`sub` is present, and is a string that names the principal.",
     where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
   "txn-token:sub-unique": {
     level: "MUST",
-    role,
     text: "Two principals of a trust domain never share a `sub`.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:purpose": {
     level: "MUST",
-    role,
     text: "A string claim states the transaction's purpose: `purp` in revisions 02 and 04, `scope` later.",
     where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
   "txn-token:purpose-from-scope": {
     level: "MUST",
-    role,
     text: "The service takes the request's `scope` into account when it decides the purpose.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:requester": {
     level: "MUST",
-    role,
     text: "`req_wl` is present, and is a string that identifies the workload which asked.",
     where: { section: "9.2", since: "2026-07" },
   },
   "txn-token:requester-in-context": {
     level: "SHOULD",
-    role,
     text: "`rctx.req_wl` identifies the workload that authenticated.",
     where: { section: "7.3", until: "2026-07" },
   },
   "txn-token:context-claims-are-objects": {
     level: "MUST",
-    role,
     text: "`rctx` and the details claim (`azd` in revision 02, `tctx` later) are JSON objects where present.",
     where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
   "txn-token:context-present": {
     level: "SHOULD",
-    role,
     text: "The token has `rctx`.",
     where: { section: { "02": "5.2.2", "2026-07": "9.2.2" } },
   },
   "txn-token:details-present": {
     level: "SHOULD",
-    role,
     text: "The token has the details claim: `azd` in revision 02, `tctx` later.",
     where: { section: { "02": "5.2.3", "2026-07": "9.2.3" } },
   },
   "txn-token:context-copied": {
     level: "SHOULD",
-    role,
     text: "The data of `request_context` goes into `rctx`.",
     where: { section: "7.3", until: "2026-07" },
   },
   "txn-token:details-copied": {
     level: "SHOULD",
-    role,
     text: "The data of `request_details` goes into the details claim, as far as the service's policy allows.",
     where: { section: "7.3", until: "2026-07" },
     untestable: "Anything that is left out may have been left out by policy.",
   },
   "txn-token:lifetime-short": {
     level: "MUST",
-    role,
     text: "A Txn-Token lives for minutes at most.",
     where: { section: "13.1", since: "2026-07" },
   },
   "txn-token:lifetime-expected-short": {
     level: "SHOULD",
-    role,
     text: "A Txn-Token lives for minutes at most. The text says so without a keyword.",
     where: { section: "9.1", until: "2026-07" },
   },
   "txn-token:lifetime-within-subject": {
     level: "MUST",
-    role,
     text: "A Txn-Token expires no later than the token exchanged for it, unless that was self-signed.",
     where: { section: "2.3", until: "2026-07" },
   },
   "txn-token:longer-lifetime-assessed": {
     level: "SHOULD",
-    role,
     text: "The service weighs the risk of a Txn-Token that outlives its subject token.",
     where: { section: "6", since: "2026-07" },
     untestable: "It is a judgement of the operator's, and either result is legal.",
   },
   "txn-token:no-access-token": {
     level: "MUST",
-    role,
     text: "The access token that came to the external endpoint is not inside the Txn-Token.",
     where: { section: { "02": "9.2", "2026-07": "13.4" } },
   },

@@ -1,60 +1,49 @@
 import { entries } from "../../../kit/index.ts";
 
-const role = "workload";
-
 /** Taking a Txn-Token, and passing it on. */
-export const workloadRequirements = entries({
+export const workloadRequirements = entries("workload", {
   "txn-token:header": {
     level: "MUST",
-    role,
     text: "Between workloads, a Txn-Token travels in the `Txn-Token` header.",
     where: { section: { "02": "8.1", "2026-07": "12.1" } },
   },
   "txn-token:header-holds-one-token": {
     level: "MUST",
-    role,
     text: "The header's value is one Txn-Token and nothing else.",
     where: { section: { "02": "8.1", "2026-07": "12.1" } },
   },
   "txn-token:not-in-authorization": {
     level: "MUST",
-    role,
     text: "The `Authorization` header does not carry a Txn-Token.",
     where: { section: { "02": "8", "2026-07": "12" } },
   },
   "txn-token:not-an-access-token": {
     level: "MUST",
-    role,
     text: "A Txn-Token is not used as an OAuth access token.",
     where: { section: "13.13", since: "2026-07" },
   },
   "txn-token:receiver-verifies-signature": {
     level: "MUST",
-    role,
     text: "A workload verifies a Txn-Token's signature before it acts on it.",
     where: { section: { "02": "9.4", "04": "9.5", "2026-07": "12.2" } },
   },
   "txn-token:receiver-verifies-audience": {
     level: "MUST",
-    role,
     text: "A workload takes a Txn-Token only if `aud` is its own trust domain.",
     where: { section: { "02": "RFC 7519 4.1.3", "2026-07": "12.2" } },
   },
   "txn-token:receiver-verifies-expiry": {
     level: "MUST",
-    role,
     text: "A workload does not take an expired Txn-Token.",
     where: { section: { "02": "RFC 7519 4.1.4", "2026-07": "12.2" } },
   },
   "txn-token:passed-on-unchanged": {
     level: "MUST",
-    role,
     text: "A workload's own calls carry the Txn-Token exactly as it came.",
     where: { section: "12.2", since: "2026-07" },
   },
   "txn-token:used-for-one-invocation": {
     level: "MUST",
-    role,
     text: "A Txn-Token is used only while the invocation that it was issued for lasts.",
     where: { section: "6", since: "2026-07" },
   },
@@ -81,7 +70,6 @@ export const workloadRequirements = entries({
   },
   "txn-token:chaining-across-domains": {
     level: "SHOULD",
-    role,
     text: "To carry a transaction's context into another trust domain, a workload uses OAuth identity chaining.",
     where: { section: "14", since: "2026-07" },
     untestable: "Only the deployment knows which calls leave the trust domain and need the context there.",

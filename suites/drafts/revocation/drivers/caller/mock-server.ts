@@ -62,8 +62,8 @@ export async function serveMockServer(context: Context, difference: Difference =
   };
   const home = await serveForProgram(context, handler);
   const site = difference.endpointWith ? await serveForProgram(context, handler, difference.endpointWith) : home;
-  const issuer = `${home.origin}/${word()}`;
-  const endpoint = `${site.origin}${path}${difference.endpointQuery ?? ""}`;
+  const issuer = `${home}/${word()}`;
+  const endpoint = `${site}${path}${difference.endpointQuery ?? ""}`;
 
   const user = { email: `${word()}@example.test`, id: word(), sub: word() };
   const idp = { issuer: `https://idp.example.test/${word()}`, clientId: word(), key: await mockKey("idp", "RS256") };

@@ -1,5 +1,5 @@
 import { SUBJECT_FORMATS, type SubjectFormat } from "../../../../../protocol/subject-identifier.ts";
-import { Breaker, blocked, both, type Context, pollSignIn, type Reply, type User } from "../../../../kit/index.ts";
+import { Breaker, blocked, type Context, mapAll, pollSignIn, type Reply, type User } from "../../../../kit/index.ts";
 import { type SignedIn, worthAsking } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
@@ -131,12 +131,14 @@ async function conclude(
     Math.max(0, ...[...delays].map(([item, delay]) => (counts(item) ? delay : 0)));
   const longest = slowest(() => true);
   const survivors = [...attempt.survivors];
-  const tryReserve = async (): Promise<void> => {
-    for (const item of reply.ok && !refreshSurvived ? before.reserve() : [])
+  const tryReserve = async (): Promise<HeldItem[]> => {
+    for (const item of refreshSurvived ? [] : before.reserve())
       survivors.push(...(await waitForDeath(context, [item])).survivors);
+    return [];
   };
   const rest = Math.max(0, watchSeconds(context, longest) - longest);
-  const [lost] = await both(context, async () => (reply.ok ? diedWithin(context, items, rest) : []), tryReserve);
+  const watchBystander = (): Promise<HeldItem[]> => diedWithin(context, items, rest);
+  const [lost = []] = await mapAll(context, reply.ok ? [watchBystander, tryReserve] : [], (work) => work());
   // Where refresh tokens show a revocation, no check waits for an access token to leave some cache.
   const byRefresh =
     before.items.some(({ kind }) => kind === "refresh token") &&

@@ -109,7 +109,7 @@ export async function revokeAndRead(
   context: Context,
   subject: Referenced,
   revokeIt = revoke,
-): Promise<{ before: Snapshot; after: Snapshot; how: string }> {
+): Promise<Revoked & { before: Snapshot; after: Snapshot }> {
   const before = await expectValid(context, subject);
   const how = await revokeIt(context, subject);
   const ifUnchanged = async (): Promise<void> => {
@@ -119,14 +119,9 @@ export async function revokeAndRead(
   const expectation = { reference: subject.reference, status: INVALID, after: how, before, ifUnchanged };
   const after = await expectStatus(context, expectation);
   const { reply, format, at } = before;
-  (await context.use(revokedSoFar)).push({
-    subject,
-    how,
-    iat: after.token.claims.iat,
-    reply: after.reply,
-    before: { reply, format, at },
-  });
-  return { before, after, how };
+  const revoked = { subject, how, iat: after.token.claims.iat, reply: after.reply };
+  (await context.use(revokedSoFar)).push({ ...revoked, before: { reply, format, at } });
+  return { ...revoked, before, after };
 }
 
 /**

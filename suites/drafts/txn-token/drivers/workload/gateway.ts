@@ -102,11 +102,7 @@ export const gatewayInvocations: Fixture<Invocations> = async (context) => {
   );
   const round = async (accessTokens: string[]): Promise<Round> => {
     hold = meeting(accessTokens.length);
-    const replies = await atOnce(
-      context,
-      accessTokens,
-      async (token) => () => context.http.send(callWith(token, origin)),
-    );
+    const replies = await atOnce(context, accessTokens, (token) => context.http.send(callWith(token, origin)));
     await mocks.awaitCalls(replies.filter(({ ok }) => ok).length);
     return { accessTokens, replies, requests: requests.splice(0), calls: mocks.calls?.splice(0) };
   };
