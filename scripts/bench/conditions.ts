@@ -6,7 +6,7 @@ import { runServed } from "./served.ts";
 
 const ADDED_MS = 50;
 const MOST_LAGS = 30;
-const MOST_DELAYS = 300;
+const MOST_DELAYS = 500;
 export const ONE_IN = 97;
 
 function troubles({ summary }: Report): number {

@@ -57,7 +57,7 @@ export async function forAll<T>(
 
   if (smallest) {
     const { value, outcome, exchanges } = smallest;
-    log.keepOnly(exchanges);
+    log.exchanges = exchanges;
     const origin = `Smallest case found, with seed ${context.generation.seed}: ${show(value)}`;
     throw new Outcome("broken", `${outcome.message} ${origin}`, outcome.detail);
   }

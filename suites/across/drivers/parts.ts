@@ -1,13 +1,12 @@
 import { INVALID, VALID } from "../../../protocol/status-list/list.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
 import { callResource, isAccepted } from "../../drafts/discovery/drivers/server.ts";
-import { provesNothing } from "../../drafts/revocation/drivers/server/held-item.ts";
 import { snapshot } from "../../drafts/status-list/drivers/provider/statuses.ts";
 import { readIssued } from "../../drafts/status-list/drivers/provider/tokens.ts";
 import { exchange } from "../../drafts/txn-token/drivers/server/exchange.ts";
 import { requestStyles, TOKEN_TYPES } from "../../drafts/txn-token/drivers/server/negotiation.ts";
 import { settingsOf } from "../../drafts/txn-token/settings.ts";
-import { type Context, type Reply, skip } from "../../kit/index.ts";
+import { type Context, Inconclusive, type Reply, skip } from "../../kit/index.ts";
 
 /** A place at which an access token either works or does not. `reply` is the latest answer from there. */
 export interface Part {
@@ -18,7 +17,8 @@ export interface Part {
 }
 
 function refused(reply: Reply): false {
-  return reply.status >= 400 && reply.status < 500 ? false : provesNothing(reply, "the access token");
+  if (reply.status >= 400 && reply.status < 500) return false;
+  throw new Inconclusive(`${reply.url} answered ${reply.summary} to the access token. Make it accept or refuse one.`);
 }
 
 export function resourcePart(context: Context, url: string): Part {

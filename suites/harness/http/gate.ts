@@ -1,16 +1,16 @@
-/** For requests that are not expected after all, as where a hook does the work. */
-const PATIENCE_MS = 25;
-
-/** Holds the bodies of several requests until each has its connection, so that no handshake keeps them apart. */
+/** Holds several requests until all are ready: their bodies, for one, so that no handshake keeps them apart. */
 export class Gate {
   readonly #opened: Promise<void>;
+  readonly #patienceMs: number;
   #open = (): void => undefined;
   #expected: number;
   #connecting = 0;
   #timer: NodeJS.Timeout | undefined;
   isOpen = false;
 
-  constructor(expected: number) {
+  /** It opens after `patienceMs` anyway, since not all may come: a hook may do the work. */
+  constructor(expected: number, patienceMs = 25) {
+    this.#patienceMs = patienceMs;
     this.#expected = expected;
     this.#opened = new Promise((resolve) => {
       this.#open = () => {
@@ -29,7 +29,7 @@ export class Gate {
     return () => {
       if (!arrived && --this.#connecting === 0) {
         if (this.#expected <= 0) this.#open();
-        else this.#timer = setTimeout(this.#open, PATIENCE_MS);
+        else this.#timer = setTimeout(this.#open, this.#patienceMs);
       }
       arrived = true;
       return this.#opened;

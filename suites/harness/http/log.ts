@@ -54,8 +54,4 @@ export class ExchangeLog {
   since(mark: number): Exchange[] {
     return this.exchanges.slice(Math.max(0, this.exchanges.length - (this.count - mark)));
   }
-
-  keepOnly(exchanges: Exchange[]): void {
-    this.exchanges = exchanges;
-  }
 }

@@ -38,7 +38,7 @@ export class Confirmation {
     this.#run = { ...run, isFirstTry: false };
     this.#all = all;
     this.#first = first;
-    this.#alone = this.#freshState(false);
+    this.#alone = new Fixtures({ ...this.#run, parallel: false }, all);
   }
 
   /** The last word on each selected check. */
@@ -54,13 +54,6 @@ export class Confirmation {
       await this.#blameOverlap(suite, results);
     await this.#alone.close("all");
     return results;
-  }
-
-  #freshState(parallel: boolean): Fixtures {
-    return new Fixtures(
-      { ...this.#run, parallel },
-      this.#all.map(({ check }) => check),
-    );
   }
 
   async #tryAlone(planned: Planned): Promise<Try> {
@@ -111,7 +104,7 @@ export class Confirmation {
   async #blameOverlap(suite: Suite, results: Map<Planned, Result>): Promise<void> {
     const selected = [...results.keys()].filter((one) => one.suite === suite && !one.verdict);
     const together = selected.filter(({ check }) => !check.lease && suite.roles[roleOf(check)] !== "program");
-    const state = this.#freshState(true);
+    const state = new Fixtures({ ...this.#run, parallel: true }, this.#all);
     let again: Map<Planned, Try> | undefined;
     for (const [planned, first] of [...this.#overturned].filter(([one]) => one.suite === suite)) {
       const ofRole = selected.filter((one) => isForConcurrency(one) && roleOf(one.check) === roleOf(planned.check));

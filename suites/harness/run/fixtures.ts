@@ -28,9 +28,9 @@ export class Fixtures implements Sharing {
   readonly #running = new Set<Task>();
   readonly #leases = new Map<Task, Opened>();
 
-  constructor(run: TargetRun, checks: Check[] = []) {
+  constructor(run: TargetRun, planned: { check: Check }[] = []) {
     this.run = run;
-    this.#checks = new Map(checks.map(({ id, run: work }) => [work, id]));
+    this.#checks = new Map(planned.map(({ check }) => [check.run, check.id]));
   }
 
   taskOf<T>(fixture: Fixture<T>, lease?: SharedLease<T>): Task<T> {

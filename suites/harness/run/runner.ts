@@ -105,10 +105,7 @@ export async function runPass(
   progress?.planned(selected.length);
 
   const unreported = new Set(selected);
-  const fixtures = new Fixtures(
-    run,
-    all.map(({ check }) => check),
-  );
+  const fixtures = new Fixtures(run, all);
   const first = await tryChecks(fixtures, selected, (planned, { result }) => {
     const isFinal = (result.status === "pass" || result.status === "skip") && !isForConcurrency(planned);
     if (isFinal && unreported.delete(planned)) progress?.finished(result);

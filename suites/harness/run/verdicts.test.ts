@@ -35,7 +35,7 @@ test.each([
   const report = await reportOf({}, [{ requirements: [rule], run: RUNS[does] }, RUNS.passes]);
   expect(report.results[0].status).toBe(status);
   expect(report.suites[0].verdict).toBe(verdict);
-  expect(report.coverage.find(({ id }) => id === rule.id).status).toBe(coverage);
+  expect(report.coverage.find(({ id }) => id === rule).status).toBe(coverage);
   expect(report.suites[0].notExercised).toEqual(level === "must" && coverage === "not-exercised" ? [rule.id] : []);
 });
 

@@ -207,7 +207,7 @@ export const otherResourceChecks: Check[] = [
       // Of the dozens of exchanges behind a pass, the report shows the refusals and their controls.
       const pairs = (await mapAll(context, resourcesOf(context), (url) => tokenPairsAt(context, url))).flat();
       const proof = pairs.flatMap(({ own, foreign }) => [...proofOfIssueAndUse(foreign), proofOfUse(own)]);
-      context.http.log.keepOnly(proof.flatMap(({ exchange }) => exchange ?? []));
+      context.passesBy(proof);
       return seen;
     },
   },

@@ -3,7 +3,7 @@ import { type Handler, json, type TlsIdentity } from "../../../../../mocks/net/h
 import { mockCa } from "../../../../../mocks/net/mock-ca.ts";
 import { randomToken } from "../../../../../protocol/oauth.ts";
 import { TXN_TOKEN_TYPE } from "../../../../../protocol/txn-token.ts";
-import type { HttpRequest } from "../../../../kit/http.ts";
+import { Gate, type HttpRequest } from "../../../../kit/http.ts";
 import { atOnce, type Fixture, foundIn, orNothing, type Reply, skip } from "../../../../kit/index.ts";
 import { tlsIdentityOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
@@ -53,20 +53,6 @@ function mockService(mocks: Mocks, requests: TokenRequest[], beforeAnswer?: () =
   };
 }
 
-/** Each caller waits until all have come, so that the gateway has their answers at the same moment. */
-function meeting(count: number): () => Promise<void> {
-  const waiting: (() => void)[] = [];
-  const release = (): void => {
-    count = 0;
-    for (const go of waiting.splice(0)) go();
-  };
-  return () =>
-    new Promise((go) => {
-      if (waiting.push(go) >= count) release();
-      else setTimeout(release, HOLD_MS).unref();
-    });
-}
-
 /** A certificate with the same names, so that only its CA is wrong. */
 async function impostorOf({ cert }: TlsIdentity): Promise<TlsIdentity> {
   const names = new X509Certificate(cert).subjectAltName?.match(/(?<=(?:URI|DNS|IP Address):)[^\s,"]+/g) ?? [
@@ -95,13 +81,14 @@ export const gatewayInvocations: Fixture<Invocations> = async (context) => {
     toImpostor = requests.splice(0);
   }
   const tls = identity && { ...identity, ca: gateway.tls?.ca };
-  let hold: (() => Promise<void>) | undefined;
+  // It answers when all have asked, so that the gateway has their answers at the same moment.
+  let gate: Gate | undefined;
   const { origin } = await context.listen(
-    mockService(mocks, requests, async () => hold?.()),
+    mockService(mocks, requests, async () => gate?.approach()()),
     { ...listen, tls },
   );
   const round = async (accessTokens: string[]): Promise<Round> => {
-    hold = meeting(accessTokens.length);
+    gate = new Gate(accessTokens.length, HOLD_MS);
     const replies = await atOnce(context, accessTokens, (token) => context.http.send(callWith(token, origin)));
     await mocks.awaitCalls(replies.filter(({ ok }) => ok).length);
     return { accessTokens, replies, requests: requests.splice(0), calls: mocks.calls?.splice(0) };
