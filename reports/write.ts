@@ -87,9 +87,9 @@ export async function writeReports(report: Report, directory: string): Promise<v
 
 /** Makes the folder, and tells in plain words why it cannot be written to. */
 export async function prepareFolder(folder: string): Promise<void> {
-  const probe = join(folder, `.${process.pid}.tmp`);
-  await writeAtomically(probe, "").catch((error: Error) => {
-    throw new InputError(error.message.replace(probe, `to ${folder}`));
+  const trial = join(folder, `.${process.pid}.tmp`);
+  await writeAtomically(trial, "").catch((error: Error) => {
+    throw new InputError(error.message.replace(trial, `to ${folder}`));
   });
-  await rm(probe);
+  await rm(trial);
 }

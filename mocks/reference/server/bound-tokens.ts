@@ -76,7 +76,7 @@ export function bindTokens(server: AuthorizationServer, binding: Binding): void 
  * its holder, and goes on as a bearer token.
  */
 export function holdersOnly(next: Handler, servers: AuthorizationServer[], binding: Binding): Handler {
-  const admitted = async (request: Request, connection: Connection): Promise<Request> => {
+  const checked = async (request: Request, connection: Connection): Promise<Request> => {
     const [, scheme = "", token] = /^(Bearer|DPoP) +(\S+)$/i.exec(request.headers.get("authorization") ?? "") ?? [];
     if (token === undefined) return request;
     const claims = decodeIfJwt(token)?.claims;
@@ -95,7 +95,7 @@ export function holdersOnly(next: Handler, servers: AuthorizationServer[], bindi
     return new Request(request.url, { method: request.method, headers, body });
   };
   return (request, connection = {}) =>
-    admitted(request, connection).then(
+    checked(request, connection).then(
       (onward) => next(onward, connection),
       (error: unknown) => (error instanceof Refusal ? error.toResponse() : Promise.reject(error)),
     );

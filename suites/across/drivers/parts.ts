@@ -55,16 +55,19 @@ export function exchangePart(context: Context): Part {
   const part: Part = {
     what: "the access token as a subject token",
     async takes(token) {
+      // Where no style works, the answer to the revision's own counts.
+      let first: Reply | undefined;
       for (const style of candidates) {
         const answer = await exchange(context, { style, subject: { token, type: tokenType("access_token") } });
         part.reply = answer.reply;
+        first ??= answer.reply;
         // Going on with bad credentials could lock the workload out.
         if (part.reply.json?.error === "invalid_client") break;
         if (!answer.issued) continue;
         candidates = [style];
         return true;
       }
-      return refused(part.reply as Reply);
+      return refused(first as Reply);
     },
   };
   return part;

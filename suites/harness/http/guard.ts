@@ -19,7 +19,7 @@ export class Guard {
   readonly #options: GuardOptions;
   readonly #configured: Set<string>;
   readonly #trusted: Set<string>;
-  readonly #admitted = new Set<string>();
+  readonly #allowed = new Set<string>();
   readonly #addresses = new Map<string, Promise<LookupAddress[]>>();
 
   constructor(options: GuardOptions) {
@@ -49,7 +49,7 @@ export class Guard {
           `${url.protocol === "http:" ? " with TLS" : ""}. If it is yours, add it to http.trustedOrigins.`,
       );
     }
-    if (this.#configured.has(url.origin) || this.#admitted.has(url.origin)) return;
+    if (this.#configured.has(url.origin) || this.#allowed.has(url.origin)) return;
     const homeHosts = this.#options.home.map((home) => new URL(home).hostname);
     if (isExampleName(url.hostname) && !homeHosts.some(isExampleName)) {
       blocked(`The target points to ${url.origin}, a name reserved for examples. Correct the server's public URL.`);
@@ -66,7 +66,7 @@ export class Guard {
         );
       }
     }
-    this.#admitted.add(url.origin);
+    this.#allowed.add(url.origin);
   }
 
   async #classes(hostname: string): Promise<AddressClass[]> {

@@ -36,7 +36,7 @@ test.each([
   expect(report.results[0].status).toBe(status);
   expect(report.suites[0].verdict).toBe(verdict);
   expect(report.coverage.find(({ id }) => id === rule).status).toBe(coverage);
-  expect(report.suites[0].notExercised).toEqual(level === "must" && coverage === "not-exercised" ? [rule.id] : []);
+  expect(report.suites[0].notExercised).toEqual(level === "must" && coverage === "not-exercised" ? [rule] : []);
 });
 
 test("a failure outranks a blocked check, and nothing but skips is no conformance", async () => {

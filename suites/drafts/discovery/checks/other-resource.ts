@@ -62,7 +62,7 @@ function isRightlyTaken(context: Context, pair: TokenPair): boolean {
 }
 
 /** The resource accepted a token that was asked for another. Whose defect that is depends on the token's audience. */
-function judgeAdmission(context: Context, { own, foreign }: TokenPair): string {
+function judgeAccepted(context: Context, { own, foreign }: TokenPair): string {
   const audience = audienceOf(foreign);
   const message = `${foreign.use.url} accepted a token that the ${foreign.step} issued for ${foreign.identifier}.`;
   if (foreign.step === "signIn hook" && !audience?.includes(foreign.identifier)) {
@@ -105,7 +105,7 @@ async function judgePairs(context: Context, url: string): Promise<string> {
   }
   return judgeEach(context, usable, (pair) => {
     const { use, identifier } = pair.foreign;
-    if (isTaken(pair.foreign, pair.own)) return judgeAdmission(context, pair);
+    if (isTaken(pair.foreign, pair.own)) return judgeAccepted(context, pair);
     if (use.status >= 500)
       blockedBy("discovery/challenge/other-audience", `${url} answered ${use.status}, which is not a refusal.`);
     requireSameScope(pair);
@@ -118,7 +118,7 @@ async function judgeUserTokens(context: Context, url: string): Promise<never> {
   for (const pair of await userTokensTakenAt(context, url)) {
     // Where the server bound it wrongly, the audience checks say so.
     const bound = await attempt(() => requireBound(context, pair.foreign));
-    if (!(bound instanceof Outcome || isRightlyTaken(context, pair))) judgeAdmission(context, pair);
+    if (!(bound instanceof Outcome || isRightlyTaken(context, pair))) judgeAccepted(context, pair);
   }
   skip(`${url} accepted no user's token that names another resource alone.`);
 }
