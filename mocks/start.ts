@@ -1,5 +1,6 @@
 import { bareHost } from "../protocol/address.ts";
 import { DEFAULT_DRAFTS, type Drafts } from "../protocol/drafts.ts";
+import { nearbyFirst } from "./actors/nearby-sites.ts";
 import { type Assembly, assemble } from "./assemble.ts";
 import type { Change } from "./faults/fault.ts";
 import { type Handler, json } from "./net/handler.ts";
@@ -51,7 +52,7 @@ export async function startReference(options: StartOptions = {}): Promise<Assemb
       origins: [first, second],
       drafts,
       changes,
-      networkFetch: outgoing.fetch,
+      networkFetch: embedded ? nearbyFirst(outgoing.fetch) : outgoing.fetch,
       ca,
       embedded,
     });

@@ -15,7 +15,7 @@ const CLAIM_LABELS: Labels = new Map([
 ]);
 
 /**
- * A CWT taken apart, with its labels under their JWT names so that one rule can judge both formats. A text key is
+ * A CWT taken apart, with its labels under their JWT names so that one rule can judge both formats. A text key or alg is
  * kept in quotes, since the text "sub" is not the claim 2. Nothing about it has been verified.
  */
 export interface Cwt {
@@ -53,7 +53,7 @@ function labelled(members: JsonObject, labels: Labels): CborMap {
 
 function namedHeader(map: CborMap): JsonObject {
   const header = named(map, HEADER_LABELS);
-  if (typeof header.alg === "string") header.alg = `the text "${header.alg}"`;
+  if (typeof header.alg === "string") header.alg = `"${header.alg}"`;
   else if ("alg" in header) header.alg = algorithmWithId(header.alg)?.name ?? header.alg;
   if (header.kid instanceof Uint8Array) header.kid = Buffer.from(header.kid).toString();
   return header;

@@ -11,13 +11,9 @@ export const REPORT_MEMORY = [
 ];
 
 /** Runs Node to its end, which must have one of these exit codes. */
-export async function timed(
-  words: string[],
-  codes = [0],
-  cwd?: string,
-): Promise<{ seconds: number; mebibytes: number }> {
+export async function timed(words: string[], codes = [0]): Promise<{ seconds: number; mebibytes: number }> {
   const started = performance.now();
-  const child = spawn(process.execPath, words, { cwd, stdio: ["ignore", "ignore", "pipe"] });
+  const child = spawn(process.execPath, words, { stdio: ["ignore", "ignore", "pipe"] });
   let stderr = "";
   child.stderr.on("data", (chunk: Buffer) => {
     stderr += chunk;

@@ -25,8 +25,6 @@ export type Role = "program" | { /** What to set so that it is tested. */ whenAb
 /** All that the harness knows of a draft. */
 export interface Suite extends Ledger {
   title: string;
-  /** Where it stands in lists and reports. Last if not given. */
-  position?: number;
 
   settings: SuiteSettings;
   roles: Record<string, Role>;

@@ -39,8 +39,9 @@ async function changed(genuine: string): Promise<string> {
   return `${header}.${toBase64url(JSON.stringify({ ...decodeJwt(genuine).claims, added: "after signing" }))}.${signature}`;
 }
 
+export const BY_STRANGER: Forgery = ["signed by a stranger", (genuine) => signedByStranger(genuine)];
 export const BAD_SIGNATURES: Forgery[] = [
-  ["signed by a stranger", (genuine) => signedByStranger(genuine)],
+  BY_STRANGER,
   ["signed under an unknown kid", (genuine) => signedByStranger(genuine, "unknown")],
   ["signed by a key in its own header", signedByOwnKey],
   ["changed after signing", changed],

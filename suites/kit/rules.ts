@@ -35,13 +35,8 @@ export async function applyRules<Evidence>(
     if (!requirements[0]) continue;
     const warnings: Warning[] = [];
     const warn: Context["warn"] = (message, detail = {}) => void warnings.push({ message, detail });
-    let end: { value: string } | { error: Outcome };
-    try {
-      end = { value: await judge({ ...evidence, warn }) };
-    } catch (error) {
-      if (!(error instanceof Outcome)) throw error;
-      end = { error };
-    }
+    const result = await attempt(() => judge({ ...evidence, warn }));
+    const end = result instanceof Outcome ? { error: result } : { value: result };
     findings.push({
       id,
       title,
@@ -63,7 +58,7 @@ export async function withProof(
   return valueOrThrow(result);
 }
 
-/** Judges what any check of the run has seen. It sends nothing, and is never run again: the exchange is its proof. */
+/** Judges what any check of the run has seen. It is never run again: the exchange is its proof. */
 interface RuleForRun<Seen> extends Omit<Check, "lease" | "run"> {
   /** When the other checks are done: adds what there must be to judge, as under `--only`, and gives all of it. */
   gather: Fixture<Seen>;

@@ -4,7 +4,6 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { keysOfJwks, parseSigningKey } from "../../../protocol/keys.ts";
 import { fetchResource } from "../../actors/client.ts";
 import type { ClientOptions } from "../../actors/client-session.ts";
-import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import type { TlsIdentity } from "../../net/handler.ts";
 import type { Program } from "../../net/program.ts";
 import type { Deployment } from "../deployment.ts";
@@ -33,12 +32,7 @@ export const clientSetup = {
 };
 
 /** The mock client behind the JSON of the role `discovery-client`. */
-export function clientProgram({
-  steps,
-  networkFetch,
-  embedded,
-}: Pick<Deployment, "steps" | "networkFetch" | "embedded">): Program {
-  const fetch = embedded ? nearbyFirst(networkFetch) : networkFetch;
+export function clientProgram({ steps, networkFetch: fetch }: Pick<Deployment, "steps" | "networkFetch">): Program {
   return async (input) => {
     const given = input as Case;
     try {

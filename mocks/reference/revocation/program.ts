@@ -1,7 +1,6 @@
 import { messageOf } from "../../../protocol/errors.ts";
 import type { JsonObject } from "../../../protocol/json.ts";
 import { parseSigningKey } from "../../../protocol/keys.ts";
-import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import { type RevocationOrder, requestRevocation } from "../../actors/revocation-caller.ts";
 import type { Program } from "../../net/program.ts";
 import type { Deployment } from "../deployment.ts";
@@ -11,12 +10,7 @@ type Case = Pick<RevocationOrder, "draft" | "issuer" | "user" | "token"> & {
 };
 
 /** The mock caller behind the JSON of the role `revocation-caller`. */
-export function callerProgram({
-  steps,
-  networkFetch,
-  embedded,
-}: Pick<Deployment, "steps" | "networkFetch" | "embedded">): Program {
-  const fetch = embedded ? nearbyFirst(networkFetch) : networkFetch;
+export function callerProgram({ steps, networkFetch: fetch }: Pick<Deployment, "steps" | "networkFetch">): Program {
   return async (input) => {
     const { idp, ...rest } = input as Case;
     const key = parseSigningKey(JSON.stringify(idp.key));

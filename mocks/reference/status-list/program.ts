@@ -2,7 +2,6 @@ import { parseRevision } from "../../../protocol/draft.ts";
 import { DRAFTS } from "../../../protocol/drafts.ts";
 import { keysOfJwks } from "../../../protocol/keys.ts";
 import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
-import { nearbyFirst } from "../../actors/nearby-sites.ts";
 import {
   cacheSteps,
   createStatusVerifier,
@@ -36,8 +35,7 @@ export const verifierSteps = {
 };
 
 /** The relying party in the role `status-verifier`. */
-export function statusVerifierProgram({ steps, networkFetch, embedded }: Deployment): Program {
-  const fetch = embedded ? nearbyFirst(networkFetch) : networkFetch;
+export function statusVerifierProgram({ steps, networkFetch: fetch }: Deployment): Program {
   return async (input) => {
     const draft = parseRevision(DRAFTS["status-list"], String(input.draft));
     const token = input.format === "cwt" ? Buffer.from(String(input.token), "base64url") : String(input.token);

@@ -62,7 +62,6 @@ const survey: Suite["survey"] = async (context: Context) => {
 
 export const discovery: Suite = {
   ...ledger,
-  position: 4,
   title: "Discovery",
 
   checks: [

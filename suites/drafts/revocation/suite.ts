@@ -27,7 +27,6 @@ import { settings, settingsOf } from "./settings.ts";
 
 export const revocation: Suite = {
   ...ledger,
-  position: 1,
   title: "Global Token Revocation",
 
   // The long checks stand early, because checks get their users in this order.

@@ -63,7 +63,6 @@ const survey: Suite["survey"] = async (context) => {
 
 export const statusList: Suite = {
   ...ledger,
-  position: 2,
   title: "Token Status List",
 
   checks: [

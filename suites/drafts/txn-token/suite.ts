@@ -22,7 +22,6 @@ import { settings, settingsOf } from "./settings.ts";
 
 export const txnToken: Suite = {
   ...ledger,
-  position: 3,
   title: "Transaction Tokens",
 
   checks: [

@@ -27,7 +27,6 @@ export class Redaction {
   readonly #secrets: Secrets;
   readonly #texts = new Map<string, { text: string; tokens: DecodedToken[] }>();
   readonly #tokens = new Map<string, DecodedToken | undefined>();
-  readonly #exchanges = new Map<Exchange, Exchange>();
 
   constructor(secrets: Secrets) {
     this.#secrets = secrets;
@@ -107,8 +106,6 @@ export class Redaction {
   }
 
   exchange(exchange: Exchange): Exchange {
-    const known = this.#exchanges.get(exchange);
-    if (known) return known;
     const tokens = new Set<DecodedToken>();
     const clean = (text: string): string => {
       for (const token of this.#redact(text).tokens) tokens.add(token);
@@ -134,7 +131,7 @@ export class Redaction {
       ...(exchange.marks && { marks: exchange.marks.map((name) => this.#name(name)) }),
     };
     if (tokens.size > 0) result.tokens = [...tokens];
-    this.#exchanges.set(exchange, result);
+
     return result;
   }
 

@@ -1,10 +1,9 @@
-import { randomBytes } from "node:crypto";
 import { basicAuthorization } from "../../../../protocol/basic-auth.ts";
 import { decodeIfJwt } from "../../../../protocol/jwt.ts";
 import { randomToken, scopesOf } from "../../../../protocol/oauth.ts";
 import { SUBJECT_FORMATS } from "../../../../protocol/subject-identifier.ts";
-import { toBase64url } from "../../../../protocol/text.ts";
 import {
+  BY_STRANGER,
   broken,
   type Check,
   type Context,
@@ -13,6 +12,7 @@ import {
   needsExtra,
   show,
   skip,
+  UNSIGNED,
 } from "../../../kit/index.ts";
 import { type Authentication, bearer, type Credential, credentialOf } from "../drivers/server/credential.ts";
 import { revocationEndpoint } from "../drivers/server/endpoint.ts";
@@ -37,17 +37,6 @@ async function failIfOpen(context: Context): Promise<void> {
       actual: String(reply.status),
       proof: [provesRevocation(reply, "a request with no credential")],
     });
-}
-
-/** Neither holds any of the true signature, so a report may show them. */
-function forgeriesOf(jwt: string): Record<string, string> {
-  const [header = "", claims, signature = ""] = jwt.split(".");
-  const noise = randomBytes(Buffer.from(signature, "base64url").length).toString("base64url");
-  const unsigned = toBase64url(JSON.stringify({ ...decodeIfJwt(jwt)?.header, alg: "none" }));
-  return {
-    "the token with a wrong signature": `${header}.${claims}.${noise}`,
-    "the token with alg none": `${unsigned}.${claims}.`,
-  };
 }
 
 /** The good credential with its secret part put wrong, in the place where the server looks for it. */
@@ -75,8 +64,10 @@ async function wrongCredentials(context: Context, credential: Credential): Promi
   if (scheme) requests.push(instead("an empty token", scheme), mismatch);
   // Where section 3.5 applies, the checks of the JWT do this and more.
   const token = String(value).slice(scheme.length);
-  if (decodeIfJwt(token) && !(credential.jwt && traitsOf(context).signedJwt))
-    requests.push(...Object.entries(forgeriesOf(token)).map(([what, forged]) => instead(what, scheme + forged)));
+  if (!decodeIfJwt(token) || (credential.jwt && traitsOf(context).signedJwt)) return requests;
+  // Neither holds any of the true signature, so a report may show them.
+  for (const [how, forge] of [BY_STRANGER, UNSIGNED])
+    requests.push(instead(`the token ${how}`, scheme + (await forge(token))));
   return requests;
 }
 

@@ -23,8 +23,8 @@ import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
 const ANY_TOKEN = "revocation/auth/wrong-credential";
 
 /**
- * Good requests but for their JWTs. A good one is signed by the IdP, with its iss, the caller as sub, the endpoint as aud,
- * a fresh jti, an iat of now and an exp five minutes on. Each case replaces some claims, and `undefined` drops one.
+ * Good revocation requests but for their bearer token. A good one is a JWT signed by the IdP, with its iss, the caller as
+ * sub, the endpoint as aud, a fresh jti and iat, and an exp five minutes on. A case replaces claims; `undefined` drops one.
  */
 function refusesJwts(
   statuses: number[],

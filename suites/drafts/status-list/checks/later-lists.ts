@@ -13,11 +13,11 @@ import {
   ruleForRun,
 } from "../../../kit/index.ts";
 import { firstRevocation } from "../drivers/provider/changes.ts";
-import { applyRule } from "../drivers/provider/rules.ts";
 import { type FetchedList, fetchList, hasToken, laterAnswers, listTokens, served } from "../drivers/provider.ts";
 import { ledger } from "../requirements/all.ts";
 import { rulesFor } from "../rules/all.ts";
 import { revisionOf } from "../settings.ts";
+import { applyRule } from "./token.ts";
 
 /** A list, without its statuses, and the MUST rules that it breaks, by their checks. */
 type JudgedList = Pick<FetchedList, "uri" | "reply" | "misencoding"> & { breaches: Map<string, Outcome> };

@@ -12,7 +12,6 @@ import {
   show,
   withProof,
 } from "../../../kit/index.ts";
-import { NO_TRUST } from "../drivers/provider/rules.ts";
 import {
   batch,
   claimsStatus,
@@ -22,7 +21,7 @@ import {
   sampleWithReference,
 } from "../drivers/provider/tokens.ts";
 import { fetchList } from "../drivers/provider.ts";
-import type { Evidence } from "../rules/evidence.ts";
+import { type Evidence, NO_TRUST } from "../rules/evidence.ts";
 import { REFERENCED_RULES } from "../rules/referenced.ts";
 import { revisionOf } from "../settings.ts";
 

@@ -64,7 +64,7 @@ function read(received: Received): ListResponse {
   }
 }
 
-/** One GET of a list, in one format. */
+/** One GET of a list, with `Accept: application/statuslist+jwt` or `+cwt`. */
 export async function ask(
   { http }: Context,
   uri: string,

@@ -140,6 +140,7 @@ const judgeRegisteredTypes: Judge = ({ token, draft }) => {
   broken(`${name} is not ${expected}.`, { expected, actual: describe(value), cause });
 };
 
+/** `checks/token.ts` applies each to the lists that a run fetches. */
 export const CLAIM_RULES: ListRule[] = [
   {
     id: "status-list/jwt/iss",

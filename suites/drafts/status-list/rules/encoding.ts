@@ -148,6 +148,7 @@ const judgeAggregationUri: Judge = ({ token }) => {
   broken("aggregation_uri is not a URI.", { expected: "a string that holds a URI", actual: describe(uri) });
 };
 
+/** `checks/token.ts` applies each to the lists that a run fetches. */
 export const ENCODING_RULES: ListRule[] = [
   {
     id: "status-list/jwt/status-list",

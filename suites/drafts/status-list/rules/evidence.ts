@@ -20,13 +20,15 @@ export interface Trust {
   cure: string;
 }
 
+export const NO_TRUST: Trust = { keys: [], anchors: [], complete: false, cure: "" };
+
 /** One decoded token, and what is known about it. A rule uses no network. */
 export interface Evidence {
   draft: StatusDraft;
   token: Token;
   /** When the token was obtained, in seconds. */
   now: number;
-  /** The URI that a list was fetched from, where that is known. */
+  /** The URI that a list was fetched from. Only `inspect` may lack it. */
   uri?: string;
   trust: Trust;
   /** A sentence on the issuer's clock, where it is known to be far from ours. */

@@ -44,7 +44,7 @@ const judgeCoseTag: Judge = ({ token }) => {
 export function isUnsecured(token: Token): boolean {
   const alg = headerParameter(token, "alg");
   const named = token.format === "jwt" ? typeof alg === "string" : alg !== undefined && typeof alg !== "object";
-  return !named || /^(the text ")?none"?$/i.test(typeof alg === "string" ? alg : "") || token.signature.length === 0;
+  return !named || /^"?none"?$/i.test(typeof alg === "string" ? alg : "") || token.signature.length === 0;
 }
 
 const judgeAlgorithm: Judge = ({ token, draft }) => {
@@ -71,6 +71,7 @@ const judgeAlgorithm: Judge = ({ token, draft }) => {
   return `alg is ${alg}.`;
 };
 
+/** `checks/token.ts` applies each to the lists that a run fetches. */
 export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/jwt/typ",

@@ -74,6 +74,7 @@ const judgeSignatureForm: Judge = ({ token }) => {
   return "The signature has the form that its algorithm gives. It was not verified.";
 };
 
+/** `checks/referenced.ts` applies each to the tokens that the target issues. */
 export const REFERENCED_RULES: Rule<Evidence>[] = [
   {
     id: "status-list/referenced/status-claim",

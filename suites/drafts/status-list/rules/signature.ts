@@ -86,6 +86,7 @@ export const judgeSignature: Judge = async (evidence) => {
   });
 };
 
+/** `checks/token.ts` applies each to the lists that a run fetches. */
 export const SIGNATURE_RULES: ListRule[] = [
   {
     id: "status-list/jwt/signature",

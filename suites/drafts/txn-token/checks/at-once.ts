@@ -22,7 +22,7 @@ import {
   usualContext,
   usualDetails,
 } from "../drivers/server/exchange.ts";
-import { type Service, tokenService } from "../drivers/server/negotiation.ts";
+import { type Service, usualExchange } from "../drivers/server/negotiation.ts";
 import { widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts";
 import { secondUser } from "../drivers/server/principals.ts";
 import { replacement, replacing } from "../drivers/server/replacement.ts";
@@ -114,7 +114,7 @@ export const atOnceChecks: Check[] = [
     title: "Requests at the same time each get their own txn, sub, scope, context and details",
     requirements: ["txn-token:txn-unique", "txn-token:sub-unique", "txn-token:scope-within-subject"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const usual = await requestsOfUsers(context, service, 6);
       const wide = await orNothing(context.use(wideSubject));
       const wider = wide ? await context.use(widerPurposes) : [];

@@ -21,21 +21,12 @@ import {
 } from "../../../kit/index.ts";
 import { type Ask, exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
 import { expiredTimes } from "../drivers/server/expiry.ts";
-import { type Service, tokenService } from "../drivers/server/negotiation.ts";
+import { type Service, usualExchange } from "../drivers/server/negotiation.ts";
 import { actorTokenOf, asWorkload, endpointOf, methodOf, workloadOf, workloadsOf } from "../drivers/server/setup.ts";
-import { type BadExchange, refuses } from "../drivers/server.ts";
+import { anonymous, type BadExchange, CLIENT_ERRORS, refuses } from "../drivers/server.ts";
 import { settingsOf, type Workload } from "../settings.ts";
 
-export const CLIENT_ERRORS = ["invalid_client", "unauthorized_client", "invalid_request"];
 const codes = CLIENT_ERRORS;
-
-/** The certificate of `http.cert` stays, as the way in to the target, unless it is all that the workload has. */
-export function anonymous(context: Context, id?: string): Ask {
-  const { cert, key } = workloadOf(context);
-  const byCertificate = cert !== undefined || /^none$|tls/.test(methodOf(context, workloadOf(context)));
-  // The certificate is named, though not presented, so that the request goes to the same endpoint for mutual TLS.
-  return { workload: { id, cert, key, method: "none" }, identity: byCertificate ? null : undefined };
-}
 
 /** Each is made from a JWT of its own, since a `jti` that comes twice would be reason enough to refuse it. */
 async function forgedCredentials(fresh: () => Promise<string>): Promise<[how: string, token: string][]> {
@@ -204,12 +195,12 @@ export const authenticationChecks: Check[] = [
     title: "Workloads do not authenticate by a shared secret",
     requirements: ["txn-token:no-shared-secrets", "txn-token:keys-accepted"],
     async run(context) {
-      const workloads = await askingWorkloads(context, await context.use(tokenService));
+      const workloads = await askingWorkloads(context, await context.use(usualExchange));
       const methods = workloads.map((workload) => methodOf(context, workload));
       const weak = methods.find((method) => method.startsWith("client_secret"));
       if (!weak) return `The workloads of the target file authenticate by ${methods.join(" and ")}.`;
       const workload = workloads[methods.indexOf(weak)];
-      const grant = await granted(context, await context.use(tokenService), { workload });
+      const grant = await granted(context, await context.use(usualExchange), { workload });
       return broken("The service issued a Txn-Token to a workload that has only a shared secret.", {
         expected: "mutual TLS, or a signed JWT",
         actual: weak,
@@ -233,7 +224,7 @@ export const authenticationChecks: Check[] = [
         const proof = [proves(metadata, "the issuer's metadata", "token_endpoint")];
         broken("The service's endpoint has no TLS.", { expected: "an https URL", actual: url, proof });
       }
-      await context.use(tokenService);
+      await context.use(usualExchange);
       return "The service answered over TLS, with a valid certificate.";
     },
   },

@@ -11,10 +11,9 @@ import {
   ruleForRun,
 } from "../../../kit/index.ts";
 import { proofOf, type ServiceResponse, withToken } from "../drivers/server/exchange.ts";
-import { tokenService } from "../drivers/server/negotiation.ts";
+import { usualExchange } from "../drivers/server/negotiation.ts";
 import { madeUpScope } from "../drivers/server/setup.ts";
-import { type BadExchange, refusalsSoFar, SERVICE } from "../drivers/server.ts";
-import { anonymous, CLIENT_ERRORS } from "./authentication.ts";
+import { anonymous, type BadExchange, CLIENT_ERRORS, refusalsSoFar, SERVICE } from "../drivers/server.ts";
 
 interface Refusal {
   request: BadExchange;
@@ -52,9 +51,9 @@ function named(refusals: Refusal[]): string {
     .join("; ")}${more}`;
 }
 
-/** Those that any check has got for its bad requests, and those for one bad request of each kind. */
+/** Sends one bad request of each kind, and gives their refusals with those that other checks got for theirs. */
 async function refusalsOfRun(context: Context): Promise<Refusal[]> {
-  const { subject } = await context.use(tokenService);
+  const { subject } = await context.use(usualExchange);
   const own: BadExchange[] = [
     { what: "a request without subject_token", form: { subject_token: undefined } },
     { what: "a subject token that is no token", subject: withToken(subject, "no-token") },

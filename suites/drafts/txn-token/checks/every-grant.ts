@@ -3,7 +3,7 @@ import { TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
 import { applyRules, broken, type Check, type Context, listed, orNothing, show, skip } from "../../../kit/index.ts";
 import { isSignedByKeysOf, issuerKeySource } from "../../../kit/oauth.ts";
 import { type Grant, proofOf } from "../drivers/server/exchange.ts";
-import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
+import { evidenceOf, usualExchange } from "../drivers/server/negotiation.ts";
 import { takenOf } from "../drivers/server/other-subjects.ts";
 import { replacement } from "../drivers/server/replacement.ts";
 import { isRequired, ledger } from "../requirements/all.ts";
@@ -64,7 +64,7 @@ export const everyGrantWellFormed: Check = {
   title: "Other types of subject, and a replacement, get a response and a token that are as well formed",
   requirements: ["txn-token:every-response-alike"],
   async run(context) {
-    const { first } = await context.use(tokenService);
+    const { first } = await context.use(usualExchange);
     const grants = await otherGrants(context, first);
     if (grants.size === 0) skip("The service took only one type of subject token.");
     const reported = (await flawsOf(context, first)).map(({ check }) => check);

@@ -13,7 +13,7 @@ import {
   show,
 } from "../../../kit/index.ts";
 import { type Ask, exchange, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
-import { type ContextParameter, tokenService } from "../drivers/server/negotiation.ts";
+import { type ContextParameter, usualExchange } from "../drivers/server/negotiation.ts";
 import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { replacement, replacing } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
@@ -42,7 +42,7 @@ export const generatedChecks: Check[] = [
     explainedBy: ["txn-token/scope/wider-than-subject", "txn-token/replacement/wider-scope"],
     async run(context) {
       const { default: fc } = await import("fast-check");
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const held =
         service.subject.scope ??
         needsExtra("hooks.subjectToken", "a hook that gives a subject token and says its scope");
@@ -91,7 +91,7 @@ export const generatedChecks: Check[] = [
     ],
     async run(context) {
       const { default: fc } = await import("fast-check");
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       if (!service.style.details)
         needsExtra("txnToken.requestDetails", "details that the service takes (likewise requestContext)");
       const usual = service.first.token.claims;

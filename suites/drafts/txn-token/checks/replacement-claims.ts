@@ -4,7 +4,7 @@ import { nowInSeconds } from "../../../../protocol/jwt.ts";
 import { detailsOf, objectOrEmpty, TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
 import { blockedBy, broken, type Check, type Context, orNothing, poll, show, skip } from "../../../kit/index.ts";
 import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
-import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
+import { issuedJwtExchange } from "../drivers/server/other-subjects.ts";
 import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
 import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
 
@@ -137,7 +137,7 @@ export const replacementClaimChecks: Check[] = [
       const life = lifeOf(service.first) - service.answeredAt;
       const claims = { exp: nowInSeconds() + Math.max(3, Math.floor(life / 2)) };
       const subject =
-        (await orNothing(context.use(takingIssuedJwts))) && (await obtain(context, issuedJwt, { claims }));
+        (await orNothing(context.use(issuedJwtExchange))) && (await obtain(context, issuedJwt, { claims }));
       const original = await granted(context, service, { subject });
       // Until the original has less left than a new token gets, a service that extends it looks right.
       await poll(context, 2, async () => lifeOf(original) - nowInSeconds() <= life - 1);

@@ -17,10 +17,9 @@ import { wideSubject } from "../drivers/server/other-subjects.ts";
 import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
 import { forged } from "../drivers/server/subjects.ts";
-import { refuses } from "../drivers/server.ts";
+import { anonymous, CLIENT_ERRORS, refuses } from "../drivers/server.ts";
 import { isRequired } from "../requirements/all.ts";
 import { settingsOf } from "../settings.ts";
-import { anonymous, CLIENT_ERRORS } from "./authentication.ts";
 import { askingForMore } from "./scope.ts";
 
 const widerThanOriginal: Check = {

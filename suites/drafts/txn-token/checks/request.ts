@@ -13,7 +13,7 @@ import {
   copiedFrom,
   nearestOfService,
   type Service,
-  tokenService,
+  usualExchange,
 } from "../drivers/server/negotiation.ts";
 import { endingLike, trustDomainOf } from "../drivers/server/setup.ts";
 import { currentToken } from "../drivers/server/subjects.ts";
@@ -47,7 +47,7 @@ export const requestChecks: Check[] = [
     title: "The service knows the URN that ends in txn_token",
     requirements: ["txn-token:requested-token-type", "txn-token:token-exchange"],
     async run(context) {
-      const { style, first } = await context.use(tokenService);
+      const { style, first } = await context.use(usualExchange);
       if (style.tokenType === TXN_TOKEN_TYPE) return "A request with that URN got a Txn-Token.";
       return broken("The service issues a Txn-Token only under another requested_token_type.", {
         expected: TXN_TOKEN_TYPE,
@@ -62,7 +62,7 @@ export const requestChecks: Check[] = [
     title: "The service takes request_context and request_details in the revision's encoding",
     requirements: ["txn-token:parameter-encoding"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const { encoding } = traitsOf(context);
       for (const name of ["context", "details"] as const) {
         const taken = await encodingRead(context, service, name);

@@ -2,20 +2,20 @@ import { decodeIfJwt } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
 import { blockedBy, broken, type Check, type Context, foundNearby, orNothing, show } from "../../../kit/index.ts";
 import { exchange, proofOf, type ServiceResponse, withToken } from "../drivers/server/exchange.ts";
-import { negotiation, type Service, tokenService } from "../drivers/server/negotiation.ts";
+import { negotiation, type Service, usualExchange } from "../drivers/server/negotiation.ts";
 import { fullSignIn } from "../drivers/server/other-subjects.ts";
 import { madeUpScope, scopeOf } from "../drivers/server/setup.ts";
 import { accessToken } from "../drivers/server/subjects.ts";
 
 async function membersOf(context: Context): Promise<Record<string, unknown>> {
   return (
-    (await context.use(tokenService)).first.reply.json ??
+    (await context.use(usualExchange)).first.reply.json ??
     blockedBy("txn-token/response/format", "The response is no JSON object.")
   );
 }
 
 async function wrongMember(context: Context, name: string, message: string, expected: string): Promise<never> {
-  const { first } = await context.use(tokenService);
+  const { first } = await context.use(usualExchange);
   const { json, headers } = first.reply;
   const actual = json?.[name];
   const cause = actual === undefined ? foundNearby(name, { "the body": json, "the headers": headers }) : undefined;
@@ -68,7 +68,7 @@ export const responseChecks: Check[] = [
     title: "Success is 200 with a JSON object",
     requirements: ["txn-token:success-format"],
     async run(context) {
-      const { first } = await context.use(tokenService);
+      const { first } = await context.use(usualExchange);
       const { status, mediaType, json } = first.reply;
       if (status === 200 && mediaType === "application/json" && json) return "200, application/json.";
       return broken("The response does not have the form that RFC 8693 gives it.", {
@@ -83,7 +83,7 @@ export const responseChecks: Check[] = [
     title: "The response may not be cached",
     requirements: ["txn-token:not-cached"],
     async run(context) {
-      const { first } = await context.use(tokenService);
+      const { first } = await context.use(usualExchange);
       const value = first.reply.header("cache-control");
       if (/(^|,)\s*no-store\s*(,|$)/i.test(value ?? "")) return `Cache-Control is ${show(value)}.`;
       return broken("A cache may keep the token.", {
@@ -113,7 +113,7 @@ export const responseChecks: Check[] = [
     async run(context) {
       const { issued_token_type } = await membersOf(context);
       if (issued_token_type === TXN_TOKEN_TYPE) return "issued_token_type is right.";
-      const { style, first } = await context.use(tokenService);
+      const { style, first } = await context.use(usualExchange);
       if (issued_token_type === style.tokenType) {
         context.warn(
           `issued_token_type is ${show(issued_token_type)}: the misspelling that txn-token/request/token-type-urn reports.`,
@@ -134,7 +134,7 @@ export const responseChecks: Check[] = [
     title: "The response has no refresh_token",
     requirements: ["txn-token:no-refresh-token-member"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const isWrong = (answer?: ServiceResponse): answer is ServiceResponse =>
         "refresh_token" in (answer?.reply.json ?? {});
       const answer =
@@ -159,7 +159,7 @@ export const responseChecks: Check[] = [
     async run(context) {
       // RFC 8693 has scope only where less was granted than asked for, so such a response is looked at too.
       const scope = `${scopeOf(context)} ${madeUpScope(context)}`;
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const cutDown = await exchange(context, service, { scope });
       const members = { ...(await membersOf(context)), ...(cutDown.token && cutDown.reply.json) };
       const present = ["expires_in", "scope"].filter((name) => name in members).join(" and ");

@@ -2,14 +2,14 @@ import { tokenType } from "../../../../protocol/txn-token.ts";
 import { type Check, type Fixture, needsExtra, poll, skip } from "../../../kit/index.ts";
 import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
 import { type Ask, exchange, granted, withToken } from "../drivers/server/exchange.ts";
-import { tokenService } from "../drivers/server/negotiation.ts";
+import { usualExchange } from "../drivers/server/negotiation.ts";
 import { accessToken, currentToken, obtain, type Subject } from "../drivers/server/subjects.ts";
 import { refuses } from "../drivers/server.ts";
 import { settingsOf, waitOf } from "../settings.ts";
 
 /** Revoking one token may end its whole grant, so the control is obtained afterwards. */
 const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean }> = async (context) => {
-  const service = await context.use(tokenService);
+  const service = await context.use(usualExchange);
   const { revokedSubjectToken } = settingsOf(context);
   if (revokedSubjectToken) return { subject: withToken(service.subject, revokedSubjectToken), control: {} };
   if (service.source !== accessToken || !optionalEndpoint(context, "revocation")) {

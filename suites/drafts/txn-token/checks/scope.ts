@@ -3,8 +3,8 @@ import { scopesOf } from "../../../../protocol/oauth.ts";
 import { purposeOf, tokenType } from "../../../../protocol/txn-token.ts";
 import { broken, type Check, type Context, mapAll, needsExtra, orNothing, show } from "../../../kit/index.ts";
 import { exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
-import { type Service, tokenService } from "../drivers/server/negotiation.ts";
-import { takenOf, takingIssuedJwts, widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts";
+import { type Service, usualExchange } from "../drivers/server/negotiation.ts";
+import { issuedJwtExchange, takenOf, widerPurposes, wideSubject } from "../drivers/server/other-subjects.ts";
 import { madeUpScope, scopeOf, widerScopesOf } from "../drivers/server/setup.ts";
 import { accessToken, fromHook, idToken, issuedJwt, obtain, scopeIn } from "../drivers/server/subjects.ts";
 import { type BadExchange, refuses } from "../drivers/server.ts";
@@ -31,7 +31,7 @@ export async function askingForMore(
   held: string[],
   { doubt, usual = scopeOf(context) }: { doubt?: string; usual?: string },
 ): Promise<BadExchange[]> {
-  const real = scopesBeyond(context, await context.use(tokenService), held);
+  const real = scopesBeyond(context, await context.use(usualExchange), held);
   const isKnown = widerScopesOf(context).some((scope) => real.includes(scope));
   const madeUp = madeUpScope(context);
   const mapped = widerScopesOf(context).some((scope) => held.includes(scope)) ? [] : await context.use(widerPurposes);
@@ -73,7 +73,7 @@ const widerThanSubject: Check = {
   title: "A scope that the subject token lacks is not granted",
   requirements: ["txn-token:scope-within-subject"],
   run: refuses(async (context, service) => {
-    const scoped = service.subject.scope ? service : ((await orNothing(context.use(takingIssuedJwts))) ?? service);
+    const scoped = service.subject.scope ? service : ((await orNothing(context.use(issuedJwtExchange))) ?? service);
     const { subject } = scoped;
     const held =
       subject.scope ?? needsExtra("hooks.subjectToken", "a hook that gives a subject token and says its scope");
@@ -149,7 +149,7 @@ export const scopeChecks: Check[] = [
     title: "The purpose follows the scope that was asked for",
     requirements: ["txn-token:purpose-from-scope"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const { subject, wider } = await context.use(wideSubject);
       const grant = await granted(context, service, { subject });
       const [purpose, usual] = [purposeOf(grant.token.claims), purposeOf(service.first.token.claims)];

@@ -4,20 +4,23 @@ import { decodeParameter, encodeParameter, requestersOf } from "../../../../prot
 import { broken, type Check, type Context, JWT_FORGERIES, show, skip } from "../../../kit/index.ts";
 import { proofOf, withToken } from "../drivers/server/exchange.ts";
 import { expiredTimes, LEEWAY_CAUSE } from "../drivers/server/expiry.ts";
-import { tokenService } from "../drivers/server/negotiation.ts";
-import { takingSelfSigned, takingUnsignedJson } from "../drivers/server/other-subjects.ts";
+import { usualExchange } from "../drivers/server/negotiation.ts";
+import { selfSignedExchange, unsignedJsonExchange } from "../drivers/server/other-subjects.ts";
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { forged, obtain, selfSigned, selfSignedIssuerOf } from "../drivers/server/subjects.ts";
 import { type BadExchange, refuses } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
-/** Self-signed JWTs that differ from a good one in these claims, by description. */
+/**
+ * A good self-signed JWT is signed by the workload, with itself as iss, a user as sub, the service as aud, a scope, a jti,
+ * an iat, and an exp 30 s on. It is the subject token of the usual request. These differ from it in some claims.
+ */
 async function withClaims(
   context: Context,
   changes: Record<string, JsonObject>,
   more?: Partial<BadExchange>,
 ): Promise<BadExchange[]> {
-  const control = { subject: (await context.use(takingSelfSigned)).subject };
+  const control = { subject: (await context.use(selfSignedExchange)).subject };
   return Promise.all(
     Object.entries(changes).map(async ([how, claims]) => ({
       what: `a self-signed JWT ${how}`,
@@ -34,7 +37,7 @@ const forgedSelfSigned: Check = {
   requirements: ["txn-token:subject-validated"],
   explainedBy: ["txn-token/subject/forged"],
   run: refuses(async (context) => {
-    const { subject } = await context.use(takingSelfSigned);
+    const { subject } = await context.use(selfSignedExchange);
     const control = { subject };
     return JWT_FORGERIES.map((forgery) => ({
       what: `a self-signed JWT ${forgery[0]}`,
@@ -97,14 +100,14 @@ export const selfSignedChecks: Check[] = [
     id: "txn-token/self-signed/sub-used",
     title: "The token's sub follows from the self-signed JWT's",
     requirements: ["txn-token:self-signed-subject"],
-    run: async (context) => principalsDiffer(context, await context.use(takingSelfSigned)),
+    run: async (context) => principalsDiffer(context, await context.use(selfSignedExchange)),
   },
   {
     id: "txn-token/self-signed/iss-used",
     title: "req_wl follows from the self-signed JWT's iss",
     requirements: ["txn-token:self-signed-requester"],
     async run(context) {
-      const [usual, selfSigning] = [await context.use(tokenService), await context.use(takingSelfSigned)];
+      const [usual, selfSigning] = [await context.use(usualExchange), await context.use(selfSignedExchange)];
       const named = requestersOf(selfSigning.first.token.claims);
       const iss = selfSignedIssuerOf(context) ?? "";
       if (named.length > 0 && show(named).includes(iss)) return `req_wl is ${show(named[0])}.`;
@@ -126,7 +129,7 @@ export const selfSignedChecks: Check[] = [
     title: "An unsigned JSON subject that is no object with sub is refused",
     requirements: ["txn-token:unsigned-json-fields", "txn-token:unsigned-json-encoded"],
     run: refuses(async (context) => {
-      const { subject } = await context.use(takingUnsignedJson);
+      const { subject } = await context.use(unsignedJsonExchange);
       const control = { subject };
       const { encoding, fields } = traitsOf(context).unsignedJson ?? skip("This revision has no unsigned JSON.");
       const good = decodeParameter(subject.token, encoding);
@@ -150,6 +153,6 @@ export const selfSignedChecks: Check[] = [
     id: "txn-token/unsigned-json/sub-used",
     title: "The token's sub follows from the sub of an unsigned JSON subject",
     requirements: ["txn-token:unsigned-json-subject"],
-    run: async (context) => principalsDiffer(context, await context.use(takingUnsignedJson)),
+    run: async (context) => principalsDiffer(context, await context.use(unsignedJsonExchange)),
   },
 ];

@@ -17,12 +17,12 @@ import { awaitExpiry, expiredTimes, futureStart, LEEWAY_CAUSE, requireExpired } 
 import type { Service } from "../drivers/server/negotiation.ts";
 import {
   fullSignIn,
+  idTokenExchange,
+  issuedJwtExchange,
   issuedSubjects,
+  selfSignedExchange,
   takenOf,
-  takingIdTokens,
-  takingIssuedJwts,
-  takingSelfSigned,
-  takingUnsignedJson,
+  unsignedJsonExchange,
 } from "../drivers/server/other-subjects.ts";
 import { forged, idToken, issuedJwt, obtain } from "../drivers/server/subjects.ts";
 import { type BadExchange, refuses } from "../drivers/server.ts";
@@ -55,7 +55,7 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
       sentTwice: true,
     });
   }
-  const issued = await orNothing(context.use(takingIssuedJwts));
+  const issued = await orNothing(context.use(issuedJwtExchange));
   if (issued) {
     const control = { subject: issued.subject };
     const subject = await obtain(context, issuedJwt, { claims: expiredTimes(context) });
@@ -87,7 +87,7 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
 /** RFC 8725 section 3.12: one issuer's kinds of JWT have the same signature, so only the type tells them apart. */
 async function mislabelledSubjects(context: Context, { subject: usual }: Service): Promise<BadExchange[]> {
   if (usual.type !== tokenType("access_token")) skip("The usual subject token is not an access token.");
-  const taken = await takenOf(context, [takingIdTokens, takingSelfSigned, takingUnsignedJson]);
+  const taken = await takenOf(context, [idTokenExchange, selfSignedExchange, unsignedJsonExchange]);
   const requests: BadExchange[] = taken
     .filter(({ source }) => source !== idToken)
     .map(({ source, subject }) => ({
@@ -146,7 +146,7 @@ export const subjectChecks: Check[] = [
     title: "A subject JWT is refused before its nbf",
     requirements: ["txn-token:subject-not-early"],
     run: refuses(async (context) => {
-      const services = await takenOf(context, [takingIssuedJwts, takingSelfSigned]);
+      const services = await takenOf(context, [issuedJwtExchange, selfSignedExchange]);
       if (services.length === 0) needsExtra("txnToken.subjectIssuer", "an issuer that the service trusts");
       return mapAll(context, services, async ({ source, subject }) => ({
         what: `${source.name} whose nbf is minutes ahead`,

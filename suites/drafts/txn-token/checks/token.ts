@@ -17,8 +17,8 @@ import {
 } from "../../../kit/index.ts";
 import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
 import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
-import { evidenceOf, tokenService } from "../drivers/server/negotiation.ts";
-import { takingIssuedJwts } from "../drivers/server/other-subjects.ts";
+import { evidenceOf, usualExchange } from "../drivers/server/negotiation.ts";
+import { issuedJwtExchange } from "../drivers/server/other-subjects.ts";
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { workloadOf } from "../drivers/server/setup.ts";
 import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
@@ -32,7 +32,7 @@ function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
   return {
     ...declaration,
     async run(context) {
-      const { first, answeredAt } = await context.use(tokenService);
+      const { first, answeredAt } = await context.use(usualExchange);
       const issuedAt = [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
       const proof = [proofOf(first, "a good request, and its answer", ...marks)];
       const evidence = { ...(await evidenceOf(context, first)), issuedAt };
@@ -63,7 +63,7 @@ export const tokenChecks: Check[] = [
     title: "The signature verifies with the service's keys",
     requirements: ["txn-token:signed"],
     async run(context) {
-      const { first } = await context.use(tokenService);
+      const { first } = await context.use(usualExchange);
       const { token } = first;
       const proof = [proofOf(first, "a good request, and its answer", "alg", "kid")];
       if (token.signature.length === 0) blockedBy("txn-token/token/signed", "The token has no signature.");
@@ -96,7 +96,7 @@ export const tokenChecks: Check[] = [
     title: "Each transaction has its own txn",
     requirements: ["txn-token:txn-unique", "txn-token:txn-unique-in-domain"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const more = await mapAll(context, [1, 2], () => granted(context, service));
       const values = [service.first, ...more].map(({ token }) => show(token.claims.txn));
       if (service.first.token.claims.txn === undefined) blockedBy("txn-token/token/txn", "The token has no txn.");
@@ -115,14 +115,14 @@ export const tokenChecks: Check[] = [
     id: "txn-token/token/sub-unique",
     title: "Two principals get different values of sub",
     requirements: ["txn-token:sub-unique"],
-    run: async (context) => principalsDiffer(context, await context.use(tokenService)),
+    run: async (context) => principalsDiffer(context, await context.use(usualExchange)),
   },
   {
     id: "txn-token/token/req-wl-unique",
     title: "Two workloads get different values of req_wl",
     requirements: ["txn-token:requester", "txn-token:requester-in-context"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       requireNoOtherParty(context, service.first);
       const workload = settingsOf(context).secondWorkload ?? needsExtra("txnToken.secondWorkload", "another workload");
       const second = await exchange(context, service, { workload });
@@ -146,7 +146,7 @@ export const tokenChecks: Check[] = [
     title: "Data from request_context reaches rctx",
     requirements: ["txn-token:context-copied"],
     async run(context) {
-      const { first, style } = await context.use(tokenService);
+      const { first, style } = await context.use(usualExchange);
       const sent = Object.keys(usualContext(context));
       if (!style.context || sent.length === 0)
         needsExtra("txnToken.requestContext", "a context that the service takes");
@@ -165,11 +165,11 @@ export const tokenChecks: Check[] = [
     title: "The token does not outlive its subject token",
     requirements: ["txn-token:lifetime-within-subject"],
     async run(context) {
-      const service = await context.use(tokenService);
+      const service = await context.use(usualExchange);
       const usualExp =
         secondsOf(service.first.token.claims.exp) ?? blockedBy("txn-token/token/exp", "The token has no exp.");
       const grants = service.subject.type === tokenType("self_signed") ? [] : [service.first];
-      if (await orNothing(context.use(takingIssuedJwts))) {
+      if (await orNothing(context.use(issuedJwtExchange))) {
         const exp = nowInSeconds() + Math.max(3, Math.floor((usualExp - service.answeredAt) / 2));
         grants.push(
           await granted(context, service, { subject: await obtain(context, issuedJwt, { claims: { exp } }) }),
@@ -201,7 +201,10 @@ export const tokenChecks: Check[] = [
     title: "The access token is nowhere in the Txn-Token",
     requirements: ["txn-token:no-access-token"],
     async run(context) {
-      const services = [await context.use(tokenService), (await orNothing(context.use(takingIssuedJwts))) ?? []].flat();
+      const services = [
+        await context.use(usualExchange),
+        (await orNothing(context.use(issuedJwtExchange))) ?? [],
+      ].flat();
       const others = ["id_token", "self_signed", "unsigned_json"].map(tokenType);
       const grants = services.filter(({ subject }) => !others.includes(subject.type)).map(({ first }) => first);
       if (grants.length === 0) skip("No subject token that the service took is an access token.");

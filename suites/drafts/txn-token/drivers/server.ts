@@ -11,7 +11,8 @@ import {
   valueOrThrow,
 } from "../../../kit/index.ts";
 import { type Ask, exchange, granted, type ServiceResponse } from "./server/exchange.ts";
-import { type Service, tokenService } from "./server/negotiation.ts";
+import { type Service, usualExchange } from "./server/negotiation.ts";
+import { methodOf, workloadOf } from "./server/setup.ts";
 
 /** A Txn-Token Request with one thing wrong in it. The rest is as in `usualForm`, sent by the first workload. */
 export interface BadExchange extends BadRequest, Ask {
@@ -21,6 +22,16 @@ export interface BadExchange extends BadRequest, Ask {
   codes?: string[];
   /** Whether a token that came back is legal after all, such as one without the scope that was too wide. */
   isHarmless?(answer: ServiceResponse): boolean;
+}
+
+export const CLIENT_ERRORS = ["invalid_client", "unauthorized_client", "invalid_request"];
+
+/** No credential. The certificate of `http.cert` stays, as the way in to the target, unless it is all that the workload has. */
+export function anonymous(context: Context, id?: string): Ask {
+  const { cert, key } = workloadOf(context);
+  const byCertificate = cert !== undefined || /^none$|tls/.test(methodOf(context, workloadOf(context)));
+  // The certificate is named, though not presented, so that the request goes to the same endpoint for mutual TLS.
+  return { workload: { id, cert, key, method: "none" }, identity: byCertificate ? null : undefined };
 }
 
 /** Every bad request of the run that got no token, with its latest answer. */
@@ -33,7 +44,7 @@ export const SERVICE: Party<BadExchange> = {
   name: "The service",
   expected: "an error, and no token",
   async send(context, request) {
-    const service = await context.use(tokenService);
+    const service = await context.use(usualExchange);
     const result = await attempt(() => exchange(context, service, request));
     const isCutOff = result instanceof NetworkError && ["tls", "connection"].includes(result.failure);
     if (isCutOff && request.identity !== undefined) return { accepted: false, actual: "no connection" };
@@ -45,7 +56,7 @@ export const SERVICE: Party<BadExchange> = {
     return { accepted, actual, seen: reply, crashed: reply.status >= 500 };
   },
   async control(context, requests) {
-    const service = await context.use(tokenService);
+    const service = await context.use(usualExchange);
     const controls = [...new Set(requests.map(({ control }) => control ?? USUAL))];
     return mapAll(context, controls, (control) => granted(context, service, control));
   },
@@ -63,5 +74,5 @@ export function refuses(
   badRequests: (context: Context, service: Service) => BadExchange[] | Promise<BadExchange[]>,
 ): Check["run"] {
   return async (context) =>
-    expectRefused(context, SERVICE, (await badRequests(context, await context.use(tokenService))).map(marked));
+    expectRefused(context, SERVICE, (await badRequests(context, await context.use(usualExchange))).map(marked));
 }

@@ -35,6 +35,7 @@ export function namesTrustDomain(aud: unknown, trustDomain: string): boolean {
   return asList(aud).some((one) => isText(one) && bare(one) === bare(trustDomain));
 }
 
+/** `checks/token.ts` applies each to the token that the usual request gets. */
 export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/aud",

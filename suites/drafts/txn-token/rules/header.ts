@@ -4,6 +4,7 @@ import { TXN_TOKEN_TYP } from "../../../../protocol/txn-token.ts";
 import { broken, show } from "../../../kit/index.ts";
 import type { TokenRule } from "./evidence.ts";
 
+/** `checks/token.ts` applies each to the token that the usual request gets. */
 export const headerRules: TokenRule[] = [
   {
     id: "txn-token/token/typ",

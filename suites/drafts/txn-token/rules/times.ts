@@ -29,6 +29,7 @@ function numericDate(claims: JsonObject, name: string): number {
   });
 }
 
+/** `checks/token.ts` applies each to the token that the usual request gets. */
 export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/iat",

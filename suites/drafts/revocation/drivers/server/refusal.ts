@@ -14,7 +14,7 @@ import { type Account, takeAccount } from "../server.ts";
 import { type HeldItem, labelsOf, provesDead } from "./held-item.ts";
 import { type GoodRequest, provesRevocation, sendRevocation, subjectIn, type Variation } from "./request.ts";
 
-/** A good revocation request for a signed-in user, with one thing wrong in it. It must sign nobody out. */
+/** A POST of `{ "sub_id": ... }` for a signed-in user, with one thing wrong in it. It must sign nobody out. */
 export interface BadRevocation extends BadRequest, Variation {
   /** The statuses that section 3.4.2 has for it. Success fails, and another refusal warns. Any will do if not given. */
   statuses?: number[];
@@ -96,7 +96,7 @@ export const SERVER: Party<BadRevocation> = {
     judgeStatus(context, { request, reply });
     return { accepted: reply.ok && request.statuses !== undefined, actual: reply.summary, seen: reply };
   },
-  // It comes when the lease closes.
+  // The control is in the closing step of `signedInUser`, and no check passes unless that does.
   control: (context) => context.share(signedInUser),
 };
 

@@ -14,7 +14,7 @@ export interface RequestStyle {
   details?: Encoding;
 }
 
-/** All that a request needs beside the target file. */
+/** All that a request needs beside the target file. The subject is from a hook, or else most often a user's access token. */
 export interface Usual {
   style: RequestStyle;
   subject: Subject;
@@ -71,7 +71,7 @@ function tokensIn(reply: Reply): Pick<ServiceResponse, "issued" | "token"> {
   return { token, issued: token?.compact ?? (isText(access_token) ? access_token : undefined) };
 }
 
-/** Sends one Txn-Token Request. */
+/** POSTs one Txn-Token Request: the usual form and a subject token, with the workload's credential, but for `ask`. */
 export async function exchange(context: Context, usual: Usual, ask: Ask = {}): Promise<ServiceResponse> {
   const { subject = usual.subject, workload = workloadOf(context), identity } = ask;
   let usedBasic = false;

@@ -147,14 +147,15 @@ export const negotiation: Fixture<Service<ServiceResponse>> = async (context) =>
   return blocked(["The service issued no Txn-Token.", ...problems, cure].join(" "));
 };
 
-export const tokenService: Fixture<Service> = async (context) => {
+/** The usual request, as `exchange` sends it in the style that works, and the Txn-Token that it got. */
+export const usualExchange: Fixture<Service> = async (context) => {
   const { first, ...service } = await context.use(negotiation);
   if (isGrant(first)) return { ...service, first };
   return blockedBy("txn-token/response/txn-token", "The service issues something other than a Txn-Token.");
 };
 
 export const nearestOfService: Fixture<TxnRevision> = async (context) => {
-  const { first, style } = await context.use(tokenService);
+  const { first, style } = await context.use(usualExchange);
   return nearestRevision(first.token.claims, style.details);
 };
 

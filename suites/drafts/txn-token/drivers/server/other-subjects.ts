@@ -3,7 +3,7 @@ import { purposeOf, tokenType } from "../../../../../protocol/txn-token.ts";
 import { blocked, type Context, type Fixture, mapAll, needsExtra, orNothing, skip } from "../../../../kit/index.ts";
 import { canSignIn, type SignedIn, signIn } from "../../../../kit/oauth.ts";
 import { exchange, isGrant } from "./exchange.ts";
-import { isDeclared, type Service, tokenService } from "./negotiation.ts";
+import { isDeclared, type Service, usualExchange } from "./negotiation.ts";
 import { scopeOf, subjectScopeOf, widerScopesOf } from "./setup.ts";
 import {
   idToken,
@@ -16,10 +16,10 @@ import {
   unsignedJson,
 } from "./subjects.ts";
 
-/** The service as it answers to subjects from another source. `setting` is what that source needs. */
-function taking(source: Source, setting: string, what: string): Fixture<Service> {
+/** The usual request with a subject token from another source, and what it got. `setting` is what that source needs. */
+function exchangeOf(source: Source, setting: string, what: string): Fixture<Service> {
   return async (context) => {
-    const service = await context.use(tokenService);
+    const service = await context.use(usualExchange);
     if (service.source === source) return service;
     const declared = isDeclared(context, source);
     if (declared === false && source !== issuedJwt) skip(`By txnToken.subjectTypes, ${source.name} is not taken.`);
@@ -40,10 +40,10 @@ function taking(source: Source, setting: string, what: string): Fixture<Service>
   };
 }
 
-export const takingIdTokens = taking(idToken, "client", "a client that signs users in");
-export const takingIssuedJwts = taking(issuedJwt, "txnToken.subjectIssuer", "an issuer that it trusts");
-export const takingUnsignedJson = taking(unsignedJson, "users", "accounts that the service knows");
-export const takingSelfSigned = taking(
+export const idTokenExchange = exchangeOf(idToken, "client", "a client that signs users in");
+export const issuedJwtExchange = exchangeOf(issuedJwt, "txnToken.subjectIssuer", "an issuer that it trusts");
+export const unsignedJsonExchange = exchangeOf(unsignedJson, "users", "accounts that the service knows");
+export const selfSignedExchange = exchangeOf(
   selfSigned,
   "txnToken.selfSigned",
   "the workload's key and the service's identifier",
@@ -52,7 +52,7 @@ export const takingSelfSigned = taking(
 /** The service as it answers to each of these that it takes. */
 export async function takenOf(
   context: Context,
-  fixtures = [takingIdTokens, takingIssuedJwts, takingSelfSigned, takingUnsignedJson],
+  fixtures = [idTokenExchange, issuedJwtExchange, selfSignedExchange, unsignedJsonExchange],
 ): Promise<Service[]> {
   return (await mapAll(context, fixtures, (fixture) => orNothing(context.use(fixture)))).flatMap((one) => one ?? []);
 }
@@ -60,7 +60,7 @@ export async function takenOf(
 /** One for each kind of subject token that somebody other than the workload issued, and that the service takes. */
 export async function issuedSubjects(context: Context): Promise<Service[]> {
   const services = [
-    ...new Set([await context.use(tokenService), ...(await takenOf(context, [takingIdTokens, takingIssuedJwts]))]),
+    ...new Set([await context.use(usualExchange), ...(await takenOf(context, [idTokenExchange, issuedJwtExchange]))]),
   ];
   const issued = services.filter(
     ({ source, subject }) => source !== selfSigned && subject.type !== tokenType("unsigned_json"),
@@ -70,7 +70,7 @@ export async function issuedSubjects(context: Context): Promise<Service[]> {
 
 /** A subject token that also holds the wider scopes, and which of them it holds. */
 export const wideSubject: Fixture<{ subject: Subject; wider: string[] }> = async (context) => {
-  const { source } = await context.use(tokenService);
+  const { source } = await context.use(usualExchange);
   const known = widerScopesOf(context);
   const scope = [subjectScopeOf(context), ...known].join(" ");
   const subject = known.length > 0 ? await obtain(context, source, { scope }) : undefined;
@@ -89,7 +89,7 @@ export const fullSignIn: Fixture<SignedIn> = async (context) => {
 
 /** What the wider scopes turn into inside the trust domain, which may have names of its own for them. */
 export const widerPurposes: Fixture<string[]> = async (context) => {
-  const service = await context.use(tokenService);
+  const service = await context.use(usualExchange);
   const wide = await orNothing(context.use(wideSubject));
   if (!wide) return [];
   const scope = [scopeOf(context), ...wide.wider].join(" ");

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt } from "../../../../../protocol/jwt.ts";
 import { blockedBy, broken, type Context, type Fixture, needsExtra, show } from "../../../../kit/index.ts";
 import { exchange, isGrant, proofOf } from "./exchange.ts";
-import { type Service, tokenService } from "./negotiation.ts";
+import { type Service, usualExchange } from "./negotiation.ts";
 import { accessToken, fromHook, idToken, obtain } from "./subjects.ts";
 
 const HOOK_CAUSE = "If hooks.subjectToken ignores the user that it is given, repair that.";
@@ -20,12 +20,12 @@ async function forSecondUser(context: Context, service: Service): Promise<Servic
 }
 
 /** The service as it answers to another user's subject token, of the usual type. */
-export const secondUser: Fixture<Service> = async (context) => forSecondUser(context, await context.use(tokenService));
+export const secondUser: Fixture<Service> = async (context) => forSecondUser(context, await context.use(usualExchange));
 
 /** A service may map `sub` as it likes, so all that shows is whether two principals come out as two. */
 export async function principalsDiffer(context: Context, service: Service): Promise<string> {
   const { first, source } = service;
-  const isUsual = service === (await context.use(tokenService));
+  const isUsual = service === (await context.use(usualExchange));
   const second = (await (isUsual ? context.use(secondUser) : forSecondUser(context, service))).first;
   const [sub, otherSub] = [first.token.claims.sub, second.token.claims.sub];
   if (sub === undefined) blockedBy("txn-token/token/sub", "The token has no sub.");

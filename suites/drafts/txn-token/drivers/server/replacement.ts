@@ -3,7 +3,7 @@ import type { Form } from "../../../../kit/http.ts";
 import { blocked, type Context, type Fixture, type Proof, skip } from "../../../../kit/index.ts";
 import { settingsOf, type Workload } from "../../settings.ts";
 import { type Ask, exchange, type Grant, granted, isGrant, proofOf, type ServiceResponse } from "./exchange.ts";
-import { type Service, tokenService } from "./negotiation.ts";
+import { type Service, usualExchange } from "./negotiation.ts";
 import { scopeOf, workloadsOf } from "./setup.ts";
 import { expiresSoon, type Subject } from "./subjects.ts";
 
@@ -71,7 +71,7 @@ function ways(context: Context, { style, first }: Service): Way[] {
 }
 
 export const replacement: Fixture<Replacement> = async (context) => {
-  const service = await context.use(tokenService);
+  const service = await context.use(usualExchange);
   let original = await granted(context, service);
   let refusal: string | undefined;
   let failure: string | undefined;
