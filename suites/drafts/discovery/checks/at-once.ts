@@ -163,6 +163,7 @@ async function judgeUserGrants(context: Context, two: [Wanted, Wanted]): Promise
   return isOutcome(byRefresh, "skip") ? byCode : `${byCode} ${valueOrThrow(byRefresh)}`;
 }
 
+/** Token requests for two resources at once, by client credentials, code and refresh; then one for each, alone. */
 export const atOnceChecks: Check[] = [
   {
     id: "discovery/audience/at-once",

@@ -46,6 +46,7 @@ const judgeJwts = eachResource(async (context, url) =>
   ),
 );
 
+/** They judge the tokens that client credentials, the code flow and a refresh give when `resource` names a resource. */
 export const audienceChecks: Check[] = [
   {
     id: "discovery/audience/jwt",

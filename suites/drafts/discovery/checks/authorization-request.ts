@@ -104,6 +104,7 @@ async function judgePushed(context: Context, url: string): Promise<string> {
   });
 }
 
+/** Code flows with `resource` in the authorization request alone, and in a pushed request. */
 export const authorizationRequestChecks: Check[] = [
   {
     id: "discovery/grant/code-keeps-resource",

@@ -63,6 +63,7 @@ async function requireRefreshTokenRefused(context: Context, url: string): Promis
   wrongAnswer(call, actual, { expected: "401 invalid_token", actual, cause }, "authorization");
 }
 
+/** Each resource is called with no token, and with made-up, damaged, unsigned and wrongly signed bearer tokens. */
 export const challengeChecks: Check[] = [
   {
     id: "discovery/challenge/no-token",

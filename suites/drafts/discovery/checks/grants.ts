@@ -145,6 +145,7 @@ async function judgeSession(context: Context, { url, answer, refreshed }: Sessio
   return `In an existing session, the code flow gave the same audience for ${control.identifier} as after a login.`;
 }
 
+/** Each grant is run with a resource's identifier as `resource`. The control of a refusal is the same without it. */
 export const grantChecks: Check[] = [
   {
     id: "discovery/grant/client-credentials",

@@ -67,6 +67,7 @@ function gaveToken(request: IndicatorRequest): never {
   });
 }
 
+/** Each step of each grant is sent with an unknown, relative, fragment-bearing or repeated `resource`. */
 export const indicatorChecks: Check[] = [
   {
     id: "discovery/indicator/unknown",

@@ -85,6 +85,7 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
   return message;
 }
 
+/** Token requests whose `resource` is spelt nearly as the identifier is. Any token that comes goes to the resource. */
 export const lookAlikeChecks: Check[] = [
   {
     id: "discovery/audience/look-alike",

@@ -44,6 +44,7 @@ async function refusedTokens(context: Context, url: string): Promise<{ what: str
   ];
 }
 
+/** The resource is called by the other method: with no token, a made-up one, and those of other resources. */
 export const otherMethodChecks: Check[] = [
   {
     id: "discovery/challenge/other-method",

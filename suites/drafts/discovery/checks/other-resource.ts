@@ -195,6 +195,7 @@ async function judgeAnswer(context: Context, url: string, { own, foreign }: Toke
   return `${url} answered ${use.status} with a challenge.`;
 }
 
+/** A token that was asked for with one `resource` is sent to another resource, as is that resource's own. */
 export const otherResourceChecks: Check[] = [
   {
     id: "discovery/audience/other-resource",

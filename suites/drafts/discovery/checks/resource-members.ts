@@ -49,6 +49,7 @@ function purposeOf({ use, alg, key_ops, crv }: JsonObject): unknown {
   return alg !== undefined || key_ops !== undefined || /^Ed/.test(String(crv)) ? "sig" : undefined;
 }
 
+/** They judge a GET of the resource's metadata, at the URL in its challenge and at its well-known URL. */
 export const resourceMemberChecks: Check[] = [
   {
     id: "discovery/resource-metadata/members",

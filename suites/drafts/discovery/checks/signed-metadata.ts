@@ -49,6 +49,7 @@ function keysOfAttester(context: Context, { header, claims }: Jwt, metadata: Jso
   return [ofResource, ofIssuer].filter((source) => source !== undefined);
 }
 
+/** They judge `signed_metadata` in a GET of the resource's metadata. */
 export const signedMetadataChecks: Check[] = [
   {
     id: "discovery/signed-metadata/attested",

@@ -75,6 +75,7 @@ function tokenIn(method: Method): Check["run"] {
   });
 }
 
+/** A good token goes to the resource in the header, the query or a form body. The control has it in the header. */
 export const tokenPlacementChecks: Check[] = [
   {
     id: "discovery/token/in-header",

@@ -65,6 +65,7 @@ function expectStillDead(context: Context, revived: HeldItem[], proof: Proof[], 
   context.warn(message, detail);
 }
 
+/** A good revocation of a signed-in user, and then a wait or a new sign-in before what the user held is tried. */
 export const afterwardChecks: Check[] = [
   {
     id: "revocation/effects/left-alone",

@@ -27,7 +27,7 @@ function showing(what: string, authentication: Authentication, statuses = [401])
   return { what, statuses, marks: ["authorization"], authenticate: async () => authentication };
 }
 
-/** With no credential there is no control, so this cannot pass. But success needs no control to be wrong. */
+/** Where no good request works there is no control, so this cannot pass. But success needs no control to be wrong. */
 async function failIfOpen(context: Context): Promise<void> {
   const json = { sub_id: subjectOf(context, nobody(context), "email") };
   const reply = await context.http.send({ url: revocationEndpoint(context), json, identity: null });
@@ -71,6 +71,7 @@ async function wrongCredentials(context: Context, credential: Credential): Promi
   return requests;
 }
 
+/** Revocation requests for a signed-in user that are good but for the caller's credential. */
 export const authenticationChecks: Check[] = [
   {
     id: "revocation/auth/no-credential",

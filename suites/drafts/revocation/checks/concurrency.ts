@@ -100,6 +100,7 @@ async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll):
   ]);
 }
 
+/** Revocations overlap each other and refreshes. A code is tried by redeeming it, and a refresh token by a refresh. */
 export const concurrencyChecks: Check[] = [
   {
     id: "revocation/effects/at-once",
@@ -117,6 +118,7 @@ export const concurrencyChecks: Check[] = [
           ["revocation/auth/no-credential", "revocation/generated/sequences"],
           "The requests go wrong one by one too.",
         );
+      valueOrThrow(control);
       throw found;
     },
   },

@@ -44,6 +44,7 @@ function whyRefreshSurvives({ before: { items, online }, survivors }: FirstRevoc
     : undefined;
 }
 
+/** They judge the first revocation: a good request for a user with tokens and sessions, which are tried before and after. */
 export const effectChecks: Check[] = [
   {
     id: "revocation/effects/refresh-tokens",

@@ -82,6 +82,7 @@ async function otherStrangers(context: Context): Promise<BadRevocation[]> {
   return [...requests, elsewhere, ...patterns];
 }
 
+/** Revocation requests with a good credential, and a body that is malformed or names nobody who can be signed out. */
 export const errorChecks: Check[] = [
   {
     id: "revocation/errors/unknown-user",

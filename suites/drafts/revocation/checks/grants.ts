@@ -106,7 +106,7 @@ async function judgeOpenConsent(context: Context): Promise<string> {
 /** More than a store's smallest usual page, which is ten. `--cases` multiplies it. */
 const MANY_GRANTS = 11;
 
-/** The refresh tokens that the session of the account's latest sign-in gets, up to the first request that gives none. */
+/** The refresh tokens of code flows in the session of the latest sign-in, with no login, up to the first that gives none. */
 async function grantsOfSession({ context, signedIn }: Account, count: number): Promise<HeldItem[]> {
   const tokens: HeldItem[] = [];
   while (tokens.length < count) {
@@ -144,6 +144,7 @@ async function judgeManyGrants(context: Context): Promise<string> {
   });
 }
 
+/** The user gets one more grant, then a good revocation request goes out, and that grant is tried at the token endpoint. */
 export const grantChecks: Check[] = [
   {
     id: "revocation/effects/second-client",

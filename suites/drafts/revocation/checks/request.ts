@@ -12,6 +12,7 @@ async function requireEffect(context: Context): Promise<void> {
   if (before.items.every((item) => survivors.includes(item))) await effectiveRevocation(context);
 }
 
+/** The first two judge the first good revocation request. The others change its method or its media type. */
 export const requestChecks: Check[] = [
   {
     id: "revocation/request/accepted",

@@ -96,6 +96,7 @@ const FORMATS: Record<string, SubjectFormat> = {
   "revocation/subject/aliases": "aliases",
 };
 
+/** A good revocation request for a signed-in user, with `sub_id` in each format in turn. */
 export const subjectChecks: Check[] = Object.entries(FORMATS).map(([id, format]) => ({
   id,
   title: `A subject in the format ${format} is signed out`,

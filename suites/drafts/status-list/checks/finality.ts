@@ -99,6 +99,7 @@ function expectNoneRevived([revived]: Revived[], meanwhile: string): void {
   });
 }
 
+/** Tokens are revoked, others are issued and revoked, and their lists are fetched again. */
 export const finalityChecks: Check[] = [
   ruleForRun({
     id: "status-list/changes/stays-invalid",

@@ -68,6 +68,7 @@ async function revokedLater(
   return { subject, before, time, after: (await revokeAndRead(context, subject)).after };
 }
 
+/** A GET of a list with `?time=`, for a time long ago, a recent one, and one before a revocation. */
 export const historyChecks: Check[] = [
   {
     id: "status-list/history/unsupported-time",

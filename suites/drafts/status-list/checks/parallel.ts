@@ -185,6 +185,7 @@ function holdersOf({ target }: Context): 1 | 2 {
   return (target.settings.users?.length ?? 0) > 1 ? 2 : 1;
 }
 
+/** Tokens are asked for, or revoked, several at once: by the hooks, and as access tokens through OAuth. */
 export const parallelChecks: Check[] = [
   {
     id: "status-list/allocation/parallel-issuance",

@@ -108,6 +108,7 @@ function requireOwnTxn(context: Context, grants: Grant[]): void {
   }
 }
 
+/** The usual Txn-Token Request, several times at once, each with its own user, context and details. */
 export const atOnceChecks: Check[] = [
   {
     id: "txn-token/at-once/exchanges",

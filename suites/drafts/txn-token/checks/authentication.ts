@@ -123,6 +123,7 @@ const noCredentials: Check = {
   ]),
 };
 
+/** The usual Txn-Token Request, with the workload's credential missing or wrong. */
 export const authenticationChecks: Check[] = [
   noCredentials,
   {

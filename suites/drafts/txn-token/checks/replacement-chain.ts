@@ -48,6 +48,7 @@ function requireNamed(context: Context, workloads: string[], first: Grant, last:
   context.warn(`A workload's name is gone from a replacement. That is legal only if ${opaque} stands for it.`, detail);
 }
 
+/** A Txn-Token from the usual request is sent back as `subject_token`, by a second workload where there is one. */
 export const replacementChainChecks: Check[] = [
   {
     id: "txn-token/replacement/keeps-chain",

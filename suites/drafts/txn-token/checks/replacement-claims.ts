@@ -25,6 +25,7 @@ function contextOf({ rctx }: JsonObject): JsonObject {
   return rest;
 }
 
+/** A Txn-Token from the usual request is sent back as `subject_token`, and its replacement is compared with it. */
 export const replacementClaimChecks: Check[] = [
   {
     id: "txn-token/replacement/token-type",

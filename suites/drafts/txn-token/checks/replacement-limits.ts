@@ -59,6 +59,7 @@ const forgedOriginal: Check = {
   }),
 };
 
+/** The usual request with a Txn-Token as `subject_token`, and another scope, type or credential, or a bad token. */
 export const replacementLimitChecks: Check[] = [
   widerThanOriginal,
   {

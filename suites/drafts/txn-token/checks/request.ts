@@ -41,6 +41,7 @@ async function encodingRead(context: Context, service: Service, name: ContextPar
   return issued ? needsExtra(setting, "members that the service copies into its tokens") : taken;
 }
 
+/** The usual Txn-Token Request, whose form is in `exchange.ts`, with one parameter missing or changed. */
 export const requestChecks: Check[] = [
   {
     id: "txn-token/request/token-type-urn",

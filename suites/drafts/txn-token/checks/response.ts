@@ -35,6 +35,7 @@ async function askForOfflineAccess(context: Context, service: Service): Promise<
   return exchange(context, service, ask);
 }
 
+/** They judge the answer to the usual Txn-Token Request, whose form is in `exchange.ts`. */
 export const responseChecks: Check[] = [
   {
     id: "txn-token/response/txn-token",

@@ -125,6 +125,7 @@ async function unscopedSubjects(context: Context, service: Service): Promise<Bad
   return requests;
 }
 
+/** The usual Txn-Token Request, with another `scope` or a subject token that has another. */
 export const scopeChecks: Check[] = [
   widerThanSubject,
   {

@@ -113,6 +113,7 @@ async function mislabelledSubjects(context: Context, { subject: usual }: Service
     : skip("There is no subject token of another type to send.");
 }
 
+/** The usual Txn-Token Request, with a bad `subject_token` or the wrong `subject_token_type`. */
 export const subjectChecks: Check[] = [
   forgedSubject,
   {

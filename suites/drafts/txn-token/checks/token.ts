@@ -56,6 +56,7 @@ function requireNoOtherParty(context: Context, grant: Grant): void {
   });
 }
 
+/** They judge the token that the usual Txn-Token Request gets, whose form is in `exchange.ts`. */
 export const tokenChecks: Check[] = [
   ...RULES.map(checkOf),
   {
