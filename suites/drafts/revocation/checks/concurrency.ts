@@ -11,6 +11,7 @@ import {
   type Reply,
   successes,
   valueOrThrow,
+  waitSeconds,
 } from "../../../kit/index.ts";
 import { authorizationCode } from "../drivers/server/codes.ts";
 import { type HeldItem, labelsOf, ofKind, provesDead } from "../drivers/server/held-item.ts";
@@ -112,7 +113,10 @@ export const concurrencyChecks: Check[] = [
       const found = await attempt(() => revokeTogether(accounts, (items, send) => atOnce(context, items, send)));
       if (!isOutcome(found, "broken"))
         return valueOrThrow(found) ?? "Revocations sent at once, for one user and for two, each had their effect.";
-      const control = await attempt(() => revokeTogether(accounts, oneByOne));
+      // On a slow server, requests that follow each other closely still overlap.
+      const afterLag = <R>(answer: R): Promise<R> => waitSeconds(context, accounts[0].first.lag).then(() => answer);
+      const apart: SendAll = (items, send) => oneByOne(items, (item) => send(item).then(afterLag));
+      const control = await attempt(() => revokeTogether(accounts, apart));
       if (isOutcome(control, "broken"))
         blockedBy(
           ["revocation/auth/no-credential", "revocation/generated/sequences"],
@@ -126,7 +130,7 @@ export const concurrencyChecks: Check[] = [
     id: "revocation/effects/refresh-race",
     title: "A refresh that overlaps the revocation leaves nothing alive",
     requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
-    explainedBy: ["revocation/effects/at-once"],
+    explainedBy: ["revocation/effects/at-once", "revocation/generated/sequences"],
     async run(context) {
       await requireRefreshRevoked(context);
       const account = await takeAccount(context);

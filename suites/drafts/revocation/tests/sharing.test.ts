@@ -13,6 +13,12 @@ test("a slow server that loses the race with a refresh fails the check of that r
   expect(troubles(report)).toEqual([expect.stringMatching(/^fail revocation\/effects\/refresh-race/)]);
 });
 
+test("a slow server that mixes up overlapping requests fails, since the control waits between its own", async () => {
+  const changes = [...changesOf("subject-in-shared-variable"), ...slowRevocation(0.2)];
+  const report = await runRevocation(changes, { only: ["revocation/effects/at-once"] });
+  expect(troubles(report)).toEqual([expect.stringMatching(/^fail revocation\/effects\/at-once/)]);
+});
+
 test("a session with room for one authorization request at a time still gets its many grants", async () => {
   const newest = new Map();
 

@@ -33,7 +33,7 @@ function sessionAtAuthorization(
   const browser = url && signedIn.client?.redirectUri && browserOf(signedIn, url);
   if (!browser) return undefined;
   const label = way === "prompt=none" ? `${name} (with prompt=none)` : name;
-  const look = async (redeems: boolean): Promise<boolean> => {
+  const look = async (redemptions: number): Promise<boolean> => {
     const parameters = way === "prompt=none" ? { prompt: "none" } : {};
     const { code, error, lastPage, redeem } = await authorize(context, undefined, {
       browser,
@@ -47,12 +47,13 @@ function sessionAtAuthorization(
         `The authorization endpoint answered ${error} when ${label} was tried, which does not show whether it is alive.`,
       );
     }
-    if (code === undefined || !redeems) return code !== undefined;
+    if (code === undefined || redemptions === 0) return code !== undefined;
     const reply = await redeem();
     item.seen = reply;
-    return reply.ok || (refusesGrant(reply) ? false : provesNothing(reply, label));
+    // A slow revocation may have ended the code, and not the session.
+    return reply.ok || (refusesGrant(reply) ? redemptions > 1 && look(1) : provesNothing(reply, label));
   };
-  const item: HeldItem = { kind: "session", label, isAlive: () => look(true), seemsAlive: () => look(false) };
+  const item: HeldItem = { kind: "session", label, isAlive: () => look(2), seemsAlive: () => look(0) };
   return item;
 }
 
