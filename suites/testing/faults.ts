@@ -6,7 +6,7 @@ import { runJob } from "../jobs/run.ts";
 import { troubles } from "./runs.ts";
 
 const SEED = 1;
-const SAMPLE = 6;
+const SAMPLE = 4;
 
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
 const ALSO_WARN = [

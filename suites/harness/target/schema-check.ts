@@ -1,4 +1,4 @@
-import { Ajv, type ErrorObject } from "ajv";
+import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import type { JsonObject } from "../../../protocol/json.ts";
 import { nearest } from "../../../protocol/nearest.ts";
 import { pointerTo } from "../../../protocol/saved-json.ts";
@@ -48,10 +48,12 @@ function mistakeOf({ keyword, instancePath: pointer, params, parentSchema, messa
   }
 }
 
+const validators = new WeakMap<JsonObject, ValidateFunction>();
+
 export function checkSchema({ schema }: Field<unknown>, value: unknown): Mistake[] {
   const options = { allErrors: true, verbose: true, allowUnionTypes: true, validateSchema: false, meta: false };
-  const validate = new Ajv({ ...options, code: { optimize: false } }).compile(schema);
-
+  const validate = validators.get(schema) ?? new Ajv({ ...options, code: { optimize: false } }).compile(schema);
+  validators.set(schema, validate);
   validate(value);
   // JSON Schema has no word for the function that a module may give as a hook.
   const isHookFunction = ({ data, instancePath }: ErrorObject): boolean =>
