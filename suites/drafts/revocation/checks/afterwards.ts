@@ -65,7 +65,10 @@ function expectStillDead(context: Context, revived: HeldItem[], proof: Proof[], 
   context.warn(message, detail);
 }
 
-/** A good revocation of a signed-in user, and then a wait or a new sign-in before what the user held is tried. */
+/**
+ * A good revocation of a signed-in user, then a wait or a new sign-in, and then what the user held is tried: a refresh token
+ * or a code at the token endpoint, an access token at the resource, and a session's cookies in an authorization request.
+ */
 export const afterwardChecks: Check[] = [
   {
     id: "revocation/effects/left-alone",
@@ -101,7 +104,7 @@ export const afterwardChecks: Check[] = [
       // A server may forget a token that it has refused, so one sign-in is not tried until the user is back.
       const untried = await everythingOf(account);
       const tried = await everythingOf(account);
-      await account.control(tried.watched);
+      await account.control(tried.watched); // The revocation.
       const revocation = provesRevocation(account.reply);
       const alive = await stillWorking(context, tried.others);
       const diedToo = ({ label }: HeldItem): boolean => !alive.some((item) => item.label === label);
@@ -116,6 +119,7 @@ export const afterwardChecks: Check[] = [
       const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
       expectStillDead(context, revived, [revocation, signIn], "a new sign-in");
 
+      // And what the run's first revocation ended.
       const { before, survivors, reply } = account.first;
       const ended = before.items.filter((item) => !survivors.includes(item));
       const again = await stillWorking(context, ended);

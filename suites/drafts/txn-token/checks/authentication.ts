@@ -123,7 +123,7 @@ const noCredentials: Check = {
   ]),
 };
 
-/** The usual Txn-Token Request, with the workload's credential missing or wrong. */
+/** The usual Txn-Token Request, with the workload's credential missing or wrong. The last judges only its URL. */
 export const authenticationChecks: Check[] = [
   noCredentials,
   {
@@ -225,6 +225,7 @@ export const authenticationChecks: Check[] = [
         const proof = [proves(metadata, "the issuer's metadata", "token_endpoint")];
         broken("The service's endpoint has no TLS.", { expected: "an https URL", actual: url, proof });
       }
+      // The usual request. An untrusted certificate blocks it.
       await context.use(usualExchange);
       return "The service answered over TLS, with a valid certificate.";
     },

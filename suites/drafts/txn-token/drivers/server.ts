@@ -69,7 +69,10 @@ function marked(request: BadExchange): BadExchange {
   return { marks, ...request };
 }
 
-/** The `run` of a check that these requests get no token, while their controls do. How the errors look is judged apart. */
+/**
+ * The `run` of a check that these requests get no token, while their controls do. A token for one with a `doubt` only warns,
+ * as does a 5xx that repeats. How the errors look is judged apart.
+ */
 export function refuses(
   badRequests: (context: Context, service: Service) => BadExchange[] | Promise<BadExchange[]>,
 ): Check["run"] {
