@@ -91,7 +91,7 @@ async function requireOneSpelling(context: Context, issuer: string): Promise<voi
   }
 }
 
-/** Calls with no token and with bad ones lead to a resource's servers. Each gets a GET, for JSON, at its well-known URLs. */
+/** The challenges of `challenge.ts` lead to a resource's servers. Each gets a GET, for JSON, at its well-known URLs. */
 export const serverMetadataChecks: Check[] = [
   {
     id: "discovery/server-metadata/reachable",

@@ -67,7 +67,7 @@ function expectStillDead(context: Context, revived: HeldItem[], proof: Proof[], 
 
 /**
  * A good revocation of a signed-in user, then a wait or a new sign-in, and then what the user held is tried: a refresh token
- * or a code at the token endpoint, an access token at the resource, and a session's cookies in an authorization request.
+ * or a code at the token endpoint, an access token as `tokens.ts` says, and a session's cookies in an authorization request.
  */
 export const afterwardChecks: Check[] = [
   {

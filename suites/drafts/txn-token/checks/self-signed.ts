@@ -12,8 +12,8 @@ import { type BadExchange, refuses } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
 /**
- * A good self-signed JWT is signed by the workload, with itself as iss, a user as sub, the service as aud, a scope, a jti,
- * an iat, and an exp 30 s on. It is the subject token of the usual request. These differ from it in some claims.
+ * A good self-signed JWT is signed by the workload, with its id as iss, a user as sub, the service as aud, a scope, a jti,
+ * an iat, and an exp 30 s on. It replaces the subject token in the usual request. These differ from it in some claims.
  */
 async function withClaims(
   context: Context,
@@ -111,7 +111,7 @@ export const selfSignedChecks: Check[] = [
       const named = requestersOf(selfSigning.first.token.claims);
       const iss = selfSignedIssuerOf(context) ?? "";
       if (named.length > 0 && show(named).includes(iss)) return `req_wl is ${show(named[0])}.`;
-      // The service may have a name of its own for the workload.
+      // The service may have a name of its own for the workload. It stands in req_wl, or in rctx.req_wl.
       if (named.length > 0 && isDeepStrictEqual(named, requestersOf(usual.first.token.claims))) {
         if (selfSigning === usual)
           skip("req_wl has another name for the workload, and there is no other type of subject to compare with.");
