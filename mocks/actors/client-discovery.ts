@@ -68,7 +68,8 @@ export const clientDiscovery = {
 
   /** RFC 9728 section 3.3. Returns the identifier as the resource spells it. */
   confirmResource(metadata: JsonObject, url: string): string {
-    if (!namesResource(metadata.resource, url)) refuse(`the metadata describes ${metadata.resource}, not ${url}`);
+    if (!namesResource(metadata.resource, url))
+      refuse(`the metadata describes ${metadata.resource ?? "nothing"}, not ${url}`);
     return metadata.resource;
   },
 
