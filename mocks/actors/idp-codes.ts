@@ -3,6 +3,7 @@ import { decodeIfJwt, isSignedBy, nowInSeconds, signJwt } from "../../protocol/j
 import { type SigningKey, secretKey } from "../../protocol/keys.ts";
 import { randomToken } from "../../protocol/oauth.ts";
 import { ExpiringMap } from "../net/expiring-map.ts";
+import { UsedIds } from "../net/used-ids.ts";
 
 const LIFETIME = 60;
 
@@ -24,16 +25,14 @@ export interface Codes {
 export function sealedCodes({ key }: SigningKey): Codes {
   const material = key.type === "secret" ? key.export() : key.export({ format: "der", type: "pkcs8" });
   const seal = secretKey(createHmac("sha256", material).update("authorization codes").digest());
-  const used = new ExpiringMap<true>();
+  const used = new UsedIds();
   return {
     issue: (login) => signJwt({ login, jti: randomToken(), exp: nowInSeconds() + LIFETIME }, seal),
     async take(code) {
       const jwt = decodeIfJwt(code);
       if (!jwt || !(await isSignedBy(jwt, [seal]))) return undefined;
       const { login, jti, exp } = jwt.claims as { login: IdpLogin; jti: string; exp: number };
-      if (exp <= nowInSeconds() || used.get(jti)) return undefined;
-      used.set(jti, true, LIFETIME + 1);
-      return login;
+      return exp <= nowInSeconds() || used.spend("", jti, LIFETIME + 1) ? undefined : login;
     },
   };
 }

@@ -86,7 +86,7 @@ const largeRequests = {
   ],
 };
 
-test.each(Object.entries(largeRequests))("large requests do not fill its heap: %s", async (_, make) => {
+test.each(Object.entries(largeRequests))("large requests do not fill its heap: %s", async (what, make) => {
   const [heap, requests] = [64, 120];
   expect(filler.length * requests).toBeGreaterThan(heap * 2 ** 20);
   const { target, addresses } = await serving(["--http"], heap);
@@ -96,7 +96,7 @@ test.each(Object.entries(largeRequests))("large requests do not fill its heap: %
     const [url, body] = await make(target, token_endpoint, at);
     const response = await fetch(url, { method: "POST", headers, body, redirect: "manual" });
     await response.arrayBuffer();
-    expect(response.status).toBe(url === token_endpoint ? 200 : 303);
+    expect(response.status).toBe(what === "a jti" ? 401 : url === token_endpoint ? 200 : 303);
   }
 });
 

@@ -1,6 +1,7 @@
 import { asList, isObject, type JsonObject } from "../../../protocol/json.ts";
 import { isMac, isSignedBy } from "../../../protocol/jwt.ts";
 import { keysOfJwks, secretKey } from "../../../protocol/keys.ts";
+import { ExpiringMap } from "../../net/expiring-map.ts";
 import { callerSteps, unauthorized } from "../../reference/revocation/caller.ts";
 import type { Tenant } from "../../reference/server/model.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
@@ -237,7 +238,7 @@ export const jwtFaults: Fault[] = [
     changes: [
       replace(callerSteps, (sound) => ({
         checkReplay: (service, jwt) =>
-          sound.checkReplay(service, { ...jwt, claims: { ...jwt.claims, jti: jwt.compact } }),
+          sound.checkReplay(service, { ...jwt, claims: { ...jwt.claims, jti: jwt.compact.slice(-64) } }),
       })),
     ],
   },
@@ -247,12 +248,15 @@ export const jwtFaults: Fault[] = [
     caughtBy: ["revocation/jwt/concurrent-jti"],
     since: "06",
     changes: [
-      replace(callerSteps, {
-        async checkReplay({ server }, { claims }) {
-          if (server.usedJwts.get(String(claims.jti))) throw unauthorized("jti has been used before");
-          await lag(100);
-          server.usedJwts.set(String(claims.jti), true, 600);
-        },
+      replace(callerSteps, () => {
+        const used = new ExpiringMap<true>();
+        return {
+          async checkReplay(_, { claims }) {
+            if (used.get(String(claims.jti))) throw unauthorized("jti has been used before");
+            await lag(100);
+            used.set(String(claims.jti), true, 600);
+          },
+        };
       }),
     ],
   },

@@ -90,8 +90,8 @@ export const callerSteps = {
 
   /** Nothing is awaited between looking and noting, so of two copies at once only one gets through. */
   async checkReplay({ server }: RevocationService, { claims }: Jwt): Promise<void> {
-    const key = `${claims.iss} ${claims.jti}`;
-    if (server.usedJwts.get(key)) throw unauthorized("jti has been used before");
-    server.usedJwts.set(key, true, Number(claims.exp) + LEEWAY + 1 - nowInSeconds());
+    const seconds = Number(claims.exp) + LEEWAY + 1 - nowInSeconds();
+    const refusal = server.usedJwts.spend(String(claims.iss), String(claims.jti), seconds);
+    if (refusal) throw unauthorized(refusal);
   },
 };

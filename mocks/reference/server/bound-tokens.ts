@@ -31,10 +31,10 @@ export function dpopBinding(withNonces: boolean): Binding {
     async confirm({ usedJwts }, { method, url, headers }, _, accessToken) {
       const atResource = accessToken !== undefined;
       const proof = await verifiedProof(headers.get("dpop"), { method, url, accessToken });
-      if (!proof || usedJwts.get(`${proof.jkt} ${proof.jti}`)) {
+      if (!proof || usedJwts.spend(proof.jkt, proof.jti, 2 * PROOF_LIFETIME)) {
         throw refusal("DPoP", atResource, "invalid_dpop_proof", "the DPoP proof is missing, wrong or used");
       }
-      usedJwts.set(`${proof.jkt} ${proof.jti}`, true, 2 * PROOF_LIFETIME);
+
       const nonce = nonces[Number(atResource)];
       if (nonce && proof.nonce !== nonce) {
         throw refusal("DPoP", atResource, "use_dpop_nonce", "the proof needs this nonce", { "dpop-nonce": nonce });

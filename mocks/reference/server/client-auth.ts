@@ -34,10 +34,8 @@ export const clientAuthSteps = {
     const client = server.clients.get(String(iss));
     if (!client?.key || sub !== iss || !(await isSignedBy(jwt, [client.key]))) return undefined;
     if (!asList(aud).some((one) => one === server.issuer || one === server.url("token"))) return undefined;
-    if (!isNumericDate(exp) || exp <= nowInSeconds() || !isText(jti) || server.usedJwts.get(`${iss} ${jti}`))
-      return undefined;
-    server.usedJwts.set(`${iss} ${jti}`, true, exp - nowInSeconds() + 1);
-    return client;
+    if (!isNumericDate(exp) || exp <= nowInSeconds() || !isText(jti)) return undefined;
+    return server.usedJwts.spend(client.id, jti, exp - nowInSeconds() + 1) ? undefined : client;
   },
 
   /** RFC 8705 section 2.1, by a URI among the certificate's names. */

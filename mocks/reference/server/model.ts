@@ -4,6 +4,7 @@ import type { SimpleIdentifier } from "../../../protocol/subject-identifier.ts";
 import type { ExpiringMap } from "../../net/expiring-map.ts";
 import type { Connection, Fetch } from "../../net/handler.ts";
 import type { Steps } from "../../net/steps.ts";
+import type { UsedIds } from "../../net/used-ids.ts";
 
 /** A customer of the server, with its own IdP. */
 export interface Tenant {
@@ -114,8 +115,7 @@ export interface AuthorizationServer {
   refreshTokens: ExpiringMap<Grant>;
   /** By `jti`, which is also the value of an opaque token. */
   accessTokens: ExpiringMap<AccessToken>;
-  /** The `jti` of each one-use JWT that was accepted. */
-  usedJwts: ExpiringMap<true>;
+  usedJwts: UsedIds;
 
   // Each draft's part adds to what follows.
   metadata: JsonObject;

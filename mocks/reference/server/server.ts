@@ -4,6 +4,7 @@ import { metadataLocations } from "../../../protocol/well-known.ts";
 import { ExpiringMap } from "../../net/expiring-map.ts";
 import { json } from "../../net/handler.ts";
 import type { Router } from "../../net/router.ts";
+import { UsedIds } from "../../net/used-ids.ts";
 import { authorizationEndpoint, consentEndpoint, idpCallback, loginEndpoint } from "./authorization.ts";
 import { CLIENT_AUTH_METHODS } from "./client-auth.ts";
 import { serveDeviceGrant } from "./device.ts";
@@ -66,7 +67,7 @@ export function createAuthorizationServer(router: Router, foundation: Foundation
     userCodes: new ExpiringMap(),
     refreshTokens: new ExpiringMap(),
     accessTokens: new ExpiringMap(evicted),
-    usedJwts: new ExpiringMap(),
+    usedJwts: new UsedIds(),
     metadata: {},
     publishedKeys: [],
     grants: standardGrants(),
