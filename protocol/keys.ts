@@ -10,8 +10,8 @@ import {
   verify,
 } from "node:crypto";
 import { promisify } from "node:util";
-import { FormatError } from "./errors.ts";
-import { asList, isObject, isText, type JsonObject } from "./json.ts";
+import { FormatError, ifWellFormed } from "./errors.ts";
+import { asList, isObject, isText, type JsonObject, textOf } from "./json.ts";
 import { parseSavedJson } from "./saved-json.ts";
 
 /** A private key, or a shared secret for a MAC. */
@@ -94,7 +94,8 @@ const JWK_MEMBERS = new Map([
 
 function faultOf(jwk: JsonObject): string {
   const members = JWK_MEMBERS.get(jwk.kty as string);
-  if (!members) return `"kty" must be exactly one of ${[...JWK_MEMBERS.keys()].join(", ")}`;
+  if (!members)
+    return `"kty" ${jwk.kty === undefined ? "is missing, and " : ""}must be exactly one of ${[...JWK_MEMBERS.keys()].join(", ")}`;
   const primes = jwk.kty === "RSA" && jwk.d !== undefined ? ["p", "q", "dp", "dq", "qi"] : [];
   const missing = [...members, ...primes].find((member) => !isText(jwk[member]));
   return missing ? `"${missing}" is missing` : `one of ${members.join(", ")} is damaged; export the key again`;
@@ -125,6 +126,36 @@ export function keysOfJwks(document: unknown): VerificationKey[] {
   });
 }
 
+/** A member of a JWK Set that is passed over, though it may be meant for signatures. */
+export interface UnusableKey {
+  kid?: string;
+  /** Completes a sentence: `the key "a" is not a usable JWK: ...`. */
+  flaw: string;
+}
+
+export function unusableKeys(document: unknown): UnusableKey[] {
+  return asList(isObject(document) ? document.keys : []).flatMap((jwk, at) => {
+    if (!isObject(jwk) || ifWellFormed(() => importJwk(jwk))) return [];
+    const kid = textOf(jwk.kid);
+    return [
+      {
+        kid,
+        flaw: `${kid ? `the key ${JSON.stringify(kid)}` : `key ${at + 1} of the set`} is not a usable JWK: ${faultOf(jwk)}`,
+      },
+    ];
+  });
+}
+
+/** The same, of the text that `parseVerificationKeys` has read. */
+export function parseUnusableKeys(text: string): UnusableKey[] {
+  return unusableKeys(ifWellFormed(() => parseSavedJson(text).value));
+}
+
+/** The flaw of a key that a token with this `kid` may have been signed with. */
+export function flawOfKey(unusable: readonly UnusableKey[], kid: unknown): string | undefined {
+  return unusable.find((key) => kid === undefined || key.kid === undefined || key.kid === kid)?.flaw;
+}
+
 /** The PEM blocks in a text, laid out as OpenSSL wants them however they were indented, wrapped or escaped. */
 export function pemBlocks(text: string): { label: string; pem: string }[] {
   return [...text.matchAll(/-----BEGIN ([A-Z0-9 ]{1,40})-----([^-]*)-----END \1-----/g)].map(
@@ -143,9 +174,8 @@ function keysOfText(text: string): VerificationKey[] {
     if (!text.includes("{")) throw new FormatError("not a key; give a JWK, a JWK Set or PEM");
     const document = parseSavedJson(text).value;
     const keys = keysOfJwks(document);
-    // Where a set has nothing usable, its first member says why.
-    const [first] = keys.length === 0 && isObject(document) ? asList(document.keys) : [];
-    if (isObject(first)) importJwk(first);
+    const [first] = keys.length === 0 ? unusableKeys(document) : [];
+    if (first) throw new FormatError(first.flaw);
     return keys;
   }
   return pemBlocks(text)

@@ -1,13 +1,13 @@
 import { isSignedBy, type Jwt } from "../../../protocol/jwt.ts";
-import { keysOfJwks, type VerificationKey } from "../../../protocol/keys.ts";
+import { keysOfJwks, unusableKeys } from "../../../protocol/keys.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../context.ts";
 import { MAX_KEYS } from "../http/limits.ts";
 import { blocked } from "../outcome.ts";
 import { sharedBy } from "../shared-work.ts";
-import type { KeySource } from "../target/key-fields.ts";
+import type { KeySet, KeySource } from "../target/key-fields.ts";
 
-async function fetchKeys({ http }: Context, url: string): Promise<VerificationKey[]> {
+async function fetchKeys({ http }: Context, url: string): Promise<KeySet> {
   const reply = await http.get(url, { accept: "application/jwk-set+json, application/json" });
   if (reply.status !== 200)
     blocked(`The keys at ${url} could not be read: it answered ${reply.summary}. Correct the URL.`);
@@ -17,7 +17,10 @@ async function fetchKeys({ http }: Context, url: string): Promise<VerificationKe
   }
   if (reply.json.keys.length > MAX_KEYS) blocked(`${url} holds more than the limit of ${MAX_KEYS} keys.`);
   // A secret that anybody can fetch proves nothing.
-  return keysOfJwks(reply.json).filter(({ key }) => key.type === "public");
+  return {
+    keys: keysOfJwks(reply.json).filter(({ key }) => key.type === "public"),
+    unusable: unusableKeys(reply.json),
+  };
 }
 
 const sharedKeys = sharedBy(fetchKeys);
@@ -28,14 +31,15 @@ export function issuerKeySource({ target, issuer }: Context): KeySource | undefi
 }
 
 /** Fetched once per run. Ask for `fresh` ones before blaming a signature: the keys may have rotated. */
-export function keysOf(context: Context, source: KeySource, { fresh = false } = {}): Promise<VerificationKey[]> {
-  if ("keys" in source) return Promise.resolve(source.keys);
+export function keysOf(context: Context, source: KeySource, { fresh = false } = {}): Promise<KeySet> {
+  if ("keys" in source) return Promise.resolve(source);
   return (fresh ? fetchKeys : sharedKeys)(context, source.url);
 }
 
 /** Whether a key of one of these made the signature. They are fetched anew before the answer is no. */
 export async function isSignedByKeysOf(context: Context, jwt: Jwt, sources: KeySource[]): Promise<boolean> {
   for (const fresh of [false, true])
-    for (const source of sources) if (await isSignedBy(jwt, await keysOf(context, source, { fresh }))) return true;
+    for (const source of sources)
+      if (await isSignedBy(jwt, (await keysOf(context, source, { fresh })).keys)) return true;
   return false;
 }

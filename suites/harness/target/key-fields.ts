@@ -6,9 +6,11 @@ import { FormatError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import {
   parseSigningKey,
+  parseUnusableKeys,
   parseVerificationKeys,
   pemBlocks,
   type SigningKey,
+  type UnusableKey,
   type VerificationKey,
 } from "../../../protocol/keys.ts";
 import { expanded, type Field, readUrl, trimmed } from "./fields.ts";
@@ -16,7 +18,16 @@ import type { Place } from "./place.ts";
 import { readUserBytes, readUserFile } from "./user-file.ts";
 
 /** Keys to verify with: at hand, or at a URL. */
-export type KeySource = { keys: VerificationKey[] } | { url: string };
+export type KeySource = KeySet | { url: string };
+
+export interface KeySet {
+  keys: VerificationKey[];
+  unusable?: UnusableKey[];
+}
+
+export function parseKeySet(text: string): KeySet {
+  return { keys: parseVerificationKeys(text), unusable: parseUnusableKeys(text) };
+}
 
 /** No path is this long or holds these; and a key that was taken for a path would be shown in the error. */
 function isInline(value: string): boolean {
@@ -47,6 +58,8 @@ function readMaterial<T>(value: string | JsonObject, place: Place, what: string,
 function learnKey({ key }: VerificationKey, place: Place): void {
   const { d, p, q, k } = key.type === "public" ? ({} as JsonWebKey) : key.export({ format: "jwk" });
   place.reading.secrets.push(...[d, p, q, k].flatMap((member) => member ?? []));
+  if (key.type === "private")
+    place.reading.secrets.push(key.export({ format: "der", type: "pkcs8" }).toString("base64"));
 }
 
 export function signingKey(description: string): Field<SigningKey> {
@@ -74,9 +87,9 @@ export function keySource(description: string): Field<KeySource> {
     tidy: tidyMaterial,
     read(value: string | JsonObject, place) {
       if (typeof value === "string" && /^https?:/i.test(value)) return { url: readUrl(value, place) };
-      const keys = readMaterial(value, place, "the keys", parseVerificationKeys);
-      for (const key of keys) learnKey(key, place);
-      return { keys };
+      const set = readMaterial(value, place, "the keys", parseKeySet);
+      for (const key of set.keys) learnKey(key, place);
+      return set;
     },
   };
 }

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
 import { InputError } from "../../../protocol/errors.ts";
 import { decodeJwt, nowInSeconds, unsignedJwt } from "../../../protocol/jwt.ts";
-import { generateSigningKey, parseSigningKey, pemBlocks, secretKey } from "../../../protocol/keys.ts";
+import { generateSigningKey, parseSigningKey, pemBlocks, publicJwk, secretKey } from "../../../protocol/keys.ts";
 import { encodeStatusList } from "../../../protocol/status-list/codec.ts";
 import { damaged, seeded } from "../../../protocol/status-list/testing/lists.ts";
 import { signListToken, signToken } from "../../../protocol/status-list/token.ts";
@@ -193,4 +193,18 @@ test.each([
   expect(inspection.findings.filter(({ status }) => status === "fail")).toMatchObject([
     { message: expect.stringContaining("32 bytes") },
   ]);
+});
+
+test.each([
+  [undefined, '"kty" is missing'],
+  ["ec", '"kty" must be exactly one of EC'],
+])("a key whose kty is %s is named with its flaw, and harms no token of another key", async (kty, flaw) => {
+  const other = await generateSigningKey();
+  const jwks = saved({ keys: [{ ...JWKS.keys[0], kty }, publicJwk(other)] });
+  for (const token of [await listToken("jwt"), await referencedToken("jwt"), await txnToken()]) {
+    await expect(inspectToken(saved(token), { jwks })).rejects.toThrow(
+      `the key "${KEY.kid}" is not a usable JWK: ${flaw}`,
+    );
+  }
+  expect(troubles(await inspectToken(saved(await listToken("jwt", {}, other)), { jwks }))).toEqual([]);
 });

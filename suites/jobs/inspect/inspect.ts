@@ -2,8 +2,9 @@ import { ALL_DRAFTS, DEFAULT_DRAFTS, type Drafts } from "../../../protocol/draft
 import { FormatError, InputError } from "../../../protocol/errors.ts";
 import { isText } from "../../../protocol/json.ts";
 import { nowInSeconds } from "../../../protocol/jwt.ts";
+import { flawOfKey } from "../../../protocol/keys.ts";
 import { isMap } from "../../../protocol/status-list/codec.ts";
-import { isMdoc, type Token } from "../../../protocol/status-list/token.ts";
+import { headerParameter, isMdoc, isTokenSignedBy, type Token } from "../../../protocol/status-list/token.ts";
 import { isTxnToken, nearestRevision } from "../../../protocol/txn-token.ts";
 import { parseAnchors } from "../../../protocol/x5c.ts";
 import type { Trust } from "../../drafts/status-list/rules/evidence.ts";
@@ -36,7 +37,7 @@ function draftsOf(written: string[] = []): Partial<Drafts> {
 
 async function trustOf({ jwks, anchors }: InspectOptions, download: Download): Promise<Trust> {
   return {
-    keys: jwks === undefined ? [] : await readKeys(jwks, download),
+    ...(jwks === undefined ? { keys: [] } : await readKeys(jwks, download)),
     anchors: anchors === undefined ? [] : parseAnchors(readCertificateFile(anchors, "the trust anchors")),
     complete: true,
     cure: "Give the key with --jwks, or with --anchors the CA of its x5c.",
@@ -51,6 +52,14 @@ function tokenIn({ name, bytes }: Input): FoundToken {
 
     throw new InputError(`Cannot inspect ${name}: ${error.message}. Give one whole JWT, SD-JWT, CWT or mdoc.`);
   }
+}
+
+/** The token is not to be blamed for a flaw in the user's keys. */
+async function requireUsableKey(token: Token, { keys, unusable = [] }: Trust): Promise<void> {
+  const kid = headerParameter(token, "kid");
+  const flaw = flawOfKey(unusable, kid);
+  if (!flaw || keys.some((key) => kid !== undefined && key.kid === kid) || (await isTokenSignedBy(token, keys))) return;
+  throw new InputError(`Cannot use the keys: ${flaw}. No other key verifies the token.`);
 }
 
 function isList({ header, claims }: Token): boolean {
@@ -97,6 +106,7 @@ export async function inspectInput(
 ): Promise<Inspection> {
   const found = tokenIn(input);
   const { token, wrappings } = found;
+  await requireUsableKey(token, trust);
   const explanation = await explain(input, found, { token, trust, now: nowInSeconds() }, options);
   const { ledger, observations, kind, draft, ...facts } = explanation;
   const findings = findingsOf({ ...explanation, observations: [...misencoded(found, input), ...observations] });

@@ -1,10 +1,10 @@
 import { createReadStream } from "node:fs";
 import { FormatError, InputError } from "../../../protocol/errors.ts";
-import { parseVerificationKeys, type VerificationKey } from "../../../protocol/keys.ts";
 import { MEDIA_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
 import { inMebibytes, MAX_BODY_BYTES } from "../../harness/http/limits.ts";
 import type { Reply } from "../../harness/http/reply.ts";
+import { type KeySet, parseKeySet } from "../../harness/target/key-fields.ts";
 import { readUserBytes, readUserFile } from "../../harness/target/user-file.ts";
 import type { Download } from "./download.ts";
 
@@ -66,19 +66,20 @@ export async function readInput(source: string, download: Download): Promise<Inp
   return { name, bytes };
 }
 
-export async function readKeys(source: string, download: Download): Promise<VerificationKey[]> {
+export async function readKeys(source: string, download: Download): Promise<KeySet> {
   if (!isUrl(source)) {
     refuseInline(source, "--jwks takes a file or a URL, not the key itself. Save the key to a file.");
-    return readUserFile(source, "the keys", parseVerificationKeys);
+    return readUserFile(source, "the keys", parseKeySet);
   }
   const reply = await download(source.trim(), "application/jwk-set+json, application/json");
   if (!reply.ok)
     throw new InputError(`Cannot read the keys at ${source}: it answered ${reply.summary}. Check the URL.`);
   try {
     // A secret that anybody can fetch proves nothing.
-    const keys = parseVerificationKeys(decodeSavedText(reply.body)).filter(({ key }) => key.type === "public");
+    const set = parseKeySet(decodeSavedText(reply.body));
+    const keys = set.keys.filter(({ key }) => key.type === "public");
     if (keys.length === 0) throw new FormatError("it holds no public key; give a secret in a file");
-    return keys;
+    return { ...set, keys };
   } catch (error) {
     throw error instanceof FormatError ? new InputError(`Cannot use the keys at ${source}: ${error.message}.`) : error;
   }

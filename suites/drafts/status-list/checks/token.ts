@@ -37,7 +37,7 @@ async function trustFor(context: Context, token: Token, fresh: boolean): Promise
   const complete = settings.jwks !== undefined || (!chained && issuer !== undefined && token.claims.iss === issuer);
   const source = settings.jwks ?? issuerKeySource(context);
   try {
-    return { keys: source ? await keysOf(context, source, { fresh }) : [], anchors, complete, cure };
+    return { ...(source ? await keysOf(context, source, { fresh }) : { keys: [] }), anchors, complete, cure };
   } catch (error) {
     if (isOutcome(error, "blocked") && chained && anchors.length > 0) return { ...NO_TRUST, anchors, cure };
     throw error;

@@ -1,6 +1,6 @@
 import type { X509Certificate } from "node:crypto";
 import { CborFloat, Tagged } from "../../../../protocol/cbor.ts";
-import type { VerificationKey } from "../../../../protocol/keys.ts";
+import type { UnusableKey, VerificationKey } from "../../../../protocol/keys.ts";
 import {
   type Format,
   revisionWith,
@@ -13,6 +13,8 @@ import { foundNearby, type Rule, show } from "../../../kit/index.ts";
 /** What a signature may be verified against. */
 export interface Trust {
   keys: readonly VerificationKey[];
+  /** What their source has beside them. */
+  unusable?: readonly UnusableKey[];
   anchors: readonly X509Certificate[];
   /** Whether the signer's key must be among these, as when the user named them. If not, a stranger's is no failure. */
   complete: boolean;

@@ -1,6 +1,7 @@
 import { MIN_RSA_BITS } from "../../../../protocol/cose-algorithms.ts";
 import { FormatError } from "../../../../protocol/errors.ts";
 import type { VerificationKey } from "../../../../protocol/keys.ts";
+import { flawOfKey } from "../../../../protocol/keys.ts";
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
 import {
   algorithmOf,
@@ -76,6 +77,9 @@ export const judgeSignature: Judge = async (evidence) => {
 
   const keys = certified.key ? [certified.key, ...trust.keys] : trust.keys;
   const encoding = misencodedSignature(token, keys);
+  const flaw = flawOfKey(trust.unusable ?? [], headerParameter(token, "kid"));
+  const isNamed = keys.some(({ kid }) => kid !== undefined && kid === headerParameter(token, "kid"));
+  if (!encoding && flaw && !isNamed) blocked(`The signature was not checked: ${flaw}. Correct that key.`);
   if (!encoding && !knowsSigner(token, trust)) {
     blocked(`The signature was not checked: the key for this ${algorithm.name} ${noun} is not known. ${trust.cure}`);
   }

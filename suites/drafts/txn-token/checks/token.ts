@@ -74,7 +74,7 @@ export const tokenChecks: Check[] = [
       const source =
         settingsOf(context).jwks ?? issuerKeySource(context) ?? blocked("Set txnToken.jwks to the service's keys.");
       for (const fresh of [false, true]) {
-        const keys = await keysOf(context, source, { fresh });
+        const { keys } = await keysOf(context, source, { fresh });
         if (isMac(token.header.alg) && !keys.some(({ key }) => key.type === "secret")) {
           blocked("The token has a MAC. Set txnToken.jwks to a file with the shared key, as a JWK.");
         }

@@ -1,10 +1,10 @@
 import { parseBearer } from "../../../../../protocol/basic-auth.ts";
 import { messageOf } from "../../../../../protocol/errors.ts";
-import { decodeJwt, isMac, isSignedBy, type Jwt } from "../../../../../protocol/jwt.ts";
+import { decodeJwt, isMac, type Jwt } from "../../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../../protocol/signature-defect.ts";
 import { CREDENTIAL_HEADER } from "../../../../kit/http.ts";
 import { blocked, blockedBy, broken, type Check, type Context, needsExtra, show, skip } from "../../../../kit/index.ts";
-import { keysOf } from "../../../../kit/oauth.ts";
+import { isSignedByKeysOf } from "../../../../kit/oauth.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { hasOwnJwt, NO_KEYS, provesCall, type Received, received, receivedJwts } from "../../drivers/caller.ts";
 import { traitsOf } from "../../settings.ts";
@@ -16,8 +16,7 @@ function isAsymmetric({ header: { alg } }: Jwt): boolean {
 async function isSignedByIdp(context: Context, { keys }: Received["idp"], jwt: Jwt): Promise<boolean> {
   if (signatureDefect(jwt)) return false;
   if (!keys) blocked(NO_KEYS);
-  if (await isSignedBy(jwt, await keysOf(context, keys))) return true;
-  return isSignedBy(jwt, await keysOf(context, keys, { fresh: true }));
+  return isSignedByKeysOf(context, jwt, [keys]);
 }
 
 async function expectSignatures(context: Context, message: string, cause?: string): Promise<void> {
