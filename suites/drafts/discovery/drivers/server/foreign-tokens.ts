@@ -1,7 +1,6 @@
 import { asList } from "../../../../../protocol/json.ts";
 import { scopesOf } from "../../../../../protocol/oauth.ts";
 import {
-  attempt,
   type Context,
   needsExtra,
   Outcome,
@@ -13,8 +12,9 @@ import {
 } from "../../../../kit/index.ts";
 import { callResource, challengeParameters, isAccepted, resourcesOf, withBadTokens } from "../server.ts";
 import { atServerOf, isSameServer } from "./authorization-servers.ts";
-import { allUserGrants, inPlaceOf, userGrants } from "./grants.ts";
-import { identifierOf, otherIdentifiers } from "./identifier.ts";
+import { allUserGrants, inPlaceOf, tokensFor, userGrants } from "./grants.ts";
+import { identifierOf } from "./identifier.ts";
+import { neighboursOf, othersInTurn, shareOfOtherResources } from "./neighbours.ts";
 import { hasSignInHook, type TokenResponse, whyNoMoreCodeFlows } from "./token-requests.ts";
 import { requireSomeAccepted, tokenSource, userFlow } from "./token-source.ts";
 import {
@@ -47,12 +47,27 @@ async function madeUpPair(context: Context, url: string, identifier: string): Pr
   return { own, foreign };
 }
 
-/** Tokens for each of the other resources, presented at this one. */
+/** The neighbours, and one whose tokens have the same issuer and format where none of those has. See `wasUnderstood`. */
+async function homesFor(context: Context, url: string): Promise<Map<string, string>> {
+  const [neighbours, others] = [await neighboursOf(context, url), await othersInTurn(context, url)];
+  if (others.length === neighbours.size) return neighbours;
+  const kindAt = async (home: string): Promise<string> => {
+    const [token] = (await orNothing(tokensFor(context, home))) ?? [];
+    return `${token?.server.metadata?.issuer} ${token?.claims ? "JWT" : "opaque"}`;
+  };
+  const own = await kindAt(url);
+  for (const [identifier, home] of [...neighbours, ...others])
+    if ((await kindAt(home)) === own) return neighbours.set(identifier, home);
+  return neighbours;
+}
+
+/** Tokens for other resources, presented at this one. */
 export const tokenPairsAt = sharedBy(async (context, url): Promise<TokenPair[]> => {
   const identifier = await identifierOf(context, url);
-  const homes = new Map<unknown, string>();
-  for (const one of resourcesOf(context)) homes.set(await attempt(() => identifierOf(context, one)), one);
-  const others = await otherIdentifiers(context, identifier);
+  const homes = await homesFor(context, url);
+  const others = [...new Set([...homes.keys(), ...shareOfOtherResources(context, url)])].filter(
+    (one) => one !== identifier,
+  );
   if (others.length === 0) {
     for (const one of resourcesOf(context)) await identifierOf(context, one);
     return [

@@ -20,6 +20,7 @@ import { cannotSignIn, canSignIn, endpoint, optionalEndpoint, worthAsking } from
 import { requireReached, resourcesOf } from "../server.ts";
 import { atServerOf, isSameServer } from "./authorization-servers.ts";
 import { identifierOf, otherIdentifiers } from "./identifier.ts";
+import { neighboursOf } from "./neighbours.ts";
 import {
   askAsClient,
   lacksGrant,
@@ -55,7 +56,7 @@ export interface UserGrants {
   refreshedWithout?: Observed | TokenResponse;
   /** A refresh that names a resource outside the grant, where the server allows that. */
   switched?: Observed;
-  /** The first token, as each of the other resources answered it. */
+  /** The first token, as other resources answered it. */
   atOtherResources?: Map<string, Observed>;
   /** Its refresh token, sent to the resource in its place. */
   refreshTokenAtResource?: Presented;
@@ -156,14 +157,13 @@ async function bySignIn(
   judgeRefusal(identifier, answer, await flow.codeFlow(url, undefined), true);
 }
 
-/** A user's token is good only while the user is held, so it is sent to the other resources at once. */
-async function sendToOtherResources(context: Context, token: Observed): Promise<Map<string, Observed>> {
+/** A user's token is good only while the user is held, so it is sent to other resources at once. */
+async function sendToOtherResources(context: Context, home: string, token: Observed): Promise<Map<string, Observed>> {
   const atOtherResources = new Map<string, Observed>();
-  for (const url of token.step === "signIn hook" ? [] : resourcesOf(context)) {
-    await attempt(async () => {
-      if ((await identifierOf(context, url)) === token.identifier) return;
-      atOtherResources.set(url, { ...token, ...(await present(context, url, token.identifier, token)) });
-    });
+  for (const url of token.step === "signIn hook" ? [] : (await neighboursOf(context, home)).values()) {
+    await attempt(async () =>
+      atOtherResources.set(url, { ...token, ...(await present(context, url, token.identifier, token)) }),
+    );
   }
   return atOtherResources;
 }
@@ -252,7 +252,7 @@ export const userGrants = sharedBy(async (context, url): Promise<UserGrants> => 
   const { user, ...grants } = first;
   return {
     ...grants,
-    atOtherResources: await sendToOtherResources(context, grants.signIn),
+    atOtherResources: await sendToOtherResources(context, url, grants.signIn),
     refreshTokenAtResource: await inPlaceOf(context, url, grants.signIn, grants.signIn.refreshToken),
     ...(await byRefresh(context, url, grants.signIn)),
     inSession: await attempt(async () => {
