@@ -55,6 +55,7 @@ describe("the target file", () => {
     expect(thumbprint(parseVerificationKeys(published)[0].key)).toBe(thumbprint(settings.idp.key.key));
     expect(JSON.parse(published).keys[0]).not.toHaveProperty("d");
     expect(statSync(join(folder, "idp.jwk.json")).mode & 0o077).toBe(0);
+    expect(readFileSync(join(folder, "idp.jwk.json"), "utf8")).toMatch(/^\S+\n$/);
     for (const told of [settings.client.redirectUri, settings.idp.issuer, settings.idp.clientId])
       expect(out).toContain(told);
     expect(out).not.toContain(privateJwk(settings.idp.key).d);

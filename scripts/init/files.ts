@@ -36,8 +36,9 @@ export function pathFrom(folder: string, path: string): string {
   return relative(folder, path).replaceAll(sep, "/");
 }
 
-function json(value: unknown): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
+/** CI systems mask a secret only where it has one line, and some only where it has no space. */
+function onOneLine(key: unknown): string {
+  return `${JSON.stringify(key)}\n`;
 }
 
 /** The schema of a copy that the user's project installed follows its upgrades. Failing that, one is written. */
@@ -48,7 +49,9 @@ export function schemaFor(folder: string): { reference: string; files: NewFile[]
     if (dirname(above) === above || existsSync(join(above, ".git"))) break;
   }
   const path = join(folder, FILES.schema);
-  const files = isTaken(path) ? [] : [{ path, text: json(targetSchema), purpose: "its schema, for your editor" }];
+  const files = isTaken(path)
+    ? []
+    : [{ path, text: `${JSON.stringify(targetSchema, null, 2)}\n`, purpose: "its schema, for your editor" }];
   return { reference: `./${FILES.schema}`, files };
 }
 
@@ -67,8 +70,8 @@ export async function keyFiles(folder: string): Promise<NewFile[]> {
   const key = kept ?? (await generateSigningKey("RS256"));
   const purpose = "the mock IdP's private key; keep it out of version control";
   return [
-    ...(kept ? [] : [{ path: keyPath, text: json(privateJwk(key)), purpose, secret: true }]),
-    { path: publicPath, text: json({ keys: [publicJwk(key)] }), purpose: "its public half, for the server" },
+    ...(kept ? [] : [{ path: keyPath, text: onOneLine(privateJwk(key)), purpose, secret: true }]),
+    { path: publicPath, text: onOneLine({ keys: [publicJwk(key)] }), purpose: "its public half, for the server" },
   ];
 }
 
