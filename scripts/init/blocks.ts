@@ -1,4 +1,4 @@
-import { literal } from "../../suites/harness/target/place.ts";
+import { literal } from "../../suites/harness/target/variables.ts";
 import { FILES, IDP, needsIdp, needsSignIn, type Plan, REDIRECT_URI } from "./plan.ts";
 
 /** One key of the target file. */

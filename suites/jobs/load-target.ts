@@ -6,9 +6,9 @@ import { Http } from "../harness/http/client.ts";
 import { openNetwork } from "../harness/run/target-run.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import { loadSource, type SourceOptions, withSettings } from "../harness/target/load.ts";
-import { literal } from "../harness/target/place.ts";
 import { checkSchema, schemaOf } from "../harness/target/schema-check.ts";
 import { readTarget, type Source, type Target } from "../harness/target/target.ts";
+import { literal } from "../harness/target/variables.ts";
 import { locate, type Place } from "./locate.ts";
 
 export const targetSchema = schemaOf(TARGET_FILE);
@@ -18,6 +18,8 @@ export interface TargetOptions extends SourceOptions {
   url?: string;
   /** Lets the run register the clients that the file lacks. */
   register?: boolean;
+  /** Sends only GETs to find out what the URL is. */
+  dryRun?: boolean;
   signal?: AbortSignal;
 }
 
@@ -29,12 +31,17 @@ function written({ value }: Source): JsonObject {
   return isObject(value) ? value : {};
 }
 
-async function placeAt(source: Source, url: string, signal = new AbortController().signal): Promise<Place> {
+async function placeAt(
+  source: Source,
+  url: string,
+  signal = new AbortController().signal,
+  dryRun = false,
+): Promise<Place> {
   if (!isHttpUrl(url)) throw new InputError(`"${url}" is not a URL. Write it whole, starting with https://.`);
   const network = openNetwork(targetOf(source, { issuer: literal(url.replace(/[?#].*/s, "")) }), new Secrets(), signal);
   const http = new Http(network);
   try {
-    return await locate(http, url);
+    return await locate(http, url, !dryRun);
   } catch (error) {
     // An interrupted run still has a report.
     if (signal.aborted) return { issuer: { url, log: http.log } };
@@ -58,14 +65,16 @@ function settingsFor(source: Source, url: string, { issuer, resource }: Place): 
   return { ...found, discovery: { ...section, resources } };
 }
 
-export async function loadTarget({ url, register, signal, ...options }: TargetOptions): Promise<Target> {
+export async function loadTarget({ url, register, dryRun, signal, ...options }: TargetOptions): Promise<Target> {
   const source = await loadSource(options);
   const more = register && !written(source).register ? { register: true } : {};
   if (url === undefined) return targetOf(source, more);
-  const place = await placeAt(source, url, signal);
+  const place = await placeAt(source, url, signal, dryRun);
   // A file may describe an issuer that has no metadata.
   if (place.found && options.config === undefined) throw new InputError(place.found);
-  return targetOf(source, { ...more, ...settingsFor(source, url, place) });
+  const settings = settingsFor(source, url, place);
+  const isFromResource = settings.issuer !== undefined && place.resource && place.issuer?.url !== url;
+  return { ...targetOf(source, { ...more, ...settings }), ...(isFromResource && { issuerFrom: url }) };
 }
 
 /** The mock IdP alone. It starts before the server, so the secrets of the other sections may not exist yet. */

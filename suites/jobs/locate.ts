@@ -42,9 +42,9 @@ function isChallenge(reply: Reply): boolean {
 }
 
 /** An MCP server may answer GET with 405, or another error, before it looks for a token. */
-async function knock(http: Http, url: string): Promise<Reply> {
+async function knock(http: Http, url: string, mayPost = true): Promise<Reply> {
   const reply = await http.send({ url, headers: JSON_ONLY });
-  if (isChallenge(reply) || ![400, 404, 405, 406].includes(reply.status)) return reply;
+  if (!mayPost || isChallenge(reply) || ![400, 404, 405, 406].includes(reply.status)) return reply;
   const posted = await orNothing(http.send({ url, ...MCP_PING }));
   return posted && (isChallenge(posted) || posted.status === 401) ? posted : reply;
 }
@@ -111,19 +111,21 @@ function describe(reply: Reply): string {
 }
 
 /** Throws an `InputError` where nothing answers. */
-export async function locate(http: Http, url: string): Promise<Place> {
+export async function locate(http: Http, url: string, mayPost: boolean): Promise<Place> {
   const bare = url.replace(/[?#].*/s, "");
   const own = await discoverIssuer(http, bare);
   if (own.metadata && bare === url) {
     // One URL may be both, as a small MCP server's is.
     const resource = await byMetadata(http, url);
-    const isBoth = resource?.identifier !== undefined && (await orNothing(knock(http, url)))?.status === 401;
+    const isBoth = resource?.identifier !== undefined && (await orNothing(knock(http, url, mayPost)))?.status === 401;
     return { issuer: { ...own, url }, resource: isBoth ? resource : undefined };
   }
-  const reply = await orNothing(knock(http, url));
+  const reply = await orNothing(knock(http, url, mayPost));
   const resource = reply && (await resourceBehind(http, url, reply));
   if (resource) return { resource, issuer: await issuerOf(http, resource) };
   if (own.metadata || own.problem || !reply) return { issuer: { ...own, url } };
   const found = `it has no metadata, and answers with ${describe(reply)}`;
-  return { found: `${url} is neither an issuer nor a protected resource: ${found}.` };
+  return {
+    found: `${url} is neither an issuer nor a protected resource: ${found}.${mayPost ? "" : " Without --dry-run, a POST is tried too."}`,
+  };
 }

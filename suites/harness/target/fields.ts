@@ -4,7 +4,7 @@ import { FormatError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Place } from "./place.ts";
+import type { ExpandOptions, Place } from "./place.ts";
 
 /** One setting: its part of the published schema, and how it is read. */
 export interface Field<T> {
@@ -24,20 +24,33 @@ export type Section<M extends Members, R extends keyof M = never> = { [K in Excl
 export const NO_VALUE = "it has no value; fill it in, in quotes if it starts with # or &";
 
 /** A scalar as text, exactly as it was written. */
-export function spelled(value: unknown, place: Place): unknown {
-  if (typeof value === "string") return place.expand(value);
+export function spelled(value: unknown, place: Place, options?: ExpandOptions): unknown {
+  if (typeof value === "string") return place.expand(value, options);
   // What `readFileSync` gives in a module.
   if (value instanceof Uint8Array) return place.attempt(() => decodeSavedText(value));
   return ["number", "boolean", "bigint"].includes(typeof value) ? (place.spelling ?? String(value)) : value;
 }
 
-export function trimmed(value: unknown, place: Place): unknown {
-  const written = value instanceof URL ? value.href : spelled(value, place);
+function trim(written: unknown): unknown {
   return typeof written === "string" ? written.replace(/^[\s\u200b]+|[\s\u200b]+$/g, "") : written;
+}
+
+/** For a setting that is public by nature. The query of a URL in it is not. */
+export function trimmed(value: unknown, place: Place): unknown {
+  const publicPart = (text: string): string => text.replace(/^(\s*[\w+.-]+:[^\s?]*\?).*/s, "$1");
+  return trim(value instanceof URL ? value.href : spelled(value, place, { publicPart }));
 }
 
 export function text(description: string): Field<string> {
   return { schema: { description, type: "string", minLength: 1 }, tidy: trimmed, read: (value: string) => value };
+}
+
+/** A value whose meaning only the user knows. It is a secret where it comes from the environment. */
+export function anyText(description: string): Field<string> {
+  return {
+    ...text(description),
+    tidy: (value, place) => trim(value instanceof URL ? value.href : spelled(value, place)),
+  };
 }
 
 /** Kept as written, spaces and all, and never shown. */
@@ -120,11 +133,30 @@ export function listenAddress(description: string): Field<{ host?: string; port?
   };
 }
 
+/** Why a value would not be sent as it was typed. It is not quoted, since it may be a secret. */
+function whyNotAsTyped(value: unknown, { spelling }: Place): string | undefined {
+  if (typeof value === "number") {
+    const isExact =
+      spelling === undefined ? Math.abs(value) <= Number.MAX_SAFE_INTEGER : spelling === JSON.stringify(value);
+    return isExact
+      ? undefined
+      : "as a number it would be sent with other digits; put it in quotes, or write it with no leading or trailing zero and at most 15 digits";
+  }
+  const isJson =
+    value === null || value === undefined || (typeof value === "boolean" && /^(true|false)$/i.test(spelling ?? "true"));
+  return isJson ? undefined : "JSON has no such value; write it as text, in quotes";
+}
+
 /** Any JSON value, with `${NAME}` put in throughout. */
 export function expanded(value: unknown, place: Place): unknown {
   if (typeof value === "string") return place.expand(value);
   if (Array.isArray(value)) return value.map((item, at) => expanded(item, place.child(at)));
-  return isObject(value) ? mapMembers(value, (item, key) => expanded(item, place.child(key))) : value;
+  if (Object.prototype.toString.call(value) === "[object Object]") {
+    return mapMembers(value as JsonObject, (item, key) => expanded(item, place.child(key)));
+  }
+  const problem = whyNotAsTyped(value, place);
+  if (problem) place.mistake(problem);
+  return value;
 }
 
 /** Any JSON object, passed on as it is. */

@@ -13,15 +13,10 @@ export function hook(description: string): Field<Hook> {
       items: { type: "string" },
       minItems: 1,
     },
-    tidy(value, place) {
-      if (!Array.isArray(value)) return trimmed(value, place);
-      return value.map((argument, at) => {
-        const tidied = spelled(argument, place.child(at));
-        // What comes from the environment is there because it is secret.
-        if (typeof argument === "string") place.reading.secrets.push(...place.variablesIn(argument));
-        return tidied;
-      });
-    },
+    tidy: (value, place) =>
+      Array.isArray(value)
+        ? value.map((argument, at) => spelled(argument, place.child(at), { mayBeScript: true }))
+        : trimmed(value, place),
     read(value: Hook, place) {
       // A hook's URL or arguments may be all that guards it.
       place.hide();
@@ -35,7 +30,9 @@ export function hook(description: string): Field<Hook> {
       if (!/^https?:/i.test(value)) {
         throw new FormatError('a hook in a string is a URL; write a command as an array, as in ["node", "hook.js"]');
       }
-      return readUrl(value, place);
+      const url = readUrl(value, place);
+      if (new URL(url).href !== `${new URL(url).origin}/`) place.reading.secrets.push(url);
+      return url;
     },
   };
 }

@@ -1,5 +1,7 @@
 import { FormatError, InputError } from "../../../protocol/errors.ts";
 import { type Places, pointerTo } from "../../../protocol/saved-json.ts";
+import { REDACTED } from "../secrets/secrets.ts";
+import { expand } from "./variables.ts";
 
 export interface Mistake {
   pointer: string;
@@ -14,15 +16,22 @@ export interface Reading {
 
   mistakes: Mistake[];
   secrets: string[];
-  /** Pointers to values that a report must not show. */
-  hidden: Set<string>;
+  /** Values from the environment, which are secrets unless a public setting shows them too. */
+  variables: string[];
+  /** What a report shows in place of a value, by its pointer. */
+  hidden: Map<string, string>;
   /** Every account that the file names, in whichever section. */
   accounts: object[];
   /** URLs that the harness may call, and those of them that say where the target is. */
   urls: { configured: string[]; home: string[] };
 }
 
-const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
+const SHORTEST_PART = 6;
+
+export interface ExpandOptions {
+  publicPart?(text: string): string;
+  mayBeScript?: boolean;
+}
 
 /** One position in a target file. */
 export class Place {
@@ -48,7 +57,7 @@ export class Place {
   }
 
   hide(...secrets: string[]): void {
-    this.reading.hidden.add(this.pointer);
+    this.reading.hidden.set(this.pointer, REDACTED);
     this.reading.secrets.push(...secrets);
   }
 
@@ -64,24 +73,26 @@ export class Place {
     }
   }
 
-  /** The values that `expand` puts in. */
-  variablesIn(text: string): string[] {
-    return [...text.matchAll(VARIABLE)].flatMap(([written, escaped]) => (escaped ? [] : [this.expand(written)]));
+  /**
+   * The text with its variables put in. What comes from the environment is there because it is secret, but for what
+   * stands in the part of the text that `publicPart` gives.
+   */
+  expand(written: string, { publicPart, mayBeScript }: ExpandOptions = {}): string {
+    const { text, values, problems } = expand(written, this.reading.environment, { mayBeScript });
+    for (const problem of problems) this.mistake(problem);
+    const shown = publicPart?.(text) ?? "";
+    const rest = text.slice(shown.length);
+    // A variable may hold a whole URL, in which a short value is a version or a flag.
+    const inQuery = publicPart
+      ? rest.split(/[&=#]/).filter((part) => part.length >= SHORTEST_PART && rest.includes(`=${part}`))
+      : [];
+    const secrets = [
+      ...values.filter((value) => rest.includes(value)),
+      ...inQuery.filter((part) => values.some((value) => value.includes(part))),
+    ];
+    if (!secrets[0]) return text;
+    this.reading.variables.push(...secrets);
+    this.reading.hidden.set(this.pointer, shown + REDACTED);
+    return text;
   }
-
-  /** Puts in the value of each `${NAME}`. `$${NAME}` stands for the text itself. */
-  expand(text: string): string {
-    return text.replace(VARIABLE, (written, escaped: string, name: string) => {
-      if (escaped) return written.slice(1);
-      const value = Object.hasOwn(this.reading.environment, name) ? this.reading.environment[name] : undefined;
-      if (!value) this.mistake(`the environment variable ${name} is ${value === "" ? "empty" : "not set"}; set it`);
-      // CI systems keep the line end of a secret that was pasted or read from a file.
-      return value?.replace(/[\r\n]+$/, "") ?? written;
-    });
-  }
-}
-
-/** Text that is not ours must not read the environment: a server could otherwise have a secret sent to itself. */
-export function literal(text: string): string {
-  return text.replace(/\$\{(?=[A-Za-z_]\w*\})/g, "$$$${");
 }

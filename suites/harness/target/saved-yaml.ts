@@ -81,7 +81,13 @@ function requireNoPastedMarks(text: string): void {
 /** The parser's own messages quote the file, which may hold a secret, so they are not passed on. */
 export function parseSavedYaml(text: string): { value: unknown; places: Places } {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
+  const document = parseDocument(text, {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    stringKeys: true,
+    logLevel: "error",
+  });
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
   const [error] = [...document.errors, ...document.warnings];
   if (error) {

@@ -1,13 +1,57 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import type { JsonObject } from "../../../protocol/json.ts";
+import { asList, isObject, isStringArray } from "../../../protocol/json.ts";
 import { nearest } from "../../../protocol/nearest.ts";
 import { pointerTo } from "../../../protocol/saved-json.ts";
 import type { Field } from "./fields.ts";
 import type { Mistake } from "./place.ts";
 
+const VARIABLE = String.raw`\$\{[A-Za-z_]\w*\}`;
+
+function asText(pattern: string): JsonObject {
+  return { type: "string", pattern: String.raw`^[\s\u200b]*(${pattern})[\s\u200b]*$|${VARIABLE}` };
+}
+
+function inAnyCase(words: string[]): string {
+  return words.join("|").replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+}
+
+/** The fields' schemas hold for values that have been tidied. This one takes each way of writing such a value. */
+function asWritten(schema: JsonObject, mayBeNull = false): JsonObject {
+  const { description, properties, additionalProperties, items, ...own } = schema;
+  const types = asList(schema.type);
+  const tidied = {
+    ...own,
+    ...(isObject(properties) && {
+      properties: Object.fromEntries(
+        Object.entries(properties).map(([key, one]) => [key, asWritten(one as JsonObject, true)]),
+      ),
+    }),
+    ...(additionalProperties !== undefined && {
+      additionalProperties: isObject(additionalProperties)
+        ? asWritten(additionalProperties, true)
+        : additionalProperties,
+    }),
+    ...(isObject(items) && { items: asWritten(items) }),
+  };
+  const others = [
+    isStringArray(schema.enum) && asText(inAnyCase(schema.enum)),
+    types.includes("boolean") && asText(inAnyCase(["true", "false"])),
+    (types[0] === "number" || types[0] === "integer") && asText(String.raw`-?\d+(\.\d+)?`),
+  ].filter(isObject);
+  const moreTypes = [...(types.includes("string") ? ["number", "boolean"] : []), ...(mayBeNull ? ["null"] : [])];
+  if (!others[0]) return { description, ...tidied, type: [...new Set([...types, ...moreTypes])] };
+  return { description, anyOf: [tidied, ...others, ...moreTypes.map((type) => ({ type }))] };
+}
+
 /** As it is published. */
 export function schemaOf({ schema }: Field<unknown>): JsonObject {
-  return { $schema: "http://json-schema.org/draft-07/schema#", title: "oauth-conformance target file", ...schema };
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "oauth-conformance target file",
+    ...asWritten(schema),
+    type: "object",
+  };
 }
 
 const TYPES: Record<string, string> = {

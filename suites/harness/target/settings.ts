@@ -2,6 +2,7 @@ import { FormatError } from "../../../protocol/errors.ts";
 import { isObject } from "../../../protocol/json.ts";
 import { credentialMembers, requireCredential } from "./credentials.ts";
 import {
+  anyText,
   choice,
   dictionary,
   type Field,
@@ -46,7 +47,7 @@ const flowMembers = {
   ),
   scope: text("The scope to ask for. Include offline_access where refresh tokens need it."),
   resource: text("A resource parameter to send with every sign-in, for a server that demands one."),
-  authorizationParams: dictionary("More parameters for the authorization request.", text("A value.")),
+  authorizationParams: dictionary("More parameters for the authorization request.", anyText("A value.")),
   par: flag("Always or never pushes authorization requests. If not given, only where the server demands it."),
 };
 const clientMembers = { ...credentialMembers, ...flowMembers };

@@ -2,7 +2,6 @@ import type { Program } from "../../../mocks/net/program.ts";
 import { InputError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { type Places, pointerTo } from "../../../protocol/saved-json.ts";
-import { REDACTED } from "../secrets/secrets.ts";
 import { type Field, readAt } from "./fields.ts";
 import { describeMistakes, type SchemaCheck } from "./mistakes.ts";
 import { Place, type Reading } from "./place.ts";
@@ -23,10 +22,14 @@ export interface Target {
   programs: Record<string, Program | undefined>;
   /** Our own reference, in this process. */
   embedded: boolean;
-  /** The folder of the reports, where a failed sign-in leaves its screenshot. */
+  /** The folder of the reports, where a failed sign-in in the browser leaves the text of its page. */
   out?: string;
+  /** It leaves a picture too, which cannot be redacted. */
+  screenshot?: boolean;
   /** Shows a text to the person who signs users in. Without it, nobody is asked. */
   askPerson?: (text: string) => void;
+  /** The resource that named the issuer, where the user did not. */
+  issuerFrom?: string;
   /** Why the run could not register the client that it lacks. */
   unregistered?: { found: string; cure: string };
 }
@@ -39,8 +42,8 @@ export interface Source {
   places?: Places;
 }
 
-function withoutHidden(value: unknown, hidden: Set<string>, pointer = ""): unknown {
-  if (hidden.has(pointer)) return REDACTED;
+function withoutHidden(value: unknown, hidden: Map<string, string>, pointer = ""): unknown {
+  if (hidden.has(pointer)) return hidden.get(pointer);
   if (Array.isArray(value)) return value.map((item, at) => withoutHidden(item, hidden, pointerTo(pointer, at)));
   if (!isObject(value)) return value;
   const members = Object.entries(value).filter(([key]) => key !== "$schema");
@@ -59,8 +62,9 @@ export function readTarget(
     environment: process.env,
     mistakes: [],
     secrets: [],
+    variables: [],
     accounts: [],
-    hidden: new Set(),
+    hidden: new Map(),
     urls: { configured: [], home: [] },
   };
   const root = new Place(reading);
@@ -69,7 +73,9 @@ export function readTarget(
   reading.mistakes.push(...(check?.(tidied) ?? []).filter(({ pointer }) => !known.has(pointer)));
   const settings = readAt(targetFile, tidied, root);
   if (reading.mistakes.length > 0) throw new InputError(describeMistakes(name, reading.mistakes, places));
-  const { secrets, urls, hidden, accounts } = reading;
+  const { urls, hidden, accounts } = reading;
   const shown = withoutHidden(tidied, hidden) as JsonObject;
+  const inPublic = JSON.stringify(shown);
+  const secrets = [...new Set([...reading.secrets, ...reading.variables.filter((one) => !inPublic.includes(one))])];
   return { settings, shown, secrets, urls, accounts, folder, programs: {}, embedded: false };
 }

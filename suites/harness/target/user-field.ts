@@ -1,19 +1,25 @@
 import { dictionary, type Field, NO_VALUE, refined, section, spelled, text, type ValueOf } from "./fields.ts";
+import type { Place } from "./place.ts";
 import { totp } from "./totp-field.ts";
 
 /** A field of a login page that says who signs in. Any other may be a password. */
 export const NAMES_THE_USER =
   /^(?:j_|pf\.)?(?:user[ _]?(?:name|id)?|login(?:[ _]?(?:id|name))?|e-?mail(?:[ _]?address)?|identifier|account)(?: or [\w -]+)?$/i;
 
+function namesTheUser({ pointer }: Place): boolean {
+  return NAMES_THE_USER.test(pointer.split("/").at(-1) ?? "");
+}
+
 const formValue: Field<string> = {
   schema: { type: "string" },
   tidy(value, place) {
     if (value === null && place.spelling === "") place.mistake(NO_VALUE);
     // YAML reads the password `null` or `~` as no value.
-    return value === null && place.spelling ? place.spelling : spelled(value, place);
+    if (value === null && place.spelling) return place.spelling;
+    return spelled(value, place, namesTheUser(place) ? { publicPart: String } : {});
   },
   read(value: string, place) {
-    if (!NAMES_THE_USER.test(place.pointer.split("/").at(-1) ?? "")) place.hide(value);
+    if (!namesTheUser(place)) place.hide(value);
     return value;
   },
 };
