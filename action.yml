@@ -75,8 +75,12 @@ runs:
         INPUT_SIGN: ${{ inputs.sign }}
         INPUT_OUT: ${{ inputs.out }}
       run: |
+        out=${INPUT_OUT:-conformance-out}
         refuse() {
           echo "$1" >&2
+          # As the command does, so that no earlier report is uploaded.
+          node -e 'const [, tool, ...rest] = process.argv; import(url.pathToFileURL(tool)).then((folder) => folder.writeError(...rest))' \
+            -- "$GITHUB_ACTION_PATH/dist/reports/folder.js" "$out" "$1" || true
           echo "exit-code=2" >> "$GITHUB_OUTPUT"
           exit 2
         }
@@ -94,7 +98,6 @@ runs:
         # With no target the tool tests its own reference, and the job would be green.
         if [ -z "$INPUT_CONFIG$INPUT_URL$INPUT_ISSUER" ]; then refuse "There is no target. Give the input config or url."; fi
         if [ -n "$INPUT_URL" ] && [ -n "$INPUT_ISSUER" ]; then refuse "The inputs url and issuer are the same. Give one."; fi
-        out=${INPUT_OUT:-conformance-out}
         arguments=("--out=$out")
         one config "$INPUT_CONFIG"
         one ca "$INPUT_CA"
@@ -108,8 +111,16 @@ runs:
         if [ -n "$INPUT_URL$INPUT_ISSUER" ]; then arguments+=(-- "$INPUT_URL$INPUT_ISSUER"); fi
         if [ -n "$INPUT_INITIAL_ACCESS_TOKEN" ]; then export OAUTH_CONFORMANCE_INITIAL_ACCESS_TOKEN=$INPUT_INITIAL_ACCESS_TOKEN; fi
 
-        code=0
-        node "$GITHUB_ACTION_PATH/dist/scripts/cli.js" run "${arguments[@]}" || code=$?
+        # A job that is cancelled signals this shell alone. The run has to hear it, to delete its clients and write its report.
+        trap 'signalled=true; kill -TERM "${run:-}" 2> /dev/null || true' INT TERM HUP
+        node "$GITHUB_ACTION_PATH/dist/scripts/cli.js" run "${arguments[@]}" &
+        run=$!
+        signalled=true
+        while "$signalled"; do
+          signalled=false
+          code=0
+          wait "$run" || code=$?
+        done
         echo "exit-code=$code" >> "$GITHUB_OUTPUT"
         case "$code" in
           0 | 1 | 3)

@@ -4,9 +4,6 @@ import { plainLine } from "./plain-text.ts";
 import type { Report, SuiteResult, Verdict } from "./report.ts";
 import { exercisedText, suiteName, verdictText } from "./wording.ts";
 
-/** Tells our badges from other files in the output folder. */
-export const BADGE_MARK = 'class="oauth-conformance-badge"';
-
 const GREY = "#626b77";
 const COLOURS: Record<Verdict, string> = {
   conformant: "#17753f",

@@ -23,7 +23,12 @@ test.each([
   ["blocked", "SHOULD", "skipped"],
   ["skip", "MUST", "skipped"],
 ])("%s of a %s ends in <%s>", (status, level, name) => {
-  expect(elementsOf(renderJunit(reportOf([result("revocation/a", status, { level })])), true).at(-1).name).toBe(name);
+  expect(
+    elementsOf(
+      renderJunit(reportOf([result("revocation/b", "pass"), result("revocation/a", status, { level })])),
+      true,
+    ).at(-1).name,
+  ).toBe(name);
 });
 
 test("a failure carries its diagnosis and its section", () => {

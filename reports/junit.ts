@@ -1,4 +1,5 @@
 import { caveatLabels, caveatsOf } from "./caveats.ts";
+import { exitReasonsOf, exitText } from "./exit-code.ts";
 import { type Content, type Markup, markup } from "./markup.ts";
 import { plainLine, plainText } from "./plain-text.ts";
 import type { Report, Result, SuiteResult } from "./report.ts";
@@ -22,20 +23,23 @@ interface Group {
   cases: Case[];
 }
 
-function outcomeOf({ status, level }: Result): Outcome {
+function outcomeOf({ status, level, baseline }: Result, strict: boolean): Outcome {
+  if (status === "warn" && strict && !baseline) return "failure";
   if (status === "blocked") return level === "MUST" ? "error" : "skipped";
   return ({ fail: "failure", skip: "skipped", warn: "system-out", pass: undefined } as const)[status];
 }
 
-function caseOf(result: Result): Case {
-  const message = `${result.status}${result.baseline ? " (known)" : ""}: ${result.message}`;
+function caseOf(result: Result, strict: boolean): Case {
+  const outcome = outcomeOf(result, strict);
+  const mark = result.baseline ? " (known)" : result.status === "warn" && strict ? " (fails with --strict)" : "";
+  const message = `${result.status}${mark}: ${result.message}`;
   const details = [
     result.title,
     message,
     ...findingOf(result).map(([label, text]) => `${label}: ${text}`),
     ...result.requirements.map(({ id, url }) => `Requirement: ${id} ${url}`),
   ].join("\n");
-  return { name: result.id, outcome: outcomeOf(result), message, details, durationMs: result.durationMs };
+  return { name: result.id, outcome, message, details, durationMs: result.durationMs };
 }
 
 function groupOf(report: Report, suite: SuiteResult): Group {
@@ -43,12 +47,13 @@ function groupOf(report: Report, suite: SuiteResult): Group {
     name: suiteName(suite),
     properties: [
       ["Verdict", qualifiedVerdict(report, suite)],
+      ...exitReasonsOf(report).map((reason): [string, string] => ["Exit", exitText(reason)]),
       ...caveatsOf(report).map((caveat): [string, string] => ["Caveat", caveat]),
       ...suite.notExercised.map((id): [string, string] => ["Not exercised", id]),
       ["Text", `${suite.text.name} ${suite.text.url}`],
       ...provenanceOf(report),
     ],
-    cases: resultsOf(report, suite).map(caseOf),
+    cases: resultsOf(report, suite).map((result) => caseOf(result, report.run.strict ?? false)),
   };
 }
 
@@ -64,6 +69,20 @@ function staleGroups({ baseline }: Report): Group[] {
     }),
   );
   return cases.length > 0 ? [{ name: "baseline", properties: [], cases }] : [];
+}
+
+/** A job that fails must not have a green test tab. */
+function errorGroups(messages: string[]): Group[] {
+  const cases = messages.map(
+    (message, at): Case => ({
+      name: `the run as a whole${at > 0 ? ` (${at + 1})` : ""}`,
+      outcome: "error",
+      message,
+      details: message,
+      durationMs: 0,
+    }),
+  );
+  return cases[0] ? [{ name: "run", properties: [], cases }] : [];
 }
 
 function seconds(milliseconds: number): string {
@@ -83,11 +102,10 @@ function renderCase({ name, outcome, message, details, durationMs }: Case, class
   return markup`    <testcase classname="${classname}" name="${name}" time="${seconds(durationMs)}">${body}</testcase>\n`;
 }
 
-export function renderJunit(report: Report): string {
-  // Many viewers show neither properties nor the root's name, so every name carries the caveats.
-  const labels = caveatLabels(report);
+/** Many viewers show neither properties nor the root's name, so every name carries the `labels`. */
+function render(groups: Group[], labels: string[], durationMs: number): string {
   const suffix = labels.length > 0 ? ` (${labels.join(", ")})` : "";
-  const groups = [...report.suites.map((suite) => groupOf(report, suite)), ...staleGroups(report)];
+
   const renderGroup = ({ name, properties, cases }: Group): Content => {
     const time = seconds(cases.reduce((sum, { durationMs }) => sum + durationMs, 0));
     return markup`  <testsuite name="${name}${suffix}" ${totals(cases)} time="${time}">
@@ -96,7 +114,22 @@ ${properties.map(([label, value]) => markup`      <property name="${label}" valu
 ${cases.map((item) => renderCase(item, name + suffix))}  </testsuite>\n`;
   };
   return markup`<?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="oauth-conformance${suffix}" ${totals(groups.flatMap(({ cases }) => cases))} time="${seconds(report.durationMs)}">
+<testsuites name="oauth-conformance${suffix}" ${totals(groups.flatMap(({ cases }) => cases))} time="${seconds(durationMs)}">
 ${groups.map(renderGroup)}</testsuites>
 `.source;
+}
+
+export function renderJunit(report: Report): string {
+  const unshown = exitReasonsOf(report).filter(({ results }) => !results);
+  const groups = [
+    ...report.suites.map((suite) => groupOf(report, suite)),
+    ...staleGroups(report),
+    ...errorGroups(unshown.map(exitText)),
+  ];
+  return render(groups, caveatLabels(report), report.durationMs);
+}
+
+/** For a run that has no report. */
+export function renderJunitError(message: string): string {
+  return render(errorGroups([message]), [], 0);
 }

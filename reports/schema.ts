@@ -134,13 +134,16 @@ export const report = object(
     startedAt: described("An RFC 3339 date and time.", text),
     durationMs: duration,
     seed: schemaOf<number>({ type: "integer" }),
-    run: object({
-      partial: described("Checks were left out with --only, or the run was interrupted.", flag),
-      interrupted: flag,
-      development: described("The target was reached over plain http on loopback.", flag),
-      embedded: described("The target was the tool's own reference server.", flag),
-      faults: described("The faults that were put into the embedded reference.", texts),
-    }),
+    run: object(
+      {
+        partial: described("Checks were left out with --only, or the run was interrupted.", flag),
+        interrupted: flag,
+        development: described("The target was reached over plain http on loopback.", flag),
+        embedded: described("The target was the tool's own reference server.", flag),
+        faults: described("The faults that were put into the embedded reference.", texts),
+      },
+      { strict: described("Warnings, and MUSTs that were not exercised, decide the exit code too.", flag) },
+    ),
     selection: described(
       "What the user asked for. An empty list means no restriction.",
       object({ suites: texts, drafts: texts, only: texts }, { role: text }),

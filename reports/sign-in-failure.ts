@@ -1,8 +1,5 @@
 import type { Result } from "./report.ts";
 
-/** Beside the report. */
-export const SCREENSHOT = "sign-in-failure.png";
-
 /** The steps of signing in, in their order. */
 export const SIGN_IN_STEPS = [
   "the client's registration",

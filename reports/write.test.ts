@@ -10,7 +10,8 @@ import { renderMarkdown } from "./markdown.ts";
 import { parseReport } from "./read.ts";
 import { saved, temporaryFolder } from "./testing/folder.ts";
 import { mixedReport, reportOf, result } from "./testing/sample.ts";
-import { writeAtomically, writeReports } from "./write.ts";
+import { writeAtomically } from "./write.ts";
+import { writeReports } from "./write-reports.ts";
 
 const FORMATS = ["junit.xml", "report.html", "report.json", "report.md"];
 

@@ -1,14 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
-import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { lstat, mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { InputError, messageOf } from "../protocol/errors.ts";
-import { BADGE_MARK, renderBadges } from "./badge.ts";
-import { renderHtml } from "./html/report-page.ts";
-import { renderJson } from "./json.ts";
-import { renderJunit } from "./junit.ts";
-import { renderMarkdown } from "./markdown.ts";
-import type { Report } from "./report.ts";
 
 const REASONS: Record<string, string> = {
   EACCES: "permission is denied; choose a folder that you can write to",
@@ -21,7 +15,7 @@ const REASONS: Record<string, string> = {
   ENOSPC: "the disk is full; free some space",
 };
 
-function unwritable(path: string, error: unknown): InputError {
+export function unwritable(path: string, error: unknown): InputError {
   const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ""] ?? `${messageOf(error)}; choose another path`;
   return new InputError(`Cannot write ${path}: ${reason}.`);
 }
@@ -38,58 +32,38 @@ async function makeFolder(path: string, parentExists = false): Promise<void> {
   }
 }
 
-/** A reader finds the old file or the new one, never a part. Missing folders are made. */
-export async function writeAtomically(path: string, text: string): Promise<void> {
+async function requirePlainFile(path: string): Promise<void> {
   const existing = await lstat(path).catch(() => undefined);
+  if (existing?.isDirectory() || /[\\/]$/.test(path)) throw unwritable(path, { code: "EISDIR" });
   // Renaming would put a plain file in the place of /dev/null, or cut a link and leave the file behind it stale.
-  if (existing && !existing.isFile() && !existing.isDirectory()) {
+  if (existing && !existing.isFile())
     throw new InputError(`Cannot write ${path}: it is a link or a device; name a plain file.`);
-  }
+}
+
+async function writeBeside(
+  path: string,
+  content: string | Uint8Array,
+  then: (temporary: string) => Promise<void>,
+): Promise<void> {
   const temporary = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
     await makeFolder(dirname(path));
-    await writeFile(temporary, text, { flag: "wx" });
-    await rename(temporary, path);
+    await writeFile(temporary, content, { flag: "wx" });
+    await then(temporary);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw unwritable(path, error);
   }
 }
 
-/** An old badge would go on claiming a verdict that this run did not reach. The user's own files are left alone. */
-async function removeOldBadges(directory: string, current: Record<string, string>): Promise<void> {
-  const entries = await readdir(directory, { withFileTypes: true });
-  for (const { name } of entries.filter((entry) => entry.isFile() && /^badge-.*\.svg$/.test(entry.name))) {
-    if (name in current) continue;
-    const path = join(directory, name);
-    if ((await readFile(path, "utf8")).includes(BADGE_MARK)) await rm(path, { force: true });
-  }
+/** A reader finds the old file or the new one, never a part. Missing folders are made. */
+export async function writeAtomically(path: string, content: string | Uint8Array): Promise<void> {
+  await requirePlainFile(path);
+  await writeBeside(path, content, (temporary) => rename(temporary, path));
 }
 
-export async function writeReports(report: Report, directory: string): Promise<void> {
-  const write = (name: string, text: string): Promise<void> => writeAtomically(join(directory, name), text);
-  // First and alone: it is the evidence, and the rest can be rendered from it.
-  await write("report.json", renderJson(report));
-  const badges = renderBadges(report);
-  await removeOldBadges(directory, badges).catch((error: unknown) => {
-    throw unwritable(directory, error);
-  });
-  const files = {
-    "report.html": renderHtml(report),
-    "report.md": renderMarkdown(report),
-    "junit.xml": renderJunit(report),
-    ...badges,
-  };
-  // Every write ends before a failure is reported, so that an exit leaves no temporary file.
-  const outcomes = await Promise.allSettled(Object.entries(files).map(([name, text]) => write(name, text)));
-  for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
-}
-
-/** Makes the folder, and tells in plain words why it cannot be written to. */
-export async function prepareFolder(folder: string): Promise<void> {
-  const trial = join(folder, `.${process.pid}.tmp`);
-  await writeAtomically(trial, "").catch((error: Error) => {
-    throw new InputError(error.message.replace(trial, `to ${folder}`));
-  });
-  await rm(trial);
+/** Tells in plain words why the file could not be written, and leaves it as it is. Missing folders are made. */
+export async function requireWritable(path: string): Promise<void> {
+  await requirePlainFile(path);
+  await writeBeside(path, "", rm);
 }

@@ -2,7 +2,15 @@
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../protocol/errors.ts";
 import { VERSION } from "../suites/harness/run/version.ts";
-import { collect, wholeNumber, withReportOptions, withSelectionOptions } from "./options.ts";
+import {
+  collect,
+  DEFAULT_OUT,
+  requireValues,
+  wholeNumber,
+  withReportOptions,
+  withSelectionOptions,
+} from "./options.ts";
+import { outFolderOf } from "./out-folder.ts";
 import { addClient } from "./usage/client.ts";
 import { addInit } from "./usage/init.ts";
 import { addInspect } from "./usage/inspect.ts";
@@ -15,6 +23,9 @@ Exit codes:
   2  the run could not start
   3  nothing failed, but a suite is incomplete, or nothing was tested`;
 
+const words = process.argv.slice(2);
+const out = outFolderOf(words);
+
 const program = new Command("oauth-conformance")
   .description(
     "Tests servers and clients against Global Token Revocation, Token Status List, Transaction Tokens and OAuth discovery.",
@@ -22,7 +33,11 @@ const program = new Command("oauth-conformance")
   .version(VERSION)
   .enablePositionalOptions()
   .showHelpAfterError("Add --help to see the usage.")
-  .exitOverride();
+  .exitOverride()
+  .hook("preSubcommand", (_, command) => requireValues(command, words))
+  .hook("preAction", async () => {
+    if (out) await (await import("../reports/folder.ts")).prepareFolder(out.path, out.inputs);
+  });
 
 withReportOptions(
   withSelectionOptions(program.command("run"))
@@ -33,6 +48,8 @@ withReportOptions(
     .option("--ca <FILE>", "a CA certificate to trust")
     .option("--register", "register the clients that the target file lacks, and delete them afterwards")
     .option("--interactive", "print the authorization URL, for you to sign in with your own browser")
+    .option("--screenshot", "leave a picture of a login page that the browser got stuck on; it is not redacted")
+    .option("--dry-run", "say what the run would do, to which origins and accounts, and stop")
     .option("--fault <ID>", "break the embedded reference in this way (repeatable)", collect),
 )
   .addHelpText("after", EXIT_CODES)
@@ -99,21 +116,30 @@ program
   .command("matrix")
   .description("draw implementations against requirements, in HTML and Markdown")
   .argument("<REPORT...>")
-  .option("--out <DIR>", "where to write", "conformance-out")
+  .option("--out <DIR>", "where to write", DEFAULT_OUT)
   .action(lazy(async () => (await import("./commands/matrix.ts")).matrix));
 
 // A reader that has seen enough, such as `head`, must not cost the report.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 
+async function fail(error: unknown): Promise<void> {
+  const { plainText } = await import("../reports/plain-text.ts");
+  const unexpected = `Unexpected error: ${messageOf(error)}. That is a defect of oauth-conformance; please report it.`;
+  const message = plainText(
+    error instanceof InputError || error instanceof CommanderError ? error.message : unexpected,
+  );
+  process.exitCode = 2;
+  // Commander has printed its own.
+  if (!(error instanceof CommanderError)) console.error(message);
+  const { writeError } = await import("../reports/folder.ts");
+  // A folder that cannot be written to is often the very error.
+  if (out) await writeError(out.path, `Exit code 2: ${message}`, out.inputs).catch(() => undefined);
+}
+
 try {
   await program.parseAsync();
 } catch (error) {
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
-  if (!(error instanceof CommanderError)) {
-    const { plainText } = await import("../reports/plain-text.ts");
-    const unexpected = `Unexpected error: ${messageOf(error)}. That is a defect of oauth-conformance; please report it.`;
-    console.error(plainText(error instanceof InputError ? error.message : unexpected));
-  }
+  if (!(error instanceof CommanderError && error.exitCode === 0)) await fail(error);
 }
 // A hook in a module may have left a timer or a socket open.
 await Promise.all(

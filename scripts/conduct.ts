@@ -1,13 +1,11 @@
 import { existsSync } from "node:fs";
-import { rm } from "node:fs/promises";
-import { join } from "node:path";
 import { useLightweightResponses } from "../mocks/net/listen.ts";
 import { parseSigningKey } from "../protocol/keys.ts";
 import { applyBaseline, baselineText, parseBaseline } from "../reports/baseline.ts";
 import { exitCodeOf } from "../reports/exit-code.ts";
-import { SCREENSHOT } from "../reports/sign-in-failure.ts";
 import { signReport } from "../reports/signature.ts";
-import { prepareFolder, writeAtomically, writeReports } from "../reports/write.ts";
+import { requireWritable, writeAtomically } from "../reports/write.ts";
+import { writeReports } from "../reports/write-reports.ts";
 import { CATALOGUE } from "../suites/catalogue.ts";
 import type { Invocation } from "../suites/harness/run/rerun.ts";
 import { readUserFile } from "../suites/harness/target/user-file.ts";
@@ -18,7 +16,11 @@ import { showProgress } from "./terminal/progress.ts";
 import { summaryText } from "./terminal/summary.ts";
 
 /** What `run` and `client` share: runs the job, writes the reports, tells the user, and gives the exit code. */
-export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, invocation: Invocation): Promise<number> {
+export async function conduct(
+  describe: () => Promise<Job>,
+  flags: SelectionFlags & ReportFlags,
+  invocation: Invocation,
+): Promise<number> {
   const { out, writeBaseline, strict } = flags;
   const readBaseline = (path: string): ReturnType<typeof parseBaseline> =>
     readUserFile(path, "the baseline", parseBaseline);
@@ -26,11 +28,10 @@ export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, inv
   // Its reasons are kept, and a file that is no baseline is not written over.
   const earlier = writeBaseline !== undefined && existsSync(writeBaseline) ? readBaseline(writeBaseline) : baseline;
   const key = flags.sign === undefined ? undefined : readUserFile(flags.sign, "the signing key", parseSigningKey);
-  // Found out before the run, which signs users out, and not after it.
-  await prepareFolder(out);
-  // An earlier run's would be taken for this one's.
-  await rm(join(out, SCREENSHOT), { force: true });
+  // Before the first request, which `describe` may send.
+  if (writeBaseline !== undefined) await requireWritable(writeBaseline);
 
+  const job = await describe();
   useLightweightResponses();
   const progress = showProgress(process.stdout);
   const { draft: drafts, only, seed, cases } = flags;
@@ -42,6 +43,7 @@ export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, inv
     progress,
     invocation,
     allExchanges: flags.allExchanges,
+    strict,
     ...job,
     signal: job.signal ?? interruption(),
   };
@@ -52,11 +54,11 @@ export async function conduct(job: Job, flags: SelectionFlags & ReportFlags, inv
   if (written !== undefined && flags.baseline === writeBaseline) baseline = parseBaseline(written);
   if (baseline) report = applyBaseline(report, baseline, ids);
   if (key) report = await signReport(report, key);
-  await writeReports(report, out);
-  console.log(summaryText(report, { program: invocation.program, out }, process.stdout));
   if (writeBaseline !== undefined && written !== undefined) {
     await writeAtomically(writeBaseline, written);
     console.log(`Wrote the baseline ${writeBaseline}. Give each new entry its reason.`);
   }
+  await writeReports(report, out);
+  console.log(summaryText(report, { program: invocation.program, out }, process.stdout));
   return exitCodeOf(report, { strict });
 }

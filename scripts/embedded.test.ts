@@ -10,7 +10,14 @@ test("run, with no target, tests every revision, and its report fits the publish
   const report = reportIn(folder);
   expect(troubles(report)).toEqual([]);
   expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(9).fill("conformant"));
-  expect(report.run).toEqual({ partial: false, interrupted: false, development: false, embedded: true, faults: [] });
+  expect(report.run).toEqual({
+    partial: false,
+    interrupted: false,
+    development: false,
+    embedded: true,
+    faults: [],
+    strict: true,
+  });
   const validate = validatorOf("report");
   expect(validate(report) || validate.errors).toBe(true);
   expect(output).not.toContain("\u001b");

@@ -1,4 +1,8 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../protocol/errors.ts";
+import { isHttpUrl } from "../protocol/well-known.ts";
+
+export const DEFAULT_OUT = "conformance-out";
 
 export interface SelectionFlags {
   draft?: string[];
@@ -28,6 +32,32 @@ export function wholeNumber(least: number, most: number): (written: string) => n
   };
 }
 
+/** What an unset variable leaves of a value: nothing, or the next flag. After `=`, a value may start with dashes. */
+export function isMissingValue(value: string, isJoined: boolean): boolean {
+  return value.trim() === "" || (!isJoined && /^(--|-h$)/.test(value));
+}
+
+export function requireValues(command: Command, words: string[]): void {
+  const flags = command.options.flatMap(({ required, long }) => (required && long ? long : []));
+  for (const [at, word] of words.entries()) {
+    if (word === "--") return;
+    const [, flag = "", joined] = /^([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
+    const value = joined ?? words[at + 1];
+    if (flags.includes(flag) && value !== undefined && isMissingValue(value, joined !== undefined)) {
+      throw new InputError(
+        `${flag} has no value${value.trim() && ` before ${value}`}. If a variable stands there, it is empty: set it, or leave ${flag} out.`,
+      );
+    }
+  }
+}
+
+/** With an unset variable before it, the target's URL would be taken for the path, and the reference be tested. */
+function pathToWrite(written: string): string {
+  if (isHttpUrl(written))
+    throw new InvalidArgumentError("Give a path, not a URL. If a variable stands before it, that is empty.");
+  return written;
+}
+
 export function withSelectionOptions(command: Command): Command {
   return command
     .option("--draft <SUITE=REV>", "test against this revision, as in revocation=03 (repeatable)", collect)
@@ -38,10 +68,10 @@ export function withSelectionOptions(command: Command): Command {
 
 export function withReportOptions(command: Command): Command {
   return command
-    .option("--out <DIR>", "where to write the reports", "conformance-out")
+    .option("--out <DIR>", "where to write the reports", pathToWrite, DEFAULT_OUT)
     .option("--all-exchanges", "keep the exchanges of every check, and not only those that prove its result")
     .option("--baseline <FILE>", "known failures, which then do not fail the run")
-    .option("--write-baseline <FILE>", "write a baseline that excuses this run")
+    .option("--write-baseline <FILE>", "write a baseline that excuses this run", pathToWrite)
     .option("--sign <KEY>", "sign the report with this private JWK or PEM")
     .option("--strict", "exit 1 on a warning, and 3 on a MUST that was not exercised");
 }

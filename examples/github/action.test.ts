@@ -1,17 +1,20 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
+import { mixedReport } from "../../reports/testing/sample.ts";
+import { writeReports } from "../../reports/write-reports.ts";
 import { ROOT, reportIn, runIn } from "../../scripts/init/testing/processes.ts";
 import { CHECK, FAULT, OTHER_CHECK, workspace } from "../../scripts/init/testing/reference.ts";
+import { rawServer } from "../../suites/harness/testing/servers.ts";
 
 // The build step needs the registry, so .ci/install-check runs it.
 const action = parse(readFileSync(join(ROOT, "action.yml"), "utf8"));
 const step = action.runs.steps.find(({ id }) => id === "run");
 
 /** As the runner does it: inputs put into `env`, and the script given to bash with the options of `shell: bash`. */
-async function runStep(folder, inputs) {
+async function runStep(folder, inputs, more = {}) {
   const filled = (text) =>
     text.replace(/\$\{\{ inputs\.([\w-]+) \}\}/, (_, name) => inputs[name] ?? action.inputs[name].default ?? "");
   const env = Object.fromEntries(Object.entries(step.env).map(([name, text]) => [name, filled(text)]));
@@ -25,6 +28,7 @@ async function runStep(folder, inputs) {
     writeFileSync(path, text);
   const ended = await runIn(folder, ["bash", "--noprofile", "--norc", "-eo", "pipefail", script], {
     ...env,
+    ...more,
     GITHUB_ACTION_PATH: ROOT,
     GITHUB_OUTPUT: output,
     GITHUB_STEP_SUMMARY: summary,
@@ -108,10 +112,19 @@ test.each([
 ])("%j exits 2, and shows no report of an earlier run", async (inputs, message) => {
   const folder = temporaryFolder();
   mkdirSync(join(folder, "conformance-out"));
-  writeFileSync(join(folder, "conformance-out/report.md"), "conformant");
+  await writeReports(mixedReport(), join(folder, "conformance-out"));
   const { code, output, outputs, summary } = await runStep(folder, inputs);
   expect({ code, outputs }).toEqual({ code: 2, outputs: { "exit-code": "2" } });
   expect(output).toContain(message);
   expect(summary).not.toContain("conformant");
-  expect(existsSync(join(folder, "conformance-out/report.json"))).toBe(false);
+  expect(readdirSync(join(folder, "conformance-out"))).toEqual(["junit.xml"]);
+  expect(readFileSync(join(folder, "conformance-out/junit.xml"), "utf8")).toContain(message);
+});
+
+test.each(["SIGINT", "SIGTERM"])("%s to the step's shell reaches the run", async (signal) => {
+  const folder = temporaryFolder();
+  const { origin } = await rawServer(() => process.kill(Number(readFileSync(join(folder, "pid"), "utf8")), signal));
+  writeFileSync(join(folder, "note-pid"), "echo $$ > pid");
+  const { code, outputs } = await runStep(folder, { url: origin }, { BASH_ENV: join(folder, "note-pid") });
+  expect([code, outputs["exit-code"], reportIn(folder).run.interrupted]).toEqual([3, "3", true]);
 });

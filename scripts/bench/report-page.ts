@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { faultsNamed } from "../../mocks/faults/catalogue.ts";
-import { writeReports } from "../../reports/write.ts";
+import { writeReports } from "../../reports/write-reports.ts";
 import { findChromium } from "../../suites/harness/oauth/chromium/find.ts";
 import { launch } from "../../suites/harness/oauth/chromium/launch.ts";
 import { runJob } from "../../suites/jobs/run.ts";

@@ -112,7 +112,7 @@ export async function waitForCaller(
     };
     // Ctrl-C ends the wait and not the run, and a progress line would overwrite what the wait prints.
     const job = { target, role, signal: new AbortController().signal, progress: undefined } as const;
-    return await conduct(job, flags, { words: ["client", "--role", role, "--wait", ...waitWords(flags)] });
+    return await conduct(async () => job, flags, { words: ["client", "--role", role, "--wait", ...waitWords(flags)] });
   } finally {
     await close();
   }

@@ -76,7 +76,10 @@ export async function client(command: string[], flags: ClientFlags): Promise<num
       ...readTarget(TARGET_FILE, { value, name: "the options", folder: process.cwd() }),
       programs: { [role]: program },
     };
-    return await conduct({ target, role }, flags, { words: ["client", "--role", role], program: command });
+    return await conduct(async () => ({ target, role }), flags, {
+      words: ["client", "--role", role],
+      program: command,
+    });
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -10,7 +10,7 @@ import { interruption } from "../interruption.ts";
 export async function idp({ config }: { config: string }): Promise<number> {
   const target = await loadIdp(config);
   const stopped = interruption();
-  const served = await serveIdp(target, new Secrets());
+  const served = await serveIdp(target, new Secrets(), { staysUp: true });
   if (!served || !target.settings.idp) {
     throw new InputError(`${config} does not say where to serve the IdP. Set idp.issuer, idp.key and idp.listen.`);
   }

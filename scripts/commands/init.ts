@@ -2,7 +2,7 @@ import { basename, dirname, extname } from "node:path";
 import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { plainText } from "../../reports/plain-text.ts";
-import { prepareFolder } from "../../reports/write.ts";
+import { requireWritable } from "../../reports/write.ts";
 import { placeOf } from "../../suites/jobs/load-target.ts";
 import { findings, nextStep, registration } from "../init/advice.ts";
 import { blocksFor } from "../init/blocks.ts";
@@ -55,7 +55,7 @@ export async function init(written: string, { writeConfig: config, ca }: Flags):
     ...schema.files,
     ...(await keyFiles(folder)),
   ];
-  await prepareFolder(folder);
+  await requireWritable(config);
   await createAll(files);
 
   const width = Math.max(...files.map(({ path }) => path.length));

@@ -1,10 +1,12 @@
 import { existsSync } from "node:fs";
 import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import { plainText } from "../../reports/plain-text.ts";
+import { plainLine, plainText } from "../../reports/plain-text.ts";
+import { type Job, planJob } from "../../suites/jobs/run.ts";
 import { conduct } from "../conduct.ts";
 import { interruption } from "../interruption.ts";
 import type { ReportFlags, SelectionFlags } from "../options.ts";
+import { announce, dryRunText, EMBEDDED_NOTICE } from "../terminal/notice.ts";
 
 interface Flags extends SelectionFlags, ReportFlags {
   config?: string;
@@ -13,6 +15,8 @@ interface Flags extends SelectionFlags, ReportFlags {
   fault?: string[];
   register?: boolean;
   interactive?: boolean;
+  screenshot?: boolean;
+  dryRun?: boolean;
 }
 
 function askPerson(text: string): void {
@@ -20,7 +24,7 @@ function askPerson(text: string): void {
 }
 
 export async function run(written: string | undefined, flags: Flags): Promise<number> {
-  const { config, ca, register, interactive, out, suite: suites, fault = [] } = flags;
+  const { config, ca, register, interactive, screenshot, dryRun, out, suite: suites, fault = [] } = flags;
   const url = written?.trim();
   const embedded = url === undefined && config === undefined;
   if (url !== undefined && !isHttpUrl(url)) {
@@ -43,14 +47,33 @@ export async function run(written: string | undefined, flags: Flags): Promise<nu
     throw new InputError(`${forTarget[0]} is for a target. Give a URL or --config, or leave it out.`);
   }
   const signal = interruption();
-  const loaded = embedded
-    ? undefined
-    : await (await import("../../suites/jobs/load-target.ts")).loadTarget({ config, url, ca, register, signal });
-  const target = loaded && { ...loaded, out, askPerson: interactive ? askPerson : undefined };
-  const faults = fault[0] === undefined ? [] : (await import("../../mocks/faults/catalogue.ts")).faultsNamed(fault);
+  const describe = async (): Promise<Job> => {
+    const loaded = embedded
+      ? undefined
+      : await (await import("../../suites/jobs/load-target.ts")).loadTarget({
+          config,
+          url,
+          ca,
+          register,
+          dryRun,
+          signal,
+        });
+    if (embedded && !dryRun) console.log(`${EMBEDDED_NOTICE}\n`);
+    return {
+      ...{ suites, signal, drafts: flags.draft, only: flags.only },
+      target: loaded && { ...loaded, out, screenshot, askPerson: interactive ? askPerson : undefined },
+      faults: fault[0] === undefined ? [] : (await import("../../mocks/faults/catalogue.ts")).faultsNamed(fault),
+      announce: (notice) => announce(notice, signal),
+      tell: (line) => console.log(plainLine(line)),
+    };
+  };
+  if (dryRun) {
+    console.log(dryRunText(await planJob(await describe())));
+    return 0;
+  }
   const words = [
     ...["run", url ?? [], config === undefined ? [] : ["--config", config], forTarget],
     ...fault.map((id) => ["--fault", id]),
   ].flat();
-  return conduct({ target, faults, suites, signal }, flags, { words });
+  return conduct(describe, flags, { words });
 }

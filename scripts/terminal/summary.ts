@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { ADVICE_HEADING, adviceOf } from "../../reports/advice.ts";
 import { caveatsOf } from "../../reports/caveats.ts";
+import { exitReasonsOf, exitText } from "../../reports/exit-code.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { Report, Result } from "../../reports/report.ts";
 import { quoted } from "../../reports/shell.ts";
@@ -94,5 +95,6 @@ export function summaryText(report: Report, setting: Setting, stream: NodeJS.Wri
     ...(report.traffic ? [`Traffic: ${trafficText(report)}.`] : []),
     `Reports: ${join(setting.out, "report.json")}, and report.html, report.md and junit.xml beside it.`,
     ...(advice[0] ? ["", `${ADVICE_HEADING}:`, ...advice.map((line) => `  ${plainLine(line)}`)] : []),
+    ...exitReasonsOf(report).flatMap((reason, at) => [...(at === 0 ? [""] : []), plainLine(exitText(reason))]),
   ].join("\n");
 }

@@ -6,6 +6,7 @@ import { parseSigningKey } from "../../protocol/keys.ts";
 import { checkOptions, type OptionKinds } from "../../protocol/options.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { applyBaseline, parseBaseline } from "../../reports/baseline.ts";
+import { removeOurs } from "../../reports/folder.ts";
 import type { Report } from "../../reports/report.ts";
 import { signReport } from "../../reports/signature.ts";
 import { CATALOGUE } from "../catalogue.ts";
@@ -21,8 +22,10 @@ export interface RunOptions {
   target?: string | TargetConfig;
   /** Lets the run register the clients that the target lacks, and delete them afterwards. */
   register?: boolean;
-  /** The folder in which a failed sign-in in the browser leaves its screenshot. */
+  /** The folder in which a failed sign-in in the browser leaves the text of its page. */
   out?: string;
+  /** It leaves a picture too, which is not redacted. */
+  screenshot?: boolean;
   /** Tests the package's own reference, in place of a target. */
   embedded?: boolean;
   /** Ways in which to break the embedded reference. */
@@ -39,6 +42,8 @@ export interface RunOptions {
   cases?: number;
   /** Keeps the exchanges of every check, and not only those that prove its result. */
   allExchanges?: boolean;
+  /** Marks the report as strict, so that its junit.xml fails where `exitCodeOf` with `strict` does. */
+  strict?: boolean;
   /** The path of a baseline. */
   baseline?: string;
   /** The path of a private key that signs the report. */
@@ -51,6 +56,7 @@ export const RUN_OPTIONS: OptionKinds<RunOptions> = {
   target: "checked later",
   register: "true or false",
   out: "text",
+  screenshot: "true or false",
   embedded: "true or false",
   faults: "a list of text",
   suites: "a list of text",
@@ -59,6 +65,7 @@ export const RUN_OPTIONS: OptionKinds<RunOptions> = {
   seed: "a whole number",
   cases: "a whole number above 0",
   allExchanges: "true or false",
+  strict: "true or false",
   baseline: "text",
   sign: "text",
   signal: "an AbortSignal",
@@ -72,7 +79,15 @@ export function selectionOf({ suites = [], drafts = {}, only = [] }: Omit<RunOpt
 }
 
 /** A target that is missing, as from an unset variable, must never turn into a green run of our own reference. */
-async function targetOf({ target, embedded, faults, register, out, signal }: RunOptions): Promise<Target | undefined> {
+async function targetOf({
+  target,
+  embedded,
+  faults,
+  register,
+  out,
+  screenshot,
+  signal,
+}: RunOptions): Promise<Target | undefined> {
   if (embedded) {
     if (target === undefined) return undefined;
     throw new InputError('Both "target" and "embedded" are given. Keep one.');
@@ -87,6 +102,7 @@ async function targetOf({ target, embedded, faults, register, out, signal }: Run
   return {
     ...(await loadTarget({ ...(isHttpUrl(target) ? { url: target } : { config: target }), register, signal })),
     out,
+    screenshot,
   };
 }
 
@@ -99,7 +115,8 @@ function invocationOf({ target, register }: RunOptions): Job["invocation"] {
 /** Rejects with an `InputError` where the run cannot start. Whatever happens after that is in the report. */
 export async function runSuites(options: RunOptions): Promise<Report> {
   checkOptions("runSuites", options, RUN_OPTIONS);
-  const { seed, cases, allExchanges, signal } = options;
+  const { seed, cases, allExchanges, strict, signal } = options;
+  if (options.out !== undefined) await removeOurs(options.out, { only: /^sign-in-failure/ });
   const baseline = options.baseline && readUserFile(options.baseline, "the baseline", parseBaseline);
   const key = options.sign && readUserFile(options.sign, "the signing key", parseSigningKey);
   const target = await targetOf(options);
@@ -111,6 +128,7 @@ export async function runSuites(options: RunOptions): Promise<Report> {
     seed,
     cases,
     allExchanges,
+    strict,
     invocation: invocationOf(options),
     signal,
   });

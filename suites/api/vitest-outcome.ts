@@ -1,5 +1,5 @@
 import { caveatsOf } from "../../reports/caveats.ts";
-import { exitCodeOf } from "../../reports/exit-code.ts";
+import { exitReasonsOf } from "../../reports/exit-code.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { Report, Result } from "../../reports/report.ts";
 import {
@@ -48,17 +48,11 @@ export function checkOutcome(report: Report, id: string, strict: boolean): TestO
   return { state, ...(notes[0] && { note: notes.join(" ") }) };
 }
 
-const REASONS = {
-  0: [],
-  1: ["A check failed, or a baseline entry is stale."],
-  3: ["Nothing failed, but a suite is incomplete, a named suite is unsupported, or nothing was tested."],
-};
-
 /** Fails exactly where the command line would exit with other than 0. */
 export function runOutcome(report: Report, strict: boolean): TestOutcome {
-  const code = exitCodeOf(report, { strict });
+  const reasons = exitReasonsOf(report, strict);
   const lines = [
-    ...REASONS[code],
+    ...reasons.map(({ sentence }) => sentence),
     ...report.suites.map(
       (suite) => `${suiteName(suite)}: ${qualifiedVerdict(report, suite)}; ${countsText(suite.summary)}`,
     ),
@@ -66,5 +60,5 @@ export function runOutcome(report: Report, strict: boolean): TestOutcome {
     ...report.notes,
     ...caveatsOf(report),
   ];
-  return { state: code === 0 ? "pass" : "fail", note: lines.map(plainLine).join("\n") };
+  return { state: reasons[0] ? "fail" : "pass", note: lines.map(plainLine).join("\n") };
 }

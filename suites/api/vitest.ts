@@ -1,7 +1,10 @@
 import { beforeAll, describe, type TestContext, test } from "vitest";
+import { messageOf } from "../../protocol/errors.ts";
+import { isText } from "../../protocol/json.ts";
 import { checkOptions } from "../../protocol/options.ts";
+import { prepareFolder, writeError } from "../../reports/folder.ts";
 import type { Report } from "../../reports/report.ts";
-import { writeReports } from "../../reports/write.ts";
+import { writeReports } from "../../reports/write-reports.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import { select } from "../harness/run/selection.ts";
 import { rolesTested } from "../jobs/run.ts";
@@ -33,7 +36,7 @@ async function end({ state, note }: TestOutcome, context: TestContext, kind: "wa
 
 /** Declares one test for each check, and a last one for the run as a whole. The suites run once, before the first. */
 export function describeConformance(name: string, options: ConformanceOptions): void {
-  checkOptions("describeConformance", options, { ...RUN_OPTIONS, strict: "true or false" });
+  checkOptions("describeConformance", options, RUN_OPTIONS);
   const { target, strict = false, out, ...rest } = options;
   const roles = rolesTested(Boolean(rest.embedded));
   const { suites } = select(CATALOGUE, roles, selectionOf(rest));
@@ -41,8 +44,20 @@ export function describeConformance(name: string, options: ConformanceOptions): 
   describe(name, () => {
     let report: Report;
     beforeAll(async () => {
-      report = await runSuites({ ...rest, out, target: typeof target === "function" ? await target() : target });
-      if (out !== undefined) await writeReports(report, out);
+      const inputs = [target, rest.baseline, rest.sign].filter(isText);
+      try {
+        if (out !== undefined) await prepareFolder(out, inputs);
+        report = await runSuites({
+          ...rest,
+          out,
+          strict,
+          target: typeof target === "function" ? await target() : target,
+        });
+        if (out !== undefined) await writeReports(report, out);
+      } catch (error) {
+        if (out !== undefined) await writeError(out, messageOf(error), inputs).catch(() => undefined);
+        throw error;
+      }
     }, NO_TIMEOUT);
 
     for (const { suite, checks } of suites) {

@@ -1,4 +1,4 @@
-import type { Fixture, Revoker } from "./context.ts";
+import type { Context, Fixture, Revoker } from "./context.ts";
 import type { Citing, Ledger } from "./ledger.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
 
@@ -33,6 +33,8 @@ export interface Suite extends Ledger {
   concurrencyChecks?: string[];
   /** The revision that the server fits best. It is asked for when a server fails one that the user did not name. */
   nearestRevision?: Fixture<string>;
+  /** What its checks may do to this target that lasts, beside signing users in. Each completes "This run may". */
+  effects?(context: Context): string[];
   /** Offered to the other suites, as `context.revoker`. */
   revoker?: Revoker;
   /** Which listening parties the target has and, where the wire shows it, which revision it speaks. */

@@ -3,6 +3,8 @@ import type { Proof } from "./proof.ts";
 
 export interface Detail extends Pick<Result, "expected" | "actual" | "cause" | "missing" | "rerun"> {
   proof?: Proof[];
+  /** What worked has stopped working. A restart, or someone else at the accounts, does that too, so it has to be seen twice. */
+  isLoss?: boolean;
   /** As for a check, but of this one outcome. Where several checks can end so, each is explained by those before it. */
   explainedBy?: string[];
 }

@@ -3,14 +3,15 @@ import { asList, isObject, isText, type JsonObject } from "../../protocol/json.t
 import { scopesOf } from "../../protocol/oauth.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { Http } from "../harness/http/client.ts";
-import { discoverIssuer, endpointsOf } from "../harness/oauth/issuer-metadata.ts";
-import { type Application, type Registered, register, TOKEN_VARIABLE } from "../harness/oauth/registration.ts";
+import { type Application, TOKEN_VARIABLE } from "../harness/oauth/registration.ts";
 import { Outcome } from "../harness/outcome.ts";
-import { openNetwork, type TargetRunOptions } from "../harness/run/target-run.ts";
+import { openNetwork, type TargetRun } from "../harness/run/target-run.ts";
+import { Redaction } from "../harness/secrets/redaction.ts";
 import { attempt } from "../harness/shared-work.ts";
 import type { Registration } from "../harness/target/settings.ts";
 import type { Target } from "../harness/target/target.ts";
 import { resourceAt } from "./locate.ts";
+import { RegisteredClients } from "./registered-clients.ts";
 
 const FOR_USERS = ["openid", "offline_access"];
 const BY_HAND = 'register a client by hand, and set "client".';
@@ -35,13 +36,11 @@ async function scopeFor(http: Http, { settings }: Target, metadata: JsonObject):
 
 async function applicationFor(
   http: Http,
-  target: Target,
+  { target, issuer: { metadata = {}, problem } }: TargetRun,
   wanted: Registration,
-  trust: (url: string) => void,
 ): Promise<Application | string> {
   const { issuer, endpoints, client } = target.settings;
-  const { metadata = {}, problem } = await discoverIssuer(http, issuer);
-  endpointsOf(metadata).forEach(trust);
+
   const endpoint = endpoints?.registration ?? metadata.registration_endpoint;
   if (!isHttpUrl(endpoint)) {
     return (
@@ -58,51 +57,53 @@ async function applicationFor(
 
 /**
  * Does the work with the clients that the target lacks registered, if it allows that, and deletes them however the
- * work ends. The notes say what was done.
+ * work ends. The notes say what was done. Where there is no report to hold them, `tell` or the error does.
  */
 export async function withClients<T extends { notes: string[] }>(
-  target: Target,
-  { secrets, signal }: TargetRunOptions,
-  work: (target: Target) => Promise<T>,
+  run: TargetRun,
+  tell: ((line: string) => void) | undefined,
+  work: (run: TargetRun) => Promise<T>,
 ): Promise<T> {
-  const { register: wanted, issuer } = target.settings;
+  const {
+    target,
+    network: { secrets, signal, guard },
+  } = run;
+  const wanted = target.settings.register;
   const lacking = (["client", "secondClient"] as const).filter((key) => !target.settings[key]);
-  if (!wanted || !lacking[0] || signal.aborted) return work(target);
+  if (!wanted || !lacking[0] || signal.aborted) return work(run);
+
   // An interruption must not cut off the answer that names a new client, nor its deletion.
   const network = openNetwork(target, secrets, new AbortController().signal);
+  for (const origin of guard.trusted) network.guard.trust(origin, origin);
   const http = new Http(network);
-  const made: Registered[] = [];
+  const clients = new RegisteredClients((line) => tell?.(new Redaction(secrets, target.shown).text(line)));
   const notes: string[] = [];
   const equipped = { ...target, settings: { ...target.settings } };
   const refused = (key: string, why: { found: string; cure: string }): void => {
     if (key === "client") equipped.unregistered = why;
     notes.push(`No ${key === "client" ? key : "second client"} was registered. ${why.found} Cure: ${why.cure}`);
   };
-  let result: T;
-  try {
-    const application = await applicationFor(http, target, wanted, (url) => network.guard.trust(url, issuer ?? url));
-    if (isText(application)) refused(lacking[0], { found: application, cure: BY_HAND });
+
+  const equipAndWork = async (): Promise<T> => {
+    const application = await applicationFor(http, run, wanted);
+    if (isText(application)) refused(lacking[0] ?? "", { found: application, cure: BY_HAND });
     else {
       if (application.initialAccessToken) secrets.add(application.initialAccessToken);
       for (const key of lacking) {
         if (signal.aborted) break;
-        const answer = await attempt(() => register(http, application));
+        const answer = await attempt(() => clients.register(http, application));
         if (!("client" in answer)) {
           refused(key, answer instanceof Outcome ? { found: answer.message, cure: BY_HAND } : answer);
           break;
         }
-        made.push(answer);
         equipped.settings[key] = answer.client;
       }
     }
-    result = await work(equipped);
-  } finally {
-    const reasons = await Promise.all(made.map(({ remove }) => remove()));
-    const left = made.flatMap(({ client }, at) => (reasons[at] ? [client.id] : []));
-    const count = made.length === 1 ? "one client" : "two clients";
-    if (left[0]) notes.push(`Registered ${count}. Delete ${left.join(" and ")} by hand: ${reasons.find(Boolean)}.`);
-    else if (made[0]) notes.push(`Registered ${count}, and deleted ${made[1] ? "them" : "it"} again.`);
-    await network.transport.close();
-  }
-  return { ...result, notes: [...result.notes, ...notes] };
+    return work({ ...run, target: equipped });
+  };
+  const [end] = await Promise.allSettled([equipAndWork()]);
+  notes.push(...(await clients.remove().finally(() => network.transport.close())));
+  if (end.status === "fulfilled") return { ...end.value, notes: [...end.value.notes, ...notes] };
+  if (end.reason instanceof Error) end.reason.message = [end.reason.message, ...notes].join("\n");
+  throw end.reason;
 }

@@ -7,6 +7,7 @@ import { InputError } from "../../protocol/errors.ts";
 import type { Report } from "../../reports/report.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import { rolesOf } from "../harness/check.ts";
+import { perform } from "../harness/run/fixtures.ts";
 import type { Progress } from "../harness/run/progress.ts";
 import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
 import type { Invocation } from "../harness/run/rerun.ts";
@@ -14,11 +15,13 @@ import { type Assignment, configuredRevision, runPass, type SuiteRun } from "../
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
 import { type TargetRun, type TargetRunOptions, withTargetRun } from "../harness/run/target-run.ts";
 import { withUnnamedUser } from "../harness/run/unnamed-user.ts";
+import { Redaction } from "../harness/secrets/redaction.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import type { Target } from "../harness/target/target.ts";
 import { requirementsAt } from "../kit/index.ts";
 import { adviceOn, adviceOnRevision } from "./advice.ts";
 import { withClients } from "./clients.ts";
+import { type Notice, noteOnIssuer, noticeOf } from "./notice.ts";
 
 export interface Job extends SelectionOptions {
   /** The embedded reference if not given. */
@@ -34,8 +37,14 @@ export interface Job extends SelectionOptions {
   invocation?: Invocation;
   /** Keeps every result's exchanges, and not only those that prove it. */
   allExchanges?: boolean;
+  /** Goes into the report, whose junit.xml then fails where the exit code does. */
+  strict?: boolean;
   signal?: AbortSignal;
   progress?: Progress;
+  /** Awaited before anything is sent to a target but requests for its metadata. It may end the run by throwing. */
+  announce?(notice: Notice): Promise<void>;
+  /** Hears of what the run leaves at the target, as that happens. */
+  tell?(line: string): void;
 }
 
 interface Finding {
@@ -63,29 +72,43 @@ function notesOf({ issuer, network }: TargetRun): string[] {
   return [...(issuer.note ? [issuer.note] : []), ...network.health.notes];
 }
 
-function runOnTarget(
-  target: Target,
-  selection: Selection,
-  options: TargetRunOptions,
-  progress?: Progress,
-): Promise<Finding> {
+async function notice(run: TargetRun, selection: Selection): Promise<Notice | undefined> {
+  const completion = await perform(run, async (context) => noticeOf(context, selection, run.network.guard.trusted));
+  if ("value" in completion) return completion.value;
+  if (run.network.signal.aborted) return undefined;
+  throw completion.error;
+}
+
+async function runPasses(bare: TargetRun, selection: Selection, progress?: Progress): Promise<Finding> {
+  const { target, network } = bare;
   const others: TargetRun["drafts"] = {};
   for (const suite of CATALOGUE) {
     const named = requestedDrafts(selection, suite.id)[0] ?? configuredRevision(suite, target);
     others[suite.id] = named ?? defaultRevision(suite);
   }
-  return withTargetRun(target, options, async (bare) => {
-    const run = await withUnnamedUser(bare);
-    const runs: SuiteRun[] = [];
-    for (const pass of passesOf(selection, false)) runs.push(...(await runPass(run, pass, others, progress)));
-    const unreachable = run.network.health.unreachable(target.urls.home);
-    if (unreachable && !options.signal.aborted) throw new InputError(unreachable);
-    return {
-      target,
-      runs,
-      network: run.network,
-      notes: [...notesOf(run), ...adviceOn(run, runs), ...runs.flatMap(adviceOnRevision)],
-    };
+  const run = await withUnnamedUser(bare);
+  const runs: SuiteRun[] = [];
+  for (const pass of passesOf(selection, false)) runs.push(...(await runPass(run, pass, others, progress)));
+
+  const unreachable = network.health.unreachable(target.urls.home);
+  if (unreachable && !network.signal.aborted) throw new InputError(unreachable);
+  const notes = [...noteOnIssuer(target), ...notesOf(run), ...adviceOn(run, runs), ...runs.flatMap(adviceOnRevision)];
+  return { target, runs, network, notes };
+}
+
+/** An error is printed and published as a report is. */
+function onTarget<T>(target: Target, options: TargetRunOptions, work: (run: TargetRun) => Promise<T>): Promise<T> {
+  return withTargetRun(target, options, work).catch((error: unknown) => {
+    if (error instanceof Error) error.message = new Redaction(options.secrets, target.shown).text(error.message);
+    throw error;
+  });
+}
+
+function runOnTarget(target: Target, job: Job, selection: Selection, options: TargetRunOptions): Promise<Finding> {
+  return onTarget(target, options, async (run) => {
+    const what = job.announce && (await notice(run, selection));
+    if (what) await job.announce?.(what);
+    return withClients(run, job.tell, (equipped) => runPasses(equipped, selection, job.progress));
   });
 }
 
@@ -136,13 +159,13 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
     generation: { seed, scale: cases },
   };
   const findings = target
-    ? [await withClients(target, options, (whole) => runOnTarget(whole, selection, options, job.progress))]
+    ? [await runOnTarget(target, job, selection, options)]
     : await runOnReference(job, selection, options);
   if (!findings[0]) throw new InputError("The selection holds no check. `list checks` shows them all.");
   return {
     ...{ catalogue: CATALOGUE, selection, role, seed, startedAt, secrets: options.secrets },
     target: findings[0].target,
-    ...{ faults, cases, allExchanges, invocation: job.invocation ?? { words: ["run", ...named] } },
+    ...{ faults, cases, allExchanges, strict: job.strict, invocation: job.invocation ?? { words: ["run", ...named] } },
     runs: findings.flatMap(({ runs }) => runs).sort(inCatalogueOrder),
     notes: findings.flatMap(({ notes }) => notes),
     traffic: trafficOf(findings.map(({ network }) => network)),
@@ -152,4 +175,18 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
 
 export async function runJob(job: Job): Promise<Report> {
   return buildReport(await gatherEvidence(job));
+}
+
+/** What the job would do. It sends only the requests for the issuer's metadata. */
+export async function planJob(job: Job): Promise<{ notice?: Notice; checks: string[] }> {
+  const { target, signal = new AbortController().signal } = job;
+  const selection = select(CATALOGUE, rolesTested(!target), job);
+  const checks = selection.suites.flatMap((one) => one.checks.map(({ id }) => id));
+  if (!target) return { checks };
+  const options = { catalogue: CATALOGUE, secrets: new Secrets(), signal, generation: { seed: 0, scale: 1 } };
+  const unserved = {
+    ...target,
+    settings: { ...target.settings, idp: target.settings.idp && { ...target.settings.idp, listen: undefined } },
+  };
+  return { notice: await onTarget(unserved, options, (run) => notice(run, selection)), checks };
 }

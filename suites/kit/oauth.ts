@@ -8,7 +8,15 @@ export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.
 export type { Issuer } from "../harness/oauth/issuer-metadata.ts";
 export { isSignedByKeysOf, issuerKeySource, keysOf } from "../harness/oauth/keys.ts";
 export { exchangeAt, whyStuck } from "../harness/oauth/last-page.ts";
-export { cannotSignIn, canSignIn, requireCode, type SignedIn, signIn, tokensOf } from "../harness/oauth/sign-in.ts";
+export {
+  callSignInHook,
+  cannotSignIn,
+  canSignIn,
+  requireCode,
+  type SignedIn,
+  signIn,
+  tokensOf,
+} from "../harness/oauth/sign-in.ts";
 export { SignInFailure } from "../harness/oauth/sign-in-failure.ts";
 export { clientOf, introspect, postAs, requestToken, revokeToken } from "../harness/oauth/token-requests.ts";
 export { type BrowserCookie, UserAgent } from "../harness/oauth/user-agent.ts";

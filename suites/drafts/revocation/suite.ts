@@ -1,6 +1,7 @@
 import { isNear } from "../../../protocol/nearest.ts";
-import { ofRole, type Suite } from "../../kit/index.ts";
+import { listed, ofRole, type Suite } from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
+import { nameOf } from "../../kit/settings.ts";
 import { afterwardChecks } from "./checks/afterwards.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { answerChecks } from "./checks/caller/answers.ts";
@@ -57,6 +58,14 @@ export const revocation: Suite = {
   },
   settings,
   revoker,
+  effects(context) {
+    const { otherTenantUser, unrevocableUser, events } = settingsOf(context);
+    const others = [otherTenantUser, unrevocableUser].flatMap((user) => (user ? nameOf(user) : []));
+    return [
+      ...(others[0] ? [`try to sign out ${listed(others)}, which the server should refuse`] : []),
+      ...(events?.poll ? ["acknowledge every event in the stream, and so take it from other receivers"] : []),
+    ];
+  },
   async survey(context) {
     const { draft: _, ...configured } = settingsOf(context);
     if (Object.keys(configured)[0]) return { roles: ["server"] };

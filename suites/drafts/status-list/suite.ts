@@ -26,6 +26,7 @@ import { redirectChecks } from "./checks/status-verifier/redirects.ts";
 import { referencedTokenChecks } from "./checks/status-verifier/referenced.ts";
 import { securingChecks } from "./checks/status-verifier/securing.ts";
 import { tokenChecks } from "./checks/token.ts";
+import { canRevokeAccessTokens } from "./drivers/provider/changes.ts";
 import { claimsStatus, firstTokens, type Issued } from "./drivers/provider/tokens.ts";
 import { fetchList } from "./drivers/provider.ts";
 import { ledger } from "./requirements/all.ts";
@@ -108,5 +109,11 @@ export const statusList: Suite = {
     "status-verifier": "program",
   },
   settings,
+  effects: (context) => [
+    ...(context.target.settings.hooks?.setStatus
+      ? ["revoke or suspend the tokens that it has issued, by hooks.setStatus"]
+      : []),
+    ...(canRevokeAccessTokens(context) ? ["revoke access tokens that it is given"] : []),
+  ],
   survey,
 };

@@ -1,4 +1,5 @@
 import { ofRole, type Suite } from "../../kit/index.ts";
+import { optionalEndpoint } from "../../kit/oauth.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { errorChecks } from "./checks/errors.ts";
@@ -54,6 +55,10 @@ export const txnToken: Suite = {
   },
   settings,
   nearestRevision: nearestOfService,
+  effects: (context) =>
+    settingsOf(context).workload && optionalEndpoint(context, "revocation")
+      ? ["revoke access tokens that it is given"]
+      : [],
   // No metadata tells of a Transaction Token Service: token exchange has other uses.
   async survey(context) {
     const { receiver, gateway, endpoint, workload, trustDomain } = settingsOf(context);

@@ -37,10 +37,6 @@ async function callFunction(
 }
 
 async function callUrl({ http }: Context, url: string, name: string, input: JsonObject): Promise<JsonObject> {
-  // Its path or query may be all that guards the hook.
-  const { pathname, searchParams } = new URL(url);
-  for (const part of [...pathname.split("/"), ...searchParams.values()])
-    if (part.length >= 20) http.secrets.learn(part);
   const reply = await http.send({ url, json: input, headers: { accept: "application/json" } });
   if (!reply.ok) blocked(`${name} answered ${reply.summary}. It must answer 200, with a JSON object.`);
   return reply.body.length === 0

@@ -8,6 +8,7 @@ import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Slots } from "../slots.ts";
 import type { Bindings } from "./bindings.ts";
+import type { ClientAttempts } from "./client-attempts.ts";
 import { Gate } from "./gate.ts";
 import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
@@ -29,6 +30,7 @@ export interface Network {
   health: Health;
   retries: RetryBudget;
   bindings: Bindings;
+  clientAttempts: ClientAttempts;
   signIns: SignIns;
   traffic: Traffic;
   /** For requests, hooks and programs alike. */
@@ -141,19 +143,22 @@ export class Http {
    * one that holds a one-use value is given as a function that makes a fresh one, or is marked `once`.
    */
   async send(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
-    const { retries, traffic, bindings, signal } = this.#network;
+    const { retries, traffic, bindings, clientAttempts, health, signal } = this.#network;
     const make = typeof request === "function" ? request : async (): Promise<HttpRequest> => request;
     const number = ++this.#sent;
     this.#busySince ??= performance.now();
     let sent: HttpRequest = { url: "" };
     const exchange = (bound: HttpRequest): Promise<Reply> => {
+      sent.beforeResend?.();
       sent = bound;
       const wire = toWire(bound);
-      return this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate }));
+      return clientAttempts.send(bound, () => this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate })));
     };
     const lost: (Reply | Error)[] = [];
     for (let throttlings = 0; ; traffic.resent++) {
       const answer = await bindings.send(make, exchange, make === request).catch((error: Error) => error);
+      const isAway = isLost(answer) || (answer instanceof Reply && answer.status === 503);
+      if (URL.canParse(sent.url) && !sent.expectsFailure) health.reached(new URL(sent.url), !isAway);
       if (answer instanceof Reply && isThrottled(answer)) {
         if (sent.once) throttled(answer, "to a request that cannot be repeated");
         const wait = retries.grant(endpointOf(new URL(answer.url)), answer, throttlings++);
@@ -290,6 +295,7 @@ function orThrow(answer: Reply | Error): Reply {
 }
 
 function throttled(reply: Reply, circumstance: string): never {
-  const cure = "Lift the rate limit for this run, lower http.concurrency, or raise http.retryBudget.";
+  const cure =
+    "Set http.rateLimit to the requests a second that the server allows, or lift its limit for this run. For a passing one, raise http.retryBudget.";
   throw new Inconclusive(`${reply.url} answered ${reply.status} ${circumstance}. ${cure}`);
 }

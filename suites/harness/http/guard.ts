@@ -34,6 +34,11 @@ export class Guard {
     if (protocol === "https:" || new URL(issuer).protocol === "http:") this.#trusted.add(origin);
   }
 
+  /** Those that may get credentials. */
+  get trusted(): string[] {
+    return [...this.#trusted];
+  }
+
   /** For a mock that the harness itself serves. */
   own(origin: string): void {
     this.#configured.add(origin);

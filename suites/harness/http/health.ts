@@ -1,5 +1,5 @@
 import { Breaker } from "../breaker.ts";
-import { MAX_SKEW_SECONDS, ORIGIN_FAILURES } from "./limits.ts";
+import { ENDPOINT_FAILURES, MAX_SKEW_SECONDS, ORIGIN_FAILURES } from "./limits.ts";
 import type { Reply } from "./reply.ts";
 import { endpointOf, type NetworkError } from "./transport.ts";
 
@@ -14,7 +14,23 @@ export class Health {
   readonly #outages = new Map<string, string>();
   /** The offset nearest to zero at each origin, because a cached response is older than the clock. */
   readonly #offsets = new Map<string, number>();
+  /** By origin: the endpoints of the latest requests, while a gateway has answered all of them in the server's place. */
+  readonly #unreached = new Map<string, string[]>();
+  /** The origins that have been down, after they had answered. */
+  readonly #wereDown = new Set<string>();
   #firstFailure: NetworkError | undefined;
+
+  /** Whether a server has been down, and so may have lost what it had issued. */
+  get wasDown(): boolean {
+    return this.#wereDown.size > 0;
+  }
+
+  /** One endpoint may answer a request so every time. Several do when the server is down. */
+  reached(url: URL, isReached: boolean): void {
+    const streak = isReached ? [] : [...(this.#unreached.get(url.origin) ?? []), endpointOf(url)];
+    this.#unreached.set(url.origin, streak.slice(-ORIGIN_FAILURES));
+    if (streak.length > ENDPOINT_FAILURES && new Set(streak).size > 1) this.#wereDown.add(url.origin);
+  }
 
   refuseIfDown(url: URL): void {
     this.breaker.blockIfGivenUp(url.origin, ORIGIN_FAILURES);
@@ -39,6 +55,7 @@ export class Health {
     const costly = error.failure === "timeout" || error.failure === "limit" || elapsedMs > SLOW_MS;
     for (const key of costly ? [url.origin, endpointOf(url)] : []) this.breaker.failed(key, error);
     const last = this.#lastAnswered.get(url.origin);
+    if (last && error.failure === "connection" && !error.dropped) this.#wereDown.add(url.origin);
     if (last && error.failure !== "limit" && !this.#outages.has(url.origin)) {
       const unanswered = `the first that it did not was ${method} ${endpointOf(url)}`;
       this.#outages.set(
@@ -66,6 +83,13 @@ export class Health {
   }
 
   get notes(): string[] {
-    return [...this.#outages.values(), ...(this.skew ? [this.skew] : [])];
+    const back = [...this.#wereDown].filter(
+      (origin) => !this.#outages.has(origin) && !this.#unreached.get(origin)?.[0],
+    );
+    const restarts = back.map(
+      (origin) =>
+        `${origin} was down for a while, as in a restart. Only what was found again afterwards counts against it.`,
+    );
+    return [...this.#outages.values(), ...restarts, ...(this.skew ? [this.skew] : [])];
   }
 }

@@ -20,6 +20,11 @@ export const FIRST_WAIT_SECONDS = 10;
 /** Slow failures in a row after which an endpoint or a hook, or a whole origin, is given up for the rest of the run. */
 export const ENDPOINT_FAILURES = 3;
 export const ORIGIN_FAILURES = 8;
+/** In a row, for one client id. */
+export const WRONG_CREDENTIALS = 3;
+/** Of a password that has never worked. The second is only for where the first got no answer. */
+export const PASSWORD_SENDINGS = 2;
+
 export const MAX_KEYS = 200;
 
 export function inMebibytes(bytes: number): string {

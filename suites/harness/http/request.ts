@@ -21,6 +21,10 @@ export interface HttpRequest {
   isStep?: boolean;
   /** A second sending would change the test, so not even a 429 is waited out. */
   once?: boolean;
+  /** Called before it is sent again, which it may forbid by throwing. */
+  beforeResend?(): void;
+  /** Set where its client's credential is wrong on purpose. A success between such requests keeps the client from being locked. */
+  sendRightOne?(): Promise<unknown>;
   /** A 502, a 504 or a broken connection is an answer that is to be expected, so nothing is tried again. */
   expectsFailure?: boolean;
   /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */

@@ -9,6 +9,7 @@ import type { User } from "../target/user-field.ts";
 import { Person } from "./in-person.ts";
 import { endpoint } from "./issuer.ts";
 import type { LastPage, WalkPlan } from "./last-page.ts";
+import { answerAt } from "./last-page.ts";
 import { mayWantPushing, PushedRequests, push } from "./pushed-request.ts";
 import { clientOf, postAs } from "./token-requests.ts";
 import { UserAgent } from "./user-agent.ts";
@@ -31,8 +32,7 @@ export interface Authorization {
   /** With neither `code` nor `error`, the server never redirected back, and `lastPage` says where the walk ended. */
   code?: string;
   error?: string;
-  /** The server's `error_description`. */
-  reason?: string;
+
   lastPage: LastPage;
   /** Absent where a person signed in, with a browser of their own. */
   browser?: UserAgent;
@@ -104,10 +104,7 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
   const lastPage = await (person
     ? person.signIn(context, user, redirectUri, begin)
     : context.http.repeating(SIGN_IN_ATTEMPTS, byHarness));
-  const answer = new URLSearchParams(
-    lastPage.at === "end" ? lastPage.url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "",
-  );
-  const [code, error, reason] = ["code", "error", "error_description"].map((name) => answer.get(name) ?? undefined);
+  const [code, error] = ["code", "error"].map((name) => answerAt(lastPage).get(name) ?? undefined);
   const redeem = async (more?: Form): Promise<Reply> => {
     const reply = await postAs(context, client, endpoints?.token ?? endpoint(context, "token"), {
       grant_type: "authorization_code",
@@ -125,7 +122,7 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
     }
     return reply;
   };
-  return { code, error, reason, lastPage, browser: person ? undefined : browser, client, redeem };
+  return { code, error, lastPage, browser: person ? undefined : browser, client, redeem };
 }
 
 /** The code flow with PKCE, as far as the redirect. Without a user, only the browser's session can get it through. */

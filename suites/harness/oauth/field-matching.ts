@@ -35,6 +35,10 @@ export function asksForCode(control: Control): boolean {
   return isTyped(control) && (hintsOf(control).includes(CODE) || (ASKS_FOR_CODE.test(description) && !isOther));
 }
 
+export function isSecretKey(key: string): boolean {
+  return !NAMES_THE_USER.test(key);
+}
+
 export function isPasswordKey(key: string): boolean {
   return /pass|pwd/i.test(key);
 }

@@ -16,8 +16,8 @@ export interface WalkPlan {
   isEnd(url: string): boolean;
   /** Without a user, nothing is typed: the walk stops where it is asked who it is. */
   user?: User;
-  /** It is a web app's login, which may end on any page of the app. */
-  isApp?: boolean;
+  /** For a web app, whose login may end on any of its pages. Ends the check unless the browser has a session. */
+  requireSignedIn?(): Promise<void>;
   /** Awaited while a page that only asks to go on, such as a consent page, is open. Not where it needs its scripts. */
   beforeAgreeing?(): Promise<void>;
 }
@@ -30,7 +30,7 @@ interface Stuck {
   login?: Login;
   /** The cure, where the user's `form` seems to have the wrong names. */
   misnamed?: string;
-  /** What only a browser could tell: a request that it was denied, and where its screenshot is. */
+  /** What only a browser could tell: a request that it was denied, and where the page is saved. */
   seen?: string;
 }
 
@@ -78,7 +78,8 @@ function whyAtPage({ url, reply, page, login, misnamed }: Stuck, user: User): Di
     return { step: "the login page", found: `The form at ${where} has the fields ${names}.`, cure };
   }
   const step = login?.hasTyped ? "the pages after the login" : "the authorization request";
-  if (reply.status >= 500) return { step, found: answered, cure: "look in the server's log." };
+  if (reply.status >= 500)
+    return { step, found: answered, cure: `look in the server's log${login?.hasTyped ? `, and ${CHECK_FORM}` : "."}` };
   if (!reply.ok)
     return { step, found: answered, cure: login?.hasTyped ? CHECK_FORM : "check client.id and client.redirectUri." };
   if (login?.hasTyped) {
@@ -91,8 +92,22 @@ function whyAtPage({ url, reply, page, login, misnamed }: Stuck, user: User): Di
   return { step: "the login page", found: `The page at ${where} has no form to go on with.`, cure: OTHER_WAYS };
 }
 
-/** Why a walk that should have ended did not. */
+/** What the redirect to the client holds, in its query or its fragment. */
+export function answerAt({ at, url }: LastPage): URLSearchParams {
+  return new URLSearchParams(at === "end" ? url.replace(/^[^?#]*[?#]?/, "").replace("#", "&") : "");
+}
+
+/** Why a walk gave no code. */
 export function whyStuck(lastPage: LastPage, user: User): Diagnosis {
+  const answer = answerAt(lastPage);
+  if (answer.has("error")) {
+    const reason = answer.get("error_description");
+    return {
+      step: "the authorization request",
+      found: `The server refused it with ${answer.get("error")}${reason ? ` ("${reason.slice(0, 200)}")` : ""}.`,
+      cure: `check client.scope, the client's registration and the user's "form".`,
+    };
+  }
   if (lastPage.at !== "page") {
     const found = `It ended at ${withoutQuery(lastPage.url)} with neither a code nor an error.`;
     return { step: "the redirect", found, cure: "let the client use the code flow, with the answer in the query." };

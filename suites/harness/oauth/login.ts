@@ -1,15 +1,10 @@
 import type { Context } from "../context.ts";
 import type { User } from "../target/user-field.ts";
-import { asksForCode, CODE, type Fields, matchFields } from "./field-matching.ts";
+import { asksForCode, CODE, type Fields, isSecretKey, matchFields } from "./field-matching.ts";
 import type { Control } from "./html-form.ts";
+import { PasswordAttempts } from "./password-attempts.ts";
 import { OneTimeCodes } from "./second-factor.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
-
-/** What the run has seen of each user's values. */
-class Verdicts {
-  readonly accepted = new Set<User>();
-  readonly refused = new Map<User, SignInFailure>();
-}
 
 export const CHECK_FORM = 'check the values in the user\'s "form".';
 
@@ -28,20 +23,18 @@ export function withoutQuery(url: string): string {
 export class Login {
   readonly user: User;
   readonly #context: Context;
-  readonly #verdicts: Verdicts;
+  readonly #attempts: PasswordAttempts;
   readonly #codes: OneTimeCodes;
   readonly #typed = new Set<string>();
+  #hasSentPassword = false;
   #last: Fields = {};
   #code: string | undefined;
 
-  /** A login that has only ever failed is not tried again, so that a wrong password does not lock the account. */
   constructor(context: Context, user: User) {
     this.user = user;
     this.#context = context;
-    this.#verdicts = context.http.signIns.one(Verdicts);
+    this.#attempts = context.http.signIns.one(PasswordAttempts);
     this.#codes = context.http.signIns.one(OneTimeCodes);
-    const refusal = this.#verdicts.refused.get(user);
-    if (refusal) throw refusal;
   }
 
   get hasTyped(): boolean {
@@ -49,7 +42,7 @@ export class Login {
   }
 
   get hasWorked(): boolean {
-    return this.#verdicts.accepted.has(this.user);
+    return this.#attempts.hasWorked(this.user);
   }
 
   /** The keys of the user's `form` that no page has asked for. */
@@ -73,7 +66,12 @@ export class Login {
     return keys.length > 0 && keys.every((key) => this.#typed.has(`${isIdp(this.#context, url)} ${key}`));
   }
 
+  /** Ends the check where the password may not be sent. That of the mock IdP is the run's own, and locks nothing. */
   typed(url: string, fields: Fields, keys: string[]): void {
+    if (!this.#hasSentPassword && keys.some(isSecretKey) && !this.#context.idp?.serves(url)) {
+      this.#attempts.spend(this.user);
+      this.#hasSentPassword = true;
+    }
     for (const key of keys) this.#typed.add(`${isIdp(this.#context, url)} ${key}`);
     this.#last = Object.fromEntries(keys.map((key) => [key, fields[key] ?? ""]));
     this.#code = this.#last[CODE] ?? this.#code;
@@ -82,21 +80,37 @@ export class Login {
   /** For a second try, in the browser. */
   startOver(): void {
     this.#typed.clear();
+    this.#hasSentPassword = false;
+  }
+
+  /** What was typed never left the browser. */
+  withheld(): void {
+    if (this.#hasSentPassword) this.#attempts.giveBack(this.user);
+    this.#hasSentPassword = false;
+  }
+
+  /** Before the request with what was typed is sent again. */
+  sendsAgain(): void {
+    if (this.#hasSentPassword) this.#attempts.spend(this.user);
   }
 
   accepted(): void {
-    if (this.hasTyped) this.#verdicts.accepted.add(this.user);
+    this.#attempts.worked(this.user);
     if (this.#code) this.#codes.accepted(this.user, this.#code);
   }
 
-  /** Blocks this check and, unless the same values have worked before, every later one that needs the user. */
+  /** Unless the password has worked before, every later check that needs it ends so too. */
+  failed(error: unknown): void {
+    if (this.#hasSentPassword) this.#attempts.failed(this.user, error);
+  }
+
   refused(diagnosis: Diagnosis): never {
     const code = this.#last[CODE];
     if (code) this.#codes.refused(this.user, code);
     const beside = Object.keys(this.#last).length > 1 ? ' and "form"' : "";
     const cure = `check the user's "totp"${beside}, and this machine's clock.`;
     const failure = new SignInFailure(this.user, code ? { ...diagnosis, step: "the second factor", cure } : diagnosis);
-    if (!this.hasWorked) this.#verdicts.refused.set(this.user, failure);
+    this.failed(failure);
     throw failure;
   }
 

@@ -3,8 +3,12 @@ import { generateSigningKey, publicJwk, type SigningKey } from "../../../protoco
 import { scopesOf } from "../../../protocol/oauth.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Http } from "../http/client.ts";
-import type { Reply } from "../http/reply.ts";
+import { Reply } from "../http/reply.ts";
+import type { HttpRequest } from "../http/request.ts";
+import { isLost } from "../http/retry-budget.ts";
+import { NetworkError } from "../http/transport.ts";
 import { blocked, isOutcome } from "../outcome.ts";
+import { attempt, valueOrThrow } from "../shared-work.ts";
 import { AUTH_METHODS, type AuthMethod } from "../target/credentials.ts";
 import type { Client, Registration } from "../target/settings.ts";
 import { withReason } from "./last-page.ts";
@@ -110,10 +114,23 @@ function cureFor({ status }: Reply, token: string | undefined): string {
   return 'put what the server wants in "register", or register a client by hand and set "client".';
 }
 
+/** After no answer, or a server error, the client may exist all the same. Only a hiccup is worth a second one. */
+async function send(http: Http, request: HttpRequest, onDoubt: (why: string) => void): Promise<Reply> {
+  for (let isLast = false; ; isLast = true) {
+    const answer = await attempt(() => http.send({ ...request, expectsFailure: true }));
+    if (answer instanceof Reply && (answer.status >= 500 || (answer.ok && !isText(answer.json?.client_id))))
+      onDoubt(`was answered with ${answer.summary}${answer.ok ? " and no client_id" : ""}`);
+    if (answer instanceof NetworkError && (answer.dropped || !["connection", "tls"].includes(answer.failure)))
+      onDoubt("got no answer that could be read");
+    if (isLast || !isLost(answer)) return valueOrThrow(answer);
+  }
+}
+
 /** RFC 7591. Where the server refuses, it gives what was found and the cure. */
 export async function register(
   http: Http,
   application: Application,
+  onDoubt: (why: string) => void,
 ): Promise<Registered | { found: string; cure: string }> {
   const { endpoint: url, serverMetadata, method, initialAccessToken: token } = application;
   const usable = method ? [method] : offered(serverMetadata, "token_endpoint_auth_methods_supported", METHODS);
@@ -124,7 +141,7 @@ export async function register(
   const headers = { accept: "application/json", authorization: token && `Bearer ${token}` };
   const refusals: Reply[] = [];
   for (const asked of requestsFor(application, key, methods)) {
-    const reply = await http.send({ url, headers, json: asked, raw: true });
+    const reply = await send(http, { url, headers, json: asked, raw: true }, onDoubt);
     const given = reply.json;
     if (reply.ok && given && isText(given.client_id)) {
       // However short, these are never to be shown.

@@ -26,24 +26,30 @@ function subjectOf({ sub, email, id }: User): string {
   return sub ?? email ?? id ?? "";
 }
 
-/** Whether what holds the address publishes the same metadata and keys as the handler. */
-async function isUpAlready(
+/** On the answers of an IdP that ends with its run. */
+const OF_A_RUN = "oauth-conformance-run";
+
+/** Who holds the address, if that publishes the same metadata and keys as the handler. */
+async function holderOf(
   { issuer, listen: address, tls }: NonNullable<Settings["idp"]>,
   handler: Handler,
-): Promise<boolean> {
+): Promise<"a run" | "the idp command" | undefined> {
   const host = !address?.host || ["0.0.0.0", "::"].includes(address.host) ? "127.0.0.1" : address.host;
   const origin = `${tls ? "https" : "http"}://${host.includes(":") ? `[${host}]` : host}:${address?.port}`;
   // Its certificate is for its public name. Nothing is sent to it, and what it answers is only compared.
   const dispatcher = new Agent({ connect: { rejectUnauthorized: false }, maxResponseSize: 1024 * 1024 });
+  let isOfRun = false;
   const isSame = async (path: string): Promise<boolean> => {
     const url = new URL(`${issuer.replace(/\/$/, "")}/${path}`);
-    const { body } = await request(origin + url.pathname, { dispatcher, signal: AbortSignal.timeout(5000) });
+    const { body, headers } = await request(origin + url.pathname, { dispatcher, signal: AbortSignal.timeout(5000) });
+    isOfRun ||= OF_A_RUN in headers;
     return (await body.text()) === (await (await handler(new Request(url))).text());
   };
   try {
-    return (await isSame(".well-known/openid-configuration")) && (await isSame("jwks"));
+    const isAlike = (await isSame(".well-known/openid-configuration")) && (await isSame("jwks"));
+    return isOfRun ? "a run" : isAlike ? "the idp command" : undefined;
   } catch {
-    return false;
+    return undefined;
   } finally {
     await dispatcher.destroy();
   }
@@ -53,6 +59,7 @@ async function isUpAlready(
 export async function serveIdp(
   { settings: { idp }, accounts: everyone }: Target,
   secrets: Secrets,
+  { staysUp = false } = {},
 ): Promise<ServedIdp | undefined> {
   if (!idp?.listen) return undefined;
   const { issuer, key, secondKey, jwksPath } = idp;
@@ -62,15 +69,28 @@ export async function serveIdp(
   const accounts = everyone.map((user) => ({ sub: subjectOf(user), email: user.email, password }));
   const router = new Router();
   createIdp(router, { issuer, keys: secondKey ? [key, secondKey] : [key], accounts, jwksPath }, sealedCodes(key));
-  const listener = await listen(router.handler, { ...idp.listen, tls: tlsIdentityOf(idp.tls) }).catch(
-    async (error: Error) => {
-      if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== "EADDRINUSE") throw error;
-      if (await isUpAlready(idp, router.handler)) return undefined;
+  const marked: Handler = async (incoming, connection) => {
+    const answer = await router.handler(incoming, connection);
+    return new Response(answer.body, { status: answer.status, headers: [...answer.headers, [OF_A_RUN, "true"]] });
+  };
+  const listener = await listen(staysUp ? router.handler : marked, {
+    ...idp.listen,
+    tls: tlsIdentityOf(idp.tls),
+  }).catch(async (error: Error) => {
+    if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== "EADDRINUSE") throw error;
+    const holder = await holderOf(idp, router.handler);
+    if (holder === "the idp command") return undefined;
+    if (holder) {
+      const cure =
+        "Wait for it to end. For runs side by side, start `oauth-conformance idp` first, and give each run users of its own.";
       throw new InputError(
-        `${error.message} If \`idp\` holds it, that has another issuer or key: start it with this file.`,
+        `Another run is serving the mock IdP at port ${idp.listen?.port}, and will take it down when it ends. ${cure}`,
       );
-    },
-  );
+    }
+    throw new InputError(
+      `${error.message} If \`idp\` holds it, that has another issuer or key: start it with this file.`,
+    );
+  });
   return {
     handler: router.handler,
     origin: listener?.origin,

@@ -5,8 +5,10 @@ import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
 import { type Authorization, type AuthorizationOptions, authorize } from "./code-flow.ts";
+import { isSecretKey } from "./field-matching.ts";
 import { endpoint, optionalEndpoint } from "./issuer.ts";
 import { whyStuck, withReason } from "./last-page.ts";
+import { PasswordAttempts } from "./password-attempts.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
 import { clientOf } from "./token-requests.ts";
 import type { UserAgent } from "./user-agent.ts";
@@ -23,6 +25,8 @@ export interface SignedIn {
   /** What was granted. */
   scope?: string;
 }
+
+const GIVEN = ["accessToken", "refreshToken", "idToken", "cookie"];
 
 export function canSignIn(context: Context): boolean {
   const { users = [], hooks, client } = context.target.settings;
@@ -57,15 +61,10 @@ export function cannotSignIn(context: Context): never {
 }
 
 /** Blocks the check unless the flow ended in a code. */
-export function requireCode({ code, error, reason, lastPage }: Authorization, user: User): void {
+export function requireCode({ code, error, lastPage }: Authorization, user: User): void {
   if (code !== undefined) return;
   const login = lastPage.at === "login" ? undefined : lastPage.login;
-  const refused: Diagnosis = {
-    step: "the authorization request",
-    found: `The server refused it with ${error}${reason ? ` ("${reason.slice(0, 200)}")` : ""}.`,
-    cure: `check client.scope, the client's registration and the user's "form".`,
-  };
-  const diagnosis = error ? refused : whyStuck(lastPage, user);
+  const diagnosis = whyStuck(lastPage, user);
   // A server may answer a wrong password with a page that has no form, or by sending the browser back.
   const turnedAway =
     lastPage.at === "page" ? lastPage.reply.status < 500 || lastPage.misnamed : error === "access_denied";
@@ -96,18 +95,31 @@ export async function signInByCodeFlow(
   return { ...tokensOf(reply.json), browser, client, scope: textOf(reply.json.scope) ?? options.scope ?? client.scope };
 }
 
+/** A hook that is given a password sends it somewhere, so it has the same budget as a login page. */
+export async function callSignInHook(context: Context, user: User, more: JsonObject): Promise<JsonObject> {
+  const { signIns } = context.http;
+  const attempts = Object.keys(user.form ?? {}).some(isSecretKey) ? signIns.one(PasswordAttempts) : undefined;
+  attempts?.spend(user);
+  signIns.count++;
+  try {
+    const answer = await callHook(context, "signIn", { user, ...more });
+    if (!GIVEN.some((name) => isText(answer[name]))) {
+      blocked("hooks.signIn returned none of accessToken, refreshToken, idToken and cookie. Make it return one.");
+    }
+    attempts?.worked(user);
+    return answer;
+  } catch (error) {
+    attempts?.failed(user, error);
+    throw error;
+  }
+}
+
 /** By the `signIn` hook where there is one, which knows only the first client; otherwise by the code flow. */
 export async function signIn(context: Context, user: User, options: AuthorizationOptions = {}): Promise<SignedIn> {
   const { hooks, client } = context.target.settings;
   if (!hooks?.signIn || (options.client ?? client) !== client) return signInByCodeFlow(context, user, options);
   const scope = options.scope ?? client?.scope;
-  context.http.signIns.count++;
-  const answer = await callHook(context, "signIn", { user, scope });
-  const [accessToken, refreshToken, idToken, cookie] = ["accessToken", "refreshToken", "idToken", "cookie"].map(
-    (name) => textOf(answer[name]),
-  );
-  if (!(accessToken ?? refreshToken ?? idToken ?? cookie)) {
-    blocked("hooks.signIn returned none of accessToken, refreshToken, idToken and cookie. Make it return one.");
-  }
+  const answer = await callSignInHook(context, user, { scope });
+  const [accessToken, refreshToken, idToken, cookie] = GIVEN.map((name) => textOf(answer[name]));
   return { accessToken, refreshToken, idToken, cookie, client, scope: textOf(answer.scope) ?? scope };
 }

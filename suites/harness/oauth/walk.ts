@@ -3,12 +3,15 @@ import type { HttpRequest } from "../http/client.ts";
 import type { Reply } from "../http/reply.ts";
 import { Chromium } from "./chromium/launch.ts";
 import { asksForInput, misnamedFields } from "./form-filling.ts";
-import { endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan } from "./last-page.ts";
-import { isIdp, Login } from "./login.ts";
+import { answerAt, endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan, whyStuck } from "./last-page.ts";
+import { isIdp, Login, withoutQuery } from "./login.ts";
+import { PasswordAttempts } from "./password-attempts.ts";
 import { mayHaveWantedScripts, type PlainPage, readPage } from "./plain-page.ts";
 import { SignInFailure } from "./sign-in-failure.ts";
 
 export const MAX_STEPS = 25;
+/** A page that reports a wrong password may have a button to go on, but none of these. */
+const CONSENTS = /\b(allow|accept|approve|authori[sz]e|agree|consent|grant)\b/i;
 
 function redirected(request: HttpRequest, status: number, location: string): HttpRequest {
   const keepsBody = status >= 307 && new URL(location).origin === new URL(request.url).origin;
@@ -23,6 +26,8 @@ class Walker {
   /** The page that was left last, and the last on which something was typed. */
   #previous: PlainPage | undefined;
   #typedOn: PlainPage | undefined;
+  /** Since then, it has agreed to something or an IdP has given a code. */
+  #wasLetIn = false;
 
   constructor(context: Context, plan: WalkPlan, login: Login | undefined) {
     this.#context = context;
@@ -38,6 +43,7 @@ class Walker {
       const { url } = request;
       if (step > 0 && isEnd(url)) return endAt(request, this.#login);
       if (!user && (isIdp(this.#context, url) || isOtherIdp(request, start))) return { at: "login", url };
+      this.#wasLetIn ||= this.#typedOn !== undefined && /[?&]code=[^&]{16}/.test(url);
       const reply = await browser.send(this.#context, request);
       const next: HttpRequest | LastPage = reply.location
         ? redirected(request, reply.status, reply.location)
@@ -57,6 +63,11 @@ class Walker {
     const misnamed = typedOn?.submission && misnamedFields(typedOn.submission, login?.unused ?? []);
     const isTurnedAway = request === typedOn?.next && (reply.status === 401 || reply.status === 403);
     const isRefused = Boolean(login?.isAskedAgain(url, keys) || isTurnedAway);
+    if (isRefused && this.#wasLetIn && !login?.hasWorked) {
+      const found = `After the login, the page at ${withoutQuery(url)} asked for another.`;
+      const cure = "check that nobody else signs this user out, and that the server keeps its sessions.";
+      throw new SignInFailure(login?.user, { step: "the pages after the login", found, cure, byServer: false });
+    }
     const again = await this.#againInBrowser(reply, isRefused);
     if (again) return again;
     if (isRefused) {
@@ -67,11 +78,12 @@ class Walker {
     this.#previous = here;
     if (next && keys[0]) {
       login?.typed(url, here.fields, keys);
-      this.#typedOn = here;
-      return next;
+      [this.#typedOn, this.#wasLetIn] = [here, false];
+      return Object.assign(next, { beforeResend: () => login?.sendsAgain() });
     }
     const mayGoOn = reply.ok && !this.#plan.isEnd(url);
     if (next && mayGoOn) {
+      this.#wasLetIn ||= Boolean(typedOn && submission?.form.buttons.some(({ label }) => CONSENTS.test(label)));
       // A form that goes to the client already holds the answer.
       if (submission && !this.#plan.isEnd(next.url)) await this.#plan.beforeAgreeing?.();
       return next;
@@ -87,7 +99,7 @@ class Walker {
 
   async #needsBrowser({ page, reply, submission, next }: PlainPage): Promise<boolean> {
     const asksWho = !this.#login && page.forms.some(({ controls }) => controls.some(({ type }) => type === "password"));
-    const isInApp = this.#plan.isApp && this.#login?.hasTyped && !submission?.filled[0];
+    const isInApp = this.#plan.requireSignedIn && this.#login?.hasTyped && !submission?.filled[0];
     if (!reply.ok || asksWho || isInApp || this.#use === "never") return false;
     if (this.#use === "always") return true;
     const isForScripts = submission ? !submission.form.method || this.#chromium.takesEveryForm : !next;
@@ -119,6 +131,16 @@ class Walker {
   }
 }
 
+/** A wrong password may be answered in any way, so only a sign-in that went through shows a right one. */
+async function judgePassword(login: Login, { requireSignedIn }: WalkPlan, lastPage: LastPage): Promise<void> {
+  if (requireSignedIn && login.hasTyped && !login.hasWorked) await requireSignedIn();
+  const answer = answerAt(lastPage);
+  // After a login, a server gets as far as the scope and the resource only with a user whom it knows.
+  const isPastLogin = login.hasTyped && /^invalid_(scope|target)$/.test(answer.get("error") ?? "");
+  if (requireSignedIn || answer.has("code") || isPastLogin) login.accepted();
+  else login.failed(new SignInFailure(login.user, whyStuck(lastPage, login.user)));
+}
+
 /**
  * Follows redirects, fills in login forms and agrees on consent pages, as a user would. At a page that needs its
  * scripts, a real browser takes over, and hands the cookies back.
@@ -126,10 +148,14 @@ class Walker {
 export async function walk(context: Context, plan: WalkPlan): Promise<LastPage> {
   const login = plan.user && new Login(context, plan.user);
   const hadSession = plan.browser.cookies(plan.start) !== undefined;
+  if (plan.user && !hadSession) context.http.signIns.one(PasswordAttempts).requireLeft(plan.user);
   try {
     const lastPage = await new Walker(context, plan, login).run();
-    if (lastPage.at === "end" && !/[?&#]error=/.test(lastPage.url)) login?.accepted();
+    if (login) await judgePassword(login, plan, lastPage);
     return lastPage;
+  } catch (error) {
+    login?.failed(error);
+    throw error;
   } finally {
     if (login && (login.hasTyped || !hadSession)) context.http.signIns.count++;
   }

@@ -27,6 +27,11 @@ describe("a finding that was made beside other traffic", () => {
     expect(statusesOf(await reportOf({}, [inTurn(wrong, fine), racing()]))).toEqual(["pass", "warn"]);
   });
 
+  test("leaves that check blocked, where it could not be judged and the finding does not come again", async () => {
+    const stuck = { races: true, run: async () => blocked("No second user.") };
+    expect(statusesOf(await reportOf({}, [inTurn(wrong, fine), stuck]))).toEqual(["pass", "blocked"]);
+  });
+
   test("is a failure there if the server dies before that can be seen", async () => {
     const dying = inTurn(wrong, fine, () => blocked("Down."));
     expect(statusesOf(await reportOf({}, [dying, racing()]))).toEqual(["pass", "fail"]);

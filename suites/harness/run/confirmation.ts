@@ -1,27 +1,31 @@
-import type { Result, Status } from "../../../reports/report.ts";
+import type { Result } from "../../../reports/report.ts";
 import { roleOf, type Suite } from "../check.ts";
 import { Fixtures } from "./fixtures.ts";
-import { WHOLE_SUITE } from "./rerun.ts";
+import { othersAtWork } from "./others-at-work.ts";
+import {
+  collectorOf,
+  isFinding,
+  isForConcurrency,
+  isMilder,
+  overlapResult,
+  SEVERITY,
+  statusOfOverlap,
+} from "./overlap.ts";
 import type { TargetRun } from "./target-run.ts";
-import { type Planned, type Try, tryChecks } from "./tries.ts";
-
-const SEVERITY: Partial<Record<Status, number>> = { pass: 0, warn: 1, fail: 2 };
-
-function isFinding({ status }: Result): boolean {
-  return status === "fail" || status === "warn";
-}
-
-/** Whether a second try was judged, and found less than the first. A skip or a block never overturns a finding. */
-function isMilder(second: Result, first: Result): boolean {
-  return (SEVERITY[second.status] ?? Number.NaN) < (SEVERITY[first.status] ?? Number.NaN);
-}
-
-export function isForConcurrency({ suite, check }: Planned): boolean {
-  return suite.concurrencyChecks?.includes(check.id) ?? false;
-}
+import { type Planned, resultOf, type Try, tryChecks } from "./tries.ts";
 
 /** A try, with the check whose failure explains it. */
 type Settled = Try & { toRepair?: string };
+
+function asBlocked({ decisive: _, rerun: __, cause: ___, ...rest }: Result, message: string): Result {
+  return { ...rest, status: "blocked", message };
+}
+
+function lastWord({ result, toRepair }: Settled): Result {
+  return toRepair
+    ? asBlocked(result, `${result.message} This cannot be judged until ${toRepair} is repaired.`)
+    : result;
+}
 
 /** Settles what is in doubt after the first tries of a pass, one check at a time. */
 export class Confirmation {
@@ -33,6 +37,7 @@ export class Confirmation {
   readonly #alone: Fixtures;
   readonly #settled = new Map<Planned, Settled | undefined>();
   readonly #overturned = new Map<Planned, Result>();
+  #othersAtWork: string | undefined;
 
   constructor(run: TargetRun, all: Planned[], first: Map<Planned, Try>) {
     this.#run = { ...run, isFirstTry: false };
@@ -43,17 +48,39 @@ export class Confirmation {
 
   /** The last word on each selected check. */
   async results(): Promise<Map<Planned, Result>> {
+    const selected = this.#all.filter((one) => this.#first.has(one));
+    const isSuspect = ({ result, isLoss, restsOnUsers }: Try): boolean =>
+      restsOnUsers && (isLoss || result.status === "fail");
+    const isStuck = ({ result, restsOnUsers }: Try): boolean => restsOnUsers && result.status === "blocked";
+    await this.#askForOthers([...this.#first.values()].some((tried) => isSuspect(tried) || isStuck(tried)));
+
     const results = new Map<Planned, Result>();
-    for (const planned of this.#all.filter((one) => this.#first.has(one))) {
-      const { result, toRepair } = (await this.#settle(planned)) as Settled;
-      const { decisive: _, rerun: __, cause: ___, ...rest } = result;
-      const message = `${result.message} This cannot be judged until ${toRepair} is repaired.`;
-      results.set(planned, toRepair ? { ...rest, status: "blocked", message } : result);
-    }
+    for (const planned of selected) results.set(planned, lastWord((await this.#settle(planned)) as Settled));
     for (const suite of new Set([...this.#overturned.keys()].map(({ suite }) => suite)))
       await this.#blameOverlap(suite, results);
     await this.#alone.close("all");
+
+    // The other may have been silent the first time.
+    await this.#askForOthers(
+      selected.some(
+        (one) =>
+          this.#first.get(one)?.restsOnUsers && (results.get(one)?.status === "fail" || this.#overturned.has(one)),
+      ),
+    );
+    for (const planned of selected.filter((one) => this.#isSpoilt(one))) {
+      results.set(planned, resultOf(planned, { status: "blocked", message: this.#othersAtWork as string }));
+    }
     return results;
+  }
+
+  async #askForOthers(isWorthIt: boolean): Promise<void> {
+    if (isWorthIt) this.#othersAtWork ??= await othersAtWork(this.#run);
+  }
+
+  /** Where someone else signs the users out, even a pass may be their doing. */
+  #isSpoilt(planned: Planned): boolean {
+    const first = this.#first.get(planned);
+    return this.#othersAtWork !== undefined && (first?.restsOnUsers ?? true) && first?.result.status !== "skip";
   }
 
   async #tryAlone(planned: Planned): Promise<Try> {
@@ -62,13 +89,12 @@ export class Confirmation {
   }
 
   /** A program has its mocks to itself. A check that held the target, or made its own race, needs to see a defect once. */
-  #isInDoubt(planned: Planned, { result, askedPerson }: Try): boolean {
+  #isInDoubt(planned: Planned, { result, askedPerson, isLoss }: Try): boolean {
     const { suite, check } = planned;
-    if (askedPerson || this.#first.size === 1 || suite.roles[roleOf(check)] === "program") return false;
-    return (
-      result.status === "blocked" ||
-      (isFinding(result) && this.#run.parallel && !check.lease && !isForConcurrency(planned))
-    );
+    if (askedPerson || suite.roles[roleOf(check)] === "program" || this.#isSpoilt(planned)) return false;
+    if (isFinding(result) && (isLoss || this.#run.network.health.wasDown)) return true;
+    const hadCompany = this.#run.parallel && !check.lease && !isForConcurrency(planned);
+    return this.#first.size > 1 && (result.status === "blocked" || (isFinding(result) && hadCompany));
   }
 
   /** A check that was not selected is run for this, and not reported. */
@@ -103,36 +129,37 @@ export class Confirmation {
    */
   async #blameOverlap(suite: Suite, results: Map<Planned, Result>): Promise<void> {
     const selected = [...results.keys()].filter((one) => one.suite === suite && !one.verdict);
-    const together = selected.filter(({ check }) => !check.lease && suite.roles[roleOf(check)] !== "program");
-    const state = new Fixtures({ ...this.#run, parallel: true }, this.#all);
     let again: Map<Planned, Try> | undefined;
     for (const [planned, first] of [...this.#overturned].filter(([one]) => one.suite === suite)) {
-      const ofRole = selected.filter((one) => isForConcurrency(one) && roleOf(one.check) === roleOf(planned.check));
-      const collector = ofRole[0] ?? selected.find(isForConcurrency) ?? planned;
-      const { id, role, title, level, requirements, status } = results.get(collector) as Result;
-      // One of these that has failed by itself has most likely found the same defect.
-      const alike = [id, ...ofRole.map(({ check }) => check.id), ...(collector.check.explainedBy ?? [])];
-      if ([...results.values()].some((one) => alike.includes(one.id) && one.status === "fail")) continue;
-      if (status === "warn" && first.status === "warn") continue;
-      const mayFail = level === "MUST" && first.status === "fail";
+      const collector = collectorOf(planned, selected, results);
+      const own = collector && results.get(collector);
+      if (!collector || !own || (own.status === "warn" && first.status === "warn")) continue;
+      const mayFail = own.level === "MUST" && first.status === "fail";
       // The same traffic may have spoilt what it needs for a race of its own.
-      const own = mayFail && !this.#first.get(collector)?.askedPerson && (await this.#tryAlone(collector)).result;
-      if (own && own.status === "fail") {
-        results.set(collector, own);
+      const alone =
+        mayFail &&
+        !this.#first.get(collector)?.askedPerson &&
+        lastWord(await this.#explained(await this.#tryAlone(collector)));
+      if (alone && alone.status === "fail") {
+        results.set(collector, alone);
         continue;
       }
-      await this.#alone.close("all");
-      if (mayFail) again ??= await tryChecks(state, together).finally(() => state.close("all"));
-      const isGone = again && isMilder((again.get(planned) as Try).result, first);
-      results.set(collector, {
-        ...first,
-        ...{ id, role, title, level, requirements },
-        status: mayFail && !isGone ? "fail" : "warn",
-        message: `Only while other requests were under way: ${first.message} With nothing else under way, ${first.id} did not find this.`,
-        rerun: WHOLE_SUITE,
-        cause:
-          "Requests that overlap may disturb each other in the server. Or the defect shows only now and then, or only for some users.",
-      });
+      if (mayFail) again ??= await this.#tryTogether(selected);
+      const status = statusOfOverlap(
+        first,
+        mayFail ? again?.get(planned)?.result : undefined,
+        this.#run.network.health.wasDown,
+      );
+      // A warning must not hide that the check could not be judged.
+      if (status === "fail" || (status && own.status !== "blocked"))
+        results.set(collector, overlapResult(own, first, status));
     }
+  }
+
+  async #tryTogether(checks: Planned[]): Promise<Map<Planned, Try>> {
+    await this.#alone.close("all");
+    const state = new Fixtures({ ...this.#run, parallel: true }, this.#all);
+    const together = checks.filter(({ suite, check }) => !check.lease && suite.roles[roleOf(check)] !== "program");
+    return tryChecks(state, together).finally(() => state.close("all"));
   }
 }

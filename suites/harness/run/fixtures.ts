@@ -14,7 +14,7 @@ interface Opened {
 }
 
 /** These tasks, and all that they rest on. */
-function withAllUsed(tasks: Iterable<Task>): Set<Task> {
+export function withAllUsed(tasks: Iterable<Task>): Set<Task> {
   const all = new Set(tasks);
   for (const task of all) for (const used of task.uses) all.add(used);
   return all;

@@ -28,6 +28,7 @@ export interface Evidence {
   cases?: number;
   invocation: Invocation;
   allExchanges?: boolean;
+  strict?: boolean;
   startedAt: Date;
   interrupted: boolean;
 }
@@ -94,7 +95,10 @@ function isDevelopment({ urls, settings }: Target): boolean {
 export function buildReport(evidence: Evidence): Report {
   const { selection, target, runs, startedAt, interrupted, faults } = evidence;
   const { name, issuer } = target.settings;
-  const redaction = new Redaction(evidence.secrets);
+  const redaction = new Redaction(evidence.secrets, [
+    target.shown,
+    evidence.catalogue.map(({ requirements }) => requirements),
+  ]);
   const coverage = runs.map(coverageOf);
   const invocation = {
     ...evidence.invocation,
@@ -125,6 +129,7 @@ export function buildReport(evidence: Evidence): Report {
       development: isDevelopment(target),
       embedded: target.embedded,
       faults,
+      ...(evidence.strict && { strict: true }),
     },
     selection: {
       suites: selection.named,

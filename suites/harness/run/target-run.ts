@@ -2,6 +2,7 @@ import type { Suite } from "../check.ts";
 import type { Context } from "../context.ts";
 import { Bindings } from "../http/bindings.ts";
 import { Http, type Network } from "../http/client.ts";
+import { ClientAttempts } from "../http/client-attempts.ts";
 import { Guard } from "../http/guard.ts";
 import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
@@ -63,6 +64,7 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
     health: new Health(),
     retries,
     bindings,
+    clientAttempts: new ClientAttempts(),
     signIns: new SignIns(),
     secrets,
     signal,

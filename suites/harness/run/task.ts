@@ -31,6 +31,7 @@ export class Task<T = unknown> {
   warnings: Warning[] = [];
   passProof: Proof[] = [];
   busyMs = 0;
+  hasHeldUsers = false;
   /** It never rejects. */
   readonly done: Promise<Completion<T>>;
   isDone = false;
@@ -121,6 +122,7 @@ export class Task<T = unknown> {
     const lease = (wanted: number | User[]): Promise<User[]> => {
       if (held) throw new Error("a check takes its users in one call");
       held = users.take(wanted);
+      this.hasHeldUsers = true;
       // Given back last, after any clean-up that still needs them.
       this.#cleanUps.unshift(() => void held?.then((taken) => users.giveBack(taken)));
       this.#sharing.closeUnused();

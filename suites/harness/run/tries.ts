@@ -5,6 +5,7 @@ import { judgementOf } from "../judgement.ts";
 import { citation, cited, levelOf, requirementsAt } from "../ledger.ts";
 import { isOutcome } from "../outcome.ts";
 import type { Fixtures } from "./fixtures.ts";
+import { withAllUsed } from "./fixtures.ts";
 import { keptExchanges } from "./kept-exchanges.ts";
 import type { TargetRun } from "./target-run.ts";
 import type { Task } from "./task.ts";
@@ -26,9 +27,12 @@ export interface Try {
   explainedBy: string[];
   /** A person signed in for it, or for a fixture that it used. */
   askedPerson: boolean;
+  /** It or one of its fixtures held users. */
+  restsOnUsers: boolean;
+  isLoss?: boolean;
 }
 
-function resultOf(
+export function resultOf(
   { suite, check, draft }: Planned,
   judgement: Pick<Result, "status" | "message"> & Partial<Result>,
 ): Result {
@@ -65,7 +69,7 @@ async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<string>): 
   const completion = await fixtures.completionOf(task);
   const { log, warnings, passProof, busyMs } = task;
   const level = levelOf(requirementsAt(suite, check, draft));
-  const { proof, explainedBy = [], ...judgement } = judgementOf({ ...completion, warnings }, level);
+  const { proof, isLoss, explainedBy = [], ...judgement } = judgementOf({ ...completion, warnings }, level);
   const { status, cause = likelyCause(fixtures.run, judgement, log) } = judgement;
   const exchanges = keptExchanges(
     status,
@@ -85,6 +89,8 @@ async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<string>): 
     isBroken,
     explainedBy: isBroken ? [...earlier, ...(check.explainedBy ?? [])] : status === "blocked" ? earlier : [],
     askedPerson: log.askedPerson,
+    restsOnUsers: [...withAllUsed([task])].some(({ hasHeldUsers }) => hasHeldUsers),
+    isLoss,
   };
 }
 
@@ -108,6 +114,7 @@ export async function tryChecks(
         isBroken: false,
         explainedBy: [],
         askedPerson: false,
+        restsOnUsers: false,
       });
     const task = fixtures.taskOf(check.run);
     await task.done;

@@ -1,7 +1,8 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { signJwt } from "../../../protocol/jwt.ts";
 import { generateSigningKey, privateJwk } from "../../../protocol/keys.ts";
+import { callHook } from "../hooks/hooks.ts";
 import { requestToken } from "../oauth/token-requests.ts";
 import { broken } from "../outcome.ts";
 import { at, reportOf } from "../testing/sample-suite.ts";
@@ -29,6 +30,14 @@ const ECHOES = Object.entries({
   "in Go's JSON": (text) => inJson(text).replace(/[<>&]/g, (unit) => `\\u${hex4(unit)}`),
   "in .NET's JSON": (text) => text.replace(/[^\w ]/g, (unit) => `\\u${hex4(unit).toUpperCase()}`),
   "in HTML": (text) => text.replace(/[<>&"'+]/g, (unit) => `&#${unit.charCodeAt(0)};`),
+  "in upper case": (text) => text.toUpperCase(),
+  "with a space for each plus": (text) => text.replaceAll("+", " "),
+  "byte by byte, as \\xNN": (text) => Buffer.from(text).toString("hex").replace(/../g, "\\x$&"),
+  "unit by unit, as \\uNNNN": (text) => text.replace(/./gs, (unit) => `\\u${hex4(unit)}`),
+  "wholly as &#NN;": (text) => [...text].map((one) => `&#${one.codePointAt(0)};`).join(""),
+  "wholly as &#xNN;, in JSON for a page": (text) =>
+    [...text].map((one) => `\\u0026#x${one.codePointAt(0).toString(16)};`).join(""),
+  "in a header that is read as Latin-1": (text) => Buffer.from(text).toString("latin1"),
   "in base64": base64,
   "in base64url": (text) => Buffer.from(text).toString("base64url"),
   "in hex": (text) => Buffer.from(text).toString("hex"),
@@ -130,4 +139,97 @@ test("a token that the run never saw is known by where it stands", () => {
 test("a secret is taken out before a text is cut, so no part of it is left", () => {
   const text = redactionOf("correct horse battery").text(`${"x ".repeat(20)}correct horse battery`, 50);
   expect(text).not.toContain("correct");
+});
+
+describe("a piece of a secret", () => {
+  const SECRET = "Zq8+vT3/kLm2 xW9pRs";
+
+  test.each(ECHOES)("is taken out where it is echoed %s", (_, echo) => {
+    for (const piece of [SECRET.slice(0, 8), SECRET.slice(3, 14), SECRET.slice(-8)]) {
+      expect(redactionOf(SECRET).text(`We got ${echo(piece)}... from you.`)).toMatch(
+        /^We got .{0,8}\[redacted\].{0,6}\.\.\. from you\.$/,
+      );
+    }
+  });
+
+  test("that the target issued is taken out too", () => {
+    const secrets = new Secrets();
+    secrets.learn("2YotnFZFEjr1zCsicMWpAA");
+    expect(new Redaction(secrets).text("No token 2yotnfzfejr1zc…")).toBe(`No token ${REDACTED}…`);
+  });
+
+  test("is found among many tokens that are alike", () => {
+    const secrets = new Secrets();
+    const tokens = Array.from({ length: 200 }, (_, at) => [
+      `session-no-${1000 + at}`,
+      `${1000 + at}@tenant.one`,
+    ]).flat();
+    for (const token of tokens) secrets.learn(token);
+    expect(new Set(tokens.map((token) => secrets.strip(token)))).toEqual(new Set([REDACTED]));
+  });
+
+  test("stays where it is a plain word, or the report shows it anyway", () => {
+    const secrets = new Secrets();
+    for (const secret of ["my-password-2024", "Revocation#77", "client_secret_9f2"]) secrets.add(secret);
+    const text = "The password for revocation goes as client_secret_basic.";
+    expect(new Redaction(secrets, "Global Token Revocation").text(text)).toBe(text);
+  });
+});
+
+test("a URL that a cookie remembers is shown, and only its secret values go", async () => {
+  const path = "/login/oauth/authorize?client_id=app&response_type=code&state=a1b2c3d4e5f6a7b8&hint=s3cr%26t-value";
+  const { origin } = await rawServer((response) => {
+    response
+      .setHeader("set-cookie", [
+        `redirect_to=${encodeURIComponent(path)}`,
+        `last=${encodeURIComponent(JSON.stringify({ page: path }))}`,
+        `asked=${encodeURIComponent("client_id=app&response_type=code")}`,
+      ])
+      .end();
+  });
+  const config = { ...at(origin), client: { id: "app", secret: "s3cr&t-value" } };
+  const { results } = await reportOf(config, [async ({ http }) => (await http.get(origin + path)).summary]);
+  expect(results[0].exchanges[0].request.url).toBe(origin + path.replace("s3cr%26t-value", REDACTED));
+});
+
+describe("what comes from the environment", () => {
+  const VALUE = "9f86d081884c7d65";
+  beforeEach(() => void vi.stubEnv("VALUE", VALUE));
+  afterEach(() => vi.unstubAllEnvs());
+
+  test.each([
+    ["/hooks/sign-in?sig=${VALUE}", 200],
+    ["/hooks/sign-in?sig=${VALUE}", 404],
+    ["/hooks/${VALUE}/sign-in", 500],
+    ["/hooks/sign-in", undefined],
+  ])("the hook at %s, answering %s, is shown by its origin alone", async (path, status) => {
+    const { origin } = await rawServer((response, { url }) =>
+      status ? sendJson(response, { error: `Cannot POST ${url}` }, status) : response.destroy(),
+    );
+    const report = await reportOf({ hooks: { signIn: origin + path } }, [
+      async (context) => JSON.stringify(await callHook(context, "signIn", {})),
+    ]);
+    expect(report.results[0].exchanges[0].request.url).toBe(`${origin}/${REDACTED}`);
+    expect(JSON.stringify(report)).not.toMatch(/9f86d0|hooks\/|sig=/);
+  });
+
+  test.each([
+    { client: { id: "app", authorizationParams: { tenant: "${VALUE}" } } },
+    { txnToken: { requestContext: { deep: [{ tenant: "t-${VALUE}" }] } } },
+    { register: { metadata: { software_statement: "${VALUE}" } } },
+    { discovery: { resources: ["https://api.example.test/orders?k=${VALUE}"] } },
+  ])("is a secret in %j", async (config) => {
+    const report = await reportOf(config, [async () => `It said ${VALUE}.`]);
+    expect(report.results[0].message).toBe(`It said ${REDACTED}.`);
+    expect(JSON.stringify(report)).not.toContain(VALUE);
+  });
+
+  test.each([
+    { client: { id: "${VALUE}" } },
+    { endpoints: { token: "https://as.example.test/${VALUE}/token" } },
+    { users: [{ form: { username: "${VALUE}" } }] },
+    { name: "${VALUE}", txnToken: { requestContext: { product: "${VALUE}" } } },
+  ])("is public in %j", async (config) => {
+    expect((await reportOf(config, [async () => VALUE])).results[0].message).toBe(VALUE);
+  });
 });

@@ -1,10 +1,11 @@
-import { unescape as percentDecode } from "node:querystring";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import type { DecodedToken, Exchange, Message, Result } from "../../../reports/report.ts";
 import { cutBetweenWords } from "../http/log.ts";
-import { isEveryday } from "./secret-spellings.ts";
-import { COOKIE_VALUES, CREDENTIAL_HEADER, NAMED_SECRETS, REDACTED, type Secrets } from "./secrets.ts";
+import { type Span, spanOf, spansIn } from "./decodings.ts";
+import { folded, SHORTEST_PIECE } from "./pieces.ts";
+import { COOKIE_VALUES, CREDENTIAL_HEADER, NAMED_SECRETS, REDACTED, type Secrets, withoutSpans } from "./secrets.ts";
+import { isEveryday } from "./words.ts";
 
 const BODY_LENGTH = 4000;
 const MESSAGE_LENGTH = 1500;
@@ -18,40 +19,23 @@ const JWT_LIKE = /eyJ[\w-]{8,}(\.[\w-]*\.[\w.-]{16,})?/g;
 const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*(?:-----END [A-Z ]*-----)?/g;
 const PRIVATE_MEMBER = /^(?:d|p|q|dp|dq|qi|k)$/;
 
-function withoutJwtLike(text: string): string {
-  return text.replace(JWT_LIKE, (word, end) => (end ? REDACTED : word));
+/** What is a secret by its form, whether the run has seen it or not. */
+function findByForm(text: string): Span[] {
+  const found = [...text.matchAll(PRIVATE_KEY), ...[...text.matchAll(JWT_LIKE)].filter(([, end]) => end)];
+  return found.map(spanOf);
 }
 
 /** Takes the secrets out of results. It is made when they are final, so it knows every secret of the run. */
 export class Redaction {
   readonly #secrets: Secrets;
+  readonly #shown: string;
   readonly #texts = new Map<string, { text: string; tokens: DecodedToken[] }>();
   readonly #tokens = new Map<string, DecodedToken | undefined>();
 
-  constructor(secrets: Secrets) {
+  /** `shown` is what the reader is shown anyway, such as the public settings. */
+  constructor(secrets: Secrets, shown: unknown = "") {
     this.#secrets = secrets;
-  }
-
-  #holdsSecret(text: string): boolean {
-    return withoutJwtLike(this.#secrets.strip(text, { short: false })) !== text;
-  }
-
-  /** Whether a run of base64 or hex digits spells a secret, wherever in the run that starts. */
-  #encodesSecret(run: string): boolean {
-    const encoding = /^[\da-f]+$/i.test(run) ? "hex" : "base64";
-    return [0, 1, 2, 3].some((skipped) => this.#holdsSecret(Buffer.from(run.slice(skipped), encoding).toString()));
-  }
-
-  #stripEncoded(text: string): string {
-    const stripped = text.replace(/[\w+/-]{12,}={0,2}/g, (run) => (this.#encodesSecret(run) ? REDACTED : run));
-    if (!stripped.includes("%")) return stripped;
-    return stripped.replace(/[^\s"&<>=]+/g, (word) => {
-      if (!word.includes("%")) return word;
-      const once = percentDecode(word);
-      const decodings = [once, percentDecode(once), percentDecode(word.replaceAll("+", " "))];
-      const hidden = decodings.some((decoded) => this.#holdsSecret(decoded));
-      return hidden || once.match(/[\w+/-]{12,}/g)?.some((run) => this.#encodesSecret(run)) ? REDACTED : word;
-    });
+    this.#shown = folded(JSON.stringify(shown));
   }
 
   #token(compact: string): DecodedToken | undefined {
@@ -73,11 +57,11 @@ export class Redaction {
       if (token) tokens.push(token);
       return token?.label ?? compact;
     });
-    text = withoutJwtLike(this.#secrets.strip(text).replace(PRIVATE_KEY, REDACTED));
+    text = this.#secrets.strip(withoutSpans(text, spansIn(text, findByForm)), this.#shown);
     for (const pattern of NAMED_SECRETS) {
       text = text.replace(pattern, (all, name, value) => (value.startsWith("[") ? all : name + REDACTED));
     }
-    const result = { text: this.#stripEncoded(text), tokens };
+    const result = { text, tokens };
     this.#texts.set(original, result);
     return result;
   }
@@ -96,7 +80,8 @@ export class Redaction {
   value<T>(value: T): T {
     if (typeof value === "string") return this.text(value, CLAIM_LENGTH) as T;
     if (Array.isArray(value)) return value.map((item) => this.value(item)) as T;
-    if (typeof value === "number" && this.#holdsSecret(String(value))) return REDACTED as T;
+    if (typeof value === "number" && String(value).length >= SHORTEST_PIECE && this.text(String(value)) === REDACTED)
+      return REDACTED as T;
     if (!isObject(value)) return value;
     const member = ([name, item]: [string, unknown]): [string, unknown] => [
       this.#name(name),

@@ -1,15 +1,22 @@
-import { unescape as percentDecode } from "node:querystring";
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
+import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Exchange, Message } from "../../../reports/report.ts";
-import { anywhere, asValue, asWord, isEveryday, spellings } from "./secret-spellings.ts";
+import { layersOf, type Span, spanOf, spansIn } from "./decodings.ts";
+import { folded, Pieces, SHORTEST_PIECE } from "./pieces.ts";
+import { asPath, asValue, asWord, isEveryday } from "./words.ts";
 
 export const REDACTED = "[redacted]";
 
-/** Secrets at least this long are found by their first characters, wherever they stand. */
-const PREFIX = 6;
 /** A shorter value from the wire is more likely a word than a credential. */
 const SHORTEST_LEARNED = 8;
-const LONGEST_PASSWORD = 256;
+/** So much of a secret gives it away. A run has thousands of tokens, of which a shorter piece would turn up by chance. */
+const PIECE_OF_PASSWORD = 8;
+const PIECE_OF_TOKEN = 12;
+const LONGEST_PASSWORD = 100;
+/** A cookie may hold the page to return to. */
+const URL_OR_PATH = /^(?:https?:\/\/|\/[\w./-]*\?|\/(?!.*[A-Z]{2})[\w./-]*$)/;
+const QUERY = /^\??[\w.-]+=[^&]*&[\w.-]+=/;
+const OPAQUE = /^[\w.~+/=%|:*!$-]+$/;
 
 const NAMES = "\\w*(?:token|secret|password|assertion|api_?key)|code_verifier|cookie|session_state";
 /** Many servers name an error with `"code": "invalid_request"` or `"code": "NotAuthorized"`. */
@@ -29,43 +36,66 @@ export const COOKIE_VALUES: Record<string, RegExp> = {
 };
 export const CREDENTIAL_HEADER = /^(?:proxy-)?authorization$|api-?key|token$|secret/;
 
-function bucketOf(text: string, at: number): number {
-  let hash = 0;
-  for (let offset = 0; offset < PREFIX; offset += 1) hash = (hash * 31 + text.charCodeAt(at + offset)) | 0;
-  return hash & 0xfffff;
+/** Spans that touch or overlap become one gap. */
+export function withoutSpans(text: string, spans: Span[]): string {
+  let [result, copied] = ["", 0];
+  for (const [start, end] of spans.sort(([a], [b]) => a - b)) {
+    if (result === "" || start > copied) result += text.slice(copied, start) + REDACTED;
+    copied = Math.max(copied, end);
+  }
+  return result + text.slice(copied);
+}
+
+/** A whole JWT is shown decoded. Only its signature makes it usable. */
+function secretPartOf(value: string): string {
+  return value.startsWith("ey") && decodeIfJwt(value) ? value.slice(value.lastIndexOf(".") + 1) : value;
 }
 
 /** Every secret that a run knows of: those in the target file, and those that crossed the wire. */
 export class Secrets {
-  readonly #known = new Set<string>();
   readonly #added = new Set<string>();
-  readonly #buckets = new Map<number, string[]>();
-  readonly #escaped: RegExp[] = [];
-  readonly #short: RegExp[] = [];
+  readonly #learned = new Set<string>();
+  readonly #pieces = new Pieces();
+  /** For those that are too short or too common to be taken out wherever they stand. */
+  readonly #patterns: RegExp[] = [];
 
-  /** A secret of any length, from the user. */
-  add(secret: string): void {
-    if (secret.trim() === "" || this.#added.has(secret)) return;
-    this.#added.add(secret);
+  /** A secret of any length, from the user. Of a URL, it is the path and the query. */
+  add(written: string): void {
     // A server may trim what it was sent before it echoes it.
-    if (secret !== secret.trim()) this.add(secret.trim());
-    if (isEveryday(secret)) this.#short.push(asValue(secret));
-    else if (secret.length < PREFIX) this.#short.push(asWord(secret));
-    else {
-      this.#addSpellings(secret);
-      if (/[^\w-]/.test(secret) && secret.length <= LONGEST_PASSWORD) this.#escaped.push(anywhere(secret));
-    }
-    const base64 = Buffer.from(secret).toString("base64").replace(/=+$/, "");
-    if (base64.length >= PREFIX) this.#addSpellings(base64);
+    const secret = secretPartOf(written.trim());
+    if (secret === "" || this.#added.has(secret)) return;
+    this.#added.add(secret);
+    const url = isHttpUrl(secret) ? new URL(secret) : undefined;
+    if (url && url.pathname + url.search !== "/") this.#addPath(url);
+    else if (isEveryday(secret)) this.#patterns.push(asValue(secret));
+    else if (secret.length < SHORTEST_PIECE) this.#patterns.push(asWord(secret));
+    else if (url) this.#addPieces(secret, secret.length);
+    else this.#addPieces(secret, secret.length > LONGEST_PASSWORD ? PIECE_OF_TOKEN : PIECE_OF_PASSWORD);
+  }
+
+  #addPath(url: URL): void {
+    this.#patterns.push(asPath(url));
+    const parts = [...url.pathname.split("/"), ...url.search.split(/[?&=]/)];
+    for (const part of parts)
+      if (part.length >= 20 || (part.length >= SHORTEST_LEARNED && /\d/.test(part))) this.add(part);
+  }
+
+  /** What looks like an escape in a secret is undone with the echo's own. */
+  #addPieces(secret: string, least: number): void {
+    for (const layer of layersOf(secret)) this.#pieces.add(folded(layer), least);
   }
 
   /** A value that the target or a hook gave out as a credential. */
   learn(value: unknown): void {
-    if (typeof value !== "string" || value.length < SHORTEST_LEARNED || this.#known.has(value)) return;
-    // A whole JWT is shown decoded. Only its signature makes it usable.
-    const secret = value.startsWith("ey") && decodeIfJwt(value) ? value.slice(value.lastIndexOf(".") + 1) : value;
-    if (secret.length >= SHORTEST_LEARNED && !isEveryday(secret)) this.#addSpellings(secret);
-    this.#known.add(value);
+    if (typeof value !== "string" || value.length < SHORTEST_LEARNED || this.#learned.has(value)) return;
+    this.#learned.add(value);
+    const secret = secretPartOf(value);
+    const plain = layersOf(secret).at(-1) ?? "";
+    if (URL_OR_PATH.test(plain)) this.#learnNamed(plain);
+    else if (QUERY.test(plain)) for (const part of new URLSearchParams(plain).values()) this.learn(part);
+    // One with a structure may hold what is public, so only its whole is a secret.
+    else if (plain.length >= SHORTEST_LEARNED && !isEveryday(plain))
+      this.#addPieces(secret, OPAQUE.test(plain) && !plain.includes("://") ? PIECE_OF_TOKEN : secret.length);
   }
 
   learnFrom({ request, response }: Exchange): void {
@@ -74,11 +104,8 @@ export class Secrets {
   }
 
   learnCookies(header: "cookie" | "set-cookie", cookies: string): void {
-    for (const [, , value = ""] of cookies.matchAll(COOKIE_VALUES[header] as RegExp)) {
-      const bare = value.replace(/^"|"$/g, "");
-      this.learn(bare);
-      this.learn(percentDecode(bare));
-    }
+    for (const [, , value = ""] of cookies.matchAll(COOKIE_VALUES[header] as RegExp))
+      this.learn(value.replace(/^"|"$/g, ""));
   }
 
   #learnMessage({ headers, body }: Message): void {
@@ -92,38 +119,24 @@ export class Secrets {
 
   #learnNamed(text: string): void {
     for (const pattern of NAMED_SECRETS) {
-      for (const [, , value = ""] of text.matchAll(pattern)) {
-        this.learn(value);
-        if (value.includes("%")) this.learn(new URLSearchParams(`=${value}`).get(""));
-        if (value.includes("\\/")) this.learn(value.replaceAll("\\/", "/"));
-      }
+      for (const [, , value] of text.matchAll(pattern)) this.learn(value);
     }
   }
 
-  #addSpellings(secret: string): void {
-    for (const spelling of spellings(secret)) {
-      if (this.#known.has(spelling)) continue;
-      this.#known.add(spelling);
-      const bucket = bucketOf(spelling, 0);
-      const sharing = this.#buckets.get(bucket) ?? [];
-      // The longest goes first, so that one which starts with another is taken out whole.
-      const shorter = sharing.findIndex(({ length }) => length <= spelling.length);
-      sharing.splice(shorter === -1 ? sharing.length : shorter, 0, spelling);
-      this.#buckets.set(bucket, sharing);
-    }
-  }
-
-  /** The text without any known secret. One pass, however many secrets there are. */
-  strip(text: string, { short = true } = {}): string {
-    let result = "";
-    let copied = 0;
-    for (let at = 0; at + PREFIX <= text.length; at++) {
-      const found = this.#buckets.get(bucketOf(text, at))?.find((secret) => text.startsWith(secret, at));
-      if (!found) continue;
-      if (at >= copied) result += text.slice(copied, at) + REDACTED;
-      copied = Math.max(copied, at + found.length);
-    }
-    const patterns = short ? [...this.#escaped, ...this.#short] : this.#escaped;
-    return patterns.reduce((rest, pattern) => rest.replace(pattern, REDACTED), result + text.slice(copied));
+  /** The text without any known secret, or a long piece of one. A piece that `shown` has too gives nothing away. */
+  strip(text: string, shown = ""): string {
+    const isHarmless = (piece: string): boolean => {
+      const core = piece.replace(/^[\W_]+|[\W_]+$/g, "");
+      return (
+        core !== "" &&
+        (shown.includes(core) || core.split(/[\W_]+/).every((word) => word.length > 2 && isEveryday(word)))
+      );
+    };
+    const find = (decoded: string): Span[] => {
+      const plain = folded(decoded);
+      const matches = this.#patterns.flatMap((pattern) => [...plain.matchAll(pattern)]);
+      return [...this.#pieces.in(plain, isHarmless), ...matches.map(spanOf)];
+    };
+    return withoutSpans(text, spansIn(text, find));
   }
 }

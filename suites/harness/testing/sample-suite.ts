@@ -20,7 +20,7 @@ const requirements = entries("server", {
 export type SampleCheck =
   Check["run"] | (Partial<Check> & Pick<Check, "run"> & { races?: boolean; selected?: boolean });
 
-export interface SampleOptions extends Pick<Target, "out" | "askPerson"> {
+export interface SampleOptions extends Pick<Target, "out" | "screenshot" | "askPerson"> {
   signal?: AbortSignal;
   allExchanges?: boolean;
   survey?: Suite["survey"];
@@ -42,7 +42,12 @@ export async function reportOf(config: object, samples: SampleCheck[], options: 
     textOf: () => ({ name: "draft", url: "https://drafts.example.test/06" }),
   };
   const { allExchanges = true } = options;
-  const target = { ...(await loadTarget({ config })), out: options.out, askPerson: options.askPerson };
+  const target = {
+    ...(await loadTarget({ config })),
+    out: options.out,
+    screenshot: options.screenshot,
+    askPerson: options.askPerson,
+  };
   const secrets = new Secrets();
   return withTargetRun(
     target,

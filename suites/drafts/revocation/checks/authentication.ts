@@ -14,10 +14,10 @@ import {
   skip,
   UNSIGNED,
 } from "../../../kit/index.ts";
-import { type Authentication, bearer, type Credential, credentialOf } from "../drivers/server/credential.ts";
+import { type Authentication, bearer, credentialOf } from "../drivers/server/credential.ts";
 import { revocationEndpoint } from "../drivers/server/endpoint.ts";
 import { type BadRevocation, SERVER, signedInUser } from "../drivers/server/refusal.ts";
-import { provesRevocation } from "../drivers/server/request.ts";
+import { type GoodRequest, provesRevocation, sendRevocation } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
 import type { HeldRefreshToken } from "../drivers/server/tokens.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
@@ -40,12 +40,15 @@ async function failIfOpen(context: Context): Promise<void> {
 }
 
 /** The good credential with its secret part put wrong, in the place where the server looks for it. */
-async function wrongCredentials(context: Context, credential: Credential): Promise<BadRevocation[]> {
+async function wrongCredentials(context: Context, good: GoodRequest): Promise<BadRevocation[]> {
+  const { credential } = good;
   const [name = "", value = ""] = Object.entries((await credential.authenticate(context)).headers ?? {})[0] ?? [];
   const instead = (what: string, wrong: string): BadRevocation =>
     showing(what, { headers: { [name]: wrong } }, [401, ...(wrong.endsWith(" ") ? [400] : [])]);
   const otherScheme =
-    credential.method === "basic" ? `Bearer ${randomToken()}` : basicAuthorization("nobody", randomToken());
+    credential.method === "basic"
+      ? `Bearer ${randomToken()}`
+      : basicAuthorization(`nobody-${randomToken()}`, randomToken());
   const mismatch = showing(
     "a wrong credential of another scheme",
     { headers: { authorization: otherScheme } },
@@ -57,7 +60,7 @@ async function wrongCredentials(context: Context, credential: Credential): Promi
       instead("a wrong password", basicAuthorization(id, randomToken())),
       instead("an empty password", basicAuthorization(id, "")),
       mismatch,
-    ];
+    ].map((request) => ({ ...request, sendRightOne: () => sendRevocation(context, good, nobody(context)) }));
   }
   const scheme = name === "authorization" ? "Bearer " : "";
   const requests = [instead("an unknown token", scheme + randomToken())];
@@ -92,9 +95,9 @@ export const authenticationChecks: Check[] = [
     title: "A request with a wrong credential is refused",
     requirements: ["revocation:authenticated", "revocation:error-codes"],
     async run(context) {
-      const { credential } = (await effectiveRevocation(context)).good;
-      if (credential.method === "tls") skip("The caller authenticates by its certificate alone.");
-      return expectRefused(context, SERVER, await wrongCredentials(context, credential));
+      const { good } = await effectiveRevocation(context);
+      if (good.credential.method === "tls") skip("The caller authenticates by its certificate alone.");
+      return expectRefused(context, SERVER, await wrongCredentials(context, good));
     },
   },
   {

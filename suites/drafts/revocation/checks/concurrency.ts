@@ -86,6 +86,7 @@ async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll):
   if (lost[0]) {
     broken("A request with no credential signed its user out when it came together with a good one for another user.", {
       expected: "only the user of the good request signed out",
+      isLoss: true,
       actual: `${labelsOf(lost)} of the other user no longer works`,
       cause: "The same requests did no harm one by one. Requests that overlap may share a variable.",
       proof: [

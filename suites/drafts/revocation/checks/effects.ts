@@ -112,6 +112,7 @@ export const effectChecks: Check[] = [
       if (lost[0]) {
         broken("The server signed out a user whom the request did not name.", {
           expected: "the bystander untouched",
+          isLoss: true,
           actual: `${labelsOf(lost)} of the bystander no longer works`,
           proof: [
             provesRevocation(reply, "the revocation of one user"),

@@ -72,6 +72,7 @@ class Model {
     if (alive.length === newest.length) return;
     throw new UnexplainedEnd("broken", "A sign-in that was not revoked stopped working.", {
       expected: `${labelsOf(newest)} accepted`,
+      isLoss: true,
       actual: "refused",
       proof: provesDead(
         newest.filter((item) => !alive.includes(item)),

@@ -24,6 +24,7 @@ export interface BadExchange extends BadRequest, Ask {
   isHarmless?(answer: ServiceResponse): boolean;
 }
 
+/** The `codes` of a request whose credential is wrong. */
 export const CLIENT_ERRORS = ["invalid_client", "unauthorized_client", "invalid_request"];
 
 /** No credential. The certificate of `http.cert` stays, as the way in to the target, unless it is all that the workload has. */
@@ -45,7 +46,8 @@ export const SERVICE: Party<BadExchange> = {
   expected: "an error, and no token",
   async send(context, request) {
     const service = await context.use(usualExchange);
-    const result = await attempt(() => exchange(context, service, request));
+    const sendRightOne = request.codes === CLIENT_ERRORS ? () => granted(context, service, request.control) : undefined;
+    const result = await attempt(() => exchange(context, service, { ...request, sendRightOne }));
     const isCutOff = result instanceof NetworkError && ["tls", "connection"].includes(result.failure);
     if (isCutOff && request.identity !== undefined) return { accepted: false, actual: "no connection" };
     const answer = valueOrThrow(result);

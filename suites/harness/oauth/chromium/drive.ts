@@ -8,7 +8,7 @@ import { type LastPage, OTHER_WAYS } from "../last-page.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
 import { Chromium } from "./launch.ts";
 import { Relay } from "./relay.ts";
-import { leaveScreenshot } from "./screenshot.ts";
+import { savePage } from "./saved-page.ts";
 
 import { type Drive, Visit } from "./visit.ts";
 
@@ -23,7 +23,9 @@ async function visitIn(tab: Tab, context: Context, plan: Drive): Promise<LastPag
   tab.on("crash", () => void tab.close().catch(() => undefined));
   // The relay knows why a page did not come.
   await tab.goto(plan.url, { waitUntil: "commit", timeout: 0 }).catch(() => undefined);
-  return visit.run(relay);
+  return visit.run(relay).finally(() => {
+    if (relay.typed && !relay.hasSentSince) plan.login?.withheld();
+  });
 }
 
 /** Goes on with a walk in the run's browser, in a context of its own. The cookies go there and come back. */
@@ -45,8 +47,8 @@ export async function drive(context: Context, plan: Drive): Promise<LastPage> {
   };
   const tooLong = async (): Promise<never> => {
     await pause(seconds * 1000, undefined, { signal: AbortSignal.any([ended.signal, context.signal]) });
-    // A script that never ends would hold the picture up too.
-    const seen = tab ? await Promise.race([leaveScreenshot(context, tab), pause(3000, "")]) : "";
+    // A script that never ends would hold the saving up too.
+    const seen = tab ? await Promise.race([savePage(context, tab), pause(3000, "")]) : "";
     const found = `The pages had not come to an end after ${seconds} s.${seen}`;
     throw new SignInFailure(user, {
       step: "the browser",

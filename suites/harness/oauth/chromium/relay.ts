@@ -2,7 +2,7 @@ import type { CDPSession } from "playwright-core";
 import type { Context } from "../../context.ts";
 import { type HttpRequest, isPublicHeader } from "../../http/client.ts";
 import type { Reply } from "../../http/reply.ts";
-import { withoutQuery } from "../login.ts";
+import { layersOf } from "../../secrets/decodings.ts";
 import { reach } from "../user-agent.ts";
 import { TypedSecrets } from "./typed-secrets.ts";
 
@@ -65,6 +65,10 @@ export class Relay {
   denied: string | undefined;
   readonly secrets = new TypedSecrets();
   keptOutOfUrl = false;
+  /** Set once a secret has been typed. Scripts can hide it in any request, so from then on each counts as a credential. */
+  typed: { on: Reply | undefined; beforeResend(): void } | undefined;
+  /** Whether a request has gone out since, and so may have carried it. */
+  hasSentSince = false;
   readonly #context: Context;
   readonly #session: CDPSession;
   readonly #route: Route;
@@ -98,6 +102,13 @@ export class Relay {
     this.busyAt = performance.now();
   }
 
+  /** A URL that stands whole in what the server sent was not made up by a script. */
+  #isNamedByLaterPage(url: string): boolean {
+    const { document, typed } = this;
+    const written = url.replace(/^https?:/, "");
+    return document !== typed?.on && layersOf(document?.text ?? "").some((html) => html.includes(written));
+  }
+
   async #answer({ requestId, frameId, resourceType, request }: Paused): Promise<void> {
     const { url, method, urlFragment = "", postDataEntries } = request;
     const fulfil = async (responseCode: number, reply?: Reply): Promise<void> => {
@@ -125,7 +136,7 @@ export class Relay {
       () => true,
       () => false,
     );
-    if (this.secrets.isMisplacedIn(url, isTrusted)) {
+    if (this.secrets.isMisplacedIn(url)) {
       this.keptOutOfUrl = true;
       return fulfil(204);
     }
@@ -137,14 +148,25 @@ export class Relay {
     const mayGo = ([name]: [string, string]): boolean =>
       !OWN_HEADERS.test(name) && (isTrusted || isPublicHeader(name) || (isDocument && name === "cookie"));
     const headers = Object.fromEntries(Object.entries({ ...added, ...given }).filter(mayGo));
-    const outgoing: HttpRequest = { url, method, headers, body, raw: true };
+    const confidential = this.typed !== undefined && !(isAsset && this.#isNamedByLaterPage(url));
+    const beforeResend = method === "GET" ? undefined : this.typed?.beforeResend;
+    const outgoing: HttpRequest = {
+      url,
+      method,
+      headers,
+      body,
+      confidential: confidential && !isTrusted,
+      beforeResend,
+      raw: true,
+    };
     const isShown = isDocument || (isTrusted && !isAsset);
     if (isShown) this.calls++;
+    this.hasSentSince ||= this.typed !== undefined && isTrusted;
     const reply = await reach({ ...this.#context, http: isShown ? http : http.aside() }, outgoing).catch(
       (error: unknown) => {
         if (isDocument || (!isTrusted && this.secrets.isIn(body?.toString() ?? ""))) this.fatal ??= error;
         else if (isTrusted) this.unanswered = error;
-        else this.denied ??= withoutQuery(url);
+        else this.denied ??= new URL(url).origin;
         throw error;
       },
     );

@@ -3,13 +3,13 @@ import type { Page as Tab } from "playwright-core";
 import type { Context } from "../../context.ts";
 import { Reply } from "../../http/reply.ts";
 import { Outcome } from "../../outcome.ts";
-import { asksForCode, CODE, isPasswordKey, isTyped } from "../field-matching.ts";
+import { asksForCode, CODE, isPasswordKey, isSecretKey, isTyped } from "../field-matching.ts";
 import { endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan } from "../last-page.ts";
 import { isIdp, type Login, withoutQuery } from "../login.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
 import { agree, agreements, chooseFilling, fill, submit } from "./actions.ts";
 import type { Relay } from "./relay.ts";
-import { leaveScreenshot } from "./screenshot.ts";
+import { savePage } from "./saved-page.ts";
 import { formsOn, type LiveForm } from "./view.ts";
 
 const LOOK_EVERY_MS = { least: 10, most: 150 };
@@ -125,6 +125,8 @@ export class Visit {
         );
         for (const key of secrets) relay.secrets.add(fields[key] ?? "", form.method === "GET");
         login.typed(form.url, fields, keys);
+        if (secrets[0] || keys.some(isSecretKey))
+          relay.typed = { on: relay.document, beforeResend: () => login.sendsAgain() };
         const { calls } = relay;
         await fill(filling, fields);
         // Boxes for a code may send it by themselves.
@@ -134,7 +136,8 @@ export class Visit {
       if (form.controls.some((control) => control.type === "password" || (isTyped(control) && !control.value)))
         return false;
     }
-    const isInApp = this.#plan.isApp && login?.hasTyped && new URL(here).origin === new URL(this.#plan.start).origin;
+    const isInApp =
+      this.#plan.requireSignedIn && login?.hasTyped && new URL(here).origin === new URL(this.#plan.start).origin;
     if (isInApp && !filling && !controls.some(asksForCode)) {
       if (stillMs > STILL_AFTER_REFUSAL_MS && !relay.refusal) this.lastPage ??= { at: "end", url: here, login };
       return false;
@@ -156,7 +159,7 @@ export class Visit {
     const reply = relay.refusal ?? relay.document ?? new Reply(url, 200, {}, Buffer.alloc(0));
     const page = { title: await this.#tab.title(), forms: this.#forms, links: [], scripted: true };
     const denied = relay.denied && ` Its request to ${relay.denied} failed, or is not allowed by http.trustedOrigins.`;
-    const seen = (denied ?? "") + (login ? await leaveScreenshot(this.#context, this.#tab) : "");
+    const seen = (denied ?? "") + (login ? await savePage(this.#context, this.#tab) : "");
     if (relay.keptOutOfUrl && relay.calls === this.#last?.calls) {
       const found = `The page at ${withoutQuery(url)} would have put the password in a URL, so it was not sent.${seen}`;
       const cure = 'give its form method="post", or check that its scripts load.';

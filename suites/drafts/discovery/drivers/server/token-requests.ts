@@ -4,7 +4,6 @@ import type { Exchange } from "../../../../../reports/report.ts";
 import {
   blocked,
   type Context,
-  callHook,
   foundNearby,
   orNothing,
   type Proof,
@@ -15,6 +14,7 @@ import {
 import {
   type Authorization,
   authorize,
+  callSignInHook,
   clientOf,
   type Issuer,
   requestToken,
@@ -226,7 +226,7 @@ export class UserFlow {
     if (!hasSignInHook(this.#context)) return this.codeFlow(url, resource);
     const there = await atServerOf(this.#context, url);
     const [scope] = await scopesToTry(there, url, true);
-    const answer = await callHook(there, "signIn", { user: this.#user, scope, resource });
+    const answer = await callSignInHook(there, this.#user, { scope, resource });
     return {
       step: "signIn hook",
       accessToken:

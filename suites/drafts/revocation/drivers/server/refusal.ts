@@ -57,6 +57,7 @@ export function expectNoEffect(sent: SentRevocation[], lost: HeldItem[]): void {
   const did = succeeded[0] ? `accepted ${listed(names)}` : `acted on ${names.join(" or ") || "no request at all"}`;
   broken(`The server ${did}.`, {
     expected: "nobody signed out",
+    isLoss: true,
     actual: `${suspects[0]?.reply.summary}, and ${labelsOf(lost)} no longer works`,
     ...(!succeeded[0] && { cause: "It may revoke before it has finished checking the request." }),
     proof: [...suspects.map(provesSent), ...provesDead(lost)],

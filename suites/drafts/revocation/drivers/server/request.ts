@@ -15,7 +15,8 @@ export interface GoodRequest {
 }
 
 /** What is to differ from a good request. */
-export interface Variation extends Partial<Pick<HttpRequest, "url" | "method" | "body" | "headers" | "once">> {
+export interface Variation
+  extends Partial<Pick<HttpRequest, "url" | "method" | "body" | "headers" | "once" | "sendRightOne">> {
   subject?: unknown;
   authenticate?(context: Context): Promise<Authentication>;
 }
@@ -36,7 +37,13 @@ export function sendRevocation(
   user: User,
   variation: Variation = {},
 ): Promise<Reply> {
-  const { url = good.endpoint, method = "POST", authenticate = good.credential.authenticate, once } = variation;
+  const {
+    url = good.endpoint,
+    method = "POST",
+    authenticate = good.credential.authenticate,
+    once,
+    sendRightOne,
+  } = variation;
   const subject = (): unknown => ("subject" in variation ? variation.subject : subjectIn(context, good, user));
   const body = "body" in variation ? variation.body : JSON.stringify({ [good.member]: subject() });
   const build = async (): Promise<HttpRequest> => {
@@ -47,6 +54,7 @@ export function sendRevocation(
       body,
       identity,
       once,
+      sendRightOne,
       headers: { "content-type": "application/json", ...headers, ...variation.headers },
     };
   };

@@ -3,6 +3,7 @@ import { blocked, type Context, type Revoker, type User } from "../../../../kit/
 import { settingsOf } from "../../settings.ts";
 import { credentialOf } from "./credential.ts";
 import { ENDPOINT, revocationEndpoint, settleSeconds } from "./endpoint.ts";
+import { signedOutByOthers } from "./other-callers.ts";
 import { sendRevocation } from "./request.ts";
 import { subjectOf } from "./subjects.ts";
 
@@ -26,4 +27,4 @@ async function revoke(context: Context, user: User): Promise<void> {
   blocked(`Global revocation did not work: ${problem}. Check the revocation settings, or set hooks.setStatus.`);
 }
 
-export const revoker: Revoker = { isSetUp, revoke, settleSeconds };
+export const revoker: Revoker = { isSetUp, revoke, settleSeconds, signedOutByOthers };

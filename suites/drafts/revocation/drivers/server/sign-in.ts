@@ -9,6 +9,7 @@ import {
   whyStuck,
 } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
+import { heldSession } from "./sessions.ts";
 
 /** Signs a user in: as every suite does, or at a web app that has only a login page. */
 export async function signInUser(context: Context, user: User, options?: AuthorizationOptions): Promise<SignedIn> {
@@ -23,7 +24,13 @@ export async function signInUser(context: Context, user: User, options?: Authori
     user,
     start: loginPage,
     isEnd: (url) => url === sessionPage,
-    isApp: true,
+    async requireSignedIn() {
+      if ((await heldSession(context, { browser }, "page")?.isAlive()) !== false) return;
+      const found = `After it, ${sessionPage} did not show a signed-in user's page.`;
+      const cure =
+        'check the values in the user\'s "form", and that revocation.sessionPage answers a signed-in user with 200, and a visitor otherwise.';
+      throw new SignInFailure(user, { step: "the pages after the login", found, cure });
+    },
   });
   if (lastPage.at === "page" && !lastPage.login?.hasTyped && loginPage !== sessionPage)
     throw new SignInFailure(user, whyStuck(lastPage, user));

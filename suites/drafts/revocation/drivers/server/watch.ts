@@ -1,6 +1,6 @@
-import { type Context, mapAll, poll } from "../../../../kit/index.ts";
+import { type Context, mapAll, poll, type Target } from "../../../../kit/index.ts";
 import { settleSeconds } from "./endpoint.ts";
-import { type HeldItem, ofKind } from "./held-item.ts";
+import { type HeldItem, type Kind, ofKind } from "./held-item.ts";
 
 /** For what ought to be alive. They go in order, so that any which the use of another ends is dead every time. */
 export async function stillAlive(items: HeldItem[]): Promise<HeldItem[]> {
@@ -15,6 +15,13 @@ export async function stillWorking(context: Context, items: HeldItem[]): Promise
   const parallel = context.parallel && ofKind(items, "session").length < 2;
   const works = await mapAll({ parallel }, items, (item) => item.isAlive());
   return items.filter((_, at) => works[at]);
+}
+
+const outliving = new WeakMap<Target, Set<Kind>>();
+
+/** A revocation of this run may yet end any of these kinds. */
+export function kindsThatOutlived({ target }: Context): Kind[] {
+  return [...(outliving.get(target) ?? [])];
 }
 
 export interface Watched {
@@ -52,6 +59,7 @@ export async function waitForDeath(context: Context, items: HeldItem[], isSlow =
   };
   await poll(context, settleSeconds(context), allDead, "a revocation to take effect");
   if (session && survivors.includes(session)) await dropDead(survivors.filter((item) => item !== session));
+  outliving.set(context.target, new Set([...kindsThatOutlived(context), ...survivors.map(({ kind }) => kind)]));
   return { survivors, delays };
 }
 

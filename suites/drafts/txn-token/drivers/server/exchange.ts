@@ -21,7 +21,7 @@ export interface Usual {
 }
 
 /** How a request differs from the usual one. */
-export interface Ask extends Pick<HttpRequest, "form" | "headers" | "identity"> {
+export interface Ask extends Pick<HttpRequest, "form" | "headers" | "identity" | "sendRightOne"> {
   subject?: Subject;
   workload?: Workload;
   scope?: string;
@@ -80,7 +80,12 @@ export async function exchange(context: Context, usual: Usual, ask: Ask = {}): P
     subjectToken = await currentToken(context, subject);
     const form = { ...usualForm(context, usual, ask), subject_token: subjectToken, ...ask.form };
     const headers = { accept: "application/json", ...ask.headers };
-    const request = await asWorkload(context, workload, { url: endpointOf(context), form, headers });
+    const request = await asWorkload(context, workload, {
+      url: endpointOf(context),
+      form,
+      headers,
+      sendRightOne: ask.sendRightOne,
+    });
     usedBasic = String(request.headers?.authorization).startsWith("Basic ");
     return identity === undefined ? request : { ...request, identity };
   });

@@ -1,0 +1,108 @@
+import { unescape as percentDecode } from "node:querystring";
+import { textOf } from "../../../protocol/json.ts";
+import { blocked } from "../outcome.ts";
+import { WRONG_CREDENTIALS } from "./limits.ts";
+import type { Reply } from "./reply.ts";
+import type { HttpRequest } from "./request.ts";
+
+/** What the run has seen of one client id. */
+interface ClientId {
+  /** The credentials that the server has taken. */
+  right: Set<string>;
+  /** The kind of each request that was refused since the last one that it took. */
+  refused: string[];
+  lastRefusal?: string;
+  /** Requests that may be refused go one by one. */
+  queue: Promise<unknown>;
+  /** Odd while one of those is under way. */
+  turn: number;
+  isResetting: boolean;
+}
+
+/** Whom a request claims to come from. Without a secret or an assertion, it has nothing that could be wrong by mistake. */
+function claimOf({ headers, form }: HttpRequest): { id?: string; credential?: string } {
+  const basic = /^Basic (.*)/i.exec(textOf(headers?.authorization) ?? "")?.[1];
+  const [, id, credential] = /^([^:]*):(.*)$/s.exec(Buffer.from(basic ?? "", "base64").toString()) ?? [];
+  if (id !== undefined) return { id: percentDecode(id), credential: percentDecode(credential ?? "") };
+  return {
+    id: textOf(form?.client_id),
+    credential: textOf(form?.client_secret) ?? (form?.client_assertion ? "its key" : undefined),
+  };
+}
+
+/** Some servers answer a bad grant or subject token with 401 too. */
+function refusesClient({ form }: HttpRequest, { status, json }: Reply): boolean {
+  const error = textOf(json?.error) ?? "";
+  if (error === "invalid_client") return true;
+  const isAboutSubject = form?.subject_token !== undefined && error !== "" && !/client|unauthori/.test(error);
+  return status === 401 && !isAboutSubject && !/grant|scope|target|dpop/.test(error);
+}
+
+/** The run's one budget of wrong credentials for each client id, so that no client is locked. */
+export class ClientAttempts {
+  readonly #clients = new Map<string, ClientId>();
+
+  /** Sends the request, where its client id has not had too many wrong credentials in a row. */
+  async send(request: HttpRequest, send: () => Promise<Reply>): Promise<Reply> {
+    const { id, credential } = claimOf(request);
+    const { sendRightOne } = request;
+    if (id === undefined || (credential === undefined && !sendRightOne)) return send();
+    const client = this.#clients.get(id) ?? {
+      right: new Set(),
+      refused: [],
+      queue: Promise.resolve(),
+      turn: 0,
+      isResetting: false,
+    };
+    this.#clients.set(id, client);
+    const isSafe = (): boolean => !sendRightOne && (client.right.has(credential ?? "") || client.isResetting);
+
+    const inTurn = async (): Promise<Reply | undefined> => {
+      if (isSafe()) return undefined;
+      const kind = `${request.url} ${request.form?.grant_type}`;
+      await (sendRightOne ? makeRoom(client, sendRightOne) : requireRoom(client, id, kind));
+      client.turn++;
+      // One that is wrong on purpose may have been counted, whatever comes back.
+      if (sendRightOne) client.refused.push("on purpose");
+      const reply = await send().finally(() => client.turn++);
+      if (sendRightOne) return reply;
+      if (reply.ok) {
+        client.right.add(credential ?? "");
+        client.refused = [];
+      } else if (refusesClient(request, reply)) {
+        client.refused.push(kind);
+        client.lastRefusal = reply.summary;
+      }
+      return reply;
+    };
+    if (!isSafe()) {
+      const turn = client.queue.then(inTurn);
+      client.queue = turn.catch(() => undefined);
+      const reply = await turn;
+      if (reply) return reply;
+    }
+    const { turn } = client;
+    const reply = await send();
+    // Beside a wrong one, it is open which of the two the server saw last.
+    if (reply.ok && turn === client.turn && turn % 2 === 0) client.refused = [];
+    return reply;
+  }
+}
+
+async function makeRoom(client: ClientId, sendRightOne: () => Promise<unknown>): Promise<void> {
+  if (client.refused.length < WRONG_CREDENTIALS) return;
+  client.isResetting = true;
+  await sendRightOne().finally(() => {
+    client.isResetting = false;
+  });
+  client.refused = [];
+}
+
+/** The last try is kept for another kind of request, since a server may refuse a grant in the same words. */
+function requireRoom({ refused, lastRefusal }: ClientId, id: string, kind: string): void {
+  if (refused.length < WRONG_CREDENTIALS && refused.filter((one) => one === kind).length < WRONG_CREDENTIALS - 1)
+    return;
+  blocked(
+    `The server answered ${lastRefusal} to the credential of "${id}", which has never worked. It is not sent again, so that the client is not locked. Check its id, its secret or key, and its method.`,
+  );
+}
