@@ -1,4 +1,4 @@
-import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { type JSONVisitor, type ParseError, printParseErrorCode, visit } from "jsonc-parser";
 import { FormatError, LimitError } from "./errors.ts";
 import { MAX_DEPTH } from "./json.ts";
 
@@ -19,20 +19,6 @@ function lineCounter(text: string): (offset: number) => number {
   };
 }
 
-/** The parser recurses, and quotes in comments would mislead a count of brackets, so its own scanner counts. */
-function refuseDeep(text: string): void {
-  const scanner = createScanner(text, true);
-  for (let depth = 0; scanner.getPosition() < text.length; ) {
-    scanner.scan();
-    const first = text[scanner.getTokenOffset()];
-    if (first === "}" || first === "]") depth = Math.max(0, depth - 1);
-    // A report holds wire documents of the greatest depth some levels below its own root.
-    else if ((first === "{" || first === "[") && ++depth > 2 * MAX_DEPTH) {
-      throw new LimitError(`nested deeper than the limit of ${2 * MAX_DEPTH} levels`);
-    }
-  }
-}
-
 function syntaxError(text: string, error: ParseError): FormatError {
   const problem = printParseErrorCode(error.error)
     .replace(/(?<=.)[A-Z]/g, " $&")
@@ -46,34 +32,75 @@ function syntaxError(text: string, error: ParseError): FormatError {
   return new FormatError(`line ${lineCounter(text)(error.offset)}: ${problem}; ${cure}`);
 }
 
+/** An array or an object that has begun. */
+interface Open {
+  members: unknown[] | Map<string, unknown>;
+  pointer: string;
+  /** Of an object: the member that is being read. */
+  key: string;
+  keyOffset: number;
+}
+
+function read(text: string, places?: Places): unknown {
+  const lineAt = lineCounter(text);
+  const root: unknown[] = [];
+  const open: Open[] = [{ members: root, pointer: "", key: "", keyOffset: 0 }];
+  const inner = (): Open => open.at(-1) as Open;
+  /** Gives the pointer of the value that starts here. */
+  const note = (offset: number, source?: string): string => {
+    if (!places) return "";
+    const { members, pointer, key, keyOffset } = inner();
+    const own = members === root ? "" : pointerTo(pointer, Array.isArray(members) ? members.length : key);
+    const line = members === root ? 1 : lineAt(Array.isArray(members) ? offset : keyOffset);
+    places.set(own, source === undefined ? { line } : { line, source });
+    return own;
+  };
+  const add = (value: unknown): void => {
+    const { members, key } = inner();
+    if (Array.isArray(members)) members.push(value);
+    else members.set(key, value);
+  };
+  const begin = (members: Open["members"], offset: number): void => {
+    // The parser recurses. A report holds wire documents of the greatest depth some levels below its own root.
+    if (open.length > 2 * MAX_DEPTH) throw new LimitError(`nested deeper than the limit of ${2 * MAX_DEPTH} levels`);
+    open.push({ members, pointer: note(offset), key: "", keyOffset: offset });
+  };
+  const end = (): void => {
+    const { members } = open.pop() as Open;
+    add(Array.isArray(members) ? members : Object.fromEntries(members));
+  };
+  const visitor: JSONVisitor = {
+    onObjectBegin: (offset) => begin(new Map(), offset),
+    onArrayBegin: (offset) => begin([], offset),
+    onObjectEnd: end,
+    onArrayEnd: end,
+    onObjectProperty(key, keyOffset) {
+      if ((inner().members as Map<string, unknown>).has(key))
+        throw new FormatError(`line ${lineAt(keyOffset)}: "${key}" is given twice; keep one`);
+      Object.assign(inner(), { key, keyOffset });
+    },
+    onLiteralValue(value, offset, length) {
+      note(offset, places && text.slice(offset, offset + length));
+      add(value);
+    },
+    onError(error, offset, length) {
+      throw syntaxError(text, { error, offset, length } as ParseError);
+    },
+  };
+  visit(text, visitor, { allowTrailingComma: true });
+  return root[0];
+}
+
 /** JSON as people write it: with comments and trailing commas. A key given twice is ambiguous, so it is refused. */
 export function parseSavedJson(text: string): { value: unknown; places: Places } {
   if (text.trim() === "") throw new FormatError("it is empty");
-  refuseDeep(text);
-  const errors: ParseError[] = [];
-  const tree = parseTree(text, errors, { allowTrailingComma: true });
-  if (errors[0]) throw syntaxError(text, errors[0]);
-
-  const places: Places = new Map();
-  const lineAt = lineCounter(text);
-  const read = (node: Node | undefined, pointer: string, line: number): unknown => {
-    if (!node) return undefined;
-    const children = node.children ?? [];
-    places.set(
-      pointer,
-      node.children ? { line } : { line, source: text.slice(node.offset, node.offset + node.length) },
-    );
-    if (node.type === "array")
-      return children.map((item, at) => read(item, pointerTo(pointer, at), lineAt(item.offset)));
-    if (node.type !== "object") return node.value;
-    return Object.fromEntries(
-      children.map(({ children: [key, value] = [], offset }) => {
-        const member = pointerTo(pointer, key?.value);
-        if (places.has(member))
-          throw new FormatError(`line ${lineAt(offset)}: "${key?.value}" is given twice; keep one`);
-        return [key?.value, read(value, member, lineAt(offset))];
-      }),
-    );
+  return {
+    value: read(text),
+    // Only on demand: those of a large report take more memory than the report.
+    get places(): Places {
+      const places: Places = new Map();
+      read(text, places);
+      return places;
+    },
   };
-  return { value: read(tree, "", 1), places };
 }

@@ -41,7 +41,8 @@ function respellRevisions({ suites, results, coverage }: JsonObject): void {
 
 function parse(text: string, tidy?: (value: JsonObject) => void): Report {
   if (/^\s*[<#]/.test(text)) throw new FormatError("it is a rendered report, not JSON; give the report.json beside it");
-  const { value, places } = parseSavedJson(text);
+  const saved = parseSavedJson(text);
+  const { value } = saved;
   if (!isObject(value) || value.schemaVersion === undefined) {
     throw new FormatError(`it is not a report, since it has no "schemaVersion"; ${CURE}`);
   }
@@ -52,7 +53,7 @@ function parse(text: string, tidy?: (value: JsonObject) => void): Report {
   }
   tidy?.(value);
   validate ??= new Ajv({ validateSchema: false }).compile<Report>(reportSchema);
-  if (!validate(value)) throw schemaError(validate.errors?.[0] as ErrorObject, places);
+  if (!validate(value)) throw schemaError(validate.errors?.[0] as ErrorObject, saved.places);
   refuseRepeats("suite", value.suites);
   refuseRepeats("check", value.results);
   refuseRepeats("requirement", value.coverage);

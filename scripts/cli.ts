@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { once } from "node:events";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../protocol/errors.ts";
 import { VERSION } from "../suites/harness/run/version.ts";
@@ -122,6 +123,14 @@ program
 // A reader that has seen enough, such as `head`, must not cost the report.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 
+/** Node would end with 13 and no word. */
+async function stalled(): Promise<never> {
+  await once(process, "beforeExit");
+  throw new InputError(
+    "Something is awaited that can never come. Look for an `await` in the target file, if that is a module.",
+  );
+}
+
 async function fail(error: unknown): Promise<void> {
   const { plainText } = await import("../reports/plain-text.ts");
   const unexpected = `Unexpected error: ${messageOf(error)}. That is a defect of oauth-conformance; please report it.`;
@@ -137,7 +146,7 @@ async function fail(error: unknown): Promise<void> {
 }
 
 try {
-  await program.parseAsync();
+  await Promise.race([program.parseAsync(), stalled()]);
 } catch (error) {
   if (!(error instanceof CommanderError && error.exitCode === 0)) await fail(error);
 }

@@ -38,6 +38,13 @@ describe("after exit 2, nothing of an earlier run is left, and junit.xml shows t
     expect(problemsIn(out)).toEqual([expect.stringContaining(error)]);
   });
 
+  test("a target module that never loads", async () => {
+    const { folder, out } = await usedBefore();
+    writeFileSync(join(folder, "target.mjs"), "export default await new Promise(() => {});");
+    expect((await cli(folder, ["run", "--config", "target.mjs", "--out", "out"])).code).toBe(2);
+    expect(problemsIn(out)).toEqual([expect.stringContaining("can never come")]);
+  });
+
   test("an input stays, and so does a file of the user's that has one of our names", async () => {
     const { folder, out } = await usedBefore();
     writeFileSync(join(out, "report.md"), "My own report.");

@@ -36,6 +36,7 @@ test("a run says first that it signs users out, whichever suite is named, and on
   expect(output).toMatch(
     /^This run tests http.*\n.*send its credentials.*\n.*sign in as one@example\.test.* sign them out everywhere/,
   );
+  expect(output).toContain("acknowledge every event");
   expect(other).not.toContain("sign them out");
 });
 
@@ -120,17 +121,17 @@ describe("each client that may remain is named", () => {
   const isRegistration = ({ method, url }) => method === "POST" && url.endsWith("/register");
   const bare = ({ issuer, discovery }) => ({ issuer, discovery, register: true, http: { timeout: 3600 } });
 
-  test("after a 504 from the registration endpoint", async () => {
+  test.each([503, 504])("after a %i from the registration endpoint", async (status) => {
     let count = 0;
     const { target } = await meddledReference(async (response, request, answer) => {
       const given = await answer();
-      relay(response, isRegistration(request) && count++ === 0 ? { status: 504, headers: {}, body: "" } : given);
+      relay(response, isRegistration(request) && count++ === 0 ? { status, headers: {}, body: "" } : given);
     });
     const folder = folderWith(bare(target));
     const { code, output } = await cli(folder, ["run", "--config", "target.json", ...GRANT]);
     expect(code).toBe(0);
     for (const text of [output, reportIn(folder).notes.join(" ")]) {
-      expect(text).toMatch(/A client named "oauth-conformance" may remain .* 504/);
+      expect(text).toMatch(/A client named "oauth-conformance" may remain .* 50[34]/);
       expect(text).not.toContain("deleted them");
     }
   });

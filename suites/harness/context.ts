@@ -15,6 +15,8 @@ export interface Revoker {
   revoke(context: Context, user: User): Promise<void>;
   /** How long it may take to show. */
   settleSeconds(context: Context): number;
+  /** What else comes with its revocations, in whichever suite. See `Suite.effects`. */
+  effects(context: Context): string[];
   /** Signs the users in, and gives one whose tokens then end while the run sends nothing. */
   signedOutByOthers(context: Context): Promise<User | undefined>;
 }

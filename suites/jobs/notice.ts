@@ -47,6 +47,7 @@ function effectsOf(context: Context, { suites }: Selection, accounts: string[], 
     ...(hasCredentials && origins[0] ? [`send its credentials to ${some(origins)}`] : []),
     ...(register && !(client && secondClient) ? ["register clients, which it tries to delete at the end"] : []),
     ...(accounts[0] ? [`sign in as ${some(accounts)}${signsOut}`] : []),
+    ...(signsOut ? (revoker?.effects(context) ?? []) : []),
     ...new Set(suites.flatMap(({ suite }) => suite.effects?.(context) ?? [])),
     `send malformed requests and forged tokens${hasCredentials ? `, and up to ${WRONG_CREDENTIALS} wrong credentials in a row for a client` : ""}`,
   ];

@@ -77,8 +77,10 @@ describe("a finding that goes with a restart", () => {
     expect(report.notes).toEqual([expect.stringContaining("as in a restart")]);
   });
 
-  test("is not a failure where the restart was not seen, and tokens were lost once", async () => {
-    expect(idsWith(await reportOf({}, [{ races: true, run: firstTime(() => wrong(true)) }]), "fail")).toEqual([]);
+  test("is blocked where the restart was not seen, and tokens were lost once", async () => {
+    expect(troubles(await reportOf({}, [{ races: true, run: firstTime(() => wrong(true)) }]))).toEqual([
+      expect.stringMatching(/^blocked .*when the server restarts/),
+    ]);
     expect((await resultOfCheck({}, { races: true, run: async () => wrong(true) })).status).toBe("fail");
   });
 });

@@ -60,6 +60,7 @@ export const acrossChecks: Check[] = [
         const cause = "It may have barred the user, and not the tokens.";
         broken("The token of a fresh sign-in does not work everywhere.", {
           expected: "accepted",
+          isLoss: true,
           actual: `refused by: ${refusing.join(", ")}`,
           cause,
           proof,

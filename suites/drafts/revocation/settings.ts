@@ -4,6 +4,7 @@ import { REVOCATION_TRAITS } from "../../../protocol/revocation.ts";
 import { SUBJECT_FORMATS } from "../../../protocol/subject-identifier.ts";
 import {
   AUTH_METHODS,
+  anyText,
   choice,
   credentialMembers,
   declareSettings,
@@ -73,7 +74,8 @@ export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = decl
     otherTenantUser: user("A disposable account of a tenant that the caller has no right over."),
     unrevocableUser: user("An account that the server cannot sign out."),
     events: section("A Shared Signals stream that gets the session-revoked event.", {
-      poll: url("The RFC 8936 endpoint to poll."),
+      // It is published nowhere, and may name the stream by a secret.
+      poll: { ...url("The RFC 8936 endpoint to poll."), tidy: anyText("").tidy },
       token: token("The bearer token for it."),
       push: listenAddress("Where the harness receives RFC 8935 pushes."),
     }),

@@ -59,12 +59,9 @@ export const revocation: Suite = {
   settings,
   revoker,
   effects(context) {
-    const { otherTenantUser, unrevocableUser, events } = settingsOf(context);
+    const { otherTenantUser, unrevocableUser } = settingsOf(context);
     const others = [otherTenantUser, unrevocableUser].flatMap((user) => (user ? nameOf(user) : []));
-    return [
-      ...(others[0] ? [`try to sign out ${listed(others)}, which the server should refuse`] : []),
-      ...(events?.poll ? ["acknowledge every event in the stream, and so take it from other receivers"] : []),
-    ];
+    return others[0] ? [`try to sign out ${listed(others)}, which the server should refuse`] : [];
   },
   async survey(context) {
     const { draft: _, ...configured } = settingsOf(context);

@@ -4,6 +4,7 @@ import { blocked } from "../outcome.ts";
 import { WRONG_CREDENTIALS } from "./limits.ts";
 import type { Reply } from "./reply.ts";
 import type { HttpRequest } from "./request.ts";
+import { isLost, isThrottled } from "./retry-budget.ts";
 
 /** What the run has seen of one client id. */
 interface ClientId {
@@ -30,12 +31,19 @@ function claimOf({ headers, form }: HttpRequest): { id?: string; credential?: st
   };
 }
 
-/** Some servers answer a bad grant or subject token with 401 too. */
-function refusesClient({ form }: HttpRequest, { status, json }: Reply): boolean {
-  const error = textOf(json?.error) ?? "";
-  if (error === "invalid_client") return true;
-  const isAboutSubject = form?.subject_token !== undefined && error !== "" && !/client|unauthori/.test(error);
-  return status === 401 && !isAboutSubject && !/grant|scope|target|dpop/.test(error);
+/** Whether the answer may be about the credential. A wrong one is refused in many ways, so the error has to rule that out. */
+function refusesClient({ form }: HttpRequest, reply: Reply): boolean {
+  const error = textOf(reply.json?.error) ?? "";
+  const isDenied = reply.status === 401 || reply.status === 403;
+  if (/client/.test(error)) return true;
+  if (/grant|scope|target|dpop|unsupported/.test(error)) return false;
+  // These are tried in several forms, and some services answer a wrong form with 401 or 500.
+  if (!form || form.subject_token !== undefined)
+    return isDenied && (!form || error === "" || /unauthori|forbidden/.test(error));
+  return (
+    isDenied ||
+    !(error === "invalid_request" || [404, 405].includes(reply.status) || isThrottled(reply) || isLost(reply))
+  );
 }
 
 /** The run's one budget of wrong credentials for each client id, so that no client is locked. */

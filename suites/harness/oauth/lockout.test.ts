@@ -4,7 +4,7 @@ import { meddledReference, relay } from "../../testing/front.ts";
 import { runAgainst, troubles } from "../../testing/runs.ts";
 import { DONE, LOGIN, loginSite, REDIRECT_URI, signingIn } from "../testing/login-site.ts";
 import { at, reportOf } from "../testing/sample-suite.ts";
-import { rawServer, sendHtml, sendJson } from "../testing/servers.ts";
+import { rawServer, sendHtml, sendJson, sendRedirect } from "../testing/servers.ts";
 import { requestToken } from "./token-requests.ts";
 
 const FORM = `<form method="post" action="/login">${LOGIN}</form>`;
@@ -19,6 +19,7 @@ describe("a password that has never worked", () => {
     ["a page with no form", 1, () => "<p>No.</p>"],
     ["the form again", 1, () => FORM],
     ["429", 2, (_, response) => sendHtml(response.setHeader("retry-after", "0"), "", 429)],
+    ["a 307 to itself", 2, (_, response) => sendRedirect(response, "/login", 307)],
     ["504", 2, (_, response) => sendHtml(response, "", 504)],
     ["a broken connection", 2, (_, response) => void response.destroy()],
   ])("and is answered with %s is sent %i time(s)", async (_, times, answer) => {
@@ -72,20 +73,28 @@ describe("a password that has never worked", () => {
 });
 
 describe("a client id", () => {
-  test("whose secret is wrong gets it three times at most, however many checks ask at once", async () => {
-    const { origin, seen } = await rawServer((response) => sendJson(response, { error: "invalid_client" }, 401));
-    const asking = (grant_type) => async (context) => (await requestToken(context, { grant_type })).summary;
-    const { results } = await reportOf({ ...at(origin), client: { id: "app", secret: "not-the-secret" } }, [
-      ...many(asking("client_credentials")),
-      ...many(asking("refresh_token")),
-    ]);
-    expect(seen.map(({ body }) => body.slice("grant_type=".length)).sort()).toEqual([
-      "client_credentials",
-      "client_credentials",
-      "refresh_token",
-    ]);
-    expect(results.at(-1).message).toMatch(/401 invalid_client to the credential of "app".*not sent again/);
-  });
+  test.each([
+    [401, "invalid_client"],
+    [400, "unauthorized_client"],
+    [403, undefined],
+    [500, "server_error"],
+  ])(
+    "whose secret is refused with %i %s gets it three times, however many checks ask at once",
+    async (status, error) => {
+      const { origin, seen } = await rawServer((response) => sendJson(response, { error }, status));
+      const asking = (grant_type) => async (context) => (await requestToken(context, { grant_type })).summary;
+      const { results } = await reportOf({ ...at(origin), client: { id: "app", secret: "not-the-secret" } }, [
+        ...many(asking("client_credentials")),
+        ...many(asking("refresh_token")),
+      ]);
+      expect(seen.map(({ body }) => body.slice("grant_type=".length)).sort()).toEqual([
+        "client_credentials",
+        "client_credentials",
+        "refresh_token",
+      ]);
+      expect(results.at(-1).message).toMatch(/to the credential of "app".*not sent again/);
+    },
+  );
 
   test("never gets more than three wrong credentials in a row, whatever the number of cases", async () => {
     const [streaks, longest] = [new Map(), new Map()];

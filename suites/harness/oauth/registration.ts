@@ -114,14 +114,18 @@ function cureFor({ status }: Reply, token: string | undefined): string {
   return 'put what the server wants in "register", or register a client by hand and set "client".';
 }
 
-/** After no answer, or a server error, the client may exist all the same. Only a hiccup is worth a second one. */
+/** Unless the server has refused, the client may exist all the same. Only a hiccup is worth a second one. */
 async function send(http: Http, request: HttpRequest, onDoubt: (why: string) => void): Promise<Reply> {
   for (let isLast = false; ; isLast = true) {
+    const mark = http.log.count;
     const answer = await attempt(() => http.send({ ...request, expectsFailure: true }));
-    if (answer instanceof Reply && (answer.status >= 500 || (answer.ok && !isText(answer.json?.client_id))))
-      onDoubt(`was answered with ${answer.summary}${answer.ok ? " and no client_id" : ""}`);
-    if (answer instanceof NetworkError && (answer.dropped || !["connection", "tls"].includes(answer.failure)))
-      onDoubt("got no answer that could be read");
+    const statuses = http.log.since(mark).flatMap(({ response }) => response?.status ?? []);
+    if (answer instanceof Reply && answer.ok && isText(answer.json?.client_id)) statuses.pop();
+    for (const status of statuses)
+      if (status < 400 || status >= 500) onDoubt(`was answered with ${status} and no client_id`);
+    const wasSent =
+      answer instanceof NetworkError && (answer.dropped || !["connection", "tls"].includes(answer.failure));
+    if (wasSent) onDoubt("got no answer that could be read");
     if (isLast || !isLost(answer)) return valueOrThrow(answer);
   }
 }

@@ -49,6 +49,8 @@ class Walker {
         ? redirected(request, reply.status, reply.location)
         : await this.#leave(await readPage(this.#context, this.#login, request, reply));
       if ("at" in next) return next;
+      // A 307 may lead back to where the password went.
+      if (reply.location && next.body && next.url === this.#typedOn?.next?.url) this.#login?.sendsAgain();
       request = next;
     }
     const found = `It took more than the limit of ${MAX_STEPS} pages and redirects; it may be a loop.`;

@@ -7,6 +7,7 @@ import {
   isFinding,
   isForConcurrency,
   isMilder,
+  lostOnce,
   overlapResult,
   SEVERITY,
   statusOfOverlap,
@@ -150,9 +151,12 @@ export class Confirmation {
         mayFail ? again?.get(planned)?.result : undefined,
         this.#run.network.health.wasDown,
       );
-      // A warning must not hide that the check could not be judged.
-      if (status === "fail" || (status && own.status !== "blocked"))
+      if (status === "warn" && this.#first.get(planned)?.isLoss) {
+        if (mayFail) results.set(collector, resultOf(collector, { status: "blocked", message: lostOnce(first) }));
+      } else if (status === "fail" || (status && own.status !== "blocked")) {
+        // A warning must not hide that the check could not be judged.
         results.set(collector, overlapResult(own, first, status));
+      }
     }
   }
 

@@ -50,6 +50,11 @@ export function overlapResult(
     message: `Only while other requests were under way: ${first.message} With nothing else under way, ${first.id} did not find this.`,
     rerun: WHOLE_SUITE,
     cause:
-      "Requests that overlap may disturb each other in the server. Or the defect shows only now and then, or only for some users. Or someone else used the accounts.",
+      "Requests that overlap may disturb each other in the server. Or the defect shows only now and then, or only for some users.",
   };
+}
+
+/** Whose doing a loss was cannot be told from one sighting. */
+export function lostOnce({ id, message }: Result): string {
+  return `${id} found this once, and never again: ${message} That is how it looks when the server restarts, or when someone else uses the accounts, such as another run. Run again with neither. If it comes back, requests that overlap disturb each other.`;
 }

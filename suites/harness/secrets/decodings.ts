@@ -18,9 +18,9 @@ interface Decoding {
 /** As in a form that is logged as JSON, and shown in a page that is sent in base64. */
 const MOST_LAYERS = 4;
 
-/** In URLs, JSON, HTML and the strings of most languages. The last is UTF-8 that was read as Latin-1, as in a header. */
+/** In URLs, JSON, HTML and the strings of most languages, and a dump of bytes. The last is UTF-8 that was read as Latin-1, as in a header. */
 const ESCAPE =
-  /(?:%[\da-f]{2})+|(?:\\x[\da-f]{2})+|(?:\\[0-3][0-7]{2})+|[\\%]u[\da-f]{4}|\\u\{[\da-f]{1,6}\}|\\U000[\da-f]{5}|\\[\Wnrt]|&#x[\da-f]{1,6};?|&#\d{1,7};?|&[a-z]{2,10}\d?;|(?:[\xc2-\xf4][\x80-\xbf]{1,3})+/gi;
+  /(?:%[\da-f]{2})+|(?:\\x[\da-f]{2})+|(?:\\[0-3][0-7]{2})+|\\U000[01][\da-f]{4}|[\\%]u[\da-f]{4}|\\u\{[\da-f]{1,6}\}|\b(?:[\da-f]{2}[ :-]){5,}[\da-f]{2}\b|\\[\Wnrt]|&#x[\da-f]{1,6};?|&#\d{1,7};?|&[a-z]{2,10}\d?;|(?:[\xc2-\xf4][\x80-\xbf]{1,3})+/gi;
 const CONTROLS: Record<string, string> = { n: "\n", r: "\r", t: "\t" };
 const ENCODED_RUN = /[\w+/-]{6,}={0,2}/g;
 /** Bytes that were never text seldom look so. */
@@ -37,6 +37,7 @@ function asText(bytes: Buffer): string {
 }
 
 function unescaped(written: string): string {
+  if (/^[\da-f]/i.test(written)) return asText(Buffer.from(written.replace(/\W/g, ""), "hex"));
   if (written[0] === "&") return decodeHTML(written);
   if (/^.u/i.test(written))
     return String.fromCodePoint(Math.min(0x10ffff, Number.parseInt(written.slice(2).replace("{", ""), 16)));

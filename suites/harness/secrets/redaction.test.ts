@@ -38,6 +38,9 @@ const ECHOES = Object.entries({
   "wholly as &#xNN;, in JSON for a page": (text) =>
     [...text].map((one) => `\\u0026#x${one.codePointAt(0).toString(16)};`).join(""),
   "in a header that is read as Latin-1": (text) => Buffer.from(text).toString("latin1"),
+  "as \\UNNNNNNNN": (text) => [...text].map((one) => `\\U${one.codePointAt(0).toString(16).padStart(8, "0")}`).join(""),
+  "in hex with colons": (text) => Buffer.from(text).toString("hex").match(/../g).join(":"),
+  "in another normal form": (text) => text.normalize("NFD"),
   "in base64": base64,
   "in base64url": (text) => Buffer.from(text).toString("base64url"),
   "in hex": (text) => Buffer.from(text).toString("hex"),
@@ -158,6 +161,11 @@ describe("a piece of a secret", () => {
     expect(new Redaction(secrets).text("No token 2yotnfzfejr1zc…")).toBe(`No token ${REDACTED}…`);
   });
 
+  test("is found where a server has dropped or replaced the characters that it does not like", () => {
+    for (const echo of ["p9wr7dK2xQ1", "p?9?w+?r7 dK2?/xQ1?"])
+      expect(redactionOf("pä9ßw+Ör7 dK2é/xQ1ü").text(echo)).toBe(REDACTED);
+  });
+
   test("is found among many tokens that are alike", () => {
     const secrets = new Secrets();
     const tokens = Array.from({ length: 200 }, (_, at) => [
@@ -216,6 +224,7 @@ describe("what comes from the environment", () => {
   test.each([
     { client: { id: "app", authorizationParams: { tenant: "${VALUE}" } } },
     { txnToken: { requestContext: { deep: [{ tenant: "t-${VALUE}" }] } } },
+    { revocation: { events: { poll: "https://as.example.test/poll/${VALUE}" } } },
     { register: { metadata: { software_statement: "${VALUE}" } } },
     { discovery: { resources: ["https://api.example.test/orders?k=${VALUE}"] } },
   ])("is a secret in %j", async (config) => {

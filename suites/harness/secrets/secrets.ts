@@ -51,6 +51,19 @@ function secretPartOf(value: string): string {
   return value.startsWith("ey") && decodeIfJwt(value) ? value.slice(value.lastIndexOf(".") + 1) : value;
 }
 
+/** What is left where a server normalises a text, or drops or replaces characters. No decoding undoes that. */
+function cleaned(secret: string): string[] {
+  const forms = [
+    secret.normalize("NFC"),
+    secret.normalize("NFD"),
+    secret.replace(/[^ -~]/gu, "?"),
+    secret.replace(/[^a-z\d]/gi, ""),
+  ];
+  return [...new Set(forms)].filter(
+    (form) => form !== secret && form.replaceAll("?", "").length >= PIECE_OF_PASSWORD && !isEveryday(form),
+  );
+}
+
 /** Every secret that a run knows of: those in the target file, and those that crossed the wire. */
 export class Secrets {
   readonly #added = new Set<string>();
@@ -70,7 +83,8 @@ export class Secrets {
     else if (isEveryday(secret)) this.#patterns.push(asValue(secret));
     else if (secret.length < SHORTEST_PIECE) this.#patterns.push(asWord(secret));
     else if (url) this.#addPieces(secret, secret.length);
-    else this.#addPieces(secret, secret.length > LONGEST_PASSWORD ? PIECE_OF_TOKEN : PIECE_OF_PASSWORD);
+    else if (secret.length > LONGEST_PASSWORD) this.#addPieces(secret, PIECE_OF_TOKEN);
+    else for (const form of [secret, ...cleaned(secret)]) this.#addPieces(form, PIECE_OF_PASSWORD);
   }
 
   #addPath(url: URL): void {

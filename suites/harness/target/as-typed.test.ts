@@ -17,6 +17,10 @@ describe("a variable", () => {
     ...["${PW:-x}", "${PW-x}", "${PW:?unset}", "${{ secrets.PW }}", "${{env.PW}}", "${env:PW}", "${ PW }"],
     ...[
       "pre-${PW:-x}",
+      "${PW,,}",
+      "${PW//a/b}",
+      "${!PW}",
+      "${PW",
       "${process.env.PW}",
       "${my-password}",
       "$PW",

@@ -8,7 +8,8 @@ const IN_BRACES = new RegExp(
       String.raw`\s*${NAME}\s*`,
       String.raw`\{\s*[\w.-]+[^{}]*\}`,
       `${NAME}:[-=?+][^{}]*`,
-      String.raw`[A-Z_][A-Z\d_]+[-=?+:.|][^{}]*`,
+      String.raw`[A-Z_][A-Z\d_]+[-=?+:.|,^%#/@][^{}]*`,
+      String.raw`[!#][A-Z_][A-Z\d_]+`,
       String.raw`(?:[Ee]nv|localEnv|process\.env|secrets?|vars?)[:.][^{}]+`,
     ].join("|") +
     String.raw`)\})`,
@@ -17,7 +18,7 @@ const IN_BRACES = new RegExp(
 
 /** Forms that a password may hold by chance, and so count only where they are the whole value. */
 const WHOLE_VALUE = /^(?:\$\{[a-z_][\w]*[-.:][\w.-]+\}|\$env:\w+|\{\{\s*[\w.]+\s*\}\})$/i;
-const WITHOUT_BRACES = /^(?:\$(\w+)|%(\w+)%|\$\((\w+)\))$/;
+const WITHOUT_BRACES = /^(?:\$\{?(\w+)|%(\w+)%|\$\((\w+)\))$/;
 
 type Environment = Record<string, string | undefined>;
 

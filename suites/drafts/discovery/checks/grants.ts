@@ -69,6 +69,7 @@ function requireStillAccepted(first: Observed, refreshed: Observed): void {
   if (!first.accepted || refreshed.use.status !== 401) return;
   broken(`${refreshed.use.url} accepted the first token, and refused the refreshed one.`, {
     expected: "a token for the same resource",
+    isLoss: true,
     actual: refreshed.use.summary,
     cause: "The refresh may drop the audience.",
     proof: [proofOfUse(first), ...proofOfAnswer(refreshed), proofOfUse(refreshed)],
@@ -136,6 +137,7 @@ async function judgeSession(context: Context, { url, answer, refreshed }: Sessio
       `The ${after.step} for ${control.identifier} gives another audience in an existing session than after a login.`,
       {
         expected: describeAudience(before),
+        isLoss: !audienceOf(after) && !after.accepted,
         actual: describeAudience(after),
         cause,
         proof: [...proofOfAudience(before), ...proofOfAudience(after)],

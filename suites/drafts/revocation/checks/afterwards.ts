@@ -144,6 +144,7 @@ export const afterwardChecks: Check[] = [
       const later = await unlessRefused(() => pollSignIn(context, () => account.trySignIn()));
       return broken("A user who authenticated straight after the revocation got nothing that works.", {
         expected: "tokens that work",
+        isLoss: true,
         actual: later ? "they worked only after a wait" : "they did not, even after a wait",
         cause: later
           ? "The server may compare times in whole seconds, or its revocation may catch later sign-ins."

@@ -27,4 +27,10 @@ async function revoke(context: Context, user: User): Promise<void> {
   blocked(`Global revocation did not work: ${problem}. Check the revocation settings, or set hooks.setStatus.`);
 }
 
-export const revoker: Revoker = { isSetUp, revoke, settleSeconds, signedOutByOthers };
+function effects(context: Context): string[] {
+  return settingsOf(context).events?.poll
+    ? ["acknowledge every event in the stream, and so take it from other receivers"]
+    : [];
+}
+
+export const revoker: Revoker = { effects, isSetUp, revoke, settleSeconds, signedOutByOthers };

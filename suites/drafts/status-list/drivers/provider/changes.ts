@@ -150,6 +150,7 @@ export async function revokeOneOfSeveral(
     if (status === VALID) continue;
     broken(`After ${how} of one token, a bystander's entry ${idx} of ${uri} changed too.`, {
       expected: nameOf(VALID),
+      isLoss: true,
       actual: nameOf(status),
       proof: [proves(reply, `the list after ${how}, in which entry ${idx} is no longer VALID`, "lst")],
     });

@@ -1,6 +1,6 @@
 import { CborFloat } from "../../../../../protocol/cbor.ts";
 import { isNumericDate } from "../../../../../protocol/jwt.ts";
-import { type StatusList, statusName } from "../../../../../protocol/status-list/list.ts";
+import { INVALID, type StatusList, statusName } from "../../../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../../../protocol/status-list/reference.ts";
 import { blocked, blockedBy, broken, type Context, poll, proves } from "../../../../kit/index.ts";
 import { statusesOf } from "../../rules/encoding.ts";
@@ -132,5 +132,11 @@ export async function expectStatus(context: Context, expectation: Expectation): 
       : []),
     proves(last.reply, `the list after ${after}, in which entry ${idx} is ${nameOf(actual)}`, "lst"),
   ];
-  broken(`After ${after}, ${finding}.`, { expected: nameOf(status), actual: nameOf(actual), cause, proof });
+  broken(`After ${after}, ${finding}.`, {
+    expected: nameOf(status),
+    actual: nameOf(actual),
+    cause,
+    proof,
+    isLoss: !before && actual === INVALID,
+  });
 }
