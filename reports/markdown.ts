@@ -38,7 +38,9 @@ function verdicts(report: Report): string {
     ["Suite", "Verdict", "Checks", "Roles judged", "Text"],
     report.suites.map((suite) => [
       markdownText(suiteName(suite)),
-      [`**${verdictText(report, suite)}**`, exercisedText(report, suite)].filter(Boolean).join(", "),
+      [`**${verdictText(report, suite)}**`, markdownText(exercisedText(report, suite) ?? "")]
+        .filter(Boolean)
+        .join(", "),
       countsText(suite.summary),
       markdownText(suite.roles.join(", ")),
       markdownLink(suite.text.name, suite.text.url),

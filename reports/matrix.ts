@@ -92,7 +92,11 @@ export function matrixMarkdown({ columns, suites, notes }: Matrix): string {
         [
           "**Verdict**",
           "",
-          ...verdicts.map((own) => (own ? [`**${own.text}**`, own.exercised].filter(Boolean).join(", ") : NOT_RUN)),
+          ...verdicts.map((own) =>
+            own
+              ? [`**${own.text}**`, own.exercised && markdownText(own.exercised)].filter(Boolean).join(", ")
+              : NOT_RUN,
+          ),
         ],
         ["Roles judged", "", ...verdicts.map((own) => markdownText(own?.roles ?? ""))],
         ...rows.map(({ requirement: { id, section, url, text, level }, cells }) => [

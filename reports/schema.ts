@@ -90,6 +90,7 @@ export const result = object(
     actual: text,
     cause: described("The likely cause, where the wire shows it.", text),
     missing: described("For a skip: the extra setting that would let the check run.", text),
+    usersWord: described("For a pass: the settings whose values it takes on the user's word.", texts),
     decisive: described("Of a failure or a warning: the positions of the exchanges that prove it.", listOf(count)),
     rerun: described("Of a failure or a warning: the command that runs its check again.", text),
     omittedExchanges: described("How many other exchanges were left out.", count),
@@ -97,16 +98,21 @@ export const result = object(
   },
 );
 
-export const suite = object({
-  id: text,
-  draft: text,
-  title: text,
-  text: described("The exact text that was tested against.", object({ name: text, url: text })),
-  verdict: oneOfWords("conformant", "nonconformant", "incomplete", "unsupported"),
-  roles: described("The parties of this draft that were judged.", texts),
-  summary: named("summary", summary),
-  notExercised: described("The MUST requirements that apply but were not exercised.", texts),
-});
+export const suite = object(
+  {
+    id: text,
+    draft: text,
+    title: text,
+    text: described("The exact text that was tested against.", object({ name: text, url: text })),
+    verdict: oneOfWords("conformant", "nonconformant", "incomplete", "unsupported"),
+    roles: described("The parties of this draft that were judged.", texts),
+    summary: named("summary", summary),
+    notExercised: described("The MUST requirements that apply but were not exercised.", texts),
+  },
+  {
+    narrowedBy: described("What the target file made the verdict leave out or allow, each in a few words.", texts),
+  },
+);
 
 export const coverage = object(
   {
@@ -121,7 +127,10 @@ export const coverage = object(
     status: oneOfWords("met", "broken", "warned", "not-exercised", "not-applicable", "not-selected", "untestable"),
     checks: texts,
   },
-  { untestable: described("Why no outside observer can test it.", text) },
+  {
+    untestable: described("Why no outside observer can test it.", text),
+    usersWord: described("A check that passed takes a setting on the user's word.", flag),
+  },
 );
 
 export const SCHEMA_VERSION = 1;

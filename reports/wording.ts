@@ -47,14 +47,21 @@ export function verdictTone(report: Report, { verdict }: SuiteResult): Verdict |
   return verdict === "conformant" && isPartial(report) ? "partial" : verdict;
 }
 
-/** "41 of 51 MUSTs exercised", out of those that apply to the roles that were tested and that can be seen from outside. */
-export function exercisedText({ coverage }: Report, { id, draft }: SuiteResult): string | undefined {
+/**
+ * "41 of 51 MUSTs exercised", out of those that apply to the roles that were tested and that can be seen from outside.
+ * What narrowed the verdict follows.
+ */
+export function exercisedText({ coverage }: Report, { id, draft, narrowedBy = [] }: SuiteResult): string | undefined {
   const musts = coverage.filter((entry) => entry.suite === id && entry.draft === draft && entry.level === "MUST");
   const count = (...statuses: CoverageStatus[]): number =>
     musts.filter(({ status }) => statuses.includes(status)).length;
   const exercised = count("met", "broken", "warned");
   const all = exercised + count("not-exercised", "not-selected");
-  return all > 0 ? `${exercised} of ${counted(all, "MUST")} exercised` : undefined;
+  const onTrust = musts.filter(({ usersWord }) => usersWord).length;
+  const apart = onTrust > 0 ? `, ${onTrust} more on the user's word` : "";
+  return all > 0
+    ? [`${exercised - onTrust} of ${counted(all, "MUST")} exercised${apart}`, ...narrowedBy].join("; ")
+    : undefined;
 }
 
 /** What must stand beside a verdict: the roles that were tested, and how much of them. */

@@ -1,3 +1,4 @@
+import type { Result } from "../../reports/report.ts";
 import type { Context, Fixture, Revoker } from "./context.ts";
 import type { Citing, Ledger } from "./ledger.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
@@ -35,6 +36,8 @@ export interface Suite extends Ledger {
   nearestRevision?: Fixture<string>;
   /** What its checks may do to this target that lasts, beside signing users in. Each completes "This run may". */
   effects?(context: Context): string[];
+  /** What the target file made its verdict leave out or allow, each in a few words. It stands wherever the verdict does. */
+  narrowedBy?(context: Pick<Context, "target">, results: Result[]): string[];
   /** Offered to the other suites, as `context.revoker`. */
   revoker?: Revoker;
   /** Which listening parties the target has and, where the wire shows it, which revision it speaks. */

@@ -62,6 +62,8 @@ export interface Context {
   use<T>(fixture: Fixture<T>): Promise<T>;
   /** Notes behaviour that is legal but harms interoperability. The check goes on, and ends as `warn` at best. */
   warn(message: string, detail?: Detail): void;
+  /** Notes that a pass proves something only if this setting holds what it says, which nothing could show. */
+  takesOnTrust(setting: string): void;
   /** Names the exchanges that a pass keeps. Without it, a pass keeps its last. */
   passesBy(proof: Proof[]): void;
   /** Serves a mock until the check ends, and records what it receives. */

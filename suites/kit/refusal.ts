@@ -19,6 +19,8 @@ export interface BadRequest {
   explainedBy?: string[];
   /** It is sent once more after the control, which may have revived it or filled a cache. */
   sentTwice?: boolean;
+  /** The setting that it is made of, where nothing could show that this holds what it says. */
+  onTrust?: string;
   /** Set where its refusal proves little: the extra that would give a better request. */
   wants?: [setting: string, what: string];
 }
@@ -106,6 +108,8 @@ export async function expectRefused<B extends BadRequest>(
     if (accepted) context.warn(`${name} accepted ${request.what}. ${request.doubt}`, detail);
     else if (crashed) context.warn(`${name} failed on ${request.what}, where it should refuse it.`, detail);
   }
+  const isProof = ({ onTrust, wants }: B): boolean => !onTrust && !wants;
+  for (const { onTrust } of requests.some(isProof) ? [] : requests) if (onTrust) context.takesOnTrust(onTrust);
   context.passesBy(tried.flatMap(proofOf));
   const all = tried.map(({ request, actual }) => `${request.what} (${actual})`);
   return `${name} did not accept ${listed(all)}. It accepted the control.`;

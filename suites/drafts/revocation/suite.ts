@@ -1,5 +1,5 @@
 import { isNear } from "../../../protocol/nearest.ts";
-import { listed, ofRole, type Suite } from "../../kit/index.ts";
+import { ifRaised, listed, ofRole, type Suite } from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
 import { nameOf } from "../../kit/settings.ts";
 import { afterwardChecks } from "./checks/afterwards.ts";
@@ -20,8 +20,8 @@ import { jwtChecks } from "./checks/jwt.ts";
 import { metadataChecks } from "./checks/metadata.ts";
 import { replayChecks } from "./checks/replay.ts";
 import { requestChecks } from "./checks/request.ts";
-import { foreignIssuerCheck, subjectChecks } from "./checks/subjects.ts";
-import { AUTH_METHODS, ENDPOINT } from "./drivers/server/endpoint.ts";
+import { foreignIssuerCheck, formatsTested, subjectChecks } from "./checks/subjects.ts";
+import { AUTH_METHODS, DEFAULT_SETTLE_SECONDS, ENDPOINT } from "./drivers/server/endpoint.ts";
 import { revoker } from "./drivers/server/revoker.ts";
 import { ledger } from "./requirements/all.ts";
 import { settings, settingsOf } from "./settings.ts";
@@ -58,6 +58,10 @@ export const revocation: Suite = {
   },
   settings,
   revoker,
+  narrowedBy: (context, results) => [
+    ...formatsTested(results),
+    ...ifRaised("settle", settingsOf(context).settle, DEFAULT_SETTLE_SECONDS),
+  ],
   effects(context) {
     const { otherTenantUser, unrevocableUser } = settingsOf(context);
     const others = [otherTenantUser, unrevocableUser].flatMap((user) => (user ? nameOf(user) : []));

@@ -58,7 +58,7 @@ export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = decl
   },
 });
 
-const DEFAULT_SETTLE_SECONDS = 10;
+export const DEFAULT_SETTLE_SECONDS = 10;
 
 /** Seconds that a change of status may take to show. */
 export function settleOf(context: Context): number {

@@ -1,7 +1,16 @@
 import { lenientList } from "../../../protocol/status-list/lenient.ts";
 import { referenceMembers } from "../../../protocol/status-list/reference.ts";
 import { revisionWith } from "../../../protocol/status-list/revisions.ts";
-import { type Context, isOutcome, isRefusal, Outcome, ofRole, orNothing, type Suite } from "../../kit/index.ts";
+import {
+  type Context,
+  ifRaised,
+  isOutcome,
+  isRefusal,
+  Outcome,
+  ofRole,
+  orNothing,
+  type Suite,
+} from "../../kit/index.ts";
 import { metadataOf } from "../../kit/oauth.ts";
 import { aggregationChecks } from "./checks/aggregation.ts";
 import { allocationChecks } from "./checks/allocation.ts";
@@ -30,7 +39,7 @@ import { canRevokeAccessTokens } from "./drivers/provider/changes.ts";
 import { claimsStatus, firstTokens, type Issued } from "./drivers/provider/tokens.ts";
 import { fetchList } from "./drivers/provider.ts";
 import { ledger } from "./requirements/all.ts";
-import { isConfigured, settings, settingsOf } from "./settings.ts";
+import { DEFAULT_SETTLE_SECONDS, isConfigured, settings, settingsOf } from "./settings.ts";
 
 /** One trait of revision 00 is a defect of a server at 20. Only the two together are taken as a choice. */
 async function revisionShown(context: Context, tokens: Issued[]): Promise<string | undefined> {
@@ -109,6 +118,10 @@ export const statusList: Suite = {
     "status-verifier": "program",
   },
   settings,
+  narrowedBy: (context) => [
+    ...ifRaised("settle", settingsOf(context).settle, DEFAULT_SETTLE_SECONDS),
+    ...(settingsOf(context).suspension === false ? ["no suspension, as declared"] : []),
+  ],
   effects: (context) => [
     ...(context.target.settings.hooks?.setStatus
       ? ["revoke or suspend the tokens that it has issued, by hooks.setStatus"]

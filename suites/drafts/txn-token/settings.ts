@@ -15,6 +15,7 @@ import {
   list,
   listenAddress,
   number,
+  pastedToken,
   refined,
   requireCredential,
   requireKeyOfCertificate,
@@ -44,7 +45,7 @@ const workloadMembers = {
     ...AUTH_METHODS,
     "actor_token",
   ]),
-  actorToken: secret("A token to send as actor_token. Without it, that method signs a JWT with key."),
+  actorToken: pastedToken("A token to send as actor_token. Without it, that method signs a JWT with key."),
   actorTokenType: typeOfToken("The type of the actor token. jwt if not given."),
 };
 
@@ -94,7 +95,7 @@ const gateway = section(
     url: url("What to call. {service} and {downstream} in it stand for the URLs of the two mocks."),
     listen: listenAddress("Where the harness serves the mock service, at any path."),
     tls: refined(serverCertificate, requireKeyOfCertificate),
-    accessToken: secret("An access token that the gateway takes. A made-up one if not given."),
+    accessToken: pastedToken("An access token that the gateway takes. A made-up one if not given."),
   },
   ["url"],
 );
@@ -138,10 +139,10 @@ export const { settings, settingsOf, revisionOf, traitsOf } = declareSettings(DR
       },
       ["issuer", "key"],
     ),
-    expiredSubjectToken: secret("A subject token of the usual type that expired some minutes ago."),
-    revokedSubjectToken: secret("A subject token of the usual type that is revoked, and has not expired."),
-    refreshToken: secret("A live refresh token, where signing in gives none."),
-    expiredTxnToken: secret("A Txn-Token of this service that expired some minutes ago."),
+    expiredSubjectToken: pastedToken("A subject token of the usual type that expired some minutes ago."),
+    revokedSubjectToken: pastedToken("A subject token of the usual type that is revoked, and has not expired."),
+    refreshToken: pastedToken("A live refresh token, where signing in gives none."),
+    expiredTxnToken: pastedToken("A Txn-Token of this service that expired some minutes ago."),
     wait: number("Seconds that a check may wait for a token to expire or a revocation to show. 10 if not given."),
     leeway: number("Seconds past exp for which a token may still be taken. 60 if not given."),
     entrance: url(
@@ -156,6 +157,8 @@ export function waitOf(context: Context): number {
   return settingsOf(context).wait ?? 10;
 }
 
+export const DEFAULT_LEEWAY_SECONDS = 60;
+
 export function leewayOf(context: Context): number {
-  return settingsOf(context).leeway ?? 60;
+  return settingsOf(context).leeway ?? DEFAULT_LEEWAY_SECONDS;
 }

@@ -1,4 +1,4 @@
-import { ofRole, type Suite } from "../../kit/index.ts";
+import { ifRaised, ofRole, type Suite } from "../../kit/index.ts";
 import { optionalEndpoint } from "../../kit/oauth.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
@@ -19,7 +19,7 @@ import { subjectChecks } from "./checks/subject.ts";
 import { tokenChecks } from "./checks/token.ts";
 import { nearestOfService } from "./drivers/server/negotiation.ts";
 import { ledger } from "./requirements/all.ts";
-import { settings, settingsOf } from "./settings.ts";
+import { DEFAULT_LEEWAY_SECONDS, settings, settingsOf } from "./settings.ts";
 
 export const txnToken: Suite = {
   ...ledger,
@@ -55,6 +55,16 @@ export const txnToken: Suite = {
   },
   settings,
   nearestRevision: nearestOfService,
+  narrowedBy(context) {
+    const { subjectTypes, leeway } = settingsOf(context);
+    const types = subjectTypes?.map((type) => type.split(":").at(-1));
+    const leavesOut =
+      types && ["access_token", "id_token", "self_signed", "txn_token"].some((type) => !types.includes(type));
+    return [
+      ...(leavesOut ? [`subject types declared: ${types.join(", ")}`] : []),
+      ...ifRaised("leeway", leeway, DEFAULT_LEEWAY_SECONDS),
+    ];
+  },
   effects: (context) =>
     settingsOf(context).workload && optionalEndpoint(context, "revocation")
       ? ["revoke access tokens that it is given"]

@@ -31,6 +31,8 @@ export function coverageOf({ suite, draft, roles, results }: SuiteRun): Coverage
       const checks = checksOf(suite, requirement, draft);
       const common = { id, suite: suite.id, draft, level, role, ...citation(suite, requirement, draft), text };
       if (untestable && checks.length === 0) return { ...common, status: "untestable", checks: [], untestable };
-      return { ...common, status: statusOf(checks, byId, roles), checks: checks.map((check) => check.id) };
+      const [status, ids] = [statusOf(checks, byId, roles), checks.map((check) => check.id)];
+      const isOnTrust = status === "met" && ids.some((one) => byId.get(one)?.usersWord);
+      return { ...common, status, checks: ids, ...(isOnTrust && { usersWord: true }) };
     });
 }

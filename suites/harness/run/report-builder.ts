@@ -58,7 +58,8 @@ function verdictOf({ roles, results }: SuiteRun): Verdict {
   return results.some(({ status }) => status === "pass" || status === "warn") ? "conformant" : "incomplete";
 }
 
-function suiteResultOf(run: SuiteRun, coverage: Coverage[]): SuiteResult {
+function suiteResultOf(run: SuiteRun, coverage: Coverage[], target: Target): SuiteResult {
+  const narrowedBy = run.suite.narrowedBy?.({ target }, run.results) ?? [];
   const { suite, draft, roles, results } = run;
   const { name, url } = suite.textOf(draft);
   const gaps = coverage.filter(({ level, status }) => level === "MUST" && status === "not-exercised");
@@ -71,6 +72,7 @@ function suiteResultOf(run: SuiteRun, coverage: Coverage[]): SuiteResult {
     roles,
     summary: summaryOf(results),
     notExercised: gaps.map(({ id }) => id),
+    ...(roles[0] && narrowedBy[0] && { narrowedBy }),
   };
 }
 
@@ -142,7 +144,7 @@ export function buildReport(evidence: Evidence): Report {
     notes: [...new Set(evidence.notes)].map((note) => redaction.text(note)),
     ...(evidence.traffic && { traffic: evidence.traffic }),
     summary: summaryOf(results),
-    suites: runs.map((run, at) => suiteResultOf(run, coverage[at] ?? [])),
+    suites: runs.map((run, at) => suiteResultOf(run, coverage[at] ?? [], target)),
     results,
     coverage: coverage.flat(),
   };

@@ -30,6 +30,8 @@ export class Task<T = unknown> {
   readonly check: string | undefined;
   warnings: Warning[] = [];
   passProof: Proof[] = [];
+  /** The settings on whose truth a pass rests. */
+  readonly onTrust = new Set<string>();
   busyMs = 0;
   hasHeldUsers = false;
   /** It never rejects. */
@@ -137,6 +139,7 @@ export class Task<T = unknown> {
       share: (shared) => this.#use(this.#sharing.taskOf(shared.open, shared)),
       use: (fixture) => this.#use(this.#sharing.taskOf(fixture)),
       warn: (message, detail = {}) => void this.warnings.push({ message, detail }),
+      takesOnTrust: (setting) => void this.onTrust.add(setting),
       passesBy: (proof) => void this.passProof.push(...proof),
       listen: async (handler, options) => {
         const listener = await listenForCheck(recorded(handler, http), options);

@@ -77,12 +77,15 @@ async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<string>): 
     log,
     fixtures.run.allExchanges,
   );
+  const usersWord = status === "pass" ? [...task.onTrust] : [];
+  const word = `This rests on the user's word: nothing could show that ${usersWord.join(" and ")} is what it is said to be.`;
   const isBroken = "error" in completion && isOutcome(completion.error, "broken");
   const earlier = explainedBy.includes(check.id) ? explainedBy.slice(0, explainedBy.indexOf(check.id)) : explainedBy;
   return {
     result: resultOf(planned, {
       ...judgement,
       ...(cause && { cause }),
+      ...(usersWord[0] && { usersWord, message: `${judgement.message} ${word}` }),
       ...exchanges,
       durationMs: Math.max(0, Math.round(busyMs)),
     }),

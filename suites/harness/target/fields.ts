@@ -2,6 +2,7 @@ import { parseListenAddress } from "../../../mocks/net/listen-address.ts";
 import { type Draft, parseRevision } from "../../../protocol/draft.ts";
 import { FormatError } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
+import { unpasted } from "../../../protocol/pasted.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { ExpandOptions, Place } from "./place.ts";
@@ -61,6 +62,17 @@ export function secret(description: string): Field<string> {
     read(value: string, place) {
       place.hide(value);
       return value;
+    },
+  };
+}
+
+/** A secret that is copied from a request or a log, with whatever stood around it. */
+export function pastedToken(description: string): Field<string> {
+  return {
+    ...secret(description),
+    tidy(value, place) {
+      const written = spelled(value, place);
+      return typeof written === "string" ? unpasted(written) : written;
     },
   };
 }

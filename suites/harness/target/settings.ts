@@ -11,9 +11,9 @@ import {
   list,
   listenAddress,
   number,
+  pastedToken,
   refined,
   type Section,
-  secret,
   section,
   text,
   url,
@@ -55,7 +55,7 @@ const client = refined(section("An OAuth client that may sign users in.", client
 
 const { method, dpop, certificateBound } = credentialMembers;
 const registration = section("Lets a run register the clients that this file lacks, by RFC 7591. true will do.", {
-  initialAccessToken: secret("For a server that does not let anybody register."),
+  initialAccessToken: pastedToken("For a server that does not let anybody register."),
   metadata: jsonObject("More members for the request, or other values for the usual ones."),
   ...{ ...flowMembers, method, dpop, certificateBound },
 });

@@ -1,6 +1,7 @@
 import { decodeCbor } from "../../../protocol/cbor.ts";
 import { FormatError, ifWellFormed } from "../../../protocol/errors.ts";
 import { isObject, type JsonObject } from "../../../protocol/json.ts";
+import { SURROUNDINGS } from "../../../protocol/pasted.ts";
 import { parseSavedJson } from "../../../protocol/saved-json.ts";
 import { decompress } from "../../../protocol/status-list/compression.ts";
 import type { Token } from "../../../protocol/status-list/token.ts";
@@ -13,15 +14,6 @@ export interface FoundToken extends Unwrapped {
   /** A status list by itself, as the draft prints its examples. `token` then only holds its claims. */
   bare?: boolean;
 }
-
-/** What comes along when a token is copied from a request, a document or source code. */
-const SURROUNDINGS: [string, RegExp][] = [
-  ["in a Markdown code block", /^```[\w-]{0,20}\n([^`]*)```$/],
-  ["in a header line", /^(?:[<>] )?(?:authorization|txn-token) *:([\s\S]*)$/i],
-  ["behind an authentication scheme", /^(?:bearer|dpop) ([\s\S]*)$/i],
-  ["followed by punctuation", /^([^,;]*)[,;]$/],
-  ["in CBOR's diagnostic notation", /^h'([\da-f\s]*)'$/i],
-];
 
 function holding(format: Token["format"], claims: JsonObject): FoundToken {
   const none = new Uint8Array();

@@ -16,6 +16,7 @@ import {
 } from "../../../kit/index.ts";
 import { type Authentication, bearer, credentialOf } from "../drivers/server/credential.ts";
 import { revocationEndpoint } from "../drivers/server/endpoint.ts";
+import { showCredential, showNamed } from "../drivers/server/given-values.ts";
 import { type BadRevocation, SERVER, signedInUser } from "../drivers/server/refusal.ts";
 import { type GoodRequest, provesRevocation, sendRevocation } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
@@ -108,10 +109,13 @@ export const authenticationChecks: Check[] = [
       const name = "revocation.underprivileged";
       const settings =
         settingsOf(context).underprivileged ?? needsExtra(name, "a valid credential that may not revoke");
-      const { authenticate } = credentialOf(context, settings, revocationEndpoint(context), name);
-      return expectRefused(context, SERVER, [
-        { what: "a credential without the right to revoke", statuses: [403], authenticate },
-      ]);
+      const credential = credentialOf(context, settings, revocationEndpoint(context), name);
+      const request = {
+        what: "a credential without the right to revoke",
+        statuses: [403],
+        authenticate: credential.authenticate,
+      };
+      return expectRefused(context, SERVER, [{ ...request, ...(await showCredential(context, credential, name)) }]);
     },
   },
   {
@@ -167,8 +171,14 @@ export const authenticationChecks: Check[] = [
           : [];
       });
       const { account, ofOthers } = await context.share(signedInUser);
-      ofOthers.push(...(await new Account(context, account.first, neighbour).signIn()));
-      return expectRefused(context, SERVER, requests);
+      const theirs = new Account(context, account.first, neighbour);
+      ofOthers.push(...(await theirs.signIn()));
+      const shown = showNamed(context, theirs, "revocation.otherTenantUser");
+      return expectRefused(
+        context,
+        SERVER,
+        requests.map((request) => ({ ...request, ...shown })),
+      );
     },
   },
 ];

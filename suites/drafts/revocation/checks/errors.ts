@@ -12,6 +12,7 @@ import {
   proves,
   valueOrThrow,
 } from "../../../kit/index.ts";
+import { showNamed } from "../drivers/server/given-values.ts";
 import { labelsOf } from "../drivers/server/held-item.ts";
 import { type BadRevocation, goodRequest, judgeStatus, SERVER } from "../drivers/server/refusal.ts";
 import { sendRevocation, subjectIn } from "../drivers/server/request.ts";
@@ -188,6 +189,19 @@ export const errorChecks: Check[] = [
           actual: `${again.status}, and ${labelsOf(survivors)} still works`,
           proof: account.proofOf(survivors),
         });
+      }
+      // Any unknown user would be refused too.
+      const unknown = await sendRevocation(context, account.first.good, nobody(context));
+      if (reply.status === unknown.status || reply.status === 404) {
+        if (!user.form && !context.target.settings.hooks?.signIn && !context.idp)
+          blocked(
+            `The server answers revocation.unrevocableUser with ${reply.status}, as for an unknown user. Correct it, or give its "form".`,
+          );
+        await account.signIn();
+        const { onTrust } = showNamed(context, account, "revocation.unrevocableUser");
+        if (onTrust && reply.status === 404)
+          blocked("The server does not find revocation.unrevocableUser. Correct its identifiers.");
+        if (onTrust) context.takesOnTrust(onTrust);
       }
       judgeStatus(context, { request: { what: "a user whom it cannot sign out", statuses: [422] }, reply });
       return "The answer was 422, and the same request for another user worked.";

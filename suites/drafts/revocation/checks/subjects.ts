@@ -96,6 +96,13 @@ const FORMATS: Record<string, SubjectFormat> = {
   "revocation/subject/aliases": "aliases",
 };
 
+/** A defect may hide in any format that was not tried. */
+export function formatsTested(results: { id: string; status: string }[]): string[] {
+  const own = results.filter(({ id }) => id in FORMATS);
+  const tested = own.filter(({ status }) => status === "pass" || status === "fail").map(({ id }) => FORMATS[id]);
+  return tested[0] && own.some(({ status }) => status === "skip") ? [`formats tested: ${tested.join(", ")}`] : [];
+}
+
 /** A good revocation request for a signed-in user, with `sub_id` in each format in turn. */
 export const subjectChecks: Check[] = Object.entries(FORMATS).map(([id, format]) => ({
   id,

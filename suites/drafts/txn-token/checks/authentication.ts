@@ -21,6 +21,7 @@ import {
 } from "../../../kit/index.ts";
 import { type Ask, exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
 import { expiredTimes } from "../drivers/server/expiry.ts";
+import { showClient } from "../drivers/server/given-values.ts";
 import { type Service, usualExchange } from "../drivers/server/negotiation.ts";
 import { actorTokenOf, asWorkload, endpointOf, methodOf, workloadOf, workloadsOf } from "../drivers/server/setup.ts";
 import { anonymous, type BadExchange, CLIENT_ERRORS, refuses } from "../drivers/server.ts";
@@ -80,9 +81,17 @@ async function askingWorkloads(context: Context, service: Service): Promise<Work
   return second && (await exchange(context, service, { workload: second })).token ? [first, second] : [first];
 }
 
-function otherClient(context: Context): BadExchange[] {
+async function otherClient(context: Context): Promise<BadExchange[]> {
   const { unlistedClient } = settingsOf(context);
-  if (unlistedClient) return [{ what: "txnToken.unlistedClient", workload: unlistedClient, codes }];
+  if (unlistedClient)
+    return [
+      {
+        what: "txnToken.unlistedClient",
+        workload: unlistedClient,
+        codes,
+        ...(await showClient(context, unlistedClient)),
+      },
+    ];
   const { client } = context.target.settings;
   if (!client || workloadsOf(context).some(({ id }) => id === client.id)) return [];
   const doubt =
@@ -145,8 +154,8 @@ export const authenticationChecks: Check[] = [
     title: "A client that is not one of the named workloads is refused",
     requirements: ["txn-token:workload-authorized", "txn-token:workloads-named", "txn-token:requester-in-domain"],
     explainedBy: ["txn-token/workload-auth/no-credentials"],
-    run: refuses((context, service) => {
-      const requests = [...otherClient(context), ...underAnotherName(context, service)];
+    run: refuses(async (context, service) => {
+      const requests = [...(await otherClient(context)), ...underAnotherName(context, service)];
       return requests.length > 0 ? requests : needsExtra(...UNLISTED);
     }),
   },

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import { decodeJwt } from "../../../../protocol/jwt.ts";
+import { decodeJwt, nowInSeconds } from "../../../../protocol/jwt.ts";
 import { purposeOf, tokenType } from "../../../../protocol/txn-token.ts";
 import {
   BAD_SIGNATURES,
   broken,
   type Check,
+  type Context,
   JWT_FORGERIES,
   needsExtra,
   orNothing,
@@ -12,15 +13,26 @@ import {
   skip,
 } from "../../../kit/index.ts";
 import { exchange, granted, proofOf, type ServiceResponse } from "../drivers/server/exchange.ts";
-import { awaitExpiry, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
-import { wideSubject } from "../drivers/server/other-subjects.ts";
+import { awaitExpiry, LEEWAY_CAUSE } from "../drivers/server/expiry.ts";
+import { showExpiredTxnToken } from "../drivers/server/given-values.ts";
+import { issuedJwtExchange, wideSubject } from "../drivers/server/other-subjects.ts";
 import { liveTxnToken, replacement, replacing, replacingFresh } from "../drivers/server/replacement.ts";
 import { scopeOf } from "../drivers/server/setup.ts";
-import { forged } from "../drivers/server/subjects.ts";
-import { anonymous, CLIENT_ERRORS, refuses } from "../drivers/server.ts";
+import { forged, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import { anonymous, type BadExchange, CLIENT_ERRORS, refuses } from "../drivers/server.ts";
 import { isRequired } from "../requirements/all.ts";
-import { settingsOf } from "../settings.ts";
+import { settingsOf, waitOf } from "../settings.ts";
 import { askingForMore } from "./scope.ts";
+
+const SHORT_LIFE_SECONDS = 2;
+
+/** A service may end a Txn-Token's life with its subject's. */
+async function shortLivedTxnToken(context: Context): Promise<string | undefined> {
+  const service = waitOf(context) >= SHORT_LIFE_SECONDS ? await orNothing(context.use(issuedJwtExchange)) : undefined;
+  if (!service) return undefined;
+  const subject = await obtain(context, issuedJwt, { claims: { exp: nowInSeconds() + SHORT_LIFE_SECONDS } });
+  return (await exchange(context, service, { subject })).token?.compact;
+}
 
 const widerThanOriginal: Check = {
   id: "txn-token/replacement/wider-scope",
@@ -122,14 +134,20 @@ export const replacementLimitChecks: Check[] = [
     run: refuses(async (context, service) => {
       const found = await context.use(replacement);
       const { expiredTxnToken } = settingsOf(context);
-      if (expiredTxnToken) requireExpired(context, expiredTxnToken, "txnToken.expiredTxnToken");
-      const ask = replacing(found, expiredTxnToken ?? found.original.token.compact);
-      if (!expiredTxnToken && !(await awaitExpiry(context, service, ask))) {
-        needsExtra("txnToken.expiredTxnToken", "a Txn-Token that has expired, or txnToken.wait to a Txn-Token's life");
+      const usual = { control: replacingFresh(found), cause: LEEWAY_CAUSE, sentTwice: true };
+      const requests: BadExchange[] = [];
+      if (expiredTxnToken) {
+        const shown = await showExpiredTxnToken(context, service, expiredTxnToken);
+        requests.push({ what: "txnToken.expiredTxnToken", ...replacing(found, expiredTxnToken), ...usual, ...shown });
       }
-      return [
-        { what: "an expired Txn-Token", ...ask, control: replacingFresh(found), cause: LEEWAY_CAUSE, sentTwice: true },
-      ];
+      const ask = replacing(found, (await shortLivedTxnToken(context)) ?? found.original.token.compact);
+      if (await awaitExpiry(context, service, ask)) requests.push({ what: "an expired Txn-Token", ...ask, ...usual });
+      return requests[0]
+        ? requests
+        : needsExtra(
+            "txnToken.expiredTxnToken",
+            "a Txn-Token that has expired, or txnToken.wait to a Txn-Token's life",
+          );
     }),
   },
   {

@@ -2,16 +2,22 @@ import { tokenType } from "../../../../protocol/txn-token.ts";
 import { type Check, type Fixture, needsExtra, poll, skip } from "../../../kit/index.ts";
 import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
 import { type Ask, exchange, granted, withToken } from "../drivers/server/exchange.ts";
+import { showRevokedSubject } from "../drivers/server/given-values.ts";
 import { usualExchange } from "../drivers/server/negotiation.ts";
 import { accessToken, currentToken, obtain, type Subject } from "../drivers/server/subjects.ts";
 import { refuses } from "../drivers/server.ts";
 import { settingsOf, waitOf } from "../settings.ts";
 
 /** Revoking one token may end its whole grant, so the control is obtained afterwards. */
-const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean }> = async (context) => {
+const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean; onTrust?: string }> = async (
+  context,
+) => {
   const service = await context.use(usualExchange);
   const { revokedSubjectToken } = settingsOf(context);
-  if (revokedSubjectToken) return { subject: withToken(service.subject, revokedSubjectToken), control: {} };
+  if (revokedSubjectToken) {
+    const shown = await showRevokedSubject(context, service, revokedSubjectToken);
+    return { subject: withToken(service.subject, revokedSubjectToken), control: {}, ...shown };
+  }
   if (service.source !== accessToken || !optionalEndpoint(context, "revocation")) {
     needsExtra("txnToken.revokedSubjectToken", "a subject token that has been revoked");
   }
@@ -41,13 +47,13 @@ export const revokedChecks: Check[] = [
     requirements: ["txn-token:subject-validated"],
     lease: "target",
     run: refuses(async (context) => {
-      const { subject, control, wasRefused } = await context.use(revocation);
+      const { subject, control, wasRefused, onTrust } = await context.use(revocation);
       const what = wasRefused
         ? "a revoked token that it had refused before the user signed in again"
         : "a revoked token";
       const doubt =
         "The draft leaves it to the service whether to ask about revocation, but a stolen token stays useful.";
-      return [{ what, subject, control, sentTwice: true, ...(!wasRefused && { doubt }) }];
+      return [{ what, subject, control, onTrust, sentTwice: true, ...(!wasRefused && { doubt }) }];
     }),
   },
   {
@@ -57,7 +63,7 @@ export const revokedChecks: Check[] = [
     lease: "target",
     explainedBy: ["txn-token/subject/forged", "txn-token/replacement/forged-original"],
     run: refuses(async (context, service) => {
-      const { subject, control } = await context.use(revocation);
+      const { subject, control, onTrust } = await context.use(revocation);
       if ((await exchange(context, service, { subject })).issued)
         skip("The service takes a revoked token under its own type too.");
       return ["access_token", "id_token", "jwt", "txn_token"]
@@ -66,6 +72,7 @@ export const revokedChecks: Check[] = [
           what: `a revoked token under the type ${name}`,
           subject: { ...subject, type: tokenType(name) },
           control,
+          onTrust,
         }));
     }),
   },

@@ -9,6 +9,7 @@ import { madeUpScope, scopeOf, widerScopesOf } from "../drivers/server/setup.ts"
 import { accessToken, fromHook, idToken, issuedJwt, obtain, scopeIn } from "../drivers/server/subjects.ts";
 import { type BadExchange, refuses } from "../drivers/server.ts";
 import { isRequired } from "../requirements/all.ts";
+import { settingsOf } from "../settings.ts";
 
 const codes = ["invalid_scope", "invalid_request"];
 const ASSUMED = "That is legal only if hooks.signIn gave more scope than it was asked for; hooks.subjectToken can say.";
@@ -35,6 +36,8 @@ export async function askingForMore(
   const isKnown = widerScopesOf(context).some((scope) => real.includes(scope));
   const madeUp = madeUpScope(context);
   const mapped = widerScopesOf(context).some((scope) => held.includes(scope)) ? [] : await context.use(widerPurposes);
+  // That the service knows the scope shows only where it grants it for a subject that holds it.
+  const isShown = isKnown && (mapped.length > 0 || widerScopesOf(context).some((scope) => held.includes(scope)));
   const isHarmless = grantsNoneOf([...real, ...mapped, madeUp]);
   const more = [...real.slice(0, 3), ...(usual === scopeOf(context) ? [] : mapped.slice(0, 1)), madeUp];
   // A service may look at only the first scope or the last, or add one that nobody asked for.
@@ -50,6 +53,7 @@ export async function askingForMore(
     isHarmless,
     ...(!scope.includes(madeUp) && { cause: IMPLIED, doubt }),
     // A service that never compares with the subject may still refuse every scope that it has not heard of.
+    ...(isKnown && !isShown && { onTrust: settingsOf(context).widerScope ? "txnToken.widerScope" : "client.scope" }),
     ...(!isKnown && { wants: ["txnToken.widerScope", "a scope that the service knows, and the subject token lacks"] }),
   }));
 }

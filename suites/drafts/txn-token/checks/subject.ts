@@ -13,7 +13,8 @@ import {
   UNSIGNED,
 } from "../../../kit/index.ts";
 import { withToken } from "../drivers/server/exchange.ts";
-import { awaitExpiry, expiredTimes, futureStart, LEEWAY_CAUSE, requireExpired } from "../drivers/server/expiry.ts";
+import { awaitExpiry, expiredTimes, futureStart, LEEWAY_CAUSE } from "../drivers/server/expiry.ts";
+import { showExpiredSubject, showRefreshToken } from "../drivers/server/given-values.ts";
 import type { Service } from "../drivers/server/negotiation.ts";
 import {
   fullSignIn,
@@ -48,9 +49,9 @@ async function expiredSubjects(context: Context, service: Service): Promise<BadE
   const requests: BadExchange[] = [];
   const { expiredSubjectToken } = settingsOf(context);
   if (expiredSubjectToken) {
-    requireExpired(context, expiredSubjectToken, "txnToken.expiredSubjectToken");
     requests.push({
       what: "txnToken.expiredSubjectToken",
+      ...(await showExpiredSubject(context, service, expiredSubjectToken)),
       subject: withToken(service.subject, expiredSubjectToken),
       sentTwice: true,
     });
@@ -181,15 +182,26 @@ export const subjectChecks: Check[] = [
     title: "A refresh token is refused under every type",
     requirements: ["txn-token:no-refresh-subject"],
     run: refuses(async (context, { subject }) => {
-      const token = settingsOf(context).refreshToken ?? (await context.use(fullSignIn)).refreshToken;
-      if (!token)
+      const given = settingsOf(context).refreshToken;
+      const signingIn = context.use(fullSignIn);
+      const own = (await (given ? orNothing(signingIn) : signingIn))?.refreshToken;
+      const tokens = [
+        ...(own ? [{ token: own, what: "a refresh token" }] : []),
+        ...(given
+          ? [{ token: given, what: "txnToken.refreshToken", ...(await showRefreshToken(context, given, own)) }]
+          : []),
+      ];
+      if (!tokens[0])
         needsExtra("txnToken.refreshToken", "a live refresh token, or client.scope to a scope that gives one");
       const types = new Set([subject.type, ...["access_token", "id_token", "jwt", "refresh_token"].map(tokenType)]);
-      return [...types].map((type) => ({
-        what: `a refresh token under the type ${type.split(":").at(-1)}`,
-        subject: { token, type },
-        codes: ["invalid_request", "unsupported_token_type"],
-      }));
+      return tokens.flatMap(({ token, what, ...shown }) =>
+        [...types].map((type) => ({
+          what: `${what} under the type ${type.split(":").at(-1)}`,
+          subject: { token, type },
+          codes: ["invalid_request", "unsupported_token_type"],
+          ...shown,
+        })),
+      );
     }),
   },
 ];

@@ -5,7 +5,7 @@ import { settingsOf } from "../../settings.ts";
 
 export const ENDPOINT = "global_token_revocation_endpoint";
 export const AUTH_METHODS = "global_token_revocation_endpoint_auth_methods_supported";
-const DEFAULT_SETTLE_SECONDS = 10;
+export const DEFAULT_SETTLE_SECONDS = 10;
 
 export function isTemplate(url: string): boolean {
   return /\{.*\}|%7B.*%7D/i.test(url);

@@ -21,12 +21,6 @@ export function futureStart(context: Context): { nbf: number } {
   return { nbf: 2 * Math.ceil(Date.now() / 1000) - expiredTimes(context).exp };
 }
 
-/** A token from the target file that may still be taken would make a sound service fail. */
-export function requireExpired(context: Context, token: string, setting: string): void {
-  if ((expiryOf(token) ?? 0) + leewayOf(context) > Date.now() / 1000)
-    blocked(`${setting} has not been expired for as long as txnToken.leeway. Give an older token, or run again later.`);
-}
-
 /**
  * Waits until the request's subject token has expired, and then until the service refuses it or its leeway is over.
  * False where it would not expire within `txnToken.wait`.
