@@ -1,6 +1,7 @@
 import { type Cose, coseAlgorithm, signedBytes } from "./cose.ts";
 import { type Algorithm, algorithmNamed, MIN_RSA_BITS, verifyBytes } from "./cose-algorithms.ts";
 import { ifWellFormed } from "./errors.ts";
+import { asList, isText } from "./json.ts";
 import type { Jwt } from "./jwt.ts";
 import { parseChain } from "./x5c.ts";
 
@@ -49,6 +50,8 @@ function certificateDefect(signed: Jwt | Cose, algorithm: Algorithm): string | u
     ? signed.header.x5c
     : (signed.protectedHeader.get(X5CHAIN) ?? signed.unprotectedHeader.get(X5CHAIN));
   if (chain === undefined || algorithm.family === "mac") return undefined;
+  if (asList(chain).some((entry) => isText(entry) && /^[\w=]*[_-][\w=-]*$/.test(entry) && entry.length > 100))
+    return `The token's ${name} is in base64url, and must be in base64.`;
   const key = ifWellFormed(() => parseChain(Array.isArray(chain) ? chain.slice(0, 1) : chain))?.[0]?.publicKey;
   if (!key)
     return `The token's ${name} is not ${isJws ? "an array that starts with" : "the bytes of"} an X.509 certificate.`;

@@ -42,7 +42,11 @@ export function parseSubjectIdentifier(value: unknown): SubjectIdentifier {
   if (!Array.isArray(value.identifiers) || value.identifiers.length === 0) {
     throw new FormatError('the format "aliases" needs a non-empty array in "identifiers"');
   }
-  return { format: "aliases", identifiers: value.identifiers.map(parseSimple) };
+  // Section 3.2.8: the recipient uses whichever it knows.
+  const isUnknown = (one: unknown): boolean =>
+    isObject(one) && isText(one.format) && !SUBJECT_FORMATS.some((known) => known === one.format);
+  const known = value.identifiers.filter((one) => !isUnknown(one));
+  return { format: "aliases", identifiers: (known[0] === undefined ? value.identifiers : known).map(parseSimple) };
 }
 
 export function simpleIdentifiers(subject: SubjectIdentifier): SimpleIdentifier[] {

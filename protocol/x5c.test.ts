@@ -13,7 +13,7 @@ async function issue(
   name: string,
   ca: boolean,
   by?: { name: string; keys: CryptoKeyPair },
-  { pathLength, usages } = {},
+  { pathLength, usages, more = [] } = {},
 ) {
   const keys = await crypto.subtle.generateKey(algorithm, true, ["sign", "verify"]);
   const certificate = await x509.X509CertificateGenerator.create({
@@ -27,6 +27,7 @@ async function issue(
     extensions: [
       new x509.BasicConstraintsExtension(ca, pathLength),
       ...(usages ? [new x509.KeyUsagesExtension(usages)] : []),
+      ...more,
     ],
   });
   return { name, keys, base64: certificate.toString("base64"), anchors: parseAnchors(certificate.toString("pem")) };
@@ -87,6 +88,20 @@ test("a CA that may not sign certificates cannot issue", async () => {
   const limited = await issue("limited", true, root, { usages: x509.KeyUsageFlags.digitalSignature });
   const below = await issue("leaf", false, limited);
   expect(() => chainedKey([below.base64, limited.base64], root.anchors, 1500)).toThrow("not issued by a CA");
+});
+
+test("a certificate in base64url is refused", () => {
+  const written = leaf.base64.replaceAll("+", "-").replaceAll("/", "_");
+  expect(() => chainedKey([written], middle.anchors, 1500)).toThrow("base64url");
+});
+
+test("an extension that nobody knows is refused only if it is critical", async () => {
+  const keyWith = async (critical) => {
+    const more = [new x509.Extension("1.3.6.1.4.1.32473.1", critical, Uint8Array.of(5, 0))];
+    return chainedKey([(await issue("leaf", false, root, { more })).base64], root.anchors, 1500).key.type;
+  };
+  await expect(keyWith(true)).rejects.toThrow("critical extension 1.3.6.1.4.1.32473.1");
+  expect(await keyWith(false)).toBe("public");
 });
 
 test.each([500, 2500])("a certificate is refused at the time %i, outside its dates", (now) => {

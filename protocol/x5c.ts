@@ -31,6 +31,9 @@ export function parseChain(x5c: unknown): X509Certificate[] {
     throw new LimitError(`x5c is past the limit of ${MAX_CHAIN_LENGTH} certificates`);
   }
   return entries.map((entry: unknown, at) => {
+    // RFC 7515 section 4.1.6. Node would read either alphabet.
+    if (typeof entry === "string" && /[_-]/.test(entry))
+      throw new FormatError(`entry ${at + 1} of x5c is base64url, not base64`);
     const der = entry instanceof Uint8Array ? entry : Buffer.from(typeof entry === "string" ? entry : "", "base64");
     return certificate(der, `entry ${at + 1} of x5c`);
   });
@@ -44,8 +47,11 @@ function issued(issuer: X509Certificate, subject: X509Certificate): boolean {
   return issuer.ca && subject.checkIssued(issuer) && subject.verify(issuer.publicKey);
 }
 
+/** RFC 5280 section 4.2: those that every verifier knows, by the last number of their OIDs. */
+const KNOWN_EXTENSIONS = [14, 15, 17, 18, 19, 30, 31, 32, 33, 35, 36, 37, 54].map((number) => `2.5.29.${number}`);
+
 /** The extensions that Node does not show. */
-function limitsOf(of: X509Certificate): { pathLength: number; maySign: boolean } {
+function limitsOf(of: X509Certificate): { pathLength: number; maySign: boolean; unknown?: string } {
   // Loaded only here, since it costs more than a bare start of Node and few lists carry a chain.
   const load = createRequire(import.meta.url);
   load("reflect-metadata");
@@ -56,6 +62,7 @@ function limitsOf(of: X509Certificate): { pathLength: number; maySign: boolean }
     const signing = x509.KeyUsageFlags.digitalSignature | x509.KeyUsageFlags.nonRepudiation;
     return {
       pathLength: parsed.getExtension(x509.BasicConstraintsExtension)?.pathLength ?? Number.POSITIVE_INFINITY,
+      unknown: parsed.extensions.find(({ critical, type }) => critical && !KNOWN_EXTENSIONS.includes(type))?.type,
       maySign: usages === undefined || (usages & signing) !== 0,
     };
   } catch {
@@ -63,9 +70,11 @@ function limitsOf(of: X509Certificate): { pathLength: number; maySign: boolean }
   }
 }
 
-/** RFC 5280 sections 4.2.1.3 and 4.2.1.9, for a certificate and those that come before it in the chain. */
+/** RFC 5280 sections 4.2, 4.2.1.3 and 4.2.1.9, for a certificate and those that come before it in the chain. */
 function requireWithinLimits(current: X509Certificate, below: readonly X509Certificate[]): void {
-  const { pathLength, maySign } = limitsOf(current);
+  const { pathLength, maySign, unknown } = limitsOf(current);
+  if (unknown)
+    throw new FormatError(`${nameOf(current)} has the critical extension ${unknown}, which a verifier does not know`);
   if (below.length === 0 && !maySign) {
     throw new FormatError(`the key usage of ${nameOf(current)} does not allow it to sign a token`);
   }

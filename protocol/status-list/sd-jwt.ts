@@ -7,6 +7,7 @@ const HASHES = new Map([
   ["sha-256", "sha256"],
   ["sha-384", "sha384"],
   ["sha-512", "sha512"],
+  ...["sha3-256", "sha3-384", "sha3-512"].map((name): [string, string] => [name, name]),
 ]);
 
 /**
@@ -32,4 +33,16 @@ export function disclosedClaims(payload: JsonObject, disclosures: readonly strin
     return Object.fromEntries(entries.map(([name, item]) => [name, isObject(item) ? resolve(item, depth + 1) : item]));
   };
   return resolve(payload, 0);
+}
+
+/** Section 7.1, step 5: how many disclosures no digest refers to. `undefined` where the hash is not implemented here. */
+export function unreferencedCount(payload: JsonObject, disclosures: readonly string[]): number | undefined {
+  const hash = HASHES.get((payload._sd_alg as string | undefined) ?? "sha-256");
+  if (!hash) return undefined;
+  const digestOf = (text: string): string => createHash(hash).update(text).digest("base64url");
+  // What follows the last ~ is nothing, or a Key Binding JWT.
+  const given = disclosures.filter((text) => text !== "" && !text.includes("."));
+  const all = [JSON.stringify(payload), ...given.map((text) => Buffer.from(text, "base64url").toString())].join();
+  const digests = new Set(all.match(/[\w-]{43,}/g));
+  return given.filter((text) => !digests.has(digestOf(text))).length;
 }

@@ -17,7 +17,10 @@ export type Token = {
   unprotected: JsonObject;
   claims: JsonObject;
   signature: Uint8Array;
-} & ({ format: "jwt"; jwt: Jwt; sdJwt: boolean } | { format: "cwt"; cose: Cose; mdoc?: boolean });
+} & (
+  | { format: "jwt"; jwt: Jwt; sdJwt: boolean; disclosures?: string[] }
+  | { format: "cwt"; cose: Cose; mdoc?: boolean }
+);
 
 /** Text is a JWT or an SD-JWT, and bytes are a CWT or an ISO mdoc. */
 export type EncodedToken = string | Uint8Array;
@@ -32,7 +35,16 @@ export function decodeToken(encoded: EncodedToken): Token {
   const jwt = decodeJwt(compact);
   const sdJwt = rest.length > 0;
   const claims = sdJwt ? disclosedClaims(jwt.claims, rest) : jwt.claims;
-  return { format: "jwt", jwt, sdJwt, header: jwt.header, unprotected: {}, claims, signature: jwt.signature };
+  return {
+    format: "jwt",
+    jwt,
+    sdJwt,
+    disclosures: rest,
+    header: jwt.header,
+    unprotected: {},
+    claims,
+    signature: jwt.signature,
+  };
 }
 
 /** Signs whatever it is given. `undefined` drops a member. */

@@ -6,7 +6,7 @@ export { parsePage } from "../harness/oauth/html-form.ts";
 export { worthAsking } from "../harness/oauth/in-person.ts";
 export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.ts";
 export type { Issuer } from "../harness/oauth/issuer-metadata.ts";
-export { isSignedByKeysOf, issuerKeySource, keysOf } from "../harness/oauth/keys.ts";
+export { isSignedByKeysOf, issuerKeySource, judgeSigner, keysOf } from "../harness/oauth/keys.ts";
 export { exchangeAt, whyStuck } from "../harness/oauth/last-page.ts";
 export {
   callSignInHook,

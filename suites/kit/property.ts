@@ -2,6 +2,7 @@ import type { Arbitrary } from "fast-check";
 import type { Exchange } from "../../reports/report.ts";
 import type { Context } from "../harness/context.ts";
 import { isOutcome, Outcome, show } from "../harness/outcome.ts";
+import { seededRandom } from "../harness/run/random.ts";
 
 /** Every attempt is live traffic, and a failing one may wait out a deadline. */
 const SHRINK_ATTEMPTS = 40;
@@ -12,6 +13,8 @@ export interface Cases<T> {
   count: number;
   /** Tried first, whatever the seed. */
   examples?: T[];
+  /** Tells apart the searches of one check. */
+  name?: string;
 }
 
 /**
@@ -21,13 +24,15 @@ export interface Cases<T> {
 export async function forAll<T>(
   context: Context,
   arbitrary: Arbitrary<T>,
-  { count, examples = [] }: Cases<T>,
+  { count, examples = [], name = "" }: Cases<T>,
   property: (value: T) => Promise<void>,
 ): Promise<number> {
+  // By the cases, and not by how many were drawn before: that would depend on the order of the server's answers.
+  const seed = seededRandom(context.generation.seed, `${count} ${examples.length} ${name}`).integer(2 ** 31);
   // Not loaded with the kit, which `inspect` uses too.
   const fc = await import("fast-check");
   const { log } = context.http;
-  const seed = context.random.integer(2 ** 31);
+
   const numRuns = Math.max(count, examples.length) * context.generation.scale;
 
   let smallest: { value: T; outcome: Outcome; exchanges: Exchange[] } | undefined;
@@ -49,11 +54,16 @@ export async function forAll<T>(
       return false;
     }
   };
-  await fc.check(fc.asyncProperty(arbitrary, holds), {
+  // The host's tests may have set a time limit or hooks for all of fast-check. Nothing is awaited while they are off.
+  const hosts = fc.readConfigureGlobal();
+  fc.resetConfigureGlobal();
+  const checking = fc.check(fc.asyncProperty(arbitrary, holds), {
     seed,
     numRuns,
     examples: examples.map((example): [T] => [example]),
   });
+  fc.configureGlobal(hosts);
+  const details = await checking;
 
   if (smallest) {
     const { value, outcome, exchanges } = smallest;
@@ -63,5 +73,7 @@ export async function forAll<T>(
   }
 
   if (interruption) throw interruption.error;
+  if (details.failed || details.numRuns < numRuns)
+    throw new Error(`only ${details.numRuns} of ${numRuns} cases were tried`);
   return numRuns;
 }

@@ -98,13 +98,11 @@ describe("a service that replaces expired Txn-Tokens fails", () => {
 });
 
 test("what nothing can show rests on the user's word, and is counted apart", async () => {
-  const { target, run } = await served();
-  const id = "revocation/auth/other-tenant";
-  const otherTenantUser = { ...target.revocation.otherTenantUser, id: "another-id" };
-  const report = await run("revocation", { otherTenantUser, formats: ["opaque"] }, "revocation/*");
-  expect(resultFor(report, id)).toMatchObject({
+  const { run } = await served();
+  const report = await run("txnToken", { widerScope: "CHANGE-ME" }, "txn-token/scope/*");
+  expect(report.results.filter(({ usersWord }) => usersWord)[0]).toMatchObject({
     status: "pass",
-    usersWord: ["revocation.otherTenantUser"],
+    usersWord: ["txnToken.widerScope"],
     message: expect.stringContaining("user's word"),
   });
   expect(qualifiedVerdict(report, report.suites[0])).toMatch(/ MUSTs exercised, \d more on the user's word/);

@@ -1,7 +1,7 @@
 import { VALID } from "../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
-import type { Registry } from "../../reference/status-list/registry.ts";
+import { type Registry, registrySteps } from "../../reference/status-list/registry.ts";
 import { type Fault, replace } from "../fault.ts";
 import { knowingIssued } from "./issued.ts";
 
@@ -11,6 +11,13 @@ function makeValid(registry: Registry, { uri, idx }: Reference): void {
 }
 
 export const finalityFaults: Fault[] = [
+  {
+    id: "status-list/revocation-reversible",
+    description: "An operator can make an INVALID token VALID again.",
+    caughtBy: ["status-list/changes/no-reversal"],
+    until: "20",
+    changes: [replace(registrySteps, { mayChange: () => true })],
+  },
   {
     id: "status-list/sign-in-revives-entries",
     description: "An access token's entry follows a mark on its user, which the user's next token clears.",

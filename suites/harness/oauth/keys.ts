@@ -1,9 +1,10 @@
 import { isSignedBy, type Jwt } from "../../../protocol/jwt.ts";
+import { signerAmong, whyUnverifiable } from "../../../protocol/key-choice.ts";
 import { keysOfJwks, unusableKeys } from "../../../protocol/keys.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../context.ts";
 import { MAX_KEYS } from "../http/limits.ts";
-import { blocked } from "../outcome.ts";
+import { blocked, type Detail } from "../outcome.ts";
 import { sharedBy } from "../shared-work.ts";
 import type { KeySet, KeySource } from "../target/key-fields.ts";
 
@@ -38,8 +39,31 @@ export function keysOf(context: Context, source: KeySource, { fresh = false } = 
 
 /** Whether a key of one of these made the signature. They are fetched anew before the answer is no. */
 export async function isSignedByKeysOf(context: Context, jwt: Jwt, sources: KeySource[]): Promise<boolean> {
-  for (const fresh of [false, true])
-    for (const source of sources)
-      if (await isSignedBy(jwt, (await keysOf(context, source, { fresh })).keys)) return true;
-  return false;
+  return (await signerOf(context, jwt, sources)) !== undefined;
+}
+
+/** The same, where the signature is what is judged: it warns of a key that others would not find, and blocks where it cannot tell. */
+export async function judgeSigner(context: Context, jwt: Jwt, sources: KeySource[], detail?: Detail): Promise<boolean> {
+  const signer = await signerOf(context, jwt, sources);
+  if (signer?.mismatch) context.warn(signer.mismatch, detail);
+  const isSigned = jwt.signature.length > 0 && !/^none$/i.test(String(jwt.header.alg));
+  const why =
+    !signer &&
+    isSigned &&
+    whyUnverifiable(
+      jwt.header,
+      (await Promise.all(sources.map((one) => keysOf(context, one)))).flatMap(({ keys }) => keys),
+    );
+  return why ? blocked(`The signature was not checked: ${why}`) : signer !== undefined;
+}
+
+async function signerOf(context: Context, jwt: Jwt, sources: KeySource[]): ReturnType<typeof signerAmong> {
+  for (const fresh of [false, true]) {
+    for (const source of sources) {
+      const { keys } = await keysOf(context, source, { fresh });
+      const signer = await signerAmong(jwt.header, keys, (some) => isSignedBy(jwt, some));
+      if (signer) return signer;
+    }
+  }
+  return undefined;
 }

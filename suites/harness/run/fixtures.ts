@@ -50,9 +50,10 @@ export class Fixtures implements Sharing {
     return task;
   }
 
-  /** A lease stays open for the next check, until somebody waits for users. */
+  /** A lease stays open for the next check, until somebody waits for the users that it may hold. */
   closeUnused(): void {
-    const open = [...this.#leases].filter(([, { closing }]) => !closing);
+    const holdsUsers = (task: Task): boolean => [...withAllUsed([task])].some(({ hasHeldUsers }) => hasHeldUsers);
+    const open = [...this.#leases].filter(([task, { closing }]) => !closing && holdsUsers(task));
     if (!open[0] || !this.run.users.areAwaited) return;
     const used = withAllUsed(this.#running);
     for (const [task, opened] of open) if (!used.has(task)) void this.#close(task, opened);

@@ -1,4 +1,4 @@
-import { createPublicKey } from "node:crypto";
+import { createHash, createPublicKey } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { mockCa } from "../../../mocks/net/mock-ca.ts";
@@ -207,4 +207,47 @@ test.each([
     );
   }
   expect(troubles(await inspectToken(saved(await listToken("jwt", {}, other)), { jwks }))).toEqual([]);
+});
+
+describe("what a stock library would refuse is not passed in silence", () => {
+  const signatureOf = async (token, jwks = JWKS) =>
+    (await inspectToken(saved(token), { jwks: saved(jwks) })).findings.find(({ rule }) => rule.endsWith("signature"));
+
+  test.each(["jwt", "cwt"])("a %s whose key has another alg or another kid warns", async (format) => {
+    for (const more of [{ alg: "ES384" }, { kid: "another" }]) {
+      expect(await signatureOf(await listToken(format), { keys: [{ ...JWKS.keys[0], ...more }] })).toMatchObject({
+        status: "warn",
+        message: expect.stringContaining("Stock libraries"),
+      });
+    }
+  });
+
+  test("what cannot be verified here is blocked", async () => {
+    const claims = decodeJwt(await listToken("jwt")).claims;
+    const [header, ...rest] = (await listToken("jwt")).split(".");
+    const asEsp = Buffer.from(Buffer.from(header, "base64url").toString().replace("ES256", "ESP256")).toString(
+      "base64url",
+    );
+    for (const token of [
+      await signListToken("jwt", claims, KEY, { crit: ["x"], x: 1 }),
+      await signListToken("cwt", claims, KEY, { crit: [99] }),
+      [asEsp, ...rest].join("."),
+    ]) {
+      expect((await signatureOf(token)).status).toBe("blocked");
+    }
+  });
+
+  test("an SD-JWT's disclosures are read under SHA-3, and one that nothing refers to warns", async () => {
+    const disclosure = (name, value) => Buffer.from(JSON.stringify(["salt", name, value])).toString("base64url");
+    const status = disclosure("status", { status_list: { idx: 6, uri: URI } });
+    const jwt = await referencedToken("jwt", {
+      status: undefined,
+      _sd_alg: "sha3-256",
+      _sd: [createHash("sha3-256").update(status).digest("base64url")],
+    });
+    expect(troubles(await inspectToken(saved(`${jwt}~${status}~`)))).toEqual([]);
+    expect(troubles(await inspectToken(saved(`${jwt}~${status}~${disclosure("age", 3)}~`)))).toEqual([
+      expect.stringMatching(/^warn .*status-claim/),
+    ]);
+  });
 });

@@ -23,6 +23,7 @@ import {
   proofOfAudience,
   requireAccepted,
 } from "../drivers/server/tokens.ts";
+import { requireResourceRead } from "../drivers/server/unrelated.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
 
 /** A token request that repeats `resource` hides whether the server kept that of the authorization request. */
@@ -82,6 +83,7 @@ async function judgeNamedOnce(context: Context, url: string): Promise<string> {
     skip("A refresh loses the resource too. See discovery/grant/refresh-keeps-resource.");
   const cause = "The server may read resource from the token request alone.";
   requireAlike(control, namedOnce, "With resource in the authorization request alone, the code", cause);
+  await requireResourceRead(context, control);
   return `The token is for ${control.identifier}, which only the authorization request named.`;
 }
 
@@ -91,6 +93,7 @@ async function judgePushed(context: Context, url: string): Promise<string> {
   const cause = "The server may not store resource with a pushed request.";
   if (isObserved(answer)) {
     requireAlike(control, answer, "A pushed authorization request", cause);
+    await requireResourceRead(context, control);
     return `A pushed request gave a token for ${control.identifier}.`;
   }
   if (answer.reply) requireReached(answer.reply);

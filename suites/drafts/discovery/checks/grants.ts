@@ -44,6 +44,7 @@ import {
   proofOfUse,
   requireAccepted,
 } from "../drivers/server/tokens.ts";
+import { requireResourceRead } from "../drivers/server/unrelated.ts";
 import { eachResource, requireReached } from "../drivers/server.ts";
 
 const requirements = ["discovery:token-bound-to-resource", "discovery:indicators-supported"];
@@ -58,8 +59,9 @@ async function judgeGrant(context: Context, url: string, result: Observed | Outc
     }
   }
   const token = valueOrThrow(result);
-  if (await requireBound(context, token))
-    return `A token for ${token.identifier} has the audience ${show(audienceOf(token))}.`;
+  const isSeen = await requireBound(context, token);
+  await requireResourceRead(context, token);
+  if (isSeen) return `A token for ${token.identifier} has the audience ${show(audienceOf(token))}.`;
   requireAccepted(token);
   return `${url} accepted the token, whose audience cannot be seen.`;
 }
@@ -144,6 +146,7 @@ async function judgeSession(context: Context, { url, answer, refreshed }: Sessio
       },
     );
   }
+  await requireResourceRead(context, control);
   return `In an existing session, the code flow gave the same audience for ${control.identifier} as after a login.`;
 }
 
@@ -226,6 +229,7 @@ export const grantChecks: Check[] = [
           proof: [...proofOfAudience(first), ...proofOfAudience(next)],
         });
       }
+      await requireResourceRead(context, first);
       return `The refreshed token is still for ${first.identifier}.`;
     }),
   },

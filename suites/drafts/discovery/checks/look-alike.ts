@@ -10,14 +10,14 @@ import {
   skip,
 } from "../../../kit/index.ts";
 import { AUDIENCE_CHECKS, covers, requireBound } from "../drivers/server/audience.ts";
-import { UNRELATED } from "../drivers/server/foreign-tokens.ts";
 import { tokensFor } from "../drivers/server/grants.ts";
 import { identifierOf } from "../drivers/server/identifier.ts";
 import { lookAlikesOf } from "../drivers/server/indicators.ts";
 import { hasCrashed, proofOfAnswer, summaryOf } from "../drivers/server/token-requests.ts";
 import { acceptedToken, eachResourceWithTokens, tokenSource } from "../drivers/server/token-source.ts";
 import { audienceOf, isTaken, type Observed, observeAudience, proofOfIssueAndUse } from "../drivers/server/tokens.ts";
-import { requireReached } from "../drivers/server.ts";
+import { UNRELATED } from "../drivers/server/unrelated.ts";
+import { requireReached, resourcesOf } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
 /** RFC 8707 binds the server with a SHOULD, so there a server that sets no audience leaves no MUST unjudged. */
@@ -59,23 +59,28 @@ async function judgeLookAlikes(context: Context, url: string): Promise<string> {
   const mapped: Observed[] = [];
   const { examples, arbitrary } = lookAlikesOf(identifier);
 
-  const count = await forAll(context, arbitrary, { count: examples.length + 3, examples }, async (lookAlike) => {
-    const token = await takenFor(lookAlike);
-    if (!token) return;
-    const audience = audienceOf(token);
-    const byResource = audience?.includes(lookAlike) && !audience.some((value) => covers(value, identifier));
-    if (!traitsOf(context).exactAudience && !byResource) {
-      // RFC 8707 lets a server map a sibling path to an audience that covers both.
-      if (!audience?.some((value) => value !== lookAlike && covers(value, lookAlike))) mapped.push(token);
-      return;
-    }
-    broken(`${url} accepted a token that was asked for ${lookAlike}.`, {
-      expected: "a refusal, by the authorization server or the resource",
-      actual: `${token.use.status}, for aud ${show(audience)}`,
-      cause: `The ${byResource ? "resource" : "authorization server"} may compare URIs by prefix or substring.`,
-      proof: proofOfIssueAndUse(token),
-    });
-  });
+  const count = await forAll(
+    context,
+    arbitrary,
+    { count: examples.length + 3, examples, name: String(resourcesOf(context).indexOf(url)) },
+    async (lookAlike) => {
+      const token = await takenFor(lookAlike);
+      if (!token) return;
+      const audience = audienceOf(token);
+      const byResource = audience?.includes(lookAlike) && !audience.some((value) => covers(value, identifier));
+      if (!traitsOf(context).exactAudience && !byResource) {
+        // RFC 8707 lets a server map a sibling path to an audience that covers both.
+        if (!audience?.some((value) => value !== lookAlike && covers(value, lookAlike))) mapped.push(token);
+        return;
+      }
+      broken(`${url} accepted a token that was asked for ${lookAlike}.`, {
+        expected: "a refusal, by the authorization server or the resource",
+        actual: `${token.use.status}, for aud ${show(audience)}`,
+        cause: `The ${byResource ? "resource" : "authorization server"} may compare URIs by prefix or substring.`,
+        proof: proofOfIssueAndUse(token),
+      });
+    },
+  );
   if (!mapped[0]) return `${url} accepted a token for none of ${count} look-alikes.`;
   const message = `${url} accepted a token that was asked for ${mapped[0].identifier}.`;
   context.warn(message, {

@@ -1,12 +1,13 @@
-import { asList, isObject, isText } from "../../../../protocol/json.ts";
+import { asList, isObject, isText, type JsonObject, textOf } from "../../../../protocol/json.ts";
 import { hasType, isNumericDate, type Jwt } from "../../../../protocol/jwt.ts";
 import { SESSION_REVOKED, SET_TYPE } from "../../../../protocol/revocation.ts";
 import { insertWellKnown, isHttpUrl } from "../../../../protocol/well-known.ts";
-import { broken, type Check, type Context, needsExtra, proves, show, skip } from "../../../kit/index.ts";
-import { isSignedByKeysOf, issuerKeySource } from "../../../kit/oauth.ts";
+import { broken, type Check, type Context, needsExtra, proves, ruleForRun, show, skip } from "../../../kit/index.ts";
+import { issuerKeySource, judgeSigner } from "../../../kit/oauth.ts";
 import type { KeySource } from "../../../kit/settings.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
-import { type EventObservation, eventObservation, subjectOfEvent } from "../drivers/server/events.ts";
+import { type Heard, heardEvents } from "../drivers/server/event-stream.ts";
+import { type EventObservation, eventObservation, isSessionRevoked, subjectOfEvent } from "../drivers/server/events.ts";
 import { labelsOf } from "../drivers/server/held-item.ts";
 
 async function received(context: Context): Promise<EventObservation & { event: Jwt }> {
@@ -15,8 +16,14 @@ async function received(context: Context): Promise<EventObservation & { event: J
 }
 
 /** RFC 8417 section 2.2, as Shared Signals narrows it. Each entry is what is expected, and whether it holds. */
-function rulesOf({ header, claims }: Jwt): [string, boolean][] {
+function rulesOf({ header, claims, push }: Heard, issuer: string | undefined): [string, boolean][] {
   return [
+    // RFC 8935 section 2.1.
+    [
+      `a POST of application/${SET_TYPE}`,
+      !push || (push.method === "POST" && push.mediaType === `application/${SET_TYPE}`),
+    ],
+    [`the transmitter's issuer, ${issuer}, in iss`, !issuer || !isText(claims.iss) || claims.iss === issuer],
     [`typ ${SET_TYPE}`, hasType(header, SET_TYPE)],
     ["a string in iss", isText(claims.iss)],
     ["a string in jti", isText(claims.jti)],
@@ -28,11 +35,16 @@ function rulesOf({ header, claims }: Jwt): [string, boolean][] {
   ];
 }
 
-/** The transmitter may have keys of its own, which the issuer's Shared Signals metadata names. */
+/** The issuer's Shared Signals metadata. */
+async function transmitterOf({ target, http }: Context): Promise<JsonObject | undefined> {
+  const { issuer } = target.settings;
+  const reply = issuer === undefined ? undefined : await http.get(insertWellKnown(issuer, "ssf-configuration"));
+  return reply?.ok ? reply.json : undefined;
+}
+
+/** The transmitter may have keys of its own. */
 async function keySources(context: Context): Promise<KeySource[]> {
-  const { issuer } = context.target.settings;
-  const transmitter = issuer && (await context.http.get(insertWellKnown(issuer, "ssf-configuration"))).json;
-  const url = transmitter ? transmitter.jwks_uri : undefined;
+  const url = (await transmitterOf(context))?.jwks_uri;
   return [isHttpUrl(url) ? { url } : [], issuerKeySource(context) ?? []].flat();
 }
 
@@ -53,22 +65,28 @@ export const eventChecks: Check[] = [
       });
     },
   },
-  {
+  ruleForRun({
     id: "revocation/events/well-formed",
-    title: "The event is a Security Event Token",
+    title: "Every event is a Security Event Token",
     requirements: ["revocation:event-valid"],
-    async run(context) {
-      const { event } = await received(context);
-      const unmet = rulesOf(event).flatMap(([rule, holds]) => (holds ? [] : [rule]));
-      if (unmet[0])
-        broken("The event is not a valid Security Event Token.", {
+    async gather(context) {
+      await received(context);
+      const events = (await context.share(heardEvents)).filter(isSessionRevoked);
+      return { events, issuer: textOf((await transmitterOf(context))?.issuer) };
+    },
+    judge({ events, issuer }) {
+      for (const event of events) {
+        const unmet = rulesOf(event, issuer).flatMap(([rule, holds]) => (holds ? [] : [rule]));
+        if (!unmet[0]) continue;
+        broken("An event is not a valid Security Event Token.", {
           expected: unmet.join(", "),
-          actual: show({ ...event.header, ...event.claims }),
+          actual: show({ ...event.push, ...event.header, ...event.claims }),
           proof: [proves(event, "the event")],
         });
-      return "Its type and claims are those of Shared Signals.";
+      }
+      return `The type and claims of ${events.length === 1 ? "the event" : `all ${events.length} events`} are those of Shared Signals.`;
     },
-  },
+  }),
   {
     id: "revocation/events/signature",
     title: "The event is signed by the server",
@@ -77,7 +95,8 @@ export const eventChecks: Check[] = [
       const { event } = await received(context);
       const sources = await keySources(context);
       if (!sources[0]) needsExtra("endpoints.jwks", "the keys that sign events");
-      if (await isSignedByKeysOf(context, event, sources)) return "A published key signed it.";
+      if (await judgeSigner(context, event, sources, { proof: [proves(event, "the event", "kid", "alg")] }))
+        return "A published key signed it.";
       return broken("No key of the server signed the event.", {
         expected: "a signature by a published key",
         actual: show(event.header),

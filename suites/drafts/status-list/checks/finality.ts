@@ -1,30 +1,37 @@
 import { isNumericDate } from "../../../../protocol/jwt.ts";
-import { INVALID, type StatusList } from "../../../../protocol/status-list/list.ts";
+import { INVALID, type StatusList, VALID } from "../../../../protocol/status-list/list.ts";
 import { validityOf } from "../../../../protocol/status-list/token.ts";
 import { MAX_SKEW_SECONDS } from "../../../kit/http.ts";
 import {
+  attempt,
   broken,
   type Check,
   type Context,
+  isRefusal,
   listed,
   mapAll,
+  needsExtra,
   orNothing,
   proves,
   ruleForRun,
   skip,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { revokeToken } from "../../../kit/oauth.ts";
 import {
   BY_RFC_7009,
+  expectValid,
   firstRevocation,
   type Revoked,
   revocableAccessTokens,
+  revoke,
   revokeAccessToken,
   revokeAndRead,
   revokedSoFar,
   revokeGlobally,
+  setByHook,
 } from "../drivers/provider/changes.ts";
-import { blockIfMaybeCached, nameOf, type Snapshot, watch } from "../drivers/provider/statuses.ts";
+import { blockIfMaybeCached, expectStatus, nameOf, type Snapshot, watch } from "../drivers/provider/statuses.ts";
 import {
   distinctEntries,
   firstAccessToken,
@@ -135,6 +142,37 @@ export const finalityChecks: Check[] = [
       return `All ${revoked.length} revoked tokens still read INVALID, and no other token has their entries.`;
     },
   }),
+  {
+    id: "status-list/changes/no-reversal",
+    title: "A revoked token stays INVALID when it is asked to be VALID again",
+    requirements: ["status-list:invalid-is-final"],
+    explainedBy: ["status-list/changes/stays-invalid"],
+    async run(context) {
+      await context.use(firstRevocation);
+      if (!context.target.settings.hooks?.setStatus)
+        needsExtra("hooks.setStatus", "a hook that passes any status on to the server");
+      const source = await tokenSource(context, 2);
+      // It is kept apart from the tokens that other checks expect to stay revoked.
+      const subject = await issueReferenced(source, 0);
+      const before = await expectValid(context, subject);
+      const how = await revoke(context, subject);
+      const { reply, token } = await expectStatus(context, {
+        reference: subject.reference,
+        status: INVALID,
+        after: how,
+        before,
+      });
+      const answer = await attempt(() => setByHook(context, subject, VALID));
+      if (!isRefusal(answer)) valueOrThrow(answer);
+      // Once this revocation shows, the list is no cached copy from before.
+      await revokeAndRead(context, await issueReferenced(source, 1));
+      expectNoneRevived(
+        await revivedOf(context, [{ subject, how, reply, iat: token.claims.iat }]),
+        "a request to make it VALID again",
+      );
+      return `hooks.setStatus ${answer ? "refused" : "took"} the request, and the entry still reads INVALID.`;
+    },
+  },
   {
     id: "status-list/changes/stays-invalid-after-sign-in",
     title: "A revoked access token stays INVALID after its user refreshes and signs in again",

@@ -1,17 +1,27 @@
+import { ifWellFormed } from "../../../../protocol/errors.ts";
 import { isText } from "../../../../protocol/json.ts";
+import type { VerificationKey } from "../../../../protocol/keys.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
+import { headerParameter } from "../../../../protocol/status-list/token.ts";
+import { chainedKey, parseAnchors } from "../../../../protocol/x5c.ts";
 import {
+  attempt,
   blockedBy,
   broken,
   type Check,
   type Context,
+  isOutcome,
   judgeEach,
   needsExtra,
+  orNothing,
   proves,
   type Rule,
   show,
+  valueOrThrow,
   withProof,
 } from "../../../kit/index.ts";
+import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import type { KeySource } from "../../../kit/settings.ts";
 import {
   batch,
   claimsStatus,
@@ -21,9 +31,9 @@ import {
   sampleWithReference,
 } from "../drivers/provider/tokens.ts";
 import { fetchList } from "../drivers/provider.ts";
-import { type Evidence, NO_TRUST } from "../rules/evidence.ts";
+import { type Evidence, NO_TRUST, type Trust } from "../rules/evidence.ts";
 import { REFERENCED_RULES } from "../rules/referenced.ts";
-import { revisionOf } from "../settings.ts";
+import { revisionOf, settingsOf } from "../settings.ts";
 
 function needsWholeToken(): never {
   needsExtra("hooks.referencedToken", "a hook that returns the token itself, not only its uri and idx");
@@ -41,16 +51,44 @@ async function tokensToJudge(context: Context): Promise<WholeToken[]> {
   return withClaim.length > 0 ? withClaim : tokens;
 }
 
+/** An issuer may sign tokens and lists with different keys. Those that it publishes as its own are all of them. */
+async function trustFor(context: Context, token: Token, fresh: boolean): Promise<Trust> {
+  const { jwks, anchors } = settingsOf(context);
+  const keysIn = async (source?: KeySource): Promise<VerificationKey[]> =>
+    (source && (await orNothing(keysOf(context, source, { fresh })))?.keys) ?? [];
+  const [own, ofLists] = [await keysIn(issuerKeySource(context)), await keysIn(jwks)];
+  const { issuer, endpoints } = context.target.settings;
+  const isIssuers =
+    endpoints?.jwks !== undefined || (token.claims.iss === issuer && headerParameter(token, "x5c") === undefined);
+  const chain = headerParameter(token, "x5c");
+  const leads =
+    anchors !== undefined &&
+    chain !== undefined &&
+    ifWellFormed(() => chainedKey(chain, parseAnchors(anchors), Date.now() / 1000));
+  return {
+    keys: [...own, ...ofLists],
+    anchors: leads ? parseAnchors(anchors) : [],
+    complete: isIssuers && own.length > 0,
+    cure: "",
+    extra: "endpoints.jwks",
+  };
+}
+
 function checkOf({ judge, ...declaration }: Rule<Evidence>): Check {
   return {
     ...declaration,
     async run(context) {
-      const evidence = { draft: revisionOf(context), now: Date.now() / 1000, trust: NO_TRUST };
-      return judgeEach(context, await tokensToJudge(context), ({ token, seen }) =>
-        withProof([proves(seen, "the referenced token", "status")], context.warn, (warn) =>
-          judge({ ...evidence, token, warn }),
-        ),
-      );
+      const evidence = { draft: revisionOf(context), now: Date.now() / 1000 };
+      return judgeEach(context, await tokensToJudge(context), async ({ token, seen }) => {
+        const judgeWith = (trust: Trust): Promise<string> =>
+          withProof([proves(seen, "the referenced token", "status")], context.warn, (warn) =>
+            judge({ ...evidence, trust, token, warn }),
+          );
+        if (declaration.id !== "status-list/referenced/signature") return judgeWith(NO_TRUST);
+        const result = await attempt(async () => judgeWith(await trustFor(context, token, false)));
+        // The keys may have rotated since they were fetched.
+        return isOutcome(result, "broken") ? judgeWith(await trustFor(context, token, true)) : valueOrThrow(result);
+      });
     },
   };
 }

@@ -18,7 +18,7 @@ export const referencedRequirements = entries("Status Issuer", {
   "status-list:referenced-signature": {
     level: "MUST",
     role: "Issuer",
-    text: "A signed token has the signature that its algorithm gives, by the key of any certificate in its header.",
+    text: "A signed token has the signature that its algorithm gives, by its issuer's key, and by that of any certificate in its header.",
     where: { section: "RFC 7515 5.1" },
   },
   "status-list:status-claim": {

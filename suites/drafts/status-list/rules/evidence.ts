@@ -18,6 +18,8 @@ export interface Trust {
   anchors: readonly X509Certificate[];
   /** Whether the signer's key must be among these, as when the user named them. If not, a stranger's is no failure. */
   complete: boolean;
+  /** Set where the key is no basic setting: the one that would supply it. */
+  extra?: string;
   /** A sentence that says how to supply the key. */
   cure: string;
 }

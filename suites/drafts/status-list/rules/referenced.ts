@@ -3,11 +3,12 @@ import { isMap } from "../../../../protocol/status-list/codec.ts";
 import { isIndex } from "../../../../protocol/status-list/list.ts";
 import { isUri, referenceMembers } from "../../../../protocol/status-list/reference.ts";
 import { STATUS_TRAITS, type StatusDraft } from "../../../../protocol/status-list/revisions.ts";
+import { unreferencedCount } from "../../../../protocol/status-list/sd-jwt.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
-import { blockedBy, broken, foundNearby, type Rule, skip } from "../../../kit/index.ts";
+import { blocked, blockedBy, broken, type Context, foundNearby, type Rule, skip } from "../../../kit/index.ts";
 import { asInRevision, describe, type Evidence, type Judge, whyMissing } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";
-import { expectPossibleSignature } from "./signature.ts";
+import { judgeSignature } from "./signature.ts";
 
 /** In the form of either revision, since the form is judged apart. */
 function members({ claims }: Token, draft: StatusDraft): JsonObject {
@@ -27,7 +28,20 @@ function whyNoReference(token: Token, draft: StatusDraft): string | undefined {
   return nearby ?? (isMap(status) ? "The token may use another status mechanism." : whyMissing(token, "status"));
 }
 
-const judgeStatusClaim: Judge = ({ token, draft }) => {
+/** RFC 9901 section 7.1 has a verifier refuse such a token before it looks at any claim. */
+function requireDisclosures(token: Token, warn: Context["warn"]): void {
+  if (token.format !== "jwt" || !token.sdJwt) return;
+  const count = unreferencedCount(token.jwt.claims, token.disclosures ?? []);
+  if (count === undefined && token.claims.status === undefined) {
+    blocked(
+      `The disclosures were not read: _sd_alg ${describe(token.claims._sd_alg)} is not implemented here. Use sha-256.`,
+    );
+  }
+  if (count) warn("The SD-JWT has a disclosure that no digest in it refers to, so verifiers refuse it.");
+}
+
+const judgeStatusClaim: Judge = ({ token, draft, warn }) => {
+  requireDisclosures(token, warn);
   const expected = STATUS_TRAITS[draft].nestedReference
     ? "status: { status_list: { idx, uri } }"
     : "status: { idx, uri }";
@@ -68,10 +82,10 @@ const judgeIss: Judge = ({ token: { claims } }) => {
   broken("iss is missing or is not a string.", { expected: "a string", actual: describe(claims.iss) });
 };
 
-const judgeSignatureForm: Judge = ({ token }) => {
-  if (isUnsecured(token)) skip("The token has no signature.");
-  expectPossibleSignature(token);
-  return "The signature has the form that its algorithm gives. It was not verified.";
+/** The draft does not say whose key signs a referenced token, so a stranger's signature is not thereby wrong. */
+const judgeOwnSignature: Judge = async (evidence) => {
+  if (isUnsecured(evidence.token)) skip("The token has no signature.");
+  return judgeSignature(evidence);
 };
 
 /** `checks/referenced.ts` applies each to the tokens that the target issues. */
@@ -102,8 +116,8 @@ export const REFERENCED_RULES: Rule<Evidence>[] = [
   },
   {
     id: "status-list/referenced/signature",
-    title: "The referenced token's signature has no defect that shows without a key",
+    title: "The referenced token's signature verifies with a trusted key",
     requirements: ["status-list:referenced-signature"],
-    judge: judgeSignatureForm,
+    judge: judgeOwnSignature,
   },
 ];

@@ -1,5 +1,6 @@
 import { MIN_RSA_BITS } from "../../../../protocol/cose-algorithms.ts";
 import { FormatError } from "../../../../protocol/errors.ts";
+import { signerAmong, whyUnverifiable } from "../../../../protocol/key-choice.ts";
 import type { VerificationKey } from "../../../../protocol/keys.ts";
 import { flawOfKey } from "../../../../protocol/keys.ts";
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
@@ -11,7 +12,7 @@ import {
   type Token,
 } from "../../../../protocol/status-list/token.ts";
 import { chainedKey } from "../../../../protocol/x5c.ts";
-import { blocked, blockedBy, broken } from "../../../kit/index.ts";
+import { blocked, blockedBy, broken, needsExtra } from "../../../kit/index.ts";
 import { describe, type Evidence, type Judge, type ListRule, type Trust } from "./evidence.ts";
 import { isUnsecured } from "./header.ts";
 
@@ -61,31 +62,34 @@ export const judgeSignature: Judge = async (evidence) => {
   if (isUnsecured(token))
     blockedBy(`status-list/${token.format}/algorithm`, "The signature was not checked, as the token has none.");
   expectPossibleSignature(token, trust.keys);
-  if (!algorithm) {
-    const alg = describe(headerParameter(token, "alg"));
-    blocked(`The signature was not checked: alg ${alg} is not implemented here. Use ECDSA, EdDSA, RSA or HMAC.`);
-  }
   const certified = certifiedKey(evidence);
-  if (certified.key && (await isTokenSignedBy(token, [certified.key]))) {
-    return `The ${algorithm.name} signature verifies with the key in x5c, which leads to a trust anchor.`;
-  }
-  const noun = algorithm.family === "mac" ? "MAC" : "signature";
-  if (await isTokenSignedBy(token, trust.keys)) return `The ${algorithm.name} ${noun} verifies with a trusted key.`;
-  if (token.format === "jwt" && token.header.crit !== undefined) {
-    blocked(`The signature was not checked: crit names the extensions ${describe(token.header.crit)}. Drop them.`);
-  }
-
   const keys = certified.key ? [certified.key, ...trust.keys] : trust.keys;
+  const header = { ...token.unprotected, ...token.header };
+  const requireVerifiable = (suspects: readonly VerificationKey[]): void => {
+    const why = whyUnverifiable(header, suspects, token.format === "cwt");
+    if (why) blocked(`The signature was not checked: ${why}`);
+  };
+  requireVerifiable([]);
+  const noun = algorithm?.family === "mac" ? "MAC" : "signature";
+  if (certified.key && (await isTokenSignedBy(token, [certified.key]))) {
+    return `The ${algorithm?.name} signature verifies with the key in x5c, which leads to a trust anchor.`;
+  }
+  const signer = await signerAmong(header, trust.keys, (some) => isTokenSignedBy(token, some));
+  if (signer?.mismatch) evidence.warn(signer.mismatch);
+  if (signer) return `The ${algorithm?.name} ${noun} verifies with a trusted key.`;
+  requireVerifiable(keys);
+
   const encoding = misencodedSignature(token, keys);
   const flaw = flawOfKey(trust.unusable ?? [], headerParameter(token, "kid"));
   const isNamed = keys.some(({ kid }) => kid !== undefined && kid === headerParameter(token, "kid"));
   if (!encoding && flaw && !isNamed) blocked(`The signature was not checked: ${flaw}. Correct that key.`);
   if (!encoding && !knowsSigner(token, trust)) {
-    blocked(`The signature was not checked: the key for this ${algorithm.name} ${noun} is not known. ${trust.cure}`);
+    if (trust.extra) needsExtra(trust.extra, "the keys that sign this token, which was not verified");
+    blocked(`The signature was not checked: the key for this ${algorithm?.name} ${noun} is not known. ${trust.cure}`);
   }
   broken(`The ${noun} does not verify.`, {
     expected: `a ${noun} by a trusted key`,
-    actual: `${token.signature.length} bytes, with alg ${algorithm.name}, that no trusted key verifies`,
+    actual: `${token.signature.length} bytes, with alg ${algorithm?.name}, that no trusted key verifies`,
     cause: encoding ? `The ${noun} is right, but is ${encoding}.` : (certified.problem ?? whyUnverified(token, keys)),
   });
 };

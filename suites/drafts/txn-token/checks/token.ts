@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { decodeIfJwt, isMac, isSignedBy, nowInSeconds } from "../../../../protocol/jwt.ts";
+import { decodeIfJwt, isMac, nowInSeconds } from "../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
 import { objectOrEmpty, requestersOf, tokenType } from "../../../../protocol/txn-token.ts";
 import {
@@ -15,7 +15,7 @@ import {
   skip,
   withProof,
 } from "../../../kit/index.ts";
-import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
+import { issuerKeySource, judgeSigner, keysOf } from "../../../kit/oauth.ts";
 import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
 import { evidenceOf, usualExchange } from "../drivers/server/negotiation.ts";
 import { issuedJwtExchange } from "../drivers/server/other-subjects.ts";
@@ -73,17 +73,11 @@ export const tokenChecks: Check[] = [
         broken(defect, { expected: "a signature that a key can verify", actual: "one that no key can", proof });
       const source =
         settingsOf(context).jwks ?? issuerKeySource(context) ?? blocked("Set txnToken.jwks to the service's keys.");
-      for (const fresh of [false, true]) {
-        const { keys } = await keysOf(context, source, { fresh });
-        if (isMac(token.header.alg) && !keys.some(({ key }) => key.type === "secret")) {
-          blocked("The token has a MAC. Set txnToken.jwks to a file with the shared key, as a JWK.");
-        }
-        if (!(await isSignedBy(token, keys))) continue;
-        const named = keys.filter(({ kid }) => kid === undefined || kid === (token.header.kid ?? kid));
-        if (!(await isSignedBy(token, named)))
-          context.warn(`kid is ${show(token.header.kid)}, which is not the name of the key that signed.`, { proof });
-        return "One of the service's keys made the signature.";
+      if (isMac(token.header.alg) && !(await keysOf(context, source)).keys.some(({ key }) => key.type === "secret")) {
+        blocked("The token has a MAC. Set txnToken.jwks to a file with the shared key, as a JWK.");
       }
+      if (await judgeSigner(context, token, [source], { proof }))
+        return "One of the service's keys made the signature.";
       return broken("None of the service's keys made the signature.", {
         expected: `a signature by a key of ${"url" in source ? source.url : "txnToken.jwks"}`,
         actual: `alg ${show(token.header.alg)}, kid ${show(token.header.kid)}`,

@@ -7,6 +7,7 @@ import { resourcesOf } from "../server.ts";
 import { tokensFor } from "./grants.ts";
 import { otherIdentifiers } from "./identifier.ts";
 import { audienceOf, claimsOf, isSameAudience, type Observed, proofOfAudience } from "./tokens.ts";
+import { ignoresResource, UNRELATED } from "./unrelated.ts";
 
 /** Whether an audience is the resource, or a more general URI for it. */
 export function covers(audience: unknown, identifier: string): boolean {
@@ -19,22 +20,39 @@ export interface KnownAudiences {
   otherIdentifiers: string[];
   /** Every token that was issued, for any resource. */
   tokens: Observed[];
+  /** A resource that does not exist gets the same audience as the only real one. */
+  isIgnored: boolean;
 }
 
 export async function knownAudiences(context: Context, identifier: string): Promise<KnownAudiences> {
   const tokens = await Promise.all(resourcesOf(context).map((url) => attempt(() => tokensFor(context, url))));
-  return { otherIdentifiers: await otherIdentifiers(context, identifier), tokens: successes(tokens).flat() };
+  const all = successes(tokens).flat();
+  // An audience that names the resource needs no such evidence.
+  const mapped = all.find(
+    (token) => audienceOf(token)?.[0] && !audienceOf(token)?.some((value) => covers(value, token.identifier)),
+  );
+  const isIgnored = mapped !== undefined && (await ignoresResource(context, mapped));
+  return { otherIdentifiers: await otherIdentifiers(context, identifier), tokens: all, isIgnored };
 }
 
 /** RFC 8707 section 2 lets a server map the resource to an abstract identifier. Only its effects show that it did. */
-function whyNoMapping(audience: unknown[], token: Observed, { tokens }: KnownAudiences): string | undefined {
+function whyNoMapping(
+  audience: unknown[],
+  token: Observed,
+  clientId: unknown,
+  { tokens, isIgnored }: KnownAudiences,
+): string | undefined {
+  if (isIgnored) return `A token for ${UNRELATED} has the same aud, so the resource parameter may be ignored.`;
+  const { client_id, azp } = claimsOf(token) ?? {};
+  if (audience.every((value) => value === clientId || value === (client_id ?? azp)))
+    return "That is the client's own id, so the resource parameter may be ignored.";
   const alike = tokens.filter((one) => isSameAudience(audience, audienceOf(one)));
   const [own, foreign] = [true, false].map((same) =>
     alike.filter((one) => (one.identifier === token.identifier) === same),
   );
   if (foreign?.[0])
     return `A token for ${foreign[0].identifier} has the same aud, so the resource parameter may be ignored.`;
-  if (own?.every(({ use }) => use.status === 401)) return "The resource refuses tokens with that audience.";
+  if (own?.[0] && own.every(({ use }) => use.status === 401)) return "The resource refuses tokens with that audience.";
   return undefined;
 }
 
@@ -82,7 +100,7 @@ export function requireAudience(
       general ? "RFC 8707 allows a more general audience, but 01 needs exactly that URI." : undefined,
     );
   }
-  const cause = whyNoMapping(audience, token, known);
+  const cause = whyNoMapping(audience, token, context.target.settings.client?.id, known);
   if (cause) wrong("names another audience", cause);
 }
 

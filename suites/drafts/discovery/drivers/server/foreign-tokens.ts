@@ -26,6 +26,7 @@ import {
   present,
   requireAccepted,
 } from "./tokens.ts";
+import { UNRELATED } from "./unrelated.ts";
 
 /** A token for one resource, presented at another. */
 export interface TokenPair {
@@ -33,9 +34,6 @@ export interface TokenPair {
   own: Observed;
   foreign: Observed;
 }
-
-/** It is sent as a parameter, and never called. */
-export const UNRELATED = "https://unrelated.example.test/api";
 
 /** A server that issues a token for any resource at all can stand in for a second one. */
 async function madeUpPair(context: Context, url: string, identifier: string): Promise<TokenPair> {

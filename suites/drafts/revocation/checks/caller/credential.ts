@@ -4,7 +4,7 @@ import { decodeJwt, isMac, type Jwt } from "../../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../../protocol/signature-defect.ts";
 import { CREDENTIAL_HEADER } from "../../../../kit/http.ts";
 import { blocked, blockedBy, broken, type Check, type Context, needsExtra, show, skip } from "../../../../kit/index.ts";
-import { isSignedByKeysOf } from "../../../../kit/oauth.ts";
+import { judgeSigner } from "../../../../kit/oauth.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { hasOwnJwt, NO_KEYS, provesCall, type Received, received, receivedJwts } from "../../drivers/caller.ts";
 import { traitsOf } from "../../settings.ts";
@@ -16,7 +16,7 @@ function isAsymmetric({ header: { alg } }: Jwt): boolean {
 async function isSignedByIdp(context: Context, { keys }: Received["idp"], jwt: Jwt): Promise<boolean> {
   if (signatureDefect(jwt)) return false;
   if (!keys) blocked(NO_KEYS);
-  return isSignedByKeysOf(context, jwt, [keys]);
+  return judgeSigner(context, jwt, [keys]);
 }
 
 async function expectSignatures(context: Context, message: string, cause?: string): Promise<void> {

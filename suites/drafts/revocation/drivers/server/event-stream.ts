@@ -1,7 +1,16 @@
 import { eventReceiver } from "../../../../../mocks/actors/event-receiver.ts";
 import { isObject } from "../../../../../protocol/json.ts";
 import { decodeIfJwt, type Jwt } from "../../../../../protocol/jwt.ts";
-import { blocked, type Context, foundIn, type Reply, requireEndpoint, skip } from "../../../../kit/index.ts";
+import { mediaTypeOf } from "../../../../../protocol/text.ts";
+import {
+  blocked,
+  type Context,
+  foundIn,
+  type Reply,
+  requireEndpoint,
+  type SharedLease,
+  skip,
+} from "../../../../kit/index.ts";
 import { settingsOf } from "../../settings.ts";
 
 const MAX_PAGES = 200;
@@ -10,7 +19,7 @@ const MAX_PAGES = 200;
 export type EventStream = (() => Promise<Jwt[]>) & { reply?: Reply };
 
 /** RFC 8936. What was fetched is acknowledged with the next request. */
-function polled({ http }: Context, url: string, token: string | undefined): EventStream {
+function polled({ http }: Context, url: string, token: string | undefined, heard: Heard[]): EventStream {
   let ack: string[] = [];
   const seen = new Set<string>();
   const stream: EventStream = async () => {
@@ -31,6 +40,7 @@ function polled({ http }: Context, url: string, token: string | undefined): Even
       fresh.push(...unseen.flatMap((jti) => decodeIfJwt(sets[jti]) ?? []).map((event) => foundIn(reply, event)));
       if (!reply.json?.moreAvailable || !unseen[0]) break;
     }
+    heard.push(...fresh.slice(0, MOST_EVENTS - heard.length));
     return fresh;
   };
   return stream;
@@ -43,13 +53,33 @@ export function requireEventSettings(context: Context): NonNullable<ReturnType<t
     : skip("Completion events are optional. If the server sends them, set revocation.events.");
 }
 
+const MOST_EVENTS = 10_000;
+
+/** An event, and where it was pushed, the request that brought it. */
+export type Heard = Jwt & { push?: { method: string; mediaType: string } };
+
+/** Every event of the run. A transmitter that finds nobody listening may back off, so the receiver stays up throughout. */
+export const heardEvents: SharedLease<Heard[]> = {
+  async open(context) {
+    const { poll, push } = requireEventSettings(context);
+    const heard: Heard[] = [];
+    const hear = (event: Jwt, request: Request): void => {
+      const how = { method: request.method, mediaType: mediaTypeOf(request.headers.get("content-type") ?? undefined) };
+      if (heard.length < MOST_EVENTS) heard.push(foundIn(request, { ...event, push: how }));
+    };
+    if (!poll) await context.listen(eventReceiver(hear), push);
+    return heard;
+  },
+};
+
 export async function openEventStream(context: Context): Promise<EventStream> {
-  const { poll, token, push } = requireEventSettings(context);
-  if (poll) return polled(context, poll, token);
-  const pushed: Jwt[] = [];
-  await context.listen(
-    eventReceiver((event, request) => pushed.length < 10_000 && pushed.push(foundIn(request, event))),
-    push,
-  );
-  return async () => pushed.splice(0);
+  const { poll, token } = requireEventSettings(context);
+  const heard = await context.share(heardEvents);
+  if (poll) return polled(context, poll, token, heard);
+  let taken = heard.length;
+  return async () => {
+    const fresh = heard.slice(taken);
+    taken = heard.length;
+    return fresh;
+  };
 }

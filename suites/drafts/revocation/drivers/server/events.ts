@@ -12,7 +12,7 @@ import {
 import { blocked, type Context, type Proof, poll, proves, type User, waitSeconds } from "../../../../kit/index.ts";
 import { type Account, takeAccount } from "../server.ts";
 import { settleSeconds } from "./endpoint.ts";
-import { type EventStream, openEventStream, requireEventSettings } from "./event-stream.ts";
+import { type EventStream, heardEvents, openEventStream } from "./event-stream.ts";
 import { type HeldItem, provesAlive } from "./held-item.ts";
 import { provesRevocation } from "./request.ts";
 import { identifiersOf } from "./subjects.ts";
@@ -68,7 +68,7 @@ function mayName(context: Context, event: Jwt, user: User): boolean {
   return pairs.length > 0 && pairs.every(([one, own]) => one.format === "opaque" || kind(one) !== kind(own));
 }
 
-function isSessionRevoked({ claims }: Jwt): boolean {
+export function isSessionRevoked({ claims }: Jwt): boolean {
   return isObject(claims.events) && SESSION_REVOKED in claims.events;
 }
 
@@ -102,7 +102,7 @@ async function observe(account: Account, stream: EventStream): Promise<EventObse
 
 /** An event that seems early may be the late one of an earlier revocation, so it is tried again on a quiet stream. */
 export async function eventObservation(context: Context): Promise<EventObservation> {
-  requireEventSettings(context);
+  await context.share(heardEvents);
   const account = await takeAccount(context);
   const stream = await openEventStream(context);
   const seen = await observe(account, stream);

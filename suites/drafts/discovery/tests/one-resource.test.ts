@@ -1,0 +1,48 @@
+import { expect, test } from "vitest";
+import { replace } from "../../../../mocks/faults/fault.ts";
+import { verificationSteps } from "../../../../mocks/reference/discovery/access-token.ts";
+import { resourceSteps } from "../../../../mocks/reference/discovery/resource-indicators.ts";
+import { idsWith, troubles } from "../../../testing/runs.ts";
+import { served } from "../testing/served.ts";
+
+const GRANTS = [
+  "client-credentials",
+  "authorization-code",
+  "existing-session",
+  "refresh-keeps-resource",
+  "code-keeps-resource",
+];
+const takesAny = replace(verificationSteps, { isOwnAudience: () => true });
+
+async function withOneResource(...changes) {
+  const { run, resources } = await served(...changes);
+  return run({ discovery: { resources: resources.slice(0, 1) } }, [
+    "discovery/grant/*",
+    "discovery/audience/jwt",
+    "discovery/indicator/unknown",
+  ]);
+}
+
+test.each([
+  ["the client's id", () => ["app"], false],
+  ["one name of its own", () => ["urn:example:api"], false],
+  ["that resource, by chance", (server) => [server.defaultResource], true],
+])("a server that ignores resource, and gives every token %s, passes no check of it", async (_, audience, isRight) => {
+  const report = await withOneResource(takesAny, replace(resourceSteps, { audience }));
+  const passed = idsWith(report, "pass");
+  expect(GRANTS.filter((name) => passed.includes(`discovery/grant/${name}`))).toEqual([]);
+  expect(passed.includes("discovery/audience/jwt")).toBe(isRight);
+});
+
+test("a server that maps its one resource to a name of its own passes", async () => {
+  expect(
+    troubles(
+      await withOneResource(
+        takesAny,
+        replace(resourceSteps, (sound) => ({
+          audience: (...given) => sound.audience(...given).map(() => "urn:example:api"),
+        })),
+      ),
+    ),
+  ).toEqual([]);
+});
