@@ -14,7 +14,7 @@ const QUICK = [
   "reports/*.test.ts",
   "suites/{kit,jobs/inspect}/*.test.ts",
   "suites/harness/{run,secrets,target,hooks}/*.test.ts",
-  "suites/drafts/*/tests/rules.test.ts",
+  "suites/drafts/*/tests/{rules,vectors}.test.ts",
   "scripts/embedded.test.ts",
 ];
 

@@ -104,6 +104,31 @@ test("an extension that nobody knows is refused only if it is critical", async (
   expect(await keyWith(false)).toBe("public");
 });
 
+// RFC 5280 section 4.2.1, each with a short value in DER.
+test.each([
+  ["authorityKeyIdentifier", "2.5.29.35", "3000", true],
+  ["subjectKeyIdentifier", "2.5.29.14", "040101", true],
+  ["keyUsage", "2.5.29.15", "03020780", true],
+  ["certificatePolicies", "2.5.29.32", "3000", true],
+  ["policyMappings", "2.5.29.33", "3000", true],
+  ["subjectAltName", "2.5.29.17", "3003820161", true],
+  ["issuerAltName", "2.5.29.18", "3003820161", true],
+  ["subjectDirectoryAttributes", "2.5.29.9", "3000", false],
+  ["basicConstraints", "2.5.29.19", "3000", true],
+  ["nameConstraints", "2.5.29.30", "3000", true],
+  ["policyConstraints", "2.5.29.36", "3003800100", true],
+  ["extKeyUsage", "2.5.29.37", "3000", true],
+  ["cRLDistributionPoints", "2.5.29.31", "3000", true],
+  ["inhibitAnyPolicy", "2.5.29.54", "020100", true],
+  ["freshestCRL", "2.5.29.46", "3000", false],
+])("a critical %s is told by its OID, %s", async (_, oid, value, isKnown) => {
+  const { base64 } = await issue("leaf", false, root, {
+    more: [new x509.Extension(oid, true, Buffer.from(value, "hex"))],
+  });
+  // Without an anchor, a certificate whose extensions pass is refused for that alone.
+  expect(() => chainedKey([base64], [], 1500)).toThrow(isKnown ? "trust anchor" : `critical extension ${oid}`);
+});
+
 test.each([500, 2500])("a certificate is refused at the time %i, outside its dates", (now) => {
   expect(() => chainedKey([leaf.base64], middle.anchors, now)).toThrow("valid only from");
 });

@@ -1,13 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { WIDTHS } from "../list.ts";
-
-const VECTORS = new URL("../../../../shared/vectors/", import.meta.url);
-
-/** The vectors are other people's files, kept outside the project. */
-export const hasVectors = existsSync(VECTORS);
-
-export const readVector = (name: string) => readFileSync(new URL(name, VECTORS));
 
 export const seeded = { seed: 20, numRuns: 100 };
 

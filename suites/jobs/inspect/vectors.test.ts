@@ -1,64 +1,69 @@
-import { describe, expect, test } from "vitest";
-import { hasVectors, readVector } from "../../../protocol/status-list/testing/lists.ts";
+import { expect, test } from "vitest";
+import {
+  ES256,
+  FLAWED,
+  jwksOf,
+  LISTS,
+  listCwt,
+  listJwt,
+  PEER_ALGORITHMS,
+  REFERENCE,
+  REFERENCED_CWT,
+} from "../../../protocol/status-list/testing/vectors.ts";
 import { saved } from "../../../reports/testing/folder.ts";
 import { inspectToken } from "./inspect.ts";
 import { exitCodeOf } from "./inspection.ts";
 import { findingOf, troubles } from "./testing/tokens.ts";
 
-const published = () => JSON.parse(readVector("status-list.json").toString());
-const field = (name: string, options = {}) => inspectToken(saved(readVector(`field/${name}.jwt`)), options);
-
-describe.skipIf(!hasVectors)("published vectors", () => {
-  test("each list has its size and its statuses, in JSON and in CBOR", async () => {
-    const { lists } = published();
-    expect(lists).toHaveLength(8);
-    for (const { draft, bits, size, lst, cborHex, statuses } of lists) {
-      const counts = { 0: size };
-      for (const status of Object.values(statuses).filter(Boolean)) {
-        counts[status] = (counts[status] ?? 0) + 1;
-        counts[0]--;
-      }
-      const [index, status] = Object.entries(statuses).at(-1);
-      for (const form of [{ bits, lst }, ...(cborHex ? [cborHex, Buffer.from(cborHex, "hex")] : [])]) {
-        const inspection = await inspectToken(saved(form), { index: Number(index), draft: [`status-list=${draft}`] });
-        expect(inspection).toMatchObject({ kind: "status-list", bits, size, status });
-        expect(inspection.counts).toEqual(counts);
-        expect(exitCodeOf(inspection)).toBe(0);
-      }
-    }
-  });
-
-  test("the three tokens verify", async () => {
-    const { tokens } = published();
-    const jwks = saved(tokens.publicKey);
-    for (const token of [tokens.statusListJwt, tokens.statusListCwtHex]) {
-      const inspection = await inspectToken(saved(token), { jwks, index: 3 });
-      expect(inspection).toMatchObject({ kind: "status-list", bits: 1, size: 16, status: 1 });
-      expect([troubles(inspection), findingOf(inspection, "signature").status]).toEqual([[], "pass"]);
-    }
-    const referenced = await inspectToken(saved(tokens.referencedCwtHex), { jwks });
-    expect(referenced).toMatchObject({ kind: "referenced-token", idx: 0, uri: "https://example.com/statuslists/1" });
-    expect([troubles(referenced), findingOf(referenced, "signature").status]).toEqual([[], "pass"]);
-  });
-
-  test("walt.id's list has one revoked entry", async () => {
-    const inspection = await field("waltid-revoked", { index: 5964 });
-    expect(inspection).toMatchObject({ size: 262_144, status: 1, counts: { 0: 262_143, 1: 1 } });
+test.each(LISTS)("another implementation's list has $size entries at $bits bits, in JSON and in CBOR", async (list) => {
+  const { bits, size, statuses, json, json00, cbor } = list;
+  const counts = {};
+  for (const status of statuses) counts[status] = (counts[status] ?? 0) + 1;
+  const index = statuses.findLastIndex(Boolean);
+  for (const [draft, form] of [
+    ["00", json00],
+    ["20", json],
+    ["20", cbor],
+    ["20", cbor.toString("hex")],
+  ]) {
+    const inspection = await inspectToken(saved(form), { index, draft: [`status-list=${draft}`] });
+    expect(inspection).toMatchObject({ kind: "status-list", bits, size, status: statuses[index] });
+    expect(inspection.counts).toEqual(counts);
     expect(exitCodeOf(inspection)).toBe(0);
-  });
+  }
+});
 
-  test("a list with a multibase prefix is refused, and gives no status", async () => {
-    const inspection = await field("waltid-wrong-list-encoding", { index: 0 });
-    expect([inspection.size, inspection.status, exitCodeOf(inspection)]).toEqual([undefined, undefined, 1]);
-    expect(findingOf(inspection, "compression").cause).toContain("multibase");
-  });
+test.each(PEER_ALGORITHMS)("its tokens in $name verify", async (by) => {
+  const [list] = LISTS;
+  for (const token of [await listJwt(list, by), (await listCwt(list, by)).toString("hex")]) {
+    const inspection = await inspectToken(saved(token), { jwks: saved(jwksOf(by)), index: 3 });
+    expect(inspection).toMatchObject({
+      kind: "status-list",
+      bits: list.bits,
+      size: list.size,
+      status: list.statuses[3],
+    });
+    expect([troubles(inspection), findingOf(inspection, "signature").status]).toEqual([[], "pass"]);
+  }
+});
 
-  test("PagoPA's list fails for gzip and expiry, and is still read", async () => {
-    const all = await Promise.all(Array.from({ length: 10 }, (_, index) => field("pagopa-4bit-gzip", { index })));
-    expect(all.map(({ status }) => status)).toEqual([0, 1, 0, 2, 0, 3, 0, 11, 0, 2]);
-    expect(all[0].findings.filter(({ status }) => status === "fail")).toMatchObject([
-      { message: expect.stringContaining("expired") },
-      { message: expect.stringContaining("gzip"), cause: expect.stringContaining("--draft status-list=00") },
-    ]);
-  });
+test("a referenced CWT verifies, and gives its reference", async () => {
+  const inspection = await inspectToken(saved(REFERENCED_CWT.toString("hex")), { jwks: saved(jwksOf(ES256)) });
+  expect(inspection).toMatchObject({ kind: "referenced-token", ...REFERENCE });
+  expect([troubles(inspection), findingOf(inspection, "signature").status]).toEqual([[], "pass"]);
+});
+
+test("a list with a multibase prefix is refused, and gives no status", async () => {
+  const inspection = await inspectToken(saved(FLAWED.multibase), { index: 0 });
+  expect([inspection.size, inspection.status, exitCodeOf(inspection)]).toEqual([undefined, undefined, 1]);
+  expect(findingOf(inspection, "compression").cause).toContain("multibase");
+});
+
+test("a list fails for gzip and expiry, and is still read", async () => {
+  const all = await Promise.all([0, 1, 2, 3].map((index) => inspectToken(saved(FLAWED.expiredGzip), { index })));
+  expect(all.map(({ status }) => status)).toEqual(FLAWED.list.statuses.slice(0, 4));
+  expect(all[0].findings.filter(({ status }) => status === "fail")).toMatchObject([
+    { message: expect.stringContaining("expired") },
+    { message: expect.stringContaining("gzip"), cause: expect.stringContaining("--draft status-list=00") },
+  ]);
 });
