@@ -55,6 +55,11 @@ export function revisionsIn<R extends string>({ revisions }: Draft<R>, { since, 
   return revisions.slice(since ? revisions.indexOf(since as R) : 0, until ? revisions.indexOf(until as R) : undefined);
 }
 
+/** For what is so at every revision, at none, or in a range. */
+export function isSoAt(draft: Draft, when: boolean | RevisionRange | undefined, revision: string): boolean {
+  return typeof when === "object" ? revisionsIn(draft, when).includes(revision) : Boolean(when);
+}
+
 /** A draft's table of what differs on the wire: the oldest revision's traits, and what each later one changes. */
 export function traitsByRevision<R extends string, T>(
   { revisions }: Draft<R>,

@@ -9,12 +9,14 @@ export interface Traits {
   signedJwt: boolean;
   /** The server may send an event when a revocation is complete. */
   events: boolean;
+  /** The prose calls the body's member `subject`, and the examples call it `sub_id`. */
+  subjectInProse: boolean;
 }
 
 export const REVOCATION_TRAITS = traitsByRevision<Revision<"revocation">, Traits>(
   DRAFTS.revocation,
-  { signedJwt: false, events: false },
-  { "06": { signedJwt: true, events: true } },
+  { signedJwt: false, events: false, subjectInProse: true },
+  { "06": { signedJwt: true, events: true, subjectInProse: false } },
 );
 
 /** The draft sets no `typ`, but some receivers expect this one. */

@@ -8,6 +8,7 @@ import {
   countsText,
   exercisedText,
   findingOf,
+  levelText,
   provenanceOf,
   STALE_ADVICE,
   sectionName,
@@ -50,7 +51,7 @@ function verdicts(report: Report): string {
 
 function finding(result: Result): string {
   const sections = result.requirements.map(({ section, url }) => markdownLink(sectionName(section), url));
-  const facts = [markdownText(suiteName(result)), result.level, ...new Set(sections)];
+  const facts = [markdownText(suiteName(result)), levelText(result), ...new Set(sections)];
   return [
     `- **${markdownText(result.title)}** (${facts.join(", ")})`,
     `  - ${markdownText(result.message)}`,

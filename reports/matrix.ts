@@ -5,6 +5,7 @@ import { keyOf } from "./suite.ts";
 import {
   COVERAGE_WORDS,
   exercisedText,
+  levelText,
   sectionName,
   startedText,
   suiteName,
@@ -99,9 +100,9 @@ export function matrixMarkdown({ columns, suites, notes }: Matrix): string {
           ),
         ],
         ["Roles judged", "", ...verdicts.map((own) => markdownText(own?.roles ?? ""))],
-        ...rows.map(({ requirement: { id, section, url, text, level }, cells }) => [
+        ...rows.map(({ requirement: { id, section, url, text, level, basis }, cells }) => [
           `${markdownLink(sectionName(section), url)} ${markdownText(text)} (${markdownText(id)})`,
-          level,
+          levelText({ level, basis }),
           ...cells.map(markdownCell),
         ]),
       ],

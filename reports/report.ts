@@ -10,6 +10,7 @@ export type Coverage = TypeOf<typeof coverage>;
 
 export type Status = Result["status"];
 export type Level = Result["level"];
+export type Basis = NonNullable<Result["basis"]>;
 export type Verdict = SuiteResult["verdict"];
 export type Summary = Report["summary"];
 export type Traffic = NonNullable<Report["traffic"]>;

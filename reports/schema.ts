@@ -51,6 +51,11 @@ const headers = schemaOf<Record<string, string>>({ type: "object", additionalPro
 
 const level = oneOfWords("MUST", "SHOULD");
 
+const basis = described(
+  "Whether the level is a keyword of the text, or this tool's reading of it.",
+  oneOfWords("keyword", "reading"),
+);
+
 const summary = object({ pass: count, fail: count, warn: count, skip: count, blocked: count });
 
 export const exchange = object(
@@ -86,6 +91,7 @@ export const result = object(
     durationMs: duration,
   },
   {
+    basis,
     expected: text,
     actual: text,
     cause: described("The likely cause, where the wire shows it.", text),
@@ -128,6 +134,7 @@ export const coverage = object(
     checks: texts,
   },
   {
+    basis,
     untestable: described("Why no outside observer can test it.", text),
     usersWord: described("A check that passed takes a setting on the user's word.", flag),
   },

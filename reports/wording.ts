@@ -32,6 +32,10 @@ export function countsText(summary: Summary): string {
   return counts.map((status) => `${summary[status]} ${STATUS_WORDS[status]}`).join(", ") || "no checks";
 }
 
+export function levelText({ level, basis }: Pick<Result, "level" | "basis">): string {
+  return basis === "reading" ? `${level} by our reading` : level;
+}
+
 export function suiteName({ id, draft }: { id: string; draft: string }): string {
   return `${id} ${draft}`;
 }

@@ -18,8 +18,8 @@ export interface Fault extends RevisionRange<Revision> {
   description: string;
   /** Each of these checks must fail; one of level SHOULD must warn. */
   caughtBy: string[];
-  /** The behaviour is legal but harmful, so its checks warn whatever their level. */
-  warns?: boolean;
+  /** The behaviour is legal but harmful, so its checks warn whatever their level: at every revision, or at some. */
+  warns?: boolean | RevisionRange<Revision>;
 
   changes: Change[];
 }

@@ -2,7 +2,7 @@ import { type Content, type Markup, markup } from "../markup.ts";
 import { decisiveOf } from "../proof.ts";
 import type { Coverage, Report, Result, Status } from "../report.ts";
 import { keyOf } from "../suite.ts";
-import { counted, diagnosisOf, STATUS_WORDS, STATUSES, sectionName, suiteName } from "../wording.ts";
+import { counted, diagnosisOf, levelText, STATUS_WORDS, STATUSES, sectionName, suiteName } from "../wording.ts";
 import { otherExchanges } from "./exchange.ts";
 import { checkAnchor, command, facts, link, mark, prose, requirementAnchor } from "./page.ts";
 import { proofDiagram, proofExchanges } from "./proof.ts";
@@ -36,7 +36,7 @@ function requirements({ requirements: cited, draft }: Result, coverage: Map<stri
 }
 
 export function checkDetails(result: Result, { coverage, open, brief }: Layout): Markup {
-  const { id, suite, draft, status, level } = result;
+  const { id, suite, draft, status } = result;
   const anchor = checkAnchor(id, draft);
   const diagnosis = diagnosisOf(result);
   const isContrast = ([label]: [string, string]): boolean => label === "Expected" || label === "Actual";
@@ -48,7 +48,7 @@ export function checkDetails(result: Result, { coverage, open, brief }: Layout):
   const others = result.exchanges.filter((exchange) => !decisive.includes(exchange));
   return markup`<details class="check" id="${anchor}" data-status="${status}" data-suite="${keyOf({ id: suite, draft })}"${open && markup` open`}>
 <summary>${mark(status, status)}<span class="what"><span class="title">${(status === "fail" || status === "warn") && markup`<small>Rule:</small> `}${prose(result.title)}</span> <span class="id">${id}</span>${gist}</span>
-<span class="tags">${result.baseline && markup`<span class="tag known">known</span> `}<span class="tag">${level}</span> <span class="tag" title="revision">${draft}</span></span></summary>
+<span class="tags">${result.baseline && markup`<span class="tag known">known</span> `}<span class="tag">${levelText(result)}</span> <span class="tag" title="revision">${draft}</span></span></summary>
 <div class="body"><div class="finding">${result.message !== "" && markup`<p class="message">${prose(result.message)}</p>`}
 ${contrast.length > 0 && markup`<div class="pair">${contrast}</div>`}
 ${proofDiagram(decisive, result.role)}

@@ -1,11 +1,12 @@
 import { type Content, type Markup, markup } from "../markup.ts";
 import type { Coverage, Report, Result, SuiteResult } from "../report.ts";
 import { keyOf } from "../suite.ts";
-import { COVERAGE_WORDS, sectionName, suiteName } from "../wording.ts";
+import { COVERAGE_WORDS, levelText, sectionName, suiteName } from "../wording.ts";
 import { checkAnchor, link, mark, prose, requirementAnchor } from "./page.ts";
 
-export function requirementText({ section, url, text, id, level, role }: Coverage): Markup {
-  return markup`${link(sectionName(section), url)} ${prose(text)} <span class="id">${id} · ${level} · ${role}</span>`;
+export function requirementText(entry: Coverage): Markup {
+  const { section, url, text, id, role } = entry;
+  return markup`${link(sectionName(section), url)} ${prose(text)} <span class="id">${id} · ${levelText(entry)} · ${role}</span>`;
 }
 
 function row(entry: Coverage, results: Map<string, Result>): Markup {

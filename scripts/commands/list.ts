@@ -4,7 +4,7 @@ import { InputError } from "../../protocol/errors.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
 import type { Suite } from "../../suites/harness/check.ts";
 import { suitesNamed } from "../../suites/harness/run/selection.ts";
-import { listChecks, listRequirements } from "../../suites/jobs/listing.ts";
+import { levelByRevision, listChecks, listRequirements } from "../../suites/jobs/listing.ts";
 
 type Entries = (suite: Suite) => { entry: object; line: string }[];
 
@@ -17,7 +17,10 @@ const LISTS: Record<string, Entries> = {
   requirements: (suite) =>
     listRequirements(suite).map((entry) => {
       const tested = entry.checks?.join(", ") ?? `untestable: ${entry.untestable}`;
-      return { entry, line: `${entry.id}  ${entry.level} (${entry.drafts.join(", ")})  ${entry.text}\n    ${tested}` };
+      return {
+        entry,
+        line: `${entry.id}  ${levelByRevision(entry)} (${entry.drafts.join(", ")})  ${entry.text}\n    ${tested}`,
+      };
     }),
   faults: (suite) =>
     FAULTS.filter((fault) => suiteOf(fault) === suite.id).map((fault) => {

@@ -6,7 +6,13 @@ import { plainLine } from "../../reports/plain-text.ts";
 import { counted } from "../../reports/wording.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
 import { suitesNamed } from "../../suites/harness/run/selection.ts";
-import { catalogueProblems, SELFTEST_SEED, soundProblems, tryFaults } from "../../suites/jobs/selftest.ts";
+import {
+  catalogueProblems,
+  ignoredInputProblems,
+  SELFTEST_SEED,
+  soundProblems,
+  tryFaults,
+} from "../../suites/jobs/selftest.ts";
 import { type Hear, tryFaultsOnSecondThread } from "../second-thread.ts";
 
 /** So few faults are tried sooner than a thread starts. */
@@ -30,6 +36,7 @@ export async function selftest(flags: { suite?: string[]; fault?: string[]; seed
   const theirs = faults.filter((_, at) => shared && (at % 2 === 1 || at % 10 === 0));
   const own = async (): Promise<void> => {
     problems.push(...(await soundProblems({ suites: flags.suite, only, seed })));
+    if (!only) problems.push(...(await ignoredInputProblems(suites, seed)));
     await tryFaults(
       faults.filter((fault) => !theirs.includes(fault)),
       ({ id }, found) => hear({ id, problems: found }),

@@ -1,7 +1,7 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import type { Suite } from "../../suites/harness/check.ts";
-import { listChecks, listRequirements } from "../../suites/jobs/listing.ts";
+import { levelByRevision, listChecks, listRequirements } from "../../suites/jobs/listing.ts";
 
 function table(headings: string[], rows: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replace(/[|<*]/g, "\\$&")).join(" | ")} |`;
@@ -21,12 +21,12 @@ export function cataloguePage(suite: Suite): string {
     role,
     drafts.join(", "),
   ]);
-  const requirements = listRequirements(suite).map(({ id, level, role, text, sections, checks: own, untestable }) => [
-    ids(id),
-    `${level}, ${role}`,
-    text,
-    sections.map(({ draft, section, url }) => `${draft}: [${section}](${url})`).join("; "),
-    own ? ids(...own) : `Untestable. ${untestable}`,
+  const requirements = listRequirements(suite).map((entry) => [
+    ids(entry.id),
+    `${levelByRevision(entry)}; ${entry.role}`,
+    entry.text,
+    entry.sections.map(({ draft, section, url }) => `${draft}: [${section}](${url})`).join("; "),
+    entry.checks ? ids(...entry.checks) : `Untestable. ${entry.untestable}`,
   ]);
   const faults = FAULTS.filter((fault) => suiteOf(fault) === suite.id).map((fault) => [
     ids(fault.id),

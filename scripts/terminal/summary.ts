@@ -11,6 +11,7 @@ import {
   counted,
   countsText,
   findingOf,
+  levelText,
   qualifiedVerdict,
   STALE_ADVICE,
   sectionName,
@@ -52,7 +53,7 @@ function detail(result: Result, { program = [] }: Setting, paint: Paint): string
   const facts = [...sections.slice(0, 1), ...findingOf({ ...result, rerun })];
   return [
     "",
-    `${paint(result.status, result.status.toUpperCase())} ${result.id} (${result.draft}, ${result.level}): ${result.title}`,
+    `${paint(result.status, result.status.toUpperCase())} ${result.id} (${result.draft}, ${levelText(result)}): ${result.title}`,
     `  ${plainLine(result.message)}`,
     ...facts.map(([label, text = ""]) => `  ${paint("quiet", `${label}:`)} ${plainLine(text)}`),
   ];

@@ -1,6 +1,7 @@
 import type { Result } from "../../reports/report.ts";
 import type { Context, Fixture, Revoker } from "./context.ts";
 import type { Citing, Ledger } from "./ledger.ts";
+import type { FeatureName } from "./target/features.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
 
 export interface Check extends Citing {
@@ -38,6 +39,8 @@ export interface Suite extends Ledger {
   effects?(context: Context): string[];
   /** What the target file made its verdict leave out or allow, each in a few words. It stands wherever the verdict does. */
   narrowedBy?(context: Pick<Context, "target">, results: Result[]): string[];
+  /** For each that a user may declare absent: the extras that then cannot be given, and the check that would see it. */
+  features?: { [name in FeatureName]?: { extras: string[]; shownBy: string } };
   /** Offered to the other suites, as `context.revoker`. */
   revoker?: Revoker;
   /** Which listening parties the target has and, where the wire shows it, which revision it speaks. */

@@ -1,11 +1,13 @@
-import { type Draft, type RevisionRange, revisionsIn } from "../../protocol/draft.ts";
+import { type Draft, isSoAt, type RevisionRange, revisionsIn } from "../../protocol/draft.ts";
 import { isText } from "../../protocol/json.ts";
-import type { Level } from "../../reports/report.ts";
+import type { Basis, Level } from "../../reports/report.ts";
 
 /** A MUST or a SHOULD of a draft. A rule whose level differs between revisions is two of these. */
 export interface Requirement extends RevisionRange {
   id: string;
   level: Level;
+  /** Set where the level is our reading, because the text states the rule with no keyword or with another. */
+  reading?: true | RevisionRange;
   /** The party that it binds, as the draft names it. */
   role: string;
   /** In our own words. */
@@ -49,6 +51,12 @@ export function requirementsAt(ledger: Ledger, citing: Citing, revision: string)
 
 export function levelOf(requirements: Requirement[]): Level {
   return requirements.some(({ level }) => level === "MUST") ? "MUST" : "SHOULD";
+}
+
+/** A level is the text's own if one of the requirements that give it has it by a keyword. */
+export function basisOf(ledger: Ledger, requirements: Requirement[], revision: string): Basis {
+  const strongest = requirements.filter(({ level }) => level === levelOf(requirements));
+  return strongest.every(({ reading }) => isSoAt(ledger, reading, revision)) ? "reading" : "keyword";
 }
 
 /** Where a requirement stands in a revision that has it. */

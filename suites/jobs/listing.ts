@@ -1,7 +1,8 @@
 import { revisionsIn } from "../../protocol/draft.ts";
-import type { Level } from "../../reports/report.ts";
+import type { Basis, Level } from "../../reports/report.ts";
+import { levelText } from "../../reports/wording.ts";
 import { roleOf, type Suite } from "../harness/check.ts";
-import { citation, cited } from "../harness/ledger.ts";
+import { basisOf, citation, cited } from "../harness/ledger.ts";
 import { levelOf, requirementsAt } from "../kit/index.ts";
 
 export interface ListedCheck {
@@ -21,7 +22,7 @@ export interface ListedRequirement {
   role: string;
   text: string;
   drafts: string[];
-  sections: { draft: string; section: string; url: string }[];
+  sections: { draft: string; section: string; url: string; basis: Basis }[];
   checks?: string[];
   untestable?: string;
 }
@@ -43,8 +44,19 @@ export function listRequirements(suite: Suite): ListedRequirement[] {
   return suite.requirements.map((requirement) => {
     const { id, level, role, text, untestable } = requirement;
     const drafts = revisionsIn(suite, requirement);
-    const sections = drafts.map((draft) => ({ draft, ...citation(suite, requirement, draft) }));
+    const sections = drafts.map((draft) => ({
+      draft,
+      ...citation(suite, requirement, draft),
+      basis: basisOf(suite, [requirement], draft),
+    }));
     const checks = suite.checks.filter(({ requirements }) => requirements.includes(id)).map((check) => check.id);
     return { id, suite: suite.id, level, role, text, drafts, sections, ...(untestable ? { untestable } : { checks }) };
   });
+}
+
+/** "MUST", "MUST by our reading" or "MUST, by our reading at 02 and 04". */
+export function levelByRevision({ level, sections }: ListedRequirement): string {
+  const read = sections.filter(({ basis }) => basis === "reading").map(({ draft }) => draft);
+  if (read[0] && read.length < sections.length) return `${level}, by our reading at ${read.join(" and ")}`;
+  return levelText({ level, basis: sections[0]?.basis });
 }

@@ -1,5 +1,7 @@
 import { type Fault, revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
-import { revisionsIn } from "../../protocol/draft.ts";
+import { IGNORED_INPUTS } from "../../mocks/faults/ignored-inputs.ts";
+import { isSoAt, revisionsIn } from "../../protocol/draft.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
 import type { Result } from "../../reports/report.ts";
 import type { Suite } from "../harness/check.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
@@ -31,7 +33,7 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
   for (const { id, level, requirements } of suites.flatMap(listChecks)) {
     const own = faults.filter(({ caughtBy }) => caughtBy.includes(id));
     if (!own[0]) problems.push(`${id} has no fault`);
-    else if (level === "MUST" && own.every(({ warns }) => warns)) {
+    else if (level === "MUST" && own.every(({ warns }) => warns === true)) {
       problems.push(`${id} is a MUST, and no fault makes it fail`);
     }
     if (requirements.length === 0) problems.push(`${id} cites no requirement`);
@@ -47,7 +49,8 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
       .filter((named) => !suite.requirements.some(({ id }) => id === named));
     problems.push(...unlisted.map((id) => `${id} is cited, but is not in the ledger`));
     const explaining = suite.checks.flatMap(({ explainedBy = [] }) => explainedBy);
-    for (const named of [...explaining, ...(suite.concurrencyChecks ?? [])])
+    const showing = Object.values(suite.features ?? {}).map(({ shownBy }) => shownBy);
+    for (const named of [...explaining, ...showing, ...(suite.concurrencyChecks ?? [])])
       if (!suite.checks.some(({ id }) => id === named))
         problems.push(`${suite.id} names ${named}, which is no check of it`);
     for (const { id, since, until } of [...suite.requirements, ...suite.checks]) {
@@ -81,8 +84,8 @@ export async function soundProblems(selection: Pick<Job, "suites" | "only" | "se
 export async function faultProblems(fault: Fault, seed = SELFTEST_SEED): Promise<string[]> {
   const drafts = revisionsOf(fault).map((draft) => `${suiteOf(fault)}=${draft}`);
   const { results, describe } = await resultsOf({ faults: [fault], only: fault.caughtBy, drafts, seed });
-  const catches = ({ status, level }: Result): boolean =>
-    status === (fault.warns || level === "SHOULD" ? "warn" : "fail");
+  const catches = ({ status, level, draft }: Result): boolean =>
+    status === (isSoAt(DRAFTS[suiteOf(fault)], fault.warns, draft) || level === "SHOULD" ? "warn" : "fail");
   return fault.caughtBy.flatMap((id) => {
     const own = results.filter((result) => result.id === id);
     const missed = own.filter((result) => !catches(result) && !(result.status === "skip" && own.some(catches)));
@@ -91,6 +94,19 @@ export async function faultProblems(fault: Fault, seed = SELFTEST_SEED): Promise
     if (unproven[0]) return [`the fault ${fault.id} is caught by ${id}, but no exchange proves it`];
     return missed.map((result) => `the fault ${fault.id} is not caught: ${describe(result)}`);
   });
+}
+
+/** No check of an input may pass a server that ignores it. */
+export async function ignoredInputProblems(suites: Suite[], seed = SELFTEST_SEED): Promise<string[]> {
+  const problems = IGNORED_INPUTS.map(async ({ input, checks, changes }) => {
+    const suite = suites.find(({ id }) => checks[0]?.startsWith(`${id}/`));
+    if (!suite) return [];
+    const fault: Fault = { id: `${suite.id}/ignored-input`, description: input, caughtBy: [], changes };
+    const { results, describe } = await resultsOf({ faults: [fault], only: checks, seed });
+    const passed = results.filter(({ status }) => status === "pass");
+    return passed.map((result) => `against a server that ignores ${input}, ${describe(result)}`);
+  });
+  return (await Promise.all(problems)).flat();
 }
 
 export async function tryFaults(

@@ -1,8 +1,10 @@
+import type { JsonObject } from "../../protocol/json.ts";
+import { hasType } from "../../protocol/jwt.ts";
 import type { Check } from "../harness/check.ts";
 import type { Context, Fixture } from "../harness/context.ts";
 import { type Judgement, judgementOf, type Warning } from "../harness/judgement.ts";
 import { type Citing, type Ledger, levelOf, requirementsAt } from "../harness/ledger.ts";
-import { isOutcome, Outcome } from "../harness/outcome.ts";
+import { isOutcome, Outcome, show } from "../harness/outcome.ts";
 import type { Proof } from "../harness/proof.ts";
 import { WHOLE_SUITE } from "../harness/run/rerun.ts";
 import { attempt, valueOrThrow } from "../harness/shared-work.ts";
@@ -45,6 +47,17 @@ export async function applyRules<Evidence>(
     });
   }
   return findings;
+}
+
+/** Whether a JWT's `typ` is this type. RFC 7515 section 4.1.9 allows other spellings, which many verifiers refuse. */
+export function isOfType(header: JsonObject, type: string, warn: Context["warn"]): boolean {
+  if (header.typ !== type && hasType(header, type)) {
+    warn(`typ means ${type}, but a verifier that compares the text refuses it.`, {
+      expected: type,
+      actual: show(header.typ),
+    });
+  }
+  return hasType(header, type);
 }
 
 /** A rule knows nothing of HTTP, so what it finds is given its proof here. */

@@ -28,6 +28,12 @@ export const serverMetadataFaults: Fault[] = [
     changes: [secondServerMembers(() => ({ token_endpoint: undefined }))],
   },
   {
+    id: "discovery/server-member-empty",
+    description: "An authorization server's metadata has an empty scopes_supported.",
+    caughtBy: ["discovery/server-metadata/members"],
+    changes: [secondServerMembers(() => ({ scopes_supported: [] }))],
+  },
+  {
     id: "discovery/protected-resources-relative",
     description: "An authorization server lists its protected resources by their paths.",
     caughtBy: ["discovery/server-metadata/members"],

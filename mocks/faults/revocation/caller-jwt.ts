@@ -64,6 +64,13 @@ export const callerJwtFaults: Fault[] = [
     changes: [replace(callerActions, { makeJwt: FLAWED_JWTS["with the start of the endpoint's URL as aud"] })],
   },
   {
+    id: "revocation/caller-jwt-further-aud",
+    description: "The caller's JWT names another audience beside the endpoint.",
+    caughtBy: ["revocation/caller/jwt-aud"],
+    since: "06",
+    changes: [replace(callerActions, { makeJwt: claims(({ endpoint, issuer }) => ({ aud: [endpoint, issuer] })) })],
+  },
+  {
     id: "revocation/caller-jwt-query-in-aud",
     description: "The caller keeps the endpoint's query in aud.",
     caughtBy: ["revocation/caller/jwt-aud-without-query"],

@@ -106,6 +106,7 @@ export const callerFaults: Fault[] = [
     id: "revocation/caller-sends-subject",
     description: "The caller still names the body's member subject.",
     caughtBy: ["revocation/caller/body"],
+    warns: { until: "06" },
     changes: [
       replace(
         callerActions,

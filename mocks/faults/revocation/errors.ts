@@ -34,10 +34,23 @@ export const errorFaults: Fault[] = [
     id: "revocation/missing-format-guessed",
     description: "A subject without a format is taken as an email address.",
     caughtBy: ["revocation/errors/malformed-subject"],
+    warns: true,
     changes: [
       replace(revocationSteps, (sound) => ({
         readSubject: (body) =>
           sound.readSubject({ sub_id: isObject(body.sub_id) ? { format: "email", ...body.sub_id } : body.sub_id }),
+      })),
+    ],
+  },
+  {
+    id: "revocation/missing-subject-succeeds",
+    description: "A body with no sub_id gets 204.",
+    caughtBy: ["revocation/errors/malformed-subject"],
+    changes: [
+      replace(revocationSteps, (sound) => ({
+        readSubject: (body) => ("sub_id" in body ? sound.readSubject(body) : { format: "opaque", id: "" }),
+        findAccount: (service, subject, tenant) =>
+          subject.format === "opaque" && subject.id === "" ? nobody : sound.findAccount(service, subject, tenant),
       })),
     ],
   },

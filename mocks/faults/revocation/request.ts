@@ -8,6 +8,7 @@ export const requestFaults: Fault[] = [
     id: "revocation/member-is-subject",
     description: 'The body member is still "subject".',
     caughtBy: ["revocation/request/accepted"],
+    warns: { until: "06" },
     changes: [
       replace(revocationSteps, (sound) => ({ readSubject: (body) => sound.readSubject({ sub_id: body.subject }) })),
     ],

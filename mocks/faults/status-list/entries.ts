@@ -145,6 +145,20 @@ const allocation: Fault[] = [
     changes: [sequential],
   },
   {
+    id: "status-list/list-for-each-token",
+    description: "Each token is given a list of its own.",
+    caughtBy: ["status-list/allocation/herd-privacy"],
+    changes: [
+      replace(registrySteps, (sound) => ({
+        takeIndex(list) {
+          const idx = sound.takeIndex(list);
+          list.unused = new Uint32Array();
+          return idx;
+        },
+      })),
+    ],
+  },
+  {
     id: "status-list/refresh-keeps-entry",
     description: "An access token from a refresh has the entry of the one before it.",
     caughtBy: ["status-list/allocation/fresh-on-refresh"],

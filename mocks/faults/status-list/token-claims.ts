@@ -149,6 +149,13 @@ const encoding: Fault[] = [
     changes: [paddedLst],
   },
   {
+    id: "status-list/stored-lst",
+    description: "lst is a ZLIB stream at level 0.",
+    caughtBy: ["status-list/jwt/highest-compression", "status-list/cwt/highest-compression"],
+    since: "20",
+    changes: [compressing((bytes) => compress(bytes, "zlib", 0))],
+  },
+  {
     id: "status-list/raw-deflate",
     description: "lst is raw deflate, with no header or checksum.",
     caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],

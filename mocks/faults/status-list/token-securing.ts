@@ -148,6 +148,7 @@ export const securingFaults: Fault[] = [
     id: "status-list/typ-media-type",
     description: "A JWT's typ is the full media type.",
     caughtBy: ["status-list/jwt/typ"],
+    warns: true,
     since: "20",
     changes: [withHeader({ typ: MEDIA_TYPES.jwt }, "jwt")],
   },

@@ -21,6 +21,10 @@ function letsIn(condition: (request: TokenRequest) => boolean): Change {
   }));
 }
 
+const byAssertion = editSettings(({ selfSigned }) => ({
+  workload: { id: "gateway", key: objectOrEmpty(selfSigned).key },
+}));
+
 export const authenticationFaults: Fault[] = [
   {
     id: "txn-token/no-workload-authentication",
@@ -62,7 +66,7 @@ export const authenticationFaults: Fault[] = [
         byAssertion: (server, form) =>
           sound.byAssertion({ ...server, issuer: String(decodeIfJwt(form.get("client_assertion"))?.claims.aud) }, form),
       })),
-      editSettings(({ selfSigned }) => ({ workload: { id: "gateway", key: objectOrEmpty(selfSigned).key } })),
+      byAssertion,
     ],
   },
   {
@@ -117,6 +121,13 @@ export const authenticationFaults: Fault[] = [
         secondWorkload: { id: "batch", secret: clients.get("batch")?.secret },
       })),
     ],
+  },
+  {
+    id: "txn-token/no-mutual-tls",
+    description: "A workload authenticates by a signed JWT alone.",
+    caughtBy: ["txn-token/workload-auth/mutual-tls"],
+    until: "04",
+    changes: [byAssertion],
   },
   {
     id: "txn-token/plain-http-advertised",

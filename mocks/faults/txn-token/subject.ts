@@ -1,4 +1,4 @@
-import { isSignedBy } from "../../../protocol/jwt.ts";
+import { decodeIfJwt, isSignedBy } from "../../../protocol/jwt.ts";
 import { keysOfJwks } from "../../../protocol/keys.ts";
 import { tokenType } from "../../../protocol/txn-token.ts";
 import { issuedSubjectSteps } from "../../reference/txn-token/issued-subjects.ts";
@@ -123,6 +123,20 @@ export const subjectFaults: Fault[] = [
           },
         };
       }),
+    ],
+  },
+  {
+    id: "txn-token/any-issuer-by-trusted-key",
+    description: "A subject JWT is verified with the trusted keys, whatever its iss.",
+    caughtBy: ["txn-token/subject/foreign-issuer"],
+    changes: [
+      replace(issuedSubjectSteps, (sound) => ({
+        otherIssuersJwt(service, exchange) {
+          const iss = String(decodeIfJwt(exchange.subjectToken)?.claims.iss);
+          const issuers = new Map([...service.issuers.values()].map((key) => [iss, key]));
+          return sound.otherIssuersJwt({ ...service, issuers }, exchange);
+        },
+      })),
     ],
   },
 ];

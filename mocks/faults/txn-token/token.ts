@@ -201,6 +201,13 @@ export const tokenFaults: Fault[] = [
     changes: [editClaims(({ rctx }) => ({ rctx: { req_wl: objectOrEmpty(rctx).req_wl } }))],
   },
   {
+    id: "txn-token/details-dropped",
+    description: "The details claim has a fixed member, and nothing of request_details.",
+    caughtBy: ["txn-token/token/details-copied"],
+    until: "2026-07",
+    changes: [editClaims((_, { service }) => ({ [service.revision.detailsClaim]: { channel: "api" } }))],
+  },
+  {
     id: "txn-token/details-override-claims",
     description: "The details are also spread over the token's own claims.",
     caughtBy: ["txn-token/generated/any-context"],

@@ -98,5 +98,12 @@ export const discovery: Suite = {
     "discovery-client": "program",
   },
   settings,
+  features: {
+    refresh_tokens: { extras: [], shownBy: "discovery/grant/refresh-token" },
+    other_resources: {
+      extras: ["discovery.resources", "discovery.otherResources"],
+      shownBy: "discovery/audience/other-resource",
+    },
+  },
   survey,
 };

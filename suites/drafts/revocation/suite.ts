@@ -58,6 +58,13 @@ export const revocation: Suite = {
   },
   settings,
   revoker,
+  features: {
+    refresh_tokens: { extras: ["client.scope", "secondClient.scope"], shownBy: "revocation/effects/refresh-tokens" },
+    other_clients: { extras: ["secondClient"], shownBy: "revocation/effects/second-client" },
+    other_tenants: { extras: ["revocation.otherTenantUser"], shownBy: "revocation/auth/other-tenant" },
+    underprivileged_credentials: { extras: ["revocation.underprivileged"], shownBy: "revocation/auth/underprivileged" },
+    unrevocable_users: { extras: ["revocation.unrevocableUser"], shownBy: "revocation/errors/unrevocable-user" },
+  },
   narrowedBy: (context, results) => [
     ...formatsTested(results),
     ...ifRaised("settle", settingsOf(context).settle, DEFAULT_SETTLE_SECONDS),

@@ -118,6 +118,7 @@ export const statusList: Suite = {
     "status-verifier": "program",
   },
   settings,
+  features: { revocation: { extras: ["hooks.setStatus"], shownBy: "status-list/changes/revocation" } },
   narrowedBy: (context) => [
     ...ifRaised("settle", settingsOf(context).settle, DEFAULT_SETTLE_SECONDS),
     ...(settingsOf(context).suspension === false ? ["no suspension, as declared"] : []),

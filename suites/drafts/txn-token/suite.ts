@@ -54,6 +54,13 @@ export const txnToken: Suite = {
     workload: { whenAbsent: "No workload is configured. Set txnToken.receiver or txnToken.gateway." },
   },
   settings,
+  features: {
+    refresh_tokens: { extras: ["txnToken.refreshToken"], shownBy: "txn-token/subject/refresh-token" },
+    revocation: { extras: ["txnToken.revokedSubjectToken"], shownBy: "txn-token/subject/revoked" },
+    other_workloads: { extras: ["txnToken.secondWorkload"], shownBy: "txn-token/token/req-wl-unique" },
+    other_issuers: { extras: ["txnToken.subjectIssuer"], shownBy: "txn-token/subject/foreign-issuer" },
+    unlisted_clients: { extras: ["txnToken.unlistedClient"], shownBy: "txn-token/workload-auth/unlisted-client" },
+  },
   nearestRevision: nearestOfService,
   narrowedBy(context) {
     const { subjectTypes, leeway } = settingsOf(context);

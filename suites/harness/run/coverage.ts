@@ -1,7 +1,7 @@
 import { revisionsIn } from "../../../protocol/draft.ts";
 import type { Coverage, CoverageStatus, Result } from "../../../reports/report.ts";
 import { type Check, roleOf, type Suite } from "../check.ts";
-import { citation, type Requirement, requirementsAt } from "../ledger.ts";
+import { basisOf, citation, type Requirement, requirementsAt } from "../ledger.ts";
 import type { SuiteRun } from "./runner.ts";
 
 function checksOf(suite: Suite, requirement: Requirement, draft: string): Check[] {
@@ -29,7 +29,8 @@ export function coverageOf({ suite, draft, roles, results }: SuiteRun): Coverage
     .map((requirement) => {
       const { id, level, role, text, untestable } = requirement;
       const checks = checksOf(suite, requirement, draft);
-      const common = { id, suite: suite.id, draft, level, role, ...citation(suite, requirement, draft), text };
+      const basis = basisOf(suite, [requirement], draft);
+      const common = { id, suite: suite.id, draft, level, basis, role, ...citation(suite, requirement, draft), text };
       if (untestable && checks.length === 0) return { ...common, status: "untestable", checks: [], untestable };
       const [status, ids] = [statusOf(checks, byId, roles), checks.map((check) => check.id)];
       const isOnTrust = status === "met" && ids.some((one) => byId.get(one)?.usersWord);

@@ -8,6 +8,7 @@ import { Redaction } from "../secrets/redaction.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Target } from "../target/target.ts";
 import { coverageOf } from "./coverage.ts";
+import { declaredAbsent } from "./declared-absent.ts";
 import { inBrief } from "./kept-exchanges.ts";
 import { type Invocation, rerunOf } from "./rerun.ts";
 import type { SuiteRun } from "./runner.ts";
@@ -59,7 +60,10 @@ function verdictOf({ roles, results }: SuiteRun): Verdict {
 }
 
 function suiteResultOf(run: SuiteRun, coverage: Coverage[], target: Target): SuiteResult {
-  const narrowedBy = run.suite.narrowedBy?.({ target }, run.results) ?? [];
+  const narrowedBy = [
+    ...(run.suite.narrowedBy?.({ target }, run.results) ?? []),
+    ...declaredAbsent(run.suite, target).map(({ words }) => `no ${words}, as declared`),
+  ];
   const { suite, draft, roles, results } = run;
   const { name, url } = suite.textOf(draft);
   const gaps = coverage.filter(({ level, status }) => level === "MUST" && status === "not-exercised");

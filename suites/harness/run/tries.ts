@@ -2,8 +2,9 @@ import type { Result } from "../../../reports/report.ts";
 import { type Check, roleOf, type Suite } from "../check.ts";
 import type { ExchangeLog } from "../http/log.ts";
 import { judgementOf } from "../judgement.ts";
-import { citation, cited, levelOf, requirementsAt } from "../ledger.ts";
+import { basisOf, citation, cited, levelOf, requirementsAt } from "../ledger.ts";
 import { isOutcome } from "../outcome.ts";
+import { underDeclarations } from "./declared-absent.ts";
 import type { Fixtures } from "./fixtures.ts";
 import { withAllUsed } from "./fixtures.ts";
 import { keptExchanges } from "./kept-exchanges.ts";
@@ -44,6 +45,7 @@ export function resultOf(
     role: roleOf(check),
     title: check.title,
     level: levelOf(applying[0] ? applying : cited(suite, check)),
+    ...(applying[0] && { basis: basisOf(suite, applying, draft) }),
     requirements: applying.map((requirement) => ({ id: requirement.id, ...citation(suite, requirement, draft) })),
     exchanges: [],
     durationMs: 0,
@@ -69,7 +71,8 @@ async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<string>): 
   const completion = await fixtures.completionOf(task);
   const { log, warnings, passProof, busyMs } = task;
   const level = levelOf(requirementsAt(suite, check, draft));
-  const { proof, isLoss, explainedBy = [], ...judgement } = judgementOf({ ...completion, warnings }, level);
+  const found = judgementOf({ ...completion, warnings }, level);
+  const { proof, isLoss, explainedBy = [], ...judgement } = underDeclarations(fixtures.run, planned, found);
   const { status, cause = likelyCause(fixtures.run, judgement, log) } = judgement;
   const exchanges = keptExchanges(
     status,

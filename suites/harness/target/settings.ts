@@ -1,6 +1,7 @@
 import { FormatError } from "../../../protocol/errors.ts";
 import { isObject } from "../../../protocol/json.ts";
 import { credentialMembers, requireCredential } from "./credentials.ts";
+import { FEATURES, type FeatureName } from "./features.ts";
 import {
   anyText,
   choice,
@@ -149,6 +150,10 @@ const members = {
     if (listen && !key) throw new FormatError('"listen" is set without "key"; add the key, which `init` makes');
   }),
   users: refined(list("Disposable accounts. Only these are ever signed out.", user("An account.")), requireDistinct),
+  lacks: list(
+    "What the server does not have. The checks that need it do not apply, and the verdict says so.",
+    choice("Something that a server need not have.", Object.keys(FEATURES) as FeatureName[]),
+  ),
 };
 
 /** The settings that every suite shares. A suite reads its own section with its `settingsOf`. */

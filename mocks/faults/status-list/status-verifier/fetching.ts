@@ -95,7 +95,6 @@ const caching: Fault[] = [
     description: "The verifier keeps a list for ever.",
     caughtBy: [
       "status-list/verifier/cache/ttl",
-      "status-list/verifier/cache/ttl-over-http",
       "status-list/verifier/cache/exp",
       "status-list/verifier/cache/max-age",
     ],

@@ -106,7 +106,11 @@ export const serverMetadataChecks: Check[] = [
   {
     id: "discovery/server-metadata/members",
     title: "The server's metadata has the required members, each of its type",
-    requirements: ["discovery:server-metadata-complete", "discovery:protected-resources-listed"],
+    requirements: [
+      "discovery:server-metadata-complete",
+      "discovery:server-metadata-omits-empty",
+      "discovery:protected-resources-listed",
+    ],
     run: eachServer(async (context, server) => {
       const first = await readableDocument(context, server);
       const document = objectOf(first);
@@ -135,7 +139,9 @@ export const serverMetadataChecks: Check[] = [
       // A server with no authorization endpoint has to have this member, and has nothing to put in it.
       const [empty] = emptyMembers(document).filter((name) => name !== "response_types_supported");
       if (empty)
-        context.warn(`In ${where}, ${empty} has no values. RFC 8414 section 3.2 says to leave such a member out.`, {
+        broken(`In ${where}, ${empty} has no values.`, {
+          expected: "no such member",
+          actual: "[]",
           proof: proofOfDocument(first, empty),
         });
       return `The members in ${where} are complete, and have the right types.`;

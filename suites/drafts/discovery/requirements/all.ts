@@ -6,7 +6,6 @@ import { clientRequirements } from "./discovery-client.ts";
 import { metadataRequirements } from "./metadata.ts";
 import { tokenRequirements } from "./tokens.ts";
 
-/** A rule that a text states without a keyword says so. */
 export const ledger: Ledger = {
   ...DRAFTS.discovery,
   textOf(revision) {

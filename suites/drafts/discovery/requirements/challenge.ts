@@ -4,6 +4,7 @@ import { entries } from "../../../kit/index.ts";
 export const challengeRequirements = entries("protected resource", {
   "discovery:challenge-sent": {
     level: "MUST",
+    reading: { until: "rfc9728" },
     text: "A request with no token, or with an invalid one, is refused with a WWW-Authenticate challenge. In 01 the status is 401.",
     where: { section: { "01": "2", rfc9728: "RFC 6750 3" } },
   },
@@ -14,7 +15,8 @@ export const challengeRequirements = entries("protected resource", {
   },
   "discovery:challenge-says-invalid-token": {
     level: "MUST",
-    text: "The challenge carries the error invalid_token (stated without a keyword).",
+    reading: true,
+    text: "The challenge carries the error invalid_token.",
     where: { section: "2", until: "rfc9728" },
   },
   "discovery:invalid-token-reported": {
@@ -44,11 +46,13 @@ export const challengeRequirements = entries("protected resource", {
   },
   "discovery:resource-uri-on-own-host": {
     level: "MUST",
+    reading: true,
     text: "The host of the resource URI is the host that TLS confirmed, since every client has to refuse any other.",
     where: { section: "2", until: "rfc9728" },
   },
   "discovery:resource-uri-covers-url": {
     level: "MUST",
+    reading: true,
     text: "The resource URI is the URL called or a parent of it, since every client has to refuse any other.",
     where: { section: "2", until: "rfc9728" },
   },

@@ -1,10 +1,11 @@
 import { entries } from "../../../kit/index.ts";
 
-/** What binds a client. A rule that a text states without a keyword says so. */
+/** What binds a client. */
 export const clientRequirements = entries("client", {
   "discovery:client-discovers": {
     level: "MUST",
-    text: "The client learns from the resource which authorization server to use, reads that server's metadata, gets a token there and repeats its request (stated without a keyword).",
+    reading: true,
+    text: "The client learns from the resource which authorization server to use, reads that server's metadata, gets a token there and repeats its request.",
     where: { section: { "01": "1.3", rfc9728: "5" } },
   },
   "discovery:client-confirms-host": {
@@ -19,11 +20,13 @@ export const clientRequirements = entries("client", {
   },
   "discovery:client-reads-links": {
     level: "MUST",
+    reading: true,
     text: "The client reads Link in any form that its grammar allows.",
     where: { section: "RFC 8288 3", until: "rfc9728" },
   },
   "discovery:client-reads-challenges": {
     level: "MUST",
+    reading: true,
     text: "A client that uses resource_metadata reads WWW-Authenticate in any form that its grammar allows.",
     where: { section: "RFC 9110 11.6.1", since: "rfc9728" },
   },
@@ -44,6 +47,7 @@ export const clientRequirements = entries("client", {
   },
   "discovery:client-compares-first": {
     level: "SHOULD",
+    reading: true,
     text: "As a precaution against SSRF, the client calls no server that the metadata names before it has compared resource.",
     where: { section: "7.7", since: "rfc9728" },
   },
@@ -111,7 +115,8 @@ export const clientRequirements = entries("client", {
   },
   "discovery:client-avoids-plain-http": {
     level: "SHOULD",
-    text: "The client refuses an issuer that is not an https URL, even on loopback (stated without a keyword).",
+    reading: true,
+    text: "The client refuses an issuer that is not an https URL, even on loopback.",
     where: { section: "RFC 8414 2" },
   },
   "discovery:client-uses-current-tls": {
@@ -153,7 +158,8 @@ export const clientRequirements = entries("client", {
   },
   "discovery:client-picks-server-at-random": {
     level: "SHOULD",
-    text: "Of several token endpoints that it has learned, the client picks one at random (stated without a keyword).",
+    reading: true,
+    text: "Of several token endpoints that it has learned, the client picks one at random.",
     where: { section: "4", until: "rfc9728" },
   },
   "discovery:client-proves-possession": {
@@ -163,7 +169,8 @@ export const clientRequirements = entries("client", {
   },
   "discovery:client-reads-token-type": {
     level: "MUST",
-    text: "The letter case of token_type does not matter (stated without a keyword).",
+    reading: true,
+    text: "The letter case of token_type does not matter.",
     where: { section: "RFC 6749 5.1" },
   },
   "discovery:client-sends-token-in-header": {

@@ -9,7 +9,8 @@ export const metadataRequirements = entries("protected resource", {
   },
   "discovery:metadata-url-in-challenge": {
     level: "MUST",
-    text: "Where a challenge has resource_metadata, it is the URL of the resource's metadata (stated without a keyword).",
+    reading: true,
+    text: "Where a challenge has resource_metadata, it is the URL of the resource's metadata.",
     where: { section: "5.1", since: "rfc9728" },
   },
   "discovery:metadata-response": {
@@ -24,7 +25,8 @@ export const metadataRequirements = entries("protected resource", {
   },
   "discovery:identifier-without-fragment": {
     level: "MUST",
-    text: "The resource identifier is a URL with no fragment (stated without a keyword).",
+    reading: true,
+    text: "The resource identifier is a URL with no fragment.",
     where: { section: "1.2", since: "rfc9728" },
   },
   "discovery:identifier-without-query": {
@@ -34,7 +36,8 @@ export const metadataRequirements = entries("protected resource", {
   },
   "discovery:member-types": {
     level: "MUST",
-    text: "Each registered member has the type that its definition gives (stated without a keyword).",
+    reading: true,
+    text: "Each registered member has the type that its definition gives.",
     where: { section: "2", since: "rfc9728" },
   },
   "discovery:empty-members-omitted": {
@@ -122,6 +125,11 @@ export const metadataRequirements = entries("protected resource", {
     text: "That metadata has the required members, among them the token endpoint, each of the right type.",
     where: { section: "RFC 8414 2" },
   },
+  "discovery:server-metadata-omits-empty": {
+    level: "MUST",
+    text: "That metadata leaves out a member with no values.",
+    where: { section: "RFC 8414 3.2" },
+  },
   "discovery:issuer-identical": {
     level: "MUST",
     role: "authorization server",
@@ -130,8 +138,9 @@ export const metadataRequirements = entries("protected resource", {
   },
   "discovery:protected-resources-listed": {
     level: "MUST",
+    reading: true,
     role: "authorization server",
-    text: "Where it has protected_resources, that is an array of resource identifiers (stated without a keyword).",
+    text: "Where it has protected_resources, that is an array of resource identifiers.",
     where: { section: "4", since: "rfc9728" },
   },
 });

@@ -85,9 +85,22 @@ export const effectChecks: Check[] = [
   {
     id: "revocation/effects/session",
     title: "The old session gets nothing without authenticating again",
-    requirements: ["revocation:reauthentication"],
+    requirements: ["revocation:reauthentication", "revocation:app-session"],
     async run(context) {
       const first = await acceptedRevocation(context);
+      const alive = ofKind(first.survivors, "session");
+      if (alive[0] && alive.every((item) => first.before.sessionWays.get(item) === "page")) {
+        const when = `${settleSeconds(context)} s later`;
+        context.warn(
+          `After the revocation, ${labelsOf(alive)} still showed. The draft speaks of tokens only, but callers expect this to end.`,
+          {
+            expected: "the user signed out of the application",
+            actual: "still signed in",
+            proof: [provesRevocation(first.reply), ...provesAlive(alive, when)],
+          },
+        );
+        return "";
+      }
       const seen = judge(context, first, "session");
       if (seen) return seen;
       if (settingsOf(context).sessionPage)

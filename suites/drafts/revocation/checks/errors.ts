@@ -14,7 +14,13 @@ import {
 } from "../../../kit/index.ts";
 import { showNamed } from "../drivers/server/given-values.ts";
 import { labelsOf } from "../drivers/server/held-item.ts";
-import { type BadRevocation, goodRequest, judgeStatus, SERVER } from "../drivers/server/refusal.ts";
+import {
+  type BadRevocation,
+  expectMalformedRefused,
+  goodRequest,
+  judgeStatus,
+  SERVER,
+} from "../drivers/server/refusal.ts";
 import { sendRevocation, subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
@@ -108,13 +114,13 @@ export const errorChecks: Check[] = [
       // That a server reports success for any user has a check of its own.
       const hidesUsers = (await sendRevocation(context, good, {}, await forUnknownUser(context))).ok;
       const rare = subjectOf(context, stranger, "did");
-      return expectRefused(context, SERVER, [
+      return expectMalformedRefused(context, (subject) => [
         { what: "an unknown format", statuses: MALFORMED, marks, subject: { format, [format]: stranger.email } },
         {
           what: "an unknown format with the members of a known one",
           statuses: MALFORMED,
           marks,
-          subject: { ...good.subject, format },
+          subject: { ...subject, format },
         },
         {
           what: "an unknown user in a rare format",
@@ -131,16 +137,17 @@ export const errorChecks: Check[] = [
     requirements: ["revocation:valid-user", "revocation:error-codes"],
     lease: "target, last",
     async run(context) {
-      const { member, subject } = await goodRequest(context);
-      const whole = JSON.stringify({ [member]: subject });
-      const bodies = {
-        "JSON that is cut short": whole.slice(0, -1),
-        "an empty body": "",
-        "an array": `[${whole}]`,
-        null: "null",
-      };
-      const requests = Object.entries(bodies).map(([what, body]) => ({ what, body, statuses: MALFORMED }));
-      return expectRefused(context, SERVER, requests);
+      const { member } = await goodRequest(context);
+      return expectMalformedRefused(context, (subject) => {
+        const whole = JSON.stringify({ [member]: subject });
+        const bodies = {
+          "JSON that is cut short": whole.slice(0, -1),
+          "an empty body": "",
+          "an array": `[${whole}]`,
+          null: "null",
+        };
+        return Object.entries(bodies).map(([what, body]) => ({ what, body, statuses: MALFORMED }));
+      });
     },
   },
   {
@@ -149,22 +156,16 @@ export const errorChecks: Check[] = [
     requirements: ["revocation:valid-user", "revocation:error-codes"],
     lease: "target, last",
     explainedBy: [ANY_FORMAT],
-    async run(context) {
-      const { format, ...members } = (await goodRequest(context)).subject;
-      const subjects = {
-        "a body with no subject": undefined,
-        "a string as the subject": Object.values(members).at(-1),
-        "a subject without a format": members,
-        "a subject with only a format": { format },
-      };
-      const requests = Object.entries(subjects).map(([what, subject]) => ({
-        what,
-        subject,
-        marks,
-        statuses: MALFORMED,
-      }));
-      return expectRefused(context, SERVER, requests);
-    },
+    run: (context) =>
+      expectMalformedRefused(context, ({ format, ...members }) => {
+        const subjects = {
+          "a body with no subject": undefined,
+          "a string as the subject": Object.values(members).at(-1),
+          "a subject without a format": members,
+          "a subject with only a format": { format },
+        };
+        return Object.entries(subjects).map(([what, subject]) => ({ what, subject, marks, statuses: MALFORMED }));
+      }),
   },
   {
     id: "revocation/errors/unrevocable-user",

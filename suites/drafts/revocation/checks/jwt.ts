@@ -143,7 +143,7 @@ export const jwtChecks: Check[] = [
   {
     id: "revocation/jwt/unknown-issuer",
     title: "A JWT of an unknown issuer is refused",
-    requirements: ["revocation:jwt-signature", "revocation:error-codes"],
+    requirements: ["revocation:jwt-issuer", "revocation:error-codes"],
     since: "06",
     explainedBy: [ANY_TOKEN],
     run: refusesJwts([401, 403], ({ issuer }) => ({

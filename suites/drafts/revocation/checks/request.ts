@@ -5,6 +5,7 @@ import { labelsOf } from "../drivers/server/held-item.ts";
 import { goodRequest, SERVER } from "../drivers/server/refusal.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
+import { traitsOf } from "../settings.ts";
 
 /** Success alone shows nothing: a server may answer so to everything. */
 async function requireEffect(context: Context): Promise<void> {
@@ -29,16 +30,18 @@ export const requestChecks: Check[] = [
       const first = await acceptedRevocation(context);
       await requireEffect(context);
       if (first.good.member !== "sub_id") {
-        broken('The server acts on a body with "subject", and not on one with "sub_id".', {
+        const message = 'The server acts on a body with "subject", and not on one with "sub_id".';
+        const detail = {
           expected: 'the member "sub_id"',
           actual: 'only "subject" works',
           cause:
-            "The member was renamed in revision 03, whose examples and history say sub_id. The other checks used subject.",
+            "The prose of revision 03 says subject, but its examples and all later text say sub_id. The other checks used subject.",
           proof: [
             provesRevocation(first.withSubId, "a request with sub_id, which had no effect", "sub_id"),
             provesRevocation(first.reply, "the same with subject, which signed the user out", "subject"),
           ],
-        });
+        };
+        (traitsOf(context).subjectInProse ? context.warn : broken)(message, detail);
       }
       return `A request in the format ${first.good.format} was accepted, and had its effect.`;
     },

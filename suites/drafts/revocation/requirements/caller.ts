@@ -4,11 +4,12 @@ function ofJwt(level: LedgerEntry["level"], text: string): LedgerEntry {
   return { level, text, where: { section: "3.5", since: "06" } };
 }
 
-/** What binds the party that asks for revocation. A rule that the text states without a keyword says so. */
+/** What binds the party that asks for revocation. */
 export const callerRequirements = entries("caller", {
   "revocation:caller-uses-endpoint": {
     level: "MUST",
-    text: "The request goes to the server's revocation endpoint, which its metadata gives as global_token_revocation_endpoint (stated without a keyword).",
+    reading: true,
+    text: "The request goes to the server's revocation endpoint, which its metadata gives as global_token_revocation_endpoint.",
     where: { section: "3.1" },
   },
   "revocation:caller-inserts-well-known": {
@@ -33,22 +34,26 @@ export const callerRequirements = entries("caller", {
   },
   "revocation:caller-avoids-plain-http": {
     level: "SHOULD",
+    reading: true,
     text: "The caller sends nothing to an http endpoint. The mock is on loopback, where an exception does no harm, so this is held as a SHOULD.",
     where: { section: "RFC 6750 5.3" },
   },
   "revocation:caller-posts-json": {
     level: "MUST",
-    text: "The request is a POST with a body of the type application/json (stated without a keyword).",
+    reading: true,
+    text: "The request is a POST with a body of the type application/json.",
     where: { section: "3.2" },
   },
   "revocation:caller-sends-sub-id": {
     level: "MUST",
-    text: "The body is an object whose one member is sub_id (stated without a keyword; the prose of 03 still says subject).",
+    reading: true,
+    text: "The body is an object whose one member is sub_id. In 03, whose prose still says subject, either name will do.",
     where: { section: "3.2" },
   },
   "revocation:caller-identifies-subject": {
     level: "MUST",
-    text: "sub_id is a subject identifier of RFC 9493 for the user whose tokens are to be revoked (stated without a keyword).",
+    reading: true,
+    text: "sub_id is a subject identifier of RFC 9493 for the user whose tokens are to be revoked.",
     where: { section: "3.2" },
   },
   "revocation:caller-authenticates": {
@@ -58,7 +63,8 @@ export const callerRequirements = entries("caller", {
   },
   "revocation:caller-reads-status": {
     level: "MUST",
-    text: "The status code gives the outcome: 204 is success, and an error code is not (stated without a keyword).",
+    reading: true,
+    text: "The status code gives the outcome: 204 is success, and an error code is not.",
     where: { section: "3.4" },
   },
   "revocation:caller-prefers-jwt": {
@@ -66,10 +72,10 @@ export const callerRequirements = entries("caller", {
     text: "The caller authenticates with a private key JWT.",
     where: { section: "3.2", since: "06" },
   },
-  "revocation:caller-jwt-as-bearer": ofJwt(
-    "MUST",
-    "The JWT goes in Authorization, as a Bearer token (stated without a keyword).",
-  ),
+  "revocation:caller-jwt-as-bearer": {
+    ...ofJwt("MUST", "The JWT goes in Authorization, as a Bearer token."),
+    reading: true,
+  },
   "revocation:caller-jwt-iss": ofJwt(
     "MUST",
     "The JWT has iss: the IdP's issuer identifier, the same as in its ID tokens.",

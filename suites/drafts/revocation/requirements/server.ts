@@ -12,13 +12,15 @@ export const serverRequirements = entries("authorization server", {
   },
   "revocation:post-json": {
     level: "MUST",
+    reading: true,
     where: { section: "3.1" },
     text: "The endpoint takes a POST whose body is application/json.",
   },
   "revocation:only-post-json": {
     level: "SHOULD",
+    reading: true,
     where: { section: "3.1" },
-    text: "A request with another method or media type signs nobody out. The draft defines no such request, but has no keyword against it.",
+    text: "A request with another method or media type signs nobody out.",
   },
   "revocation:advertised": {
     level: "SHOULD",
@@ -27,16 +29,19 @@ export const serverRequirements = entries("authorization server", {
   },
   "revocation:metadata-endpoint": {
     level: "MUST",
+    reading: true,
     where: { section: { "03": "5", "06": "6" } },
     text: "global_token_revocation_endpoint holds a URL.",
   },
   "revocation:metadata-auth-methods": {
     level: "MUST",
+    reading: true,
     where: { section: { "03": "5", "06": "6" } },
     text: "global_token_revocation_endpoint_auth_methods_supported, if present, is an array of method names.",
   },
   "revocation:subject-identifier": {
     level: "MUST",
+    reading: true,
     where: { section: "3.2" },
     text: "The user is the one whom the RFC 9493 subject identifier in sub_id names.",
   },
@@ -47,16 +52,19 @@ export const serverRequirements = entries("authorization server", {
   },
   "revocation:authorized": {
     level: "MUST",
+    reading: true,
     where: { section: "3.3" },
     text: "Only a request that the caller is authorized to make is acted on.",
   },
   "revocation:valid-user": {
     level: "MUST",
+    reading: true,
     where: { section: "3.3" },
-    text: "A request that is malformed, or names no known user, is not acted on and gets no success.",
+    text: "A request that names no known user is not acted on, and gets no success.",
   },
   "revocation:only-that-user": {
     level: "MUST",
+    reading: true,
     where: { section: "3" },
     text: "A request revokes the tokens of its subject, and nobody else's.",
   },
@@ -80,23 +88,33 @@ export const serverRequirements = entries("authorization server", {
     where: { section: "3.3" },
     text: "No new access token or refresh token is issued until the user has authenticated again.",
   },
+  "revocation:app-session": {
+    level: "SHOULD",
+    reading: true,
+    text: "The user's session at an application ends too, although it gives no token.",
+    where: { section: "3.3" },
+  },
   "revocation:fresh-sign-in": {
     level: "SHOULD",
+    reading: true,
     where: { section: "3.3" },
-    text: "A user who has authenticated again gets tokens that work. The draft takes this for granted, with no keyword.",
+    text: "A user who has authenticated again gets tokens that work.",
   },
   "revocation:success": {
     level: "MUST",
+    reading: true,
     where: { section: "3.4.1" },
     text: "Success is a 204, and means that revocation has begun.",
   },
   "revocation:no-false-success": {
     level: "MUST",
+    reading: true,
     where: { section: "3.4.1" },
     text: "Success is not reported for a user whom the server cannot sign out.",
   },
   "revocation:error-codes": {
     level: "SHOULD",
+    reading: true,
     where: { section: "3.4.2" },
     text: "A refusal is 400 if malformed, 401 if not authenticated, 403 if not authorized, 404 for an unknown user, and 422 if the user cannot be signed out.",
   },
@@ -105,8 +123,14 @@ export const serverRequirements = entries("authorization server", {
     where: { section: "3.5", since: "06" },
     text: "The JWT's signature is validated.",
   },
+  "revocation:jwt-issuer": {
+    level: "MUST",
+    text: "The JWT's iss is the IdP whose key signed it, compared as a plain string.",
+    where: { section: "RFC 7523 3", since: "06" },
+  },
   "revocation:jwt-asymmetric": {
     level: "MUST",
+    reading: true,
     where: { section: "3.5", since: "06" },
     text: "Only a JWT signed with an asymmetric algorithm is taken.",
   },
@@ -132,21 +156,25 @@ export const serverRequirements = entries("authorization server", {
   },
   "revocation:jwt-published-keys": {
     level: "SHOULD",
+    reading: true,
     where: { section: "3.5", since: "06" },
     text: "A JWT is verified with the keys that the IdP publishes, such as RS256 and ES256 ones.",
   },
   "revocation:completion-event": {
     level: "SHOULD",
+    reading: true,
     where: { section: "5", since: "06" },
     text: "A server that offers completion events, which is optional, sends session-revoked to the caller's stream.",
   },
   "revocation:event-valid": {
     level: "MUST",
+    reading: true,
     where: { section: "5", since: "06" },
     text: "A completion event is a signed Security Event Token, as Shared Signals defines it, about the revoked user.",
   },
   "revocation:event-after-revocation": {
     level: "MUST",
+    reading: true,
     where: { section: "5", since: "06" },
     text: "A completion event is sent only when the tokens are revoked and the user has to authenticate again.",
   },

@@ -11,6 +11,7 @@ import {
   isSameEntry,
   type Referenced,
   refreshed,
+  withoutRepeats,
 } from "../drivers/provider/tokens.ts";
 
 /** Fewer random indices than this would too often be in order by chance. */
@@ -45,6 +46,7 @@ export const allocationChecks: Check[] = [
     title: "Distinct tokens have distinct entries",
     requirements: [
       "status-list:distinct-entries",
+      "status-list:own-entry",
       "status-list:dedicated-batch-entries",
       "status-list:no-double-allocation",
     ],
@@ -74,9 +76,27 @@ export const allocationChecks: Check[] = [
     },
   },
   {
+    id: "status-list/allocation/herd-privacy",
+    title: "Tokens share a list",
+    requirements: ["status-list:herd-privacy"],
+    async run(context) {
+      const tokens = withoutRepeats(await everyReferenced(context));
+      const lists = new Set(tokens.map(({ reference }) => reference.uri)).size;
+      if (lists < tokens.length)
+        return `${tokens.length} tokens refer to ${lists > 1 ? `${lists} lists` : "one list"}.`;
+      if (tokens.length < SHORTEST_SEQUENCE) skip("There are too few tokens to tell.");
+      broken("Each token has a list URI of its own, so a request for it tells the issuer which token is in use.", {
+        expected: "one uri for many tokens",
+        actual: `${lists} URIs for ${tokens.length} tokens`,
+        cause: "If tokens are spread over very many lists, and each list has many, this does not apply.",
+        proof: tokens.slice(-2).map(({ seen, reference }) => proves(seen, `a token with uri ${reference.uri}`, "uri")),
+      });
+    },
+  },
+  {
     id: "status-list/allocation/fresh-on-refresh",
     title: "An access token from a refresh has a fresh entry",
-    requirements: ["status-list:fresh-entry-on-reissue"],
+    requirements: ["status-list:no-double-allocation"],
     async run(context) {
       if (!canSignIn(context) || !optionalEndpoint(context, "token")) skip("The target has no refresh to try.");
       // Where all tokens share an entry, that is one defect, and another check reports it.

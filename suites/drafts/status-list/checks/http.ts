@@ -89,7 +89,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/accept-both",
     title: "A request that accepts both formats gets one of them",
-    requirements: ["status-list:served-on-get"],
+    requirements: ["status-list:served-by-accept", "status-list:accept-list-read"],
     run: async (context) =>
       eachList(context, await listTokens(context), async ({ uri, format, reply: alone }) => {
         for (const accept of [

@@ -192,6 +192,7 @@ export const parallelChecks: Check[] = [
     title: "Tokens that are issued at the same time have distinct entries",
     requirements: [
       "status-list:distinct-entries",
+      "status-list:own-entry",
       "status-list:dedicated-batch-entries",
       "status-list:no-double-allocation",
     ],

@@ -2,14 +2,17 @@ import { nowInSeconds } from "../../../../protocol/jwt.ts";
 import { INVALID, SUSPENDED, VALID } from "../../../../protocol/status-list/list.ts";
 import {
   atOnce,
+  attempt,
   blocked,
   blockedBy,
   broken,
   type Check,
   type Context,
+  isOutcome,
   oneByOne,
   proves,
   strangerKey,
+  valueOrThrow,
 } from "../../../kit/index.ts";
 import { LIST_SIZE, type MockList } from "../drivers/resource-server/mock-issuer.ts";
 import {
@@ -67,6 +70,25 @@ async function refreshesByTtl(context: Context): Promise<string> {
     cause: "The cache outlasts the ttl. If it has a lower bound, raise statusList.resourceServer.ttl to that.",
     proof: [proves(reply, "the revoked token, still accepted")],
   });
+}
+
+/** Such a list states nothing. To go by it breaks a MUST, but to let the token in with no status only a SHOULD. */
+async function distrustsList(context: Context, bad: BadToken): Promise<string> {
+  const server = await resourceServer(context);
+  const result = await attempt(() => refusesToken(context, bad, server));
+  if (!isOutcome(result, "broken")) return valueOrThrow(result);
+  const list = server.newList();
+  await bad.spoil?.(list, server);
+  fill(list, INVALID);
+  const reply = await server.present(await server.accessToken(list, IDX));
+  if (isRefused(reply)) throw result;
+  if (!reply.ok)
+    blocked(`With the entry INVALID, ${bad.what} got ${reply.summary}, which proves nothing. Refuse it with 401.`);
+  context.warn(`${result.message} It does so whatever the entry says, so it lets in tokens whose status is unknown.`, {
+    ...result.detail,
+    proof: [...(result.detail.proof ?? []), proves(reply, "the same with the entry INVALID, accepted too")],
+  });
+  return "";
 }
 
 /** Whole bytes of VALID and of INVALID entries take turns, so that the order of bits does not matter. */
@@ -169,9 +191,9 @@ export const resourceServerChecks: Check[] = [
   {
     id: "status-list/resource-server/forged-list",
     title: "A resource server refuses a token whose list has a bad signature",
-    requirements: ["status-list:verifier-checks-jwt-signature"],
+    requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-rejects-unknown"],
     run: (context) =>
-      refusesToken(context, {
+      distrustsList(context, {
         what: "a token whose list is signed with another key",
         async spoil(list, { key }) {
           list.key = await strangerKey(key);
@@ -181,9 +203,9 @@ export const resourceServerChecks: Check[] = [
   {
     id: "status-list/resource-server/other-list",
     title: "A resource server refuses a token whose list has another sub",
-    requirements: ["status-list:verifier-compares-sub"],
+    requirements: ["status-list:verifier-compares-sub", "status-list:verifier-rejects-unknown"],
     run: (context) =>
-      refusesToken(context, {
+      distrustsList(context, {
         what: "a token whose list has another list's sub",
         spoil: (list, { newList }) => Object.assign(list, { claims: { sub: newList().uri } }),
       }),
@@ -191,9 +213,9 @@ export const resourceServerChecks: Check[] = [
   {
     id: "status-list/resource-server/expired-list",
     title: "A resource server refuses a token whose list has expired",
-    requirements: ["status-list:verifier-checks-exp"],
+    requirements: ["status-list:verifier-checks-exp", "status-list:verifier-rejects-unknown"],
     run: (context) =>
-      refusesToken(context, {
+      distrustsList(context, {
         what: "a token whose list expired an hour ago",
         spoil: (list) => Object.assign(list, { claims: { iat: nowInSeconds() - 4200, exp: nowInSeconds() - 3600 } }),
       }),

@@ -4,8 +4,20 @@ import { entries } from "../../../kit/index.ts";
 export const endpointRequirements = entries("Status Provider", {
   "status-list:served-on-get": {
     level: "MUST",
+    reading: { until: "20" },
     text: "A GET of the URI in the referenced token gives the Status List Token, for as long as that token is in force.",
     where: { section: { "00": "7.2", "20": "8.1" } },
+  },
+  "status-list:served-by-accept": {
+    level: "MUST",
+    text: "A GET that asks for the list's media type, among others or alone, gets the Status List Token.",
+    where: { section: "8.1", since: "20" },
+  },
+  "status-list:accept-list-read": {
+    level: "SHOULD",
+    reading: true,
+    text: "A request whose Accept names further types beside the list's gets the list.",
+    where: { section: "7.1", until: "20" },
   },
   "status-list:success-status": {
     level: "MUST",
@@ -70,6 +82,7 @@ export const endpointRequirements = entries("Status Provider", {
   },
   "status-list:aggregation-uri": {
     level: "MUST",
+    reading: true,
     role: "Status Issuer",
     text: "Any aggregation_uri in a list is a string that holds a URI.",
     where: { section: "9.2", since: "20" },

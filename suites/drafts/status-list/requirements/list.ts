@@ -60,6 +60,7 @@ export const listRequirements = entries("Status Issuer", {
   },
   "status-list:status-signing-purpose": {
     level: "SHOULD",
+    reading: true,
     text: "A Status Issuer that is not the Issuer has a certificate from the same CA, with the purpose of status signing.",
     where: { section: "11.3", since: "20" },
     untestable: "It is advice to ecosystems, and revision 20 assigns no OID to that purpose yet.",
@@ -96,6 +97,7 @@ export const listRequirements = entries("Status Issuer", {
   },
   "status-list:jwt-exp": {
     level: "MUST",
+    reading: { until: "20" },
     text: "Any exp claim in the JWT gives the time after which the list can no longer be used.",
     where: { section: { "00": "4.1", "20": "5.1" } },
   },
@@ -168,7 +170,6 @@ export const listRequirements = entries("Status Issuer", {
     level: "SHOULD",
     text: "The array is compressed at the highest level available.",
     where: { section: "4.1", since: "20" },
-    untestable: "The level in a ZLIB header is only a hint, and which levels the issuer's library offers is not seen.",
   },
   "status-list:whole-bytes": {
     level: "SHOULD",
@@ -178,6 +179,7 @@ export const listRequirements = entries("Status Issuer", {
   },
   "status-list:reserved-values": {
     level: "SHOULD",
+    reading: true,
     text: "Status values that are reserved for future registration are left unused.",
     where: { section: "7.1", since: "20" },
   },

@@ -17,6 +17,7 @@ export const referencedRequirements = entries("Status Issuer", {
   },
   "status-list:referenced-signature": {
     level: "MUST",
+    reading: true,
     role: "Issuer",
     text: "A signed token has the signature that its algorithm gives, by its issuer's key, and by that of any certificate in its header.",
     where: { section: "RFC 7515 5.1" },
@@ -53,13 +54,20 @@ export const referencedRequirements = entries("Status Issuer", {
   },
   "status-list:index-in-list": {
     level: "MUST",
+    reading: true,
     text: "The list is large enough to have an entry at the index of each of its tokens.",
     where: { section: { "00": "4.1.2", "20": "4.1" } },
   },
   "status-list:distinct-entries": {
     level: "MUST",
-    text: "Each token, whether issued in a batch or not, has an entry of its own.",
-    where: { section: { "00": "10.4", "20": "13.3" } },
+    text: "No two tokens have the same entry, unless that is meant.",
+    where: { section: "13.3", since: "20" },
+  },
+  "status-list:own-entry": {
+    level: "SHOULD",
+    reading: true,
+    text: "Each token has an entry of its own. The keyword is for batches alone.",
+    where: { section: "10.4", until: "20" },
   },
   "status-list:dedicated-batch-entries": {
     level: "MUST",
@@ -67,16 +75,30 @@ export const referencedRequirements = entries("Status Issuer", {
     text: "Each one-time token of a batch has a dedicated entry.",
     where: { section: "13.2", since: "20" },
   },
+  "status-list:batch-entries": {
+    level: "MUST",
+    untestable: "No request for a batch is defined, so nothing shows which tokens belong to one.",
+    text: "Each token of a batch has a dedicated entry.",
+    where: { section: "10.4", until: "20" },
+  },
   "status-list:fresh-entry-on-reissue": {
     level: "MUST",
     role: "Issuer",
-    text: "A token that is issued again gets a fresh entry.",
+    text: "A token that is issued again so that its uses cannot be linked gets a fresh entry.",
     where: { section: "13.2", since: "20" },
+    untestable:
+      "The wire does not show why a token was issued again. For a refresh, see status-list:no-double-allocation.",
   },
   "status-list:no-double-allocation": {
     level: "SHOULD",
     text: "The same uri and idx are not given to two tokens, even on purpose.",
     where: { section: "13.3", since: "20" },
+  },
+  "status-list:herd-privacy": {
+    level: "SHOULD",
+    reading: true,
+    text: "Many tokens share a list and its URI, so that a request for it does not tell the issuer which token is in use.",
+    where: { section: { "00": "10.2", "20": "12.2" } },
   },
   "status-list:random-indices": {
     level: "SHOULD",
@@ -110,6 +132,7 @@ export const referencedRequirements = entries("Status Issuer", {
   },
   "status-list:entry-holds-status": {
     level: "MUST",
+    reading: true,
     text: "The bits at a token's index, counted from each byte's least significant end, hold that token's status.",
     where: { section: { "00": "4.1.2", "20": "4.1" } },
   },
@@ -120,6 +143,7 @@ export const referencedRequirements = entries("Status Issuer", {
   },
   "status-list:registered-values": {
     level: "MUST",
+    reading: { until: "20" },
     text: "A valid token reads 0, a revoked one 1 and a suspended one 2 until the suspension is lifted.",
     where: { section: { "00": "5.1", "20": "7.1" } },
   },
@@ -130,6 +154,7 @@ export const referencedRequirements = entries("Status Issuer", {
   },
   "status-list:invalid-is-final": {
     level: "MUST",
+    reading: true,
     text: "INVALID is never taken back.",
     where: { section: "5.1", until: "20" },
   },

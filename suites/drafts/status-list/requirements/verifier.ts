@@ -9,7 +9,7 @@ export const verifierRequirements = entries("Relying Party", {
   },
   // The draft says MUST NOT, but lets any use case make an exception, which is what SHOULD means.
   "status-list:verifier-stops-early": {
-    level: "SHOULD",
+    level: "MUST",
     text: "No list is fetched for an invalid referenced token, unless its own rules or the use case call for that.",
     where: { section: "8.3", since: "20" },
   },
@@ -75,8 +75,15 @@ export const verifierRequirements = entries("Relying Party", {
   },
   "status-list:verifier-security-practice": {
     level: "MUST",
-    text: "A list is validated as RFC 8725 and RFC 8392 advise: the algorithm fits the key, and the type is a list's.",
+    reading: true,
+    text: "A list is validated as RFC 8725 and RFC 8392 advise, so the algorithm has to fit the key.",
     where: { section: "11.2", since: "20" },
+  },
+  "status-list:verifier-checks-typ": {
+    level: "SHOULD",
+    reading: true,
+    text: "A token is taken for a list only if its type says so. The draft's steps of validation leave the header out.",
+    where: { section: "RFC 8725 3.11", since: "20" },
   },
   "status-list:verifier-requires-claims": {
     level: "MUST",
@@ -111,16 +118,19 @@ export const verifierRequirements = entries("Relying Party", {
   },
   "status-list:verifier-decompresses": {
     level: "MUST",
+    reading: { until: "20" },
     text: "Any stream in the revision's compression format is decompressed: gzip in 00, ZLIB in 20.",
     where: { section: { "00": "4.1.2", "20": "8.3" } },
   },
   "status-list:verifier-reads-entry": {
     level: "MUST",
+    reading: { until: "20" },
     text: "The status is read at the token's index, counting from the least significant bit of each byte.",
     where: { section: { "00": "4.1.2", "20": "8.3" } },
   },
   "status-list:verifier-heeds-status": {
     level: "MUST",
+    reading: true,
     text: "All the bits of an entry are taken as one value, and only 0 means that the token is valid.",
     where: { section: { "00": "5", "20": "8.3" } },
   },
@@ -131,12 +141,14 @@ export const verifierRequirements = entries("Relying Party", {
   },
   "status-list:verifier-states-no-status": {
     level: "MUST",
+    reading: true,
     text: "Every step of validation is carried out, and where one fails no status is stated for the token.",
     where: { section: "8.3", since: "20" },
   },
   "status-list:verifier-rejects-unknown": {
     level: "SHOULD",
-    text: "A token whose status cannot be found out is rejected. Revision 00 implies this, and has no keyword for it.",
+    reading: { until: "20" },
+    text: "A token whose status cannot be found out is rejected.",
     where: { section: { "00": "4.1.2", "20": "8.3" } },
   },
   "status-list:verifier-refreshes-by-ttl": {

@@ -1,7 +1,7 @@
 import { ifWellFormed, LimitError } from "../../../../protocol/errors.ts";
 import type { JsonObject } from "../../../../protocol/json.ts";
 import { decodeLst, isMap } from "../../../../protocol/status-list/codec.ts";
-import { compressionOf, decompress } from "../../../../protocol/status-list/compression.ts";
+import { compress, compressionOf, decompress } from "../../../../protocol/status-list/compression.ts";
 import { type LenientList, lenientClaim, lenientList } from "../../../../protocol/status-list/lenient.ts";
 import { isBits, isReserved, StatusList } from "../../../../protocol/status-list/list.ts";
 import { isUri } from "../../../../protocol/status-list/reference.ts";
@@ -131,6 +131,24 @@ const judgeCompression: Judge = ({ token, draft }) => {
   });
 };
 
+/** Above this many bytes, the highest level takes too long, and the lowest is the measure. */
+const LARGEST_PACKED_AT_BEST = 64 * 1024;
+
+/** Compressors differ, so a list may be twice the size that ours makes it. */
+const judgeLevel: Judge = ({ token, draft }) => {
+  const { bytes } = statusesOf(token);
+  const size = lenientList(token).compressed?.length ?? 0;
+  const ours = compress(bytes, STATUS_TRAITS[draft].compression, bytes.length > LARGEST_PACKED_AT_BEST ? 1 : 9).length;
+  const most = 2 * ours + 32;
+  if (bytes.length <= most) skip("The list is too small or too varied for a level of compression to show.");
+  if (size <= most) return `${bytes.length} bytes are compressed to ${size}.`;
+  broken("lst is much larger than it need be, so every verifier fetches more.", {
+    expected: `about ${ours} bytes`,
+    actual: `${size} bytes`,
+    cause: size >= bytes.length ? "It is stored, as at level 0." : "The level may be low.",
+  });
+};
+
 const judgeStatusValues: Judge = ({ token }) => {
   const statuses = statusesOf(token);
   const reserved = statuses.bits > 2 ? [...statuses.counts().keys()].filter(isReserved) : [];
@@ -213,6 +231,22 @@ export const ENCODING_RULES: ListRule[] = [
     format: "cwt",
     mark: "lst",
     judge: judgeCompression,
+  },
+  {
+    id: "status-list/jwt/highest-compression",
+    title: "JWT: lst is compressed about as far as it can be",
+    requirements: ["status-list:highest-compression"],
+    format: "jwt",
+    mark: "lst",
+    judge: judgeLevel,
+  },
+  {
+    id: "status-list/cwt/highest-compression",
+    title: "CWT: lst is compressed about as far as it can be",
+    requirements: ["status-list:highest-compression"],
+    format: "cwt",
+    mark: "lst",
+    judge: judgeLevel,
   },
   {
     id: "status-list/jwt/status-values",

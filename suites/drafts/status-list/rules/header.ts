@@ -1,17 +1,15 @@
 import { COSE_MAC0_TAG, COSE_SIGN1_TAG, CWT_TAG } from "../../../../protocol/cose.ts";
-import { MEDIA_TYPES, STATUS_TRAITS, TOKEN_TYPES } from "../../../../protocol/status-list/revisions.ts";
+import { STATUS_TRAITS, TOKEN_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import { algorithmOf, headerParameter, type Token } from "../../../../protocol/status-list/token.ts";
-import { broken, foundNearby } from "../../../kit/index.ts";
+import { broken, foundNearby, isOfType } from "../../../kit/index.ts";
 import { asInRevision, describe, type Judge, type ListRule } from "./evidence.ts";
 
 /** CoAP Content-Formats of plain text, COSE, JSON, CBOR and a plain CWT. */
 const OTHER_CONTENT_FORMATS = [0, 16, 17, 18, 42, 50, 60, 61, 96, 97, 98];
 
 function whyWrongTyp({ format, header, unprotected, claims }: Token): string | undefined {
-  if (format === "jwt") {
-    if (header.typ === undefined) return foundNearby("typ", { "the header": header, "the claims": claims });
-    return header.typ === MEDIA_TYPES.jwt ? "typ is the full media type; leave out application/." : undefined;
-  }
+  if (format === "jwt")
+    return header.typ === undefined ? foundNearby("typ", { "the header": header, "the claims": claims }) : undefined;
   if (header.typ === "statuslist+cwt") return "Unlike a JWT's, a CWT's type is the full media type.";
   if ("typ" in unprotected) return "The type is in the unprotected header, which the signature does not cover.";
   return "cty" in header ? "Label 3 is the content type. The type has label 16 (RFC 9596)." : undefined;
@@ -20,7 +18,7 @@ function whyWrongTyp({ format, header, unprotected, claims }: Token): string | u
 const judgeTyp: Judge = ({ token, warn }) => {
   const { typ } = token.header;
   const expected = TOKEN_TYPES[token.format];
-  if (typ === expected) return `typ is ${expected}.`;
+  if (token.format === "jwt" ? isOfType(token.header, expected, warn) : typ === expected) return `typ is ${expected}.`;
   const isCoap = token.format === "cwt" && typeof typ === "number" && typ >= 0 && typ <= 0xffff;
   if (!isCoap || OTHER_CONTENT_FORMATS.includes(typ)) {
     broken(`typ is not ${expected}.`, { expected, actual: describe(typ), cause: whyWrongTyp(token) });

@@ -219,6 +219,16 @@ export const authenticationChecks: Check[] = [
     },
   },
   {
+    id: "txn-token/workload-auth/mutual-tls",
+    title: "A workload gets no Txn-Token without its client certificate",
+    requirements: ["txn-token:mutual-tls"],
+    explainedBy: ["txn-token/workload-auth/no-credentials", "txn-token/workload-auth/no-shared-secret"],
+    run: refuses((context) => {
+      if (isLoopbackHttp(endpointOf(context))) skip("This is a development run, over plain http on loopback.");
+      return [{ what: "the usual request with no client certificate", identity: null, codes }];
+    }),
+  },
+  {
     id: "txn-token/workload-auth/https",
     title: "The service is reached over https",
     requirements: ["txn-token:https"],

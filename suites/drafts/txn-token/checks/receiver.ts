@@ -27,7 +27,7 @@ const checks: Check[] = [
   {
     id: "txn-token/receiver/takes-valid-token",
     title: "A workload takes a valid token from the Txn-Token header",
-    requirements: ["txn-token:header"],
+    requirements: ["txn-token:receiver-reads-header"],
     async run(context) {
       const receiver = await context.share(receiverMocks);
       const { mocks, first, taken, readsAuthorization } = receiver;
@@ -102,7 +102,7 @@ const checks: Check[] = [
   {
     id: "txn-token/receiver/repeated-header",
     title: "A workload refuses a call with two Txn-Token headers",
-    requirements: ["txn-token:header-holds-one-token"],
+    requirements: ["txn-token:receiver-refuses-misplaced"],
     run: refusesCalls(async (receiver) => {
       requireHeaderRead(receiver);
       const { issue } = receiver.mocks;
@@ -116,7 +116,7 @@ const checks: Check[] = [
   {
     id: "txn-token/receiver/in-authorization",
     title: "A workload does not take a Txn-Token from Authorization",
-    requirements: ["txn-token:not-in-authorization", "txn-token:not-an-access-token"],
+    requirements: ["txn-token:receiver-refuses-misplaced"],
     run: refusesCalls(async (receiver) => {
       requireHeaderRead(receiver);
       return [{ what: "a Txn-Token in Authorization", tokens: [await receiver.mocks.issue()], asBearer: true }];

@@ -44,22 +44,20 @@ export const revokedChecks: Check[] = [
   {
     id: "txn-token/subject/revoked",
     title: "A revoked subject token is refused",
-    requirements: ["txn-token:subject-validated"],
+    requirements: ["txn-token:revoked-user-not-served"],
     lease: "target",
     run: refuses(async (context) => {
       const { subject, control, wasRefused, onTrust } = await context.use(revocation);
       const what = wasRefused
         ? "a revoked token that it had refused before the user signed in again"
         : "a revoked token";
-      const doubt =
-        "The draft leaves it to the service whether to ask about revocation, but a stolen token stays useful.";
-      return [{ what, subject, control, onTrust, sentTwice: true, ...(!wasRefused && { doubt }) }];
+      return [{ what, subject, control, onTrust, sentTwice: true }];
     }),
   },
   {
     id: "txn-token/subject/revoked-under-another-type",
     title: "A subject token that is refused as revoked is refused under every type",
-    requirements: ["txn-token:subject-validated"],
+    requirements: ["txn-token:revoked-user-not-served"],
     lease: "target",
     explainedBy: ["txn-token/subject/forged", "txn-token/replacement/forged-original"],
     run: refuses(async (context, service) => {

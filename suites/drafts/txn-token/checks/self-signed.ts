@@ -127,7 +127,11 @@ export const selfSignedChecks: Check[] = [
   {
     id: "txn-token/unsigned-json/malformed",
     title: "An unsigned JSON subject that is no object with sub is refused",
-    requirements: ["txn-token:unsigned-json-fields", "txn-token:unsigned-json-encoded"],
+    requirements: [
+      "txn-token:invalid-request-refused",
+      "txn-token:unsigned-json-fields",
+      "txn-token:unsigned-json-encoded",
+    ],
     run: refuses(async (context) => {
       const { subject } = await context.use(unsignedJsonExchange);
       const control = { subject };

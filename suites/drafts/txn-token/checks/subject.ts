@@ -159,6 +159,27 @@ export const subjectChecks: Check[] = [
     }),
   },
   {
+    id: "txn-token/subject/foreign-issuer",
+    title: "A subject JWT is refused if a trusted key signed it in another issuer's name",
+    requirements: ["txn-token:subject-issuer-validated"],
+    explainedBy: ["txn-token/subject/forged"],
+    run: refuses(async (context) => {
+      const { issuer } =
+        settingsOf(context).subjectIssuer ?? needsExtra("txnToken.subjectIssuer", "an issuer that the service trusts");
+      const { subject } = await context.use(issuedJwtExchange);
+      const issuers = {
+        "an unknown iss": "https://unknown-issuer.example.test",
+        "an iss that only starts like the trusted one": `${issuer?.replace(/\/$/, "")}.example.test`,
+      };
+      return mapAll(context, Object.entries(issuers), async ([how, iss]) => ({
+        what: `a JWT with ${how}`,
+        subject: await obtain(context, issuedJwt, { claims: { iss } }),
+        control: { subject },
+        cause: "The service may try every key that it trusts, whoever the JWT says that it is from.",
+      }));
+    }),
+  },
+  {
     id: "txn-token/subject/wrong-type",
     title: "A subject token of one type is refused under another",
     requirements: ["txn-token:subject-of-its-type"],

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeIfJwt, isMac, nowInSeconds } from "../../../../protocol/jwt.ts";
 import { signatureDefect } from "../../../../protocol/signature-defect.ts";
-import { objectOrEmpty, requestersOf, tokenType } from "../../../../protocol/txn-token.ts";
+import { requestersOf, tokenType } from "../../../../protocol/txn-token.ts";
 import {
   blocked,
   blockedBy,
@@ -16,8 +16,8 @@ import {
   withProof,
 } from "../../../kit/index.ts";
 import { issuerKeySource, judgeSigner, keysOf } from "../../../kit/oauth.ts";
-import { exchange, type Grant, granted, proofOf, usualContext } from "../drivers/server/exchange.ts";
-import { evidenceOf, usualExchange } from "../drivers/server/negotiation.ts";
+import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
+import { type ContextParameter, copiedFrom, evidenceOf, usualExchange } from "../drivers/server/negotiation.ts";
 import { issuedJwtExchange } from "../drivers/server/other-subjects.ts";
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { workloadOf } from "../drivers/server/setup.ts";
@@ -53,6 +53,24 @@ function requireNoOtherParty(context: Context, grant: Grant): void {
     expected: `a name of the workload ${show(id)}`,
     actual: show(named),
     proof: [proofOf(grant, "a good request, and its answer", "req_wl")],
+  });
+}
+
+/** Policy may leave out any one member, so one that arrives is enough. */
+async function expectCopied(context: Context, name: ContextParameter): Promise<string> {
+  const { first, style } = await context.use(usualExchange);
+  const [setting, claim, sent] =
+    name === "context"
+      ? ["txnToken.requestContext", "rctx", usualContext(context)]
+      : ["txnToken.requestDetails", traitsOf(context).detailsClaim, usualDetails(context)];
+  const members = Object.keys(sent).join(", ");
+  if (!style[name] || !members) needsExtra(setting, "members that the service takes");
+  if (copiedFrom(context, first, name)) return `${claim} has data of request_${name}.`;
+  return broken(`Nothing of request_${name} is in ${claim}.`, {
+    expected: `at least one of the members that were sent: ${members}`,
+    actual: show(first.token.claims[claim]),
+    cause: `If the service copies only members that it knows, put those in ${setting}.`,
+    proof: [proofOf(first, "a good request, and its answer", `request_${name}`, claim)],
   });
 }
 
@@ -140,20 +158,14 @@ export const tokenChecks: Check[] = [
     id: "txn-token/token/context-copied",
     title: "Data from request_context reaches rctx",
     requirements: ["txn-token:context-copied"],
-    async run(context) {
-      const { first, style } = await context.use(usualExchange);
-      const sent = Object.keys(usualContext(context));
-      if (!style.context || sent.length === 0)
-        needsExtra("txnToken.requestContext", "a context that the service takes");
-      const kept = sent.filter((name) => name in objectOrEmpty(first.token.claims.rctx));
-      if (kept.length > 0) return `rctx has ${kept.join(", ")}.`;
-      return broken("Nothing of request_context is in rctx.", {
-        expected: `at least one of the members that were sent: ${sent.join(", ")}`,
-        actual: show(first.token.claims.rctx),
-        cause: "If the service copies only members that it knows, put those in txnToken.requestContext.",
-        proof: [proofOf(first, "a good request, and its answer", "request_context", "rctx")],
-      });
-    },
+    run: (context) => expectCopied(context, "context"),
+  },
+  {
+    id: "txn-token/token/details-copied",
+    title: "Data from request_details reaches the details claim",
+    requirements: ["txn-token:details-copied"],
+    explainedBy: ["txn-token/token/details"],
+    run: (context) => expectCopied(context, "details"),
   },
   {
     id: "txn-token/token/within-subject-lifetime",
@@ -186,8 +198,8 @@ export const tokenChecks: Check[] = [
         if (grants.length > 0) return "The Txn-Token expires no later than a short-lived subject token.";
       }
       return needsExtra(
-        "txnToken.subjectIssuer",
-        "an issuer whose JWTs the service takes, so that one can be short-lived",
+        "hooks.subjectToken",
+        "a hook that gives a short-lived token, or txnToken.subjectIssuer to an issuer whose JWTs the service takes",
       );
     },
   },

@@ -36,8 +36,14 @@ export const authenticationRequirements = entries("requesting workload", {
   "txn-token:no-shared-secrets": {
     level: "SHOULD",
     role: "token service",
-    text: "The service authenticates workloads by something like mutual TLS, and not by a long-lived shared secret.",
+    text: "The service does not authenticate workloads by a long-lived shared secret.",
     where: { section: "7.6", until: "2026-07" },
+  },
+  "txn-token:mutual-tls": {
+    level: "SHOULD",
+    role: "token service",
+    text: "The service authenticates workloads by mutual TLS.",
+    where: { section: "7.6", until: "04" },
   },
   "txn-token:keys-accepted": {
     level: "SHOULD",
@@ -89,6 +95,7 @@ export const authenticationRequirements = entries("requesting workload", {
   },
   "txn-token:https": {
     level: "SHOULD",
+    reading: { until: "2026-07" },
     role: "token service and requesting workload",
     text: "The service is reached over https.",
     where: { section: { "02": "7.6", "2026-07": "11.5" } },

@@ -9,12 +9,14 @@ export const replacementRequirements = entries("token service", {
   },
   "txn-token:replacement-token-type": {
     level: "MUST",
+    reading: true,
     role: "token service and requesting workload",
     text: "A replacement is requested with the `subject_token_type` that ends in `txn_token`. The keyword is in section 7.1.",
     where: { section: "7.5.2", since: "04", until: "2026-07" },
   },
   "txn-token:original-not-expired": {
     level: "MUST",
+    reading: { until: "2026-07" },
     text: "An expired Txn-Token is not replaced.",
     where: { section: { "02": "2.3", "2026-07": "13.15" } },
   },
@@ -30,7 +32,8 @@ export const replacementRequirements = entries("token service", {
   },
   "txn-token:txn-names-call-chain": {
     level: "SHOULD",
-    text: "One `txn` stands for a whole call chain, so a replacement keeps it. The text says so without a keyword.",
+    reading: true,
+    text: "One `txn` stands for a whole call chain, so a replacement keeps it.",
     where: { section: { "02": "5.2", "04": "9.7" }, until: "2026-07" },
   },
   "txn-token:replacement-keeps-context": {
@@ -40,6 +43,7 @@ export const replacementRequirements = entries("token service", {
   },
   "txn-token:details-immutable": {
     level: "MUST",
+    reading: { since: "2026-07" },
     text: "The details of a transaction stay the same along its call chain.",
     where: { section: { "02": "7.1", "2026-07": "9.2.3" } },
   },

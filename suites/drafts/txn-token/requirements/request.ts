@@ -46,6 +46,7 @@ export const requestRequirements = entries("token service", {
   },
   "txn-token:parameter-encoding": {
     level: "MUST",
+    reading: true,
     role: "token service and requesting workload",
     text: "`request_context` and `request_details` each hold a JSON object: in base64url in revisions 02 and 04, plain later.",
     where: { section: { "02": "7.1", "2026-07": "11.1" } },
@@ -74,16 +75,19 @@ export const requestRequirements = entries("token service", {
   },
   "txn-token:error-format": {
     level: "MUST",
+    reading: true,
     text: "An error is JSON with an `error` code, and has status 400, or 401 where the client did not authenticate.",
     where: { section: { "02": "7.4", "2026-07": "11.4" } },
   },
   "txn-token:error-code": {
     level: "SHOULD",
+    reading: true,
     text: "The code fits the fault: `invalid_request` for a bad request or token, `invalid_target` for a bad audience. The RFC also allows other codes where they are apt.",
     where: { section: "RFC 8693 2.2.2" },
   },
   "txn-token:success-format": {
     level: "MUST",
+    reading: true,
     text: "Success is status 200 with `application/json`.",
     where: { section: "RFC 8693 2.2.1" },
   },

@@ -9,6 +9,7 @@ export const subjectRequirements = entries("token service", {
   },
   "txn-token:subject-not-expired": {
     level: "MUST",
+    reading: { until: "2026-07" },
     text: "An expired subject token gets no Txn-Token.",
     where: { section: { "02": "2.3", "2026-07": "6" } },
   },
@@ -17,6 +18,11 @@ export const subjectRequirements = entries("token service", {
     text: "A subject JWT gets no Txn-Token before its `nbf`.",
     where: { section: "RFC 7519 4.1.5" },
   },
+  "txn-token:subject-issuer-validated": {
+    level: "MUST",
+    text: "A subject JWT gets no Txn-Token unless the key that signed it belongs to its `iss`.",
+    where: { section: "RFC 8725 3.8" },
+  },
   "txn-token:subject-of-its-type": {
     level: "MUST",
     text: "A subject token is validated as the type that `subject_token_type` names.",
@@ -24,11 +30,13 @@ export const subjectRequirements = entries("token service", {
   },
   "txn-token:revoked-user-not-served": {
     level: "SHOULD",
-    text: "Validation finds out that the subject token's user has been revoked. No revision gives this a keyword.",
+    reading: true,
+    text: "Validation finds out that the subject token, or its user, has been revoked.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:no-refresh-subject": {
     level: "MUST",
+    reading: { until: "2026-07" },
     role: "token service and requesting workload",
     text: "A refresh token is never exchanged for a Txn-Token.",
     where: { section: { "02": "7.2", "2026-07": "13.3" } },

@@ -4,6 +4,7 @@ import { entries } from "../../../kit/index.ts";
 export const tokenRequirements = entries("token service", {
   "txn-token:signed": {
     level: "MUST",
+    reading: true,
     text: "A Txn-Token is a JWT that the service has signed.",
     where: { section: { "02": "5", "2026-07": "9" } },
   },
@@ -19,6 +20,7 @@ export const tokenRequirements = entries("token service", {
   },
   "txn-token:iss-omitted-if-unset": {
     level: "MUST",
+    reading: { since: "2026-07" },
     text: "`iss` either names the signer or is left out.",
     where: { section: { "02": "7.3", "2026-07": "RFC 7519 4.1.1" } },
   },
@@ -97,6 +99,7 @@ export const tokenRequirements = entries("token service", {
   },
   "txn-token:context-claims-are-objects": {
     level: "MUST",
+    reading: true,
     text: "`rctx` and the details claim (`azd` in revision 02, `tctx` later) are JSON objects where present.",
     where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
@@ -119,7 +122,6 @@ export const tokenRequirements = entries("token service", {
     level: "SHOULD",
     text: "The data of `request_details` goes into the details claim, as far as the service's policy allows.",
     where: { section: "7.3", until: "2026-07" },
-    untestable: "Anything that is left out may have been left out by policy.",
   },
   "txn-token:lifetime-short": {
     level: "MUST",
@@ -128,7 +130,8 @@ export const tokenRequirements = entries("token service", {
   },
   "txn-token:lifetime-expected-short": {
     level: "SHOULD",
-    text: "A Txn-Token lives for minutes at most. The text says so without a keyword.",
+    reading: true,
+    text: "A Txn-Token lives for minutes at most.",
     where: { section: "9.1", until: "2026-07" },
   },
   "txn-token:lifetime-within-subject": {

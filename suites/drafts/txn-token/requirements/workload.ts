@@ -7,6 +7,12 @@ export const workloadRequirements = entries("workload", {
     text: "Between workloads, a Txn-Token travels in the `Txn-Token` header.",
     where: { section: { "02": "8.1", "2026-07": "12.1" } },
   },
+  "txn-token:receiver-reads-header": {
+    level: "MUST",
+    reading: true,
+    text: "A workload that is called over HTTP finds the Txn-Token in that header.",
+    where: { section: { "02": "8.1", "2026-07": "12.1" } },
+  },
   "txn-token:header-holds-one-token": {
     level: "MUST",
     text: "The header's value is one Txn-Token and nothing else.",
@@ -22,8 +28,15 @@ export const workloadRequirements = entries("workload", {
     text: "A Txn-Token is not used as an OAuth access token.",
     where: { section: "13.13", since: "2026-07" },
   },
+  "txn-token:receiver-refuses-misplaced": {
+    level: "SHOULD",
+    reading: true,
+    text: "A workload takes no Txn-Token that its sender must not send so: in `Authorization`, or beside another.",
+    where: { section: { "02": "8", "2026-07": "12" } },
+  },
   "txn-token:receiver-verifies-signature": {
     level: "MUST",
+    reading: { until: "2026-07" },
     text: "A workload verifies a Txn-Token's signature before it acts on it.",
     where: { section: { "02": "9.4", "04": "9.5", "2026-07": "12.2" } },
   },
@@ -56,8 +69,9 @@ export const workloadRequirements = entries("workload", {
   },
   "txn-token:not-logged-whole": {
     level: "SHOULD",
+    reading: true,
     role: "token service and workload",
-    text: "No log holds a whole Txn-Token. This revision says so without a keyword.",
+    text: "No log holds a whole Txn-Token.",
     where: { section: "10.2", since: "04", until: "2026-07" },
     untestable: "Logs do not show on the wire.",
   },

@@ -1,7 +1,6 @@
 import { isText } from "../../../../protocol/json.ts";
-import { hasType } from "../../../../protocol/jwt.ts";
 import { TXN_TOKEN_TYP } from "../../../../protocol/txn-token.ts";
-import { broken, show } from "../../../kit/index.ts";
+import { broken, isOfType, show } from "../../../kit/index.ts";
 import type { TokenRule } from "./evidence.ts";
 
 /** `checks/token.ts` applies each to the token that the usual request gets. */
@@ -11,8 +10,8 @@ export const headerRules: TokenRule[] = [
     title: "The header's typ is txntoken+jwt",
     requirements: ["txn-token:typ"],
     marks: ["typ"],
-    judge({ header }) {
-      if (hasType(header, TXN_TOKEN_TYP)) return `typ is ${show(header.typ)}.`;
+    judge({ header, warn }) {
+      if (isOfType(header, TXN_TOKEN_TYP, warn)) return `typ is ${show(header.typ)}.`;
       return broken("The header does not mark the JWT as a Txn-Token.", {
         expected: `typ ${show(TXN_TOKEN_TYP)}`,
         actual: show(header.typ),

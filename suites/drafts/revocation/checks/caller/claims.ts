@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { asList, isText } from "../../../../../protocol/json.ts";
 import { isNumericDate } from "../../../../../protocol/jwt.ts";
 import { REVOCATION_JWT_LIFETIME, revocationAudience } from "../../../../../protocol/revocation.ts";
@@ -36,15 +37,10 @@ function expectClaim(calls: JwtCall[], name: string, expected: string, holds: Ho
   return `${name} was ${expected}.`;
 }
 
-function expectAudience(context: Context, calls: JwtCall[], endpoint: string): string {
+/** With a further audience, the JWT's receiver may be able to use it elsewhere. */
+function expectAudience(calls: JwtCall[], endpoint: string): string {
   const audience = revocationAudience(endpoint);
-  const seen = expectClaim(calls, "aud", show(audience), (aud) => asList(aud).includes(audience));
-  if (calls.some(({ jwt }) => asList(jwt.claims.aud).length > 1)) {
-    context.warn("aud names more than the endpoint, so the JWT's receiver may be able to use it elsewhere.", {
-      proof: provesCall(calls[0], "aud"),
-    });
-  }
-  return seen;
+  return expectClaim(calls, "aud", show(audience), (aud) => isDeepStrictEqual(asList(aud), [audience]));
 }
 
 function isSeconds(value: unknown): value is number {
@@ -85,7 +81,7 @@ export const claimChecks: Check[] = [
     requirements: ["revocation:caller-jwt-aud"],
     async run(context) {
       const { calls, endpoint } = await receivedJwts(context);
-      return expectAudience(context, calls, endpoint);
+      return expectAudience(calls, endpoint);
     },
   },
   {
@@ -95,14 +91,14 @@ export const claimChecks: Check[] = [
     async run(context) {
       await started(context);
       const plain = await receivedJwts(context);
-      if (!plain.calls.every(({ jwt }) => asList(jwt.claims.aud).includes(plain.endpoint))) {
+      if (!plain.calls.every(({ jwt }) => isDeepStrictEqual(asList(jwt.claims.aud), [plain.endpoint]))) {
         blockedBy("revocation/caller/jwt-aud", "aud is wrong without a query too.");
       }
       const { run, endpoint } = await serveMockServer(context, { endpointQuery: `?tenant=${context.random.word()}` });
       const made = await run();
       expectCall(made, " when its URL had a query");
       const calls = made.calls.filter((call): call is JwtCall => call.jwt !== undefined);
-      return calls[0] ? expectAudience(context, calls, endpoint) : blocked("This time the program sent no JWT.");
+      return calls[0] ? expectAudience(calls, endpoint) : blocked("This time the program sent no JWT.");
     },
   },
   {

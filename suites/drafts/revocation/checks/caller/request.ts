@@ -11,6 +11,7 @@ import { blockedBy, broken, type Check, foundNearby, show } from "../../../../ki
 import type { MockServer } from "../../drivers/caller/mock-server.ts";
 import type { Call } from "../../drivers/caller/receiver.ts";
 import { provesCall, received, started } from "../../drivers/caller.ts";
+import { traitsOf } from "../../settings.ts";
 
 function bodyOf({ body }: Call): JsonObject | undefined {
   return ifWellFormed(() => parseJsonObject(body));
@@ -67,6 +68,15 @@ export const requestChecks: Check[] = [
         const body = bodyOf(call);
         const members = Object.keys(body ?? {});
         if (members.length === 1 && members[0] === "sub_id") continue;
+        if (members.length === 1 && members[0] === "subject" && traitsOf(context).subjectInProse) {
+          context.warn(
+            "The body's member is subject, as the prose of revision 03 has it. Its examples and later revisions say sub_id.",
+            {
+              proof: provesCall(call, "subject"),
+            },
+          );
+          continue;
+        }
         broken("The body is not an object with the one member sub_id.", {
           expected: 'the members ["sub_id"]',
           actual: body ? `the members ${show(members)}` : "a body that is not a JSON object",

@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from "node:util";
 import type { SubjectIdentifier } from "../../../../../protocol/subject-identifier.ts";
 import {
   type BadRequest,
   broken,
   type Context,
+  expectRefused,
   listed,
+  oneByOne,
   type Party,
   type Proof,
   type Reply,
@@ -13,6 +16,7 @@ import {
 import { type Account, takeAccount } from "../server.ts";
 import { type HeldItem, labelsOf, provesDead } from "./held-item.ts";
 import { type GoodRequest, provesRevocation, sendRevocation, subjectIn, type Variation } from "./request.ts";
+import { nobody } from "./subjects.ts";
 
 /** A POST of `{ "sub_id": ... }` for a signed-in user, with one thing wrong in it. It must sign nobody out. */
 export interface BadRevocation extends BadRequest, Variation {
@@ -105,4 +109,39 @@ export const SERVER: Party<BadRevocation> = {
 export async function goodRequest(context: Context): Promise<GoodRequest & { user: User; subject: SubjectIdentifier }> {
   const { first, user } = (await context.share(signedInUser)).account;
   return { ...first.good, user, subject: subjectIn(context, first.good, user) };
+}
+
+/** Whether the server answers it with success, and signs the user out. The user is then signed in again. */
+async function isUnderstood(context: Context, request: BadRevocation): Promise<boolean> {
+  const { account, items, sent } = await context.share(signedInUser);
+  const reply = await account.revoke(request);
+  if (!reply.ok || (await account.survivors(items))[0]) return false;
+  context.warn(`The server made sense of ${request.what}, and signed the user out. Other servers refuse it.`, {
+    expected: expectedOf(request),
+    actual: reply.summary,
+    proof: [provesSent({ request, reply }), ...provesDead(items)],
+  });
+  items.splice(0, items.length, ...(await account.signIn()));
+  // This revocation has hidden any effect that they had.
+  for (const earlier of sent) earlier.reply = await account.revoke(earlier.request);
+  return true;
+}
+
+/**
+ * No sentence forbids a server to make sense of a malformed request. Where it does, the same request for nobody must
+ * still be refused. It is for a check that holds the target, since it may sign the shared user out.
+ */
+export async function expectMalformedRefused(
+  context: Context,
+  requestsFor: (subject: SubjectIdentifier) => BadRevocation[],
+): Promise<string> {
+  const good = await goodRequest(context);
+  const forNobody = requestsFor(subjectIn(context, good, { ...nobody(context), iss: good.user.iss }));
+  const requests = await oneByOne([...requestsFor(good.subject).entries()], async ([at, request]) => {
+    const other = forNobody[at] as BadRevocation;
+    if (isDeepStrictEqual(other, request) || !(await isUnderstood(context, request))) return request;
+    const explainedBy = ["revocation/errors/unknown-user"];
+    return { ...other, what: `${other.what}, for an unknown user`, statuses: [400, 404], explainedBy };
+  });
+  return expectRefused(context, SERVER, requests);
 }

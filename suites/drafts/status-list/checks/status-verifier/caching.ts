@@ -1,7 +1,19 @@
 import type { JsonObject } from "../../../../../protocol/json.ts";
 import { nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { INVALID, VALID } from "../../../../../protocol/status-list/list.ts";
-import { blocked, blockedBy, broken, type Check, type Context, type Fixture } from "../../../../kit/index.ts";
+import {
+  attempt,
+  blocked,
+  blockedBy,
+  broken,
+  type Check,
+  type Context,
+  type Fixture,
+  isOutcome,
+  type Outcome,
+  skip,
+  valueOrThrow,
+} from "../../../../kit/index.ts";
 import { describeAnswer, describeStatus } from "../../drivers/status-verifier/answer.ts";
 import { DAY, type Formats, SIZE, uniformList } from "../../drivers/status-verifier/tokens.ts";
 import { controlWith, expectFetched, lookUp, proofOf } from "../../drivers/status-verifier.ts";
@@ -76,7 +88,16 @@ export const cachingChecks: Check[] = [
     id: "status-list/verifier/cache/ttl-over-http",
     title: "ttl takes priority over a longer max-age",
     requirements: ["status-list:verifier-prefers-claims"],
-    run: (context) => seesChange(context, `a ttl of ${LIFE} s and a max-age of a day`, { ttl: LIFE }, KEEP_FOR_A_DAY),
+    async run(context) {
+      const withMaxAge = (what: string, cacheControl: string): Promise<string | Outcome> =>
+        attempt(() => seesChange(context, `a ttl of ${LIFE} s and a max-age of ${what}`, { ttl: LIFE }, cacheControl));
+      const long = await withMaxAge("a day", KEEP_FOR_A_DAY);
+      if (isOutcome(long, "broken") && isOutcome(await withMaxAge("the same", `max-age=${LIFE}`), "broken"))
+        skip(
+          "The program keeps a list whatever its max-age, so no header outranks ttl. See status-list/verifier/cache/ttl.",
+        );
+      return valueOrThrow(long);
+    },
   },
   {
     id: "status-list/verifier/cache/exp",

@@ -105,8 +105,8 @@ export const claimChecks: Check[] = [
   {
     id: "status-list/verifier/list/bad-ttl",
     title: "A list whose ttl is not positive is refused",
-    // Step 4 of section 8.3 has every claim checked, but its step d asks that for ttl only of a cache, with SHOULD.
-    requirements: ["status-list:verifier-refreshes-by-ttl"],
+    requirements: ["status-list:verifier-checks-claims"],
+    since: "20",
     run: (context) => refuses(context, [{ what: "a list with a negative ttl", list: { claims: { ttl: -HOUR } } }]),
   },
 ];

@@ -1,6 +1,6 @@
 import { nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { VALID } from "../../../../../protocol/status-list/list.ts";
-import { blockedBy, broken, type Check } from "../../../../kit/index.ts";
+import { blockedBy, broken, type Check, skip } from "../../../../kit/index.ts";
 import { forgersKey, HOUR, INDEX } from "../../drivers/status-verifier/tokens.ts";
 import { type BadLookup, controlOf, lookUp, proofOf, refuses } from "../../drivers/status-verifier.ts";
 
@@ -29,12 +29,16 @@ export const referencedTokenChecks: Check[] = [
     title: "No list is fetched for a forged referenced token",
     requirements: ["status-list:verifier-stops-early"],
     async run(context) {
-      const lookup = await lookUp(context, (await controlOf(context)).formats, await forged());
+      const { formats, valid } = await controlOf(context);
+      if (valid.features.includes("invalid-tokens"))
+        skip("The program declares that its use needs the status of invalid tokens.");
+      const lookup = await lookUp(context, formats, await forged());
       if (lookup.status === VALID)
         blockedBy("status-list/verifier/token/bad-signature", "The program does not see that the token is forged.");
       if (lookup.requests.length > 0) {
         broken("The program called the uri of a forged token, so anybody can choose what it calls.", {
-          expected: "no request, unless the use case needs the status of invalid tokens",
+          expected: "no request",
+          cause: 'If its use needs the status of invalid tokens, make it answer with "invalid-tokens" in its features.',
           actual: "a request for the list, and then a refusal",
           proof: proofOf(lookup, "the list of a forged token"),
         });

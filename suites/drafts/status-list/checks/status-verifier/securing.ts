@@ -63,7 +63,7 @@ export const securingChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/wrong-typ",
     title: "A JWT that is not typed as a list is refused",
-    requirements: ["status-list:verifier-security-practice"],
+    requirements: ["status-list:verifier-checks-typ"],
     run: (context) => refuses(context, wrongTypes("JWT"), "jwt"),
   },
   {
@@ -122,7 +122,7 @@ export const securingChecks: Check[] = [
   {
     id: "status-list/verifier/cwt/wrong-typ",
     title: "A CWT that is not typed as a list is refused",
-    requirements: ["status-list:verifier-security-practice"],
+    requirements: ["status-list:verifier-checks-typ"],
     run: (context) => refuses(context, wrongTypes("application/cwt"), "cwt"),
   },
 ];

@@ -32,20 +32,24 @@ export function secondsToShow(context: Context, list: Snapshot): number {
 /** Blocks the check where the list may legally still be the one from before `since`. */
 export function blockIfMaybeCached(
   context: Context,
-  first: Snapshot,
+  earlier: Snapshot,
   last: Snapshot,
   since: number,
   what: string,
 ): void {
   const { iat, exp } = last.token.claims;
-  const reissued = iat !== first.token.claims.iat && isNumericDate(iat) && iat >= Math.floor(since);
-  // Section 13.7: with no ttl, a list need not be renewed before it expires.
-  const untilExpiry = !reissued && isNumericDate(exp) && exp > last.at ? Math.ceil(exp - since) : 0;
-  const seconds = cacheSeconds(last) ?? untilExpiry;
-  if (seconds <= settleOf(context)) return;
+  const [settle, cache = 0] = [settleOf(context), cacheSeconds(last)];
+  if (cache > settle) {
+    blocked(
+      `${what} after ${settle} s, but the list may be cached for ${cache} s. ` +
+        `Shorten its ttl for this run, or raise statusList.settle to ${cache}.`,
+    );
+  }
+  const isReissued = iat !== earlier.token.claims.iat && isNumericDate(iat) && iat >= Math.floor(since);
+  // No sentence says how soon a change is published. Only its exp ends the use of a list.
+  if (isReissued || (isNumericDate(exp) && exp <= last.at)) return;
   blocked(
-    `${what} after ${settleOf(context)} s, but the list may be cached for ${seconds} s. ` +
-      `Shorten its ttl for this run, or raise statusList.settle to ${seconds}.`,
+    `${what} after ${settle} s, but by its iat the list was not issued anew in that time. Raise statusList.settle to the time between two lists.`,
   );
 }
 
@@ -121,7 +125,7 @@ export async function expectStatus(context: Context, expectation: Expectation): 
   const { certain, cause } =
     before && unchanged ? whereItWent(before.statuses, last.statuses, idx) : { certain: false };
   if (unchanged && !certain) {
-    blockIfMaybeCached(context, first, last, since, `After ${after}, ${finding}. That had not changed`);
+    blockIfMaybeCached(context, before ?? first, last, since, `After ${after}, ${finding}. That had not changed`);
     await expectation.ifUnchanged?.();
   }
   if (actual === undefined)
