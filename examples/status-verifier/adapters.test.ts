@@ -16,7 +16,7 @@ test("@owf/token-status-list takes a string as idx, and a negative ttl", ONE_PRO
     .map(({ id, status, message, requirements }) => [id, status, requirements[0].section, message]);
   expect(found).toEqual([
     [id("token/bad-idx"), "fail", "8.3", "The program accepted a token whose idx is a string."],
-    [id("list/bad-ttl"), "warn", "8.3", "The program accepted a list with a negative ttl."],
+    [id("list/bad-ttl"), "fail", "8.3", "The program accepted a list with a negative ttl."],
   ]);
   // It leaves the empty external_aad out of the MAC_structure of RFC 9052 section 6.3, so no right MAC verifies.
   expect(resultFor(report, id("cwt/bad-mac"))).toMatchObject({

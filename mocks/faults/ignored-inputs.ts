@@ -18,7 +18,8 @@ import { editForm } from "./txn-token/edits.ts";
 /** A server that pays no heed to one input. A check that passes it has not seen what its title says. */
 export interface IgnoredInput {
   input: string;
-  /** The checks of that input, as globs. They may fail, warn, skip or be blocked. */
+  /** The checks of that input, as globs. They may fail, warn, skip or be blocked. Left out are those whose rule such a
+   * server keeps all the same: it does accept RS256, and its one `sub` does stay in a replacement. */
   checks: string[];
   changes: Change[];
 }
@@ -66,7 +67,9 @@ export const IGNORED_INPUTS: IgnoredInput[] = [
       "revocation/auth/*-credential",
       "revocation/auth/underprivileged",
       "revocation/auth/ordinary-token",
-      "revocation/jwt/*",
+      ...["malformed-*", "unknown-*", "wrong-audience", "expired", "forged", "unsigned", "mac", "*-jti"].map(
+        (glob) => `revocation/jwt/${glob}`,
+      ),
     ],
     changes: [replace(callerSteps, { authenticate: async ({ server }) => server.accounts[0]?.tenant as Tenant })],
   },
@@ -119,11 +122,13 @@ export const IGNORED_INPUTS: IgnoredInput[] = [
     input: "subject_token",
     checks: [
       "txn-token/subject/*",
-      "txn-token/self-signed/*",
+      ...["forged", "wrong-*", "expired", "missing-claim", "sub-used"].map((glob) => `txn-token/self-signed/${glob}`),
       "txn-token/unsigned-json/*",
       "txn-token/token/sub-unique",
       "txn-token/token/within-subject-lifetime",
-      "txn-token/replacement/keeps-*",
+      "txn-token/replacement/keeps-txn",
+      "txn-token/replacement/keeps-context",
+      "txn-token/replacement/keeps-details",
       "txn-token/replacement/*-original",
     ],
     changes: [replace(serviceSteps, { validateSubject: async () => ({ sub: "u1", scopes: ["read", "write"] }) })],

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 
 export const MAX_ID_LENGTH = 1024;
-const MAX_USED_IDS = 500_000;
+export const MAX_USED_IDS = 500_000;
 const SWEEP_EVERY_MS = 1000;
 
 /**

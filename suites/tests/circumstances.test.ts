@@ -31,7 +31,7 @@ test("where someone else keeps signing the users out, the run says so and fails 
   const { target, close } = await startReference({ http: true });
   onTestFinished(close);
   const config = withTwoUsers(target);
-  const other = setInterval(() => signOut(config, config.users).catch(() => undefined), 250);
+  const other = setInterval(() => signOut(config, config.users).catch(() => undefined), 100);
   const report = await runAgainst(config, { suites: ["revocation"] }).finally(() => clearInterval(other));
   expect([idsWith(report, "fail"), report.suites[0].verdict]).toEqual([[], "incomplete"]);
   expect(troubles(report).join()).toContain("someone else uses the accounts");

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { afterEach, expect, test, vi } from "vitest";
 import { STORE_CHARACTERS, STORE_LIMIT } from "../../mocks/net/expiring-map.ts";
 import { MAX_CONNECTIONS, MAX_REQUEST_BYTES } from "../../mocks/net/listen.ts";
+import { MAX_ID_LENGTH, MAX_USED_IDS } from "../../mocks/net/used-ids.ts";
 import { MAX_CBOR_ITEMS } from "../../protocol/cbor.ts";
 import { MAX_DEPTH, MAX_VALUES } from "../../protocol/json.ts";
 import { generateSigningKey, privateJwk } from "../../protocol/keys.ts";
@@ -52,6 +53,8 @@ test("docs/limits.md gives the figures of the code", () => {
     connections: MAX_CONNECTIONS,
     "each store": STORE_LIMIT,
     "Characters from requests": STORE_CHARACTERS,
+    "Length of a `jti`": MAX_ID_LENGTH,
+    "Used `jti`s": MAX_USED_IDS,
   });
   expect(stated).toEqual(expected.map(([words, figure]) => [expect.stringContaining(words), figure]));
 });

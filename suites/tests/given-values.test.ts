@@ -99,7 +99,7 @@ describe("a service that replaces expired Txn-Tokens fails", () => {
 
 test("what nothing can show rests on the user's word, and is counted apart", async () => {
   const { run } = await served();
-  const report = await run("txnToken", { widerScope: "CHANGE-ME" }, "txn-token/scope/*");
+  const report = await run("txnToken", { widerScope: "CHANGE-ME" }, "txn-token/*");
   expect(report.results.filter(({ usersWord }) => usersWord)[0]).toMatchObject({
     status: "pass",
     usersWord: ["txnToken.widerScope"],

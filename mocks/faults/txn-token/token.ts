@@ -38,7 +38,7 @@ export const tokenFaults: Fault[] = [
   },
   {
     id: "txn-token/unpublished-key",
-    description: "Txn-Tokens are signed with a key that is not published.",
+    description: "Txn-Tokens are signed with another key than those that the service gives its workloads.",
     caughtBy: ["txn-token/token/signature"],
     changes: [
       replace(serviceSteps, (sound) => ({

@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
-import { nowInSeconds, signJwt } from "../../../protocol/jwt.ts";
+import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { privateJwk, verificationKey } from "../../../protocol/keys.ts";
 import { randomToken } from "../../../protocol/oauth.ts";
-import { TOKEN_EXCHANGE, TXN_TOKEN_TYP, TXN_TRAITS } from "../../../protocol/txn-token.ts";
+import { TOKEN_EXCHANGE, TXN_TRAITS } from "../../../protocol/txn-token.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import type { Deployment, Part } from "../deployment.ts";
 import type { Client } from "../server/model.ts";
 import { addCallChain } from "./call-chain.ts";
+import { issuanceSteps } from "./issuance.ts";
 import type { TokenService } from "./model.ts";
 import { answerExchange, subjectTypes } from "./service.ts";
 
@@ -15,7 +16,8 @@ const GATEWAY_ID = `spiffe://${TRUST_DOMAIN}/gateway`;
 const PARTNER = "https://partner.example.test";
 
 /** Spares a run the wait for a real one to expire. */
-function expiredTxnToken({ key, trustDomain, revision, lifetime }: TokenService): Promise<string> {
+function expiredTxnToken(service: TokenService): Promise<string> {
+  const { server, trustDomain, revision, lifetime } = service;
   const iat = nowInSeconds() - 3600;
   const claims = {
     iat,
@@ -26,9 +28,9 @@ function expiredTxnToken({ key, trustDomain, revision, lifetime }: TokenService)
     [revision.purposeClaim]: "read",
   };
   const requester = { req_wl: "gateway" };
-  return signJwt({ ...claims, ...(revision.requesterIn === "rctx" ? { rctx: requester } : requester) }, key, {
-    typ: TXN_TOKEN_TYP,
-  });
+  return server
+    .steps(issuanceSteps)
+    .sign(service, { ...claims, ...(revision.requesterIn === "rctx" ? { rctx: requester } : requester) });
 }
 
 export async function txnTokenPart(deployment: Deployment): Promise<Part> {

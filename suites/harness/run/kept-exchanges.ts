@@ -7,7 +7,7 @@ const MOST_OF_A_PASS = 2;
 /** How many of the last exchanges are kept beside those. */
 const LAST: Record<Status, number> = { fail: 10, warn: 6, blocked: 4, pass: 0, skip: 0 };
 
-const BRIEF_LENGTH = 100;
+const BRIEF_LENGTH = 64;
 /** They are on nearly every message, and say little. */
 const USUAL_HEADER =
   /^(?:user-agent|date|connection|keep-alive|content-length|transfer-encoding|accept|server|vary|(?:set-)?cookie|origin|referer)$/;
@@ -46,8 +46,8 @@ export function keptExchanges(
   };
 }
 
-function cut(text: string): string {
-  return text.length > BRIEF_LENGTH ? `${text.slice(0, BRIEF_LENGTH)}… [cut]` : text;
+function cut(text: string, length = BRIEF_LENGTH): string {
+  return text.length > length ? `${text.slice(0, length)}… [cut]` : text;
 }
 
 function briefMessage<M extends Message>(message: M): M {
@@ -60,7 +60,7 @@ function briefMessage<M extends Message>(message: M): M {
 export function inBrief({ tokens: _, request, response, ...rest }: Exchange): Exchange {
   return {
     ...rest,
-    request: { ...briefMessage(request), url: cut(request.url) },
+    request: { ...briefMessage(request), url: cut(request.url, 2 * BRIEF_LENGTH) },
     response: response && briefMessage(response),
   };
 }

@@ -1,6 +1,6 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import type { JsonObject } from "../../../protocol/json.ts";
-import { asList, isObject, isStringArray } from "../../../protocol/json.ts";
+import { asList, isObject, isStringArray, isText } from "../../../protocol/json.ts";
 import { nearest } from "../../../protocol/nearest.ts";
 import { pointerTo } from "../../../protocol/saved-json.ts";
 import type { Field } from "./fields.ts";
@@ -81,7 +81,7 @@ function mistakeOf({ keyword, instancePath: pointer, params, parentSchema, messa
       const values: string[] = params.allowedValues;
       return {
         pointer,
-        problem: `it must be one of ${values.join(", ")}; the nearest is "${nearest(String(data), values)}"`,
+        problem: `it must be one of ${values.join(", ")}; the nearest is "${nearest(isText(data) ? data : JSON.stringify(data), values)}"`,
       };
     }
     case "minLength":

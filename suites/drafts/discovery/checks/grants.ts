@@ -146,6 +146,7 @@ async function judgeSession(context: Context, { url, answer, refreshed }: Sessio
       },
     );
   }
+  await requireBound(context, control);
   await requireResourceRead(context, control);
   return `In an existing session, the code flow gave the same audience for ${control.identifier} as after a login.`;
 }

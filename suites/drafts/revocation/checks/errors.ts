@@ -171,6 +171,7 @@ export const errorChecks: Check[] = [
     id: "revocation/errors/unrevocable-user",
     title: "A user who cannot be signed out gets no success",
     requirements: ["revocation:no-false-success", "revocation:error-codes"],
+    lease: "target, last",
     async run(context) {
       const user =
         settingsOf(context).unrevocableUser ??

@@ -106,8 +106,8 @@ export function formatsTested(results: { id: string; status: string }[]): string
 /** A good revocation request for a signed-in user, with `sub_id` in each format in turn. */
 export const subjectChecks: Check[] = Object.entries(FORMATS).map(([id, format]) => ({
   id,
-  title: `A subject in the format ${format} is signed out`,
-  requirements: ["revocation:subject-identifier"],
+  title: `A subject in the format ${format} is signed out, unless that format is refused`,
+  requirements: ["revocation:subject-identifier", "revocation:no-false-success"],
   explainedBy: ["revocation/errors/unsupported-format"],
   run: (context) => expectSignedOutBy(context, format),
 }));

@@ -23,9 +23,8 @@ describe("a web app with only a cookie session", () => {
     expect(resultFor(report, "revocation/endpoint/https").status).toBe("skip");
   });
 
-  test("fails where the session goes on", async () => {
-    expect(idsWith(await judge({ endsSessions: false, loginInPlace: true }), "fail")).toEqual([
-      "revocation/effects/session",
-    ]);
+  test("gets a warning where the session goes on, as the draft speaks of tokens only", async () => {
+    const report = await judge({ endsSessions: false, loginInPlace: true });
+    expect([idsWith(report, "fail"), idsWith(report, "warn")]).toEqual([[], ["revocation/effects/session"]]);
   });
 });

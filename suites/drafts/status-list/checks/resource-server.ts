@@ -125,7 +125,12 @@ export const resourceServerChecks: Check[] = [
       fill(list, INVALID);
       list.statuses.set(IDX, VALID);
       const reply = await server.present(await server.accessToken(list, IDX));
-      if (reply.ok) return "The one VALID token in a list of INVALID ones was accepted.";
+      if (reply.ok) {
+        const other = await server.present(await server.accessToken(list, IDX + 1));
+        if (isRefused(other))
+          return "The one VALID token in a list of INVALID ones was accepted, and the next refused.";
+        blockedBy("status-list/resource-server/invalid-entry", `An INVALID token of that list got ${other.summary}.`);
+      }
       if (!isRefused(reply))
         blocked(`A good token got ${reply.summary}, which proves nothing. Make the server answer it with 2xx.`);
       broken("The one VALID token in a list of INVALID ones was refused.", {

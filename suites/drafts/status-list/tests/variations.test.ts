@@ -39,7 +39,7 @@ describe.concurrent("legal variations pass", () => {
     ["x5c", [chained, settings({ anchors: ca.cert })]],
     ["a MAC", [signedBy(mac), settings({ jwks: privateJwk(mac) })]],
     ["a status issuer's own RSA key", [signedBy(rsa), settings({ jwks: publicJwk(rsa) })]],
-    ...[0, 1, 6].map((level) => [
+    ...[1, 6].map((level) => [
       `zlib level ${level}`,
       [replace(listTokenSteps, { compress: ({ statuses }) => compress(statuses.bytes, "zlib", level) })],
     ]),

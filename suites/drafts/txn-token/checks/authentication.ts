@@ -9,6 +9,7 @@ import { JWT_BEARER_ASSERTION } from "../../../../protocol/oauth.ts";
 import { requestersOf, TXN_TOKEN_HEADER } from "../../../../protocol/txn-token.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import {
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -208,7 +209,13 @@ export const authenticationChecks: Check[] = [
       const workloads = await askingWorkloads(context, await context.use(usualExchange));
       const methods = workloads.map((workload) => methodOf(context, workload));
       const weak = methods.find((method) => method.startsWith("client_secret"));
-      if (!weak) return `The workloads of the target file authenticate by ${methods.join(" and ")}.`;
+      if (!weak) {
+        if (
+          (await exchange(context, await context.use(usualExchange), anonymous(context, workloadOf(context).id))).token
+        )
+          blockedBy(noCredentials.id, "The service issues a Txn-Token without any credential.");
+        return `The workloads of the target file authenticate by ${methods.join(" and ")}.`;
+      }
       const workload = workloads[methods.indexOf(weak)];
       const grant = await granted(context, await context.use(usualExchange), { workload });
       return broken("The service issued a Txn-Token to a workload that has only a shared secret.", {
@@ -222,7 +229,7 @@ export const authenticationChecks: Check[] = [
     id: "txn-token/workload-auth/mutual-tls",
     title: "A workload gets no Txn-Token without its client certificate",
     requirements: ["txn-token:mutual-tls"],
-    explainedBy: ["txn-token/workload-auth/no-credentials", "txn-token/workload-auth/no-shared-secret"],
+    explainedBy: [noCredentials.id],
     run: refuses((context) => {
       if (isLoopbackHttp(endpointOf(context))) skip("This is a development run, over plain http on loopback.");
       return [{ what: "the usual request with no client certificate", identity: null, codes }];

@@ -85,6 +85,7 @@ export const replacementClaimChecks: Check[] = [
             proof: proofOfChange(before, after, "rctx"),
           });
       }
+      if (Object.keys(contextOf(original.token.claims)).length === 0) skip("The original's rctx has nothing to keep.");
       return "rctx is unchanged but for req_wl.";
     },
   },

@@ -121,7 +121,7 @@ export const requestChecks: Check[] = [
   {
     id: "txn-token/request/wrong-grant-type",
     title: "Another grant type gets no Txn-Token",
-    requirements: ["txn-token:grant-type", "txn-token:token-exchange"],
+    requirements: ["txn-token:invalid-request-refused", "txn-token:grant-type", "txn-token:token-exchange"],
     run: refuses(() => [
       {
         what: "an unknown grant_type",
@@ -158,7 +158,12 @@ export const requestChecks: Check[] = [
   {
     id: "txn-token/request/foreign-trust-domain",
     title: "A request for another trust domain is refused",
-    requirements: ["txn-token:audience", "txn-token:workload-authorized"],
+    requirements: [
+      "txn-token:invalid-request-refused",
+      "txn-token:aud",
+      "txn-token:audience",
+      "txn-token:workload-authorized",
+    ],
     run: refuses((context) => {
       const [own, foreign] = [trustDomainOf(context), `${context.random.word()}.example.test`];
       const codes = ["invalid_target", "invalid_request"];

@@ -32,13 +32,19 @@ export const tokenRequirements = entries("token service", {
   },
   "txn-token:iat": {
     level: "MUST",
-    text: "`iat` is present, and is the time of issue as a NumericDate.",
+    text: "`iat` is present, and is the time of issue.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
   },
   "txn-token:exp": {
     level: "MUST",
-    text: "`exp` is present, and is the time of expiry as a NumericDate.",
+    text: "`exp` is present, and is the time of expiry.",
     where: { section: { "02": "7.3", "2026-07": "11.3" } },
+  },
+  "txn-token:registered-claim-types": {
+    level: "MUST",
+    reading: true,
+    text: "`sub` is a string, and `iat` and `exp` are NumericDates.",
+    where: { section: "RFC 7519 4.1" },
   },
   "txn-token:aud": {
     level: "MUST",
@@ -69,7 +75,7 @@ export const tokenRequirements = entries("token service", {
   },
   "txn-token:sub": {
     level: "MUST",
-    text: "`sub` is present, and is a string that names the principal.",
+    text: "`sub` is present, and names the principal.",
     where: { section: { "02": "5.2", "2026-07": "9.2" } },
   },
   "txn-token:sub-unique": {

@@ -75,7 +75,7 @@ export const claimRules: TokenRule[] = [
   {
     id: "txn-token/token/sub",
     title: "sub is a string",
-    requirements: ["txn-token:sub"],
+    requirements: ["txn-token:sub", "txn-token:registered-claim-types"],
     marks: ["sub"],
     judge: (token) =>
       claim(

@@ -34,7 +34,7 @@ export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/iat",
     title: "iat is the time of issue",
-    requirements: ["txn-token:iat"],
+    requirements: ["txn-token:iat", "txn-token:registered-claim-types"],
     marks: ["iat"],
     judge({ claims, issuedAt }) {
       const iat = numericDate(claims, "iat");
@@ -50,7 +50,7 @@ export const timeRules: TokenRule[] = [
   {
     id: "txn-token/token/exp",
     title: "exp is a time after the time of issue",
-    requirements: ["txn-token:exp"],
+    requirements: ["txn-token:exp", "txn-token:registered-claim-types"],
     marks: ["exp"],
     judge({ claims, issuedAt }) {
       const exp = numericDate(claims, "exp");

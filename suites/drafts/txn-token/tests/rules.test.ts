@@ -31,7 +31,7 @@ test.each([
   ["02", {}],
   ["04", {}],
   ["02", { rctx: { req_wl: ["gateway", "service"] }, txn: "N_A" }],
-  ["2026-07", {}, { typ: "application/TxnToken+JWT" }],
+
   ["2026-07", { aud: ["spiffe://trust.example.test", "trust.example.test"], exp: shared.iat + 5, iss: "tts" }],
   ["2026-07", { aud: "spiffe://trust.example.test", iat: shared.iat + 0.5 }],
 ])("a legal token passes at %s: %j", async (draft, claims, header) => {

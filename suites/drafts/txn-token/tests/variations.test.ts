@@ -5,7 +5,6 @@ import { txnTokenFaults } from "../../../../mocks/faults/txn-token/all.ts";
 import {
   editClaims,
   editForm,
-  editHeader,
   editMembers,
   editReplacement,
   editService,
@@ -34,9 +33,12 @@ const undeclared = editSettings(() => ({ subjectTypes: undefined }));
 
 const VARIATIONS = {
   "private_key_jwt, an aud array, other spellings and a life of seconds": [
-    editSettings(({ selfSigned }) => ({ workload: { id: "gateway", key: selfSigned.key } })),
+    editSettings(({ selfSigned }) => ({
+      workload: { id: "gateway", key: selfSigned.key },
+      expiredTxnToken: undefined,
+    })),
     editClaims(({ aud }) => ({ aud: [aud].flat(), iss: "https://tts.example.test" })),
-    editHeader({ typ: "application/txntoken+jwt" }),
+
     editMembers(() => ({ token_type: "n_a" })),
     editService(() => ({ lifetime: 40 })),
   ],
@@ -69,11 +71,21 @@ const VARIATIONS = {
   ],
 };
 
+/** These depart from a SHOULD of the older revisions. */
+const WARNINGS = {
+  "private_key_jwt, an aud array, other spellings and a life of seconds": [
+    "warn txn-token/workload-auth/mutual-tls@02",
+  ],
+  "demanded details, none of which is copied, and no context on a replacement": [
+    "warn txn-token/token/details-copied@04",
+  ],
+};
+
 test.each(Object.keys(VARIATIONS))("a legal service passes: %s", async (name) => {
   // 02 and 04 differ in little, so they take turns.
   const older = Object.keys(VARIATIONS).indexOf(name) % 2 === 0 ? "02" : "04";
   const report = await runChanged(VARIATIONS[name], { suites, drafts: [`txn-token=${older}`, "txn-token=2026-07"] });
-  expect(troubles(report)).toEqual([]);
+  expect(troubles(report).map((line) => line.split(":")[0])).toEqual(WARNINGS[name] ?? []);
   expect(report.suites.map(({ verdict }) => verdict)).toEqual(["conformant", "conformant"]);
 });
 
@@ -137,7 +149,9 @@ test("the basic settings, with two users and a secret, reach conformant", async 
   });
   const report = await runChanged([basic], { suites });
   expect(troubles(report)).toEqual(
-    ["02", "04"].map((draft) => expect.stringContaining(`warn txn-token/workload-auth/no-shared-secret@${draft}`)),
+    ["no-shared-secret@02", "mutual-tls@02", "no-shared-secret@04"].map((id) =>
+      expect.stringContaining(`warn txn-token/workload-auth/${id}`),
+    ),
   );
   expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(3).fill("conformant"));
 });
