@@ -45,7 +45,7 @@ function whyUnverified(token: Token, keys: readonly VerificationKey[]): string |
 }
 
 /** Ends the check where the signature is wrong whatever the key. The keys only help to name the cause. */
-export function expectPossibleSignature(token: Token, keys: readonly VerificationKey[] = []): void {
+function expectPossibleSignature(token: Token, keys: readonly VerificationKey[] = []): void {
   const defect = signatureDefect(token.format === "jwt" ? token.jwt : token.cose);
   if (!defect) return;
   const encoding = misencodedSignature(token, keys);

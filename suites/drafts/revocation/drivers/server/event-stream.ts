@@ -46,7 +46,7 @@ function polled({ http }: Context, url: string, token: string | undefined, heard
   return stream;
 }
 
-export function requireEventSettings(context: Context): NonNullable<ReturnType<typeof settingsOf>["events"]> {
+function requireEventSettings(context: Context): NonNullable<ReturnType<typeof settingsOf>["events"]> {
   const events = settingsOf(context).events;
   return events?.poll || events?.push
     ? events
