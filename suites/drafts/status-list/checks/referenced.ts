@@ -98,7 +98,7 @@ export const referencedChecks: Check[] = [
   {
     id: "status-list/referenced/every-token",
     title: "Every token has a status claim, where some have",
-    requirements: ["status-list:status-claim"],
+    requirements: ["status-list:every-token-refers"],
     async run(context) {
       const all = [...(await sample(context)), ...(await context.use(batch))].filter(({ token }) => token);
       if (all.length === 0) needsWholeToken();

@@ -159,12 +159,12 @@ export const listRequirements = entries("Status Issuer", {
   "status-list:gzip-compression": {
     level: "MUST",
     text: "The array is compressed with gzip.",
-    where: { section: "4.1.2", until: "20" },
+    where: { section: "4.1.1", until: "20" },
   },
   "status-list:zlib-compression": {
     level: "MUST",
     text: "The array is compressed with DEFLATE in the ZLIB format.",
-    where: { section: "4.1", since: "20" },
+    where: { section: "4.2", since: "20" },
   },
   "status-list:highest-compression": {
     level: "SHOULD",

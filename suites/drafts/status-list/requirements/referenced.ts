@@ -22,7 +22,14 @@ export const referencedRequirements = entries("Status Issuer", {
     text: "A signed token has the signature that its algorithm gives, by its issuer's key, and by that of any certificate in its header.",
     where: { section: "RFC 7515 5.1" },
   },
-  "status-list:status-claim": {
+  "status-list:every-token-refers": {
+    level: "MUST",
+    reading: true,
+    role: "Issuer",
+    text: "Where a request gives referenced tokens, each that it gives has the status claim.",
+    where: { section: { "00": "4.2", "20": "6.2" } },
+  },
+"status-list:status-claim": {
     level: "MUST",
     role: "Issuer",
     text: "The status claim is an object with the reference: in its status_list member in 20, directly in 00.",

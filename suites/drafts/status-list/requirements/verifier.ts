@@ -20,7 +20,8 @@ export const verifierRequirements = entries("Relying Party", {
   },
   "status-list:verifier-fetches-list": {
     level: "MUST",
-    text: "The Status List Token is obtained from the uri in the referenced token, by GET.",
+    reading: { until: "20" },
+ text: "The Status List Token is obtained from the uri in the referenced token.",
     where: { section: { "00": "7.1", "20": "8.3" } },
   },
   "status-list:verifier-uses-tls": {
@@ -149,7 +150,7 @@ export const verifierRequirements = entries("Relying Party", {
     level: "SHOULD",
     reading: { until: "20" },
     text: "A token whose status cannot be found out is rejected.",
-    where: { section: { "00": "4.1.2", "20": "8.3" } },
+    where: { section: { "00": "4.1", "20": "8.3" } },
   },
   "status-list:verifier-refreshes-by-ttl": {
     level: "SHOULD",

@@ -163,7 +163,7 @@ const checks: Check[] = [
   {
     id: "txn-token/receiver/at-once",
     title: "A workload keeps apart the tokens of calls that come at the same time",
-    requirements: ["txn-token:receiver-verifies-signature", "txn-token:header"],
+    requirements: ["txn-token:receiver-verifies-signature", "txn-token:passed-on-unchanged"],
     async run(context) {
       const receiver = await context.share(receiverMocks);
       const { mocks, firstCalls } = receiver;

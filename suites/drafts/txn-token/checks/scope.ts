@@ -135,7 +135,7 @@ export const scopeChecks: Check[] = [
   {
     id: "txn-token/scope/unknown-subject-scope",
     title: "A subject whose scope is unknown is not granted whatever it asks",
-    requirements: ["txn-token:unknown-scope-refused", "txn-token:scope-within-subject"],
+    requirements: ["txn-token:unknown-scope-refused", "txn-token:unknown-scope-not-unlimited"],
     explainedBy: ["txn-token/scope/wider-than-subject"],
     run: refuses(async (context, service) => {
       const requests = (

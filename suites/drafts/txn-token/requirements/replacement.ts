@@ -11,7 +11,7 @@ export const replacementRequirements = entries("token service", {
     level: "MUST",
     reading: true,
     role: "token service and requesting workload",
-    text: "A replacement is requested with the `subject_token_type` that ends in `txn_token`. The keyword is in section 7.1.",
+    text: "A replacement is requested with the `subject_token_type` that ends in `txn_token`. A service that took another would serve no requester that keeps this rule.",
     where: { section: "7.5.2", since: "04", until: "2026-07" },
   },
   "txn-token:original-not-expired": {

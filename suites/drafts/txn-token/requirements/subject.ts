@@ -39,14 +39,20 @@ export const subjectRequirements = entries("token service", {
     reading: { until: "2026-07" },
     role: "token service and requesting workload",
     text: "A refresh token is never exchanged for a Txn-Token.",
-    where: { section: { "02": "7.2", "2026-07": "13.3" } },
+    where: { section: { "02": "9.1", "2026-07": "13.3" } },
   },
   "txn-token:scope-within-subject": {
     level: "MUST",
     text: "The scope of a Txn-Token is no wider than that of its subject token.",
     where: { section: { "02": "9.5", "04": "9.6", "2026-07": "13.6" } },
   },
-  "txn-token:unknown-scope-refused": {
+  "txn-token:unknown-scope-not-unlimited": {
+    level: "SHOULD",
+    reading: true,
+    text: "A subject token that states no scope is not taken to have every scope.",
+    where: { section: { "02": "9.5", "04": "9.6" }, until: "2026-07" },
+  },
+"txn-token:unknown-scope-refused": {
     level: "MUST",
     text: "Where neither the subject token nor another trusted source gives its scope, the request is refused. An unknown scope is not an unlimited one.",
     where: { section: "13.14", since: "2026-07" },
