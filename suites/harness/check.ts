@@ -12,13 +12,22 @@ export interface Check extends Citing {
 
   /**
    * Holds the whole target: it runs when the others are done, with nothing else under way. Those that a broken server
-   * may not survive come last. Users are leased through the context, once the check knows that it needs some.
+   * may not survive come last, but for those that may use up a rate limit. Users are leased through the context, once the check knows that it needs some.
    */
-  lease?: "target" | "target, last";
+  lease?: "target" | "target, last" | "target, after all";
   /** The checks whose failure would explain this one's. It is then blocked, and names the one to repair. */
   explainedBy?: string[];
   /** Returns what it saw, for a pass; ends otherwise through `outcome.ts`. Other checks may use it as a fixture. */
   run: Fixture<string>;
+  /** Where its rule holds for the answers that other checks get too. */
+  everyAnswer?: EveryAnswer;
+}
+
+export interface EveryAnswer {
+  /** Runs when all checks are done. Only a finding counts, and that gets no second try: the exchange is its proof. */
+  judge: Fixture<unknown>;
+  /** The checks that bring answers of other kinds. Under `--only` they are run for this, and not reported. */
+  alsoOf?: string[];
 }
 
 /** A party under test. One that listens is tested by URL, with `run`; a program is tested with `client`. */

@@ -36,6 +36,9 @@ export class Inconclusive extends Outcome {
   }
 }
 
+/** The server has said that it takes no more requests for now. */
+export class Throttled extends Inconclusive {}
+
 export function isOutcome(error: unknown, kind: Outcome["kind"]): error is Outcome {
   return error instanceof Outcome && error.kind === kind;
 }

@@ -48,7 +48,10 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
       .flatMap(({ requirements }) => requirements)
       .filter((named) => !suite.requirements.some(({ id }) => id === named));
     problems.push(...unlisted.map((id) => `${id} is cited, but is not in the ledger`));
-    const explaining = suite.checks.flatMap(({ explainedBy = [] }) => explainedBy);
+    const explaining = suite.checks.flatMap(({ explainedBy = [], everyAnswer }) => [
+      ...explainedBy,
+      ...(everyAnswer?.alsoOf ?? []),
+    ]);
     const showing = Object.values(suite.features ?? {}).map(({ shownBy }) => shownBy);
     for (const named of [...explaining, ...showing, ...(suite.concurrencyChecks ?? [])])
       if (!suite.checks.some(({ id }) => id === named))

@@ -1,7 +1,7 @@
 /** What suites are written with. It is internal: the package exports none of it. */
 
 export { Breaker } from "../harness/breaker.ts";
-export { type Check, ofRole, type Suite } from "../harness/check.ts";
+export { type Check, type EveryAnswer, ofRole, type Suite } from "../harness/check.ts";
 export type * from "../harness/context.ts";
 export { TimedOut } from "../harness/hooks/command.ts";
 export { callHook } from "../harness/hooks/hooks.ts";
@@ -10,6 +10,7 @@ export { entries, type Ledger, type LedgerEntry, levelOf, requirementsAt } from 
 export * from "../harness/outcome.ts";
 export { foundIn, type Proof, proves } from "../harness/proof.ts";
 export * from "../harness/run/recorded-mock.ts";
+export { WHOLE_SUITE } from "../harness/run/rerun.ts";
 export * from "../harness/shared-work.ts";
 export type { Target } from "../harness/target/target.ts";
 export type { User } from "../harness/target/user-field.ts";
@@ -20,6 +21,11 @@ export * from "./poll.ts";
 export * from "./program-sites.ts";
 export * from "./programs.ts";
 export * from "./property.ts";
+export * from "./race.ts";
 export * from "./refusal.ts";
 export * from "./rules.ts";
+export * from "./spellings.ts";
+export * from "./variation.ts";
+export * from "./varied-refusal.ts";
+export * from "./volume.ts";
 export * from "./wording.ts";

@@ -3,6 +3,8 @@ import type { Context } from "../harness/context.ts";
 import { broken, needsExtra } from "../harness/outcome.ts";
 import { type Proof, proves } from "../harness/proof.ts";
 import { mapAll } from "./many.ts";
+import { seenInRun } from "./rules.ts";
+import { orCutOff } from "./variation.ts";
 import { listed } from "./wording.ts";
 
 /** A request with one thing wrong in it. A driver adds what it needs to send one. */
@@ -19,6 +21,8 @@ export interface BadRequest {
   explainedBy?: string[];
   /** It is sent once more after the control, which may have revived it or filled a cache. */
   sentTwice?: boolean;
+  /** It may be turned away before the party sees it, as by closing the connection. */
+  isLarge?: boolean;
   /** The setting that it is made of, where nothing could show that this holds what it says. */
   onTrust?: string;
   /** Set where its refusal proves little: the extra that would give a better request. */
@@ -59,9 +63,19 @@ function proofOf({ request, seen, actual, proof = [] }: Tried): Proof[] {
   return [proves(seen, `${request.what}, answered ${actual}`, ...(request.marks ?? [])), ...proof];
 }
 
+/** The bad requests that were refused. */
+export const refusedInRun = seenInRun<{ party: object; request: BadRequest }>();
+
+async function reactionTo<B extends BadRequest>(context: Context, party: Party<B>, request: B): Promise<Reaction> {
+  if (!request.isLarge) return party.send(context, request);
+  return (
+    (await orCutOff(context, (lenient) => party.send(lenient, request))) ?? { accepted: false, actual: "no answer" }
+  );
+}
+
 async function tryAll<B extends BadRequest>(context: Context, party: Party<B>, requests: B[]): Promise<Tried<B>[]> {
   const tried = await mapAll(context, requests, async (request) => ({
-    ...(await party.send(context, request)),
+    ...(await reactionTo(context, party, request)),
     request,
   }));
   if (tried.some(isWronglyAccepted)) return tried;
@@ -71,7 +85,7 @@ async function tryAll<B extends BadRequest>(context: Context, party: Party<B>, r
     const { request, accepted, crashed } = first;
     // One crash may be chance. The same on both sides of a good control is the party's answer.
     if (accepted || !(crashed || request.sentTwice)) return first;
-    const second = await party.send(context, request);
+    const second = await reactionTo(context, party, request);
     if (!second.accepted || crashed) return { ...second, request };
     const again = {
       ...request,
@@ -100,6 +114,9 @@ export async function expectRefused<B extends BadRequest>(
       proof: wrong.flatMap(proofOf),
     });
   }
+  for (const { request, accepted } of tried)
+    if (!accepted && !request.doubt && !request.isLarge && requests.includes(request))
+      refusedInRun(context).push({ party, request });
   const wants = requests[0]?.wants;
   if (wants && tried.every(({ request, accepted }) => request.wants && !accepted)) needsExtra(...wants);
   for (const one of tried) {

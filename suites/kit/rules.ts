@@ -1,12 +1,11 @@
 import type { JsonObject } from "../../protocol/json.ts";
 import { hasType } from "../../protocol/jwt.ts";
-import type { Check } from "../harness/check.ts";
-import type { Context, Fixture } from "../harness/context.ts";
+import type { EveryAnswer } from "../harness/check.ts";
+import type { Context } from "../harness/context.ts";
 import { type Judgement, judgementOf, type Warning } from "../harness/judgement.ts";
 import { type Citing, type Ledger, levelOf, requirementsAt } from "../harness/ledger.ts";
-import { isOutcome, Outcome, show } from "../harness/outcome.ts";
+import { type Detail, isOutcome, Outcome, show } from "../harness/outcome.ts";
 import type { Proof } from "../harness/proof.ts";
-import { WHOLE_SUITE } from "../harness/run/rerun.ts";
 import { attempt, valueOrThrow } from "../harness/shared-work.ts";
 
 /** Judges one document with no network, so that a run and `inspect` apply the same rule. */
@@ -71,18 +70,29 @@ export async function withProof(
   return valueOrThrow(result);
 }
 
-/** Judges what any check of the run has seen. It is never run again: the exchange is its proof. */
-interface RuleForRun<Seen> extends Omit<Check, "lease" | "run"> {
-  /** When the other checks are done: adds what there must be to judge, as under `--only`, and gives all of it. */
-  gather: Fixture<Seen>;
-  judge(seen: Seen): string;
+/** A list of what a run has seen of one kind, whichever check asked for it. Each set of revisions has its own. */
+export function seenInRun<T>(): (context: Pick<Context, "drafts">) => T[] {
+  const lists = new WeakMap<object, T[]>();
+  return ({ drafts }) => {
+    const list = lists.get(drafts) ?? [];
+    lists.set(drafts, list);
+    return list;
+  };
 }
 
-export function ruleForRun<Seen>({ gather, judge, ...declaration }: RuleForRun<Seen>): Check {
-  const run = async (context: Context): Promise<string> => {
-    const result = await attempt(async () => judge(await gather(context)));
-    if (isOutcome(result, "broken")) result.detail.rerun = WHOLE_SUITE;
-    return valueOrThrow(result);
+/** The `everyAnswer` of a rule for single answers. One that cannot be judged is passed over. */
+export function forEvery<T>(
+  seen: (context: Context) => Iterable<T>,
+  judge: (context: Context, one: T) => unknown,
+  { alsoOf, explainedBy }: Pick<EveryAnswer, "alsoOf"> & Pick<Detail, "explainedBy"> = {},
+): EveryAnswer {
+  return {
+    alsoOf,
+    async judge(context) {
+      for (const one of seen(context)) {
+        const result = await attempt(() => judge(context, one));
+        if (isOutcome(result, "broken")) throw new Outcome("broken", result.message, { ...result.detail, explainedBy });
+      }
+    },
   };
-  return { ...declaration, lease: "target", run };
 }

@@ -2,6 +2,7 @@ import type { Fault } from "../fault.ts";
 import { atOnceFaults } from "./at-once.ts";
 import { audienceFaults } from "./audience.ts";
 import { challengeFaults } from "./challenge.ts";
+import { circumstanceFaults } from "./circumstances.ts";
 import { clientFlowFaults } from "./discovery-client/flow.ts";
 import { clientHeaderFaults } from "./discovery-client/headers.ts";
 import { clientIdentityFaults } from "./discovery-client/identity.ts";
@@ -45,4 +46,5 @@ export const discoveryFaults: Fault[] = [
   ...clientHeaderFaults,
   ...otherMethodFaults,
   ...atOnceFaults,
+  ...circumstanceFaults,
 ];

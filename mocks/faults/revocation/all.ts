@@ -3,6 +3,7 @@ import { afterwardFaults } from "./afterwards.ts";
 import { authenticationFaults } from "./authentication.ts";
 import { callerFaults } from "./caller.ts";
 import { callerJwtFaults } from "./caller-jwt.ts";
+import { circumstanceFaults } from "./circumstances.ts";
 import { concurrencyFaults } from "./concurrency.ts";
 import { effectFaults } from "./effects.ts";
 import { errorFaults } from "./errors.ts";
@@ -23,6 +24,7 @@ export const revocationFaults: Fault[] = [
   ...afterwardFaults,
   ...concurrencyFaults,
   ...eventFaults,
+  ...circumstanceFaults,
   ...callerFaults,
   ...callerJwtFaults,
 ];

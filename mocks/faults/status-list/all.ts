@@ -1,4 +1,5 @@
 import type { Fault } from "../fault.ts";
+import { circumstanceFaults } from "./circumstances.ts";
 import { entryFaults } from "./entries.ts";
 import { finalityFaults } from "./finality.ts";
 import { servingFaults } from "./http.ts";
@@ -19,6 +20,7 @@ export const statusListFaults: Fault[] = [
   ...entryFaults,
   ...parallelFaults,
   ...finalityFaults,
+  ...circumstanceFaults,
   ...resourceServerFaults,
   ...verifierFaults,
 ];

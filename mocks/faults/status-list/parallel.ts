@@ -2,7 +2,7 @@ import { StatusList } from "../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import { registrySteps } from "../../reference/status-list/registry.ts";
-import { type Fault, replace, wrap } from "../fault.ts";
+import { type Change, type Fault, replace, wrap } from "../fault.ts";
 import { lag } from "../lag.ts";
 
 const WRITE_MS = 30;
@@ -26,6 +26,20 @@ function readThenWrite<T>(): (next: () => T) => T {
     return pending.value;
   };
 }
+
+export const lostUpdate: Change[] = [
+  replace(registrySteps, {
+    write(list, idx, status) {
+      const copy = new StatusList(list.statuses.bits, list.statuses.bytes.slice());
+      copy.set(idx, status);
+      void lag(WRITE_MS).then(() => {
+        list.statuses = copy;
+        list.signed.clear();
+      });
+    },
+  }),
+  answersAfterWrite,
+];
 
 export const parallelFaults: Fault[] = [
   {
@@ -57,18 +71,6 @@ export const parallelFaults: Fault[] = [
     id: "status-list/lost-update",
     description: "A change reads the whole list, waits for its database, and writes the whole list back.",
     caughtBy: ["status-list/changes/parallel-revocations"],
-    changes: [
-      replace(registrySteps, {
-        write(list, idx, status) {
-          const copy = new StatusList(list.statuses.bits, list.statuses.bytes.slice());
-          copy.set(idx, status);
-          void lag(WRITE_MS).then(() => {
-            list.statuses = copy;
-            list.signed.clear();
-          });
-        },
-      }),
-      answersAfterWrite,
-    ],
+    changes: lostUpdate,
   },
 ];

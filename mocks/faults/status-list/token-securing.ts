@@ -65,7 +65,7 @@ export const securingFaults: Fault[] = [
   {
     id: "status-list/later-lists-missigned",
     description: "A JWT that is made afresh, for a request that bypasses caches, has a signature that does not fit it.",
-    caughtBy: ["status-list/changes/later-lists"],
+    caughtBy: ["status-list/jwt/signature"],
     changes: [
       wrap((next) => async (request, connection) => {
         const response = await next(request, connection);

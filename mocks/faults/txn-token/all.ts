@@ -1,6 +1,7 @@
 import type { Fault } from "../fault.ts";
 import { atOnceFaults } from "./at-once.ts";
 import { authenticationFaults } from "./authentication.ts";
+import { circumstanceFaults } from "./circumstances.ts";
 import { replacementFaults } from "./replacement.ts";
 import { requestFaults } from "./request.ts";
 import { responseFaults } from "./response.ts";
@@ -22,5 +23,6 @@ export const txnTokenFaults: Fault[] = [
   ...tokenFaults,
   ...replacementFaults,
   ...atOnceFaults,
+  ...circumstanceFaults,
   ...workloadFaults,
 ];

@@ -82,7 +82,7 @@ export const replacementFaults: Fault[] = [
   {
     id: "txn-token/replacement-without-iat",
     description: "A replacement has no iat, although a first token has.",
-    caughtBy: ["txn-token/token/well-formed-for-every-subject"],
+    caughtBy: ["txn-token/token/iat"],
     changes: [editReplacement(() => ({ iat: undefined }))],
   },
   {

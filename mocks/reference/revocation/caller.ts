@@ -55,6 +55,7 @@ export const callerSteps = {
     steps.checkCaller(tenant, jwt);
     steps.checkAudience(service, jwt);
     steps.checkExpiry(jwt);
+    steps.checkStart(jwt);
     await steps.checkReplay(service, jwt);
     return tenant;
   },
@@ -86,6 +87,11 @@ export const callerSteps = {
 
   checkExpiry({ claims }: Jwt): void {
     if (Number(claims.exp) + LEEWAY < nowInSeconds()) throw unauthorized("the JWT has expired");
+  },
+
+  /** RFC 7519 section 4.1.5. */
+  checkStart({ claims }: Jwt): void {
+    if (Number(claims.nbf) - LEEWAY > nowInSeconds()) throw unauthorized("the JWT is not valid yet");
   },
 
   /** Nothing is awaited between looking and noting, so of two copies at once only one gets through. */

@@ -27,6 +27,7 @@ import { serverMetadataChecks } from "./checks/server-metadata.ts";
 import { signedMetadataChecks } from "./checks/signed-metadata.ts";
 import { tlsChecks } from "./checks/tls.ts";
 import { tokenPlacementChecks } from "./checks/token-placement.ts";
+import { variedChecks } from "./checks/varied.ts";
 import { advertisedResources, resourcesOf, withBadTokens, withoutToken } from "./drivers/server.ts";
 import { ledger } from "./requirements/all.ts";
 import { isConfigured, settings, settingsOf } from "./settings.ts";
@@ -81,6 +82,7 @@ export const discovery: Suite = {
     ...lookAlikeChecks,
     ...tokenPlacementChecks,
     ...atOnceChecks,
+    ...variedChecks,
     ...ofRole(
       "discovery-client",
       clientFlowChecks,

@@ -17,10 +17,13 @@ import { generatedBodies } from "./checks/generated-bodies.ts";
 import { generatedSequences } from "./checks/generated-sequences.ts";
 import { grantChecks } from "./checks/grants.ts";
 import { jwtChecks } from "./checks/jwt.ts";
+import { manyGrantsCheck } from "./checks/many-grants.ts";
 import { metadataChecks } from "./checks/metadata.ts";
+import { raceChecks } from "./checks/races.ts";
 import { replayChecks } from "./checks/replay.ts";
 import { requestChecks } from "./checks/request.ts";
 import { foreignIssuerCheck, formatsTested, subjectChecks } from "./checks/subjects.ts";
+import { variedChecks } from "./checks/varied.ts";
 import { AUTH_METHODS, DEFAULT_SETTLE_SECONDS, ENDPOINT } from "./drivers/server/endpoint.ts";
 import { revoker } from "./drivers/server/revoker.ts";
 import { ledger } from "./requirements/all.ts";
@@ -35,11 +38,14 @@ export const revocation: Suite = {
     ...metadataChecks,
     generatedSequences,
     ...concurrencyChecks,
+    ...raceChecks,
     ...afterwardChecks,
     ...effectChecks,
     ...grantChecks,
+    manyGrantsCheck,
     ...eventChecks,
     ...requestChecks,
+    ...variedChecks,
     ...subjectChecks,
     ...errorChecks,
     foreignIssuerCheck,
@@ -49,7 +55,12 @@ export const revocation: Suite = {
     ...replayChecks,
     ...ofRole("revocation-caller", endpointChecks, callerRequestChecks, credentialChecks, claimChecks, answerChecks),
   ],
-  concurrencyChecks: ["revocation/effects/at-once", "revocation/effects/refresh-race", "revocation/jwt/concurrent-jti"],
+  concurrencyChecks: [
+    "revocation/effects/at-once",
+    "revocation/effects/refresh-race",
+    "revocation/effects/session-race",
+    "revocation/jwt/concurrent-jti",
+  ],
   roles: {
     server: {
       whenAbsent: "The target does not advertise Global Token Revocation. If it has it, set revocation.endpoint.",

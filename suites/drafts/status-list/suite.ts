@@ -21,6 +21,7 @@ import { formatsCheck } from "./checks/formats.ts";
 import { historyChecks } from "./checks/history.ts";
 import { httpChecks } from "./checks/http.ts";
 import { laterListsCheck } from "./checks/later-lists.ts";
+import { manyTokensCheck } from "./checks/many-tokens.ts";
 import { modelCheck } from "./checks/model.ts";
 import { parallelChecks } from "./checks/parallel.ts";
 import { referencedChecks } from "./checks/referenced.ts";
@@ -35,6 +36,7 @@ import { redirectChecks } from "./checks/status-verifier/redirects.ts";
 import { referencedTokenChecks } from "./checks/status-verifier/referenced.ts";
 import { securingChecks } from "./checks/status-verifier/securing.ts";
 import { tokenChecks } from "./checks/token.ts";
+import { variedListCheck, variedResourceServerCheck } from "./checks/varied.ts";
 import { canRevokeAccessTokens } from "./drivers/provider/changes.ts";
 import { claimsStatus, firstTokens, type Issued } from "./drivers/provider/tokens.ts";
 import { fetchList } from "./drivers/provider.ts";
@@ -87,9 +89,11 @@ export const statusList: Suite = {
     modelCheck,
     ...finalityChecks,
     laterListsCheck,
+    manyTokensCheck,
+    variedListCheck,
     ...historyChecks,
     ...aggregationChecks,
-    ...ofRole("resource-server", resourceServerChecks),
+    ...ofRole("resource-server", resourceServerChecks, [variedResourceServerCheck]),
     ...ofRole(
       "status-verifier",
       entryChecks,
@@ -106,6 +110,7 @@ export const statusList: Suite = {
   concurrencyChecks: [
     "status-list/allocation/parallel-issuance",
     "status-list/changes/parallel-revocations",
+    "status-list/changes/race",
     "status-list/resource-server/parallel-requests",
   ],
   roles: {

@@ -3,7 +3,6 @@ import { optionalEndpoint } from "../../kit/oauth.ts";
 import { atOnceChecks } from "./checks/at-once.ts";
 import { authenticationChecks } from "./checks/authentication.ts";
 import { errorChecks } from "./checks/errors.ts";
-import { everyGrantWellFormed } from "./checks/every-grant.ts";
 import { gatewayChecks } from "./checks/gateway.ts";
 import { generatedChecks } from "./checks/generated.ts";
 import { receiverChecks } from "./checks/receiver.ts";
@@ -17,6 +16,7 @@ import { scopeChecks } from "./checks/scope.ts";
 import { selfSignedChecks } from "./checks/self-signed.ts";
 import { subjectChecks } from "./checks/subject.ts";
 import { tokenChecks } from "./checks/token.ts";
+import { variedChecks } from "./checks/varied.ts";
 import { nearestOfService } from "./drivers/server/negotiation.ts";
 import { ledger } from "./requirements/all.ts";
 import { DEFAULT_LEEWAY_SECONDS, settings, settingsOf } from "./settings.ts";
@@ -28,7 +28,7 @@ export const txnToken: Suite = {
   checks: [
     ...responseChecks,
     ...tokenChecks,
-    everyGrantWellFormed,
+
     ...requestChecks,
     ...authenticationChecks,
     ...subjectChecks,
@@ -40,6 +40,7 @@ export const txnToken: Suite = {
     ...errorChecks,
     ...atOnceChecks,
     ...generatedChecks,
+    ...variedChecks,
     ...revokedChecks,
     ...ofRole("workload", receiverChecks, gatewayChecks),
   ],

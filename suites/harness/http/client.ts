@@ -3,7 +3,7 @@ import type { Handler } from "../../../mocks/net/handler.ts";
 import { messageOf } from "../../../protocol/errors.ts";
 import type { Exchange } from "../../../reports/report.ts";
 import type { Breaker } from "../breaker.ts";
-import { blocked, Inconclusive } from "../outcome.ts";
+import { blocked, Inconclusive, Throttled } from "../outcome.ts";
 import { linkExchange } from "../proof.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import type { Slots } from "../slots.ts";
@@ -80,6 +80,8 @@ function hasCredentials({ url, headers, body, identity }: WireRequest): boolean 
   return Object.keys(headers).some((name) => !isPublicHeader(name));
 }
 
+type Change = (request: HttpRequest) => HttpRequest;
+
 /** One check's view of the network. It records every exchange, and blocks the check where no answer can be judged. */
 export class Http {
   readonly log: ExchangeLog;
@@ -89,11 +91,13 @@ export class Http {
   resentAt: number | undefined;
   readonly #network: Network;
   readonly #canStartAgain: boolean;
+  readonly #change: Change;
   #sent = 0;
   #busySince: number | undefined;
   #gate: Gate | undefined;
 
-  constructor(network: Network, log = new ExchangeLog(), canStartAgain = false) {
+  constructor(network: Network, log = new ExchangeLog(), canStartAgain = false, change: Change = (request) => request) {
+    this.#change = change;
     this.#network = network;
     this.log = log;
     this.#canStartAgain = canStartAgain;
@@ -106,7 +110,7 @@ export class Http {
     for (;;) {
       // Twice at the same place is hardly chance.
       const isLast = places.length + 1 === tries || (places.length > 1 && places.at(-1) === places.at(-2));
-      const own = new Http(this.#network, this.log, !isLast);
+      const own = new Http(this.#network, this.log, !isLast, this.#change);
       const result = work(own);
       await Promise.allSettled([result]);
       if (isLast || own.lostAt === undefined) return result;
@@ -144,22 +148,24 @@ export class Http {
    */
   async send(request: HttpRequest | (() => Promise<HttpRequest>)): Promise<Reply> {
     const { retries, traffic, bindings, clientAttempts, health, signal } = this.#network;
-    const make = typeof request === "function" ? request : async (): Promise<HttpRequest> => request;
+    const isFresh = typeof request === "function";
+    const make = async (): Promise<HttpRequest> => this.#change(isFresh ? await request() : request);
     const number = ++this.#sent;
     this.#busySince ??= performance.now();
     let sent: HttpRequest = { url: "" };
     const exchange = (bound: HttpRequest): Promise<Reply> => {
       sent.beforeResend?.();
       sent = bound;
-      const wire = toWire(bound);
+      const wire = this.#spelt(toWire(bound), bound);
       return clientAttempts.send(bound, () => this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate })));
     };
     const lost: (Reply | Error)[] = [];
     for (let throttlings = 0; ; traffic.resent++) {
-      const answer = await bindings.send(make, exchange, make === request).catch((error: Error) => error);
+      const answer = await bindings.send(make, exchange, isFresh).catch((error: Error) => error);
       const isAway = isLost(answer) || (answer instanceof Reply && answer.status === 503);
       if (URL.canParse(sent.url) && !sent.expectsFailure) health.reached(new URL(sent.url), !isAway);
       if (answer instanceof Reply && isThrottled(answer)) {
+        if (sent.stopsAtLimit) throttled(answer, "to one of many requests");
         if (sent.once) throttled(answer, "to a request that cannot be repeated");
         const wait = retries.grant(endpointOf(new URL(answer.url)), answer, throttlings++);
         await pause(wait ?? throttled(answer, "and the budget for retries did not outlast it"), undefined, { signal });
@@ -173,7 +179,7 @@ export class Http {
         if (!lost[0]) return reply;
         this.resentAt = number;
         // A one-use value that is accepted now was not spent before. Any other answer to it proves nothing.
-        return reply.ok || isRepeatable(sent, make === request) ? reply : this.#startAgain(lost[0], number);
+        return reply.ok || isRepeatable(sent, isFresh) ? reply : this.#startAgain(lost[0], number);
       }
     }
   }
@@ -233,6 +239,11 @@ export class Http {
     return this.#network.guard.allow(new URL(url), true);
   }
 
+  /** For work all of whose requests are to be changed. A request that is lost does not start the check again. */
+  changing(change: Change): Http {
+    return new Http(this.#network, this.log, false, (request) => change(this.#change(request)));
+  }
+
   /** For requests that the check's log is not to show. */
   aside(): Http {
     return new Http(this.#network);
@@ -248,6 +259,14 @@ export class Http {
     for (const seen of [exchange, ...seenAs]) linkExchange(seen, exchange);
     this.#network.secrets.learnFrom(exchange);
     this.log.add(exchange);
+  }
+
+  /** Its secrets are learnt first, while they can still be told by their names. */
+  #spelt(wire: WireRequest, { respell }: HttpRequest): WireRequest {
+    if (!respell) return wire;
+    const request = { method: wire.method, url: wire.url.href, ...recordedMessage(wire.headers, wire.body) };
+    this.secrets.learnFrom({ direction: "sent", request, durationMs: 0 });
+    return { ...wire, ...respell(wire) };
   }
 
   /** Ends the work so that it starts again. Where it cannot, what came is the answer. */
@@ -297,5 +316,5 @@ function orThrow(answer: Reply | Error): Reply {
 function throttled(reply: Reply, circumstance: string): never {
   const cure =
     "Set http.rateLimit to the requests a second that the server allows, or lift its limit for this run. For a passing one, raise http.retryBudget.";
-  throw new Inconclusive(`${reply.url} answered ${reply.status} ${circumstance}. ${cure}`);
+  throw new Throttled(`${reply.url} answered ${reply.status} ${circumstance}. ${cure}`);
 }

@@ -1,8 +1,12 @@
 import type { TlsIdentity } from "../../../mocks/net/handler.ts";
 import type { Holder } from "./binding-demands.ts";
+import type { WireRequest } from "./transport.ts";
 
 /** An array repeats the parameter, and `undefined` leaves it out. */
 export type Form = Record<string, string | string[] | undefined>;
+
+/** A request as it goes on the wire. */
+export type Spelt = Pick<WireRequest, "url" | "headers" | "body">;
 
 export interface HttpRequest {
   url: string;
@@ -27,6 +31,10 @@ export interface HttpRequest {
   sendRightOne?(): Promise<unknown>;
   /** A 502, a 504 or a broken connection is an answer that is to be expected, so nothing is tried again. */
   expectsFailure?: boolean;
+  /** It is one of many, and a 429 or a 503 is not waited out. */
+  stopsAtLimit?: boolean;
+  /** Writes it in another way, once its credential and its proof are in. */
+  respell?(message: Spelt): Spelt;
   /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */
   holder?: Holder;
   /** Sends `authorization` as it is written, even where its token is a bound one. */

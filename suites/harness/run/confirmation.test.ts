@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { blocked, blockedBy, broken, needsExtra, ruleForRun, skip } from "../../kit/index.ts";
+import { blocked, blockedBy, broken, needsExtra, skip } from "../../kit/index.ts";
 import { reportOf } from "../testing/sample-suite.ts";
 
 const wrong = (what = "Wrong.") => broken(what, { expected: "a", actual: "b" });
@@ -57,15 +57,8 @@ describe("a finding that was made beside other traffic", () => {
     ["makes its own race", () => ({ races: true, run: inTurn(wrong, fine) })],
     ["holds the target", () => ({ lease: "target", run: inTurn(wrong, fine) })],
     [
-      "is a rule",
-      () =>
-        ruleForRun({
-          gather: inTurn(
-            () => true,
-            () => false,
-          ),
-          judge: (isWrong) => (isWrong ? wrong() : "Fine."),
-        }),
+      "finds the same in every answer",
+      () => ({ run: inTurn(wrong, fine), everyAnswer: { judge: async () => wrong() } }),
     ],
   ])("needs no second try where the check %s", async (_, check) => {
     expect(statusesOf(await reportOf({}, [check(), fine]))).toEqual(["fail", "pass"]);

@@ -90,9 +90,9 @@ export class Confirmation {
   }
 
   /** A program has its mocks to itself. A check that held the target, or made its own race, needs to see a defect once. */
-  #isInDoubt(planned: Planned, { result, askedPerson, isLoss }: Try): boolean {
+  #isInDoubt(planned: Planned, { result, askedPerson, isLoss, isCertain }: Try): boolean {
     const { suite, check } = planned;
-    if (askedPerson || suite.roles[roleOf(check)] === "program" || this.#isSpoilt(planned)) return false;
+    if (isCertain || askedPerson || suite.roles[roleOf(check)] === "program" || this.#isSpoilt(planned)) return false;
     if (isFinding(result) && (isLoss || this.#run.network.health.wasDown)) return true;
     const hadCompany = this.#run.parallel && !check.lease && !isForConcurrency(planned);
     return this.#first.size > 1 && (result.status === "blocked" || (isFinding(result) && hadCompany));
@@ -130,6 +130,8 @@ export class Confirmation {
    */
   async #blameOverlap(suite: Suite, results: Map<Planned, Result>): Promise<void> {
     const selected = [...results.keys()].filter((one) => one.suite === suite && !one.verdict);
+    // A wrong answer that comes only in some states upsets whichever check meets it. It is the state that has changed.
+    if (selected.some((one) => this.#first.get(one)?.isCertain && results.get(one)?.status === "fail")) return;
     let again: Map<Planned, Try> | undefined;
     for (const [planned, first] of [...this.#overturned].filter(([one]) => one.suite === suite)) {
       const collector = collectorOf(planned, selected, results);

@@ -6,6 +6,7 @@ import { requirementsAt } from "../ledger.ts";
 import { isOutcome } from "../outcome.ts";
 import type { Target } from "../target/target.ts";
 import { Confirmation } from "./confirmation.ts";
+import { judgeEveryAnswer } from "./every-answer.ts";
 import { Fixtures, perform } from "./fixtures.ts";
 import { isForConcurrency } from "./overlap.ts";
 import type { Progress } from "./progress.ts";
@@ -108,9 +109,13 @@ export async function runPass(
   const unreported = new Set(selected);
   const fixtures = new Fixtures(run, all);
   const first = await tryChecks(fixtures, selected, (planned, { result }) => {
-    const isFinal = (result.status === "pass" || result.status === "skip") && !isForConcurrency(planned);
+    const isFinal =
+      (result.status === "pass" || result.status === "skip") &&
+      !isForConcurrency(planned) &&
+      !planned.check.everyAnswer;
     if (isFinal && unreported.delete(planned)) progress?.finished(result);
   });
+  await judgeEveryAnswer(fixtures, all, first);
   const found = [...first.values()].map(({ result }) => result);
   const nearest = await Promise.all(assignments.map((assignment) => nearestRevision(fixtures, assignment, found)));
   await fixtures.close("all");

@@ -31,6 +31,8 @@ export interface Try {
   /** It or one of its fixtures held users. */
   restsOnUsers: boolean;
   isLoss?: boolean;
+  /** Its finding is among the answers that the run has got, so a second try could not undo it. */
+  isCertain?: boolean;
 }
 
 export function resultOf(
@@ -66,7 +68,7 @@ function likelyCause(
   return message === network.health.skew ? undefined : network.health.skew;
 }
 
-async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<string>): Promise<Try> {
+export async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<string>): Promise<Try> {
   const { suite, check, draft } = planned;
   const completion = await fixtures.completionOf(task);
   const { log, warnings, passProof, busyMs } = task;
@@ -130,7 +132,8 @@ export async function tryChecks(
   const holding = (lease: Check["lease"]): Planned[] => checks.filter(({ check }) => check.lease === lease);
   await Promise.all(holding(undefined).map(start));
   await fixtures.close("awaited");
-  for (const planned of [...holding("target"), ...holding("target, last")]) await start(planned);
+  for (const planned of [...holding("target"), ...holding("target, last"), ...holding("target, after all")])
+    await start(planned);
   await fixtures.close("awaited");
   for (const [planned, task] of unclosed) note(planned, await tryOf(fixtures, planned, task));
   return tries;

@@ -42,12 +42,17 @@ export class Pieces {
   /** `isHarmless` is asked of each piece that is not a whole text. */
   in(text: string, isHarmless: (piece: string) => boolean): Span[] {
     const spans: Span[] = [];
+    // A long piece is met at many places, and followed only from the first.
+    const followed = new Map<string, { shift: number; end: number }>();
     for (let position = 0; position + SHORTEST_PIECE <= text.length; position++) {
       for (const { whole, at, least } of this.#places.get(hashAt(text, position)) ?? NONE) {
         const shift = at - position;
+        const last = followed.get(whole);
+        if (last?.shift === shift && position < last.end) continue;
         let [start, end] = [position, position];
         while (end < text.length && text[end] === whole[end + shift]) end++;
         while (start > 0 && text[start - 1] === whole[start - 1 + shift]) start--;
+        if (end - start >= least) followed.set(whole, { shift, end });
         if (end - start >= least && (end - start === whole.length || !isHarmless(text.slice(start, end))))
           spans.push([start, end]);
       }

@@ -1,34 +1,42 @@
+import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { RESOURCE_URI } from "../../../../protocol/link.ts";
 import { bearerChallenge } from "../../../../protocol/www-authenticate.ts";
 import {
   blockedBy,
   type Check,
   type Context,
+  forEvery,
   forgeriesFor,
   JWT_FORGERIES,
   judgeEach,
   mapAll,
   orNothing,
+  proves,
   show,
   skip,
+  waitUntil,
 } from "../../../kit/index.ts";
 import { userGrants } from "../drivers/server/grants.ts";
 import { acceptedToken, eachResourceWithTokens } from "../drivers/server/token-source.ts";
-import { isObserved, isTaken } from "../drivers/server/tokens.ts";
+import { isObserved, isTaken, type Presented } from "../drivers/server/tokens.ts";
 import {
   callResource,
   challengeParameters,
   challengesOf,
   describe,
   eachResource,
+  isAccepted,
   isChallenge,
+  NO_TOKEN,
   proofOfCall,
   type ResourceCall,
   refusals,
+  refusedCalls,
   requireChallenge,
   requireInvalidToken,
   requireRightUrl,
   requireWellFormed,
+  resourcesOf,
   withBadTokens,
   withoutToken,
   wrongAnswer,
@@ -45,8 +53,7 @@ async function requireBearerChallenge(context: Context, call: ResourceCall): Pro
 }
 
 /** A resource may refuse a made-up token for its shape, subject, audience or kid, and verify nothing. These look real. */
-async function requireForgeriesChallenged(context: Context, url: string): Promise<void> {
-  const genuine = await acceptedToken(context, url);
+async function requireForgeriesChallenged(context: Context, url: string, genuine: Presented): Promise<void> {
   await mapAll(context, forgeriesFor(genuine.accessToken, JWT_FORGERIES), async ([how, forge]) => {
     const reply = await callResource(context, url, await forge(genuine.accessToken));
     requireChallenge(context, { sent: `${genuine.claims ? "a real token's claims," : "a real token"} ${how}`, reply });
@@ -62,6 +69,29 @@ async function requireRefreshTokenRefused(context: Context, url: string): Promis
   const cause = "The resource may not check what kind of token it has.";
   wrongAnswer(call, actual, { expected: "401 invalid_token", actual, cause }, "authorization");
 }
+
+/** An expired token often has an error path of its own. It is tried where it expires within the time budget. */
+async function requireExpiredChallenged(
+  context: Context,
+  url: string,
+  { accessToken, claims, reply: issued }: Presented,
+): Promise<void> {
+  const exp = isNumericDate(claims?.exp) ? claims.exp : Date.now() / 1000 + Number(issued?.json?.expires_in);
+  if (!(await waitUntil(context, exp + 1, "an access token to expire"))) return;
+  const call = { sent: "a token that has just expired", reply: await callResource(context, url, accessToken) };
+  if (!(await isAccepted(context, url, call.reply))) return requireChallenge(context, call);
+  context.warn(
+    `${url} accepted a token a second after it had expired. That is legal only as a short allowance for clocks.`,
+    {
+      expected: "401 invalid_token",
+      actual: call.reply.summary,
+      proof: [proves(issued, "the token", "exp", "expires_in"), ...proofOfCall(call, "authorization")],
+    },
+  );
+}
+
+/** These judge one kind of refusal each. */
+const OWN_PATH = { explainedBy: [NO_TOKEN, "discovery/challenge/other-audience"] };
 
 /** Each resource is called with no token, and with made-up, damaged, unsigned and wrongly signed bearer tokens. */
 export const challengeChecks: Check[] = [
@@ -93,10 +123,17 @@ export const challengeChecks: Check[] = [
         requireChallenge(context, call);
         return `${url} challenged a made-up, a damaged, a forged and an unsigned token, and accepted a real one.`;
       });
-      await requireForgeriesChallenged(context, url);
+      const genuine = await acceptedToken(context, url);
+      await requireForgeriesChallenged(context, url, genuine);
       await requireRefreshTokenRefused(context, url);
+      if (url === resourcesOf(context)[0]) await requireExpiredChallenged(context, url, genuine);
       return seen;
     }),
+    everyAnswer: forEvery(
+      refusedCalls,
+      (context, call) => call.reply.status === 401 && requireChallenge(context, call),
+      OWN_PATH,
+    ),
   },
   {
     id: "discovery/challenge/syntax",
@@ -115,6 +152,10 @@ export const challengeChecks: Check[] = [
         }
       }
       return `The ${calls.length} challenges of ${url} are well formed.`;
+    }),
+    everyAnswer: forEvery(refusedCalls, (_, call) => requireWellFormed(call), {
+      ...OWN_PATH,
+      alsoOf: ["discovery/varied/bad-tokens"],
     }),
   },
   {

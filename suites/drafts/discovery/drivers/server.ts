@@ -1,6 +1,6 @@
 import { FormatError, ifWellFormed } from "../../../../protocol/errors.ts";
 import { parameterOf, repeatedNames } from "../../../../protocol/http-grammar.ts";
-import { isStringArray, type JsonObject } from "../../../../protocol/json.ts";
+import { asList, isObject, isStringArray, type JsonObject } from "../../../../protocol/json.ts";
 import { nowInSeconds, signJwt, unsignedJwt } from "../../../../protocol/jwt.ts";
 import { generateSigningKey } from "../../../../protocol/keys.ts";
 import { MCP_PING } from "../../../../protocol/mcp.ts";
@@ -21,6 +21,7 @@ import {
   type Proof,
   proves,
   type Reply,
+  seenInRun,
   sharedBy,
   show,
 } from "../../../kit/index.ts";
@@ -83,8 +84,13 @@ export async function resourceRequest(context: Context, url: string): Promise<Ht
   return (await firstCall(context, url)).request;
 }
 
+/** Every answer of a resource that turned a token away. */
+export const refusedCalls = seenInRun<ResourceCall>();
+
 export async function callResource(context: Context, url: string, token: string): Promise<Reply> {
-  return context.http.send(withToken(await resourceRequest(context, url), token));
+  const reply = await context.http.send(withToken(await resourceRequest(context, url), token));
+  if (isUnauthorized(reply)) refusedCalls(context).push({ sent: "a token that it does not take", reply });
+  return reply;
 }
 
 /** A request that a resource has to refuse, and its answer. */
@@ -135,12 +141,24 @@ export async function refusals(context: Context, url: string): Promise<[Resource
   return [first, ...more];
 }
 
+/** The error that a body reports, whatever the status. */
+function errorIn({ json, text }: Reply): string | undefined {
+  const { error, errors } = json ?? {};
+  const first = error || asList(errors)[0];
+  if (first) return show(isObject(first) ? (first.code ?? "error") : first);
+  return /^.{0,200}\b(invalid|unauthori[sz]ed|denied)/is.exec(text.slice(0, 256))?.[1];
+}
+
 /**
- * Whether a request got past the token check. A resource may then still redirect, or object to the method or the body
+ * Whether a request got past the token check. A 2xx with the error that bad tokens get says that it did not. A resource may then still redirect, or object to the method or the body
  * as an MCP server does to a plain GET. That counts only where a request without a token is stopped earlier, with 401.
  */
 export async function isAccepted(context: Context, url: string, reply: Reply): Promise<boolean> {
-  if (reply.ok) return true;
+  if (reply.ok)
+    return (
+      !errorIn(reply) ||
+      !(await withBadTokens(context, url)).some((call) => call.reply.ok && errorIn(call.reply) === errorIn(reply))
+    );
   const goesOn = [301, 302, 303, 307, 308, 400, 404, 405, 406, 415, 422].includes(reply.status);
   if (!goesOn || reply.header("www-authenticate") || /token|auth|audience/i.test(String(reply.json?.error ?? "")))
     return false;

@@ -94,6 +94,13 @@ export const tokenRequirements = entries("authorization server", {
     text: "The resource takes an access token from the Authorization header alone. The keyword binds the client, which passes the token.",
     where: { section: "5", until: "rfc9728" },
   },
+  "discovery:scheme-in-any-case": {
+    level: "SHOULD",
+    reading: true,
+    role: "protected resource",
+    text: "The name of an authentication scheme is read without regard to case, and an unknown header is passed over.",
+    where: { section: "RFC 9110 11.1" },
+  },
   "discovery:bearer-methods-accurate": {
     level: "SHOULD",
     reading: true,

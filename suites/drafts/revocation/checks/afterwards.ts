@@ -4,9 +4,11 @@ import {
   broken,
   type Check,
   type Context,
+  forEvery,
   type Proof,
   pollSignIn,
   proves,
+  type Reply,
   skip,
   successes,
   waitSeconds,
@@ -14,13 +16,14 @@ import {
 import type { SignedIn } from "../../../kit/oauth.ts";
 import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
-import { watchSeconds } from "../drivers/server/first-revocation.ts";
+import { acceptedRevocation, watchSeconds } from "../drivers/server/first-revocation.ts";
 import { type HeldItem, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/held-item.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/sessions.ts";
 import { unlessRefused } from "../drivers/server/sign-in.ts";
+import { refusedRefreshes } from "../drivers/server/tokens.ts";
 import { stillWorking } from "../drivers/server/watch.ts";
-import { type Account, takeAccount } from "../drivers/server.ts";
+import { type Account, requireRefreshRevoked, takeAccount } from "../drivers/server.ts";
 
 /** One sign-in, with an item for each kind of thing that it gives, and for codes that are not yet redeemed. */
 async function everythingOf(
@@ -47,6 +50,18 @@ async function workingAfter(account: Account, seconds: number): Promise<{ workin
   const proof = account.proofOf(working);
   if ((await account.survivors(items))[0]) await account.freshControl();
   return { working, proof };
+}
+
+function expectInvalidGrant(_: Context, reply: Reply): void {
+  if (reply.status === 400 && reply.json?.error === "invalid_grant") return;
+  broken(
+    `A refresh token that no longer works got ${reply.summary}. A client signs its user in again only on invalid_grant.`,
+    {
+      expected: "400 invalid_grant",
+      actual: reply.summary,
+      proof: [proves(reply, "a refresh token that no longer works", "error")],
+    },
+  );
 }
 
 function expectStillDead(context: Context, revived: HeldItem[], proof: Proof[], event: string): void {
@@ -119,13 +134,30 @@ export const afterwardChecks: Check[] = [
       const revived = await stillWorking(context, [...untried.watched, ...untried.others].filter(diedToo));
       expectStillDead(context, revived, [revocation, signIn], "a new sign-in");
 
-      // And what the run's first revocation ended.
-      const { before, survivors, reply } = account.first;
-      const ended = before.items.filter((item) => !survivors.includes(item));
-      const again = await stillWorking(context, ended);
-      expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
       return `After a new sign-in, the server still refused ${labelsOf(dead)}.`;
     },
+    everyAnswer: {
+      // What the first revocation ended, once time has passed and a store of revoked tokens may have filled up.
+      async judge(context) {
+        const { before, survivors, reply } = await acceptedRevocation(context);
+        const again = await stillWorking(
+          context,
+          before.items.filter((item) => !survivors.includes(item)),
+        );
+        expectStillDead(context, again, [provesRevocation(reply)], "other sign-ins and revocations");
+      },
+    },
+  },
+  {
+    id: "revocation/effects/invalid-grant",
+    title: "A revoked refresh token gets invalid_grant",
+    requirements: ["revocation:invalid-grant"],
+    async run(context) {
+      await requireRefreshRevoked(context);
+      for (const reply of refusedRefreshes(context)) expectInvalidGrant(context, reply);
+      return "Each got 400 invalid_grant.";
+    },
+    everyAnswer: forEvery(refusedRefreshes, expectInvalidGrant),
   },
   {
     id: "revocation/effects/fresh-sign-in",

@@ -7,7 +7,6 @@ import {
   isOutcome,
   mapAll,
   oneByOne,
-  proves,
   type Reply,
   successes,
   valueOrThrow,
@@ -19,25 +18,12 @@ import { provesRevocation, type Variation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/sessions.ts";
 import { unlessRefused } from "../drivers/server/sign-in.ts";
 import { heldRefreshToken } from "../drivers/server/tokens.ts";
-import { stillAlive, waitForDeath } from "../drivers/server/watch.ts";
-import { type Account, requireRefreshRevoked, takeAccount, takeTwoAccounts } from "../drivers/server.ts";
+import { stillAlive } from "../drivers/server/watch.ts";
+import { type Account, takeTwoAccounts } from "../drivers/server.ts";
 
 const COPIES = [1, 2, 3];
-const RACES = 2;
-const LONGEST_RACE = 50;
 
 type SendAll = <T, R>(items: readonly T[], send: (item: T) => Promise<R>) => Promise<R[]>;
-
-/** Refreshes without a pause for as long as the revocation request is on its way. */
-async function refreshDuring(revocation: Promise<unknown>, item: HeldItem): Promise<void> {
-  let answered = false;
-  const stop = (): void => {
-    answered = true;
-  };
-  revocation.then(stop, stop);
-  // A refresh that collides with the revocation may well get an error.
-  for (let count = 0; count < LONGEST_RACE && !answered; count++) if (!(await unlessRefused(item.isAlive))) return;
-}
 
 /** The refresh tokens of several codes that are redeemed together, and then refreshed together. */
 async function moreGrants(account: Account, sendAll: SendAll): Promise<HeldItem[]> {
@@ -102,7 +88,7 @@ async function revokeTogether([one, two]: [Account, Account], sendAll: SendAll):
   ]);
 }
 
-/** Revocations overlap each other and refreshes. A code is tried by redeeming it, and a refresh token by a refresh. */
+/** Revocations overlap each other. A code is tried by redeeming it, and a refresh token by a refresh. */
 export const concurrencyChecks: Check[] = [
   {
     id: "revocation/effects/at-once",
@@ -125,36 +111,6 @@ export const concurrencyChecks: Check[] = [
         );
       valueOrThrow(control);
       throw found;
-    },
-  },
-  {
-    id: "revocation/effects/refresh-race",
-    title: "A refresh that overlaps the revocation leaves nothing alive",
-    requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
-    explainedBy: ["revocation/effects/at-once", "revocation/generated/sequences"],
-    async run(context) {
-      await requireRefreshRevoked(context);
-      const account = await takeAccount(context);
-      for (let round = 0; round < RACES; round++) {
-        const items = await account.signIn();
-        const revocation = account.revoke();
-        const [reply] = await Promise.all([revocation, refreshDuring(revocation, items[0] as HeldItem)]);
-        const overlapping = proves(items[0]?.seen, "a refresh while the revocation ran");
-        if (!reply.ok) await account.control(items);
-        // A slow revocation is met by refreshes for as long as it takes.
-        if (account.first.lag > 0) await waitForDeath(context, ofKind(items, "refresh token"));
-        const survivors = await account.survivors(items);
-        if (!survivors[0]) continue;
-        const proof = [overlapping, ...account.proofOf(survivors)];
-        await account.freshControl();
-        broken("A refresh token that was issued while the revocation ran still works.", {
-          expected: "invalid_grant",
-          actual: "new tokens",
-          cause: "A refresh may read the grant before the revocation, and store its new token after it.",
-          proof,
-        });
-      }
-      return "The newest refresh token was dead after each race.";
     },
   },
 ];

@@ -2,7 +2,7 @@ import { asList, isObject, isText, type JsonObject, textOf } from "../../../../p
 import { hasType, isNumericDate, type Jwt } from "../../../../protocol/jwt.ts";
 import { SESSION_REVOKED, SET_TYPE } from "../../../../protocol/revocation.ts";
 import { insertWellKnown, isHttpUrl } from "../../../../protocol/well-known.ts";
-import { broken, type Check, type Context, needsExtra, proves, ruleForRun, show, skip } from "../../../kit/index.ts";
+import { broken, type Check, type Context, needsExtra, proves, show, skip } from "../../../kit/index.ts";
 import { issuerKeySource, judgeSigner } from "../../../kit/oauth.ts";
 import type { KeySource } from "../../../kit/settings.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
@@ -48,6 +48,22 @@ async function keySources(context: Context): Promise<KeySource[]> {
   return [isHttpUrl(url) ? { url } : [], issuerKeySource(context) ?? []].flat();
 }
 
+async function judgeEvents(context: Context): Promise<string> {
+  await received(context);
+  const events = (await context.share(heardEvents)).filter(isSessionRevoked);
+  const issuer = textOf((await transmitterOf(context))?.issuer);
+  for (const event of events) {
+    const unmet = rulesOf(event, issuer).flatMap(([rule, holds]) => (holds ? [] : [rule]));
+    if (!unmet[0]) continue;
+    broken("An event is not a valid Security Event Token.", {
+      expected: unmet.join(", "),
+      actual: show({ ...event.push, ...event.header, ...event.claims }),
+      proof: [proves(event, "the event")],
+    });
+  }
+  return `The type and claims of ${events.length === 1 ? "the event" : `all ${events.length} events`} are those of Shared Signals.`;
+}
+
 export const eventChecks: Check[] = [
   {
     id: "revocation/events/delivered",
@@ -65,28 +81,13 @@ export const eventChecks: Check[] = [
       });
     },
   },
-  ruleForRun({
+  {
     id: "revocation/events/well-formed",
     title: "Every event is a Security Event Token",
     requirements: ["revocation:event-valid"],
-    async gather(context) {
-      await received(context);
-      const events = (await context.share(heardEvents)).filter(isSessionRevoked);
-      return { events, issuer: textOf((await transmitterOf(context))?.issuer) };
-    },
-    judge({ events, issuer }) {
-      for (const event of events) {
-        const unmet = rulesOf(event, issuer).flatMap(([rule, holds]) => (holds ? [] : [rule]));
-        if (!unmet[0]) continue;
-        broken("An event is not a valid Security Event Token.", {
-          expected: unmet.join(", "),
-          actual: show({ ...event.push, ...event.header, ...event.claims }),
-          proof: [proves(event, "the event")],
-        });
-      }
-      return `The type and claims of ${events.length === 1 ? "the event" : `all ${events.length} events`} are those of Shared Signals.`;
-    },
-  }),
+    run: judgeEvents,
+    everyAnswer: { judge: judgeEvents },
+  },
   {
     id: "revocation/events/signature",
     title: "The event is signed by the server",

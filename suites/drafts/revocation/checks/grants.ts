@@ -20,7 +20,6 @@ import {
 } from "../drivers/server/codes.ts";
 import { acceptedRevocation } from "../drivers/server/first-revocation.ts";
 import { type HeldItem, ofKind, provesAlive } from "../drivers/server/held-item.ts";
-import { sessionGrant } from "../drivers/server/held-tokens.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
 import { hasCodeFlow } from "../drivers/server/sessions.ts";
 import { signInUser, unlessRefused } from "../drivers/server/sign-in.ts";
@@ -103,47 +102,6 @@ async function judgeOpenConsent(context: Context): Promise<string> {
   return "Agreeing gave tokens before the revocation, and no code on a page that was open during it.";
 }
 
-/** More than a store's smallest usual page, which is ten. `--cases` multiplies it. */
-const MANY_GRANTS = 11;
-
-/** The refresh tokens of code flows in the session of the latest sign-in, with no login, up to the first that gives none. */
-async function grantsOfSession({ context, signedIn }: Account, count: number): Promise<HeldItem[]> {
-  const tokens: HeldItem[] = [];
-  while (tokens.length < count) {
-    const granted = await unlessRefused(() => sessionGrant(context, signedIn));
-    const token = granted && heldRefreshToken(context, granted, "one of the refresh tokens");
-    if (!token) break;
-    tokens.push(token);
-  }
-  return tokens;
-}
-
-async function judgeManyGrants(context: Context): Promise<string> {
-  await requireRefreshRevoked(context);
-  const account = await takeAccount(context);
-  const wanted = MANY_GRANTS * context.generation.scale;
-  const items = await account.signIn();
-  const tokens = await grantsOfSession(account, wanted);
-  if (tokens.length < wanted)
-    skip(`A session got ${tokens.length} more refresh tokens with no login, and this needs ${wanted}.`);
-  // A server may keep only a user's newest grants.
-  if (!(await tokens.at(-1)?.isAlive())) skip("The newest refresh token did not work even before the revocation.");
-  const reply = await account.revoke();
-  if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
-  const held = [...items, ...tokens];
-  const survivors = ofKind(await account.survivors(held), "refresh token");
-  const count = ofKind(held, "refresh token").length;
-  if (!survivors[0]) return `The server refused all ${count} refresh tokens.`;
-  const proof = account.proofOf(survivors);
-  if (survivors.length === count) await account.freshControl();
-  return broken(`After the revocation, ${survivors.length} of the user's ${count} refresh tokens still worked.`, {
-    expected: "invalid_grant for each",
-    actual: "new tokens",
-    cause: "The server may revoke only the first page of what its store lists.",
-    proof,
-  });
-}
-
 /** The user gets one more grant, then a good revocation request goes out, and that grant is tried at the token endpoint. */
 export const grantChecks: Check[] = [
   {
@@ -189,12 +147,6 @@ export const grantChecks: Check[] = [
     title: "A consent page that was opened before gives no tokens",
     requirements: ["revocation:reauthentication"],
     run: judgeOpenConsent,
-  },
-  {
-    id: "revocation/effects/many-grants",
-    title: "A user with many refresh tokens loses them all",
-    requirements: ["revocation:refresh-tokens"],
-    run: judgeManyGrants,
   },
   {
     id: "revocation/effects/device-tokens",

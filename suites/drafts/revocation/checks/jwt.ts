@@ -197,6 +197,17 @@ export const jwtChecks: Check[] = [
     }),
   },
   {
+    id: "revocation/jwt/not-yet-valid",
+    title: "A JWT is refused before its nbf",
+    requirements: ["revocation:jwt-not-before"],
+    since: "06",
+    explainedBy: ["revocation/jwt/expired", ANY_TOKEN],
+    run: refusesJwts([401], (_, { http }) => {
+      if (http.skew) blocked(http.skew);
+      return { "whose nbf is an hour on": { nbf: nowInSeconds() + 3600 } };
+    }),
+  },
+  {
     id: "revocation/jwt/forged",
     title: "A JWT that the IdP did not sign is refused",
     requirements: ["revocation:jwt-signature", "revocation:error-codes"],

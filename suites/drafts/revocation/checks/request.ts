@@ -1,10 +1,9 @@
 import { withQuery } from "../../../../protocol/oauth.ts";
 import { broken, type Check, type Context, expectRefused } from "../../../kit/index.ts";
 import { acceptedRevocation, firstRevocation } from "../drivers/server/first-revocation.ts";
-import { labelsOf } from "../drivers/server/held-item.ts";
 import { goodRequest, SERVER } from "../drivers/server/refusal.ts";
 import { provesRevocation } from "../drivers/server/request.ts";
-import { effectiveRevocation, takeAccount } from "../drivers/server.ts";
+import { effectiveRevocation } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
 /** Success alone shows nothing: a server may answer so to everything. */
@@ -60,29 +59,6 @@ export const requestChecks: Check[] = [
         });
       await requireEffect(context);
       return "The answer was 204, and the revocation took place.";
-    },
-  },
-  {
-    id: "revocation/request/charset",
-    title: "A charset in the media type makes no difference",
-    requirements: ["revocation:post-json"],
-    async run(context) {
-      const variation = { headers: { "content-type": "application/json; charset=utf-8" } };
-      const account = await takeAccount(context);
-      const { reply, survivors } = await account.tryVariation(variation);
-      if (!survivors[0]) return "application/json; charset=utf-8 was accepted, and had its effect.";
-      const proof = account.proofOf(survivors, "the revocation with a charset", "content-type");
-      await account.freshControl();
-      const detail = {
-        expected: "204, and the user signed out",
-        actual: `${reply.summary}, and ${labelsOf(survivors)} still works`,
-        cause: "The same request without the charset worked, so Content-Type may be compared as a string.",
-        proof: [...proof, provesRevocation(account.reply, "the same without a charset, which worked")],
-      };
-      if (reply.ok) broken("The server reports success for JSON with a charset parameter, and does nothing.", detail);
-      // RFC 8259 section 11 defines no such parameter, but many callers send it.
-      context.warn("The server refuses application/json with a charset parameter.", detail);
-      return "";
     },
   },
   {

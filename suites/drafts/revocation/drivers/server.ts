@@ -50,8 +50,8 @@ export class Account {
   }
 
   /** One for each kind of thing that a revocation was seen to end. */
-  allItemsOf(signedIn: SignedIn): HeldItem[] {
-    return this.first.itemMakers.flatMap((make) => make(this.context, signedIn) ?? []);
+  allItemsOf(signedIn: SignedIn, context = this.context): HeldItem[] {
+    return this.first.itemMakers.flatMap((make) => make(context, signedIn) ?? []);
   }
 
   /** One item is enough where revocation is immediate. Otherwise all are needed, to know when it is over. */

@@ -73,6 +73,12 @@ export const serverRequirements = entries("authorization server", {
     where: { section: "3.3" },
     text: "Every active refresh token of the user is revoked, offline_access ones too.",
   },
+  "revocation:invalid-grant": {
+    level: "SHOULD",
+    reading: true,
+    where: { section: "RFC 6749 5.2" },
+    text: "A revoked refresh token gets 400 with the error invalid_grant.",
+  },
   "revocation:every-client": {
     level: "MUST",
     where: { section: "3.3" },
@@ -148,6 +154,12 @@ export const serverRequirements = entries("authorization server", {
     level: "MUST",
     where: { section: "3.5", since: "06" },
     text: "A JWT whose exp has passed is refused.",
+  },
+  "revocation:jwt-not-before": {
+    level: "SHOULD",
+    reading: true,
+    where: { section: "RFC 7519 4.1.5", since: "06" },
+    text: "A JWT is not accepted before its nbf. The keyword binds only a server that implements that claim.",
   },
   "revocation:jwt-replay": {
     level: "MUST",

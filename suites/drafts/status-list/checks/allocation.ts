@@ -1,5 +1,7 @@
-import { blockedBy, broken, type Check, isOutcome, judgeEach, proves, skip } from "../../../kit/index.ts";
+import { isDeepStrictEqual } from "node:util";
+import { blockedBy, broken, type Check, type Context, isOutcome, judgeEach, proves, skip } from "../../../kit/index.ts";
 import { canSignIn, optionalEndpoint } from "../../../kit/oauth.ts";
+import { LISTS_TRIED } from "../drivers/provider/several.ts";
 import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
 import {
   accessTokens,
@@ -7,8 +9,11 @@ import {
   distinctEntries,
   entryName,
   everyReferenced,
+  expectOwnEntries,
   isReferenced,
   isSameEntry,
+  issuedInRun,
+  isUnexpired,
   type Referenced,
   refreshed,
   withoutRepeats,
@@ -17,29 +22,42 @@ import {
 /** Fewer random indices than this would too often be in order by chance. */
 const SHORTEST_SEQUENCE = 8;
 
+const MANY_TOKENS = "status-list/changes/many-tokens";
+
+async function expectInRange(context: Context, tokens: Referenced[]): Promise<string> {
+  const references = tokens.map(({ reference }) => reference).sort((a, b) => b.idx - a.idx);
+  return judgeEach(context, [...new Set(references.map(({ uri }) => uri))].slice(0, LISTS_TRIED), async (uri) => {
+    const highest = Math.max(...references.map((reference) => (reference.uri === uri ? reference.idx : 0)));
+    // Section 13.4: a list may grow, and a cached copy may be from before that.
+    const { first, last, since, reached } = await watch(context, uri, ({ size }) => highest < size);
+    const { size, bytes } = last.statuses;
+    if (reached) return `The highest index seen, ${highest}, is inside a list of ${size} entries.`;
+    blockIfMaybeCached(context, first, last, since, `Index ${highest} is outside ${uri}. That had not changed`);
+    broken(`Index ${highest} is outside ${uri}, so relying parties refuse the token.`, {
+      expected: `an index below ${size}`,
+      actual: String(highest),
+      cause:
+        highest < bytes.length * 8 ? "The list may be sized, or indexed, as if each entry had one bit." : undefined,
+      proof: [proves(last.reply, `the list, with ${size} entries`, "lst")],
+    });
+  });
+}
+
+/** The run's tokens that have not expired. That one from a refresh keeps its entry has a check of its own. */
+function stillNeeded(context: Context): Referenced[] {
+  const isKept = ({ reference, previous }: Referenced): boolean => isDeepStrictEqual(reference, previous);
+  return withoutRepeats(issuedInRun(context).filter(isReferenced)).filter(
+    (token) => isUnexpired(token) && !isKept(token),
+  );
+}
+
 export const allocationChecks: Check[] = [
   {
     id: "status-list/allocation/index-in-range",
     title: "Each token's index is inside its list",
     requirements: ["status-list:index-in-list"],
-    async run(context) {
-      const references = (await everyReferenced(context)).map(({ reference }) => reference);
-      return judgeEach(context, [...new Set(references.map(({ uri }) => uri))], async (uri) => {
-        const highest = Math.max(...references.map((reference) => (reference.uri === uri ? reference.idx : 0)));
-        // Section 13.4: a list may grow, and a cached copy may be from before that.
-        const { first, last, since, reached } = await watch(context, uri, ({ size }) => highest < size);
-        const { size, bytes } = last.statuses;
-        if (reached) return `The highest index seen, ${highest}, is inside a list of ${size} entries.`;
-        blockIfMaybeCached(context, first, last, since, `Index ${highest} is outside ${uri}. That had not changed`);
-        broken(`Index ${highest} is outside ${uri}, so relying parties refuse the token.`, {
-          expected: `an index below ${size}`,
-          actual: String(highest),
-          cause:
-            highest < bytes.length * 8 ? "The list may be sized, or indexed, as if each entry had one bit." : undefined,
-          proof: [proves(last.reply, `the list, with ${size} entries`, "lst")],
-        });
-      });
-    },
+    run: async (context) => expectInRange(context, await everyReferenced(context)),
+    everyAnswer: { judge: (context) => expectInRange(context, stillNeeded(context)), alsoOf: [MANY_TOKENS] },
   },
   {
     id: "status-list/allocation/distinct-entries",
@@ -51,6 +69,14 @@ export const allocationChecks: Check[] = [
       "status-list:no-double-allocation",
     ],
     run: distinctEntries,
+    everyAnswer: {
+      judge: async (context) =>
+        expectOwnEntries(stillNeeded(context), [
+          "status-list/allocation/parallel-issuance",
+          "status-list/changes/stays-invalid",
+        ]),
+      alsoOf: [MANY_TOKENS],
+    },
   },
   {
     id: "status-list/allocation/random-indices",

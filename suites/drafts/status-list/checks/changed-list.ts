@@ -24,7 +24,7 @@ async function firstRevoked(context: Context): Promise<Revocation> {
 }
 
 /** What a cache that holds this reply would ask. A date cannot tell apart two lists of the same second. */
-function conditionFor(reply: Reply): { validator: string; header: string; value: string } {
+export function conditionFor(reply: Reply): { validator: string; header: string; value: string } {
   const [etag, modified = "", date = ""] = ["etag", "last-modified", "date"].map((name) => reply.header(name));
   if (etag) return { validator: "ETag", header: "if-none-match", value: etag };
   if (Date.parse(modified) < Date.parse(date))

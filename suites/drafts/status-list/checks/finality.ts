@@ -1,7 +1,5 @@
 import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { INVALID, type StatusList, VALID } from "../../../../protocol/status-list/list.ts";
-import { validityOf } from "../../../../protocol/status-list/token.ts";
-import { MAX_SKEW_SECONDS } from "../../../kit/http.ts";
 import {
   attempt,
   broken,
@@ -13,9 +11,9 @@ import {
   needsExtra,
   orNothing,
   proves,
-  ruleForRun,
   skip,
   valueOrThrow,
+  WHOLE_SUITE,
 } from "../../../kit/index.ts";
 import { revokeToken } from "../../../kit/oauth.ts";
 import {
@@ -38,16 +36,11 @@ import {
   isSameEntry,
   issuedSoFar,
   issueReferenced,
+  isUnexpired,
   type Referenced,
   refreshed,
   tokenSource,
 } from "../drivers/provider/tokens.ts";
-
-/** Section 13.1: nothing is owed to a token that has expired. */
-function isUnexpired({ subject: { token } }: Pick<Revoked, "subject">): boolean {
-  const exp = token && validityOf(token).exp;
-  return !isNumericDate(exp) || exp > Date.now() / 1000 + MAX_SKEW_SECONDS;
-}
 
 function expectNotReused(issued: Referenced[], { subject }: Revoked): void {
   // That a refresh keeps its token's entry has a check of its own.
@@ -59,6 +52,7 @@ function expectNotReused(issued: Referenced[], { subject }: Revoked): void {
     expected: "a fresh entry for each token",
     actual: "the entry of a revoked token",
     cause: "Revoking a token may put its index back among the unused ones.",
+    rerun: WHOLE_SUITE,
     proof: [
       proves(subject.seen, "the token that was revoked", "idx"),
       proves(second.seen, "a later token with its entry", "idx"),
@@ -78,7 +72,7 @@ async function revivedOf(context: Context, revoked: Revoked[]): Promise<Revived[
         revoked.find(({ subject: { reference } }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
       const { first, last, since } = await watch(context, uri, (list) => !revivedIn(list));
       const token = revivedIn(last.statuses);
-      if (!token || !isUnexpired(token)) return [];
+      if (!token || !isUnexpired(token.subject)) return [];
       // One of several caches may still have an older list.
       const { iat } = last.token.claims;
       if (isNumericDate(iat) && isNumericDate(token.iat) && iat < token.iat) {
@@ -98,6 +92,7 @@ function expectNoneRevived([revived]: Revived[], meanwhile: string): void {
   const actual = nameOf(list.statuses.get(idx));
   broken(`Entry ${idx} of ${uri} read INVALID after ${how}. After ${meanwhile}, it reads ${actual}.`, {
     expected: nameOf(INVALID),
+    rerun: WHOLE_SUITE,
     actual,
     proof: [
       proves(reply, `the list after ${how}, in which entry ${idx} is INVALID`),
@@ -108,7 +103,7 @@ function expectNoneRevived([revived]: Revived[], meanwhile: string): void {
 
 /** Tokens are revoked, others are issued and revoked, and their lists are fetched again. */
 export const finalityChecks: Check[] = [
-  ruleForRun({
+  {
     id: "status-list/changes/stays-invalid",
     title: "A revoked token keeps its entry, and stays INVALID while others are issued and revoked",
     requirements: ["status-list:entry-holds-status", "status-list:invalid-is-final", "status-list:distinct-entries"],
@@ -119,7 +114,9 @@ export const finalityChecks: Check[] = [
       "status-list/changes/no-other-entry",
       "status-list/changes/random-sequences",
     ],
-    async gather(context) {
+    // It judges what the other checks have revoked too.
+    lease: "target",
+    async run(context) {
       await context.use(firstRevocation);
       await context.use(distinctEntries);
       const [issued, all] = [await context.use(issuedSoFar), await context.use(revokedSoFar)];
@@ -131,17 +128,15 @@ export const finalityChecks: Check[] = [
       await revokeAndRead(context, await issueReferenced(source, 0));
       await issueReferenced(source, 1);
 
-      const revoked = all.filter(isUnexpired);
+      const revoked = all.filter(({ subject }) => isUnexpired(subject));
       const meanwhile = `${value ? "a repeated request, " : ""}new tokens and other revocations`;
-      return { issued, revoked, revived: await revivedOf(context, revoked), meanwhile };
-    },
-    judge({ issued, revoked, revived, meanwhile }) {
+      const revived = await revivedOf(context, revoked);
       if (!revoked[0]) skip("The revoked tokens have expired, or are about to, so their entries may be reused.");
       for (const one of revoked) expectNotReused(issued, one);
       expectNoneRevived(revived, meanwhile);
       return `All ${revoked.length} revoked tokens still read INVALID, and no other token has their entries.`;
     },
-  }),
+  },
   {
     id: "status-list/changes/no-reversal",
     title: "A revoked token stays INVALID when it is asked to be VALID again",
@@ -192,7 +187,8 @@ export const finalityChecks: Check[] = [
         await orNothing(refreshed(context, subject));
         return issueReferenced(source, subject === own?.subject ? 0 : 1);
       });
-      if (!revoked.some(isUnexpired)) skip("The revoked tokens have expired, or are about to.");
+      if (!revoked.some(({ subject }) => isUnexpired(subject)))
+        skip("The revoked tokens have expired, or are about to.");
       const meanwhile = "a refresh and a new sign-in of the same user";
       expectNoneRevived(await revivedOf(context, revoked), meanwhile);
       // That list may have been a cached copy. One that shows a later revocation is not.

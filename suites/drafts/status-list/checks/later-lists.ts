@@ -1,64 +1,95 @@
+import { isNumericDate } from "../../../../protocol/jwt.ts";
 import {
   attempt,
-  blockedBy,
   broken,
+  type Check,
   type Context,
-  isOutcome,
-  levelOf,
-  mapAll,
   Outcome,
   orNothing,
+  poll,
   proves,
-  requirementsAt,
-  ruleForRun,
+  skip,
+  waitUntil,
 } from "../../../kit/index.ts";
-import { firstRevocation } from "../drivers/provider/changes.ts";
-import { type FetchedList, fetchList, hasToken, laterAnswers, listTokens, served } from "../drivers/provider.ts";
-import { ledger } from "../requirements/all.ts";
-import { rulesFor } from "../rules/all.ts";
-import { revisionOf } from "../settings.ts";
-import { applyRule } from "./token.ts";
+import { firstTokens, isUnexpired } from "../drivers/provider/tokens.ts";
+import { ask, eachList, type FetchedList, type ListResponse, listTokens, whyNoList } from "../drivers/provider.ts";
+import { settleOf } from "../settings.ts";
+import { conditionFor } from "./changed-list.ts";
 
-/** A list, without its statuses, and the MUST rules that it breaks, by their checks. */
-type JudgedList = Pick<FetchedList, "uri" | "reply" | "misencoding"> & { breaches: Map<string, Outcome> };
-
-async function judged(context: Context, answer: FetchedList): Promise<JudgedList> {
-  const { uri, format, reply, misencoding } = answer;
-  const breaches = new Map<string, Outcome>();
-  for (const rule of rulesFor(format)) {
-    if (levelOf(requirementsAt(ledger, rule, revisionOf(context))) !== "MUST") continue;
-    const result = await attempt(() => applyRule(context, rule, answer, () => undefined));
-    if (isOutcome(result, "broken")) breaches.set(rule.id, result);
-  }
-  return { uri, reply, misencoding, breaches };
+/** When a holder of this list has to ask again, earliest first. */
+function timesOf({ token: { claims }, at }: FetchedList): number[] {
+  const { exp, ttl } = claims;
+  // Past the whole second, in which a list may still count as valid.
+  return [isNumericDate(ttl) ? at + ttl : [], isNumericDate(exp) ? exp + 1 : []].flat().sort((a, b) => a - b);
 }
 
-/** Some defects depend on the data: base64 needs padding at two lengths in three, and a change may not be re-signed. */
-export const laterListsCheck = ruleForRun({
+/** A cache that is told 304 keeps what it has. */
+async function revalidate(context: Context, { uri, format, token, reply: held }: FetchedList): Promise<void> {
+  const condition = await attempt(() => conditionFor(held));
+  if (condition instanceof Outcome) return;
+  const { validator, header, value } = condition;
+  const { reply, at } = await ask(context, uri, format, { [header]: value, "cache-control": "max-age=0" });
+  const { exp } = token.claims;
+  if (reply.status !== 304 || !isNumericDate(exp) || exp >= at) return;
+  context.warn(
+    `The list has expired, and a request with its ${validator} still gets 304, so a client that caches never gets a valid one.`,
+    {
+      expected: "200, and a new list",
+      actual: reply.summary,
+      cause: `The ${validator} may follow only the statuses, and not the token around them.`,
+      proof: [
+        proves(held, "the list", "exp", validator.toLowerCase()),
+        proves(reply, "a conditional request after its exp, answered 304", header),
+      ],
+    },
+  );
+}
+
+async function expectServed(
+  context: Context,
+  { uri, format, reply: earlier }: FetchedList,
+  isNeeded: boolean,
+): Promise<void> {
+  let last!: ListResponse;
+  const comes = async (): Promise<boolean> => {
+    last = await ask(context, uri, format);
+    return last.reply.ok;
+  };
+  if (await poll(context, settleOf(context), comes, "the list to come again")) return;
+  if (!isNeeded && last.reply.status < 500) skip(`${uri} is gone, which is legal once its tokens have expired.`);
+  broken(`A list that was served earlier in the run is not served any more. ${whyNoList(last)}`, {
+    expected: "2xx, with the list",
+    isLoss: true,
+    actual: last.reply.summary,
+    cause: "The provider may not issue a list anew when its time is up.",
+    proof: [
+      proves(earlier, "the list, at first"),
+      proves(last.reply, `the same request later, answered ${last.reply.summary}`),
+    ],
+  });
+}
+
+/** Each list is asked for again, as by a client that caches it. The rules for lists judge what comes. */
+export const laterListsCheck: Check = {
   id: "status-list/changes/later-lists",
-  title: "Lists that are fetched later, as after a change, keep the same rules",
-  requirements: ["status-list:response-keeps-rules"],
-  async gather(context) {
-    await mapAll(context, await listTokens(context), ({ uri, format }) => fetchList(context, uri, format));
-    await orNothing(context.use(firstRevocation));
-    const first = await mapAll(context, (await context.use(served)).filter(hasToken), (one) => judged(context, one));
-    const later: JudgedList[] = [];
-    for await (const answer of laterAnswers(context)) later.push(await judged(context, answer));
-    return { first, later };
-  },
-  judge({ first, later }) {
-    for (const { uri, reply, misencoding: actual, breaches } of later) {
-      if (actual && !first.some(({ misencoding }) => misencoding)) {
-        const proof = [proves(reply, "a later list, which is not base64url")];
-        broken(`A later list from ${uri} is ${actual}.`, { expected: "base64url without padding", actual, proof });
+  title: "A list is still served later, and after its ttl and its exp",
+  requirements: ["status-list:served-on-get", "status-list:response-keeps-rules"],
+  explainedBy: ["status-list/http/get"],
+  async run(context) {
+    const lists = await listTokens(context);
+    const tokens = (await orNothing(context.use(firstTokens))) ?? [];
+    return eachList(context, lists, async (list) => {
+      const isNeeded = tokens.some((subject) => subject.reference?.uri === list.uri && isUnexpired(subject));
+      let waited = 0;
+      for (const time of timesOf(list).filter((one) => one > list.at)) {
+        if (!(await waitUntil(context, time, "a list to run out"))) break;
+        waited++;
+        await revalidate(context, list);
       }
-      for (const [check, { message, detail }] of breaches) {
-        if (!first.some((one) => one.breaches.has(check)))
-          throw new Outcome("broken", `A later list from ${uri} differs: ${message}`, detail);
-      }
-    }
-    const [known] = later.flatMap(({ breaches }) => [...breaches]);
-    if (known) blockedBy(known[0], known[1].message);
-    return `${later.length} later ${later.length === 1 ? "list keeps" : "lists keep"} every rule.`;
+      await expectServed(context, list, isNeeded);
+      return waited > 0
+        ? "The list came again when its time was up."
+        : "The list came again. Neither its ttl nor its exp ends within the time budget.";
+    });
   },
-});
+};

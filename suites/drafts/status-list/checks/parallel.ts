@@ -1,19 +1,19 @@
-import { INVALID, type StatusList } from "../../../../protocol/status-list/list.ts";
 import {
   atOnce,
   attempt,
-  blocked,
   blockedBy,
   broken,
   type Check,
   type Context,
+  during,
   isOutcome,
   isRefusal,
-  listed,
   mapAll,
   needsExtra,
+  OFFSETS,
   Outcome,
   oneByOne,
+  orNothing,
   proves,
   skip,
   successes,
@@ -23,13 +23,12 @@ import { canSignIn } from "../../../kit/oauth.ts";
 import {
   canRevokeAccessTokens,
   firstRevocation,
-  isActive,
   revocableAccessTokens,
   revoke,
   revokeAccessToken,
   revokeAndRead,
 } from "../drivers/provider/changes.ts";
-import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
+import { expectAllInvalid } from "../drivers/provider/several.ts";
 import {
   accessTokens,
   DISTINCT_ENTRIES,
@@ -45,6 +44,8 @@ import {
   tokenSource,
   withoutRepeats,
 } from "../drivers/provider/tokens.ts";
+import { ask, fetchList } from "../drivers/provider.ts";
+import { settleOf } from "../settings.ts";
 
 /**
  * The holder of each token, round by round. A round leaves its connections open, so that the requests of the next one
@@ -131,40 +132,8 @@ async function revokeTogether(context: Context, source: TokenSource, revokeIt: t
     const revoked = tokens.filter((_, at) => !(results[at] instanceof Outcome));
     if (revoked.length === 0) throw results[0];
     count += revoked.length;
-    for (const uri of new Set(revoked.map(({ reference }) => reference.uri))) {
-      const lostIn = (list: StatusList): Referenced[] =>
-        revoked.filter(({ reference }) => reference.uri === uri && list.get(reference.idx) !== INVALID);
-      const { first, last, since, reached } = await watch(context, uri, (list) => lostIn(list).length === 0);
-      if (reached) continue;
-      const lost = lostIn(last.statuses);
-      const actual = `${lost.length} of ${revoked.length} are not INVALID: idx ${lost.map(({ reference }) => reference.idx).join(", ")}`;
-      blockIfMaybeCached(
-        context,
-        first,
-        last,
-        since,
-        `Of tokens that were revoked at the same time, ${actual}. That had not changed`,
-      );
-      if (await isActive(context, lost[0] as Referenced))
-        blocked("A revoked token is still active by introspection, so VALID is true. Set hooks.setStatus.");
-      const alone = await attempt(async () => revokeAndRead(context, await issueReferenced(source), revokeIt));
-      if (alone instanceof Outcome) blockedBy("status-list/changes/revoked-access-token", alone.message);
-      broken(
-        "Revocations that were made at the same time are missing from the list. One that was made alone is there.",
-        {
-          expected: `INVALID for all ${revoked.length} tokens`,
-          actual,
-          cause: "Each change may read the list, change one entry and write the list back, with no lock.",
-          proof: [
-            proves(
-              last.reply,
-              `the list after ${listed([...new Set(successes(results))])}, with revocations missing`,
-              "lst",
-            ),
-          ],
-        },
-      );
-    }
+    const cause = "Each change may read the list, change one entry and write the list back, with no lock.";
+    await expectAllInvalid(context, { source, revoked, revokeIt, how: "at the same time", cause });
   }
   return `${count} ${source.holders > 2 ? "tokens from the hook" : "access tokens"}, revoked in groups at the same time, all read INVALID.`;
 }
@@ -183,6 +152,30 @@ async function withAccessTokens(
 
 function holdersOf({ target }: Context): 1 | 2 {
   return (target.settings.users?.length ?? 0) > 1 ? 2 : 1;
+}
+
+/** Reading a list may fill a cache, and issuing a token may write the list back. */
+async function revokeDuringOthers(context: Context): Promise<string> {
+  await context.use(firstRevocation);
+  const source = await tokenSource(context, 2);
+  for (const offset of OFFSETS) {
+    const subject = await issueReferenced(source, 0);
+    const { format } = await fetchList(context, subject.reference.uri, undefined, settleOf(context));
+    const reading = async (): Promise<boolean> => (await ask(context, subject.reference.uri, format)).reply.ok;
+    const issuing = async (): Promise<boolean> => isReferenced(await (await source.prepare(1))());
+    const cause = "A request that overlaps the revocation may read the list before it, and store that afterwards.";
+    // A server may turn a request away while another holds the list.
+    const racing = async (): Promise<string> =>
+      (await orNothing(during(() => revoke(context, subject), [reading, issuing], offset))) ?? revoke(context, subject);
+    const result = await attempt(() => revokeAndRead(context, subject, racing));
+    if (isOutcome(result, "broken"))
+      throw new Outcome("broken", `While its list was fetched and tokens were issued: ${result.message}`, {
+        ...result.detail,
+        cause,
+      });
+    valueOrThrow(result);
+  }
+  return "Each token that was revoked while its list was fetched and other tokens were issued reads INVALID.";
 }
 
 /** Tokens are asked for, or revoked, several at once: by the hooks, and as access tokens through OAuth. */
@@ -227,5 +220,12 @@ export const parallelChecks: Check[] = [
         bothWays ? async () => byOAuth(await accessTokens(context, holdersOf(context))) : undefined,
       );
     },
+  },
+  {
+    id: "status-list/changes/race",
+    title: "A token that is revoked while its list is fetched and other tokens are issued reads INVALID",
+    requirements: ["status-list:entry-holds-status"],
+    explainedBy: ["status-list/changes/parallel-revocations", "status-list/allocation/parallel-issuance"],
+    run: revokeDuringOthers,
   },
 ];

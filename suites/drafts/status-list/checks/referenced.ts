@@ -10,6 +10,7 @@ import {
   broken,
   type Check,
   type Context,
+  forEvery,
   isOutcome,
   judgeEach,
   needsExtra,
@@ -27,6 +28,7 @@ import {
   claimsStatus,
   type Issued,
   isReferenced,
+  issuedInRun,
   sample,
   sampleWithReference,
 } from "../drivers/provider/tokens.ts";
@@ -74,22 +76,33 @@ async function trustFor(context: Context, token: Token, fresh: boolean): Promise
   };
 }
 
-function checkOf({ judge, ...declaration }: Rule<Evidence>): Check {
+async function applyRule(
+  context: Context,
+  { id, judge }: Rule<Evidence>,
+  { token, seen }: WholeToken,
+): Promise<string> {
+  const evidence = { draft: revisionOf(context), now: Date.now() / 1000, token };
+  const judgeWith = (trust: Trust): Promise<string> =>
+    withProof([proves(seen, "the referenced token", "status")], context.warn, (warn) =>
+      judge({ ...evidence, trust, warn }),
+    );
+  if (id !== "status-list/referenced/signature") return judgeWith(NO_TRUST);
+  const result = await attempt(async () => judgeWith(await trustFor(context, token, false)));
+  // The keys may have rotated since they were fetched.
+  return isOutcome(result, "broken") ? judgeWith(await trustFor(context, token, true)) : valueOrThrow(result);
+}
+
+function withStatus(context: Context): WholeToken[] {
+  return issuedInRun(context).filter((issued): issued is WholeToken => issued.token?.claims.status !== undefined);
+}
+
+function checkOf(rule: Rule<Evidence>): Check {
+  const { judge: _, ...declaration } = rule;
   return {
     ...declaration,
-    async run(context) {
-      const evidence = { draft: revisionOf(context), now: Date.now() / 1000 };
-      return judgeEach(context, await tokensToJudge(context), async ({ token, seen }) => {
-        const judgeWith = (trust: Trust): Promise<string> =>
-          withProof([proves(seen, "the referenced token", "status")], context.warn, (warn) =>
-            judge({ ...evidence, trust, token, warn }),
-          );
-        if (declaration.id !== "status-list/referenced/signature") return judgeWith(NO_TRUST);
-        const result = await attempt(async () => judgeWith(await trustFor(context, token, false)));
-        // The keys may have rotated since they were fetched.
-        return isOutcome(result, "broken") ? judgeWith(await trustFor(context, token, true)) : valueOrThrow(result);
-      });
-    },
+    run: async (context) =>
+      judgeEach(context, await tokensToJudge(context), (token) => applyRule(context, rule, token)),
+    everyAnswer: forEvery(withStatus, (context, token) => applyRule(context, rule, token)),
   };
 }
 

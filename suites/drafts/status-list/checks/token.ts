@@ -9,6 +9,8 @@ import {
   broken,
   type Check,
   type Context,
+  type EveryAnswer,
+  forEvery,
   foundNearby,
   isOutcome,
   Outcome,
@@ -17,7 +19,15 @@ import {
   withProof,
 } from "../../../kit/index.ts";
 import { issuerKeySource, keysOf } from "../../../kit/oauth.ts";
-import { answersIn, eachList, type FetchedList, type ListResponse, listTokens } from "../drivers/provider.ts";
+import {
+  answersIn,
+  answersSeen,
+  eachList,
+  type FetchedList,
+  hasToken,
+  type ListResponse,
+  listTokens,
+} from "../drivers/provider.ts";
 import { rulesFor } from "../rules/all.ts";
 import { type ListRule, NO_TRUST, type Trust } from "../rules/evidence.ts";
 import { judgeSignature } from "../rules/signature.ts";
@@ -45,17 +55,12 @@ async function trustFor(context: Context, token: Token, fresh: boolean): Promise
 }
 
 /** Judges a list that was fetched by one rule. */
-export async function applyRule(
-  context: Context,
-  { judge, mark }: ListRule,
-  answer: FetchedList,
-  warn = context.warn,
-): Promise<string> {
+async function applyRule(context: Context, { judge, mark }: ListRule, answer: FetchedList): Promise<string> {
   const { token, uri, at, reply } = answer;
   const proof = [proves(reply, `the list, as a ${token.format.toUpperCase()}`, ...(mark ? [mark] : []))];
   const evidence = { draft: revisionOf(context), token, uri, now: at, skew: context.http.skew };
   const judgeWith = (trust: Trust): Promise<string> =>
-    withProof(proof, warn, (warn) => judge({ ...evidence, trust, warn }));
+    withProof(proof, context.warn, (warn) => judge({ ...evidence, trust, warn }));
   if (judge !== judgeSignature) return judgeWith(NO_TRUST);
   const trust = await attempt(() => trustFor(context, token, false));
   if (trust instanceof Outcome) {
@@ -68,12 +73,29 @@ export async function applyRule(
   return result instanceof Outcome ? judgeWith(await trustFor(context, token, true)) : result;
 }
 
+/** Some defects depend on the data: base64 needs padding at two lengths in three, and a change may not be re-signed. */
+const AFTER_A_CHANGE = { alsoOf: ["status-list/changes/revocation"] };
+
+function forEveryList(format: Format, judge: (context: Context, list: FetchedList) => unknown): EveryAnswer {
+  return forEvery(
+    (context) => answersSeen(context, format),
+    (context, one) => hasToken(one) && judge(context, one),
+    AFTER_A_CHANGE,
+  );
+}
+
 /** A rule as a check: it judges the answer to a GET of each list, with the media type of its format in `Accept`. */
 function checkOf(rule: ListRule): Check {
   const { id, title, requirements, format } = rule;
   const run = async (context: Context): Promise<string> =>
     eachList(context, await listTokens(context, format), (answer) => applyRule(context, rule, answer));
-  return { id, title, requirements, run };
+  return {
+    id,
+    title,
+    requirements,
+    run,
+    everyAnswer: forEveryList(format, (context, answer) => applyRule(context, rule, answer)),
+  };
 }
 
 function judgeContentType({ reply, format = "jwt" }: ListResponse): string {
@@ -133,12 +155,18 @@ function checksFor(
         await listTokens(context, format);
         return eachList(context, await answersIn(context, format), judgeContentType);
       },
+      everyAnswer: forEveryList(format, (_, list) => judgeContentType(list)),
     },
     {
       id: wellFormed,
       title: `${name}: The body holds a token that can be decoded`,
       requirements: [format === "jwt" ? "status-list:list-is-jwt" : "status-list:list-is-cwt"],
       run: async (context) => eachList(context, await answersIn(context, format), judgeWellFormed),
+      everyAnswer: forEvery(
+        (context) => answersSeen(context, format),
+        (_, one) => judgeWellFormed(one),
+        AFTER_A_CHANGE,
+      ),
     },
     {
       id: rawBody,
@@ -147,6 +175,7 @@ function checksFor(
       since,
       run: async (context) =>
         eachList(context, await listTokens(context, format), (answer) => judgeRawBody(context, answer)),
+      everyAnswer: forEveryList(format, judgeRawBody),
     },
     ...rulesFor(format).map(checkOf),
   ];

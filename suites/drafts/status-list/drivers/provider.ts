@@ -1,5 +1,6 @@
 import { FormatError } from "../../../../protocol/errors.ts";
 import { asList } from "../../../../protocol/json.ts";
+import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { isMap } from "../../../../protocol/status-list/codec.ts";
 import { type Format, MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import type { Token } from "../../../../protocol/status-list/token.ts";
@@ -10,13 +11,14 @@ import {
   blocked,
   blockedBy,
   type Context,
-  type Fixture,
   isOutcome,
   judgeEach,
   mapAll,
   Outcome,
   poll,
   type Reply,
+  seenInRun,
+  show,
   skip,
 } from "../../../kit/index.ts";
 import { settingsOf, settleOf, traitsOf } from "../settings.ts";
@@ -66,46 +68,50 @@ function read(received: Received): ListResponse {
 
 /** One GET of a list, with `Accept: application/statuslist+jwt` or `+cwt`. */
 export async function ask(
-  { http }: Context,
+  context: Context,
   uri: string,
   asked: Format,
   headers: HttpRequest["headers"] = {},
 ): Promise<ListResponse> {
-  const reply = await http.get(uri, { accept: MEDIA_TYPES[asked], ...headers });
-  return read({ uri, asked, reply, at: Date.now() / 1000 });
+  const reply = await context.http.get(uri, { accept: MEDIA_TYPES[asked], ...headers });
+  const answer = read({ uri, asked, reply, at: Date.now() / 1000 });
+  // A past list keeps other rules.
+  if (reply.ok && answer.format && !/[?&]time=/.test(uri)) keep(kept(context), answer);
+  return answer;
 }
 
-/** Of each format. */
-const KEPT_ANSWERS = 8;
-const KEPT_BYTES = 8 * 1024 * 1024;
+/** Of each format: so many of the first, and so many of the latest. */
+const KEPT_ANSWERS = 6;
+const KEPT_BYTES = 4 * 1024 * 1024;
 
 /** They are kept as they came, compressed. */
-const kept: Fixture<Map<string, Received>> = async () => new Map();
+const kept = seenInRun<Received & { format?: Format; kind: string }>();
 
-const NOT_BASE64URL = "not base64url";
-
-/** Whether base64 shows its padding or its own alphabet depends on the data, so such an answer may be the only one. */
-function kindOf({ uri, format, reply, token, misencoding }: FetchedList): string {
-  const { status_list: claim } = token.claims;
-  const odd = isMap(claim) && typeof claim.lst === "string" && /[^\w-]/.test(claim.lst);
-  return odd || misencoding ? NOT_BASE64URL : `${format} ${reply.body.length} ${uri}`;
+/** Answers of one kind are judged as one. Another length says that a list has changed. */
+function kindOf({ uri, reply, token, wrappings }: ListResponse): string {
+  const { status_list: claim, exp } = token?.claims ?? {};
+  const isOdd = isMap(claim) && typeof claim.lst === "string" && /[^\w-]/.test(claim.lst);
+  const hasExpired = isNumericDate(exp) && exp < Date.now() / 1000;
+  // What depends on the data may show in only one answer, which has to be kept.
+  if (!token || isOdd || hasExpired || wrappings[0]) return show([!token, isOdd, hasExpired, wrappings]);
+  return `${reply.mediaType} ${reply.body.length} ${uri}`;
 }
 
-/** The latest answer of each kind. Another length says that a list has changed. */
-function keep(answers: Map<string, Received>, answer: FetchedList): void {
-  const { uri, asked, reply, at } = answer;
-
+function keep(all: ReturnType<typeof kept>, answer: ListResponse): void {
+  const { uri, asked, reply, at, format } = answer;
   const kind = kindOf(answer);
-  answers.delete(kind);
-  answers.set(kind, { uri, asked, reply, at });
   const room = Math.min(KEPT_ANSWERS, Math.ceil(KEPT_BYTES / reply.body.length));
-  const ofFormat = [...answers.keys()].filter((key) => key.startsWith(answer.format));
-  for (const old of ofFormat.slice(0, -room)) answers.delete(old);
+  const ofFormat = all.filter((one) => one.format === format);
+  const latest = ofFormat.slice(room).filter((one) => one.kind.endsWith(one.uri));
+  // The first of a kind stays, and the second makes way.
+  const old = ofFormat.filter((one) => one.kind === kind)[1] ?? (latest.length < room ? undefined : latest[0]);
+  if (old) all.splice(all.indexOf(old), 1);
+  all.push({ uri, asked, reply, at, format, kind });
 }
 
-/** A sample of what `fetchList` has fetched, decoded one at a time. */
-export async function* laterAnswers(context: Context): AsyncGenerator<FetchedList> {
-  for (const received of [...(await context.use(kept)).values()]) yield read(received) as FetchedList;
+/** A sample of the successful answers in this format that any check has got, decoded one at a time. */
+export function* answersSeen(context: Context, format: Format): Generator<ListResponse> {
+  for (const received of kept(context).filter((one) => one.format === format)) yield read(received);
 }
 
 /** One of these reports an answer with no list in it. */
@@ -132,7 +138,7 @@ export async function fetchList(context: Context, uri: string, preferred?: Forma
   });
   const found = answers.find(hasToken);
   if (!found) blockedBy(LIST_CHECKS, `There is no list to read. ${whyNoList(answers[0] as ListResponse)}`);
-  keep(await context.use(kept), found);
+
   return found;
 }
 

@@ -44,6 +44,12 @@ export const endpointRequirements = entries("Status Provider", {
     text: "Every token that is served keeps the rules of its format.",
     where: { section: { "00": "7.2", "20": "8.2" } },
   },
+  "status-list:equivalent-requests": {
+    level: "SHOULD",
+    reading: true,
+    text: "Accept, Accept-Encoding and conditions are read as HTTP defines them, in any spelling.",
+    where: { section: "RFC 9110 12.5" },
+  },
   "status-list:validator-changes": {
     level: "MUST",
     text: "An entity tag that is not marked as weak changes when the list does. A weak validator should.",

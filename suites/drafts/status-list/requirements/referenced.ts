@@ -29,7 +29,7 @@ export const referencedRequirements = entries("Status Issuer", {
     text: "Where a request gives referenced tokens, each that it gives has the status claim.",
     where: { section: { "00": "4.2", "20": "6.2" } },
   },
-"status-list:status-claim": {
+  "status-list:status-claim": {
     level: "MUST",
     role: "Issuer",
     text: "The status claim is an object with the reference: in its status_list member in 20, directly in 00.",

@@ -21,7 +21,7 @@ export const verifierRequirements = entries("Relying Party", {
   "status-list:verifier-fetches-list": {
     level: "MUST",
     reading: { until: "20" },
- text: "The Status List Token is obtained from the uri in the referenced token.",
+    text: "The Status List Token is obtained from the uri in the referenced token.",
     where: { section: { "00": "7.1", "20": "8.3" } },
   },
   "status-list:verifier-uses-tls": {

@@ -8,12 +8,11 @@ import {
   mapAll,
   type Proof,
   type Reply,
-  ruleForRun,
 } from "../../../kit/index.ts";
-import { proofOf, type ServiceResponse, withToken } from "../drivers/server/exchange.ts";
+import { proofOf, type ServiceResponse, summaryOf, withToken } from "../drivers/server/exchange.ts";
 import { usualExchange } from "../drivers/server/negotiation.ts";
 import { madeUpScope } from "../drivers/server/setup.ts";
-import { anonymous, type BadExchange, CLIENT_ERRORS, refusalsSoFar, SERVICE } from "../drivers/server.ts";
+import { anonymous, type BadExchange, CLIENT_ERRORS, refusalsInRun, SERVICE } from "../drivers/server.ts";
 
 interface Refusal {
   request: BadExchange;
@@ -47,12 +46,22 @@ function named(refusals: Refusal[]): string {
   const more = refusals.length > 3 ? `, and ${refusals.length - 3} more` : "";
   return `${refusals
     .slice(0, 3)
-    .map(({ request, answer }) => `${request.what} (${answer.reply.summary})`)
+    .map(({ request, answer }) => `${request.what} (${summaryOf(answer)})`)
     .join("; ")}${more}`;
 }
 
-/** Sends one bad request of each kind, and gives their refusals with those that other checks got for theirs. */
-async function refusalsOfRun(context: Context): Promise<Refusal[]> {
+/** The last answer to each bad request of the run, since one crash may be chance. */
+function refusalsOfRun(context: Context): Refusal[] {
+  const latest = new Map(refusalsInRun(context).map((refusal) => [refusal.request, refusal]));
+  return [...latest.values()].filter(({ request, answer: { reply } }) => {
+    // What ends TLS may refuse a certificate before the service sees the request, and so may any gateway a large one.
+    const byProxy = request.identity !== undefined && !reply.json;
+    return reply.status >= 500 || !(byProxy || (request.isLarge && !reply.ok));
+  });
+}
+
+/** Sends one bad request of each kind. */
+async function usualRefusals(context: Context): Promise<Refusal[]> {
   const { subject } = await context.use(usualExchange);
   const own: BadExchange[] = [
     { what: "a request without subject_token", form: { subject_token: undefined } },
@@ -65,49 +74,59 @@ async function refusalsOfRun(context: Context): Promise<Refusal[]> {
     },
     { what: "an unknown scope", scope: madeUpScope(context), codes: ["invalid_scope", "invalid_request"] },
   ];
-  await mapAll(context, own, (request) => SERVICE.send(context, request));
-  const refusals = [...(await context.use(refusalsSoFar))].flatMap(([request, answer]) => {
-    // What ends TLS may refuse a certificate before the service sees the request.
-    const byProxy = request.identity !== undefined && !answer.reply.json && answer.reply.status < 500;
-    return byProxy ? [] : [{ request, answer }];
-  });
+  const send = async (request: BadExchange): Promise<unknown> =>
+    (await SERVICE.send(context, request)).crashed && SERVICE.send(context, request);
+  await mapAll(context, own, send);
+  const refusals = refusalsOfRun(context).filter(({ request }) => own.includes(request));
   return refusals[0] ? refusals : blockedBy("txn-token/request/missing-subject-token", "The service refused nothing.");
+}
+
+function judgeFormat(refusals: Refusal[]): string {
+  const wrong = refusals.filter(({ answer }) => !isOAuthError(answer.reply));
+  const answer = wrong[0]?.answer;
+  if (!answer) return `The refusals were OAuth errors, such as those of ${named(refusals)}.`;
+  return broken(`The service gave no OAuth error for ${named(wrong)}.`, {
+    expected: "400, application/json and an error member",
+    actual: `${summaryOf(answer)}, ${answer.reply.mediaType || "no Content-Type"}`,
+    cause: foundNearby("error", { "the body": answer.reply.json }),
+    proof: proofsOf(wrong),
+  });
+}
+
+function judgeCode(refusals: Refusal[]): string {
+  const errors = refusals.filter(({ answer }) => isOAuthError(answer.reply));
+  if (!errors[0]) blockedBy("txn-token/errors/format", "No refusal had an error code.");
+  const unfit = errors.filter(betterError);
+  if (!unfit[0]) return `The errors fit, such as those of ${named(errors)}.`;
+  return broken(`The service gave an unusual error for ${named(unfit)}.`, {
+    expected: String(betterError(unfit[0])),
+    actual: unfit[0].answer.reply.summary,
+    proof: proofsOf(unfit),
+  });
+}
+
+function forRefusals(judge: (refusals: Refusal[]) => string): Pick<Check, "run" | "everyAnswer"> {
+  return {
+    run: async (context) => judge(await context.use(usualRefusals)),
+    everyAnswer: {
+      judge: async (context) => judge(refusalsOfRun(context)),
+      alsoOf: ["txn-token/request/missing-requested-token-type"],
+    },
+  };
 }
 
 /** They judge every refusal of the run, so that a service with one bad habit fails once. */
 export const errorChecks: Check[] = [
-  ruleForRun({
+  {
     id: "txn-token/errors/format",
     title: "Every refusal is a 4xx with a JSON error",
     requirements: ["txn-token:error-format", "txn-token:invalid-request-refused"],
-    gather: (context) => context.use(refusalsOfRun),
-    judge(refusals) {
-      const wrong = refusals.filter(({ answer }) => !isOAuthError(answer.reply));
-      const reply = wrong[0]?.answer.reply;
-      if (!reply) return `All ${refusals.length} refusals were OAuth errors, such as those of ${named(refusals)}.`;
-      return broken(`The service gave no OAuth error for ${named(wrong)}.`, {
-        expected: "400, application/json and an error member",
-        actual: `${reply.summary}, ${reply.mediaType || "no Content-Type"}`,
-        cause: foundNearby("error", { "the body": reply.json }),
-        proof: proofsOf(wrong),
-      });
-    },
-  }),
-  ruleForRun({
+    ...forRefusals(judgeFormat),
+  },
+  {
     id: "txn-token/errors/code",
     title: "Every refusal has the status and the error code that fit",
     requirements: ["txn-token:error-code"],
-    gather: (context) => context.use(refusalsOfRun),
-    judge(refusals) {
-      const errors = refusals.filter(({ answer }) => isOAuthError(answer.reply));
-      if (!errors[0]) blockedBy("txn-token/errors/format", "No refusal had an error code.");
-      const unfit = errors.filter(betterError);
-      if (!unfit[0]) return `All ${errors.length} errors fit, such as those of ${named(errors)}.`;
-      return broken(`The service gave an unusual error for ${named(unfit)}.`, {
-        expected: String(betterError(unfit[0])),
-        actual: unfit[0].answer.reply.summary,
-        proof: proofsOf(unfit),
-      });
-    },
-  }),
+    ...forRefusals(judgeCode),
+  },
 ];

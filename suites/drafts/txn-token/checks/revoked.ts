@@ -1,7 +1,7 @@
 import { tokenType } from "../../../../protocol/txn-token.ts";
-import { type Check, type Fixture, needsExtra, poll, skip } from "../../../kit/index.ts";
+import { type Check, during, type Fixture, needsExtra, poll, skip } from "../../../kit/index.ts";
 import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
-import { type Ask, exchange, granted, withToken } from "../drivers/server/exchange.ts";
+import { type Ask, exchange, granted, isGrant, withToken } from "../drivers/server/exchange.ts";
 import { showRevokedSubject } from "../drivers/server/given-values.ts";
 import { usualExchange } from "../drivers/server/negotiation.ts";
 import { accessToken, currentToken, obtain, type Subject } from "../drivers/server/subjects.ts";
@@ -23,7 +23,9 @@ const revocation: Fixture<{ subject: Subject; control: Ask; wasRefused?: boolean
   }
   const subject = withToken(service.subject, await currentToken(context, service.subject));
   await granted(context, service, { subject });
-  const reply = await revokeToken(context, subject.token);
+  // An exchange that overlaps the revocation may put the token back into a cache.
+  const exchanging = async (): Promise<boolean> => isGrant(await exchange(context, service, { subject }));
+  const reply = await during(() => revokeToken(context, subject.token), context.parallel ? [exchanging] : []);
   if (reply.json?.error === "unsupported_token_type") skip("The issuer does not revoke access tokens.");
   if (!reply.ok)
     needsExtra("txnToken.revokedSubjectToken", `a revoked subject token, as revoking one got ${reply.summary}`);

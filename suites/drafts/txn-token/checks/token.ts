@@ -8,37 +8,97 @@ import {
   broken,
   type Check,
   type Context,
+  levelOf,
   mapAll,
   needsExtra,
   orNothing,
+  requirementsAt,
   show,
   skip,
   withProof,
 } from "../../../kit/index.ts";
 import { issuerKeySource, judgeSigner, keysOf } from "../../../kit/oauth.ts";
+import {
+  forEveryGrant,
+  isReplacement,
+  ofEveryGrant,
+  requestOf,
+  rightfulGrants,
+} from "../drivers/server/every-grant.ts";
 import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
 import { type ContextParameter, copiedFrom, evidenceOf, usualExchange } from "../drivers/server/negotiation.ts";
 import { issuedJwtExchange } from "../drivers/server/other-subjects.ts";
 import { principalsDiffer } from "../drivers/server/principals.ts";
 import { workloadOf } from "../drivers/server/setup.ts";
 import { expiryOf, issuedJwt, obtain } from "../drivers/server/subjects.ts";
+import { ledger } from "../requirements/all.ts";
 import { RULES } from "../rules/all.ts";
 import type { TokenRule } from "../rules/evidence.ts";
 import { secondsOf } from "../rules/times.ts";
 import { traceOf } from "../rules/traces.ts";
-import { settingsOf, traitsOf } from "../settings.ts";
+import { revisionOf, settingsOf, traitsOf } from "../settings.ts";
 
 function checkOf({ judge, marks, ...declaration }: TokenRule): Check {
+  const applyTo = async (context: Context, grant: Grant, warn = context.warn): Promise<string> => {
+    const issuedAt = [grant.at, Date.parse(grant.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
+    const evidence = { ...(await evidenceOf(context, grant)), issuedAt };
+    return withProof([proofOf(grant, requestOf(grant), ...marks)], warn, (warn) => judge({ ...evidence, warn }));
+  };
   return {
     ...declaration,
-    async run(context) {
-      const { first, answeredAt } = await context.use(usualExchange);
-      const issuedAt = [answeredAt, Date.parse(first.reply.header("date") ?? "") / 1000].filter(Number.isFinite);
-      const proof = [proofOf(first, "a good request, and its answer", ...marks)];
-      const evidence = { ...(await evidenceOf(context, first)), issuedAt };
-      return withProof(proof, context.warn, (warn) => judge({ ...evidence, warn }));
-    },
+    run: async (context) => applyTo(context, (await context.use(usualExchange)).first),
+    // What a token only should have, such as context, may depend on what was sent.
+    everyAnswer: forEveryGrant(
+      (context, grant) =>
+        levelOf(requirementsAt(ledger, declaration, revisionOf(context))) === "MUST" &&
+        applyTo(context, grant, () => undefined),
+    ),
   };
+}
+
+function expectOwnTxn(context: Context, grants: Grant[], explainedBy?: string[]): string {
+  const seen = new Map<string, Grant>();
+  for (const grant of grants) {
+    const { txn } = grant.token.claims;
+    const earlier = seen.get(show(txn));
+    seen.set(show(txn), grant);
+    if (!earlier || txn === undefined || txn === traitsOf(context).txnPlaceholder) continue;
+    broken("Separate requests got the same txn.", {
+      expected: "a value for each",
+      actual: `${show(txn)} twice in ${grants.length} tokens`,
+      cause: txn === "N_A" ? 'Only revision 02 allows "N_A".' : undefined,
+      explainedBy,
+      proof: [earlier, grant].map((one) => proofOf(one, requestOf(one), "txn")),
+    });
+  }
+  return `${grants.length} requests got ${[...seen.keys()].join(", ")}.`;
+}
+
+/** Returns by how many seconds the subject token lasts longer. */
+function expectWithinSubject(_: Context, grant: Grant): number {
+  const margin = (expiryOf(grant.subjectToken) ?? Number.NaN) - (expiryOf(grant.token.compact) ?? Number.NaN);
+  if (!(margin < -1) || grant.form.subject_token_type === tokenType("self_signed") || isReplacement(grant))
+    return margin;
+  broken("The Txn-Token outlives the token exchanged for it.", {
+    expected: "exp no later than the subject's",
+    actual: `${-margin} s later`,
+    proof: [proofOf(grant, "a subject token that expires soon", "exp")],
+  });
+}
+
+function hasAccessToken(grant: Grant): boolean {
+  const others = ["id_token", "self_signed", "unsigned_json"].map(tokenType);
+  return !others.includes(String(grant.form.subject_token_type)) && !isReplacement(grant);
+}
+
+function expectNoAccessToken(_: Context, grant: Grant): void {
+  const place = hasAccessToken(grant) && traceOf(grant.subjectToken, grant.token);
+  if (!place) return;
+  broken("The access token can be read out of the Txn-Token.", {
+    expected: "no trace of it",
+    actual: `it is in ${place}`,
+    proof: [proofOf(grant, "an access token as subject", "subject_token", "access_token")],
+  });
 }
 
 /** One workload is enough to show a `req_wl` that was taken from the subject token. */
@@ -81,10 +141,9 @@ export const tokenChecks: Check[] = [
     id: "txn-token/token/signature",
     title: "The signature verifies with the service's keys",
     requirements: ["txn-token:signed"],
-    async run(context) {
-      const { first } = await context.use(usualExchange);
-      const { token } = first;
-      const proof = [proofOf(first, "a good request, and its answer", "alg", "kid")];
+    ...ofEveryGrant(async (context, grant) => {
+      const { token } = grant;
+      const proof = [proofOf(grant, requestOf(grant), "alg", "kid")];
       if (token.signature.length === 0) blockedBy("txn-token/token/signed", "The token has no signature.");
       const defect = signatureDefect(token);
       if (defect)
@@ -102,7 +161,7 @@ export const tokenChecks: Check[] = [
         cause: settingsOf(context).jwks ? undefined : "If Txn-Tokens have keys of their own, set txnToken.jwks.",
         proof,
       });
-    },
+    }),
   },
   {
     id: "txn-token/token/txn-unique",
@@ -111,17 +170,17 @@ export const tokenChecks: Check[] = [
     async run(context) {
       const service = await context.use(usualExchange);
       const more = await mapAll(context, [1, 2], () => granted(context, service));
-      const values = [service.first, ...more].map(({ token }) => show(token.claims.txn));
       if (service.first.token.claims.txn === undefined) blockedBy("txn-token/token/txn", "The token has no txn.");
-      const real = values.filter((value) => value !== show(traitsOf(context).txnPlaceholder));
-      if (new Set(real).size === real.length) return `Three requests got ${values.join(", ")}.`;
-      const cause = values[0] === '"N_A"' ? 'Only revision 02 allows "N_A".' : undefined;
-      return broken("Separate requests got the same txn.", {
-        expected: "three values",
-        actual: values.join(", "),
-        cause,
-        proof: [service.first, ...more].map((one) => proofOf(one, "a good request, and its answer", "txn")),
-      });
+      return expectOwnTxn(context, [service.first, ...more]);
+    },
+    everyAnswer: {
+      judge: async (context) =>
+        expectOwnTxn(
+          context,
+          rightfulGrants(context).filter((one) => !isReplacement(one)),
+          ["txn-token/at-once/exchanges"],
+        ),
+      alsoOf: ["txn-token/varied/many-requests"],
     },
   },
   {
@@ -182,17 +241,7 @@ export const tokenChecks: Check[] = [
           await granted(context, service, { subject: await obtain(context, issuedJwt, { claims: { exp } }) }),
         );
       }
-      const margins = grants.map(
-        ({ subjectToken, token }) => (expiryOf(subjectToken) ?? Number.NaN) - (expiryOf(token.compact) ?? Number.NaN),
-      );
-      const at = margins.findIndex((margin) => margin < -1);
-      const [excess, grant] = [margins[at], grants[at]];
-      if (excess && grant)
-        broken("The Txn-Token outlives the token exchanged for it.", {
-          expected: "exp no later than the subject's",
-          actual: `${-excess} s later`,
-          proof: [proofOf(grant, "a subject token that expires soon", "exp")],
-        });
+      const margins = grants.map((grant) => expectWithinSubject(context, grant));
       // A subject token that lives longer than any Txn-Token does not test the rule.
       if (grants.at(-1) !== service.first || margins.some((margin) => margin <= 1)) {
         if (grants.length > 0) return "The Txn-Token expires no later than a short-lived subject token.";
@@ -202,6 +251,7 @@ export const tokenChecks: Check[] = [
         "a hook that gives a short-lived token, or txnToken.subjectIssuer to an issuer whose JWTs the service takes",
       );
     },
+    everyAnswer: forEveryGrant(expectWithinSubject),
   },
   {
     id: "txn-token/token/no-access-token",
@@ -212,19 +262,14 @@ export const tokenChecks: Check[] = [
         await context.use(usualExchange),
         (await orNothing(context.use(issuedJwtExchange))) ?? [],
       ].flat();
-      const others = ["id_token", "self_signed", "unsigned_json"].map(tokenType);
-      const grants = services.filter(({ subject }) => !others.includes(subject.type)).map(({ first }) => first);
+      const grants = services.map(({ first }) => first).filter(hasAccessToken);
       if (grants.length === 0) skip("No subject token that the service took is an access token.");
-      for (const grant of grants) {
-        const place = traceOf(grant.subjectToken, grant.token);
-        if (place)
-          broken("The access token can be read out of the Txn-Token.", {
-            expected: "no trace of it",
-            actual: `it is in ${place}`,
-            proof: [proofOf(grant, "an access token as subject", "subject_token", "access_token")],
-          });
-      }
+      for (const grant of grants) expectNoAccessToken(context, grant);
       return "It is in no claim or header member, plain, encoded or compressed.";
     },
+    // The search is slow, and a large token is one that was sent much filler.
+    everyAnswer: forEveryGrant(
+      (context, grant) => grant.token.compact.length < 8192 && expectNoAccessToken(context, grant),
+    ),
   },
 ];

@@ -5,12 +5,12 @@ import {
   type Check,
   type Context,
   expectRefused,
-  type Fixture,
   mapAll,
   type Party,
+  seenInRun,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import { type Ask, exchange, granted, type ServiceResponse } from "./server/exchange.ts";
+import { type Ask, exchange, granted, type ServiceResponse, summaryOf } from "./server/exchange.ts";
 import { type Service, usualExchange } from "./server/negotiation.ts";
 import { methodOf, workloadOf } from "./server/setup.ts";
 
@@ -35,8 +35,11 @@ export function anonymous(context: Context, id?: string): Ask {
   return { workload: { id, cert, key, method: "none" }, identity: byCertificate ? null : undefined };
 }
 
-/** Every bad request of the run that got no token, with its latest answer. */
-export const refusalsSoFar: Fixture<Map<BadExchange, ServiceResponse>> = async () => new Map();
+/** Every bad request of the run that got no token, with its answer. */
+export const refusalsInRun = seenInRun<{ request: BadExchange; answer: ServiceResponse }>();
+
+/** Tokens that should not have been issued. That is the one defect, so no rule judges them. */
+export const wronglyIssued = new WeakSet<ServiceResponse>();
 
 const USUAL: Ask = {};
 
@@ -52,9 +55,10 @@ export const SERVICE: Party<BadExchange> = {
     if (isCutOff && request.identity !== undefined) return { accepted: false, actual: "no connection" };
     const answer = valueOrThrow(result);
     const { reply, issued } = answer;
-    if (!issued) (await context.use(refusalsSoFar)).set(request, answer);
+    if (!issued) refusalsInRun(context).push({ request, answer });
     const accepted = issued !== undefined && !request.isHarmless?.(answer);
-    const actual = issued ? `${reply.summary} with a token${accepted ? "" : " that is legal"}` : reply.summary;
+    if (accepted) wronglyIssued.add(answer);
+    const actual = `${summaryOf(answer)}${issued && !accepted ? " that is legal" : ""}`;
     return { accepted, actual, seen: reply, crashed: reply.status >= 500 };
   },
   async control(context, requests) {

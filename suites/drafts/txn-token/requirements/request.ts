@@ -93,7 +93,7 @@ export const requestRequirements = entries("token service", {
   },
   "txn-token:every-response-alike": {
     level: "MUST",
-    text: "The rules for the response and for its token hold for every type of subject token, and for a replacement.",
+    text: "The rules for the response and for its token hold for every request, whatever its form and its type of subject token.",
     where: { section: { "02": "7.4", "2026-07": "11.4" } },
   },
   "txn-token:not-cached": {
@@ -120,6 +120,16 @@ export const requestRequirements = entries("token service", {
     level: "MUST",
     text: "The response has no `refresh_token`.",
     where: { section: { "02": "7.4", "2026-07": "11.4" } },
+  },
+  "txn-token:scope-stated": {
+    level: "MUST",
+    text: "The response has `scope` where the token's is not the one that was asked for.",
+    where: { section: "RFC 8693 2.2.1", since: "2026-07" },
+  },
+  "txn-token:actor-token-validated": {
+    level: "MUST",
+    text: "An actor token that is sent is validated.",
+    where: { section: "RFC 8693 2.1" },
   },
   "txn-token:no-expires-in-or-scope-member": {
     level: "MUST",

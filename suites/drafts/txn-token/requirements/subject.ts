@@ -52,7 +52,7 @@ export const subjectRequirements = entries("token service", {
     text: "A subject token that states no scope is not taken to have every scope.",
     where: { section: { "02": "9.5", "04": "9.6" }, until: "2026-07" },
   },
-"txn-token:unknown-scope-refused": {
+  "txn-token:unknown-scope-refused": {
     level: "MUST",
     text: "Where neither the subject token nor another trusted source gives its scope, the request is refused. An unknown scope is not an unlimited one.",
     where: { section: "13.14", since: "2026-07" },

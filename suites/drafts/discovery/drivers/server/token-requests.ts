@@ -182,6 +182,11 @@ export class UserFlow {
     return new UserFlow(this.#context, this.#user, this.#way ?? way);
   }
 
+  /** The same user and way, for work in another context. */
+  within(context: Context): UserFlow {
+    return new UserFlow(context, this.#user, this.#way);
+  }
+
   /** Sends the authorization request. The function that it returns sends the code to the token endpoint. */
   async requestCode(
     url: string,

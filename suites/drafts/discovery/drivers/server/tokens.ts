@@ -98,7 +98,7 @@ export function isObserved(answer: TokenResponse | Outcome | undefined): answer 
 
 /** A resource may hide behind 404 or a redirect, so those count as accepting a token only where its own token gets the same. */
 export function isTaken({ accepted, use }: Presented, own: Presented): boolean {
-  return use.ok || (accepted && use.status === own.use.status);
+  return accepted && (use.ok || use.status === own.use.status);
 }
 
 /** The control of every refusal: the resource takes the token that is meant for it. */

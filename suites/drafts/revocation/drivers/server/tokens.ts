@@ -1,5 +1,5 @@
 import { isText } from "../../../../../protocol/json.ts";
-import { type Context, type Reply, requireEndpoint } from "../../../../kit/index.ts";
+import { type Context, type Reply, requireEndpoint, seenInRun } from "../../../../kit/index.ts";
 import { introspect, optionalEndpoint, requestToken, type SignedIn } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
 import { type HeldItem, provesNothing } from "./held-item.ts";
@@ -10,6 +10,9 @@ const OTHER_TROUBLE = ["invalid_client", "server_error", "temporarily_unavailabl
 export function refusesGrant({ status, json }: Reply): boolean {
   return [400, 401, 403].includes(status) && !OTHER_TROUBLE.includes(String(json?.error));
 }
+
+/** The answers to refresh tokens that no longer worked. */
+export const refusedRefreshes = seenInRun<Reply>();
 
 export interface HeldRefreshToken extends HeldItem {
   /** The tokens that rotation has replaced, oldest first. */
@@ -34,8 +37,11 @@ export function heldRefreshToken(
       client,
     );
     item.seen = reply;
-    if (!reply.ok || !isText(reply.json?.access_token))
-      return refusesGrant(reply) ? false : provesNothing(reply, label);
+    if (!reply.ok || !isText(reply.json?.access_token)) {
+      if (!refusesGrant(reply)) provesNothing(reply, label);
+      refusedRefreshes(context).push(reply);
+      return false;
+    }
     item.accessToken = reply.json.access_token;
     const next = reply.json.refresh_token;
     if (isText(next) && next !== current) {

@@ -30,6 +30,7 @@ import {
 } from "./tokens.ts";
 
 export const BY_RFC_7009 = "RFC 7009 revocation";
+export const BY_GLOBAL_REVOCATION = "global revocation";
 
 function needsSetStatus(): never {
   needsExtra("hooks.setStatus", "a hook that changes a referenced token's status");
@@ -69,7 +70,7 @@ export async function revokeAccessToken(context: Context, issued: Issued): Promi
 export async function revokeGlobally(context: Context, { holder }: Issued): Promise<string> {
   if (!holder || !context.revoker) needsSetStatus();
   await context.revoker.revoke(context, holder.user);
-  return "global revocation";
+  return BY_GLOBAL_REVOCATION;
 }
 
 /** By the hook where there is one. Says how. */

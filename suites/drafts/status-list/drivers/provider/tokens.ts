@@ -1,8 +1,11 @@
 import { ifWellFormed } from "../../../../../protocol/errors.ts";
 import { isText, type JsonObject } from "../../../../../protocol/json.ts";
+import { isNumericDate } from "../../../../../protocol/jwt.ts";
 import { lenientReference, type Reference } from "../../../../../protocol/status-list/reference.ts";
 import type { Token } from "../../../../../protocol/status-list/token.ts";
+import { validityOf } from "../../../../../protocol/status-list/token.ts";
 import { unwrapToken } from "../../../../../protocol/status-list/unwrap.ts";
+import { MAX_SKEW_SECONDS } from "../../../../kit/http.ts";
 import {
   blocked,
   blockedBy,
@@ -14,6 +17,7 @@ import {
   pollSignIn,
   proves,
   type Reply,
+  seenInRun,
   skip,
   type Target,
   type User,
@@ -58,12 +62,23 @@ export function isReferenced(issued: Issued): issued is Referenced {
 export interface TokenSource {
   holders: number;
   issue(holder?: number): Promise<Issued>;
+  /** The same source, for work in another context. */
+  within(context: Context): TokenSource;
   /** Does all but the last request, which the result sends. A user's later tokens come from the same session. */
   prepare(holder: number): Promise<() => Promise<Issued>>;
 }
 
 /** The tokens with a reference that this run has been given, oldest first. */
 export const issuedSoFar = async (): Promise<Referenced[]> => [];
+
+/** Every token that any check has been given. */
+export const issuedInRun = seenInRun<Issued>();
+
+/** Section 13.1: nothing is owed to a token that has expired. */
+export function isUnexpired({ token }: Issued): boolean {
+  const exp = token && validityOf(token).exp;
+  return !isNumericDate(exp) || exp > Date.now() / 1000 + MAX_SKEW_SECONDS;
+}
 
 export function readIssued(value: string | undefined): Issued {
   const token = value === undefined ? undefined : ifWellFormed(() => unwrapToken(Buffer.from(value)).token);
@@ -72,13 +87,17 @@ export function readIssued(value: string | undefined): Issued {
 }
 
 async function noted(context: Context, issued: Issued): Promise<Issued> {
-  if (!isReferenced(issued)) return issued;
+  if (!isReferenced(issued)) {
+    issuedInRun(context).push(issued);
+    return issued;
+  }
   const { uri, idx } = issued.reference;
   const { issuer } = context.target.settings;
   // A path in place of a URI has a check of its own, and need not keep the list from being judged.
   const usable =
     issuer && /^\/\w/.test(uri) ? { ...issued, reference: { uri: new URL(uri, issuer).href, idx } } : issued;
   (await context.use(issuedSoFar)).push(usable);
+  issuedInRun(context).push(usable);
   return usable;
 }
 
@@ -121,8 +140,11 @@ export async function refreshed(context: Context, { holder, reference }: Issued)
 
 /** Signed-in users' access tokens. The users are held until the check ends. */
 export async function accessTokens(context: Context, holders: 1 | 2): Promise<TokenSource> {
-  const users = await context.lease(holders);
-  const browsers = new Map<User, SignedIn["browser"]>();
+  return tokensOfUsers(context, await context.lease(holders), new Map());
+}
+
+function tokensOfUsers(context: Context, users: User[], browsers: Map<User, SignedIn["browser"]>): TokenSource {
+  const holders = users.length;
   const issue: TokenSource["issue"] = async (holder = 0) => {
     const user = users[holder % holders] as User;
     const signedIn = await pollSignIn(context, () => signIn(context, user));
@@ -139,15 +161,19 @@ export async function accessTokens(context: Context, holders: 1 | 2): Promise<To
     browsers.set(user, browser);
     return async () => accessTokenIn(context, await redeem(), { user, client });
   };
-  return { holders, issue, prepare };
+  return { holders, issue, prepare, within: (other) => tokensOfUsers(other, users, browsers) };
 }
 
 /** The `referencedToken` hook, and without it access tokens. */
 export async function tokenSource(context: Context, holders: 1 | 2): Promise<TokenSource> {
   if (!canIssue(context)) needsTokens();
   if (!context.target.settings.hooks?.referencedToken) return accessTokens(context, holders);
+  return tokensOfHook(context);
+}
+
+function tokensOfHook(context: Context): TokenSource {
   const issue = (): Promise<Issued> => issueByHook(context);
-  return { holders: Number.POSITIVE_INFINITY, issue, prepare: async () => issue };
+  return { holders: Number.POSITIVE_INFINITY, issue, prepare: async () => issue, within: tokensOfHook };
 }
 
 const REFERENCE_CHECKS = [
@@ -239,11 +265,16 @@ export async function everyReferenced(context: Context): Promise<Referenced[]> {
 export async function distinctEntries(context: Context): Promise<string> {
   const tokens = withoutRepeats(await everyReferenced(context));
   if (tokens.length < 2) blocked("The same token came each time. Make each call issue a new one.");
+  return expectOwnEntries(tokens);
+}
+
+export function expectOwnEntries(tokens: Referenced[], explainedBy?: string[]): string {
   const [shared, ...others] = sharingAnEntry(tokens);
   if (!shared) return `${tokens.length} tokens have ${tokens.length} entries.`;
   broken("Several tokens share an entry, so revoking one revokes them all.", {
     expected: "one token for each uri and idx",
     actual: `${others.length + 1} of ${tokens.length} tokens with ${entryName(shared.reference)}`,
+    explainedBy,
     cause: shared.value ? undefined : "hooks.referencedToken may not issue a new token each time.",
     proof: [shared, ...others]
       .slice(0, 2)

@@ -1,8 +1,8 @@
 import { isText, type JsonObject } from "../../../../../protocol/json.ts";
-import { decodeIfJwt, type Jwt } from "../../../../../protocol/jwt.ts";
+import { decodeIfJwt, type Jwt, nowInSeconds } from "../../../../../protocol/jwt.ts";
 import { type Encoding, encodeParameter, isTxnToken, TOKEN_EXCHANGE } from "../../../../../protocol/txn-token.ts";
 import type { Form, HttpRequest } from "../../../../kit/http.ts";
-import { blocked, type Context, type Proof, proves, type Reply } from "../../../../kit/index.ts";
+import { blocked, type Context, type Proof, proves, type Reply, seenInRun } from "../../../../kit/index.ts";
 import { settingsOf, type Workload } from "../../settings.ts";
 import { asWorkload, endpointOf, scopeOf, trustDomainOf, workloadOf } from "./setup.ts";
 import { currentToken, type Subject } from "./subjects.ts";
@@ -38,6 +38,10 @@ export interface ServiceResponse {
   subjectToken: string;
   /** Whether the request had HTTP Basic, which changes what a refusal must look like. */
   usedBasic: boolean;
+  /** The parameters of the request, but for the credential. */
+  form: Form;
+  /** This machine's time when it came. */
+  at: number;
 }
 
 export type Grant = ServiceResponse & { token: Jwt };
@@ -68,17 +72,21 @@ function tokensIn(reply: Reply): Pick<ServiceResponse, "issued" | "token"> {
   const token = [access_token, ...(reply.ok ? Object.values(others) : [])]
     .map(decodeIfJwt)
     .find((jwt) => jwt && (isTxnToken(jwt) || "txn" in jwt.claims));
-  return { token, issued: token?.compact ?? (isText(access_token) ? access_token : undefined) };
+  return { token, issued: token?.compact ?? (isText(access_token) && access_token.trim() ? access_token : undefined) };
 }
+
+/** Every answer with a Txn-Token that any check has got. */
+export const grantsInRun = seenInRun<Grant>();
 
 /** POSTs one Txn-Token Request: the usual form and a subject token, with the workload's credential, but for `ask`. */
 export async function exchange(context: Context, usual: Usual, ask: Ask = {}): Promise<ServiceResponse> {
   const { subject = usual.subject, workload = workloadOf(context), identity } = ask;
   let usedBasic = false;
   let subjectToken = subject.token;
+  let form: Form = {};
   const reply = await context.http.send(async () => {
     subjectToken = await currentToken(context, subject);
-    const form = { ...usualForm(context, usual, ask), subject_token: subjectToken, ...ask.form };
+    form = { ...usualForm(context, usual, ask), subject_token: subjectToken, ...ask.form };
     const headers = { accept: "application/json", ...ask.headers };
     const request = await asWorkload(context, workload, {
       url: endpointOf(context),
@@ -89,7 +97,9 @@ export async function exchange(context: Context, usual: Usual, ask: Ask = {}): P
     usedBasic = String(request.headers?.authorization).startsWith("Basic ");
     return identity === undefined ? request : { ...request, identity };
   });
-  return { reply, ...tokensIn(reply), subjectToken, usedBasic };
+  const answer = { reply, ...tokensIn(reply), subjectToken, usedBasic, form, at: nowInSeconds() };
+  if (isGrant(answer)) grantsInRun(context).push(answer);
+  return answer;
 }
 
 export function isGrant(answer: ServiceResponse): answer is Grant {
@@ -105,6 +115,13 @@ export async function granted(context: Context, usual: Usual, ask: Ask = {}): Pr
       "Check that the service is stable, and that a subject token may be exchanged more than once.",
     { proof: [proofOf(answer, "the control")] },
   );
+}
+
+/** For a message: "400 invalid_request", or what a success holds. */
+export function summaryOf({ reply, issued }: ServiceResponse): string {
+  if (issued) return `${reply.summary} with a token`;
+  if (!reply.ok || reply.json?.error !== undefined) return reply.summary;
+  return `${reply.summary} and ${reply.json && "access_token" in reply.json ? "an empty" : "no"} access_token`;
 }
 
 /** `what` is the request, and `marks` are the members or claims to look at. */

@@ -7,7 +7,7 @@ import type { Credentials } from "../../../../kit/settings.ts";
 import { settingsOf, type Workload } from "../../settings.ts";
 
 /** These say what a sign-in returns, not what its access token permits. */
-const SIGN_IN_SCOPES = ["openid", "offline_access", "profile", "email", "address", "phone"];
+export const SIGN_IN_SCOPES = ["openid", "offline_access", "profile", "email", "address", "phone"];
 
 export function endpointOf(context: Context): string {
   return settingsOf(context).endpoint ?? optionalEndpoint(context, "token") ?? blocked("Set txnToken.endpoint.");

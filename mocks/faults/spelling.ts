@@ -1,0 +1,3 @@
+export function isLowerCaseBearer({ headers }: Request): boolean {
+  return headers.get("authorization")?.startsWith("bearer ") ?? false;
+}

@@ -1,0 +1,136 @@
+import { nowInSeconds } from "../../../protocol/jwt.ts";
+import { StatusList } from "../../../protocol/status-list/list.ts";
+import { json, Refusal } from "../../net/handler.ts";
+import { listEndpointSteps } from "../../reference/status-list/endpoint.ts";
+import { listTokenSteps } from "../../reference/status-list/list-token.ts";
+import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
+import { type HostedList, registrySteps } from "../../reference/status-list/registry.ts";
+import { type Fault, replace, wrap } from "../fault.ts";
+import { lag } from "../lag.ts";
+import { isLowerCaseBearer } from "../spelling.ts";
+import { withClaims } from "./list-changes.ts";
+import { lostUpdate } from "./parallel.ts";
+
+const longTtl = withClaims(() => ({ ttl: 3600 }));
+
+/** Defects that show only for some state, spelling, number or timing. */
+export const circumstanceFaults: Fault[] = [
+  {
+    id: "status-list/empty-until-revoked",
+    description: "A list in which nothing is revoked has an empty lst.",
+    caughtBy: ["status-list/jwt/compression", "status-list/cwt/compression"],
+    changes: [
+      replace(listTokenSteps, (sound) => ({
+        compress: (edition) => (edition.statuses.bytes.some(Boolean) ? sound.compress(edition) : new Uint8Array()),
+      })),
+    ],
+  },
+  {
+    id: "status-list/indices-count-from-one",
+    description: "Indices count from 1, so the 96th token gets the index 96 in a list of 96 entries.",
+    caughtBy: ["status-list/allocation/index-in-range"],
+    changes: [
+      replace(registrySteps, {
+        shape: () => ({ bits: 2, size: 96 }),
+        takeIndex(list) {
+          const left = list.unused.length;
+          list.unused = list.unused.subarray(1);
+          // In no order, so that this is the one defect.
+          return left === 1 ? 96 : ((left - 1) * 37) % 96;
+        },
+      }),
+    ],
+  },
+  {
+    id: "status-list/lost-update-behind-long-ttl",
+    description: "Changes that overlap overwrite each other, in a list that may be cached for an hour.",
+    caughtBy: ["status-list/changes/parallel-revocations"],
+    since: "20",
+    changes: [...lostUpdate, longTtl],
+  },
+  {
+    id: "status-list/not-modified-after-exp",
+    description: "The ETag follows only the statuses, so a list that has expired still gets 304.",
+    caughtBy: ["status-list/changes/later-lists"],
+    warns: true,
+    changes: [
+      withClaims(({ iat }) => ({ exp: Number(iat) + 3 })),
+      replace(listEndpointSteps, (sound) => ({
+        entityTag: (list, format) =>
+          sound.entityTag(list, format, Buffer.concat([Buffer.from(format), list.statuses.bytes])),
+      })),
+    ],
+  },
+  {
+    id: "status-list/gone-after-exp",
+    description:
+      "A list is signed when it is first asked for and when it changes. Once that token has expired, it gets 404.",
+    caughtBy: ["status-list/changes/later-lists"],
+    changes: [
+      withClaims(({ iat }) => ({ exp: Number(iat) + 8, ttl: undefined })),
+      replace(listEndpointSteps, (sound) => {
+        const signedAt = new WeakMap<HostedList, number>();
+        return {
+          find(registry, uri) {
+            const list = sound.find(registry, uri);
+            if (!signedAt.has(list) || list.signed.size === 0) signedAt.set(list, nowInSeconds());
+            if (nowInSeconds() > (signedAt.get(list) ?? 0) + 8)
+              throw new Refusal(404, "not_found", "the list has expired");
+            return list;
+          },
+        };
+      }),
+    ],
+  },
+  {
+    id: "status-list/first-hundred-revocations-listed",
+    description: "A list is built from the first 100 revoked tokens that the store gives.",
+    caughtBy: ["status-list/changes/many-tokens"],
+    changes: [
+      replace(registrySteps, (sound) => ({
+        write: (list, idx, status) => void (list.changes.length < 100 && sound.write(list, idx, status)),
+      })),
+    ],
+  },
+  {
+    id: "status-list/accept-compared-by-case",
+    description: "Accept is compared with regard to case.",
+    caughtBy: ["status-list/varied/good-requests"],
+    changes: [
+      replace(listEndpointSteps, (sound) => ({
+        chooseFormat: (registry, accept) =>
+          sound.chooseFormat(registry, /[A-Z]/.test(accept ?? "") ? "text/plain" : accept),
+      })),
+    ],
+  },
+  {
+    id: "status-list/status-checked-only-after-bearer",
+    description: "The resource server checks the status only of a token that follows Bearer, and takes bearer too.",
+    caughtBy: ["status-list/resource-server/varied-requests"],
+    changes: [
+      wrap((next) => async (request, connection) => {
+        const response = await next(request, connection);
+        const isSkipped = request.url.endsWith("/records") && isLowerCaseBearer(request);
+        return isSkipped && (await response.clone().text()).includes("status is") ? json({ records: [] }) : response;
+      }),
+    ],
+  },
+  {
+    id: "status-list/issuance-undoes-revocation",
+    description: "Issuing a credential reads the whole list, waits for its database, and writes the whole list back.",
+    caughtBy: ["status-list/changes/race"],
+    changes: [
+      replace(referencingSteps, (sound) => ({
+        async issueCredential(registry) {
+          const credential = await sound.issueCredential(registry);
+          const list = registry.current as HostedList;
+          const copy = new StatusList(list.statuses.bits, list.statuses.bytes.slice());
+          await lag(20);
+          list.statuses = copy;
+          list.signed.clear();
+          return credential;
+        },
+      })),
+    ],
+  },
+];

@@ -1,0 +1,81 @@
+import { blocked, broken, type Check, type Context, inVolume, listed, manyTimes, skip } from "../../../kit/index.ts";
+import type { SignedIn } from "../../../kit/oauth.ts";
+import { type HeldItem, ofKind } from "../drivers/server/held-item.ts";
+import { sessionGrant } from "../drivers/server/held-tokens.ts";
+import { signInUser } from "../drivers/server/sign-in.ts";
+import { stillAlive, stillWorking } from "../drivers/server/watch.ts";
+import { type Account, takeAccount } from "../drivers/server.ts";
+
+/** Through the session of the latest sign-in, and by more sign-ins, which also make sessions. Newest first. */
+async function manyGrants({ context, user, signedIn }: Account): Promise<{ grants: SignedIn[]; extent: string }> {
+  const bySession = await manyTimes(context, { share: 0.4 }, (own) => sessionGrant(own, signedIn));
+  const bySignIn = context.target.askPerson
+    ? undefined
+    : await manyTimes(context, { share: 0.3 }, (own) => signInUser(own, user));
+  const all = [bySession, bySignIn].filter((one) => one !== undefined);
+  return {
+    grants: all.flatMap(({ made }) => made).reverse(),
+    extent: all.findLast(({ made }) => made[0])?.extent ?? "",
+  };
+}
+
+function counted(items: HeldItem[]): string {
+  const kinds = [...new Set(items.map(({ kind }) => kind))];
+  return listed(kinds.map((kind) => `${ofKind(items, kind).length} ${kind}s`));
+}
+
+async function judgeManyGrants(context: Context): Promise<string> {
+  const account = await takeAccount(context);
+  const oldest = await account.signIn();
+  const { grants, extent } = await manyGrants(account);
+  // A server may keep only a user's newest grants.
+  const newest = grants[0] ? await stillAlive(account.itemsOf(grants[0])) : [];
+  if (!newest[0]) skip(`The user got no more tokens or sessions that work.${extent}`);
+  const reply = await account.revoke();
+  if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
+  const survivors = await account.survivors([...oldest, ...newest]);
+
+  const rest = grants.slice(1);
+  const { made, extent: tried } = await manyTimes(
+    context,
+    { share: 0.3, overlaps: true, count: rest.length },
+    async (own, at) => {
+      // A refresh may end an access token, so it comes last.
+      const items = account.allItemsOf(rest[at] ?? {}, own).reverse();
+      const alive = await stillWorking({ ...own, parallel: false }, items);
+      return { items, alive };
+    },
+  );
+  const late = made.flatMap(({ alive }) => alive);
+  // The revocation may still be at work on these. One of each kind shows whether it gets there.
+  survivors.push(
+    ...(await account.survivors(late.filter((item, at) => at === late.findIndex(({ kind }) => kind === item.kind)))),
+  );
+  const held = [...oldest, ...newest, ...made.flatMap(({ items }) => items)];
+  if (!survivors[0]) return `The server refused all of one user's ${counted(held)}.${extent || tried}`;
+  const alive = [...new Set([...survivors, ...late])];
+  const proof = account.proofOf(
+    survivors.toSorted((a, b) => Number(a.kind === "access token") - Number(b.kind === "access token")),
+  );
+  if (alive.length === held.length) await account.freshControl();
+  const message = `After the revocation of a user with ${counted(held)}, ${counted(alive)} still worked.`;
+  const detail = {
+    expected: "a refusal for each",
+    actual: "accepted",
+    cause: "The server may revoke only the first page of what its store lists.",
+    proof,
+  };
+  // Ending access tokens is a SHOULD.
+  if (survivors.some(({ kind }) => kind !== "access token")) broken(message, detail);
+  context.warn(message, detail);
+  return "";
+}
+
+/** One user gets many tokens and sessions. After a good revocation request, each is tried. */
+export const manyGrantsCheck: Check = {
+  id: "revocation/effects/many-grants",
+  title: "A user with many tokens and sessions loses them all",
+  requirements: ["revocation:refresh-tokens", "revocation:reauthentication"],
+  explainedBy: ["revocation/effects/left-alone", "revocation/generated/sequences"],
+  ...inVolume(judgeManyGrants),
+};

@@ -1,0 +1,110 @@
+import { withQuery } from "../../../../protocol/oauth.ts";
+import { INVALID } from "../../../../protocol/status-list/list.ts";
+import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
+import type { HttpRequest } from "../../../kit/http.ts";
+import {
+  type BadRequest,
+  bySize,
+  type Check,
+  type Context,
+  expectAlike,
+  expectStillRefused,
+  filler,
+  type GoodRequests,
+  HEADER_SPELLINGS,
+  type Party,
+  type Reply,
+  type Variant,
+} from "../../../kit/index.ts";
+import { ask, type FetchedList, listTokens } from "../drivers/provider.ts";
+import type { MockList } from "../drivers/resource-server/mock-issuer.ts";
+import { fill, IDX, resourceServer } from "../drivers/resource-server.ts";
+import { settingsOf } from "../settings.ts";
+
+type Ask = { headers?: HttpRequest["headers"]; time?: string };
+
+function variantsOf({ format }: FetchedList): Variant<Ask>[] {
+  const type = MEDIA_TYPES[format];
+  const withHeader = (name: string, value: string | undefined, isOptional = false): Variant<Ask> => ({
+    what: value === undefined ? `no ${name}` : `${name}: ${value}`,
+    ask: { headers: { [name.toLowerCase()]: value } },
+    isOptional,
+  });
+  return [
+    withHeader("Accept", type.toUpperCase()),
+    withHeader("Accept", `text/html;q=0.1, ${type}; q=0.9`),
+    withHeader("Accept", `${type}, */*;q=0.1`),
+    withHeader("Accept", "*/*", true),
+    withHeader("Accept", undefined, true),
+    withHeader("Accept-Encoding", "br, deflate, gzip;q=0.5"),
+    withHeader("If-None-Match", '"another"'),
+    withHeader("If-Modified-Since", new Date(1e12).toUTCString()),
+    ...["soon", "-1", "1".repeat(20)].map((time) => ({ what: `time=${time}`, ask: { time }, isOptional: true })),
+    bySize((size) => ({
+      what: `an Accept-Language of ${size} characters`,
+      ask: { headers: { "accept-language": filler(size) } },
+    })),
+  ];
+}
+
+function fetching({ uri, format }: FetchedList): GoodRequests<Ask> {
+  return {
+    name: "The provider",
+    what: "a request for the list",
+    url: uri,
+    async send(context, { headers, time } = {}) {
+      const { reply, token } = await ask(context, time ? withQuery(uri, { time }) : uri, format, headers);
+      // Section 8.4 has 501 for a time that is not supported.
+      const handled = { actual: reply.summary, seen: reply, crashed: reply.status >= 500 && reply.status !== 501 };
+      return token && reply.ok
+        ? { ...handled, result: { sub: String(token.claims.sub).replace(/[?&]time=.*/, "") } }
+        : handled;
+    },
+  };
+}
+
+async function variedAtResourceServer(context: Context): Promise<string> {
+  const server = await resourceServer(context);
+  const url = settingsOf(context).resourceServer?.url ?? "";
+  const [valid, invalid] = [server.newList(), server.newList()];
+  fill(invalid, INVALID);
+  const present = async (own: Context, list: MockList): Promise<Reply> =>
+    own.http.send({ url, headers: { authorization: `Bearer ${await server.accessToken(list, IDX)}` } });
+  const name = "The resource server";
+  const good: GoodRequests = {
+    ...{ name, url, what: "a request with a VALID token" },
+    async send(own) {
+      const reply = await present(own, valid);
+      return { actual: reply.summary, seen: reply, crashed: reply.status >= 500, result: reply.ok ? {} : undefined };
+    },
+  };
+  const bad: Party<BadRequest> = {
+    ...{ name, expected: "401", control: () => server.control() },
+    async send(own) {
+      const reply = await present(own, invalid);
+      return { accepted: reply.ok, actual: reply.summary, seen: reply };
+    },
+  };
+  await expectAlike(context, good, { spellings: HEADER_SPELLINGS });
+  return expectStillRefused(context, bad, url, [{ what: "a token whose entry is INVALID" }]);
+}
+
+/** A GET of the first list, with other headers, and with values of `time` that mean nothing. */
+export const variedListCheck: Check = {
+  id: "status-list/varied/good-requests",
+  title: "The list comes for any equivalent request, and no request makes the provider fail",
+  requirements: ["status-list:equivalent-requests"],
+  explainedBy: ["status-list/http/get", "status-list/http/accept-both"],
+  async run(context) {
+    const [list] = (await listTokens(context)) as [FetchedList];
+    // The query of a list's URI may be signed, so it stays as it is.
+    return expectAlike(context, fetching(list), { spellings: [], variants: variantsOf(list) });
+  },
+};
+
+export const variedResourceServerCheck: Check = {
+  id: "status-list/resource-server/varied-requests",
+  title: "A resource server tells VALID from INVALID however the request is spelt",
+  requirements: ["status-list:verifier-heeds-status"],
+  run: variedAtResourceServer,
+};
