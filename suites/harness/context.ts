@@ -48,8 +48,8 @@ export interface Context {
   readonly isFirstTry: boolean;
   /** Seeded by the run's seed and the check's id. */
   readonly random: Random;
-  /** The run's seed, and the factor on the number of generated cases. */
-  readonly generation: { seed: number; scale: number };
+  /** The run's seed, the factor on the number of generated cases, and any number that is to count as many. */
+  readonly generation: { seed: number; scale: number; many?: number };
   /** Aborted when the run is interrupted. */
   readonly signal: AbortSignal;
   /** Holds users alone until the check ends. It takes them in one call, and then uses no fixture that takes any. */

@@ -33,6 +33,8 @@ export interface Job extends SelectionOptions {
   seed?: number;
   /** A factor on the number of generated cases. */
   cases?: number;
+  /** For this project's tests: fewer than the usual number, in the checks of volume. */
+  many?: number;
   /** How the command line would name the target. The embedded reference with its faults, or `target.json`, if not given. */
   invocation?: Invocation;
   /** Keeps every result's exchanges, and not only those that prove it. */
@@ -156,7 +158,7 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
     catalogue: CATALOGUE,
     secrets: new Secrets(),
     signal,
-    generation: { seed, scale: cases },
+    generation: { seed, scale: cases, many: job.many },
   };
   const findings = target
     ? [await runOnTarget(target, job, selection, options)]

@@ -80,11 +80,13 @@ export async function fewestThatUpset(
   spellings: Spelling[],
   isUpset: (spellings: Spelling[]) => Promise<boolean>,
 ): Promise<Spelling[]> {
-  const { subarray } = await import("fast-check");
+  const fc = await import("fast-check");
   let fewest: Spelling[] = [];
+  const choices = fc.tuple(...spellings.map(() => fc.boolean()));
   const result = await attempt(() =>
-    forAll(context, subarray(spellings, { minLength: 1 }), { count: 1, examples: [spellings] }, async (some) => {
-      if (!(await isUpset(some))) return;
+    forAll(context, choices, { count: 1, examples: [spellings.map(() => true)] }, async (chosen) => {
+      const some = spellings.filter((_, at) => chosen[at]);
+      if (!some[0] || !(await isUpset(some))) return;
       fewest = some;
       throw new Outcome("broken", "");
     }),
@@ -135,12 +137,15 @@ function report(
     const unsteady = differences(part, usual, again);
     const key = differences(part, usual, other).find((one) => !unsteady.includes(one));
     if (key === undefined) continue;
-    const [expected, actual] = [usual, other].map((one) => `${key}: ${show(one[part]?.[key])}`) as [string, string];
-    (part === "result" ? broken : context.warn)(`${name} accepted ${what}, with another result than usual.`, {
-      expected,
-      actual,
-      proof,
-    });
+    const [expected, actual] = [usual, other].map((one) => `${key} is ${show(one[part]?.[key])}`) as [string, string];
+    (part === "result" ? broken : context.warn)(
+      `${name} accepted ${what}, with another result than usual: ${actual}.`,
+      {
+        expected,
+        actual,
+        proof,
+      },
+    );
   }
 }
 
@@ -177,20 +182,26 @@ export async function expectAlike<Ask>(
     if (row[0]) spellingsTaken(context).push({ url, spellings: row });
     taken.push(...row.map(({ what }) => what));
   }
-  const tryVariant = async ({ what, ask, respell, isOptional, smaller }: Variant<Ask>): Promise<void> => {
+  const sendVariant = async ({ what, ask, respell, isOptional }: Variant<Ask>): Promise<Handled> => {
     const own = respell ? [{ what, respell }] : [];
-    const sendIt = async (): Promise<Handled> =>
-      isOptional
-        ? ((await orCutOff(context, (lenient) => send(own, ask, lenient))) ?? { actual: "no answer" })
-        : send(own, ask);
-    const other = await sendIt();
+    return isOptional
+      ? ((await orCutOff(context, (lenient) => send(own, ask, lenient))) ?? { actual: "no answer" })
+      : send(own, ask);
+  };
+  const tryVariant = async (variant: Variant<Ask>, known?: Handled): Promise<void> => {
+    const { what, ask, respell, isOptional, smaller } = variant;
+    const other = known ?? (await sendVariant(variant));
     if (isAlike(usual, other)) {
-      if (own[0] && ask === undefined) spellingsTaken(context).push({ url, spellings: own });
+      if (respell && ask === undefined) spellingsTaken(context).push({ url, spellings: [{ what, respell }] });
       taken.push(what);
       return;
     }
-    if (!isOptional || other.result || other.crashed) await confirm(what, sendIt);
-    if (smaller && !other.result) await tryVariant(smaller);
+    const isWrong = (handled: Handled): boolean =>
+      !isAlike(usual, handled) && Boolean(!isOptional || handled.result || handled.crashed);
+    const next = smaller && (await sendVariant(smaller));
+    // The smallest that goes wrong says the most.
+    if (isWrong(other) && !(next && isWrong(next))) await confirm(what, () => sendVariant(variant));
+    if (smaller) await tryVariant(smaller, next);
   };
   for (const variant of variants) await tryVariant(variant);
   return taken[0]

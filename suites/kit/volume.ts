@@ -13,6 +13,10 @@ const MANY = 130;
 const FEWEST = 12;
 const REFUSALS = 3;
 
+export function manyOf({ generation: { many = MANY, scale } }: Context): number {
+  return many * scale;
+}
+
 interface Volume {
   /** The part of the suite's budget that this may take. */
   share: number;
@@ -27,7 +31,7 @@ interface Volume {
  */
 export async function manyTimes<T>(
   context: Context,
-  { share, overlaps = false, count = MANY * context.generation.scale }: Volume,
+  { share, overlaps = false, count = manyOf(context) }: Volume,
   work: (context: Context, at: number) => Promise<T | undefined>,
 ): Promise<{ made: T[]; extent: string }> {
   // The embedded reference shares its thread with the checks, and is to show its faults on any machine.

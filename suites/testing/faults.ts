@@ -8,6 +8,7 @@ import { troubles } from "./runs.ts";
 const SEED = 1;
 const SAMPLE = 4;
 
+const OF_VOLUME = /first-(page|fifty|hundred)|after-many|count-from-one|counter-wraps/;
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
 const ALSO_WARN = [
   "revocation/acts-before-authentication",
@@ -38,7 +39,8 @@ export function testFaultsOf(suite: string) {
     async (id, fault) => {
       const revisions = isWhole ? revisionsOf(fault) : revisionsOf(fault).slice(-1);
       const drafts = revisions.map((revision) => `${suite}=${revision}`);
-      const report = await runJob({ seed: SEED, suites: [suite], drafts, faults: [fault] });
+      const many = OF_VOLUME.test(id) ? undefined : FEW;
+      const report = await runJob({ seed: SEED, many, suites: [suite], drafts, faults: [fault] });
       const isStray = ({ status }) => status === "fail" || (status === "warn" && !ALSO_WARN.includes(id));
       const isMissed = ({ status }) => status === "pass" || status === "blocked";
       const wrong = report.results.filter((result) =>

@@ -34,7 +34,8 @@ test("where someone else keeps signing the users out, the run says so and fails 
   const other = setInterval(() => signOut(config, config.users).catch(() => undefined), 100);
   const report = await runAgainst(config, { suites: ["revocation"] }).finally(() => clearInterval(other));
   expect([idsWith(report, "fail"), report.suites[0].verdict]).toEqual([[], "incomplete"]);
-  expect(troubles(report).join()).toContain("someone else uses the accounts");
+  // Which of the two it says depends on whether a sign-in gets to its end.
+  expect(troubles(report).join()).toMatch(/someone else uses the accounts|nobody else signs this user out/);
 });
 
 test("two runs at once call a sound server nonconformant in neither", async () => {

@@ -11,8 +11,6 @@ import { isLowerCaseBearer } from "../spelling.ts";
 import { withClaims } from "./list-changes.ts";
 import { lostUpdate } from "./parallel.ts";
 
-const longTtl = withClaims(() => ({ ttl: 3600 }));
-
 /** Defects that show only for some state, spelling, number or timing. */
 export const circumstanceFaults: Fault[] = [
   {
@@ -46,7 +44,7 @@ export const circumstanceFaults: Fault[] = [
     description: "Changes that overlap overwrite each other, in a list that may be cached for an hour.",
     caughtBy: ["status-list/changes/parallel-revocations"],
     since: "20",
-    changes: [...lostUpdate, longTtl],
+    changes: [...lostUpdate, withClaims(() => ({ ttl: 3600 }))],
   },
   {
     id: "status-list/not-modified-after-exp",
@@ -67,14 +65,14 @@ export const circumstanceFaults: Fault[] = [
       "A list is signed when it is first asked for and when it changes. Once that token has expired, it gets 404.",
     caughtBy: ["status-list/changes/later-lists"],
     changes: [
-      withClaims(({ iat }) => ({ exp: Number(iat) + 8, ttl: undefined })),
+      withClaims(({ iat }) => ({ exp: Number(iat) + 5 })),
       replace(listEndpointSteps, (sound) => {
         const signedAt = new WeakMap<HostedList, number>();
         return {
           find(registry, uri) {
             const list = sound.find(registry, uri);
             if (!signedAt.has(list) || list.signed.size === 0) signedAt.set(list, nowInSeconds());
-            if (nowInSeconds() > (signedAt.get(list) ?? 0) + 8)
+            if (nowInSeconds() > (signedAt.get(list) ?? 0) + 5)
               throw new Refusal(404, "not_found", "the list has expired");
             return list;
           },

@@ -1,4 +1,14 @@
-import { blocked, broken, type Check, type Context, inVolume, listed, manyTimes, skip } from "../../../kit/index.ts";
+import {
+  blocked,
+  broken,
+  type Check,
+  type Context,
+  inVolume,
+  listed,
+  manyOf,
+  manyTimes,
+  skip,
+} from "../../../kit/index.ts";
 import type { SignedIn } from "../../../kit/oauth.ts";
 import { type HeldItem, ofKind } from "../drivers/server/held-item.ts";
 import { sessionGrant } from "../drivers/server/held-tokens.ts";
@@ -6,17 +16,21 @@ import { signInUser } from "../drivers/server/sign-in.ts";
 import { stillAlive, stillWorking } from "../drivers/server/watch.ts";
 import { type Account, takeAccount } from "../drivers/server.ts";
 
-/** Through the session of the latest sign-in, and by more sign-ins, which also make sessions. Newest first. */
+/** By sign-ins, which make sessions too, and where those are slow through the session of the first. Newest first. */
 async function manyGrants({ context, user, signedIn }: Account): Promise<{ grants: SignedIn[]; extent: string }> {
-  const bySession = await manyTimes(context, { share: 0.4 }, (own) => sessionGrant(own, signedIn));
-  const bySignIn = context.target.askPerson
-    ? undefined
-    : await manyTimes(context, { share: 0.3 }, (own) => signInUser(own, user));
-  const all = [bySession, bySignIn].filter((one) => one !== undefined);
-  return {
-    grants: all.flatMap(({ made }) => made).reverse(),
-    extent: all.findLast(({ made }) => made[0])?.extent ?? "",
-  };
+  const wanted = manyOf(context);
+  const signIns = await manyTimes(context, { share: 0.3, count: context.target.askPerson ? 0 : wanted }, (own) =>
+    signInUser(own, user),
+  );
+  const more = await manyTimes(context, { share: 0.4, count: wanted - signIns.made.length }, (own) =>
+    sessionGrant(own, signedIn),
+  );
+  return { grants: [...signIns.made, ...more.made].reverse(), extent: more.made[0] ? more.extent : signIns.extent };
+}
+
+/** A page that is left out shows at one end, or in a run of them. Trying a session costs the most. */
+function isSampled(at: number, count: number): boolean {
+  return at < 4 || at >= count - 4 || at % 8 === 0;
 }
 
 function counted(items: HeldItem[]): string {
@@ -41,7 +55,8 @@ async function judgeManyGrants(context: Context): Promise<string> {
     { share: 0.3, overlaps: true, count: rest.length },
     async (own, at) => {
       // A refresh may end an access token, so it comes last.
-      const items = account.allItemsOf(rest[at] ?? {}, own).reverse();
+      const all = account.allItemsOf(rest[at] ?? {}, own);
+      const items = isSampled(at, rest.length) ? all.reverse() : all.slice(0, 1);
       const alive = await stillWorking({ ...own, parallel: false }, items);
       return { items, alive };
     },
@@ -52,13 +67,14 @@ async function judgeManyGrants(context: Context): Promise<string> {
     ...(await account.survivors(late.filter((item, at) => at === late.findIndex(({ kind }) => kind === item.kind)))),
   );
   const held = [...oldest, ...newest, ...made.flatMap(({ items }) => items)];
-  if (!survivors[0]) return `The server refused all of one user's ${counted(held)}.${extent || tried}`;
+  if (!survivors[0])
+    return `One user had ${grants.length + 1} grants. Of ${counted(held)} that were tried, none still worked.${extent || tried}`;
   const alive = [...new Set([...survivors, ...late])];
   const proof = account.proofOf(
     survivors.toSorted((a, b) => Number(a.kind === "access token") - Number(b.kind === "access token")),
   );
   if (alive.length === held.length) await account.freshControl();
-  const message = `After the revocation of a user with ${counted(held)}, ${counted(alive)} still worked.`;
+  const message = `After the revocation of a user with ${grants.length + 1} grants, ${counted(alive)} still worked, of ${counted(held)} that were tried.`;
   const detail = {
     expected: "a refusal for each",
     actual: "accepted",

@@ -12,16 +12,17 @@ import {
   waitUntil,
 } from "../../../kit/index.ts";
 import { firstTokens, isUnexpired } from "../drivers/provider/tokens.ts";
-import { ask, eachList, type FetchedList, type ListResponse, listTokens, whyNoList } from "../drivers/provider.ts";
+import {
+  ask,
+  eachList,
+  type FetchedList,
+  hasToken,
+  type ListResponse,
+  listTokens,
+  whyNoList,
+} from "../drivers/provider.ts";
 import { settleOf } from "../settings.ts";
 import { conditionFor } from "./changed-list.ts";
-
-/** When a holder of this list has to ask again, earliest first. */
-function timesOf({ token: { claims }, at }: FetchedList): number[] {
-  const { exp, ttl } = claims;
-  // Past the whole second, in which a list may still count as valid.
-  return [isNumericDate(ttl) ? at + ttl : [], isNumericDate(exp) ? exp + 1 : []].flat().sort((a, b) => a - b);
-}
 
 /** A cache that is told 304 keeps what it has. */
 async function revalidate(context: Context, { uri, format, token, reply: held }: FetchedList): Promise<void> {
@@ -55,7 +56,7 @@ async function expectServed(
     last = await ask(context, uri, format);
     return last.reply.ok;
   };
-  if (await poll(context, settleOf(context), comes, "the list to come again")) return;
+  if (await poll(context, settleOf(context), comes, "the list to come again")) return last;
   if (!isNeeded && last.reply.status < 500) skip(`${uri} is gone, which is legal once its tokens have expired.`);
   broken(`A list that was served earlier in the run is not served any more. ${whyNoList(last)}`, {
     expected: "2xx, with the list",
@@ -75,21 +76,23 @@ export const laterListsCheck: Check = {
   title: "A list is still served later, and after its ttl and its exp",
   requirements: ["status-list:served-on-get", "status-list:response-keeps-rules"],
   explainedBy: ["status-list/http/get"],
+  // A change by another check would renew the list.
+  lease: "target",
   async run(context) {
     const lists = await listTokens(context);
     const tokens = (await orNothing(context.use(firstTokens))) ?? [];
     return eachList(context, lists, async (list) => {
       const isNeeded = tokens.some((subject) => subject.reference?.uri === list.uri && isUnexpired(subject));
-      let waited = 0;
-      for (const time of timesOf(list).filter((one) => one > list.at)) {
-        if (!(await waitUntil(context, time, "a list to run out"))) break;
-        waited++;
-        await revalidate(context, list);
-      }
-      await expectServed(context, list, isNeeded);
-      return waited > 0
-        ? "The list came again when its time was up."
-        : "The list came again. Neither its ttl nor its exp ends within the time budget.";
+      const { ttl } = list.token.claims;
+      const afterTtl = isNumericDate(ttl) && (await waitUntil(context, list.at + ttl, "a list's ttl to pass"));
+      const held = await expectServed(context, list, isNeeded);
+      const { exp } = held.token?.claims ?? {};
+      // Past the whole second, in which a list may still count as valid.
+      if (!hasToken(held) || !isNumericDate(exp) || !(await waitUntil(context, exp + 1, "a list to expire")))
+        return `The list came again${afterTtl ? " after its ttl" : ""}. Its exp is not within the time budget.`;
+      await revalidate(context, held);
+      await expectServed(context, held, isNeeded);
+      return "The list came again after its exp.";
     });
   },
 };

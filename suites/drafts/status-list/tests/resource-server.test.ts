@@ -52,7 +52,7 @@ test.each([401, 500, 503])(
   async (whenListFails) => {
     const report = await run({ whenListFails });
     expect(troubles(report)).toEqual([]);
-    expect(idsWith(report, "pass")).toHaveLength(11);
+    expect(idsWith(report, "pass")).toHaveLength(12);
     expect(report.suites[0].verdict).toBe("conformant");
   },
 );
@@ -72,5 +72,5 @@ test("the mock issuer keeps a fixed port when checks run one by one", async () =
   const probe = await listen(() => new Response());
   await probe.close();
   const report = await run({ port: Number(new URL(probe.origin).port), concurrency: 1 });
-  expect([troubles(report), idsWith(report, "pass").length]).toEqual([[], 11]);
+  expect([troubles(report), idsWith(report, "pass").length]).toEqual([[], 12]);
 });

@@ -96,6 +96,7 @@ const goodRequests: Check = {
   id: "txn-token/varied/good-requests",
   title: "A good request gets a like token in any spelling and size, and with optional parameters",
   requirements: ["txn-token:every-response-alike", "txn-token:sub"],
+  explainedBy: ["txn-token/varied/bad-requests"],
   async run(context) {
     const service = await context.use(usualExchange);
     const seen = await expectAlike(context, goodExchanges(context, service), { variants: usualVariants(context) });

@@ -36,7 +36,7 @@ async function handled(context: Context, url: string, identifier: string, answer
   const claims = decodeIfJwt(answer.accessToken)?.claims;
   if (claims) return { ...seen, result: { aud: asList(claims.aud).map(String).sort() } };
   const token = await present(context, url, identifier, answer);
-  return { ...seen, result: { "accepted by the resource": token.accepted }, proof: [proofOfUse(token)] };
+  return { ...seen, result: { "whether the resource takes it": token.accepted }, proof: [proofOfUse(token)] };
 }
 
 /** Good requests for a token for one resource, for `expectAlike`: of each grant that the resource takes a token of. */

@@ -10,7 +10,7 @@ export function goodRevocations(account: Account): GoodRequests<Variation> {
     name: "The server",
     what: "a revocation request",
     url: first.good.endpoint,
-    usual: { actual: first.reply.summary, seen: first.reply, result: { "still working": "nothing" } },
+    usual: { actual: first.reply.summary, seen: first.reply, result: { "what still works": "nothing" } },
     async send(context, variation) {
       items ??= await account.signIn();
       const reply = await sendRevocation(context, first.good, user, variation);
@@ -20,7 +20,7 @@ export function goodRevocations(account: Account): GoodRequests<Variation> {
       items = undefined;
       return {
         ...handled,
-        result: { "still working": labelsOf(survivors) || "nothing" },
+        result: { "what still works": labelsOf(survivors) || "nothing" },
         proof: provesAlive(survivors),
       };
     },

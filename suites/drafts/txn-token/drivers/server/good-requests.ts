@@ -44,7 +44,7 @@ export function goodExchanges(context: Context, service: Service): GoodRequests<
       return {
         ...handled,
         result: { sub: claims.sub, scope: [...new Set(purposeOf(claims))].sort(), req_wl: requestersOf(claims) },
-        lesser: { aud: claims.aud, "members of context and details that were lost or changed": changed },
+        lesser: { aud: claims.aud, "what is lost or changed of context and details": changed },
       };
     },
   };
