@@ -50,7 +50,7 @@ async function expectServed(
   context: Context,
   { uri, format, reply: earlier }: FetchedList,
   isNeeded: boolean,
-): Promise<void> {
+): Promise<ListResponse> {
   let last!: ListResponse;
   const comes = async (): Promise<boolean> => {
     last = await ask(context, uri, format);
