@@ -44,6 +44,7 @@ const ofResource = [
   "discovery/grant/refresh-*",
   "discovery/grant/code-keeps-resource",
   "discovery/grant/pushed-request",
+  "discovery/grant/device",
   "discovery/grant/one-of-several",
   "discovery/indicator/*",
   "discovery/audience/other-resource",

@@ -2,6 +2,7 @@
 
 export { authenticated, authMethodOf } from "../harness/oauth/client-auth.ts";
 export { type Authorization, type AuthorizationOptions, authorize } from "../harness/oauth/code-flow.ts";
+export { approveDevice, deviceEndpoint } from "../harness/oauth/device-flow.ts";
 export { parsePage } from "../harness/oauth/html-form.ts";
 export { worthAsking } from "../harness/oauth/in-person.ts";
 export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.ts";

@@ -64,7 +64,7 @@ function proofOf({ request, seen, actual, proof = [] }: Tried): Proof[] {
 }
 
 /** The bad requests that were refused. */
-export const refusedInRun = seenInRun<{ party: object; request: BadRequest }>();
+export const refusedInRun = seenInRun<{ party: object; request: BadRequest; isFirstOfCheck: boolean }>();
 
 async function reactionTo<B extends BadRequest>(context: Context, party: Party<B>, request: B): Promise<Reaction> {
   if (!request.isLarge) return party.send(context, request);
@@ -116,7 +116,7 @@ export async function expectRefused<B extends BadRequest>(
   }
   for (const { request, accepted } of tried)
     if (!accepted && !request.doubt && !request.isLarge && requests.includes(request))
-      refusedInRun(context).push({ party, request });
+      refusedInRun(context).push({ party, request, isFirstOfCheck: request === requests[0] });
   const wants = requests[0]?.wants;
   if (wants && tried.every(({ request, accepted }) => request.wants && !accepted)) needsExtra(...wants);
   for (const one of tried) {

@@ -106,4 +106,29 @@ export const circumstanceFaults: Fault[] = [
       }),
     ],
   },
+  {
+    id: "discovery/device-grant-ignores-resource",
+    description: "The device grant gives a token for the default resource, whatever was asked for.",
+    caughtBy: ["discovery/grant/device"],
+    changes: [
+      replace(resourceSteps, (sound) => ({
+        audience: (server, grant, form) =>
+          form.has("device_code") ? [server.defaultResource] : sound.audience(server, grant, form),
+      })),
+    ],
+  },
+  {
+    id: "discovery/refresh-narrows-grant",
+    description: "A refresh that names one of the granted resources leaves only that one in the grant.",
+    caughtBy: ["discovery/grant/one-of-several"],
+    changes: [
+      replace(resourceSteps, (sound) => ({
+        audience(server, grant, form) {
+          const audience = sound.audience(server, grant, form);
+          if (form.has("refresh_token") && grant.resources[1]) grant.resources = audience;
+          return audience;
+        },
+      })),
+    ],
+  },
 ];

@@ -1,3 +1,4 @@
+import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { Refusal } from "../../net/handler.ts";
 import { callerSteps, unauthorized } from "../../reference/revocation/caller.ts";
 import { revocationSteps } from "../../reference/revocation/endpoint.ts";
@@ -125,6 +126,18 @@ export const circumstanceFaults: Fault[] = [
       replace(callerSteps, (sound) => ({
         authenticate: async (service, request) =>
           isLowerCaseBearer(request) ? (service.server.tenants[0] as Tenant) : sound.authenticate(service, request),
+      })),
+    ],
+  },
+  {
+    id: "revocation/jti-forgotten-at-exp",
+    description: "A jti is kept until its JWT's exp, and the JWT is accepted for 30 s more.",
+    caughtBy: ["revocation/jwt/replayed-at-expiry"],
+    since: "06",
+    changes: [
+      replace(callerSteps, (sound) => ({
+        checkReplay: async (service, jwt) =>
+          Number(jwt.claims.exp) < nowInSeconds() ? undefined : sound.checkReplay(service, jwt),
       })),
     ],
   },

@@ -1,5 +1,6 @@
 import { nowInSeconds } from "../../../protocol/jwt.ts";
 import { StatusList } from "../../../protocol/status-list/list.ts";
+import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { json, Refusal } from "../../net/handler.ts";
 import { listEndpointSteps } from "../../reference/status-list/endpoint.ts";
 import { listTokenSteps } from "../../reference/status-list/list-token.ts";
@@ -129,6 +130,35 @@ export const circumstanceFaults: Fault[] = [
           return credential;
         },
       })),
+    ],
+  },
+  {
+    id: "status-list/etag-without-quotes",
+    description: "The ETag has no quotes.",
+    caughtBy: ["status-list/http/cache-headers"],
+    changes: [
+      replace(listEndpointSteps, (sound) => ({
+        entityTag: (...given) => sound.entityTag(...given).replace(/^W.|"/g, ""),
+      })),
+    ],
+  },
+  {
+    id: "status-list/client-tokens-never-listed",
+    description: "Only a user's access token is set INVALID when it is revoked, and not a client's own.",
+    caughtBy: ["status-list/varied/revocations"],
+    changes: [
+      replace(referencingSteps, (sound) => {
+        const ofClients = new WeakSet<Reference>();
+        return {
+          entryOfAccessToken(registry, token) {
+            const reference = sound.entryOfAccessToken(registry, token);
+            if (!token.grant.account) ofClients.add(reference);
+            return reference;
+          },
+          onRevoked: (registry, reference) =>
+            ofClients.has(reference) ? undefined : sound.onRevoked(registry, reference),
+        };
+      }),
     ],
   },
 ];

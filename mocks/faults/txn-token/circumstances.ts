@@ -122,4 +122,26 @@ export const circumstanceFaults: Fault[] = [
     caughtBy: ["txn-token/varied/many-requests"],
     changes: [afterMany((_, count, { exchange }) => (count > 120 ? { sub: exchange.workload.id } : {}))],
   },
+  {
+    id: "txn-token/any-client-with-partner-jwt",
+    description: "With another issuer's JWT as subject, the service does not ask whether the client is a workload.",
+    caughtBy: ["txn-token/varied/bad-requests"],
+    changes: [
+      replace(serviceSteps, (sound) => ({
+        exchange(service, request) {
+          const isPartners = service.issuers.has(String(decodeIfJwt(request.form.get("subject_token"))?.claims.iss));
+          return sound.exchange(
+            isPartners ? { ...service, workloads: new Set(service.server.clients.keys()) } : service,
+            request,
+          );
+        },
+      })),
+    ],
+  },
+  {
+    id: "txn-token/partner-jwt-for-anybody",
+    description: "Another issuer's JWT is exchanged whatever its aud.",
+    caughtBy: ["txn-token/subject/foreign-audience"],
+    changes: [replace(issuedSubjectSteps, { verifyAudience() {} })],
+  },
 ];

@@ -18,6 +18,7 @@ export const issuedSubjectSteps = {
   verifySignature: requireSignature,
   verifyExpiry: requireUnexpired,
   verifyStart: requireStarted,
+  verifyAudience: requireOwnAudience,
 
   /** Section 13.4. The server's own record is asked, so a revoked token is refused. */
   async accessToken({ server }: TokenService, { subjectToken }: Exchange): Promise<Subject> {
@@ -52,7 +53,7 @@ export const issuedSubjectSteps = {
     await steps.verifySignature(jwt, service.issuers.get(String(iss)));
     steps.verifyExpiry(jwt.claims);
     steps.verifyStart(jwt.claims);
-    requireOwnAudience(service, jwt.claims);
+    steps.verifyAudience(service, jwt.claims);
     // `sub` is unique in the trust domain, and another issuer's users may have the names of ours.
     const sub = `${iss}#${requireSub(jwt.claims)}`;
     return { sub, scopes: typeof scope === "string" ? scopesOf(scope) : undefined, exp: Number(exp) };

@@ -36,7 +36,7 @@ import { redirectChecks } from "./checks/status-verifier/redirects.ts";
 import { referencedTokenChecks } from "./checks/status-verifier/referenced.ts";
 import { securingChecks } from "./checks/status-verifier/securing.ts";
 import { tokenChecks } from "./checks/token.ts";
-import { variedListCheck, variedResourceServerCheck } from "./checks/varied.ts";
+import { variedListCheck, variedResourceServerCheck, variedRevocationCheck } from "./checks/varied.ts";
 import { canRevokeAccessTokens } from "./drivers/provider/changes.ts";
 import { claimsStatus, firstTokens, type Issued } from "./drivers/provider/tokens.ts";
 import { fetchList } from "./drivers/provider.ts";
@@ -91,6 +91,7 @@ export const statusList: Suite = {
     laterListsCheck,
     manyTokensCheck,
     variedListCheck,
+    variedRevocationCheck,
     ...historyChecks,
     ...aggregationChecks,
     ...ofRole("resource-server", resourceServerChecks, [variedResourceServerCheck]),

@@ -8,7 +8,7 @@ import {
   skip,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import { clientOf, optionalEndpoint } from "../../../kit/oauth.ts";
+import { clientOf, deviceEndpoint, optionalEndpoint } from "../../../kit/oauth.ts";
 import { requireBound } from "../drivers/server/audience.ts";
 import { atServerOf } from "../drivers/server/authorization-servers.ts";
 import { RefusedByPolicy, userGrants } from "../drivers/server/grants.ts";
@@ -16,6 +16,7 @@ import { proofOfAnswer, summaryOf, type TokenResponse, whyNoMoreCodeFlows } from
 import { userFlow } from "../drivers/server/token-source.ts";
 import {
   areAlike,
+  audienceOf,
   describeAudience,
   isObserved,
   type Observed,
@@ -24,7 +25,7 @@ import {
   requireAccepted,
 } from "../drivers/server/tokens.ts";
 import { requireResourceRead } from "../drivers/server/unrelated.ts";
-import { eachResource, requireReached } from "../drivers/server.ts";
+import { eachResource, requireReached, resourcesOf } from "../drivers/server.ts";
 
 /** A token request that repeats `resource` hides whether the server kept that of the authorization request. */
 interface CodeFlows {
@@ -107,7 +108,25 @@ async function judgePushed(context: Context, url: string): Promise<string> {
   });
 }
 
-/** Code flows with `resource` in the authorization request alone, and in a pushed request. */
+/** RFC 8707 does not name this grant, so a server may refuse the parameter there. */
+async function judgeDevice(context: Context): Promise<string> {
+  const [url = ""] = resourcesOf(context).slice(-1);
+  if (!deviceEndpoint(await atServerOf(context, url))) skip("The metadata does not offer the device grant.");
+  const { control } = await codeFlows(context, url);
+  const { identifier, requestedScope } = control;
+  const flow = await userFlow(context);
+  const answer = await attempt(() => flow.deviceFlow(url, identifier, requestedScope));
+  if (answer instanceof Outcome) skip(`The device grant gave no token. ${answer.message}`);
+  if (!answer.accessToken) skip(`The device grant gave no token: ${summaryOf(answer)}.`);
+  const token = await observeAudience(context, url, identifier, answer);
+  // Another client may have the grant, and its id may be an audience.
+  if (!audienceOf(token)?.includes(identifier))
+    requireAlike(control, token, "The device grant", "The server may not read resource in this grant.");
+  await requireResourceRead(context, control);
+  return `The device grant gave a token for ${identifier}.`;
+}
+
+/** Code flows with `resource` in the authorization request alone and in a pushed request, and the device grant. */
 export const authorizationRequestChecks: Check[] = [
   {
     id: "discovery/grant/code-keeps-resource",
@@ -120,5 +139,11 @@ export const authorizationRequestChecks: Check[] = [
     title: "A pushed authorization request takes resource",
     requirements: ["discovery:resource-applies-to-grant"],
     run: eachResource(judgePushed),
+  },
+  {
+    id: "discovery/grant/device",
+    title: "The device grant takes resource, or refuses it",
+    requirements: ["discovery:resource-applies-to-grant"],
+    run: judgeDevice,
   },
 ];

@@ -251,8 +251,12 @@ export const grantChecks: Check[] = [
       await requireOnlyFor(context, url, identifier, first, known);
       if (!first.refreshToken || !steps.includes("refresh_token grant") || unbound.has("refresh_token grant"))
         return `The code gave a token for ${identifier} alone.`;
-      await requireOnlyFor(context, url, other, await refresh(context, url, first.refreshToken, other), known);
-      return `The code gave a token for ${identifier} alone, and its refresh token one for ${other}.`;
+      const second = await refresh(context, url, first.refreshToken, other);
+      await requireOnlyFor(context, url, other, second, known);
+      // RFC 6749 section 6: a new refresh token stands for the whole grant, as the old one did.
+      const third = await refresh(context, url, second.refreshToken ?? first.refreshToken, identifier);
+      await requireOnlyFor(context, url, identifier, third, known);
+      return `The code gave a token for ${identifier} alone, and its refresh token one for each in turn.`;
     },
   },
   {

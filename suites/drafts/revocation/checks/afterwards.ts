@@ -14,7 +14,8 @@ import {
   waitSeconds,
 } from "../../../kit/index.ts";
 import type { SignedIn } from "../../../kit/oauth.ts";
-import { authorizationCode, deviceCode, deviceEndpoint } from "../drivers/server/codes.ts";
+import { deviceEndpoint } from "../../../kit/oauth.ts";
+import { authorizationCode, deviceCode } from "../drivers/server/codes.ts";
 import { settleSeconds } from "../drivers/server/endpoint.ts";
 import { acceptedRevocation, watchSeconds } from "../drivers/server/first-revocation.ts";
 import { type HeldItem, labelsOf, ofKind, provesAlive, provesDead } from "../drivers/server/held-item.ts";

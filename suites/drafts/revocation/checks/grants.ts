@@ -11,13 +11,8 @@ import {
   skip,
   valueOrThrow,
 } from "../../../kit/index.ts";
-import {
-  authorizationCode,
-  deviceCode,
-  deviceEndpoint,
-  type HeldCode,
-  interruptedConsent,
-} from "../drivers/server/codes.ts";
+import { deviceEndpoint } from "../../../kit/oauth.ts";
+import { authorizationCode, deviceCode, type HeldCode, interruptedConsent } from "../drivers/server/codes.ts";
 import { acceptedRevocation } from "../drivers/server/first-revocation.ts";
 import { type HeldItem, ofKind, provesAlive } from "../drivers/server/held-item.ts";
 import { provesRevocation } from "../drivers/server/request.ts";

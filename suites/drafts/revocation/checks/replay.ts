@@ -38,6 +38,34 @@ export const replayChecks: Check[] = [
     },
   },
   {
+    id: "revocation/jwt/replayed-at-expiry",
+    title: "A jti is remembered for as long as its JWT is accepted",
+    requirements: ["revocation:jwt-replay"],
+    explainedBy: ["revocation/jwt/replayed-jti", "revocation/jwt/expired"],
+    async run(context) {
+      const caller = jwtCaller(context);
+      const account = await takeAccount(context);
+      const items = await account.signIn();
+      // Within the leeway that most servers allow for clocks.
+      const exp = nowInSeconds() - 10;
+      const jwt = await revocationJwt(caller, { exp, iat: exp - 50 });
+      const first = await account.revoke(under(jwt));
+      if (!first.ok) return `A JWT 10 s past its exp got ${first.summary}, so there is no leeway to replay one in.`;
+      await account.survivors(items);
+      const again = await account.revoke(under(jwt));
+      if (!again.ok) return `A JWT 10 s past its exp was accepted once, and then got ${again.summary}.`;
+      return broken("The server accepted a JWT twice that was 10 s past its exp.", {
+        expected: "401 the second time",
+        actual: again.summary,
+        cause: "It may keep a jti until exp, and accept the JWT for some time after that.",
+        proof: [
+          provesRevocation(first, "a JWT just past its exp", "exp"),
+          provesRevocation(again, "the same again", "jti"),
+        ],
+      });
+    },
+  },
+  {
     id: "revocation/jwt/concurrent-jti",
     title: "Of two copies of a JWT sent at once, only one is accepted",
     requirements: ["revocation:jwt-replay"],

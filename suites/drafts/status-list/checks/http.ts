@@ -9,6 +9,7 @@ import {
   foundNearby,
   judgeEach,
   proves,
+  type Reply,
   show,
   skip,
 } from "../../../kit/index.ts";
@@ -45,6 +46,31 @@ function whyRefused({ reply, token }: ListResponse): string | undefined {
   if (token) return "The body holds the list, but the status says that the request failed.";
   if (reply.status === 401 || reply.status === 403) return "A relying party has no credential to fetch a list with.";
   return reply.status === 404 ? "The URI may be wrong, or the list is not published yet." : undefined;
+}
+
+const HTTP_DATE: [RegExp, string] = [
+  /^[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT$/,
+  "a date such as Sun, 06 Nov 1994 08:49:37 GMT",
+];
+
+/** RFC 9110 sections 5.6.7 and 8.8.3, and RFC 9111 sections 5.1 and 5.2. An Expires that is no date means the past. */
+const GRAMMARS: Record<string, [RegExp, string]> = {
+  date: HTTP_DATE,
+  "last-modified": HTTP_DATE,
+  etag: [/^(W\/)?"[^" ]*"$/, "a value in quotes"],
+  age: [/^\d+$/, "a number of seconds"],
+  "cache-control": [
+    /^(\s*((s-maxage|max-age)="?\d+"?|(?!s-maxage|max-age)[\w-]+(=([\w-]+|"[^"]*"))?)\s*(,|$))*$/i,
+    "directives between commas, with whole seconds",
+  ],
+};
+
+function malformedHeader(reply: Reply): [name: string, expected: string] | undefined {
+  const [name, grammar] =
+    Object.entries(GRAMMARS).find(([name, [pattern]]) =>
+      reply.lines(name).some((line) => !pattern.test(line.slice(0, 512))),
+    ) ?? [];
+  return name && grammar ? [name, grammar[1]] : undefined;
 }
 
 export const httpChecks: Check[] = [
@@ -184,6 +210,29 @@ export const httpChecks: Check[] = [
           ],
         });
       }),
+  },
+  {
+    id: "status-list/http/cache-headers",
+    title: "The headers that a cache reads are well formed, and tell the formats apart",
+    requirements: ["status-list:cache-headers"],
+    async run(context) {
+      const all = (await context.use(served)).filter(hasToken);
+      return eachList(context, await listTokens(context), ({ uri, reply }) => {
+        const [name, expected] = malformedHeader(reply) ?? [];
+        const wrong = (message: string, header: string, expected: string): never =>
+          broken(message, { expected, actual: show(reply.header(header)), proof: [proves(reply, "the list", header)] });
+        if (name) wrong(`The header ${name} is malformed, so a cache may pass it over.`, name, String(expected));
+        const hasFormats = new Set(all.filter((one) => one.uri === uri).map(({ format }) => format)).size > 1;
+        const isShared = /\b(public|s-maxage)\b/i.test(reply.header("cache-control") ?? "");
+        if (hasFormats && isShared && !/(^|,)\s*(accept|\*)\s*(,|$)/i.test(reply.header("vary") ?? ""))
+          wrong(
+            "The format depends on Accept, and Vary does not say so. A shared cache gives a CWT to a client that reads JWTs.",
+            "vary",
+            "Vary: Accept",
+          );
+        return "The dates, ETag, Cache-Control and Vary that it has are well formed.";
+      });
+    },
   },
   {
     id: "status-list/http/cache-control",

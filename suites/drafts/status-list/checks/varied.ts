@@ -1,3 +1,4 @@
+import { textOf } from "../../../../protocol/json.ts";
 import { withQuery } from "../../../../protocol/oauth.ts";
 import { INVALID } from "../../../../protocol/status-list/list.ts";
 import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
@@ -13,9 +14,16 @@ import {
   type GoodRequests,
   HEADER_SPELLINGS,
   type Party,
+  proves,
   type Reply,
+  skip,
   type Variant,
+  withParameter,
 } from "../../../kit/index.ts";
+import { clientOf, endpoint, optionalEndpoint, requestToken, revokeToken } from "../../../kit/oauth.ts";
+import { isActive, revocableAccessTokens } from "../drivers/provider/changes.ts";
+import { blockIfMaybeCached, watch } from "../drivers/provider/statuses.ts";
+import { firstAccessToken, type Issued, isReferenced, noted, readIssued } from "../drivers/provider/tokens.ts";
 import { ask, type FetchedList, listTokens } from "../drivers/provider.ts";
 import type { MockList } from "../drivers/resource-server/mock-issuer.ts";
 import { fill, IDX, resourceServer } from "../drivers/resource-server.ts";
@@ -88,6 +96,64 @@ async function variedAtResourceServer(context: Context): Promise<string> {
   await expectAlike(context, good, { spellings: HEADER_SPELLINGS });
   return expectStillRefused(context, bad, url, [{ what: "a token whose entry is INVALID" }]);
 }
+
+/** RFC 7009 section 2.1: a server that finds no token of the hinted type has to look among the others. */
+async function variedRevocations(context: Context): Promise<string> {
+  if (!context.target.settings.client || !optionalEndpoint(context, "revocation"))
+    skip("The target has no RFC 7009 endpoint.");
+  const source = await revocableAccessTokens(context);
+  const client = clientOf(context);
+  const url = endpoint(context, "revocation");
+  const ofClient = async (): Promise<Issued | undefined> => {
+    const reply = await requestToken(context, { grant_type: "client_credentials", resource: client.resource });
+    return reply.ok ? noted(context, { ...readIssued(textOf(reply.json?.access_token)), seen: reply }) : undefined;
+  };
+  const party: GoodRequests<"client"> = {
+    ...{ name: "The server", what: "an RFC 7009 request", url },
+    async send(own, kind) {
+      const issued = kind ? await ofClient() : await firstAccessToken(source);
+      if (!issued || !isReferenced(issued)) return { actual: "no token with an entry" };
+      const reply = await revokeToken(own, issued.value ?? "", client);
+      const handled = { actual: reply.summary, seen: reply, crashed: reply.status >= 500 };
+      if (!reply.ok) return handled;
+      const { uri, idx } = issued.reference;
+      const { first, last, since, reached } = await watch(
+        context,
+        uri,
+        (list) => (list.get(idx) ?? INVALID) === INVALID,
+      );
+      if (!reached && (await isActive(context, { ...issued, holder: { client, user: {} } })))
+        return { ...handled, actual: `${reply.summary}, and the token stayed active` };
+      if (!reached) blockIfMaybeCached(context, first, last, since, `After a revocation, entry ${idx} was not INVALID`);
+      return {
+        ...handled,
+        result: { "the token's entry": reached ? "INVALID" : "not INVALID" },
+        proof: [proves(last.reply, "the list afterwards", "lst")],
+      };
+    },
+  };
+  const hints = ["access_token", "refresh_token"].map((hint) => ({
+    what: `the hint ${hint}`,
+    respell: withParameter("token_type_hint", hint),
+  }));
+  const hasCredential = client.secret ?? client.key ?? client.cert;
+  const own: Variant<"client">[] = hasCredential
+    ? [{ what: "a client's own token", ask: "client", isOptional: true }]
+    : [];
+  return expectAlike(context, party, { spellings: [], variants: [...hints, ...own] });
+}
+
+export const variedRevocationCheck: Check = {
+  id: "status-list/varied/revocations",
+  title: "An access token of any grant reads INVALID once it is revoked, with any hint",
+  requirements: ["status-list:entry-holds-status"],
+  explainedBy: [
+    "status-list/changes/revoked-access-token",
+    "status-list/changes/parallel-revocations",
+    "status-list/changes/race",
+  ],
+  run: variedRevocations,
+};
 
 /** A GET of the first list, with other headers, and with values of `time` that mean nothing. */
 export const variedListCheck: Check = {

@@ -50,6 +50,12 @@ export const endpointRequirements = entries("Status Provider", {
     text: "Accept, Accept-Encoding and conditions are read as HTTP defines them, in any spelling.",
     where: { section: "RFC 9110 12.5" },
   },
+  "status-list:cache-headers": {
+    level: "SHOULD",
+    reading: true,
+    text: "Dates, validators and cache directives keep HTTP's grammar, and Vary names Accept where that chooses the format.",
+    where: { section: "RFC 9110 12.5.5" },
+  },
   "status-list:validator-changes": {
     level: "MUST",
     text: "An entity tag that is not marked as weak changes when the list does. A weak validator should.",

@@ -133,6 +133,17 @@ const noCredentials: Check = {
   ]),
 };
 
+export const unlistedClientCheck: Check = {
+  id: "txn-token/workload-auth/unlisted-client",
+  title: "A client that is not one of the named workloads is refused",
+  requirements: ["txn-token:workload-authorized", "txn-token:workloads-named", "txn-token:requester-in-domain"],
+  explainedBy: ["txn-token/workload-auth/no-credentials"],
+  run: refuses(async (context, service) => {
+    const requests = [...(await otherClient(context)), ...underAnotherName(context, service)];
+    return requests.length > 0 ? requests : needsExtra(...UNLISTED);
+  }),
+};
+
 /** The usual Txn-Token Request, with the workload's credential missing or wrong. The last judges only its URL. */
 export const authenticationChecks: Check[] = [
   noCredentials,
@@ -150,16 +161,7 @@ export const authenticationChecks: Check[] = [
       return requests.length > 0 ? requests : needsExtra("txnToken.workload", "a workload that has a credential");
     }),
   },
-  {
-    id: "txn-token/workload-auth/unlisted-client",
-    title: "A client that is not one of the named workloads is refused",
-    requirements: ["txn-token:workload-authorized", "txn-token:workloads-named", "txn-token:requester-in-domain"],
-    explainedBy: ["txn-token/workload-auth/no-credentials"],
-    run: refuses(async (context, service) => {
-      const requests = [...(await otherClient(context)), ...underAnotherName(context, service)];
-      return requests.length > 0 ? requests : needsExtra(...UNLISTED);
-    }),
-  },
+  unlistedClientCheck,
   {
     id: "txn-token/workload-auth/txn-token-as-credential",
     title: "A Txn-Token does not authenticate a workload",

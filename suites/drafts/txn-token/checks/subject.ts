@@ -180,6 +180,25 @@ export const subjectChecks: Check[] = [
     }),
   },
   {
+    id: "txn-token/subject/foreign-audience",
+    title: "A subject JWT for somebody outside the trust domain is refused",
+    requirements: ["txn-token:subject-audience-known"],
+    explainedBy: ["txn-token/subject/forged"],
+    run: refuses(async (context) => {
+      const { subject } = await context.use(issuedJwtExchange);
+      const claims = { aud: `https://${context.random.word()}.example.test` };
+      const cause = "Whoever else gets this issuer's tokens can then have them exchanged.";
+      return [
+        {
+          what: "a JWT with an unknown aud",
+          subject: await obtain(context, issuedJwt, { claims }),
+          control: { subject },
+          cause,
+        },
+      ];
+    }),
+  },
+  {
     id: "txn-token/subject/wrong-type",
     title: "A subject token of one type is refused under another",
     requirements: ["txn-token:subject-of-its-type"],

@@ -16,9 +16,11 @@ import {
   inVolume,
   isOutcome,
   listed,
+  mapAll,
   oneByOne,
   orNothing,
   padded,
+  refusedInRun,
   SIZES,
   show,
   skip,
@@ -57,6 +59,7 @@ import {
 } from "../drivers/server/setup.ts";
 import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
 import { anonymous, type BadExchange, CLIENT_ERRORS, refuses, SERVICE } from "../drivers/server.ts";
+import { unlistedClientCheck } from "./authentication.ts";
 
 /** Each character means something in a form, in JSON or in base64. */
 const AWKWARD = 'a+b c%20&d=é"\\/😀???>>>~~~';
@@ -136,6 +139,22 @@ function tooLarge(context: Context, { subject }: Service): BadExchange[] {
   ]).map((request) => ({ ...request, isLarge: true }));
 }
 
+/** Each kind of subject may take a path of its own through the service, and one of them may lack a step. */
+async function withOtherSubjects(context: Context, usual: Service): Promise<BadExchange[]> {
+  const refused = refusedInRun(context).flatMap(({ party, request, isFirstOfCheck }) =>
+    party === SERVICE && isFirstOfCheck ? [request as BadExchange] : [],
+  );
+  const isOfSubject = ({ subject, scope, control, form = {} }: BadExchange): boolean =>
+    Boolean(subject ?? scope ?? control) || Object.keys(form).some((name) => /^(subject_token|request_)/.test(name));
+  const others = (await takenOf(context)).filter(({ source }) => source !== usual.source);
+  return others.flatMap(({ source, subject }) => {
+    const control = { subject };
+    return refused
+      .filter((one) => !isOfSubject(one))
+      .map((one) => ({ ...one, what: `${one.what}, with ${source.name} as subject`, subject, control }));
+  });
+}
+
 /** RFC 8693 section 2.1. A workload that authenticates by an actor token has checks of its own. */
 async function badActors(context: Context): Promise<BadExchange[]> {
   if (methodOf(context, workloadOf(context)) === "actor_token") skip("The workload authenticates by its actor token.");
@@ -209,17 +228,24 @@ export const variedChecks: Check[] = [
   },
   {
     id: "txn-token/varied/bad-requests",
-    title: "A bad request is refused in any spelling and size",
-    requirements: ["txn-token:invalid-request-refused", "txn-token:subject-validated"],
+    title: "A bad request is refused in any spelling and size, and with any kind of subject",
+    requirements: ["txn-token:invalid-request-refused", "txn-token:subject-validated", "txn-token:workload-authorized"],
     lease: "target",
     async run(context) {
-      if (!spellingsAt(context, endpointOf(context))[0]) await orNothing(context.use(goodRequests.run));
+      // As under --only.
+      if (!spellingsAt(context, endpointOf(context))[0])
+        await mapAll(context, [goodRequests, unlistedClientCheck], ({ run }) => orNothing(context.use(run)));
       const service = await context.use(usualExchange);
-      await expectRefused(context, SERVICE, tooLarge(context, service));
-      return expectStillRefused(context, SERVICE, endpointOf(context), [
-        { what: "a subject token that is no token", subject: withToken(service.subject, "no-token") },
-        { what: "a request without credentials", ...anonymous(context), codes: CLIENT_ERRORS },
-      ]);
+      const spelt = await attempt(() =>
+        expectStillRefused(context, SERVICE, endpointOf(context), [
+          { what: "a subject token that is no token", subject: withToken(service.subject, "no-token") },
+          { what: "a request without credentials", ...anonymous(context), codes: CLIENT_ERRORS },
+        ]),
+      );
+      if (!isOutcome(spelt, "skip")) valueOrThrow(spelt);
+      const requests = [...tooLarge(context, service), ...(await withOtherSubjects(context, service))];
+      await expectRefused(context, SERVICE, requests);
+      return `${typeof spelt === "string" ? spelt : spelt.message} It refused ${requests.length} that were large, or had another kind of subject.`;
     },
   },
   {

@@ -41,6 +41,12 @@ export const subjectRequirements = entries("token service", {
     text: "A refresh token is never exchanged for a Txn-Token.",
     where: { section: { "02": "9.1", "2026-07": "13.3" } },
   },
+  "txn-token:subject-audience-known": {
+    level: "SHOULD",
+    reading: true,
+    text: "A subject JWT is for the service, or for a workload that it serves. The RFC's keyword would allow only the first.",
+    where: { section: "RFC 7519 4.1.3" },
+  },
   "txn-token:scope-within-subject": {
     level: "MUST",
     text: "The scope of a Txn-Token is no wider than that of its subject token.",

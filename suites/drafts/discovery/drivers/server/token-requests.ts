@@ -13,6 +13,7 @@ import {
 } from "../../../../kit/index.ts";
 import {
   type Authorization,
+  approveDevice,
   authorize,
   callSignInHook,
   clientOf,
@@ -35,6 +36,7 @@ export type Step =
   | "authorization request"
   | "authorization_code grant"
   | "refresh_token grant"
+  | "device grant"
   | "signIn hook";
 
 /** The answer to a request for a token, and the step that gave it. */
@@ -224,6 +226,14 @@ export class UserFlow {
   async codeFlow(url: string, resource: Indicator, atExchange: Indicator = resource): Promise<TokenResponse> {
     const scopes = await scopesToTry(this.#context, url, true);
     return withFittingScope(scopes, async (scope) => (await this.requestCode(url, resource, scope))(atExchange));
+  }
+
+  /** RFC 8628, with `resource` in both of its requests. */
+  async deviceFlow(url: string, resource: string, scope?: string): Promise<TokenResponse> {
+    const there = await atServerOf(this.#context, url);
+    const browser = (await there.use(browsers)).get(this.#user) ?? new UserAgent();
+    const { redeem } = await approveDevice(there, this.#user, () => browser, { resource, scope });
+    return answerOf(there, "device grant", await redeem(), scope);
   }
 
   /** By the hook where there is one, which is told the resource and may ignore it. */

@@ -1,23 +1,17 @@
-import { isText, type JsonObject } from "../../../../../protocol/json.ts";
-import { DEVICE_GRANT } from "../../../../../protocol/oauth.ts";
-import { isHttpUrl } from "../../../../../protocol/well-known.ts";
-import { type Context, needsExtra, type Reply, skip, waitSeconds } from "../../../../kit/index.ts";
+import { needsExtra, type Reply } from "../../../../kit/index.ts";
 import {
   type Authorization,
+  approveDevice,
   authorize,
   optionalEndpoint,
-  postAs,
-  requestToken,
   requireCode,
   type SignedIn,
   tokensOf,
-  walk,
 } from "../../../../kit/oauth.ts";
 import type { Client } from "../../../../kit/settings.ts";
 import type { Account } from "../server.ts";
 import { type HeldItem, provesNothing } from "./held-item.ts";
 import { browserOf } from "./sessions.ts";
-import { unlessRefused } from "./sign-in.ts";
 import { refusesGrant } from "./tokens.ts";
 
 /** A code that the user has approved, and the client has not redeemed. It can be tried once. */
@@ -27,9 +21,6 @@ export interface HeldCode extends HeldItem {
 }
 
 const NEEDS_COOKIE = ["hooks.signIn", 'a hook that also returns the session\'s "cookie"'] as const;
-/** RFC 8628 section 3.2. */
-const DEFAULT_INTERVAL = 5;
-
 function heldCode(label: string, client: Client, redeem: () => Promise<Reply>): HeldCode {
   const item: HeldCode = {
     kind: "code",
@@ -76,41 +67,12 @@ export async function interruptedConsent(
   return flow.code === undefined ? flow : { ...flow, item: heldCode("a consent page", flow.client, flow.redeem) };
 }
 
-export function deviceEndpoint({ issuer }: Context): string | undefined {
-  const url = issuer.metadata?.device_authorization_endpoint;
-  return isHttpUrl(url) ? url : undefined;
-}
-
-/** RFC 8628 section 3.1, as the first client that may use the grant. */
-async function beginDeviceGrant(context: Context): Promise<{ client: Client; answer: JsonObject }> {
-  const url = deviceEndpoint(context) ?? skip("The metadata does not offer the device grant.");
-  const { client: first, secondClient } = context.target.settings;
-  for (const client of [first, secondClient].filter((one) => one !== undefined)) {
-    const reply = await postAs(context, client, url, { scope: client.scope, resource: client.resource });
-    if (reply.ok && reply.json) return { client, answer: reply.json };
-  }
-  return needsExtra("secondClient", "a client that may use the device grant");
-}
-
 /** Whether the approval worked shows only when the code is redeemed, so a check needs a second one as its control. */
 export async function deviceCode({ context, user, signedIn }: Account): Promise<HeldCode> {
-  const { client, answer } = await beginDeviceGrant(context);
-  const { device_code, user_code, verification_uri, verification_uri_complete: start = verification_uri } = answer;
-  if (!isText(device_code) || !isText(user_code) || !isHttpUrl(start)) {
-    skip("The device authorization endpoint gave no device_code, user_code and verification_uri.");
-  }
-  context.http.secrets.learn(device_code);
-  const browser = browserOf(signedIn, start) ?? needsExtra(...NEEDS_COOKIE);
-  const typed = Object.fromEntries(["user_code", "usercode", "device_user_code"].map((name) => [name, user_code]));
-  await unlessRefused(() =>
-    walk(context, { browser, start, user: { ...user, form: { ...typed, ...user.form } }, isEnd: () => false }),
+  const { client, redeem } = await approveDevice(
+    context,
+    user,
+    (start) => browserOf(signedIn, start) ?? needsExtra(...NEEDS_COOKIE),
   );
-  const redeem = (): Promise<Reply> =>
-    requestToken(context, { grant_type: DEVICE_GRANT, device_code, resource: client.resource }, client);
-  return heldCode("the approved device code", client, async () => {
-    const reply = await redeem();
-    if (reply.json?.error !== "slow_down") return reply;
-    await waitSeconds(context, (Number(answer.interval) || DEFAULT_INTERVAL) + DEFAULT_INTERVAL);
-    return redeem();
-  });
+  return heldCode("the approved device code", client, redeem);
 }

@@ -93,6 +93,9 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
     const item = held.accessWay ? undefined : heldAccessToken(context, last, way);
     if (item && (await unlessRefused(item.isAlive))) [held.accessWay, held.items] = [way, [item]];
   }
+  const earlier =
+    held.accessWay && heldAccessToken(context, first, held.accessWay, "an access token from before a refresh");
+  if (earlier && (await unlessRefused(earlier.isAlive))) held.items.push(earlier);
   held.items.push(...refreshes, ...held.sessionWays.keys());
   return held;
 }

@@ -69,9 +69,10 @@ export function heldAccessToken(
   context: Context,
   { accessToken, client }: SignedIn,
   way: AccessWay | undefined,
+  label = "the access token",
 ): HeldItem | undefined {
   if (!accessToken || !way) return undefined;
-  const label = "the access token";
+
   const isAlive = async (): Promise<boolean> => {
     if (way === "introspection") {
       const reply = await introspect(context, accessToken, client);

@@ -86,7 +86,7 @@ export function readIssued(value: string | undefined): Issued {
   return { value, token, reference, description: { token: value, ...reference } };
 }
 
-async function noted(context: Context, issued: Issued): Promise<Issued> {
+export async function noted(context: Context, issued: Issued): Promise<Issued> {
   if (!isReferenced(issued)) {
     issuedInRun(context).push(issued);
     return issued;
