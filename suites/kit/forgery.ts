@@ -1,3 +1,4 @@
+import { createPrivateKey, X509Certificate } from "node:crypto";
 import { mockKey } from "../../mocks/net/mock-keys.ts";
 import { isText } from "../../protocol/json.ts";
 import { decodeIfJwt, decodeJwt, isMac, signJwt, unsignedJwt } from "../../protocol/jwt.ts";
@@ -34,6 +35,19 @@ async function signedByOwnKey(genuine: string): Promise<string> {
   return signJwt(claims, key, { typ: header.typ, kid: header.kid, jwk: publicJwk(key) });
 }
 
+async function signedByOwnCertificate(genuine: string): Promise<string> {
+  // Not loaded with the kit, which `inspect` uses too.
+  const { mockCa } = await import("../../mocks/net/mock-ca.ts");
+  const { cert, key } = await (await mockCa("stranger")).issue("stranger.example.test");
+  const { header, claims } = decodeJwt(genuine);
+  const x5c = [new X509Certificate(cert).raw.toString("base64")];
+  return signJwt(
+    claims,
+    { alg: "ES256", kid: "stranger", key: createPrivateKey(key) },
+    { typ: header.typ, kid: header.kid, x5c },
+  );
+}
+
 async function changed(genuine: string): Promise<string> {
   const [header, , signature] = genuine.split(".");
   return `${header}.${toBase64url(JSON.stringify({ ...decodeJwt(genuine).claims, added: "after signing" }))}.${signature}`;
@@ -44,6 +58,7 @@ export const BAD_SIGNATURES: Forgery[] = [
   BY_STRANGER,
   ["signed under an unknown kid", (genuine) => signedByStranger(genuine, "unknown")],
   ["signed by a key in its own header", signedByOwnKey],
+  ["signed under a certificate in its own header", signedByOwnCertificate],
   ["changed after signing", changed],
 ];
 

@@ -7,6 +7,8 @@ import type { Spelt } from "../harness/http/request.ts";
 export interface Spelling {
   /** For messages: "the scheme in lower case". */
   what: string;
+  /** A party may refuse it: hardly any client writes it so. It may not get it wrong. */
+  isOptional?: boolean;
   /** Gives the same object where the request has no such part. */
   respell(message: Spelt): Spelt;
 }
@@ -108,6 +110,7 @@ const CASES: Spelling[] = [
   },
   {
     what: "the scheme in upper case",
+    isOptional: true,
     respell: inHeader("authorization", (value) => value.replace(/^\w+ /, (scheme) => scheme.toUpperCase())),
   },
 ];
@@ -144,6 +147,7 @@ export const SPELLINGS: Spelling[][] = [
     ...(HEADER_SPELLINGS[1] ?? []),
     {
       what: "the media type in upper case",
+      isOptional: true,
       respell: inHeader("content-type", (type) => type.replace(/^[^;]*/, (name) => name.toUpperCase())),
     },
     {

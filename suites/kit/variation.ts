@@ -39,13 +39,12 @@ export interface GoodRequests<Ask = never> {
   usual?: Handled;
 }
 
-/** A good request that differs from the usual one. */
+/** A good request that differs from the usual one. An optional parameter or a size `isOptional`. */
 export interface Variant<Ask = never> extends Partial<Spelling> {
   /** Completes "a request with". */
   what: string;
   ask?: Ask;
-  /** A party may refuse it, as it may an optional parameter or a size. It may not get it wrong. */
-  isOptional?: boolean;
+
   /** Tried where this one is refused. What handles a size handles the smaller ones. */
   smaller?: Variant<Ask>;
 }
@@ -164,18 +163,24 @@ export async function expectAlike<Ask>(
   const used = new Set<Spelling>();
   const send = (some: Spelling[], ask?: Ask, own = context): Promise<Handled> =>
     party.send(spelt(own, url, some, used), ask);
+  const isWrong = (other: Handled, isOptional = false): boolean =>
+    !isAlike(usual, other) && Boolean(!isOptional || other.result || other.crashed);
   // Once may be chance, so it has to happen on both sides of a good control.
-  const confirm = async (what: string, sendAgain: () => Promise<Handled>): Promise<void> => {
+  const confirm = async (what: string, sendAgain: () => Promise<Handled>, isOptional?: boolean): Promise<void> => {
     const again = await control(context, party);
     const other = await sendAgain();
-    if (!isAlike(usual, other)) report(context, name, `${party.what} with ${what}`, [usual, again], other);
+    if (isWrong(other, isOptional)) report(context, name, `${party.what} with ${what}`, [usual, again], other);
   };
   const taken: string[] = [];
   for (let row of spellings) {
     while (row[0]) {
       const fewest = await fewestThatUpset(context, row, async (some) => !isAlike(usual, await send(some)));
       if (!fewest[0]) break;
-      await confirm(listed(fewest.map(({ what }) => what)), () => send(fewest));
+      await confirm(
+        listed(fewest.map(({ what }) => what)),
+        () => send(fewest),
+        fewest.some(({ isOptional }) => isOptional),
+      );
       row = row.filter((one) => !fewest.includes(one));
     }
     row = row.filter((one) => used.has(one));
@@ -196,11 +201,10 @@ export async function expectAlike<Ask>(
       taken.push(what);
       return;
     }
-    const isWrong = (handled: Handled): boolean =>
-      !isAlike(usual, handled) && Boolean(!isOptional || handled.result || handled.crashed);
     const next = smaller && (await sendVariant(smaller));
     // The smallest that goes wrong says the most.
-    if (isWrong(other) && !(next && isWrong(next))) await confirm(what, () => sendVariant(variant));
+    if (isWrong(other, isOptional) && !(next && isWrong(next, true)))
+      await confirm(what, () => sendVariant(variant), isOptional);
     if (smaller) await tryVariant(smaller, next);
   };
   for (const variant of variants) await tryVariant(variant);

@@ -3,12 +3,12 @@ import { expect, inject, test } from "vitest";
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import { runJob } from "../jobs/run.ts";
-import { troubles } from "./runs.ts";
+import { FEW, troubles } from "./runs.ts";
 
 const SEED = 1;
 const SAMPLE = 4;
 
-const OF_VOLUME = /first-(page|fifty|hundred)|after-many|count-from-one|counter-wraps/;
+const OF_VOLUME = /first-(page|fifty)|hundred|after-many|count-from-one|counter-wraps/;
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
 const ALSO_WARN = [
   "revocation/acts-before-authentication",

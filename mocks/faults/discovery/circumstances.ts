@@ -50,6 +50,7 @@ export const circumstanceFaults: Fault[] = [
     id: "discovery/token-echoed-in-challenge",
     description: "A challenge repeats the start of a bad token, with any quote that is in it.",
     caughtBy: ["discovery/challenge/syntax"],
+    warns: true,
     changes: [
       replace(accessSteps, (sound) => ({
         async handle(resource, request) {

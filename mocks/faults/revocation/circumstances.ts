@@ -5,7 +5,7 @@ import { revocationSteps } from "../../reference/revocation/endpoint.ts";
 import { signOutSteps } from "../../reference/revocation/sign-out.ts";
 import { authorizationSteps } from "../../reference/server/authorization.ts";
 import { grantSteps } from "../../reference/server/grants.ts";
-import type { AuthorizationServer, Session, Tenant } from "../../reference/server/model.ts";
+import type { AuthorizationServer, Grant, Session, Tenant } from "../../reference/server/model.ts";
 import { type Fault, replace } from "../fault.ts";
 import { lag } from "../lag.ts";
 import { isLowerCaseBearer } from "../spelling.ts";
@@ -139,6 +139,21 @@ export const circumstanceFaults: Fault[] = [
         checkReplay: async (service, jwt) =>
           Number(jwt.claims.exp) < nowInSeconds() ? undefined : sound.checkReplay(service, jwt),
       })),
+    ],
+  },
+  {
+    id: "revocation/grants-found-by-access-tokens",
+    description:
+      "The grants to end are found by the user's access tokens, so one whose access token was revoked lives on.",
+    caughtBy: ["revocation/effects/many-grants"],
+    changes: [
+      replace(signOutSteps, {
+        revokeRefreshTokens({ refreshTokens, accessTokens }, account) {
+          const grants = new Set<Grant>();
+          accessTokens.remove(({ grant }) => !grants.add(grant));
+          refreshTokens.remove((grant) => grant.account === account && grants.has(grant));
+        },
+      }),
     ],
   },
 ];

@@ -1,5 +1,5 @@
 import { nowInSeconds } from "../../../protocol/jwt.ts";
-import { StatusList } from "../../../protocol/status-list/list.ts";
+import { StatusList, VALID } from "../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { json, Refusal } from "../../net/handler.ts";
 import { listEndpointSteps } from "../../reference/status-list/endpoint.ts";
@@ -82,23 +82,27 @@ export const circumstanceFaults: Fault[] = [
     ],
   },
   {
-    id: "status-list/first-hundred-revocations-listed",
-    description: "A list is built from the first 100 revoked tokens that the store gives.",
+    id: "status-list/last-hundred-revocations-listed",
+    description: "A list is built from one page of the revoked tokens: the latest 100.",
     caughtBy: ["status-list/changes/many-tokens"],
     changes: [
       replace(registrySteps, (sound) => ({
-        write: (list, idx, status) => void (list.changes.length < 100 && sound.write(list, idx, status)),
+        write(list, idx, status) {
+          const dropped = list.changes.at(-100);
+          if (dropped) sound.write(list, dropped.idx, VALID);
+          sound.write(list, idx, status);
+        },
       })),
     ],
   },
   {
-    id: "status-list/accept-compared-by-case",
-    description: "Accept is compared with regard to case.",
+    id: "status-list/accept-weights-refused",
+    description: "An Accept in which a space comes before a weight gets 406.",
     caughtBy: ["status-list/varied/good-requests"],
     changes: [
       replace(listEndpointSteps, (sound) => ({
         chooseFormat: (registry, accept) =>
-          sound.chooseFormat(registry, /[A-Z]/.test(accept ?? "") ? "text/plain" : accept),
+          sound.chooseFormat(registry, /; q=/.test(accept ?? "") ? "text/plain" : accept),
       })),
     ],
   },

@@ -90,9 +90,10 @@ export class Confirmation {
   }
 
   /** A program has its mocks to itself. A check that held the target, or made its own race, needs to see a defect once. */
-  #isInDoubt(planned: Planned, { result, askedPerson, isLoss, isCertain }: Try): boolean {
+  #isInDoubt(planned: Planned, { result, askedPerson, isLoss, inRun }: Try): boolean {
     const { suite, check } = planned;
-    if (isCertain || askedPerson || suite.roles[roleOf(check)] === "program" || this.#isSpoilt(planned)) return false;
+    if (inRun?.result === result || askedPerson || suite.roles[roleOf(check)] === "program" || this.#isSpoilt(planned))
+      return false;
     if (isFinding(result) && (isLoss || this.#run.network.health.wasDown)) return true;
     const hadCompany = this.#run.parallel && !check.lease && !isForConcurrency(planned);
     return this.#first.size > 1 && (result.status === "blocked" || (isFinding(result) && hadCompany));
@@ -117,8 +118,9 @@ export class Confirmation {
     let settled = await this.#explained(first ?? (await this.#tryAlone(planned)));
     if (first && !settled.toRepair && this.#isInDoubt(planned, first)) {
       const second = await this.#tryAlone(planned);
-      if (isMilder(second.result, first.result)) this.#overturned.set(planned, first.result);
-      if (second.result.status in SEVERITY) settled = await this.#explained(second);
+      const isOverturned = isMilder(second.result, first.result);
+      if (isOverturned && !first.inRun) this.#overturned.set(planned, first.result);
+      if (second.result.status in SEVERITY) settled = await this.#explained((isOverturned && first.inRun) || second);
     }
     this.#settled.set(planned, settled);
     return settled;
@@ -131,7 +133,12 @@ export class Confirmation {
   async #blameOverlap(suite: Suite, results: Map<Planned, Result>): Promise<void> {
     const selected = [...results.keys()].filter((one) => one.suite === suite && !one.verdict);
     // A wrong answer that comes only in some states upsets whichever check meets it. It is the state that has changed.
-    if (selected.some((one) => this.#first.get(one)?.isCertain && results.get(one)?.status === "fail")) return;
+    if (
+      selected.some(
+        (one) => results.get(one)?.status === "fail" && results.get(one) === this.#first.get(one)?.inRun?.result,
+      )
+    )
+      return;
     let again: Map<Planned, Try> | undefined;
     for (const [planned, first] of [...this.#overturned].filter(([one]) => one.suite === suite)) {
       const collector = collectorOf(planned, selected, results);

@@ -1,5 +1,5 @@
 import type { Fixtures } from "./fixtures.ts";
-import { isFinding, isMilder, SEVERITY } from "./overlap.ts";
+import { isFinding, isMilder } from "./overlap.ts";
 import { WHOLE_SUITE } from "./rerun.ts";
 import { type Planned, type Try, tryChecks, tryOf } from "./tries.ts";
 
@@ -23,10 +23,7 @@ export async function judgeEveryAnswer(fixtures: Fixtures, all: Planned[], tries
       found = await judged();
     }
     if (!isFinding(found.result) || isMilder(found.result, own.result)) continue;
-    const isNew = SEVERITY[own.result.status] !== SEVERITY[found.result.status];
-    tries.set(planned, {
-      ...(isNew ? { ...found, result: { ...found.result, rerun: WHOLE_SUITE } } : own),
-      isCertain: true,
-    });
+    const inRun = { ...found, result: { ...found.result, rerun: WHOLE_SUITE } };
+    tries.set(planned, { ...(own.result.status === found.result.status ? own : inRun), inRun });
   }
 }

@@ -52,15 +52,20 @@ function cut(text: string, length = BRIEF_LENGTH): string {
 
 function briefMessage<M extends Message>(message: M): M {
   const telling = Object.entries(message.headers).filter(([name]) => !USUAL_HEADER.test(name));
-  const headers = Object.fromEntries(telling.slice(0, 4).map(([name, value]) => [name, cut(value)]));
+  const headers = Object.fromEntries(telling.slice(0, 3).map(([name, value]) => [name, cut(value)]));
   return { ...message, headers, body: message.body && cut(message.body) };
 }
 
 /** A report has hundreds of passes. Text is cut only here, once its secrets are out. */
 export function inBrief({ tokens: _, request, response, ...rest }: Exchange): Exchange {
+  const { "content-type": __, ...headers } = request.headers;
   return {
     ...rest,
-    request: { ...briefMessage(request), url: cut(request.url, 2 * BRIEF_LENGTH) },
+    // A caption says more than the start of a body, and the body shows its own type.
+    request: {
+      ...briefMessage({ ...request, headers, body: rest.caption ? undefined : request.body }),
+      url: cut(request.url, 2 * BRIEF_LENGTH),
+    },
     response: response && briefMessage(response),
   };
 }

@@ -31,8 +31,8 @@ export interface Try {
   /** It or one of its fixtures held users. */
   restsOnUsers: boolean;
   isLoss?: boolean;
-  /** Its finding is among the answers that the run has got, so a second try could not undo it. */
-  isCertain?: boolean;
+  /** What its rule found among the answers of the whole run. No second try undoes that. */
+  inRun?: Try;
 }
 
 export function resultOf(

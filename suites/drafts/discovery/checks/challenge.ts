@@ -2,11 +2,14 @@ import { isNumericDate } from "../../../../protocol/jwt.ts";
 import { RESOURCE_URI } from "../../../../protocol/link.ts";
 import { bearerChallenge } from "../../../../protocol/www-authenticate.ts";
 import {
+  attempt,
   blockedBy,
   type Check,
   type Context,
+  type EveryAnswer,
   forEvery,
   forgeriesFor,
+  isOutcome,
   JWT_FORGERIES,
   judgeEach,
   mapAll,
@@ -14,6 +17,7 @@ import {
   proves,
   show,
   skip,
+  valueOrThrow,
   waitUntil,
 } from "../../../kit/index.ts";
 import { userGrants } from "../drivers/server/grants.ts";
@@ -90,8 +94,19 @@ async function requireExpiredChallenged(
   );
 }
 
-/** These judge one kind of refusal each. */
-const OWN_PATH = { explainedBy: [NO_TOKEN, "discovery/challenge/other-audience"] };
+/** No client sends a token outside the grammar of RFC 6750 section 2.1, so a wrong answer to one only warns. */
+function forEveryRefusal(judge: (context: Context, call: ResourceCall) => unknown): EveryAnswer {
+  return forEvery(
+    refusedCalls,
+    async (context, call) => {
+      const result = await attempt(() => judge(context, call));
+      return call.isMalformed && isOutcome(result, "broken")
+        ? context.warn(result.message, result.detail)
+        : valueOrThrow(result);
+    },
+    { alsoOf: ["discovery/varied/bad-tokens"], explainedBy: [NO_TOKEN, "discovery/challenge/other-audience"] },
+  );
+}
 
 /** Each resource is called with no token, and with made-up, damaged, unsigned and wrongly signed bearer tokens. */
 export const challengeChecks: Check[] = [
@@ -129,11 +144,7 @@ export const challengeChecks: Check[] = [
       if (url === resourcesOf(context)[0]) await requireExpiredChallenged(context, url, genuine);
       return seen;
     }),
-    everyAnswer: forEvery(
-      refusedCalls,
-      (context, call) => call.reply.status === 401 && requireChallenge(context, call),
-      OWN_PATH,
-    ),
+    everyAnswer: forEveryRefusal((context, call) => call.reply.status === 401 && requireChallenge(context, call)),
   },
   {
     id: "discovery/challenge/syntax",
@@ -153,10 +164,7 @@ export const challengeChecks: Check[] = [
       }
       return `The ${calls.length} challenges of ${url} are well formed.`;
     }),
-    everyAnswer: forEvery(refusedCalls, (_, call) => requireWellFormed(call), {
-      ...OWN_PATH,
-      alsoOf: ["discovery/varied/bad-tokens"],
-    }),
+    everyAnswer: forEveryRefusal((_, call) => requireWellFormed(call)),
   },
   {
     id: "discovery/challenge/invalid-token-error",

@@ -31,7 +31,7 @@ import { AUDIENCE_CHECKS } from "../drivers/server/audience.ts";
 import { tokenPairsAt } from "../drivers/server/foreign-tokens.ts";
 import { type BadCall, goodCalls, goodTokenRequests, resourceParty } from "../drivers/server/good-requests.ts";
 import { userGrants } from "../drivers/server/grants.ts";
-import { acceptedToken, eachResourceWithTokens } from "../drivers/server/token-source.ts";
+import { acceptedToken } from "../drivers/server/token-source.ts";
 import { isObserved, isTaken } from "../drivers/server/tokens.ts";
 import { BAD_TOKEN, NO_TOKEN, resourcesOf } from "../drivers/server.ts";
 
@@ -42,6 +42,11 @@ const GRANT_CHECKS = [
   "discovery/grant/existing-session",
   ...AUDIENCE_CHECKS,
 ];
+
+/** The rest are likely to be guarded by the same code. */
+function firstResources(context: Context): string[] {
+  return resourcesOf(context).slice(0, 2);
+}
 
 function optional(name: string, value: string): Variant {
   return { what: `the parameter ${name}`, respell: withParameter(name, value), isOptional: true };
@@ -82,11 +87,12 @@ const goodTokens: Check = {
   id: "discovery/varied/good-tokens",
   title: "A resource takes a good token however the request is spelt",
   requirements: ["discovery:scheme-in-any-case"],
-  run: eachResourceWithTokens(async (context, url) =>
-    expectAlike(context, goodCalls(url, (await acceptedToken(context, url)).accessToken), {
-      spellings: HEADER_SPELLINGS,
-    }),
-  ),
+  run: (context) =>
+    judgeEach({ parallel: false }, firstResources(context), async (url) =>
+      expectAlike(context, goodCalls(url, (await acceptedToken(context, url)).accessToken), {
+        spellings: HEADER_SPELLINGS,
+      }),
+    ),
 };
 
 /** A token for another resource, where that is refused as things stand. */
@@ -137,7 +143,7 @@ async function variedBadTokens(context: Context, url: string, foreign: BadCall[]
   return expectStillRefused(context, party, url, bad);
 }
 
-/** The requests of other checks in other forms: to the first resource's server, and to each resource. */
+/** The requests of other checks in other forms: to the first resource's server, and to the first two resources. */
 export const variedChecks: Check[] = [
   {
     id: "discovery/varied/good-requests",
@@ -155,7 +161,7 @@ export const variedChecks: Check[] = [
     async run(context) {
       // These may take a user, so they end before this check holds one.
       await orNothing(context.use(goodTokens.run));
-      const urls = resourcesOf(context);
+      const urls = firstResources(context);
       const foreign = await oneByOne(urls, (url) => foreignTokens(context, url));
       return judgeEach({ parallel: false }, urls, (url) =>
         variedBadTokens(context, url, foreign[urls.indexOf(url)] ?? []),

@@ -85,11 +85,17 @@ export async function resourceRequest(context: Context, url: string): Promise<Ht
 }
 
 /** Every answer of a resource that turned a token away. */
-export const refusedCalls = seenInRun<ResourceCall>();
+export const refusedCalls = seenInRun<ResourceCall & { isMalformed: boolean }>();
 
 export async function callResource(context: Context, url: string, token: string): Promise<Reply> {
   const reply = await context.http.send(withToken(await resourceRequest(context, url), token));
-  if (isUnauthorized(reply)) refusedCalls(context).push({ sent: "a token that it does not take", reply });
+  const isMalformed = !/^[\w.~+/-]+=*$/.test(token);
+  if (isUnauthorized(reply))
+    refusedCalls(context).push({
+      sent: isMalformed ? "a malformed token" : "a token that it does not take",
+      reply,
+      isMalformed,
+    });
   return reply;
 }
 

@@ -16,7 +16,7 @@ const withResources = (count) =>
   });
 
 test.each([4, 20])(
-  "%i resources take at most 150 requests each, and each is tried with another's token",
+  "%i resources take at most 150 requests each, beside 200 for variations, and each is tried with another's token",
   async (count) => {
     const tried = new Set();
     const watching = wrap((next) => async (request, connection) => {
@@ -28,7 +28,7 @@ test.each([4, 20])(
     const report = await runChanged([withResources(count), watching], { only, drafts: ["discovery=rfc9728"] });
     expect(troubles(report)).toEqual([]);
     expect(resultFor(report, "discovery/audience/other-resource").status).toBe("pass");
-    expect(report.traffic.requests).toBeLessThanOrEqual(150 * count);
+    expect(report.traffic.requests).toBeLessThanOrEqual(150 * count + 200);
     expect(tried.size).toBe(count);
   },
 );

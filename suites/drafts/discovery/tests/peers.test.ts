@@ -23,6 +23,8 @@ test("oidc-provider behind mcp-auth conforms, but for mcp-auth's own error codes
   const report = await run({ resources: [notes], otherResources });
   expect(report.suites).toMatchObject([{ draft: "rfc9728", verdict: "conformant" }]);
   expect(findings(report)).toEqual([
+    // RFC 9110 section 5.6.4: its description of a malformed header has quotes that are not escaped.
+    expect.stringMatching(/^warn discovery\/challenge\/syntax: Given a malformed token/),
     // RFC 6750 section 3.1: no error code where the request had no credentials.
     'warn discovery/challenge/no-error-without-token: Given no token, /notes answered with the error "missing_auth_header".',
     // RFC 6750 section 3.1: a token that is invalid "for other reasons" gets invalid_token.

@@ -10,27 +10,43 @@ import {
   skip,
 } from "../../../kit/index.ts";
 import type { SignedIn } from "../../../kit/oauth.ts";
+import { optionalEndpoint, revokeToken } from "../../../kit/oauth.ts";
 import { type HeldItem, ofKind } from "../drivers/server/held-item.ts";
 import { sessionGrant } from "../drivers/server/held-tokens.ts";
 import { signInUser } from "../drivers/server/sign-in.ts";
 import { stillAlive, stillWorking } from "../drivers/server/watch.ts";
 import { type Account, takeAccount } from "../drivers/server.ts";
 
-/** By sign-ins, which make sessions too, and where those are slow through the session of the first. Newest first. */
-async function manyGrants({ context, user, signedIn }: Account): Promise<{ grants: SignedIn[]; extent: string }> {
-  const wanted = manyOf(context);
-  const signIns = await manyTimes(context, { share: 0.3, count: context.target.askPerson ? 0 : wanted }, (own) =>
-    signInUser(own, user),
-  );
-  const more = await manyTimes(context, { share: 0.4, count: wanted - signIns.made.length }, (own) =>
-    sessionGrant(own, signedIn),
-  );
-  return { grants: [...signIns.made, ...more.made].reverse(), extent: more.made[0] ? more.extent : signIns.extent };
+/** What is tried of one grant. Trying a session costs the most, and a page that is left out shows at an end or in a run. */
+async function itemsOf(account: Account, context: Context, grant: SignedIn, at: number): Promise<HeldItem[]> {
+  const all = account.allItemsOf(grant, context);
+  const [token] = ofKind(all, "refresh token");
+  // A server may find a user's grants by their access tokens.
+  if (at % 16 === 1 && token && grant.accessToken && optionalEndpoint(context, "revocation")) {
+    await revokeToken(context, grant.accessToken, grant.client);
+    return [Object.assign(token, { label: "a refresh token whose access token the client had revoked" })];
+  }
+  if (at % 8 !== 0 && at < manyOf(context) - 4) return all.slice(0, 1);
+  // A page is known by how it looks while its session lives. A refresh may end an access token, so it comes last.
+  await stillAlive(ofKind(all, "session"));
+  return all.reverse();
 }
 
-/** A page that is left out shows at one end, or in a run of them. Trying a session costs the most. */
-function isSampled(at: number, count: number): boolean {
-  return at < 4 || at >= count - 4 || at % 8 === 0;
+/** By sign-ins, which make sessions too, and where those are slow through the session of the first. Newest first. */
+async function manyGrants(account: Account): Promise<{ grants: HeldItem[][]; extent: string }> {
+  const { context, user, signedIn } = account;
+  const wanted = manyOf(context);
+  const signIns = await manyTimes(
+    context,
+    { share: 0.3, count: context.target.askPerson ? 0 : wanted },
+    async (own, at) => itemsOf(account, own, await signInUser(own, user), at),
+  );
+  const before = signIns.made.length;
+  const more = await manyTimes(context, { share: 0.4, count: wanted - before }, async (own, at) => {
+    const grant = await sessionGrant(own, signedIn);
+    return grant && itemsOf(account, own, grant, before + at);
+  });
+  return { grants: [...signIns.made, ...more.made].reverse(), extent: more.made[0] ? more.extent : signIns.extent };
 }
 
 function counted(items: HeldItem[]): string {
@@ -43,7 +59,7 @@ async function judgeManyGrants(context: Context): Promise<string> {
   const oldest = await account.signIn();
   const { grants, extent } = await manyGrants(account);
   // A server may keep only a user's newest grants.
-  const newest = grants[0] ? await stillAlive(account.itemsOf(grants[0])) : [];
+  const newest = await stillAlive(grants[0] ?? []);
   if (!newest[0]) skip(`The user got no more tokens or sessions that work.${extent}`);
   const reply = await account.revoke();
   if (!reply.ok) blocked(`A good revocation request got ${reply.summary}.`);
@@ -54,9 +70,7 @@ async function judgeManyGrants(context: Context): Promise<string> {
     context,
     { share: 0.3, overlaps: true, count: rest.length },
     async (own, at) => {
-      // A refresh may end an access token, so it comes last.
-      const all = account.allItemsOf(rest[at] ?? {}, own);
-      const items = isSampled(at, rest.length) ? all.reverse() : all.slice(0, 1);
+      const items = rest[at] ?? [];
       const alive = await stillWorking({ ...own, parallel: false }, items);
       return { items, alive };
     },
@@ -78,7 +92,9 @@ async function judgeManyGrants(context: Context): Promise<string> {
   const detail = {
     expected: "a refusal for each",
     actual: "accepted",
-    cause: "The server may revoke only the first page of what its store lists.",
+    cause: alive.every(({ label }) => label.includes("had revoked"))
+      ? "The server may find a user's grants by their access tokens."
+      : "The server may revoke only the first page of what its store lists.",
     proof,
   };
   // Ending access tokens is a SHOULD.

@@ -20,7 +20,7 @@ export async function startWebApp({
 
   const revoke = async (request: Request) => {
     if (request.method !== "POST") return page("", 405);
-    if (request.headers.get("authorization") !== "Bearer static-key-of-the-app") return page("", 401);
+    if (!/^bearer static-key-of-the-app$/i.test(request.headers.get("authorization") ?? "")) return page("", 401);
     if (!request.headers.get("content-type")?.startsWith("application/json")) return page("", 415);
     const subject = (await request.json().catch(() => undefined))?.sub_id;
     if (subject?.format !== "email" || typeof subject.email !== "string") return page("", 400);

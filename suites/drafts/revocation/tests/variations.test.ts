@@ -116,7 +116,9 @@ test.each([
 ])("a caller with %s", async (_, auth, header, value) => {
   const compare = replace(callerSteps, {
     authenticate: async ({ server }, { headers }) =>
-      headers.get(header) === value ? server.tenants[0] : Promise.reject(unauthorized("wrong")),
+      headers.get(header)?.toLowerCase() === value.toLowerCase()
+        ? server.tenants[0]
+        : Promise.reject(unauthorized("wrong")),
   });
   await expectClean(
     [compare, edit((target) => Object.assign(target.revocation, { auth, underprivileged: undefined }))],

@@ -179,7 +179,7 @@ test("a request names only users of the target file, or reserved names", async (
   const bodies: string[] = [];
   const record = wrap((next) => async (request, connection) => {
     if (request.url.includes("global-token-revocation"))
-      bodies.push(decodeURI(request.url) + (await request.clone().text()));
+      bodies.push(decodeURI(request.url) + (await request.clone().text()).replaceAll("\\u0040", "@"));
     return next(request, connection);
   });
   const twoUsers = edit((target) => {

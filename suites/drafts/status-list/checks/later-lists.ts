@@ -75,7 +75,7 @@ export const laterListsCheck: Check = {
   id: "status-list/changes/later-lists",
   title: "A list is still served later, and after its ttl and its exp",
   requirements: ["status-list:served-on-get", "status-list:response-keeps-rules"],
-  explainedBy: ["status-list/http/get"],
+
   // A change by another check would renew the list.
   lease: "target",
   async run(context) {

@@ -9,9 +9,10 @@ import {
   type Check,
   type Context,
   isOutcome,
+  JWT_FORGERIES,
+  judgeEach,
   oneByOne,
   proves,
-  strangerKey,
   valueOrThrow,
 } from "../../../kit/index.ts";
 import { LIST_SIZE, type MockList } from "../drivers/resource-server/mock-issuer.ts";
@@ -198,12 +199,12 @@ export const resourceServerChecks: Check[] = [
     title: "A resource server refuses a token whose list has a bad signature",
     requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-rejects-unknown"],
     run: (context) =>
-      distrustsList(context, {
-        what: "a token whose list is signed with another key",
-        async spoil(list, { key }) {
-          list.key = await strangerKey(key);
-        },
-      }),
+      judgeEach(context, JWT_FORGERIES, ([how, forge]) =>
+        distrustsList(context, {
+          what: `a token whose list is ${how.replace(/^with/, "one with")}`,
+          spoil: (list) => Object.assign(list, { forge }),
+        }),
+      ),
   },
   {
     id: "status-list/resource-server/other-list",

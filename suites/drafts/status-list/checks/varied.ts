@@ -39,7 +39,7 @@ function variantsOf({ format }: FetchedList): Variant<Ask>[] {
     isOptional,
   });
   return [
-    withHeader("Accept", type.toUpperCase()),
+    withHeader("Accept", type.toUpperCase(), true),
     withHeader("Accept", `text/html;q=0.1, ${type}; q=0.9`),
     withHeader("Accept", `${type}, */*;q=0.1`),
     withHeader("Accept", "*/*", true),

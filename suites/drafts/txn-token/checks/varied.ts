@@ -1,4 +1,4 @@
-import { textOf } from "../../../../protocol/json.ts";
+import { asList, textOf } from "../../../../protocol/json.ts";
 import { nowInSeconds, signJwt } from "../../../../protocol/jwt.ts";
 import { generateSigningKey } from "../../../../protocol/keys.ts";
 import { purposeOf, tokenType } from "../../../../protocol/txn-token.ts";
@@ -33,8 +33,10 @@ import {
   type Ask,
   exchange,
   granted,
+  grantsInRun,
   proofOf,
   type ServiceResponse,
+  summaryOf,
   usualContext,
   usualDetails,
   withToken,
@@ -58,7 +60,7 @@ import {
   workloadOf,
 } from "../drivers/server/setup.ts";
 import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
-import { anonymous, type BadExchange, CLIENT_ERRORS, refuses, SERVICE } from "../drivers/server.ts";
+import { anonymous, type BadExchange, CLIENT_ERRORS, SERVICE } from "../drivers/server.ts";
 import { unlistedClientCheck } from "./authentication.ts";
 
 /** Each character means something in a form, in JSON or in base64. */
@@ -69,12 +71,15 @@ function usualVariants(context: Context): Variant<Ask>[] {
     context: { ...usualContext(context), x_value: value },
     details: { ...usualDetails(context), x_value: value },
   });
+  const known =
+    textOf(asList(context.issuer.metadata?.protected_resources)[0]) ?? context.target.settings.client?.resource;
   const optional: Record<string, Ask> = {
     "no context and no details": { form: { request_context: undefined, request_details: undefined } },
     "empty values for context and details": { form: { request_context: "", request_details: "" } },
     "other characters than letters in context and details": withDetail(AWKWARD),
     "the scope named twice": { scope: `${scopeOf(context)} ${scopeOf(context)}` },
-    resource: { form: { resource: "https://api.example.test/orders" } },
+    "an unknown resource": { form: { resource: "https://api.example.test/orders" } },
+    ...(known && { "a resource of the server": { form: { resource: known } } }),
   };
   return [
     ...Object.entries(optional).map(([what, ask]) => ({ what, ask, isOptional: true })),
@@ -221,10 +226,24 @@ export const variedChecks: Check[] = [
   },
   {
     id: "txn-token/varied/actor-token",
-    title: "An actor token that is not valid names nobody in a Txn-Token",
+    title: "An actor token that is not valid is refused",
     requirements: ["txn-token:actor-token-validated"],
     explainedBy: ["txn-token/workload-auth/wrong-credentials"],
-    run: refuses(badActors),
+    async run(context) {
+      const requests = await badActors(context);
+      const seen = await expectRefused(context, SERVICE, requests);
+      const ignored = grantsInRun(context).find(({ form }) => form.actor_token === requests[0]?.form?.actor_token);
+      if (ignored)
+        context.warn(
+          "The service passes over an actor token, where RFC 8693 has it validate one. The Txn-Token does not name the actor.",
+          {
+            expected: "400 invalid_request",
+            actual: summaryOf(ignored),
+            proof: [proofOf(ignored, "an actor token that a stranger has signed", "actor_token")],
+          },
+        );
+      return seen;
+    },
   },
   {
     id: "txn-token/varied/bad-requests",

@@ -54,7 +54,10 @@ export async function startStandalone(habits: Habits = {}) {
   async function exchange(request: Request) {
     const form = new URLSearchParams(await request.text());
     const p = Object.fromEntries(form);
-    if (!habits.anyCaller && request.headers.get("authorization") !== `Basic ${btoa("edge:edge-secret")}`)
+    if (
+      !habits.anyCaller &&
+      request.headers.get("authorization")?.replace(/^basic/i, "Basic") !== `Basic ${btoa("edge:edge-secret")}`
+    )
       return refuse("invalid_client", 401);
     if (p.grant_type !== "urn:ietf:params:oauth:grant-type:token-exchange") return refuse("unsupported_grant_type");
     const wellFormed = form.size === Object.keys(p).length && p.scope && p.audience && p.subject_token;

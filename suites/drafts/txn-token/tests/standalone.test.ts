@@ -15,7 +15,7 @@ const order = { requestDetails: { order: "7" } };
 
 test("a service with no metadata conforms with the basic settings and the hook", async () => {
   const report = await judge({});
-  expect(troubles(report)).toEqual([]);
+  expect(troubles(report)).toEqual([expect.stringMatching(/^warn txn-token\/varied\/actor-token/)]);
   expect(report.suites[0].verdict).toBe("conformant");
   expect(resultFor(report, "txn-token/replacement/keeps-sub").message).toContain("offers no replacement");
   expect(resultFor(report, "txn-token/subject/expired").missing).toBe("txnToken.expiredSubjectToken");

@@ -8,7 +8,14 @@ import { StatusList } from "../../../../../protocol/status-list/list.ts";
 import { statusClaim } from "../../../../../protocol/status-list/reference.ts";
 import { MEDIA_TYPES, STATUS_TRAITS } from "../../../../../protocol/status-list/revisions.ts";
 import { signListToken } from "../../../../../protocol/status-list/token.ts";
-import { blocked, type Context, listenForCheck, recorded, type SharedLease } from "../../../../kit/index.ts";
+import {
+  blocked,
+  type Context,
+  type Forgery,
+  listenForCheck,
+  recorded,
+  type SharedLease,
+} from "../../../../kit/index.ts";
 import { tlsIdentityOf } from "../../../../kit/settings.ts";
 import { revisionOf, settingsOf } from "../../settings.ts";
 
@@ -21,7 +28,7 @@ export interface MockList {
   statuses: StatusList;
   /** In place of the sound ones. */
   claims?: JsonObject;
-  key?: SigningKey;
+  forge?: Forgery[1];
   /** Seconds from each response to its `exp`. */
   lifetime?: number;
   /** Answers with this status and no list. */
@@ -88,9 +95,9 @@ export async function serveMockIssuer(context: Context): Promise<MockIssuer> {
       ttl: STATUS_TRAITS[draft].ttl ? ttl : undefined,
       status_list,
     };
-    const token = await signListToken("jwt", { ...claims, ...list.claims }, list.key ?? key);
+    const token = await signListToken("jwt", { ...claims, ...list.claims }, key);
     const headers = { "content-type": MEDIA_TYPES.jwt, "cache-control": `max-age=${Math.floor(ttl)}` };
-    return new Response(String(token), { headers });
+    return new Response((await list.forge?.(String(token))) ?? String(token), { headers });
   };
   site.documents = ({ url }) => {
     const { pathname } = new URL(url);
