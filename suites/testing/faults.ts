@@ -11,18 +11,25 @@ const SAMPLE = 4;
 const OF_VOLUME = /first-(page|fifty)|hundred|after-many|count-from-one|counter-wraps/;
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
 const ALSO_WARN = [
+  "discovery/bad-token-crashes",
   "revocation/acts-before-authentication",
   "revocation/caller-sends-wrong-token",
   "revocation/caller-unauthenticated",
   "revocation/malformed-json-is-500",
   "revocation/mistyped-member-is-500",
+  "status-list/accept-both-404",
+  "status-list/expired",
+  "status-list/padded-lst",
   "txn-token/any-known-scope-granted",
+  "txn-token/assertion-for-any-audience",
   "txn-token/bad-subject-gets-500",
   "txn-token/details-silently-dropped",
   "txn-token/empty-secret-accepted",
   "txn-token/gateway-caches-token",
   "txn-token/gateway-makes-own-subject",
   "txn-token/revocation-ignored",
+  "txn-token/revoked-until-next-exchange",
+  "txn-token/revoked-until-next-sign-in",
   "txn-token/scope-added-unasked",
   "txn-token/wider-scope-granted",
 ];

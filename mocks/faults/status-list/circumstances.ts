@@ -1,4 +1,4 @@
-import { nowInSeconds } from "../../../protocol/jwt.ts";
+import { decodeIfJwt, nowInSeconds } from "../../../protocol/jwt.ts";
 import { StatusList, VALID } from "../../../protocol/status-list/list.ts";
 import type { Reference } from "../../../protocol/status-list/reference.ts";
 import { json, Refusal } from "../../net/handler.ts";
@@ -6,6 +6,7 @@ import { listEndpointSteps } from "../../reference/status-list/endpoint.ts";
 import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { referencingSteps } from "../../reference/status-list/referenced-tokens.ts";
 import { type HostedList, registrySteps } from "../../reference/status-list/registry.ts";
+import { relyingSteps } from "../../reference/status-list/relying-parties.ts";
 import { type Fault, replace, wrap } from "../fault.ts";
 import { lag } from "../lag.ts";
 import { isLowerCaseBearer } from "../spelling.ts";
@@ -128,7 +129,7 @@ export const circumstanceFaults: Fault[] = [
           const credential = await sound.issueCredential(registry);
           const list = registry.current as HostedList;
           const copy = new StatusList(list.statuses.bits, list.statuses.bytes.slice());
-          await lag(20);
+          await lag(60);
           list.statuses = copy;
           list.signed.clear();
           return credential;
@@ -163,6 +164,19 @@ export const circumstanceFaults: Fault[] = [
             ofClients.has(reference) ? undefined : sound.onRevoked(registry, reference),
         };
       }),
+    ],
+  },
+  {
+    id: "status-list/resource-server-rounds-idx",
+    description: "The resource server serves a token whose idx is no whole number.",
+    caughtBy: ["status-list/resource-server/malformed"],
+    changes: [
+      replace(relyingSteps, (sound) => ({
+        objection: async (verifier, token) =>
+          /"idx":\d+\.\d/.test(JSON.stringify(decodeIfJwt(token)?.claims))
+            ? undefined
+            : sound.objection(verifier, token),
+      })),
     ],
   },
 ];

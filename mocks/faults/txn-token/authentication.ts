@@ -3,6 +3,7 @@ import { decodeIfJwt, hasType } from "../../../protocol/jwt.ts";
 import { objectOrEmpty, TXN_TOKEN_TYP, TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
 import { clientAuthSteps } from "../../reference/server/client-auth.ts";
 import type { Client, TokenRequest } from "../../reference/server/model.ts";
+import { invalidRequest } from "../../reference/txn-token/request.ts";
 import { requesterSteps } from "../../reference/txn-token/requester.ts";
 import { type Change, configure, type Fault, replace } from "../fault.ts";
 import { editSettings, skipped } from "./edits.ts";
@@ -75,7 +76,9 @@ export const authenticationFaults: Fault[] = [
     caughtBy: ["txn-token/workload-auth/wrong-credentials"],
     changes: [
       replace(requesterSteps, {
-        byActorToken: async ({ server }, token) => server.clients.get(String(decodeIfJwt(token)?.claims.iss)) as Client,
+        byActorToken: async ({ server }, token) =>
+          server.clients.get(String(decodeIfJwt(token)?.claims.iss)) ??
+          Promise.reject(invalidRequest("no such workload")),
       }),
     ],
   },

@@ -1,9 +1,12 @@
+import { asList } from "../../../../protocol/json.ts";
+import { decodeIfJwt } from "../../../../protocol/jwt.ts";
 import {
   attempt,
   broken,
   type Check,
   type Context,
   Outcome,
+  orNothing,
   sharedBy,
   skip,
   valueOrThrow,
@@ -24,7 +27,7 @@ import {
   proofOfAudience,
   requireAccepted,
 } from "../drivers/server/tokens.ts";
-import { requireResourceRead } from "../drivers/server/unrelated.ts";
+import { requireResourceRead, UNRELATED } from "../drivers/server/unrelated.ts";
 import { eachResource, requireReached, resourcesOf } from "../drivers/server.ts";
 
 /** A token request that repeats `resource` hides whether the server kept that of the authorization request. */
@@ -35,6 +38,8 @@ interface CodeFlows {
   namedOnce: TokenResponse;
   /** The authorization request was pushed. The token request names it only where the server needs that. */
   pushed: TokenResponse | Outcome;
+  /** A token for a resource that does not exist, where only a pushed request gets one. */
+  unrelated?: TokenResponse;
 }
 
 const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
@@ -59,7 +64,15 @@ const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
     if (redeem instanceof Outcome) skip(`A pushed request gave no code. ${redeem.message}`);
     return observed(await redeem(isObserved(namedOnce) && areAlike(control, namedOnce) ? [] : identifier));
   });
-  return { control, namedOnce, pushed };
+  const askForUnrelated = async (par: boolean): Promise<TokenResponse | undefined> =>
+    orNothing(
+      flow.requestCode(url, UNRELATED, requestedScope, { ...clientOf(context), par }).then((redeem) => redeem([])),
+    );
+  const unrelated = pushed instanceof Outcome ? undefined : await askForUnrelated(true);
+  const isOnlyPushed =
+    asList(decodeIfJwt(unrelated?.accessToken)?.claims.aud).includes(UNRELATED) &&
+    (await askForUnrelated(false))?.error === "invalid_target";
+  return { control, namedOnce, pushed, unrelated: isOnlyPushed ? unrelated : undefined };
 });
 
 function requireAlike(control: Observed, token: Observed, what: string, cause: string): void {
@@ -89,7 +102,15 @@ async function judgeNamedOnce(context: Context, url: string): Promise<string> {
 }
 
 async function judgePushed(context: Context, url: string): Promise<string> {
-  const { control, pushed } = await codeFlows(context, url);
+  const { control, pushed, unrelated } = await codeFlows(context, url);
+  if (unrelated) {
+    broken(`The server refuses ${UNRELATED} as resource, but gives a token for it where the request is pushed.`, {
+      expected: "invalid_target",
+      actual: "a token with that audience",
+      cause: "A pushed request may not be validated as other authorization requests are.",
+      proof: proofOfAnswer(unrelated, "aud"),
+    });
+  }
   const answer = valueOrThrow(pushed);
   const cause = "The server may not store resource with a pushed request.";
   if (isObserved(answer)) {

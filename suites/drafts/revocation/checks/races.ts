@@ -91,6 +91,7 @@ export const raceChecks: Check[] = [
       "revocation/effects/refresh-race",
       "revocation/effects/refresh-tokens",
       "revocation/effects/pending-code",
+      "revocation/effects/pending-consent",
     ],
     async run(context) {
       const { before, survivors } = await acceptedRevocation(context);

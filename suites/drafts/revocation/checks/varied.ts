@@ -73,7 +73,11 @@ export const variedChecks: Check[] = [
     id: "revocation/varied/bad-requests",
     title: "A bad request is refused in any spelling and size",
     requirements: ["revocation:authenticated", "revocation:valid-user"],
-    explainedBy: ["revocation/auth/no-credential", "revocation/auth/wrong-credential"],
+    explainedBy: [
+      "revocation/auth/no-credential",
+      "revocation/auth/wrong-credential",
+      "revocation/request/other-method",
+    ],
     lease: "target",
     async run(context) {
       await orNothing(context.use(goodRequests.run));

@@ -1,6 +1,7 @@
 import { isNumericDate } from "../../../../protocol/jwt.ts";
 import {
   attempt,
+  blockedBy,
   broken,
   type Check,
   type Context,
@@ -17,6 +18,7 @@ import {
   eachList,
   type FetchedList,
   hasToken,
+  LIST_CHECKS,
   type ListResponse,
   listTokens,
   whyNoList,
@@ -82,6 +84,7 @@ export const laterListsCheck: Check = {
     const lists = await listTokens(context);
     const tokens = (await orNothing(context.use(firstTokens))) ?? [];
     return eachList(context, lists, async (list) => {
+      if (!list.reply.ok) blockedBy(LIST_CHECKS, whyNoList(list));
       const isNeeded = tokens.some((subject) => subject.reference?.uri === list.uri && isUnexpired(subject));
       const { ttl } = list.token.claims;
       const afterTtl = isNumericDate(ttl) && (await waitUntil(context, list.at + ttl, "a list's ttl to pass"));

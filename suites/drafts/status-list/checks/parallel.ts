@@ -163,10 +163,12 @@ async function revokeDuringOthers(context: Context): Promise<string> {
     const { format } = await fetchList(context, subject.reference.uri, undefined, settleOf(context));
     const reading = async (): Promise<boolean> => (await ask(context, subject.reference.uri, format)).reply.ok;
     const issuing = async (): Promise<boolean> => isReferenced(await (await source.prepare(1))());
+    // With two at a time, one is nearly always under way. A user signs in once at a time.
+    const others = [reading, issuing, ...(source.holders > 2 ? [issuing] : [])];
     const cause = "A request that overlaps the revocation may read the list before it, and store that afterwards.";
     // A server may turn a request away while another holds the list.
     const racing = async (): Promise<string> =>
-      (await orNothing(during(() => revoke(context, subject), [reading, issuing], offset))) ?? revoke(context, subject);
+      (await orNothing(during(() => revoke(context, subject), others, offset))) ?? revoke(context, subject);
     const result = await attempt(() => revokeAndRead(context, subject, racing));
     if (isOutcome(result, "broken"))
       throw new Outcome("broken", `While its list was fetched and tokens were issued: ${result.message}`, {

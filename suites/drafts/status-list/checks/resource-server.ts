@@ -1,5 +1,6 @@
 import { nowInSeconds } from "../../../../protocol/jwt.ts";
 import { INVALID, SUSPENDED, VALID } from "../../../../protocol/status-list/list.ts";
+import { toBase64url } from "../../../../protocol/text.ts";
 import {
   atOnce,
   attempt,
@@ -98,6 +99,20 @@ function mixedList(server: ResourceServer): { list: MockList; indices: number[] 
   for (let idx = 0; idx < LIST_SIZE; idx++) list.statuses.set(idx, idx & 4 ? INVALID : VALID);
   return { list, indices: [0, 4, 8, 12, 16, 20] };
 }
+
+function withList(what: string, change: Partial<MockList>): BadToken {
+  return { what: `a token whose list ${what}`, spoil: (list) => Object.assign(list, change) };
+}
+
+const MALFORMED: BadToken[] = [
+  { what: "a token whose idx is 1.5", idx: 1.5 },
+  { what: "a token whose idx is -1", idx: -1 },
+  withList("has no iat", { claims: { iat: undefined } }),
+  withList("has bits of 3", { editList: (sound) => ({ ...sound, bits: 3 }) }),
+  withList("is cut short", {
+    editList: (sound) => ({ ...sound, lst: toBase64url(Buffer.from(String(sound.lst), "base64url").subarray(0, -4)) }),
+  }),
+];
 
 export const resourceServerChecks: Check[] = [
   {
@@ -232,6 +247,17 @@ export const resourceServerChecks: Check[] = [
     requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
     run: (context) =>
       refusesToken(context, { what: "a token whose index is just past the end of its list", idx: LIST_SIZE }),
+  },
+  {
+    id: "status-list/resource-server/malformed",
+    title: "A resource server refuses a token whose reference or list is malformed",
+    requirements: ["status-list:verifier-rejects-unknown"],
+    explainedBy: [
+      "status-list/resource-server/invalid-entry",
+      "status-list/resource-server/forged-list",
+      "status-list/resource-server/index-out-of-range",
+    ],
+    run: (context) => judgeEach(context, MALFORMED, (bad) => refusesToken(context, bad)),
   },
   {
     id: "status-list/resource-server/unavailable-list",

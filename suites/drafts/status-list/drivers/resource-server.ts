@@ -89,8 +89,10 @@ async function reactionTo(
   server: ResourceServer,
   list: MockList,
   token: string,
-  what: string,
+  { what, idx = IDX }: BadToken,
 ): Promise<Reaction> {
+  // A token whose index is malformed can be refused as it is.
+  const needsFetch = Number.isInteger(idx) && idx >= 0;
   const mark = context.http.log.count;
   const reply = await attempt(() => server.present(token));
   const seen = reply instanceof Outcome ? undefined : reply;
@@ -100,7 +102,7 @@ async function reactionTo(
     seen ?? context.http.log.since(mark).findLast(({ direction }) => direction === "sent")?.response ?? {};
   if (list.failWith && list.fetches > 0 && status >= 500) return { accepted: false, actual: String(status), seen };
   const { summary } = valueOrThrow(reply);
-  if (list.fetches === 0)
+  if (list.fetches === 0 && needsFetch)
     blocked(`The answer to ${what} was ${summary}, but its list was never fetched. Make the server fetch any list.`);
   if (!isRefused(valueOrThrow(reply)))
     blocked(`The answer to ${what} was ${summary}, which proves nothing. Refuse it with 401.`);
@@ -116,7 +118,7 @@ export async function refusesToken(context: Context, bad: BadToken, given?: Reso
   const list = server.newList();
   await bad.spoil?.(list, server);
   const token = await server.accessToken(list, bad.idx ?? IDX);
-  const send = (): Promise<Reaction> => reactionTo(context, server, list, token, bad.what);
+  const send = (): Promise<Reaction> => reactionTo(context, server, list, token, bad);
   const party = {
     name: "The resource server",
     expected: "401",

@@ -1,3 +1,4 @@
+import { inflateSync } from "node:zlib";
 import { getListFromStatusListJWT } from "@sd-jwt/jwt-status-list";
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from "jose";
 import { expect, test } from "vitest";
@@ -29,13 +30,15 @@ async function run({
         requiredClaims: ["scope"],
       });
       const { uri, idx } = payload.status.status_list;
+      if (!Number.isInteger(idx) || idx < 0) throw new Error("idx");
       let list = cache?.get(uri);
       if (list && refetches) await (await fetch(uri)).text();
       if (!list) {
         const response = await fetch(uri);
         if (!response.ok) return new Response(null, { status: whenListFails });
         list = await response.text();
-        await jwtVerify(list, keys, { subject: uri, typ: "statuslist+jwt", clockTolerance });
+        await jwtVerify(list, keys, { subject: uri, typ: "statuslist+jwt", requiredClaims: ["iat"], clockTolerance });
+        inflateSync(Buffer.from(decodeJwt(list).status_list.lst, "base64url"));
         cache?.set(uri, list);
       }
       return new Response(null, { status: getListFromStatusListJWT(list).getStatus(idx) === 0 ? 200 : 401 });
@@ -52,7 +55,7 @@ test.each([401, 500, 503])(
   async (whenListFails) => {
     const report = await run({ whenListFails });
     expect(troubles(report)).toEqual([]);
-    expect(idsWith(report, "pass")).toHaveLength(12);
+    expect(idsWith(report, "pass")).toHaveLength(13);
     expect(report.suites[0].verdict).toBe("conformant");
   },
 );
@@ -72,5 +75,5 @@ test("the mock issuer keeps a fixed port when checks run one by one", async () =
   const probe = await listen(() => new Response());
   await probe.close();
   const report = await run({ port: Number(new URL(probe.origin).port), concurrency: 1 });
-  expect([troubles(report), idsWith(report, "pass").length]).toEqual([[], 12]);
+  expect([troubles(report), idsWith(report, "pass").length]).toEqual([[], 13]);
 });

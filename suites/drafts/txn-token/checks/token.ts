@@ -223,7 +223,7 @@ export const tokenChecks: Check[] = [
     id: "txn-token/token/details-copied",
     title: "Data from request_details reaches the details claim",
     requirements: ["txn-token:details-copied"],
-    explainedBy: ["txn-token/token/details"],
+    explainedBy: ["txn-token/token/details", "txn-token/token/context-objects"],
     run: (context) => expectCopied(context, "details"),
   },
   {

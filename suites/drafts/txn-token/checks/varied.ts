@@ -1,6 +1,7 @@
 import { asList, textOf } from "../../../../protocol/json.ts";
 import { nowInSeconds, signJwt } from "../../../../protocol/jwt.ts";
 import { generateSigningKey } from "../../../../protocol/keys.ts";
+import { scopesOf } from "../../../../protocol/oauth.ts";
 import { purposeOf, tokenType } from "../../../../protocol/txn-token.ts";
 import {
   attempt,
@@ -59,7 +60,7 @@ import {
   subjectScopeOf,
   workloadOf,
 } from "../drivers/server/setup.ts";
-import { accessToken, obtain, type Subject } from "../drivers/server/subjects.ts";
+import { accessToken, issuedJwt, obtain, type Subject } from "../drivers/server/subjects.ts";
 import { anonymous, type BadExchange, CLIENT_ERRORS, SERVICE } from "../drivers/server.ts";
 import { unlistedClientCheck } from "./authentication.ts";
 
@@ -142,6 +143,24 @@ function tooLarge(context: Context, { subject }: Service): BadExchange[] {
         ]
       : []),
   ]).map((request) => ({ ...request, isLarge: true }));
+}
+
+/** Scopes are often built of parts. Whatever those mean, one made-up scope does not imply its sibling. */
+async function siblingScopes(context: Context): Promise<BadExchange[]> {
+  const [issued] = await takenOf(context, [issuedJwtExchange]);
+  const [usual] = scopesOf(scopeOf(context));
+  return oneByOne(issued ? [":", ".", "/"] : [], async (separator) => {
+    const [held, scope] = [1, 2].map(() => `${usual}${separator}${madeUpScope(context)}`) as [string, string];
+    return {
+      what: `the scope ${show(scope)} from a subject with ${show(held)}`,
+      subject: await obtain(context, issuedJwt, { scope: held }),
+      scope,
+      control: { subject: issued?.subject },
+      codes: ["invalid_scope", "invalid_request"],
+      isHarmless: ({ token }) => token !== undefined && !purposeOf(token.claims).includes(scope),
+      explainedBy: ["txn-token/scope/wider-than-subject", "txn-token/generated/scope-never-grows"],
+    };
+  });
 }
 
 /** Each kind of subject may take a path of its own through the service, and one of them may lack a step. */
@@ -262,9 +281,13 @@ export const variedChecks: Check[] = [
         ]),
       );
       if (!isOutcome(spelt, "skip")) valueOrThrow(spelt);
-      const requests = [...tooLarge(context, service), ...(await withOtherSubjects(context, service))];
+      const requests = [
+        ...tooLarge(context, service),
+        ...(await siblingScopes(context)),
+        ...(await withOtherSubjects(context, service)),
+      ];
       await expectRefused(context, SERVICE, requests);
-      return `${typeof spelt === "string" ? spelt : spelt.message} It refused ${requests.length} that were large, or had another kind of subject.`;
+      return `${typeof spelt === "string" ? spelt : spelt.message} It refused ${requests.length} that were large, or had another scope or kind of subject.`;
     },
   },
   {

@@ -1,5 +1,5 @@
 import { scopesOf } from "../../../../../protocol/oauth.ts";
-import { blocked, type Context, CUT_OFF_SECONDS, poll, type User } from "../../../../kit/index.ts";
+import { blocked, type Context, CUT_OFF_SECONDS, orNothing, poll, type User } from "../../../../kit/index.ts";
 import { authorize, optionalEndpoint, type SignedIn, tokensOf } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
@@ -89,9 +89,13 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
     // A server may keep only a user's newest grant, so the older ones are tried again.
     refreshes.splice(0, refreshes.length, ...(await stillAlive(refreshes)), ofSession);
   }
+  // Each place may have its own way to check one.
   for (const way of accessWays(context)) {
-    const item = held.accessWay ? undefined : heldAccessToken(context, last, way);
-    if (item && (await unlessRefused(item.isAlive))) [held.accessWay, held.items] = [way, [item]];
+    const item = heldAccessToken(context, last, way, held.accessWay && `the access token (by ${way})`);
+    const isSeen = item && (await (held.accessWay ? orNothing(item.isAlive()) : unlessRefused(item.isAlive)));
+    if (!isSeen) continue;
+    held.accessWay ??= way;
+    held.items.push(item);
   }
   const earlier =
     held.accessWay && heldAccessToken(context, first, held.accessWay, "an access token from before a refresh");

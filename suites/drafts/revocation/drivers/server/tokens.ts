@@ -59,10 +59,10 @@ export type AccessWay = "resource" | "introspection" | "userinfo";
 /** The ways to try an access token that the target offers, best first. */
 export function accessWays(context: Context): AccessWay[] {
   const { client } = context.target.settings;
-  if (settingsOf(context).resource) return ["resource"];
-  return (["introspection", "userinfo"] as const).filter(
+  const others = (["introspection", "userinfo"] as const).filter(
     (way) => optionalEndpoint(context, way) && (client || way === "userinfo"),
   );
+  return settingsOf(context).resource ? ["resource", ...others] : others;
 }
 
 export function heldAccessToken(

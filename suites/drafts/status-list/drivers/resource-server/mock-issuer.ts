@@ -28,6 +28,7 @@ export interface MockList {
   statuses: StatusList;
   /** In place of the sound ones. */
   claims?: JsonObject;
+  editList?(statusList: JsonObject): JsonObject;
   forge?: Forgery[1];
   /** Seconds from each response to its `exp`. */
   lifetime?: number;
@@ -93,7 +94,7 @@ export async function serveMockIssuer(context: Context): Promise<MockIssuer> {
       iat,
       exp: iat + (list.lifetime ?? LIFETIME),
       ttl: STATUS_TRAITS[draft].ttl ? ttl : undefined,
-      status_list,
+      status_list: list.editList?.(status_list) ?? status_list,
     };
     const token = await signListToken("jwt", { ...claims, ...list.claims }, key);
     const headers = { "content-type": MEDIA_TYPES.jwt, "cache-control": `max-age=${Math.floor(ttl)}` };
