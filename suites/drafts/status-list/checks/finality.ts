@@ -110,6 +110,7 @@ export const finalityChecks: Check[] = [
     explainedBy: [
       "status-list/allocation/parallel-issuance",
       "status-list/changes/parallel-revocations",
+      "status-list/changes/race",
       "status-list/changes/stays-invalid-after-sign-in",
       "status-list/changes/no-other-entry",
       "status-list/changes/random-sequences",

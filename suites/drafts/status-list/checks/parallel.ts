@@ -205,6 +205,7 @@ export const parallelChecks: Check[] = [
     id: "status-list/changes/parallel-revocations",
     title: "Tokens that are revoked at the same time all read INVALID",
     requirements: ["status-list:entry-holds-status"],
+    explainedBy: ["status-list/changes/race"],
 
     async run(context) {
       const { referencedToken, setStatus } = context.target.settings.hooks ?? {};
@@ -227,7 +228,8 @@ export const parallelChecks: Check[] = [
     id: "status-list/changes/race",
     title: "A token that is revoked while its list is fetched and other tokens are issued reads INVALID",
     requirements: ["status-list:entry-holds-status"],
-    explainedBy: ["status-list/changes/parallel-revocations", "status-list/allocation/parallel-issuance"],
+    // Other checks' revocations would be a second race.
+    lease: "target",
     run: revokeDuringOthers,
   },
 ];
