@@ -63,6 +63,6 @@ export async function judgeEach<T>(
     results.find((result) => isOutcome(result, "broken")) ??
     results.find((result) => isOutcome(result, "blocked")) ??
     results.find((result) => isOutcome(result, "skip") && result.detail.missing);
-  if (worst || !seen[0]) throw worst ?? results[0] ?? new Error("there was nothing to judge");
+  if (worst || seen.length === 0) throw worst ?? results[0] ?? new Error("there was nothing to judge");
   return [...new Set(seen)].slice(0, 3).join(" ");
 }

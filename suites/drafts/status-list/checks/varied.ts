@@ -5,6 +5,7 @@ import { MEDIA_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import type { HttpRequest } from "../../../kit/http.ts";
 import {
   type BadRequest,
+  blockedBy,
   bySize,
   type Check,
   type Context,
@@ -140,7 +141,14 @@ async function variedRevocations(context: Context): Promise<string> {
   const own: Variant<"client">[] = hasCredential
     ? [{ what: "a client's own token", ask: "client", isOptional: true }]
     : [];
-  return expectAlike(context, party, { spellings: [], variants: [...hints, ...own] });
+  const usual = await party.send(context);
+  if (!usual.result) skip(`An RFC 7009 request for an access token got ${usual.actual}.`);
+  if (!Object.values(usual.result).includes("INVALID"))
+    blockedBy(
+      ["status-list/changes/revoked-access-token", "status-list/changes/race"],
+      "A revoked access token does not read INVALID.",
+    );
+  return expectAlike(context, { ...party, usual }, { spellings: [], variants: [...hints, ...own] });
 }
 
 export const variedRevocationCheck: Check = {
