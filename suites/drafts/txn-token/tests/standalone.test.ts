@@ -58,7 +58,7 @@ test("a recent service fails once for each of its defects", async () => {
     "subject/refresh-token-type",
     "scope/wider-than-subject",
   ]);
-  expect(names(report, "warn")).toEqual(["errors/code"]);
+  expect(names(report, "warn")).toEqual(["errors/code", "varied/actor-token"]);
 });
 
 test("a service that grants any scope it knows fails, although the target file names only one", async () => {
