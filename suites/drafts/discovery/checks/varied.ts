@@ -132,6 +132,7 @@ async function variedBadTokens(context: Context, url: string, foreign: BadCall[]
     "a space and a comma": "a b, c=d",
     "three dots": "a.b.c.d",
     "a percent sign": "%zz%00",
+    "an empty header and no claims": "e30.e30.c2ln",
   };
   await expectRefused(context, party, [
     ...SIZES.map((size) => ({ what: `a made-up token of ${size} characters`, token: filler(size), isLarge: true })),

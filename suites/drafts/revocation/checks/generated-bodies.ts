@@ -60,9 +60,13 @@ export const generatedBodies: Check = {
   async run(context) {
     const { member } = await goodRequest(context);
     const address = "nobody@example.test";
-    const examples = [{ format: "email", email: [address] }, { format: "constructor", email: address }, null].map(
-      (subject) => JSON.stringify({ [member]: subject }),
-    );
+    const examples = [
+      { format: "email", email: [address] },
+      { format: "constructor", email: address },
+      { format: "aliases" },
+      { format: "aliases", identifiers: [] },
+      null,
+    ].map((subject) => JSON.stringify({ [member]: subject }));
     const count = await forAll(context, bodies(member), { count: 20, examples }, async (body) => {
       await expectRefused(context, SERVER, [requestWith(body)]);
     });

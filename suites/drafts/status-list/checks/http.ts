@@ -8,6 +8,7 @@ import {
   type Check,
   foundNearby,
   judgeEach,
+  oneByOne,
   proves,
   type Reply,
   show,
@@ -194,10 +195,13 @@ export const httpChecks: Check[] = [
     requirements: ["status-list:content-encoding"],
     run: async (context) =>
       eachList(context, await listTokens(context), async ({ uri, format }) => {
-        const answer = withList(await ask(context, uri, format, { "accept-encoding": "identity" }));
+        const answers = await oneByOne(["identity", "gzip;q=0"], (coding) =>
+          ask(context, uri, format, { "accept-encoding": coding }),
+        );
+        const answer = answers.find(codingOf) ?? withList(answers[0] as ListResponse);
         const coding = codingOf(answer);
         if (!coding) return "The list came with no content coding.";
-        broken(`The list came as ${coding}, although only identity was accepted.`, {
+        broken(`The list came as ${coding}, although the request ruled that out.`, {
           expected: "no Content-Encoding",
           actual: coding,
           proof: [

@@ -65,6 +65,14 @@ async function wrongCredential(context: Context, workload: Workload): Promise<Ba
   }
   if (method === "actor_token") {
     const forgeries = await forgedCredentials(async () => (await actorTokenOf(context, workload)) ?? "");
+    // Only a token that the harness signs can be made to have expired.
+    if (workload.key && !workload.actorToken && !context.http.skew) {
+      const { claims } = decodeJwt((await actorTokenOf(context, workload)) ?? "");
+      forgeries.push([
+        "that expired minutes ago",
+        await signJwt({ ...claims, ...expiredTimes(context) }, workload.key),
+      ]);
+    }
     return forgeries.map(([how, actor_token]) => ({ what: `an actor token ${how}`, workload, form: { actor_token } }));
   }
   const cert = workload.cert ?? context.target.settings.http?.cert;
