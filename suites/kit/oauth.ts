@@ -19,6 +19,6 @@ export {
   tokensOf,
 } from "../harness/oauth/sign-in.ts";
 export { SignInFailure } from "../harness/oauth/sign-in-failure.ts";
-export { clientOf, introspect, postAs, requestToken, revokeToken } from "../harness/oauth/token-requests.ts";
+export { clientOf, introspect, requestToken, revokeToken } from "../harness/oauth/token-requests.ts";
 export { type BrowserCookie, UserAgent } from "../harness/oauth/user-agent.ts";
 export { walk } from "../harness/oauth/walk.ts";
