@@ -108,12 +108,16 @@ function requireOwnTxn(context: Context, grants: Grant[]): void {
   }
 }
 
-/** The usual Txn-Token Request, several times at once, each with its own user, context and details. */
+/**
+ * The usual Txn-Token Request, several times at once, each with its own user, context and details. They hold the target:
+ * a value from the request of another check would not be known for what it is.
+ */
 export const atOnceChecks: Check[] = [
   {
     id: "txn-token/at-once/exchanges",
     title: "Requests at the same time each get their own txn, sub, scope, context and details",
     requirements: ["txn-token:txn-unique", "txn-token:sub-unique", "txn-token:scope-within-subject"],
+    lease: "target",
     async run(context) {
       const service = await context.use(usualExchange);
       const usual = await requestsOfUsers(context, service, 6);
@@ -144,6 +148,7 @@ export const atOnceChecks: Check[] = [
       "txn-token:replacement-keeps-txn",
       "txn-token:details-immutable",
     ],
+    lease: "target",
     async run(context) {
       const found = await context.use(replacement);
       const asks = await requestsOfUsers(context, found.service, 4);
