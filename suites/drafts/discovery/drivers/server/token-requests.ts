@@ -231,6 +231,8 @@ export class UserFlow {
   /** RFC 8628, with `resource` in both of its requests. */
   async deviceFlow(url: string, resource: string, scope?: string): Promise<TokenResponse> {
     const there = await atServerOf(this.#context, url);
+    // The page for the code may have no way to the user's IdP, so the user comes to it with a session.
+    await this.requestCode(url, resource, scope);
     const browser = (await there.use(browsers)).get(this.#user) ?? new UserAgent();
     const { redeem } = await approveDevice(there, this.#user, () => browser, { resource, scope });
     return answerOf(there, "device grant", await redeem(), scope);
