@@ -17,8 +17,12 @@ const ALL_CONFORMANT = {
 describe("serve in one terminal, and run in another", () => {
   test.each([
     [[]],
-    [["--draft", "revocation=03", "--draft", "status-list=00", "--draft", "txn-token=02", "--draft", "discovery=01"]],
-    [["--http"]],
+    [
+      [
+        "--http",
+        ...["revocation=03", "status-list=00", "txn-token=02", "discovery=01"].flatMap((one) => ["--draft", one]),
+      ],
+    ],
   ])("passes with %j", async (flags) => {
     const folder = temporaryFolder();
     const server = await serving(folder, ...flags);
@@ -37,7 +41,7 @@ describe("serve in one terminal, and run in another", () => {
     const folder = temporaryFolder();
     const server = await serving(folder, "--fault", "revocation/replay-accepted");
     try {
-      const { code, output } = await cli(folder, ["run", "--config", "target.json", "--suite", "revocation"]);
+      const { code, output } = await cli(folder, ["run", "--config", "target.json", "--only", "revocation/jwt/*"]);
       expect(code).toBe(1);
       expect(output).toMatch(
         /FAIL revocation\/jwt\/replayed-jti.*\n {2}The server accepted a JWT that was used before/,

@@ -10,7 +10,7 @@ import { idsWith, troubles } from "../../suites/testing/runs.ts";
 const ENVIRONMENT = { CLIENT_SECRET: "the-example-secret" };
 
 /** The two commands of the README, on a copy of this folder, with one piece of its source replaced. */
-async function runExample([file, sound, broken] = []) {
+async function runExample([file, sound, broken] = [], ...flags) {
   const folder = temporaryFolder();
   cpSync(import.meta.dirname, folder, { recursive: true });
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
@@ -25,7 +25,11 @@ async function runExample([file, sound, broken] = []) {
   for await (const line of createInterface(server.stdout)) {
     const issuer = /^Ready at (\S+)/.exec(line)?.[1];
     if (!issuer) continue;
-    const ended = await cli(folder, ["run", issuer, "--config", "target.jsonc", "--suite", "revocation"], ENVIRONMENT);
+    const ended = await cli(
+      folder,
+      ["run", issuer, "--config", "target.jsonc", "--suite", "revocation", ...flags],
+      ENVIRONMENT,
+    );
     return { ...ended, report: reportIn(folder) };
   }
   throw new Error("the example's server ended before it was ready");
@@ -43,11 +47,15 @@ const REMOVAL = "this.#rows.delete(key);\n      if (model ===";
 const sparing = (models) => ["store.mjs", REMOVAL, `if (/${models}/.test(model)) continue;\n${REMOVAL}`];
 
 test.each([
-  ["sessions survive", sparing("Session"), /session/],
-  ["offline_access tokens survive", sparing("Grant|Token"), /refresh/],
-  ["a jti may be used again", ["global-token-revocation.mjs", "used.has(payload.jti)", "false"], /replayed-jti/],
+  ["sessions survive", sparing("Session"), "revocation/effects/session"],
+  ["offline_access tokens survive", sparing("Grant|Token"), "revocation/effects/refresh-tokens"],
+  [
+    "a jti may be used again",
+    ["global-token-revocation.mjs", "used.has(payload.jti)", "false"],
+    "revocation/jwt/replayed-jti",
+  ],
 ])("it fails where %s", async (_, defect, check) => {
-  const { code, output, report } = await runExample(defect);
+  const { code, output, report } = await runExample(defect, "--only", check);
   expect(code, output).toBe(1);
-  expect(idsWith(report, "fail")).toContainEqual(expect.stringMatching(check));
+  expect(idsWith(report, "fail")).toEqual([check]);
 });

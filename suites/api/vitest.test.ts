@@ -66,7 +66,7 @@ test("in a user's own file, each check is a test, and only what passed is green"
 
 test("vitest.config.ts tests the target that the environment names, and fails where the name is empty", async () => {
   const { folder } = await workspace();
-  const environment = { OAUTH_CONFORMANCE_SUITES: "revocation", OAUTH_CONFORMANCE_OUT: join(folder, "out") };
+  const environment = { OAUTH_CONFORMANCE_SUITES: "discovery", OAUTH_CONFORMANCE_OUT: join(folder, "out") };
   const { code, tests } = await vitest(ROOT, {
     ...environment,
     OAUTH_CONFORMANCE_TARGET: join(folder, "target.jsonc"),

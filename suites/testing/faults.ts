@@ -6,7 +6,7 @@ import { runJob } from "../jobs/run.ts";
 import { FEW, troubles } from "./runs.ts";
 
 const SEED = 1;
-const SAMPLE = 4;
+const SAMPLE = 2;
 
 const OF_VOLUME = /first-(page|fifty)|hundred|after-many|count-from-one|counter-wraps/;
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */

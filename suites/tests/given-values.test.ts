@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { faultsNamed } from "../../mocks/faults/catalogue.ts";
 import { startReference } from "../../mocks/start.ts";
 import { DEFAULT_DRAFTS } from "../../protocol/drafts.ts";
@@ -9,10 +9,13 @@ import { buildMatrix, matrixMarkdown } from "../../reports/matrix.ts";
 import { qualifiedVerdict } from "../../reports/wording.ts";
 import { resultFor, runAgainst } from "../testing/runs.ts";
 
+const closings = [];
+afterAll(() => Promise.all(closings.map((close) => close())));
+
 async function served(faults = [], drafts = {}) {
   const changes = faultsNamed(faults).flatMap((fault) => fault.changes);
   const { target, close } = await startReference({ http: true, changes, drafts: { ...DEFAULT_DRAFTS, ...drafts } });
-  onTestFinished(close);
+  closings.push(close);
   const run = (key, settings, ...only) => runAgainst({ ...target, [key]: { ...target[key], ...settings } }, { only });
   return { target, run };
 }
@@ -27,7 +30,8 @@ const junkLike = async (token) => [
 ];
 const nobody = { email: "nobody@example.test", id: "nobody", sub: "nobody" };
 
-describe("junk passes no check, as", () => {
+// A run in which a check is blocked waits to see whether someone else is at the accounts.
+describe.concurrent("junk passes no check, as", () => {
   test.each([
     ["expiredTxnToken", EXPIRED],
     ["expiredSubjectToken", "txn-token/subject/expired"],
@@ -73,7 +77,7 @@ describe("junk passes no check, as", () => {
   });
 });
 
-describe("a service that replaces expired Txn-Tokens fails", () => {
+describe.concurrent("a service that replaces expired Txn-Tokens fails", () => {
   const FAULT = "txn-token/expired-original-replaced";
 
   test.each([(token) => `Bearer ${token}\n`, (token) => `Txn-Token: "${token.replace(/.{64}/g, "$&\n")}"`])(
