@@ -19,6 +19,8 @@ inputs:
     description: Suites to run, separated by spaces, commas or lines. One that is named and unsupported fails the job.
   drafts:
     description: Revisions to test against, as in revocation=03, separated likewise.
+  profiles:
+    description: Profiles to judge by, as in mcp, separated likewise.
   only:
     description: Globs over check ids, separated likewise. The report is then partial.
   baseline:
@@ -69,6 +71,7 @@ runs:
         INPUT_CA: ${{ inputs.ca }}
         INPUT_SUITES: ${{ inputs.suites }}
         INPUT_DRAFTS: ${{ inputs.drafts }}
+        INPUT_PROFILES: ${{ inputs.profiles }}
         INPUT_ONLY: ${{ inputs.only }}
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_STRICT: ${{ inputs.strict }}
@@ -105,6 +108,7 @@ runs:
         one sign "$INPUT_SIGN"
         each suite "$INPUT_SUITES"
         each draft "$INPUT_DRAFTS"
+        each profile "$INPUT_PROFILES"
         each only "$INPUT_ONLY"
         flag strict "$INPUT_STRICT"
         flag register "$INPUT_REGISTER"

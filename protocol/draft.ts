@@ -5,12 +5,14 @@ export interface Draft<R extends string = string> {
   id: string;
   /** A pattern for its name without a revision. */
   fullName: string;
-  /** Oldest first. The last is the default. */
+  /** Oldest first. */
   revisions: readonly R[];
+  /** The last if not given. */
+  default?: R;
 }
 
-export function defaultRevision<R extends string>({ revisions }: Draft<R>): R {
-  return revisions.at(-1) as R;
+export function defaultRevision<R extends string>(draft: Draft<R>): R {
+  return draft.default ?? (draft.revisions.at(-1) as R);
 }
 
 export function draftNamed<D extends Draft>(known: readonly D[], text: string): D {
@@ -49,10 +51,14 @@ export interface RevisionRange<R extends string = string> {
   since?: R;
   /** The first that no longer has it. */
   until?: R;
+  /** One between them that lacks it. */
+  except?: R;
 }
 
-export function revisionsIn<R extends string>({ revisions }: Draft<R>, { since, until }: RevisionRange): R[] {
-  return revisions.slice(since ? revisions.indexOf(since as R) : 0, until ? revisions.indexOf(until as R) : undefined);
+export function revisionsIn<R extends string>({ revisions }: Draft<R>, { since, until, except }: RevisionRange): R[] {
+  return revisions
+    .slice(since ? revisions.indexOf(since as R) : 0, until ? revisions.indexOf(until as R) : undefined)
+    .filter((revision) => revision !== except);
 }
 
 /** For what is so at every revision, at none, or in a range. */

@@ -3,8 +3,13 @@ import { type Draft, defaultRevision } from "./draft.ts";
 /** The drafts that the reference implements. */
 export const DRAFTS = {
   revocation: { id: "revocation", fullName: "draft-parecki-oauth-global-token-revocation", revisions: ["03", "06"] },
-  "status-list": { id: "status-list", fullName: "draft-ietf-oauth-status-list", revisions: ["00", "20"] },
-  "txn-token": { id: "txn-token", fullName: "draft-ietf-oauth-transaction-tokens", revisions: ["02", "04", "2026-07"] },
+  "status-list": { id: "status-list", fullName: "draft-ietf-oauth-status-list", revisions: ["00", "14", "20"] },
+  "txn-token": {
+    id: "txn-token",
+    fullName: "draft-ietf-oauth-transaction-tokens",
+    revisions: ["02", "04", "2026-07", "11"],
+    default: "2026-07",
+  },
   discovery: { id: "discovery", fullName: "draft-(?:hardt|ietf)-oauth-distributed", revisions: ["01", "rfc9728"] },
 } as const satisfies Record<string, Draft>;
 

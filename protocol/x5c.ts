@@ -5,6 +5,9 @@ import { pemBlocks, type VerificationKey } from "./keys.ts";
 
 export const MAX_CHAIN_LENGTH = 10;
 
+/** RFC 5280 section 4.2.1.12. */
+export const ANY_PURPOSE = "2.5.29.37.0";
+
 function certificate(source: string | Uint8Array, name: string): X509Certificate {
   try {
     const parsed = new X509Certificate(source);
@@ -51,7 +54,12 @@ function issued(issuer: X509Certificate, subject: X509Certificate): boolean {
 const KNOWN_EXTENSIONS = [14, 15, 17, 18, 19, 30, 31, 32, 33, 35, 36, 37, 54].map((number) => `2.5.29.${number}`);
 
 /** The extensions that Node does not show. */
-function limitsOf(of: X509Certificate): { pathLength: number; maySign: boolean; unknown?: string } {
+function limitsOf(of: X509Certificate): {
+  pathLength: number;
+  maySign: boolean;
+  unknown?: string;
+  purposes?: string[];
+} {
   // Loaded only here, since it costs more than a bare start of Node and few lists carry a chain.
   const load = createRequire(import.meta.url);
   load("reflect-metadata");
@@ -63,11 +71,21 @@ function limitsOf(of: X509Certificate): { pathLength: number; maySign: boolean; 
     return {
       pathLength: parsed.getExtension(x509.BasicConstraintsExtension)?.pathLength ?? Number.POSITIVE_INFINITY,
       unknown: parsed.extensions.find(({ critical, type }) => critical && !KNOWN_EXTENSIONS.includes(type))?.type,
+      purposes: parsed.getExtension(x509.ExtendedKeyUsageExtension)?.usages.map(String),
       maySign: usages === undefined || (usages & signing) !== 0,
     };
   } catch {
     throw new FormatError(`${nameOf(of)} has an extension that cannot be read`);
   }
+}
+
+/** The OIDs of its extended key usage. Without that extension, its key is for any purpose. */
+export function purposesOf(of: X509Certificate): string[] | undefined {
+  return limitsOf(of).purposes;
+}
+
+export function isSelfSigned(of: X509Certificate): boolean {
+  return of.subject === of.issuer && of.verify(of.publicKey);
 }
 
 /** RFC 5280 sections 4.2, 4.2.1.3 and 4.2.1.9, for a certificate and those that come before it in the chain. */

@@ -41,9 +41,8 @@ function gapsOf(report: Report, suite: SuiteResult, strict: boolean): ExitReason
   const [name, results] = [suiteName(suite), resultsOf(report, suite)];
   if (suite.verdict === "unsupported") {
     const isNamed = report.selection.suites.includes(suite.id);
-    return isNamed
-      ? [{ code: 3, sentence: `${name} was named with --suite, and the target does not support it.` }]
-      : [];
+    const how = isNamed ? "was named with --suite" : suite.profile && `is the draft of the profile ${suite.profile}`;
+    return how ? [{ code: 3, sentence: `${name} ${how}, and the target does not support it.` }] : [];
   }
   // Read from the results, since the verdict `nonconformant` hides blocked checks behind failures that may be known.
   const blocked = results.filter(({ status, level }) => status === "blocked" && level === "MUST");

@@ -95,7 +95,9 @@ export function matrixMarkdown({ columns, suites, notes }: Matrix): string {
           "",
           ...verdicts.map((own) =>
             own
-              ? [`**${own.text}**`, own.exercised && markdownText(own.exercised)].filter(Boolean).join(", ")
+              ? [`**${markdownText(own.text)}**`, own.exercised && markdownText(own.exercised)]
+                  .filter(Boolean)
+                  .join(", ")
               : NOT_RUN,
           ),
         ],

@@ -116,6 +116,7 @@ export const suite = object(
     notExercised: described("The MUST requirements that apply but were not exercised.", texts),
   },
   {
+    profile: described("The id of the profile that it was judged by.", text),
     narrowedBy: described("What the target file made the verdict leave out or allow, each in a few words.", texts),
   },
 );
@@ -162,7 +163,7 @@ export const report = object(
     ),
     selection: described(
       "What the user asked for. An empty list means no restriction.",
-      object({ suites: texts, drafts: texts, only: texts }, { role: text }),
+      object({ suites: texts, drafts: texts, only: texts }, { role: text, profiles: texts }),
     ),
     catalogue: described(
       "Reports with the same digest were judged by the same checks against the same requirements.",

@@ -41,9 +41,10 @@ export function suiteName({ id, draft }: { id: string; draft: string }): string 
 }
 
 /** A partial run never shows the word "conformant", which could be cropped and quoted. */
-export function verdictText(report: Report, { verdict }: SuiteResult): string {
-  if (!isPartial(report)) return verdict;
-  return verdict === "conformant" ? "partial run, no failure" : `partial run, ${verdict}`;
+export function verdictText(report: Report, { verdict, profile }: SuiteResult): string {
+  const under = profile === undefined ? "" : ` under ${profile}`;
+  if (!isPartial(report)) return verdict + under;
+  return `partial run, ${verdict === "conformant" ? "no failure" : verdict}${under}`;
 }
 
 /** What decides a verdict's colour. */
@@ -118,9 +119,10 @@ export function findingOf(result: Result): [string, string][] {
 
 /** What a reader needs to repeat the run, as pairs of label and text. */
 export function provenanceOf(report: Report): [string, string][] {
-  const { suites, drafts, only, role } = report.selection;
+  const { suites, drafts, only, role, profiles = [] } = report.selection;
   const options = [
     ...suites.map((suite) => `--suite ${suite}`),
+    ...profiles.map((profile) => `--profile ${profile}`),
     ...drafts.map((draft) => `--draft ${draft}`),
     ...only.map((glob) => `--only ${glob}`),
     ...(role === undefined ? [] : [`--role ${role}`]),

@@ -135,7 +135,7 @@ test.each([
   [["run", "--config", "absent.json"], "no such file"],
   [["run", "--baseline", "absent.json"], "no such file"],
   [["serve", "--fault", "revocation/replay-accepted", "--draft", "revocation=03"], "belongs to revision 06"],
-  [["list", "everything"], "checks, requirements or faults"],
+  [["list", "everything"], "checks, requirements, faults or profiles"],
 ])("%j exits 2, with the cure and no stack trace", async (words, cure) => {
   const { code, output } = await cli(temporaryFolder(), words);
   expect(output).toContain(cure);

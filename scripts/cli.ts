@@ -81,8 +81,8 @@ addInit(program);
 
 program
   .command("list")
-  .description("list the checks, the requirements or the faults")
-  .argument("<WHAT>", "checks, requirements or faults")
+  .description("list the checks, the requirements, the faults or the profiles")
+  .argument("<WHAT>", "checks, requirements, faults or profiles")
   .option("--suite <ID>", "only this suite's (repeatable)", collect)
   .option("--json", "print a JSON array")
   .action(lazy(async () => (await import("./commands/list.ts")).list));

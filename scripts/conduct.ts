@@ -6,7 +6,7 @@ import { exitCodeOf } from "../reports/exit-code.ts";
 import { signReport } from "../reports/signature.ts";
 import { requireWritable, writeAtomically } from "../reports/write.ts";
 import { writeReports } from "../reports/write-reports.ts";
-import { CATALOGUE } from "../suites/catalogue.ts";
+import { CHECK_IDS } from "../suites/catalogue.ts";
 import type { Invocation } from "../suites/harness/run/rerun.ts";
 import { readUserFile } from "../suites/harness/target/user-file.ts";
 import { type Job, runJob } from "../suites/jobs/run.ts";
@@ -34,9 +34,10 @@ export async function conduct(
   const job = await describe();
   useLightweightResponses();
   const progress = showProgress(process.stdout);
-  const { draft: drafts, only, seed, cases } = flags;
+  const { draft: drafts, profile: profiles, only, seed, cases } = flags;
   const whole: Job = {
     drafts,
+    profiles,
     only,
     seed,
     cases,
@@ -49,10 +50,9 @@ export async function conduct(
   };
   let report = await runJob(whole).finally(progress.end);
 
-  const ids = CATALOGUE.flatMap(({ checks }) => checks.map(({ id }) => id));
-  const written = writeBaseline === undefined ? undefined : baselineText(report, earlier, ids);
+  const written = writeBaseline === undefined ? undefined : baselineText(report, earlier, CHECK_IDS);
   if (written !== undefined && flags.baseline === writeBaseline) baseline = parseBaseline(written);
-  if (baseline) report = applyBaseline(report, baseline, ids);
+  if (baseline) report = applyBaseline(report, baseline, CHECK_IDS);
   if (key) report = await signReport(report, key);
   if (writeBaseline !== undefined && written !== undefined) {
     await writeAtomically(writeBaseline, written);

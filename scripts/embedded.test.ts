@@ -9,7 +9,7 @@ test("run, with no target, tests every revision, and its report fits the publish
   const { code, output } = await cli(folder, ["run", "--strict"]);
   const report = reportIn(folder);
   expect(troubles(report)).toEqual([]);
-  expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(9).fill("conformant"));
+  expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(11).fill("conformant"));
   expect(report.run).toEqual({
     partial: false,
     interrupted: false,

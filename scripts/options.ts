@@ -6,6 +6,7 @@ export const DEFAULT_OUT = "conformance-out";
 
 export interface SelectionFlags {
   draft?: string[];
+  profile?: string[];
   only?: string[];
   seed?: number;
   cases?: number;
@@ -61,6 +62,7 @@ function pathToWrite(written: string): string {
 export function withSelectionOptions(command: Command): Command {
   return command
     .option("--draft <SUITE=REV>", "test against this revision, as in revocation=03 (repeatable)", collect)
+    .option("--profile <ID>", "judge by this profile, as in mcp (repeatable)", collect)
     .option("--only <GLOB>", "run only the checks that match; the report is then partial (repeatable)", collect)
     .option("--seed <N>", "repeat the generated cases of an earlier run", wholeNumber(0, Number.MAX_SAFE_INTEGER))
     .option("--cases <FACTOR>", "try this many times the usual number of generated cases", wholeNumber(1, 10_000));

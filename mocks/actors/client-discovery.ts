@@ -3,7 +3,12 @@ import { FormatError } from "../../protocol/errors.ts";
 import { parameterOf } from "../../protocol/http-grammar.ts";
 import { isStringArray, type JsonObject } from "../../protocol/json.ts";
 import { type Link, linkTargets, parseLinks, RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
-import { isIssuerAt, namesResource, resourceMetadataLocations } from "../../protocol/resource-location.ts";
+import {
+  isIssuerAt,
+  namesResource,
+  resourceMetadataLocations,
+  resourceMetadataUrl,
+} from "../../protocol/resource-location.ts";
 import { calledUri, containmentMismatch, hostMismatch, parseResourceUri } from "../../protocol/resource-uri.ts";
 import { isHttpUrl, metadataLocations } from "../../protocol/well-known.ts";
 import {
@@ -66,6 +71,15 @@ export const clientDiscovery = {
     return resourceMetadataLocations(url);
   },
 
+  /** RFC 9728 section 5.1. MCP adds the root. */
+  placesOfMetadata({ url, mcp, steps }: ClientSession, named: string | undefined): string[] {
+    if (named) return [named];
+    return [
+      ...steps(clientDiscovery).locateResourceMetadata(url),
+      ...(mcp ? [resourceMetadataUrl(new URL(url).origin)] : []),
+    ];
+  },
+
   /** RFC 9728 section 3.3. Returns the identifier as the resource spells it. */
   confirmResource(metadata: JsonObject, url: string): string {
     if (!namesResource(metadata.resource, url))
@@ -121,7 +135,7 @@ async function followLinks(session: ClientSession, links: Link[]): Promise<Disco
 
 async function followMetadata(session: ClientSession, named: string | undefined): Promise<Discovered> {
   const s = session.steps(clientDiscovery);
-  const fetched = await firstDocument(session, named ? [named] : s.locateResourceMetadata(session.url));
+  const fetched = await firstDocument(session, s.placesOfMetadata(session, named));
   const document = await session.steps(clientSignedMetadata).apply(session, fetched);
   const resource = s.confirmResource(document, session.url);
   const issuers = isStringArray(document.authorization_servers) ? document.authorization_servers : [];

@@ -5,7 +5,10 @@ import type { Fetch, TlsIdentity } from "../net/handler.ts";
 import type { Steps } from "../net/steps.ts";
 
 export interface ClientCredentials {
-  id: string;
+  /** Without it, the client gets one from each server: see `client-registration.ts`. */
+  id?: string;
+  /** The URL of its Client ID Metadata Document. */
+  metadataUrl?: string;
   /** For `private_key_jwt`. */
   key?: SigningKey;
   /** For mutual TLS. */
@@ -21,6 +24,8 @@ export interface ClientOptions {
   draft?: Revision<"discovery">;
   /** Without it, the scope that the challenge names. */
   scope?: string;
+  /** It keeps to MCP where that differs from RFC 9728. */
+  mcp?: boolean;
   /** For the code flow: `visit` takes the user to a URL, and returns where they were sent back to. */
   user?: { redirectUri: string; visit(url: string): Promise<string> };
   /** Whose signed metadata to trust. Without it, signed metadata is ignored. */
@@ -35,6 +40,8 @@ export interface ClientOptions {
 export interface ClientSession extends ClientOptions {
   url: string;
   steps: NonNullable<ClientOptions["steps"]>;
+  /** The ids that it has registered, by issuer. */
+  registered: Map<string, string>;
 }
 
 export interface AuthorizationServer {

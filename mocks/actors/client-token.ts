@@ -1,10 +1,12 @@
 import { randomInt } from "node:crypto";
 import { clientBasicAuthorization } from "../../protocol/basic-auth.ts";
 import { isObject, isText } from "../../protocol/json.ts";
-import { clientAssertion, JWT_BEARER_ASSERTION, newPkce, randomToken, withQuery } from "../../protocol/oauth.ts";
+import { clientAssertion, JWT_BEARER_ASSERTION } from "../../protocol/oauth.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import type { TlsIdentity } from "../net/handler.ts";
-import { clientHttp, jsonOf, send } from "./client-http.ts";
+import { obtainCode } from "./client-code-flow.ts";
+import { jsonOf, send } from "./client-http.ts";
+import { clientIdAt } from "./client-registration.ts";
 import {
   type AuthorizationServer,
   type ClientSession,
@@ -45,9 +47,10 @@ export const clientToken = {
     return { resource };
   },
 
-  /** RFC 9728 section 7.2: what the request needs, never all of `scopes_supported`. */
+  /** RFC 9728 section 7.2: what the request needs, never all of `scopes_supported`. MCP takes those where nothing else is known. */
   chooseScope(session: ClientSession, discovered: Discovered): Form {
-    const scope = session.scope ?? discovered.scope;
+    const scope =
+      session.scope ?? discovered.scope ?? (session.mcp ? discovered.scopesSupported?.join(" ") : undefined);
     return scope ? { scope } : {};
   },
 
@@ -63,7 +66,8 @@ export const clientToken = {
 
   /** Section 4: by proof of possession wherever the client has the means. */
   async authenticate(session: ClientSession, server: AuthorizationServer): Promise<Authentication> {
-    const { id, key, identity, secret } = session.credentials;
+    const { key, identity, secret } = session.credentials;
+    const id = await clientIdAt(session, server);
     if (key) {
       const assertion = await clientAssertion(id, session.steps(clientToken).assertionAudience(server), key);
       return { form: { client_id: id, client_assertion_type: JWT_BEARER_ASSERTION, client_assertion: assertion } };
@@ -79,26 +83,12 @@ export const clientToken = {
 async function obtainGrant(session: ClientSession, server: AuthorizationServer, found: Discovered): Promise<Form> {
   const s = session.steps(clientToken);
   if (!session.user) return { grant_type: "client_credentials", ...s.chooseScope(session, found) };
-  const endpoint = server.metadata.authorization_endpoint;
-  if (!isHttpUrl(endpoint)) refuse(`${server.issuer} has no authorization_endpoint`);
-  session.steps(clientHttp).requireTls(session, endpoint);
-  const [pkce, state, redirect_uri] = [newPkce(), randomToken(), session.user.redirectUri];
-  const request = withQuery(endpoint, {
-    response_type: "code",
-    client_id: session.credentials.id,
-    redirect_uri,
-    state,
-    code_challenge: pkce.challenge,
-    code_challenge_method: "S256",
+  const more = {
+    client_id: await clientIdAt(session, server),
     ...s.chooseScope(session, found),
     ...s.indicateResource(found),
-  });
-  const answer = new URL(await session.user.visit(request)).searchParams;
-  if (answer.get("state") !== state) refuse("the authorization response has another state");
-  // RFC 9207.
-  if ((answer.get("iss") ?? server.issuer) !== server.issuer) refuse("the authorization response has another issuer");
-  const code = answer.get("code") ?? refuse(`authorization was refused: ${answer.get("error")}`);
-  return { grant_type: "authorization_code", code, redirect_uri, code_verifier: pkce.verifier };
+  };
+  return obtainCode(session, session.user, server, more);
 }
 
 async function askServer(session: ClientSession, server: AuthorizationServer, found: Discovered): Promise<Tokens> {

@@ -3,6 +3,10 @@ import { nearest } from "../../protocol/nearest.ts";
 import { acrossFaults } from "./across.ts";
 import { discoveryFaults } from "./discovery/all.ts";
 import type { Fault } from "./fault.ts";
+import { haipFaults } from "./profiles/haip.ts";
+import { mcpClientFaults } from "./profiles/mcp-client.ts";
+import { mcpServerFaults } from "./profiles/mcp-server.ts";
+import { oktaFaults } from "./profiles/okta.ts";
 import { revocationFaults } from "./revocation/all.ts";
 import { statusListFaults } from "./status-list/all.ts";
 import { txnTokenFaults } from "./txn-token/all.ts";
@@ -13,6 +17,10 @@ export const FAULTS: Fault[] = [
   ...txnTokenFaults,
   ...discoveryFaults,
   ...acrossFaults,
+  ...mcpServerFaults,
+  ...mcpClientFaults,
+  ...oktaFaults,
+  ...haipFaults,
 ];
 
 export function faultsNamed(ids: readonly string[]): Fault[] {

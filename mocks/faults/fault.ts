@@ -18,6 +18,8 @@ export interface Fault extends RevisionRange<Revision> {
   description: string;
   /** Each of these checks must fail; one of level SHOULD must warn. */
   caughtBy: string[];
+  /** The profile under which it is a defect, where the draft alone allows it. */
+  profile?: string;
   /** The behaviour is legal but harmful, so its checks warn whatever their level: at every revision, or at some. */
   warns?: boolean | RevisionRange<Revision>;
 
@@ -50,7 +52,7 @@ export function revisionsOf(fault: Fault): Revision[] {
 
 export function changesAt(faults: Fault[], drafts: Drafts): Change[] {
   const holds = (fault: Fault): boolean =>
-    !(fault.since ?? fault.until) || revisionsOf(fault).includes(drafts[suiteOf(fault)]);
+    !(fault.since ?? fault.until ?? fault.except) || revisionsOf(fault).includes(drafts[suiteOf(fault)]);
   return faults.filter(holds).flatMap(({ changes }) => changes);
 }
 
@@ -62,4 +64,9 @@ export function stepsWith(changes: Change[]): Steps {
     changed.set(change.group, { ...current, ...change.replace(current as never) });
   }
   return <G extends object>(group: G) => (changed.get(group) as G | undefined) ?? group;
+}
+
+/** For the faults that are defects only under a profile. */
+export function ofProfile(profile: string, since: Revision, faults: Fault[]): Fault[] {
+  return faults.map((fault) => ({ profile, since, ...fault }));
 }

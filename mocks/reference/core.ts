@@ -1,3 +1,4 @@
+import { classOfHost } from "../../protocol/address.ts";
 import { ifWellFormed } from "../../protocol/errors.ts";
 import type { JsonObject } from "../../protocol/json.ts";
 import { parseJsonObject } from "../../protocol/json.ts";
@@ -49,7 +50,9 @@ export async function createCore(ground: Ground): Promise<{ deployment: Deployme
   const directory = new Directory(tenants, clientKey);
   const idpOf = (tenant: Tenant, ...keys: Idp["keys"]): Idp =>
     createIdp(main.router, { issuer: tenant.idpIssuer, keys, accounts: directory.accountsAtIdp(tenant) });
-  const shared = { steps, fetch, tenants, accounts: directory.accounts, clients: directory.clients };
+  // Documents are fetched only from loopback, and only by a reference that is there too. So nobody can steer it into a network.
+  const takesDocuments = classOfHost(new URL(main.origin).hostname) === "loopback";
+  const shared = { steps, fetch, takesDocuments, tenants, accounts: directory.accounts, clients: directory.clients };
   const deployment: Deployment = {
     ...ground,
     server: createAuthorizationServer(main.router, { ...shared, issuer: main.origin, key: serverKey }),
@@ -66,6 +69,7 @@ export async function createCore(ground: Ground): Promise<{ deployment: Deployme
   };
   const { id, secret, redirectUri } = directory.clients.get("app") ?? {};
   const scope = "read write offline_access";
+  const tls = await ground.ca?.issue("127.0.0.1");
   const target = {
     name: "oauth-conformance reference",
     issuer: deployment.server.issuer,
@@ -77,6 +81,7 @@ export async function createCore(ground: Ground): Promise<{ deployment: Deployme
     },
     client: { id, secret, redirectUri, scope },
     secondClient: { id: "second-app", key: privateJwk(clientKey), redirectUri, scope },
+    clientDocuments: takesDocuments && tls ? { tls } : undefined,
     idp: {
       issuer: tenants[0].idpIssuer,
       key: privateJwk(idpKey),

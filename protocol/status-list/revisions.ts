@@ -10,6 +10,12 @@ export const MEDIA_TYPES = { jwt: "application/statuslist+jwt", cwt: "applicatio
 /** The `typ` header of a Status List Token. */
 export const TOKEN_TYPES = { jwt: "statuslist+jwt", cwt: MEDIA_TYPES.cwt } as const;
 
+/** What IANA has registered for a CWT's type in place of that text. */
+export const COAP_CONTENT_FORMAT = 279;
+
+/** id-kp-oauthStatusSigning, of section 10. */
+export const STATUS_SIGNING = "1.3.6.1.5.5.7.3.45";
+
 export interface Traits {
   compression: Compression;
   formats: readonly Format[];
@@ -25,6 +31,10 @@ export interface Traits {
   aggregation: boolean;
   /** The content codings that a JWT should be offered in. */
   codings: string;
+  /** Whether a list must be served at its URI, or only should. */
+  getRequired: boolean;
+  /** The answer to a `time` for which there is no list. */
+  statusForUnknownTime: number;
 }
 
 export const STATUS_TRAITS = traitsByRevision<StatusDraft, Traits>(
@@ -40,9 +50,11 @@ export const STATUS_TRAITS = traitsByRevision<StatusDraft, Traits>(
     history: false,
     aggregation: false,
     codings: "gzip",
+    getRequired: true,
+    statusForUnknownTime: 406,
   },
   {
-    "20": {
+    "14": {
       compression: "zlib",
       formats: ["jwt", "cwt"],
       nestedReference: true,
@@ -52,8 +64,9 @@ export const STATUS_TRAITS = traitsByRevision<StatusDraft, Traits>(
       ttl: true,
       history: true,
       aggregation: true,
-      codings: "gzip, deflate, br",
+      getRequired: false,
     },
+    "20": { codings: "gzip, deflate, br", getRequired: true, statusForUnknownTime: 404 },
   },
 );
 

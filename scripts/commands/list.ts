@@ -1,10 +1,10 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { CATALOGUE } from "../../suites/catalogue.ts";
+import { CATALOGUE, PROFILES } from "../../suites/catalogue.ts";
 import type { Suite } from "../../suites/harness/check.ts";
 import { suitesNamed } from "../../suites/harness/run/selection.ts";
-import { levelByRevision, listChecks, listRequirements } from "../../suites/jobs/listing.ts";
+import { levelByRevision, listChecks, listRequirements, whereHeld } from "../../suites/jobs/listing.ts";
 
 type Entries = (suite: Suite) => { entry: object; line: string }[];
 
@@ -12,27 +12,42 @@ const LISTS: Record<string, Entries> = {
   checks: (suite) =>
     listChecks(suite).map((entry) => ({
       entry,
-      line: `${entry.id}  ${entry.level} (${entry.drafts.join(", ")})  ${entry.title}`,
+      line: `${entry.id}  ${entry.level} (${whereHeld(entry)})  ${entry.title}`,
     })),
   requirements: (suite) =>
     listRequirements(suite).map((entry) => {
       const tested = entry.checks?.join(", ") ?? `untestable: ${entry.untestable}`;
       return {
         entry,
-        line: `${entry.id}  ${levelByRevision(entry)} (${entry.drafts.join(", ")})  ${entry.text}\n    ${tested}`,
+        line: `${entry.id}  ${levelByRevision(entry)} (${whereHeld(entry)})  ${entry.text}\n    ${tested}`,
       };
     }),
   faults: (suite) =>
     FAULTS.filter((fault) => suiteOf(fault) === suite.id).map((fault) => {
-      const { id, description, caughtBy } = fault;
-      const entry = { id, suite: suite.id, description, drafts: revisionsOf(fault), caughtBy };
+      const { id, description, caughtBy, profile } = fault;
+      const entry = { id, suite: suite.id, profile, description, drafts: revisionsOf(fault), caughtBy };
       return { entry, line: `${id}  ${description}\n    ${caughtBy.join(", ")}` };
     }),
+  profiles: (suite) =>
+    PROFILES.filter((profile) => profile.suite === suite.id).map(
+      ({ id, title, draft, text: { name, url }, waives, checks }) => ({
+        entry: {
+          id,
+          title,
+          suite: suite.id,
+          draft,
+          text: { name, url },
+          waives,
+          checks: checks.map((check) => check.id),
+        },
+        line: `${id}  ${suite.id} ${draft}  ${title}\n    ${url}`,
+      }),
+    ),
 };
 
 export async function list(what: string, flags: { suite?: string[]; json?: boolean }): Promise<number> {
   const entriesOf = Object.hasOwn(LISTS, what) ? LISTS[what] : undefined;
-  if (!entriesOf) throw new InputError(`Cannot list "${what}". Name checks, requirements or faults.`);
+  if (!entriesOf) throw new InputError(`Cannot list "${what}". Name checks, requirements, faults or profiles.`);
   const entries = suitesNamed(CATALOGUE, flags.suite).flatMap(entriesOf);
   console.log(
     flags.json

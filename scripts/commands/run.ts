@@ -60,7 +60,7 @@ export async function run(written: string | undefined, flags: Flags): Promise<nu
         });
     if (embedded && !dryRun) console.log(`${EMBEDDED_NOTICE}\n`);
     return {
-      ...{ suites, signal, drafts: flags.draft, only: flags.only },
+      ...{ suites, signal, drafts: flags.draft, profiles: flags.profile, only: flags.only },
       target: loaded && { ...loaded, out, screenshot, askPerson: interactive ? askPerson : undefined },
       faults: fault[0] === undefined ? [] : (await import("../../mocks/faults/catalogue.ts")).faultsNamed(fault),
       announce: (notice) => announce(notice, signal),

@@ -6,6 +6,7 @@ import { plainLine } from "../../reports/plain-text.ts";
 import { counted } from "../../reports/wording.ts";
 import { CATALOGUE } from "../../suites/catalogue.ts";
 import { suitesNamed } from "../../suites/harness/run/selection.ts";
+import { listChecks } from "../../suites/jobs/listing.ts";
 import {
   catalogueProblems,
   ignoredInputProblems,
@@ -35,7 +36,14 @@ export async function selftest(flags: { suite?: string[]; fault?: string[]; seed
   // This thread has the sound reference as well, so it takes a little under half.
   const theirs = faults.filter((_, at) => shared && (at % 2 === 1 || at % 10 === 0));
   const own = async (): Promise<void> => {
-    problems.push(...(await soundProblems({ suites: flags.suite, only, seed })));
+    for (const profile of new Set([undefined, ...faults.map((fault) => fault.profile)])) {
+      const own = faults.filter((fault) => fault.profile === profile);
+      if (!own[0]) continue;
+      const selection = profile ? { profiles: [profile], suites: [suiteOf(own[0])] } : { suites: flags.suite };
+      problems.push(
+        ...(await soundProblems({ ...selection, only: only && own.flatMap(({ caughtBy }) => caughtBy), seed })),
+      );
+    }
     if (!only) problems.push(...(await ignoredInputProblems(suites, seed)));
     await tryFaults(
       faults.filter((fault) => !theirs.includes(fault)),
@@ -53,7 +61,10 @@ export async function selftest(flags: { suite?: string[]; fault?: string[]; seed
       ),
   ]);
   for (const problem of problems) console.log(`PROBLEM ${plainLine(problem)}`);
-  const checks = counted(new Set(only ?? suites.flatMap((suite) => suite.checks.map(({ id }) => id))).size, "check");
+  const checks = counted(
+    new Set(only ?? suites.flatMap((suite) => listChecks(suite).map(({ id }) => id))).size,
+    "check",
+  );
   const holds = `The reference passes ${checks}, each of which has a fault, and the checks caught ${counted(faults.length, "fault")}.`;
   console.log(problems[0] ? `The selftest failed, with ${counted(problems.length, "problem")}.` : holds);
   return problems[0] ? 1 : 0;

@@ -6,7 +6,7 @@ import type { Drafts } from "../../protocol/drafts.ts";
 import { InputError, messageOf } from "../../protocol/errors.ts";
 import { isText, type JsonObject } from "../../protocol/json.ts";
 import type { Coverage, Exchange, Result } from "../../reports/report.ts";
-import { CATALOGUE, TARGET_FILE } from "../../suites/catalogue.ts";
+import { CATALOGUE, TARGET_FILE, underProfiles } from "../../suites/catalogue.ts";
 import { perform } from "../../suites/harness/run/fixtures.ts";
 import { withTargetRun } from "../../suites/harness/run/target-run.ts";
 import { Redaction } from "../../suites/harness/secrets/redaction.ts";
@@ -89,7 +89,7 @@ async function walkOnCopy(flow: Flow, fault: Fault, drafts: Drafts): Promise<Wal
 }
 
 function appliesAt(id: string, revision: string): boolean {
-  return CATALOGUE.some((suite) =>
+  return [...CATALOGUE, ...CATALOGUE.flatMap(underProfiles)].some((suite) =>
     suite.checks.some((check) => check.id === id && requirementsAt(suite, check, revision)[0]),
   );
 }

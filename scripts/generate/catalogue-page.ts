@@ -1,7 +1,7 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
 import type { Suite } from "../../suites/harness/check.ts";
-import { levelByRevision, listChecks, listRequirements } from "../../suites/jobs/listing.ts";
+import { levelByRevision, listChecks, listRequirements, whereHeld } from "../../suites/jobs/listing.ts";
 
 function table(headings: string[], rows: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replace(/[|<*]/g, "\\$&")).join(" | ")} |`;
@@ -14,23 +14,27 @@ function ids(...named: string[]): string {
 }
 
 export function cataloguePage(suite: Suite): string {
-  const checks = listChecks(suite).map(({ id, title, level, role, drafts }) => [
-    ids(id),
-    title,
-    level,
-    role,
-    drafts.join(", "),
+  const checks = listChecks(suite).map((entry) => [
+    ids(entry.id),
+    entry.title,
+    entry.level,
+    entry.role,
+    whereHeld(entry),
   ]);
   const requirements = listRequirements(suite).map((entry) => [
     ids(entry.id),
     `${levelByRevision(entry)}; ${entry.role}`,
     entry.text,
-    entry.sections.map(({ draft, section, url }) => `${draft}: [${section}](${url})`).join("; "),
+    [
+      ...new Set(entry.sections.map(({ draft, section, url }) => `${entry.profile ?? draft}: [${section}](${url})`)),
+    ].join("; "),
     entry.checks ? ids(...entry.checks) : `Untestable. ${entry.untestable}`,
   ]);
   const faults = FAULTS.filter((fault) => suiteOf(fault) === suite.id).map((fault) => [
     ids(fault.id),
-    (fault.since ?? fault.until) ? `${fault.description} (${revisionsOf(fault).join(", ")})` : fault.description,
+    (fault.since ?? fault.until)
+      ? `${fault.description} (${fault.profile ? `profile ${fault.profile}` : revisionsOf(fault).join(", ")})`
+      : fault.description,
     ids(...fault.caughtBy),
   ]);
   return `${[

@@ -9,7 +9,7 @@ import { applyBaseline, parseBaseline } from "../../reports/baseline.ts";
 import { removeOurs } from "../../reports/folder.ts";
 import type { Report } from "../../reports/report.ts";
 import { signReport } from "../../reports/signature.ts";
-import { CATALOGUE } from "../catalogue.ts";
+import { CHECK_IDS } from "../catalogue.ts";
 import type { SelectionOptions } from "../harness/run/selection.ts";
 import type { Target } from "../harness/target/target.ts";
 import { readUserFile } from "../harness/target/user-file.ts";
@@ -34,6 +34,8 @@ export interface RunOptions {
   suites?: readonly SuiteId[];
   /** The revision, or the revisions, to test against, by suite. */
   drafts?: { [S in SuiteId]?: Revision<S> | readonly Revision<S>[] };
+  /** The profiles to judge by, beside those of the target file. */
+  profiles?: readonly string[];
   /** Globs over check ids. The report is then partial. */
   only?: readonly string[];
   /** Repeats the generated cases of an earlier run. */
@@ -61,6 +63,7 @@ export const RUN_OPTIONS: OptionKinds<RunOptions> = {
   faults: "a list of text",
   suites: "a list of text",
   drafts: "an object",
+  profiles: "a list of text",
   only: "a list of text",
   seed: "a whole number",
   cases: "a whole number above 0",
@@ -71,11 +74,16 @@ export const RUN_OPTIONS: OptionKinds<RunOptions> = {
   signal: "an AbortSignal",
 };
 
-export function selectionOf({ suites = [], drafts = {}, only = [] }: Omit<RunOptions, "target">): SelectionOptions {
+export function selectionOf({
+  suites = [],
+  drafts = {},
+  only = [],
+  profiles = [],
+}: Omit<RunOptions, "target">): SelectionOptions {
   const pairs = Object.entries(drafts).flatMap(([suite, revisions = []]) =>
     [revisions].flat().map((revision) => `${suite}=${revision}`),
   );
-  return { suites: [...suites], drafts: pairs, only: [...only] };
+  return { suites: [...suites], drafts: pairs, only: [...only], profiles: [...profiles] };
 }
 
 /** A target that is missing, as from an unset variable, must never turn into a green run of our own reference. */
@@ -132,7 +140,6 @@ export async function runSuites(options: RunOptions): Promise<Report> {
     invocation: invocationOf(options),
     signal,
   });
-  const ids = CATALOGUE.flatMap(({ checks }) => checks.map(({ id }) => id));
-  const report = baseline ? applyBaseline(found, baseline, ids) : found;
+  const report = baseline ? applyBaseline(found, baseline, CHECK_IDS) : found;
   return key ? signReport(report, key) : report;
 }

@@ -5,9 +5,7 @@ import { checkOptions } from "../../protocol/options.ts";
 import { prepareFolder, writeError } from "../../reports/folder.ts";
 import type { Report } from "../../reports/report.ts";
 import { writeReports } from "../../reports/write-reports.ts";
-import { CATALOGUE } from "../catalogue.ts";
-import { select } from "../harness/run/selection.ts";
-import { rolesTested } from "../jobs/run.ts";
+import { selectionFor } from "../jobs/run.ts";
 import { RUN_OPTIONS, type RunOptions, runSuites, selectionOf } from "./run.ts";
 import type { TargetConfig } from "./target.ts";
 import { checkOutcome, runOutcome, type TestOutcome } from "./vitest-outcome.ts";
@@ -38,8 +36,7 @@ async function end({ state, note }: TestOutcome, context: TestContext, kind: "wa
 export function describeConformance(name: string, options: ConformanceOptions): void {
   checkOptions("describeConformance", options, RUN_OPTIONS);
   const { target, strict = false, out, ...rest } = options;
-  const roles = rolesTested(Boolean(rest.embedded));
-  const { suites } = select(CATALOGUE, roles, selectionOf(rest));
+  const { suites } = selectionFor(selectionOf(rest), Boolean(rest.embedded));
 
   describe(name, () => {
     let report: Report;

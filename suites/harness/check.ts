@@ -1,6 +1,6 @@
 import type { Result } from "../../reports/report.ts";
 import type { Context, Fixture, Revoker } from "./context.ts";
-import type { Citing, Ledger } from "./ledger.ts";
+import type { Citing, Ledger, ProfileTerms } from "./ledger.ts";
 import type { FeatureName } from "./target/features.ts";
 import type { SuiteSettings } from "./target/suite-settings.ts";
 
@@ -21,6 +21,8 @@ export interface Check extends Citing {
   run: Fixture<string>;
   /** Where its rule holds for the answers that other checks get too. */
   everyAnswer?: EveryAnswer;
+  /** Set by a profile that forbids what the check only warns of. */
+  warningsFail?: boolean;
 }
 
 export interface EveryAnswer {
@@ -36,6 +38,8 @@ export type Role = "program" | { /** What to set so that it is tested. */ whenAb
 /** All that the harness knows of a draft. */
 export interface Suite extends Ledger {
   title: string;
+  /** Where one is laid over it. */
+  profile?: ProfileTerms;
 
   settings: SuiteSettings;
   roles: Record<string, Role>;

@@ -1,11 +1,15 @@
 import type { Handler } from "../../mocks/net/handler.ts";
 import type { Listener, ListenOptions } from "../../mocks/net/listen.ts";
 import type { Http } from "./http/client.ts";
+import type { ProfileTerms } from "./ledger.ts";
+import type { ClientDocuments } from "./oauth/client-documents.ts";
 import type { Issuer } from "./oauth/issuer-metadata.ts";
+import type { RegistrationRefused } from "./oauth/registration-refused.ts";
 import type { ServedIdp } from "./oauth/served-idp.ts";
 import type { Detail } from "./outcome.ts";
 import type { Proof } from "./proof.ts";
 import type { Random } from "./run/random.ts";
+import type { Client, Registration } from "./target/settings.ts";
 import type { Target } from "./target/target.ts";
 import type { User } from "./target/user-field.ts";
 
@@ -35,10 +39,16 @@ export interface Context {
   readonly target: Target;
   /** The revision of each draft that the target is held to. */
   readonly drafts: Record<string, string>;
+  /** The profiles that it is judged by. */
+  readonly profiles: readonly ProfileTerms[];
   readonly http: Http;
   readonly issuer: Issuer;
   /** The mock IdP, where the harness serves it. */
   readonly idp?: ServedIdp;
+  /** Serves Client ID Metadata Documents. */
+  readonly clientDocuments: ClientDocuments;
+  /** Where the run may register clients. Each is deleted at its end. */
+  readonly registerClient?: (context: Context, wanted: Registration) => Promise<Client | RegistrationRefused>;
   /** The ids of the suites that have a section in the target file. */
   readonly configuredSuites: string[];
   readonly revoker?: Revoker;

@@ -16,16 +16,33 @@ export interface Requirement extends RevisionRange {
   section: string | Record<string, string>;
   /** Why no outside observer can test it. */
   untestable?: string;
+  /** Of one that a profile adds: its id, and the link to the section. */
+  profile?: string;
+  url?: string;
 }
 
 type Place = "section" | keyof RevisionRange;
-export type LedgerEntry = Omit<Requirement, "id" | "role" | Place> & { role?: string; where: Pick<Requirement, Place> };
+export type LedgerEntry = Omit<Requirement, "id" | "role" | "profile" | "url" | Place> & {
+  role?: string;
+  where: Pick<Requirement, Place>;
+};
 
 /** A draft, with its texts and all of its requirements. */
 export interface Ledger extends Draft {
   /** The exact text of a revision. `link` is for one without `#section-N` anchors. */
   textOf(revision: string): { name: string; url: string; link?: (section: string) => string };
   requirements: Requirement[];
+}
+
+/** What a run needs to know of a profile that is laid over a draft. */
+export interface ProfileTerms {
+  id: string;
+  /** The id of the suite that it is laid over. */
+  suite: string;
+  /** The revision that it pins. */
+  draft: string;
+  /** The draft's requirements that it lifts, each with what it allows instead. */
+  waives: Record<string, string>;
 }
 
 /** A check or a rule. It applies to the revisions in its range that have one of its requirements. */
@@ -66,6 +83,7 @@ export function citation(ledger: Ledger, requirement: Requirement, revision: str
   const section = isText(given) ? given : (soFar.map((one) => given[one]).findLast(isText) ?? "");
   const [, rfc, inRfc] = /^RFC (\d+) (\S+)$/.exec(section) ?? [];
   if (rfc) return { section, url: `https://www.rfc-editor.org/rfc/rfc${rfc}.html#section-${inRfc}` };
+  if (requirement.url) return { section, url: requirement.url };
   const { url, link } = ledger.textOf(revision);
   return { section, url: link?.(section) ?? `${url}#section-${section}` };
 }

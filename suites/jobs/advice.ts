@@ -1,3 +1,5 @@
+import { PROFILES } from "../catalogue.ts";
+import { perform } from "../harness/run/fixtures.ts";
 import type { SuiteRun } from "../harness/run/runner.ts";
 import type { TargetRun } from "../harness/run/target-run.ts";
 
@@ -16,4 +18,19 @@ export function adviceOn({ target, issuer }: TargetRun, runs: SuiteRun[]): strin
     return ["This run had no client. The server registers clients: add --register, and the run makes its own."];
   }
   return [];
+}
+
+/** The profiles that the target seems to be meant for, and was not judged by. */
+export async function adviceOnProfiles(run: TargetRun, runs: SuiteRun[]): Promise<string[]> {
+  const isOpen = (id: string): boolean =>
+    runs.some(({ suite, roles }) => suite.id === id && !suite.profile && roles.includes("server"));
+  const advice: string[] = [];
+  for (const { id, title, fits } of PROFILES.filter(({ suite }) => isOpen(suite))) {
+    const completion = await perform(run, fits);
+    if ("value" in completion && completion.value)
+      advice.push(
+        `The verdict is on the draft alone. As ${completion.value}, add --profile ${id} to judge it by ${title}.`,
+      );
+  }
+  return advice;
 }

@@ -4,11 +4,12 @@ import { scopesOf } from "../../protocol/oauth.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { Http } from "../harness/http/client.ts";
 import { type Application, TOKEN_VARIABLE } from "../harness/oauth/registration.ts";
+import type { RegistrationRefused } from "../harness/oauth/registration-refused.ts";
 import { Outcome } from "../harness/outcome.ts";
 import { openNetwork, type TargetRun } from "../harness/run/target-run.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
 import { attempt } from "../harness/shared-work.ts";
-import type { Registration } from "../harness/target/settings.ts";
+import type { Client, Registration } from "../harness/target/settings.ts";
 import type { Target } from "../harness/target/target.ts";
 import { resourceAt } from "./locate.ts";
 import { RegisteredClients } from "./registered-clients.ts";
@@ -34,25 +35,63 @@ async function scopeFor(http: Http, { settings }: Target, metadata: JsonObject):
   return [...new Set([...forUsers, ...scopesOf(scope), ...needed])].join(" ") || undefined;
 }
 
-async function applicationFor(
-  http: Http,
-  { target, issuer: { metadata = {}, problem } }: TargetRun,
-  wanted: Registration,
-): Promise<Application | string> {
-  const { issuer, endpoints, client } = target.settings;
+type Place = Pick<TargetRun, "target" | "issuer">;
 
-  const endpoint = endpoints?.registration ?? metadata.registration_endpoint;
-  if (!isHttpUrl(endpoint)) {
-    return (
-      problem ?? (issuer ? `${issuer} names no registration_endpoint.` : "No issuer is known at which to register.")
-    );
-  }
+async function flowFor(
+  http: Http,
+  { target, issuer }: Place,
+  wanted: Registration,
+): Promise<Registration & { redirectUri: string }> {
+  const { client } = target.settings;
   return {
-    ...{ endpoint, serverMetadata: metadata, name: "oauth-conformance", ...wanted },
-    initialAccessToken: wanted.initialAccessToken ?? (process.env[TOKEN_VARIABLE]?.trim() || undefined),
+    ...wanted,
     redirectUri: wanted.redirectUri ?? client?.redirectUri ?? (await redirectUriFor(target)),
-    scope: wanted.scope ?? client?.scope ?? (await scopeFor(http, target, metadata)),
+    scope: wanted.scope ?? client?.scope ?? (await scopeFor(http, target, issuer.metadata ?? {})),
   };
+}
+
+function registrationEndpoint({ target, issuer }: Place): string | undefined {
+  const endpoint = target.settings.endpoints?.registration ?? issuer.metadata?.registration_endpoint;
+  return isHttpUrl(endpoint) ? endpoint : undefined;
+}
+
+/** Documents leave nothing behind, so they come first where the target file gives them a place. */
+function takesDocuments(run: TargetRun): boolean {
+  const { issuer, clientDocuments, register } = run.target.settings;
+  if (!issuer || run.issuer.metadata?.client_id_metadata_document_supported !== true) return false;
+  return Boolean(
+    clientDocuments ?? (register && !registrationEndpoint(run) && run.clientDocuments.isReachableFrom(issuer)),
+  );
+}
+
+function noEndpoint({ target, issuer: { metadata, problem } }: Place): RegistrationRefused {
+  const { issuer } = target.settings;
+  return {
+    found:
+      problem ?? (issuer ? `${issuer} names no registration_endpoint.` : "No issuer is known at which to register."),
+    cure: metadata?.client_id_metadata_document_supported
+      ? `set "clientDocuments" to a place that the server can reach, or ${BY_HAND}`
+      : BY_HAND,
+  };
+}
+
+async function registerAt(
+  http: Http,
+  place: Place,
+  clients: RegisteredClients,
+  wanted: Registration,
+): Promise<Client | RegistrationRefused> {
+  const endpoint = registrationEndpoint(place);
+  if (!endpoint) return noEndpoint(place);
+  const initialAccessToken = wanted.initialAccessToken ?? (process.env[TOKEN_VARIABLE]?.trim() || undefined);
+  if (initialAccessToken) http.secrets.add(initialAccessToken);
+  const application: Application = {
+    ...{ endpoint, serverMetadata: place.issuer.metadata ?? {}, name: "oauth-conformance" },
+    ...(await flowFor(http, place, wanted)),
+    initialAccessToken,
+  };
+  const answer = await clients.register(http, application);
+  return "client" in answer ? answer.client : answer;
 }
 
 /**
@@ -69,8 +108,8 @@ export async function withClients<T extends { notes: string[] }>(
     network: { secrets, signal, guard },
   } = run;
   const wanted = target.settings.register;
-  const lacking = (["client", "secondClient"] as const).filter((key) => !target.settings[key]);
-  if (!wanted || !lacking[0] || signal.aborted) return work(run);
+  const byDocument = !target.settings.client && takesDocuments(run);
+  if (!(wanted || byDocument) || signal.aborted) return work(run);
 
   // An interruption must not cut off the answer that names a new client, nor its deletion.
   const network = openNetwork(target, secrets, new AbortController().signal);
@@ -79,27 +118,27 @@ export async function withClients<T extends { notes: string[] }>(
   const clients = new RegisteredClients((line) => tell?.(new Redaction(secrets, target.shown).text(line)));
   const notes: string[] = [];
   const equipped = { ...target, settings: { ...target.settings } };
-  const refused = (key: string, why: { found: string; cure: string }): void => {
-    if (key === "client") equipped.unregistered = why;
-    notes.push(`No ${key === "client" ? key : "second client"} was registered. ${why.found} Cure: ${why.cure}`);
-  };
-
   const equipAndWork = async (): Promise<T> => {
-    const application = await applicationFor(http, run, wanted);
-    if (isText(application)) refused(lacking[0] ?? "", { found: application, cure: BY_HAND });
-    else {
-      if (application.initialAccessToken) secrets.add(application.initialAccessToken);
-      for (const key of lacking) {
-        if (signal.aborted) break;
-        const answer = await attempt(() => clients.register(http, application));
-        if (!("client" in answer)) {
-          refused(key, answer instanceof Outcome ? { found: answer.message, cure: BY_HAND } : answer);
-          break;
-        }
-        equipped.settings[key] = answer.client;
+    let flow: Registration | undefined;
+    for (const key of ["client", "secondClient"] as const) {
+      if (target.settings[key] || signal.aborted) continue;
+      flow ??= await flowFor(http, run, wanted ?? {});
+      const answer = byDocument
+        ? (await run.clientDocuments.publish(flow)).client
+        : await attempt(() => registerAt(http, run, clients, { ...flow }));
+      if ("id" in answer) {
+        equipped.settings[key] = answer;
+        continue;
       }
+      const { found, cure } = answer instanceof Outcome ? { found: answer.message, cure: BY_HAND } : answer;
+      if (key === "client") equipped.unregistered = { found, cure };
+      notes.push(`No ${key === "client" ? key : "second client"} was registered. ${found} Cure: ${cure}`);
+      break;
     }
-    return work({ ...run, target: equipped });
+    if (byDocument) notes.push("The run's clients were Client ID Metadata Documents, which it served itself.");
+    const registerClient: TargetRun["registerClient"] = (context, more) =>
+      registerAt(context.http, context, clients, { ...wanted, ...more });
+    return work({ ...run, target: equipped, registerClient: wanted && registerClient });
   };
   const [end] = await Promise.allSettled([equipAndWork()]);
   notes.push(...(await clients.remove().finally(() => network.transport.close())));

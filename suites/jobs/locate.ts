@@ -4,7 +4,12 @@ import { asList, isText } from "../../protocol/json.ts";
 import { linkTargets, parseLinks, RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
 import { MCP_PING } from "../../protocol/mcp.ts";
 import { scopesOf } from "../../protocol/oauth.ts";
-import { isIssuerAt, namesResource, resourceMetadataLocations } from "../../protocol/resource-location.ts";
+import {
+  isIssuerAt,
+  namesResource,
+  resourceMetadataLocations,
+  resourceMetadataUrl,
+} from "../../protocol/resource-location.ts";
 import { resourceUriMismatch } from "../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { parseChallenges, resourceMetadataOf } from "../../protocol/www-authenticate.ts";
@@ -50,8 +55,13 @@ async function knock(http: Http, url: string, mayPost = true): Promise<Reply> {
 }
 
 /** RFC 9728. Section 3.3: metadata that describes another resource is not used. */
-async function byMetadata(http: Http, url: string, pointer?: string): Promise<Resource | undefined> {
-  for (const location of isHttpUrl(pointer) ? [pointer] : resourceMetadataLocations(url)) {
+async function byMetadata(
+  http: Http,
+  url: string,
+  pointer?: string,
+  atRoot: string[] = [],
+): Promise<Resource | undefined> {
+  for (const location of isHttpUrl(pointer) ? [pointer] : [...resourceMetadataLocations(url), ...atRoot]) {
     const reply = await orNothing(http.get(location, JSON_ONLY));
     const { resource, authorization_servers, scopes_supported } = (reply?.ok && reply.json) || {};
     if (!isText(resource)) continue;
@@ -80,7 +90,9 @@ async function resourceBehind(http: Http, url: string, reply: Reply): Promise<Re
   const challenges = ifWellFormed(() => parseChallenges(reply.header("www-authenticate") ?? "")) ?? [];
   const pointer = resourceMetadataOf(challenges);
   const linked = pointer === undefined ? await byLinks(http, url, reply) : undefined;
-  const described = linked ?? (await byMetadata(http, url, pointer));
+  // An MCP server may have its metadata at the root alone.
+  const atRoot = isChallenge(reply) ? [resourceMetadataUrl(new URL(url).origin)] : [];
+  const described = linked ?? (await byMetadata(http, url, pointer, atRoot));
   if (!described) return isChallenge(reply) ? { url, issuers: [new URL(url).origin], scopes: [] } : undefined;
   const challenged = challenges.flatMap((challenge) => scopesOf(parameterOf(challenge, "scope")));
   return challenged[0] ? { ...described, scopes: challenged } : described;

@@ -37,7 +37,7 @@ export class RegisteredClients {
     process.off("exit", this.#tellRemaining);
     const left = this.#made.flatMap(({ client }, at) => (reasons[at] ? [client.id] : []));
     const [doubts, [first, second]] = [[...this.#remaining.values()], this.#made];
-    const count = second ? "two clients" : "one client";
+    const count = ["one client", "two clients"][this.#made.length - 1] ?? `${this.#made.length} clients`;
     if (left[0])
       return [`Registered ${count}. Delete ${left.join(" and ")} by hand: ${reasons.find(Boolean)}.`, ...doubts];
     if (doubts[0])

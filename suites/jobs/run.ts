@@ -5,8 +5,8 @@ import { defaultRevision } from "../../protocol/draft.ts";
 import { DEFAULT_DRAFTS, type Drafts } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
 import type { Report } from "../../reports/report.ts";
-import { CATALOGUE } from "../catalogue.ts";
-import { rolesOf } from "../harness/check.ts";
+import { CATALOGUE, PROFILES } from "../catalogue.ts";
+import { rolesOf, type Suite } from "../harness/check.ts";
 import { perform } from "../harness/run/fixtures.ts";
 import type { Progress } from "../harness/run/progress.ts";
 import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
@@ -19,7 +19,7 @@ import { Redaction } from "../harness/secrets/redaction.ts";
 import { Secrets } from "../harness/secrets/secrets.ts";
 import type { Target } from "../harness/target/target.ts";
 import { requirementsAt } from "../kit/index.ts";
-import { adviceOn, adviceOnRevision } from "./advice.ts";
+import { adviceOn, adviceOnProfiles, adviceOnRevision } from "./advice.ts";
 import { withClients } from "./clients.ts";
 import { type Notice, noteOnIssuer, noticeOf } from "./notice.ts";
 
@@ -62,7 +62,11 @@ function passesOf(selection: Selection, embedded: boolean): Assignment[][] {
   for (const { suite, checks } of selection.suites) {
     const requested = requestedDrafts(selection, suite.id);
     const all = suite.revisions.filter((draft) => checks.some((check) => requirementsAt(suite, check, draft)[0]));
-    const drafts: (string | undefined)[] = requested[0] ? requested : embedded ? all.reverse() : [undefined];
+    // The default comes first, so that the defaults of all suites meet in one pass.
+    const usual = suite.profile
+      ? [suite.profile.draft]
+      : [defaultRevision(suite), ...all.reverse()].filter((one) => all.includes(one));
+    const drafts: (string | undefined)[] = requested[0] ? requested : embedded ? [...new Set(usual)] : [undefined];
     drafts.forEach((draft, at) => {
       passes[at] = [...(passes[at] ?? []), { suite, checks, draft }];
     });
@@ -84,9 +88,9 @@ async function notice(run: TargetRun, selection: Selection): Promise<Notice | un
 async function runPasses(bare: TargetRun, selection: Selection, progress?: Progress): Promise<Finding> {
   const { target, network } = bare;
   const others: TargetRun["drafts"] = {};
-  for (const suite of CATALOGUE) {
+  for (const suite of selection.catalogue) {
     const named = requestedDrafts(selection, suite.id)[0] ?? configuredRevision(suite, target);
-    others[suite.id] = named ?? defaultRevision(suite);
+    others[suite.id] = named ?? suite.profile?.draft ?? defaultRevision(suite);
   }
   const run = await withUnnamedUser(bare);
   const runs: SuiteRun[] = [];
@@ -94,7 +98,13 @@ async function runPasses(bare: TargetRun, selection: Selection, progress?: Progr
 
   const unreachable = network.health.unreachable(target.urls.home);
   if (unreachable && !network.signal.aborted) throw new InputError(unreachable);
-  const notes = [...noteOnIssuer(target), ...notesOf(run), ...adviceOn(run, runs), ...runs.flatMap(adviceOnRevision)];
+  const notes = [
+    ...noteOnIssuer(target),
+    ...notesOf(run),
+    ...adviceOn(run, runs),
+    ...runs.flatMap(adviceOnRevision),
+    ...(await adviceOnProfiles({ ...run, drafts: others }, runs)),
+  ];
   return { target, runs, network, notes };
 }
 
@@ -123,9 +133,13 @@ async function runOnReference(job: Job, selection: Selection, options: TargetRun
       ...Object.fromEntries(pass.map(({ suite, draft }) => [suite.id, draft])),
     };
     return withEmbedded(drafts, changesAt(job.faults ?? [], drafts), (target) =>
-      withTargetRun(target, options, async (run) => {
-        const runs = await runPass(run, pass, drafts, job.progress);
-        return { target, runs, network: run.network, notes: notesOf(run) };
+      withTargetRun(target, options, (bare) => {
+        // Only a profile has checks that register clients.
+        const settings = { ...target.settings, register: bare.profiles[0] && {} };
+        return withClients({ ...bare, target: { ...target, settings } }, undefined, async (run) => {
+          const runs = await runPass(run, pass, drafts, job.progress);
+          return { target, runs, network: run.network, notes: notesOf(run) };
+        });
       }),
     );
   });
@@ -134,12 +148,29 @@ async function runOnReference(job: Job, selection: Selection, options: TargetRun
 }
 
 function inCatalogueOrder(a: SuiteRun, b: SuiteRun): number {
-  return CATALOGUE.indexOf(a.suite) - CATALOGUE.indexOf(b.suite) || a.draft.localeCompare(b.draft);
+  const placeOf = ({ suite }: SuiteRun): number => CATALOGUE.findIndex(({ id }) => id === suite.id);
+  return placeOf(a) - placeOf(b) || a.suite.revisions.indexOf(a.draft) - a.suite.revisions.indexOf(b.draft);
 }
 
 /** The embedded reference has programs too. */
-export function rolesTested(embedded: boolean): string[] {
+function rolesTested(embedded: boolean): string[] {
   return [...rolesOf(CATALOGUE, "listener"), ...(embedded ? rolesOf(CATALOGUE, "program") : [])];
+}
+
+/** The target file may choose profiles too, and so does a fault that is a defect only under one. */
+export function selectionFor(job: Job, embedded = !job.target): Selection {
+  const { target, role, faults = [], profiles: named = [] } = job;
+  const profiles = [...named, ...(target?.settings.profiles ?? []), ...faults.flatMap(({ profile }) => profile ?? [])];
+  const selection = select(CATALOGUE, PROFILES, role ? [role] : rolesTested(embedded), { ...job, profiles });
+  const isIdle = ({ id, profile }: Suite): boolean =>
+    named.some((one) => one.trim().toLowerCase() === profile?.id) &&
+    !selection.suites.some(({ suite }) => suite.id === id);
+  const idle = selection.catalogue.find(isIdle);
+  if (idle)
+    throw new InputError(
+      `The profile ${idle.profile?.id} is for the suite ${idle.id}, of which no check is selected. Select some, or leave the profile out.`,
+    );
+  return selection;
 }
 
 /** Throws an `InputError` where the run cannot start. Whatever happens after that is in the evidence. */
@@ -148,14 +179,14 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
   const { target, role, seed = randomInt(2 ** 31), cases = 1, allExchanges } = job;
   const faults = job.faults?.map(({ id }) => id) ?? [];
   const named = target ? ["--config", "target.json"] : faults.flatMap((id) => ["--fault", id]);
-  const roles = role ? [role] : rolesTested(!target);
-  const selection = select(CATALOGUE, roles, job);
+  const selection = selectionFor(job);
+  const { catalogue } = selection;
   // Every waiting check listens to it.
   const signal = AbortSignal.any(job.signal ? [job.signal] : []);
   setMaxListeners(0, signal);
   const options: TargetRunOptions = {
     allExchanges,
-    catalogue: CATALOGUE,
+    catalogue,
     secrets: new Secrets(),
     signal,
     generation: { seed, scale: cases, many: job.many },
@@ -165,7 +196,7 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
     : await runOnReference(job, selection, options);
   if (!findings[0]) throw new InputError("The selection holds no check. `list checks` shows them all.");
   return {
-    ...{ catalogue: CATALOGUE, selection, role, seed, startedAt, secrets: options.secrets },
+    ...{ catalogue, selection, role, seed, startedAt, secrets: options.secrets },
     target: findings[0].target,
     ...{ faults, cases, allExchanges, strict: job.strict, invocation: job.invocation ?? { words: ["run", ...named] } },
     runs: findings.flatMap(({ runs }) => runs).sort(inCatalogueOrder),
@@ -182,10 +213,10 @@ export async function runJob(job: Job): Promise<Report> {
 /** What the job would do. It sends only the requests for the issuer's metadata. */
 export async function planJob(job: Job): Promise<{ notice?: Notice; checks: string[] }> {
   const { target, signal = new AbortController().signal } = job;
-  const selection = select(CATALOGUE, rolesTested(!target), job);
+  const selection = selectionFor(job);
   const checks = selection.suites.flatMap((one) => one.checks.map(({ id }) => id));
   if (!target) return { checks };
-  const options = { catalogue: CATALOGUE, secrets: new Secrets(), signal, generation: { seed: 0, scale: 1 } };
+  const options = { catalogue: selection.catalogue, secrets: new Secrets(), signal, generation: { seed: 0, scale: 1 } };
   const unserved = {
     ...target,
     settings: { ...target.settings, idp: target.settings.idp && { ...target.settings.idp, listen: undefined } },

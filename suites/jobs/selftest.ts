@@ -3,10 +3,11 @@ import { IGNORED_INPUTS } from "../../mocks/faults/ignored-inputs.ts";
 import { isSoAt, revisionsIn } from "../../protocol/draft.ts";
 import { DRAFTS } from "../../protocol/drafts.ts";
 import type { Result } from "../../reports/report.ts";
+import { underProfiles } from "../catalogue.ts";
 import type { Suite } from "../harness/check.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
 import { requirementsAt } from "../kit/index.ts";
-import { listChecks } from "./listing.ts";
+import { checksOf } from "./listing.ts";
 import { gatherEvidence, type Job } from "./run.ts";
 
 /** Faults tried at once. Many of them only wait out a deadline. */
@@ -24,13 +25,24 @@ async function resultsOf(job: Job): Promise<{ results: Result[]; describe(result
 
 /** What is wrong with the ledger, the checks and the faults as they are declared. */
 export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
-  const checks = suites.flatMap((suite) => suite.checks);
+  const under = (suite: Suite): Fault[] =>
+    faults.filter((fault) => suiteOf(fault) === suite.id && (!fault.profile || fault.profile === suite.profile?.id));
+  const all = [...suites, ...suites.flatMap(underProfiles)];
+  const stray = faults.filter((fault) => !all.some((suite) => under(suite).includes(fault)));
+  return [
+    ...stray.map(({ id }) => `the fault ${id} belongs to no suite or profile`),
+    ...new Set(all.flatMap((suite) => suiteProblems(suite, under(suite)))),
+  ];
+}
+
+function suiteProblems(suite: Suite, faults: Fault[]): string[] {
+  const { checks } = suite;
   const problems: string[] = [];
-  for (const named of [checks, faults, suites.flatMap(({ requirements }) => requirements)]) {
+  for (const named of [checks, faults, suite.requirements]) {
     const ids = named.map(({ id }) => id);
     problems.push(...ids.filter((id, at) => ids.indexOf(id) !== at).map((id) => `${id} is declared twice`));
   }
-  for (const { id, level, requirements } of suites.flatMap(listChecks)) {
+  for (const { id, level, requirements } of checksOf(suite)) {
     const own = faults.filter(({ caughtBy }) => caughtBy.includes(id));
     if (!own[0]) problems.push(`${id} has no fault`);
     else if (level === "MUST" && own.every(({ warns }) => warns === true)) {
@@ -43,31 +55,29 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
     const unknown = caughtBy.filter((name) => !checks.some((check) => check.id === name));
     problems.push(...unknown.map((name) => `the fault ${id} names ${name}, which is no check`));
   }
-  for (const suite of suites) {
-    const unlisted = suite.checks
-      .flatMap(({ requirements }) => requirements)
-      .filter((named) => !suite.requirements.some(({ id }) => id === named));
-    problems.push(...unlisted.map((id) => `${id} is cited, but is not in the ledger`));
-    const explaining = suite.checks.flatMap(({ explainedBy = [], everyAnswer }) => [
-      ...explainedBy,
-      ...(everyAnswer?.alsoOf ?? []),
-    ]);
-    const showing = Object.values(suite.features ?? {}).map(({ shownBy }) => shownBy);
-    for (const named of [...explaining, ...showing, ...(suite.concurrencyChecks ?? [])])
-      if (!suite.checks.some(({ id }) => id === named))
-        problems.push(`${suite.id} names ${named}, which is no check of it`);
-    for (const { id, since, until } of [...suite.requirements, ...suite.checks]) {
-      const unknown = [since, until].find((revision) => revision && !suite.revisions.includes(revision));
-      if (unknown) problems.push(`${id} names ${unknown}, which is no revision of ${suite.id}`);
-    }
-    for (const requirement of suite.requirements) {
-      for (const draft of revisionsIn(suite, requirement)) {
-        const tested = suite.checks.some((check) => requirementsAt(suite, check, draft).includes(requirement));
-        if (tested === Boolean(requirement.untestable)) {
-          problems.push(
-            `${requirement.id} at ${draft} has ${tested ? "both a check and" : "neither a check nor"} a reason why it is untestable`,
-          );
-        }
+  const unlisted = suite.checks
+    .flatMap(({ requirements }) => requirements)
+    .filter((named) => !suite.requirements.some(({ id }) => id === named) && !suite.profile?.waives[named]);
+  problems.push(...unlisted.map((id) => `${id} is cited, but is not in the ledger`));
+  const explaining = suite.checks.flatMap(({ explainedBy = [], everyAnswer }) => [
+    ...explainedBy,
+    ...(everyAnswer?.alsoOf ?? []),
+  ]);
+  const showing = Object.values(suite.features ?? {}).map(({ shownBy }) => shownBy);
+  for (const named of [...explaining, ...showing, ...(suite.concurrencyChecks ?? [])])
+    if (!suite.checks.some(({ id }) => id === named))
+      problems.push(`${suite.id} names ${named}, which is no check of it`);
+  for (const { id, since, until } of [...suite.requirements, ...suite.checks]) {
+    const unknown = [since, until].find((revision) => revision && !suite.revisions.includes(revision));
+    if (unknown) problems.push(`${id} names ${unknown}, which is no revision of ${suite.id}`);
+  }
+  for (const requirement of suite.requirements) {
+    for (const draft of revisionsIn(suite, requirement)) {
+      const tested = suite.checks.some((check) => requirementsAt(suite, check, draft).includes(requirement));
+      if (tested === Boolean(requirement.untestable)) {
+        problems.push(
+          `${requirement.id} at ${draft} has ${tested ? "both a check and" : "neither a check nor"} a reason why it is untestable`,
+        );
       }
     }
   }
@@ -75,7 +85,7 @@ export function catalogueProblems(suites: Suite[], faults: Fault[]): string[] {
 }
 
 /** The sound reference must pass every check. One may skip at a revision only if it passes at another. */
-export async function soundProblems(selection: Pick<Job, "suites" | "only" | "seed">): Promise<string[]> {
+export async function soundProblems(selection: Pick<Job, "suites" | "profiles" | "only" | "seed">): Promise<string[]> {
   const { results, describe } = await resultsOf(selection);
   const passed = new Set(results.filter(({ status }) => status === "pass").map(({ id }) => id));
   return results

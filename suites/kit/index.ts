@@ -8,6 +8,7 @@ export { callHook } from "../harness/hooks/hooks.ts";
 export type { Reply } from "../harness/http/reply.ts";
 export { entries, type Ledger, type LedgerEntry, levelOf, requirementsAt } from "../harness/ledger.ts";
 export * from "../harness/outcome.ts";
+export { isWaived, type Profile } from "../harness/profile.ts";
 export { foundIn, type Proof, proves } from "../harness/proof.ts";
 export * from "../harness/run/recorded-mock.ts";
 export { WHOLE_SUITE } from "../harness/run/rerun.ts";

@@ -1,6 +1,7 @@
 /** What a suite needs to act as an OAuth client, and to sign users in. */
 
 export { authenticated, authMethodOf } from "../harness/oauth/client-auth.ts";
+export type { PublishedDocument } from "../harness/oauth/client-documents.ts";
 export { type Authorization, type AuthorizationOptions, authorize } from "../harness/oauth/code-flow.ts";
 export { approveDevice, deviceEndpoint } from "../harness/oauth/device-flow.ts";
 export { parsePage } from "../harness/oauth/html-form.ts";
@@ -8,7 +9,7 @@ export { worthAsking } from "../harness/oauth/in-person.ts";
 export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.ts";
 export type { Issuer } from "../harness/oauth/issuer-metadata.ts";
 export { isSignedByKeysOf, issuerKeySource, judgeSigner, keysOf } from "../harness/oauth/keys.ts";
-export { exchangeAt, whyStuck } from "../harness/oauth/last-page.ts";
+export { answerAt, exchangeAt, whyStuck, withReason } from "../harness/oauth/last-page.ts";
 export {
   callSignInHook,
   cannotSignIn,

@@ -8,6 +8,9 @@ import { FEW, troubles } from "./runs.ts";
 const SEED = 1;
 const SAMPLE = 2;
 
+/** These differ from another revision in a few levels alone, which the selftest covers. */
+const LIKE = { "status-list=14": "20", "txn-token=11": "2026-07" };
+
 const OF_VOLUME = /first-(page|fifty)|hundred|after-many|count-from-one|counter-wraps/;
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
 const ALSO_WARN = [
@@ -34,7 +37,7 @@ const ALSO_WARN = [
   "txn-token/wider-scope-granted",
 ];
 
-/** `npm run test:faults` tries every fault at each of its revisions, and `npm test` a seeded sample at the newest. */
+/** `npm run test:faults` tries every fault at each of its distinct revisions, and `npm test` a seeded sample at the newest. */
 export function testFaultsOf(suite: string) {
   const isWhole = inject("everyFault");
   const place = ({ id }) => createHash("sha256").update(`${SEED} ${id}`).digest("hex");
@@ -44,7 +47,8 @@ export function testFaultsOf(suite: string) {
   test.concurrent.each(faults.map((fault) => [fault.id, fault]))(
     "%s fails the checks that it names, and no other",
     async (id, fault) => {
-      const revisions = isWhole ? revisionsOf(fault) : revisionsOf(fault).slice(-1);
+      const distinct = revisionsOf(fault).filter((one, _, all) => !all.includes(LIKE[`${suite}=${one}`]));
+      const revisions = isWhole ? distinct : distinct.slice(-1);
       const drafts = revisions.map((revision) => `${suite}=${revision}`);
       const many = OF_VOLUME.test(id) ? undefined : FEW;
       const report = await runJob({ seed: SEED, many, suites: [suite], drafts, faults: [fault] });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { listen } from "../../mocks/net/listen.ts";
-import { DEFAULT_DRAFTS } from "../../protocol/drafts.ts";
+import { DRAFTS } from "../../protocol/drafts.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { ROOT, reportIn, runIn } from "../../scripts/init/testing/processes.ts";
 import { CATALOGUE } from "../catalogue.ts";
@@ -88,6 +88,7 @@ test("a fifth suite takes one folder and one line", async () => {
 });
 
 test("a new revision of each draft, added in one place, inherits every requirement, check and fault", async () => {
+  const newest = (id) => DRAFTS[id].revisions.at(-1);
   const copies = { revocation: "07", "status-list": "21", "txn-token": "12", discovery: "rfc9999" };
   const folder = copyOfProject();
   const path = join(folder, "protocol/drafts.ts");
@@ -99,7 +100,7 @@ test("a new revision of each draft, added in one place, inherits every requireme
   expect(await runIn(folder, ["npm", "run", "--silent", "bundle"])).toMatchObject({ code: 0 });
   const cli = (...words) => runIn(folder, [process.execPath, "dist/scripts/cli.js", ...words]);
 
-  const flags = Object.entries(copies).flatMap(([id, copy]) => [`${id}=${DEFAULT_DRAFTS[id]}`, `${id}=${copy}`]);
+  const flags = Object.entries(copies).flatMap(([id, copy]) => [`${id}=${newest(id)}`, `${id}=${copy}`]);
   expect(await cli("run", "--seed", "1", ...flags.flatMap((flag) => ["--draft", flag]))).toMatchObject({ code: 0 });
   const { results, coverage } = reportIn(folder);
   const faults = JSON.parse((await cli("list", "faults", "--json")).output);
@@ -111,7 +112,7 @@ test("a new revision of each draft, added in one place, inherits every requireme
       ...faults.filter(({ suite, drafts }) => suite === id && drafts.includes(revision)).map((fault) => fault.id),
     ];
     expect(at(copy).length).toBeGreaterThan(200);
-    expect(at(copy)).toEqual(at(DEFAULT_DRAFTS[id]));
+    expect(at(copy)).toEqual(at(newest(id)));
   }
 });
 

@@ -1,4 +1,5 @@
 import type { Fault } from "../fault.ts";
+import { certificateFaults } from "./certificates.ts";
 import { circumstanceFaults } from "./circumstances.ts";
 import { entryFaults } from "./entries.ts";
 import { finalityFaults } from "./finality.ts";
@@ -23,4 +24,5 @@ export const statusListFaults: Fault[] = [
   ...circumstanceFaults,
   ...resourceServerFaults,
   ...verifierFaults,
+  ...certificateFaults,
 ];

@@ -45,7 +45,7 @@ export const circumstanceFaults: Fault[] = [
     id: "status-list/lost-update-behind-long-ttl",
     description: "Changes that overlap overwrite each other, in a list that may be cached for an hour.",
     caughtBy: ["status-list/changes/parallel-revocations"],
-    since: "20",
+    since: "14",
     changes: [...lostUpdate, withClaims(() => ({ ttl: 3600 }))],
   },
   {
@@ -66,6 +66,7 @@ export const circumstanceFaults: Fault[] = [
     description:
       "A list is signed when it is first asked for and when it changes. Once that token has expired, it gets 404.",
     caughtBy: ["status-list/changes/later-lists"],
+    warns: { since: "14", until: "20" },
     changes: [
       withClaims(({ iat }) => ({ exp: Number(iat) + 5 })),
       replace(listEndpointSteps, (sound) => {

@@ -114,7 +114,7 @@ const references: Fault[] = [
     id: "status-list/referenced-no-iss",
     description: "Referenced tokens have no iss.",
     caughtBy: ["status-list/referenced/iss"],
-    until: "20",
+    until: "14",
     changes: [referencing(() => ({ iss: undefined }))],
   },
 ];
@@ -162,7 +162,7 @@ const allocation: Fault[] = [
     id: "status-list/refresh-keeps-entry",
     description: "An access token from a refresh has the entry of the one before it.",
     caughtBy: ["status-list/allocation/fresh-on-refresh"],
-    since: "20",
+    since: "14",
     changes: [
       replace(referencingSteps, (sound) => {
         const ofGrant = new WeakMap<object, Reference>();

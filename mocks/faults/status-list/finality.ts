@@ -15,7 +15,7 @@ export const finalityFaults: Fault[] = [
     id: "status-list/revocation-reversible",
     description: "An operator can make an INVALID token VALID again.",
     caughtBy: ["status-list/changes/no-reversal"],
-    until: "20",
+    until: "14",
     changes: [replace(registrySteps, { mayChange: () => true })],
   },
   {

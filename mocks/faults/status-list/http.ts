@@ -15,6 +15,7 @@ const responses: Fault[] = [
     id: "status-list/not-published",
     description: "The URI in a token answers 404.",
     caughtBy: ["status-list/http/get"],
+    warns: { since: "14", until: "20" },
     changes: [replace(endpoint, { find: () => refuse(404) })],
   },
   {
@@ -72,21 +73,21 @@ const responses: Fault[] = [
     id: "status-list/expires-only",
     description: "Caching is set by Expires, with no Cache-Control.",
     caughtBy: ["status-list/http/cache-control"],
-    until: "20",
+    until: "14",
     changes: [replace(endpoint, { caching: () => ({ expires: new Date(Date.now() + 600_000).toUTCString() }) })],
   },
   {
     id: "status-list/no-cors",
     description: "The endpoint has no CORS.",
     caughtBy: ["status-list/http/cors"],
-    since: "20",
+    since: "14",
     changes: [replace(endpoint, { cors: () => ({}) })],
   },
   {
     id: "status-list/cwt-in-hex",
     description: "A CWT is sent as hex text.",
     caughtBy: ["status-list/cwt/raw-body"],
-    since: "20",
+    since: "14",
     changes: [
       replace(endpoint, {
         body: (token) => Buffer.from(typeof token === "string" ? token : Buffer.from(token).toString("hex")),
@@ -100,14 +101,14 @@ const optionalFeatures: Fault[] = [
     id: "status-list/time-ignored",
     description: "A request for a past list gets the current one.",
     caughtBy: ["status-list/history/unsupported-time"],
-    since: "20",
+    since: "14",
     changes: [replace(endpoint, { pastToken: (registry, list, format) => currentToken(registry, list, format) })],
   },
   {
     id: "status-list/history-wrong-time",
     description: "A request for a past list gets one that had expired by then.",
     caughtBy: ["status-list/history/valid-at-time"],
-    since: "20",
+    since: "14",
     changes: [
       replace(endpoint, (sound) => ({
         pastToken(registry, list, format, time) {
@@ -121,7 +122,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/history-of-today",
     description: "A request for a past list gets today's statuses, dated back to that time.",
     caughtBy: ["status-list/history/status-at-time"],
-    since: "20",
+    since: "14",
     changes: [
       replace(endpoint, (sound) => ({
         pastToken: (registry, list, format, time) => sound.pastToken(registry, { ...list, changes: [] }, format, time),
@@ -138,7 +139,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/aggregation-not-in-metadata",
     description: "Lists link to an aggregation that the metadata does not name.",
     caughtBy: ["status-list/aggregation/metadata"],
-    since: "20",
+    since: "14",
     changes: [
       configure((_, { server }) => {
         delete server.metadata.status_list_aggregation_endpoint;
@@ -149,7 +150,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/aggregation-content-type",
     description: "The aggregation is labelled as a list.",
     caughtBy: ["status-list/aggregation/content-type"],
-    since: "20",
+    since: "14",
     changes: [
       replace(endpoint, {
         aggregation: ({ lists }) => json({ status_lists: [...lists.keys()] }, 200, { "content-type": MEDIA_TYPES.jwt }),
@@ -160,7 +161,7 @@ const optionalFeatures: Fault[] = [
     id: "status-list/aggregation-bare-array",
     description: "The aggregation is an array, not an object with status_lists.",
     caughtBy: ["status-list/aggregation/status-lists"],
-    since: "20",
+    since: "14",
     changes: [replace(endpoint, { aggregation: ({ lists }) => json([...lists.keys()]) })],
   },
 ];
@@ -170,7 +171,7 @@ const plainHttp: Fault[] = [
     id: "status-list/plain-http",
     description: "Lists are served over plain http, by a server that has TLS for all else.",
     caughtBy: ["status-list/http/tls"],
-    until: "20",
+    until: "14",
     changes: [
       replace(registrySteps, {
         async location({ main, ca, onClose }, url) {

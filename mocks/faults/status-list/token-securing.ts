@@ -86,7 +86,7 @@ export const securingFaults: Fault[] = [
     id: "status-list/short-signature",
     description: "Lists name no issuer and an unknown key, and their signatures lack a byte.",
     caughtBy: ["status-list/jwt/signature", "status-list/cwt/signature"],
-    since: "20",
+    since: "14",
     changes: [
       replace(listTokenSteps, {
         sign: async ({ format }, claims, header) =>
@@ -137,7 +137,7 @@ export const securingFaults: Fault[] = [
     id: "status-list/mac",
     description: "Lists carry a MAC, which only revision 20 allows.",
     caughtBy: ["status-list/jwt/algorithm"],
-    until: "20",
+    until: "14",
     changes: [
       replace(listTokenSteps, {
         sign: ({ format }, claims, header) => signToken(format, claims, secretKey(randomToken()), header),
@@ -149,21 +149,21 @@ export const securingFaults: Fault[] = [
     description: "A JWT's typ is the full media type.",
     caughtBy: ["status-list/jwt/typ"],
     warns: true,
-    since: "20",
+    since: "14",
     changes: [withHeader({ typ: MEDIA_TYPES.jwt }, "jwt")],
   },
   {
     id: "status-list/no-typ",
     description: "Lists have no type header.",
     caughtBy: ["status-list/jwt/typ", "status-list/cwt/typ"],
-    since: "20",
+    since: "14",
     changes: [withHeader({ typ: undefined })],
   },
   {
     id: "status-list/cwt-jwt-typ",
     description: "A CWT has the type of a JWT.",
     caughtBy: ["status-list/cwt/typ"],
-    since: "20",
+    since: "14",
     changes: [withHeader({ typ: TOKEN_TYPES.jwt }, "cwt")],
   },
   {

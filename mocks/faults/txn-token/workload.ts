@@ -3,6 +3,7 @@ import { decodeJwt, nowInSeconds, signJwt } from "../../../protocol/jwt.ts";
 import { encodeParameter, TXN_TOKEN_HEADER, TXN_TRAITS, tokenType } from "../../../protocol/txn-token.ts";
 import { calling, entering, receiving } from "../../actors/workload.ts";
 import { requesting } from "../../actors/workload-client.ts";
+import { Refusal } from "../../net/handler.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import { type Change, type Fault, replace } from "../fault.ts";
 import { laxFetch } from "../lax-fetch.ts";
@@ -20,7 +21,24 @@ function editParameters(edit: (form: Record<string, string>) => void): Change {
 
 const bearerOf = (headers: Headers): string | null => parseBearer(headers.get("authorization")) ?? null;
 
+const KNOWN_CLAIMS = ["iss", "iat", "aud", "exp", "txn", "sub", "scope", "tctx", "rctx", "req_wl"];
+
 export const workloadFaults: Fault[] = [
+  {
+    id: "txn-token/receiver-refuses-unknown-claims",
+    description: "A workload reads the claims by a schema that allows no others.",
+    caughtBy: ["txn-token/receiver/unknown-claims"],
+    since: "11",
+    changes: [
+      replace(receiving, (sound) => ({
+        verifyExpiry(claims) {
+          sound.verifyExpiry(claims);
+          if (Object.keys(claims).some((name) => !KNOWN_CLAIMS.includes(name)))
+            throw new Refusal(401, "invalid_token", "There is an unknown claim.");
+        },
+      })),
+    ],
+  },
   {
     id: "txn-token/receiver-reads-authorization",
     description: "A workload looks for the Txn-Token in Authorization only.",

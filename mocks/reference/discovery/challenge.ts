@@ -10,7 +10,7 @@ import type { InvalidToken, ResourceServer } from "./model.ts";
 export const challengeSteps = {
   /**
    * Distributed OAuth section 2 names the error even where no token came, which RFC 6750 section 3.1 would not.
-   * RFC 9728 section 5.1 adds the last parameter.
+   * RFC 9728 section 5.1 adds `resource_metadata`.
    */
   parameters(resource: ResourceServer, refusal: InvalidToken): Parameter[] {
     return [
@@ -19,7 +19,20 @@ export const challengeSteps = {
       // RFC 6750 section 3 allows neither quotes nor backslashes here.
       ["error_description", refusal.message.replace(/[^ !#-[\]-~]/g, "'")],
       ["resource_metadata", resourceMetadataUrl(resource.identifier)],
+      ["scope", resource.scopes[0] ?? ""],
     ];
+  },
+
+  /** RFC 6750 section 3.1. It names all that is needed, so that one more authorization will do. */
+  insufficientScope({ identifier, scopes: [scope = ""] }: ResourceServer): Response {
+    const parameters = Object.entries({
+      error: "insufficient_scope",
+      scope,
+      resource_metadata: resourceMetadataUrl(identifier),
+    });
+    return json({ error: "insufficient_scope" }, 403, {
+      "www-authenticate": formatChallenges([{ scheme: "Bearer", parameters }]),
+    });
   },
 
   /** From its configuration, never from the request: a `Host` header is whatever the caller says. */

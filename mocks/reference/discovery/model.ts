@@ -9,6 +9,7 @@ export interface ResourceServer {
   /** The resource URI, or resource identifier. */
   identifier: string;
   issuers: string[];
+  /** The narrowest first. Each is enough to be served. */
   scopes: string[];
   /** Signs its metadata. */
   key: SigningKey;

@@ -12,20 +12,28 @@ import type { Deployment } from "../deployment.ts";
 export type Case = {
   draft: Revision<"discovery">;
   url: string;
-  client: { id: string; secret: string; key: JsonObject; tls: TlsIdentity; redirectUri: string };
+  profile?: string;
+  /** With no `id`, it has only the last two. */
+  client: {
+    id?: string;
+    secret: string;
+    key?: JsonObject;
+    tls: TlsIdentity;
+    redirectUri: string;
+    metadataUrl?: string;
+  };
   metadataSigner?: { issuer: string; key: JsonObject };
 };
 
 export const clientSetup = {
   /** Of the credentials on offer it takes the key, whose assertions no server can replay at another. */
-  configure({ draft, client, metadataSigner: signer }: Case): Omit<ClientOptions, "fetch"> {
+  configure({ draft, profile, client, metadataSigner: signer }: Case): Omit<ClientOptions, "fetch"> {
     return {
       draft,
-      credentials: {
-        id: client.id,
-        key: parseSigningKey(JSON.stringify(client.key)),
-        secret: { value: client.secret },
-      },
+      mcp: profile === "mcp",
+      credentials: client.key
+        ? { id: client.id, key: parseSigningKey(JSON.stringify(client.key)), secret: { value: client.secret } }
+        : { metadataUrl: client.metadataUrl },
       metadataSigner: signer && { issuer: signer.issuer, keys: keysOfJwks(signer.key) },
     };
   },
@@ -36,7 +44,10 @@ export function clientProgram({ steps, networkFetch: fetch }: Pick<Deployment, "
   return async (input) => {
     const given = input as Case;
     try {
-      const options = { fetch, steps, ...steps(clientSetup).configure(given) };
+      // The mock's user agrees at once, so the redirect is all that a browser would get.
+      const visit = async (url: string): Promise<string> => (await fetch(url)).headers.get("location") ?? url;
+      const user = given.profile === "mcp" ? { redirectUri: given.client.redirectUri, visit } : undefined;
+      const options = { fetch, steps, user, ...steps(clientSetup).configure(given) };
       const { response } = await fetchResource(given.url, options);
       await response.arrayBuffer();
       return response.ok ? { ok: true } : { ok: false, error: `the resource answered ${response.status}` };

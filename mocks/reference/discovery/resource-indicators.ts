@@ -10,6 +10,9 @@ export const resourceSteps = {
     }
   },
 
+  /** RFC 3986 section 6.2.2.1: letter case means nothing in the scheme and the host. */
+  normalise: (resource: string): string => resource.replace(/^[^/]*\/\/[^/?]*/, (start) => start.toLowerCase()),
+
   /** The registered identifier that the value stands for. */
   lookUp(server: AuthorizationServer, resource: string): string {
     if (!server.resources.has(resource)) throw new Refusal(400, "invalid_target", "the resource is unknown");
@@ -22,7 +25,7 @@ export const resourceSteps = {
     const steps = server.steps(resourceSteps);
     return [...new Set(parameters.getAll("resource"))].map((resource) => {
       steps.checkSyntax(resource);
-      return steps.lookUp(server, resource);
+      return steps.lookUp(server, steps.normalise(resource));
     });
   },
 

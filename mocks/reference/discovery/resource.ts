@@ -1,4 +1,5 @@
 import { parseBearer } from "../../../protocol/basic-auth.ts";
+import { scopesOf } from "../../../protocol/oauth.ts";
 import { json } from "../../net/handler.ts";
 import type { Router } from "../../net/router.ts";
 import { verificationSteps } from "./access-token.ts";
@@ -23,6 +24,8 @@ export const accessSteps = {
     const token = await resource.steps(accessSteps).readToken(request);
     if (token === undefined) throw new InvalidToken("missing", "there is no access token in the Authorization header");
     const { sub, scope } = await resource.steps(verificationSteps).verify(resource, token);
+    if (!scopesOf(scope).some((one) => resource.scopes.includes(one)))
+      return resource.steps(challengeSteps).insufficientScope(resource);
     return json({ resource: resource.identifier, sub, scope });
   },
 

@@ -4,6 +4,7 @@ import { randomToken, scopesOf, withQuery } from "../../../protocol/oauth.ts";
 import { Refusal, readForm, redirect } from "../../net/handler.ts";
 import { formPage } from "../../net/page.ts";
 import { isSameSecret } from "./client-auth.ts";
+import { learnClient } from "./client-documents.ts";
 import { accountFromIdp, idpRedirect } from "./federation.ts";
 import type { Account, AuthorizationServer, Client, Interaction, Session } from "./model.ts";
 import { pushedRequestSteps, requestedAccess, requestingClient } from "./pushed-requests.ts";
@@ -22,14 +23,10 @@ function withCookie(server: AuthorizationServer, response: Response, name: strin
   return response;
 }
 
-/** RFC 9207: `iss` tells the client who answered. */
-function backToClient(
-  server: AuthorizationServer,
-  client: Client,
-  request: URLSearchParams,
-  answer: Record<string, string>,
-): Response {
-  return redirect(withQuery(client.redirectUri ?? "", { ...answer, state: request.get("state"), iss: server.issuer }));
+/** The request's redirect URI has been checked. */
+function backToClient(server: AuthorizationServer, request: URLSearchParams, answer: Record<string, string>): Response {
+  const iss = server.steps(authorizationSteps).issuerIn(server, answer);
+  return redirect(withQuery(request.get("redirect_uri") ?? "", { ...answer, state: request.get("state"), iss }));
 }
 
 function loginPage(server: AuthorizationServer, { id }: Interaction): Response {
@@ -43,6 +40,15 @@ function loginPage(server: AuthorizationServer, { id }: Interaction): Response {
 }
 
 export const authorizationSteps = {
+  /** RFC 9207: `iss` tells the client who answered. */
+  issuerIn: ({ issuer }: AuthorizationServer, _answer: Record<string, string>): string | null => issuer,
+
+  /** Anybody can name a client as they like, so the user is told where the code will go. */
+  question({ client, scopes, request }: Interaction): string {
+    const { host } = new URL(request.get("redirect_uri") ?? "");
+    return `Allow ${client.id}${host && `, at ${host},`} access to ${scopes.join(", ")}?`;
+  },
+
   findSession(server: AuthorizationServer, request: Request): Session | undefined {
     return server.sessions.get(cookieOf(request, "session"));
   },
@@ -68,29 +74,29 @@ export const authorizationSteps = {
       60,
       String(request).length,
     );
-    return backToClient(server, client, request, { code });
+    return backToClient(server, request, { code });
   },
 };
 
 function askConsent(server: AuthorizationServer, interaction: Interaction, session: Session): Response {
-  const { id, client, request, scopes } = interaction;
+  const { id, client, request } = interaction;
   const prompts = scopesOf(request.get("prompt"));
   if (session.consented.has(client.id) && !prompts.includes("consent")) {
     return server.steps(authorizationSteps).issueCode(server, interaction, session);
   }
-  if (prompts.includes("none")) return backToClient(server, client, request, { error: "consent_required" });
+  if (prompts.includes("none")) return backToClient(server, request, { error: "consent_required" });
   const form = {
     action: server.url("consent"),
     hidden: { interaction: id },
     buttons: { deny: "Deny", allow: "Allow" },
   };
-  return formPage(`Allow ${client.id} access to ${scopes.join(", ")}?`, form);
+  return formPage(server.steps(authorizationSteps).question(interaction), form);
 }
 
 function askLogin(server: AuthorizationServer, interaction: Interaction): Response {
-  const { client, request } = interaction;
+  const { request } = interaction;
   if (scopesOf(request.get("prompt")).includes("none"))
-    return backToClient(server, client, request, { error: "login_required" });
+    return backToClient(server, request, { error: "login_required" });
   const hinted = server.accounts.find(({ email }) => email === request.get("login_hint"));
   return hinted && !hinted.password ? idpRedirect(server, hinted.tenant, interaction) : loginPage(server, interaction);
 }
@@ -108,8 +114,9 @@ function beginInteraction(
   return interaction;
 }
 
-export function authorizationEndpoint(server: AuthorizationServer, incoming: Request): Response {
+export async function authorizationEndpoint(server: AuthorizationServer, incoming: Request): Promise<Response> {
   const request = server.steps(pushedRequestSteps).resolve(server, new URL(incoming.url).searchParams);
+  await learnClient(server, request.get("client_id"));
   const client = requestingClient(server, request);
   try {
     const interaction = beginInteraction(server, client, request, cookieOf(incoming, "browser") ?? randomToken());
@@ -119,7 +126,7 @@ export function authorizationEndpoint(server: AuthorizationServer, incoming: Req
     return withCookie(server, response, "browser", interaction.browser);
   } catch (error) {
     if (!(error instanceof Refusal) || error.status >= 500) throw error;
-    return backToClient(server, client, request, { error: error.code, error_description: error.message });
+    return backToClient(server, request, { error: error.code, error_description: error.message });
   }
 }
 
@@ -156,8 +163,7 @@ export async function consentEndpoint(server: AuthorizationServer, request: Requ
   const steps = server.steps(authorizationSteps);
   const session = steps.findSession(server, request);
   if (!session) return askLogin(server, interaction);
-  if (form.get("decision") !== "allow")
-    return backToClient(server, interaction.client, interaction.request, { error: "access_denied" });
+  if (form.get("decision") !== "allow") return backToClient(server, interaction.request, { error: "access_denied" });
   session.consented.add(interaction.client.id);
   return steps.issueCode(server, interaction, session);
 }

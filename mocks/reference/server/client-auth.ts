@@ -6,7 +6,13 @@ import { JWT_BEARER_ASSERTION } from "../../../protocol/oauth.ts";
 import { Refusal } from "../../net/handler.ts";
 import type { AuthorizationServer, Client, TokenRequest } from "./model.ts";
 
-export const CLIENT_AUTH_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt", "tls_client_auth"];
+export const CLIENT_AUTH_METHODS = [
+  "client_secret_basic",
+  "client_secret_post",
+  "private_key_jwt",
+  "tls_client_auth",
+  "none",
+];
 
 export function isSameSecret(given: string, expected: string): boolean {
   const [a, b] = [Buffer.from(given), Buffer.from(expected)];
@@ -38,6 +44,12 @@ export const clientAuthSteps = {
     return server.usedJwts.spend(client.id, jti, exp - nowInSeconds() + 1) ? undefined : client;
   },
 
+  /** RFC 6749 section 2.1: a public client only says who it is. */
+  byId(server: AuthorizationServer, id: string): Client | undefined {
+    const client = server.clients.get(id);
+    return client?.isPublic ? client : undefined;
+  },
+
   /** RFC 8705 section 2.1, by a URI among the certificate's names. */
   byCertificate(server: AuthorizationServer, { connection }: TokenRequest): Client | undefined {
     const presented = connection.clientCertificate?.();
@@ -64,7 +76,7 @@ export async function authenticateClient(server: AuthorizationServer, tokenReque
     client = basic && steps.bySecret(server, basic.id, basic.secret);
   } else if (secret !== null) client = steps.bySecret(server, claimed ?? "", secret);
   else if (form.has("client_assertion")) client = await steps.byAssertion(server, form);
-  else client = steps.byCertificate(server, tokenRequest);
+  else client = steps.byId(server, claimed ?? "") ?? steps.byCertificate(server, tokenRequest);
   if (!client || (claimed !== null && claimed !== client.id)) throw invalidClient();
   return client;
 }

@@ -1,9 +1,10 @@
 import type { JsonObject } from "../../../protocol/json.ts";
-import { pkceChallenge, scopesOf } from "../../../protocol/oauth.ts";
+import { scopesOf } from "../../../protocol/oauth.ts";
 import { json, Refusal } from "../../net/handler.ts";
 import { resourceSteps } from "../discovery/resource-indicators.ts";
 import { authenticateClient } from "./client-auth.ts";
 import type { AuthorizationServer, Client, Grant, GrantHandler, TokenRequest } from "./model.ts";
+import { pkceSteps } from "./pkce.ts";
 import { ACCESS_TOKEN_LIFETIME, tokenSteps } from "./tokens.ts";
 
 /** RFC 6749 section 3.3: no more than is allowed, and all of it where nothing is asked for. */
@@ -21,7 +22,7 @@ export const grantSteps = {
     if (
       code?.grant.client !== client ||
       code.request.get("redirect_uri") !== form.get("redirect_uri") ||
-      code.request.get("code_challenge") !== pkceChallenge(form.get("code_verifier") ?? "")
+      !server.steps(pkceSteps).isVerified(code.request, form.get("code_verifier"), client)
     ) {
       throw new Refusal(400, "invalid_grant", "the code is unknown or used, or does not fit this request");
     }

@@ -27,14 +27,17 @@ export interface Account {
   unrevocable?: boolean;
 }
 
-/** It authenticates by whichever of `secret`, `key` and `certificateUri` it has. */
+/** It authenticates by whichever of `secret`, `key` and `certificateUri` it has, unless it is public. */
 export interface Client {
   id: string;
   secret?: string;
   key?: VerificationKey;
   /** A URI among the alternative names of its certificate, such as a SPIFFE id. */
   certificateUri?: string;
+  isPublic?: boolean;
   redirectUri?: string;
+  /** Of a client with a Client ID Metadata Document: all that it lists, and until when that is fresh. */
+  document?: { redirectUris: string[]; freshUntil: number };
   grantTypes: string[];
   scopes: string[];
 }
@@ -100,6 +103,8 @@ export interface AuthorizationServer {
   key: SigningKey;
   steps: Steps;
   fetch: Fetch;
+  /** Whether it fetches Client ID Metadata Documents. */
+  takesDocuments: boolean;
   tenants: Tenant[];
   accounts: Account[];
   clients: Map<string, Client>;

@@ -4,13 +4,15 @@ import { resourceSteps } from "../discovery/resource-indicators.ts";
 import { authenticateClient } from "./client-auth.ts";
 import { narrowedScopes } from "./grants.ts";
 import type { AuthorizationServer, Client, TokenRequest } from "./model.ts";
+import { pkceSteps } from "./pkce.ts";
+import { redirectSteps } from "./redirect-uris.ts";
 
 const LIFETIME = 60;
 
 /** RFC 6749 section 4.1.2.1: these two errors are never sent to the redirect URI. */
 export function requestingClient(server: AuthorizationServer, request: URLSearchParams): Client {
   const client = server.clients.get(request.get("client_id") ?? "");
-  if (client?.redirectUri && client.redirectUri === request.get("redirect_uri")) return client;
+  if (client && server.steps(redirectSteps).isOf(server, client, request.get("redirect_uri") ?? "")) return client;
   throw new Refusal(400, "invalid_request", "the client or its redirect_uri is unknown");
 }
 
@@ -21,9 +23,7 @@ export function requestedAccess(
   request: URLSearchParams,
 ): { scopes: string[]; resources: string[] } {
   if (request.get("response_type") !== "code") throw new Refusal(400, "unsupported_response_type", "use code");
-  if (!request.get("code_challenge") || request.get("code_challenge_method") !== "S256") {
-    throw new Refusal(400, "invalid_request", "PKCE with S256 is required");
-  }
+  server.steps(pkceSteps).checkChallenge(request, client);
   const scopes = narrowedScopes(request.get("scope"), client.scopes);
   return { scopes, resources: server.steps(resourceSteps).requested(server, request) };
 }

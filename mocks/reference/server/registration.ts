@@ -1,29 +1,31 @@
 import { parseBearer } from "../../../protocol/basic-auth.ts";
 import { ifWellFormed } from "../../../protocol/errors.ts";
-import { asList, isText, type JsonObject, parseJsonObject, textOf } from "../../../protocol/json.ts";
+import { asList, type JsonObject, parseJsonObject, textOf } from "../../../protocol/json.ts";
 import { keysOfJwks } from "../../../protocol/keys.ts";
 import { randomToken, scopesOf } from "../../../protocol/oauth.ts";
 import { json, Refusal } from "../../net/handler.ts";
 import type { Router } from "../../net/router.ts";
 import { isSameSecret } from "./client-auth.ts";
 import type { AuthorizationServer, Client } from "./model.ts";
+import { redirectSteps } from "./redirect-uris.ts";
 import { tokenSteps } from "./tokens.ts";
 
 /** Anybody may register, so past this number the oldest client goes. */
 const MOST_CLIENTS = 1000;
 const LONGEST_REQUEST = 16 * 1024;
 const GRANT_TYPES = ["authorization_code", "refresh_token", "client_credentials"];
-const SCOPES = ["openid", "offline_access", "read", "write"];
+export const SCOPES = ["openid", "offline_access", "read", "write"];
 
 function invalidMetadata(description: string): Refusal {
   return new Refusal(400, "invalid_client_metadata", description);
 }
 
-function credentialFor(method: unknown, jwks: unknown): Pick<Client, "secret" | "key"> {
+function credentialFor(method: unknown, jwks: unknown): Pick<Client, "secret" | "key" | "isPublic"> {
+  if (method === "none") return { isPublic: true };
   if (method === "client_secret_basic" || method === "client_secret_post") return { secret: randomToken() };
   const [key] = ifWellFormed(() => keysOfJwks(jwks)) ?? [];
   if (method === "private_key_jwt" && key?.key.type === "public") return { key };
-  throw invalidMetadata("a client needs a secret, or private_key_jwt with jwks");
+  throw invalidMetadata("a client needs a secret, private_key_jwt with jwks, or the method none");
 }
 
 const registrationSteps = {
@@ -31,14 +33,21 @@ const registrationSteps = {
   register(server: AuthorizationServer, asked: JsonObject): { client: Client; registered: JsonObject } {
     const { token_endpoint_auth_method: method = "client_secret_basic", grant_types = "authorization_code" } = asked;
     const [redirectUri] = asList(asked.redirect_uris);
-    if (!isText(redirectUri) || !URL.canParse(redirectUri) || redirectUri.includes("#")) {
-      throw new Refusal(400, "invalid_redirect_uri", "redirect_uris needs an absolute URI without a fragment");
+    const { isAcceptable } = server.steps(redirectSteps);
+    if (!isAcceptable(redirectUri)) {
+      throw new Refusal(
+        400,
+        "invalid_redirect_uri",
+        "redirect_uris needs an absolute URI without a fragment, and plain http only on loopback",
+      );
     }
     const client: Client = {
       id: `registered-${randomToken()}`,
       ...credentialFor(method, asked.jwks),
       redirectUri,
-      grantTypes: GRANT_TYPES.filter((type) => asList(grant_types).includes(type)),
+      grantTypes: GRANT_TYPES.filter(
+        (type) => asList(grant_types).includes(type) && (method !== "none" || type !== "client_credentials"),
+      ),
       scopes: SCOPES.filter((scope) => !textOf(asked.scope) || scopesOf(asked.scope).includes(scope)),
     };
     server.clients.set(client.id, client);

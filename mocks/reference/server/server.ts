@@ -42,12 +42,16 @@ export const metadataSteps = {
       subject_types_supported: ["public"],
       id_token_signing_alg_values_supported: [server.key.alg],
       authorization_response_iss_parameter_supported: true,
+      client_id_metadata_document_supported: server.takesDocuments,
       ...server.metadata,
     };
   },
 };
 
-type Foundation = Pick<AuthorizationServer, "issuer" | "key" | "steps" | "fetch" | "tenants" | "accounts" | "clients">;
+type Foundation = Pick<
+  AuthorizationServer,
+  "issuer" | "key" | "steps" | "fetch" | "takesDocuments" | "tenants" | "accounts" | "clients"
+>;
 
 /** An authorization server with none of the four drafts. Their parts add themselves to it. */
 export function createAuthorizationServer(router: Router, foundation: Foundation): AuthorizationServer {

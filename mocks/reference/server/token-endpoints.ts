@@ -3,6 +3,7 @@ import { isObject, type JsonObject } from "../../../protocol/json.ts";
 import { mediaTypeOf } from "../../../protocol/text.ts";
 import { type Connection, json, Refusal, readForm } from "../../net/handler.ts";
 import { authenticateClient } from "./client-auth.ts";
+import { learnClient } from "./client-documents.ts";
 import type { AuthorizationServer, Client, TokenRequest } from "./model.ts";
 import { pushedRequestSteps } from "./pushed-requests.ts";
 import { tokenSteps } from "./tokens.ts";
@@ -26,6 +27,8 @@ export const endpointSteps = {
 
   /** RFC 7662 section 2.2. */
   introspect(server: AuthorizationServer, client: Client, value: string): JsonObject {
+    // Anybody can be a public client.
+    if (client.isPublic) return { active: false };
     const token = server.steps(tokenSteps).findAccessToken(server, value);
     if (token)
       return {
@@ -84,6 +87,7 @@ export async function pushEndpoint(
   connection: Connection,
 ): Promise<Response> {
   const pushed = await server.steps(endpointSteps).readRequest(request, connection);
+  await learnClient(server, pushed.form.get("client_id"));
   return server.steps(pushedRequestSteps).push(server, pushed);
 }
 

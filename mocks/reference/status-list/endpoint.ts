@@ -31,7 +31,8 @@ export const listEndpointSteps = {
     if (!STATUS_TRAITS[registry.draft].history) throw new Refusal(501, "not_implemented", "time is not supported");
     if (!/^\d+$/.test(time)) throw new Refusal(400, "invalid_request", "time must be a Unix timestamp");
     const iat = Number(time);
-    if (iat < list.knownSince || iat > nowInSeconds()) throw new Refusal(404, "not_found", "no list for that time");
+    if (iat < list.knownSince || iat > nowInSeconds())
+      throw new Refusal(STATUS_TRAITS[registry.draft].statusForUnknownTime, "not_found", "no list for that time");
     return publish({ registry, uri: list.uri, statuses: statusesAt(list, iat), format, iat });
   },
 
@@ -48,7 +49,7 @@ export const listEndpointSteps = {
   entityTag: (_list: HostedList, _format: Format, body: Buffer): string =>
     `W/"${createHash("sha256").update(body).digest("base64url")}"`,
 
-  /** Section 7.3 of revision 00. In 20 this only echoes `ttl`, for caches that do not read the token. */
+  /** Section 7.3 of revision 00. Later this only echoes `ttl`, for caches that do not read the token. */
   caching: (): Record<string, string> => ({ "cache-control": `public, max-age=${LIST_TTL}` }),
 
   /** Section 8.1. */

@@ -42,8 +42,17 @@ export const listTokenSteps = {
 
   header: ({ format }: Edition): JsonObject => ({ typ: TOKEN_TYPES[format] }),
 
-  sign: ({ registry, format }: Edition, claims: JsonObject, header: JsonObject): Promise<EncodedToken> =>
-    signToken(format, claims, registry.key, header),
+  /** HAIP section 6.1 wants the key of a JWT in `x5c`. */
+  chain: async ({ registry, format }: Edition): Promise<string[] | undefined> =>
+    format === "jwt" ? registry.chain() : undefined,
+
+  async sign(edition: Edition, claims: JsonObject, header: JsonObject): Promise<EncodedToken> {
+    const { registry, format } = edition;
+    return signToken(format, claims, registry.key, {
+      x5c: await registry.steps(listTokenSteps).chain(edition),
+      ...header,
+    });
+  },
 };
 
 export function publish(edition: Edition): Promise<EncodedToken> {

@@ -30,6 +30,8 @@ export interface Registry {
   draft: StatusDraft;
   issuer: string;
   key: SigningKey;
+  /** The certificate chain of the key, without the trust anchor. */
+  chain(): Promise<string[]>;
   steps: Steps;
   /** Where the aggregation is. Each list is one segment below. */
   url: string;

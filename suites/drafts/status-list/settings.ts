@@ -1,9 +1,12 @@
 import { DRAFTS } from "../../../protocol/drafts.ts";
+import { FormatError } from "../../../protocol/errors.ts";
 import { STATUS_TRAITS } from "../../../protocol/status-list/revisions.ts";
+import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../../kit/index.ts";
 import {
   certificates,
   declareSettings,
+  type Field,
   flag,
   jsonObject,
   keySource,
@@ -12,6 +15,7 @@ import {
   number,
   refined,
   requireKeyOfCertificate,
+  secret,
   section,
   signingKey,
   text,
@@ -40,6 +44,28 @@ const resourceServer = section(
   ["url"],
 );
 
+/** Its URL, like a hook's, may be all that guards it. */
+const offer: Field<string> = {
+  ...text("A credential offer, or a URL that gives a new one for each GET. The code flow is used without it."),
+  read(value: string, place) {
+    if (!URL.canParse(value))
+      throw new FormatError("it is no URI; give it whole, as in openid-credential-offer://?credential_offer=...");
+    const isCalled = isHttpUrl(value) && !/[?&]credential_offer(_uri)?=/.test(value);
+    place.hide(...(isCalled && new URL(value).href !== `${new URL(value).origin}/` ? [value] : []));
+    return isCalled ? url("").read(value as never, place) : value;
+  },
+};
+
+const credential = section("Gets credentials by OpenID4VCI 1.0, where there is no hooks.referencedToken.", {
+  issuer: url("The credential issuer. That of the offer, or else issuer, if not given."),
+  configurations: list(
+    "Those to ask for. If not given, the first SD-JWT VC and the first mdoc on offer.",
+    text("The id of a credential configuration."),
+  ),
+  offer,
+  txCode: secret("The transaction code, where the offer needs one."),
+});
+
 export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = declareSettings(DRAFTS["status-list"], {
   traits: STATUS_TRAITS,
   key: "statusList",
@@ -53,6 +79,7 @@ export const { settings, settingsOf, isConfigured, revisionOf, traitsOf } = decl
     jwks: keySource("The keys that sign the lists. The issuer's if not given."),
     anchors: certificates("Trust anchors for a list that carries its certificate chain in x5c."),
     settle: number("Seconds that a change of status may take to show. revocation.settle, or 10, if not given."),
+    credential,
     suspension: flag("Whether hooks.setStatus can suspend a token. If not given, it is tried."),
     resourceServer,
   },

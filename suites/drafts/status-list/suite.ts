@@ -20,6 +20,7 @@ import { finalityChecks } from "./checks/finality.ts";
 import { formatsCheck } from "./checks/formats.ts";
 import { historyChecks } from "./checks/history.ts";
 import { httpChecks } from "./checks/http.ts";
+import { keyPurposeCheck } from "./checks/key-purpose.ts";
 import { laterListsCheck } from "./checks/later-lists.ts";
 import { manyTokensCheck } from "./checks/many-tokens.ts";
 import { modelCheck } from "./checks/model.ts";
@@ -57,7 +58,12 @@ const survey: Suite["survey"] = async (context) => {
   const relying: string[] = statusList.resourceServer ? ["resource-server"] : [];
   // A section that is there only for the resource server says nothing of a provider.
   const configured = Boolean(
-    statusList.uris ?? statusList.jwks ?? statusList.anchors ?? hooks?.referencedToken ?? hooks?.setStatus,
+    statusList.uris ??
+      statusList.jwks ??
+      statusList.anchors ??
+      statusList.credential ??
+      hooks?.referencedToken ??
+      hooks?.setStatus,
   );
   const named = configured || (isConfigured(context) && relying.length === 0);
   if (named && statusList.draft) return { roles: ["server", ...relying] };
@@ -81,6 +87,7 @@ export const statusList: Suite = {
     ...httpChecks,
     ...tokenChecks,
     formatsCheck,
+    keyPurposeCheck,
     ...referencedChecks,
     ...allocationChecks,
     ...changeChecks,
@@ -116,7 +123,8 @@ export const statusList: Suite = {
   ],
   roles: {
     server: {
-      whenAbsent: "The target shows no status list. If it has one, set statusList.uris or hooks.referencedToken.",
+      whenAbsent:
+        "The target shows no status list. If it has one, set statusList.uris, statusList.credential or hooks.referencedToken.",
     },
     "resource-server": {
       whenAbsent: "To test a resource server that relies on a status list, set statusList.resourceServer.",
@@ -130,6 +138,7 @@ export const statusList: Suite = {
     ...(settingsOf(context).suspension === false ? ["no suspension, as declared"] : []),
   ],
   effects: (context) => [
+    ...(settingsOf(context).credential ? ["have credentials issued"] : []),
     ...(context.target.settings.hooks?.setStatus
       ? ["revoke or suspend the tokens that it has issued, by hooks.setStatus"]
       : []),

@@ -1,3 +1,4 @@
+import { isText } from "../../../protocol/json.ts";
 import { newPkce, randomToken, scopesOf } from "../../../protocol/oauth.ts";
 import type { Context } from "../context.ts";
 import type { Form, Http } from "../http/client.ts";
@@ -15,7 +16,7 @@ import { clientOf, postAs } from "./token-requests.ts";
 import { UserAgent } from "./user-agent.ts";
 import { walk } from "./walk.ts";
 
-export interface AuthorizationOptions extends Pick<WalkPlan, "beforeAgreeing"> {
+export interface AuthorizationOptions extends Pick<WalkPlan, "beforeAgreeing" | "onPage"> {
   /** `client` of the target file if not given. */
   client?: Client;
   /** The client's if not given. */
@@ -82,7 +83,7 @@ function withParameters(url: string, parameters: Form): string {
 }
 
 async function runFlow(context: Context, user: User | undefined, flow: Flow): Promise<Authorization> {
-  const { client, browser, at, endpoints, beforeAgreeing } = flow;
+  const { client, browser, at, endpoints, beforeAgreeing, onPage } = flow;
   let redirectUri = client.redirectUri ?? "";
   const { verifier, challenge } = newPkce();
   const parameters = parametersOf(user, flow, challenge);
@@ -93,12 +94,14 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
     return typeof start === "string" ? { start, state: parameters.state } : start;
   };
   const base = (url: string): string => (URL.canParse(url) ? new URL(url).href : url).replace(/[?#].*/s, "");
-  const isEnd = (url: string): boolean => base(url) === base(redirectUri);
+  // A request may name another URI than the client's. Neither is ever called.
+  const isEnd = (url: string): boolean =>
+    [redirectUri, parameters.redirect_uri].some((uri) => isText(uri) && base(url) === base(uri));
   const person = flow.inPerson && user && context.http.signIns.one(Person);
   const byHarness = async (http: Http): Promise<LastPage> => {
     const own = { ...context, http };
     const begun = await begin(redirectUri, own);
-    return "at" in begun ? begun : walk(own, { browser, user, start: begun.start, isEnd, beforeAgreeing });
+    return "at" in begun ? begun : walk(own, { browser, user, start: begun.start, isEnd, beforeAgreeing, onPage });
   };
   // None of its steps can be sent again by itself, so the whole way is repeated as one request would be.
   const lastPage = await (person

@@ -4,7 +4,7 @@ import type { Context } from "../context.ts";
 import { blocked } from "../outcome.ts";
 
 export type EndpointName =
-  "authorization" | "token" | "introspection" | "revocation" | "userinfo" | "pushedAuthorization";
+  "authorization" | "token" | "introspection" | "revocation" | "userinfo" | "pushedAuthorization" | "registration";
 
 /** The metadata, for a check that judges it or rests on what it lacks. Its exchange is shown with the check. */
 export function metadataOf({ issuer, http }: Context): JsonObject | undefined {

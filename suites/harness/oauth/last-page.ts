@@ -20,6 +20,8 @@ export interface WalkPlan {
   requireSignedIn?(): Promise<void>;
   /** Awaited while a page that only asks to go on, such as a consent page, is open. Not where it needs its scripts. */
   beforeAgreeing?(): Promise<void>;
+  /** Hears of each page as it was fetched, before any script has run. */
+  onPage?(page: Reply): void;
 }
 
 interface Stuck {

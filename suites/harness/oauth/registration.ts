@@ -12,6 +12,7 @@ import { attempt, valueOrThrow } from "../shared-work.ts";
 import { AUTH_METHODS, type AuthMethod } from "../target/credentials.ts";
 import type { Client, Registration } from "../target/settings.ts";
 import { withReason } from "./last-page.ts";
+import type { RegistrationRefused } from "./registration-refused.ts";
 
 export const TOKEN_VARIABLE = "OAUTH_CONFORMANCE_INITIAL_ACCESS_TOKEN";
 const METHODS: AuthMethod[] = ["client_secret_basic", "client_secret_post", "private_key_jwt", "none"];
@@ -135,7 +136,7 @@ export async function register(
   http: Http,
   application: Application,
   onDoubt: (why: string) => void,
-): Promise<Registered | { found: string; cure: string }> {
+): Promise<Registered | RegistrationRefused> {
   const { endpoint: url, serverMetadata, method, initialAccessToken: token } = application;
   const usable = method ? [method] : offered(serverMetadata, "token_endpoint_auth_methods_supported", METHODS);
   if (!usable[0]) blocked("The server takes no way to authenticate that a run can register for.");
@@ -160,5 +161,6 @@ export async function register(
   return {
     found: `${url} answered ${withReason(first)}${first.ok ? " and no client_id" : ""}.`,
     cure: cureFor(first, token),
+    seen: first,
   };
 }

@@ -45,6 +45,7 @@ class Walker {
       if (!user && (isIdp(this.#context, url) || isOtherIdp(request, start))) return { at: "login", url };
       this.#wasLetIn ||= this.#typedOn !== undefined && /[?&]code=[^&]{16}/.test(url);
       const reply = await browser.send(this.#context, request);
+      if (reply.ok) this.#plan.onPage?.(reply);
       const next: HttpRequest | LastPage = reply.location
         ? redirected(request, reply.status, reply.location)
         : await this.#leave(await readPage(this.#context, this.#login, request, reply));

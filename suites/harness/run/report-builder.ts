@@ -60,16 +60,19 @@ function verdictOf({ roles, results }: SuiteRun): Verdict {
 }
 
 function suiteResultOf(run: SuiteRun, coverage: Coverage[], target: Target): SuiteResult {
+  const { suite, draft, roles, results } = run;
+  const { profile } = suite;
   const narrowedBy = [
+    ...(profile && profile.draft !== draft ? [`at ${draft} as named, where the profile pins ${profile.draft}`] : []),
     ...(run.suite.narrowedBy?.({ target }, run.results) ?? []),
     ...declaredAbsent(run.suite, target).map(({ words }) => `no ${words}, as declared`),
   ];
-  const { suite, draft, roles, results } = run;
   const { name, url } = suite.textOf(draft);
   const gaps = coverage.filter(({ level, status }) => level === "MUST" && status === "not-exercised");
   return {
     id: suite.id,
     draft,
+    ...(profile && { profile: profile.id }),
     title: suite.title,
     text: { name, url },
     verdict: verdictOf(run),
@@ -110,9 +113,13 @@ export function buildReport(evidence: Evidence): Report {
     ...evidence.invocation,
     words: evidence.invocation.words.map((word) => (isHttpUrl(word) ? redaction.text(word) : word)),
   };
+  const profileOf = (id: string): string | undefined =>
+    evidence.catalogue.find((suite) => suite.id === id)?.profile?.id;
+  const profiles = [...new Set(runs.flatMap(({ suite }) => suite.profile?.id ?? []))];
   const published = (found: Result): Result => {
     const { rerun: _, ...result } = redaction.result(found);
-    if (result.decisive) return { ...result, rerun: rerunOf(found, invocation, evidence.seed, evidence.cases) };
+    if (result.decisive)
+      return { ...result, rerun: rerunOf(found, invocation, evidence.seed, evidence.cases, profileOf(found.suite)) };
     return result.status === "pass" && !evidence.allExchanges
       ? { ...result, exchanges: result.exchanges.map(inBrief) }
       : result;
@@ -141,6 +148,7 @@ export function buildReport(evidence: Evidence): Report {
       suites: selection.named,
       drafts: selection.drafts.map(({ suite, draft }) => `${suite}=${draft}`),
       only: selection.only,
+      ...(profiles[0] && { profiles }),
       ...(evidence.role && { role: evidence.role }),
     },
     catalogue: digestOf(evidence.catalogue),

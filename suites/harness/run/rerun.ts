@@ -19,8 +19,14 @@ export function rerunOf(
   { words, program }: Invocation,
   seed: number,
   cases = 1,
+  profile?: string,
 ): string {
-  const selection = ["--draft", `${suite}=${draft}`, ...(rerun === WHOLE_SUITE ? ["--suite", suite] : ["--only", id])];
+  const selection = [
+    ...(profile ? ["--profile", profile] : []),
+    "--draft",
+    `${suite}=${draft}`,
+    ...(rerun === WHOLE_SUITE ? ["--suite", suite] : ["--only", id]),
+  ];
   const all = [
     "oauth-conformance",
     ...words,

@@ -46,7 +46,7 @@ async function survey(run: TargetRun, assignment: Assignment): Promise<Surveyed>
   const needed = [...new Set(checks.map(roleOf))];
   const isProgram = (role: string): boolean => suite.roles[role] === "program";
   const programs = needed.filter((role) => isProgram(role) && run.target.programs[role]);
-  const chosen = assignment.draft ?? configuredRevision(suite, run.target);
+  const chosen = assignment.draft ?? configuredRevision(suite, run.target) ?? suite.profile?.draft;
   const base = { suite, checks, draft: chosen ?? defaultRevision(suite) };
   if (needed.every(isProgram)) return { ...base, roles: programs };
   const completion = await perform({ ...run, drafts: { ...run.drafts, [suite.id]: base.draft } }, suite.survey);
@@ -64,8 +64,15 @@ async function survey(run: TargetRun, assignment: Assignment): Promise<Surveyed>
 
 function verdictWithoutRunning({ suite, draft, roles, doubt }: Surveyed, check: Check): Planned["verdict"] {
   const party = suite.roles[roleOf(check)];
-  if (!requirementsAt(suite, check, draft)[0])
-    return { status: "skip", message: `It does not apply to revision ${draft}.` };
+  if (!requirementsAt(suite, check, draft)[0]) {
+    const allowed = check.requirements.map((id) => suite.profile?.waives[id]).find(Boolean);
+    return {
+      status: "skip",
+      message: allowed
+        ? `It does not apply under ${suite.profile?.id}. ${allowed}`
+        : `It does not apply to revision ${draft}.`,
+    };
+  }
   if (!roles.includes(roleOf(check)))
     return {
       status: "skip",

@@ -2,12 +2,15 @@ import { type Draft, draftNamed, parseDraftAndRevision } from "../../../protocol
 import { FormatError, InputError } from "../../../protocol/errors.ts";
 import { nearest } from "../../../protocol/nearest.ts";
 import { type Check, roleOf, type Suite } from "../check.ts";
+import { type Profile, underProfile } from "../profile.ts";
 
 export interface Selection {
   /** As the user named them. Empty means all. */
   named: string[];
   drafts: { suite: string; draft: string }[];
   only: string[];
+  /** Every suite, under the profile that was chosen for it. */
+  catalogue: Suite[];
   /** The suites that have a selected check, with only those checks. */
   suites: { suite: Suite; checks: Check[] }[];
 }
@@ -19,6 +22,8 @@ export interface SelectionOptions {
   drafts?: string[];
   /** Globs over check ids: `*` is any text, `?` one character. */
   only?: string[];
+  /** Profile ids. */
+  profiles?: string[];
 }
 
 function usage<T>(flag: string, parse: () => T): T {
@@ -45,8 +50,24 @@ function matcher(glob: string): RegExp {
   return new RegExp(`^${literal.replace(/\*+/g, ".*").replaceAll("?", ".")}$`);
 }
 
-export function select(catalogue: Suite[], roles: readonly string[], options: SelectionOptions): Selection {
+function profileNamed(profiles: Profile[], written: string): Profile {
+  const profile = profiles.find(({ id }) => id === written.trim().toLowerCase());
+  if (profile) return profile;
+  throw new InputError(`There is no profile "${written}". Use one of ${profiles.map(({ id }) => id).join(", ")}.`);
+}
+
+export function select(
+  suitesAlone: Suite[],
+  profiles: Profile[],
+  roles: readonly string[],
+  options: SelectionOptions,
+): Selection {
   const { only = [] } = options;
+  const laid = (options.profiles ?? []).map((written) => profileNamed(profiles, written));
+  const catalogue = suitesAlone.map((suite) => {
+    const profile = laid.find((one) => one.suite === suite.id);
+    return profile ? underProfile(suite, profile) : suite;
+  });
   const chosen = suitesNamed(catalogue, options.suites);
   const named = options.suites?.length ? chosen.map(({ id }) => id) : [];
   const candidates = chosen.map((suite) => ({
@@ -57,6 +78,8 @@ export function select(catalogue: Suite[], roles: readonly string[], options: Se
   const matchers = only.map((glob) => {
     const pattern = matcher(glob);
     if (ids.some((id) => pattern.test(id))) return pattern;
+    const owner = profiles.find((one) => !laid.includes(one) && one.checks.some(({ id }) => pattern.test(id)));
+    if (owner) throw new InputError(`--only ${glob} matches checks of a profile. Add --profile ${owner.id}.`);
     const near = nearest(glob, ids);
     throw new InputError(
       `--only ${glob} matches no selected check.${near ? ` The nearest is ${near}.` : ""} \`list checks\` shows them all.`,
@@ -66,6 +89,7 @@ export function select(catalogue: Suite[], roles: readonly string[], options: Se
   const suites = candidates.map(({ suite, checks }) => ({ suite, checks: checks.filter(isSelected) }));
   return {
     named,
+    catalogue,
     drafts: (options.drafts ?? []).map((written) => parseDraftOption(catalogue, written)),
     only,
     suites: suites.filter(({ checks }) => checks[0]),

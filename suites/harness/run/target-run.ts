@@ -10,6 +10,7 @@ import { RetryBudget } from "../http/retry-budget.ts";
 import { SignIns } from "../http/sign-ins.ts";
 import { Traffic } from "../http/traffic.ts";
 import { Transport } from "../http/transport.ts";
+import { ClientDocuments } from "../oauth/client-documents.ts";
 import { discoverIssuer, endpointsOf, type Issuer } from "../oauth/issuer-metadata.ts";
 import { serveIdp } from "../oauth/served-idp.ts";
 import type { Secrets } from "../secrets/secrets.ts";
@@ -19,7 +20,19 @@ import type { Target } from "../target/target.ts";
 import type { Progress } from "./progress.ts";
 import { Users } from "./users.ts";
 
-type Given = Pick<Context, "target" | "drafts" | "configuredSuites" | "revoker" | "issuer" | "idp" | "generation">;
+type Given = Pick<
+  Context,
+  | "target"
+  | "drafts"
+  | "profiles"
+  | "clientDocuments"
+  | "registerClient"
+  | "configuredSuites"
+  | "revoker"
+  | "issuer"
+  | "idp"
+  | "generation"
+>;
 
 /** What the checks of one target share, at one set of revisions. */
 export interface TargetRun extends Given, Pick<Context, "parallel" | "isFirstTry"> {
@@ -81,6 +94,7 @@ export async function withTargetRun<T>(
   const { settings } = target;
   const network = openNetwork(target, secrets, signal);
   const idp = await serveIdp(target, secrets);
+  const clientDocuments = new ClientDocuments(settings.clientDocuments);
 
   try {
     const http = new Http(network);
@@ -94,6 +108,8 @@ export async function withTargetRun<T>(
     return await work({
       target,
       drafts: {},
+      profiles: catalogue.flatMap(({ profile }) => profile ?? []),
+      clientDocuments,
       allExchanges: options.allExchanges,
       configuredSuites: catalogue.filter((suite) => suite.settings.key in settings).map(({ id }) => id),
       revoker: catalogue.find((suite) => suite.revoker)?.revoker,
@@ -107,6 +123,6 @@ export async function withTargetRun<T>(
       isFirstTry: true,
     });
   } finally {
-    await Promise.all([network.signIns.close(), network.transport.close(), idp?.close()]);
+    await Promise.all([network.signIns.close(), network.transport.close(), idp?.close(), clientDocuments.close()]);
   }
 }

@@ -1,7 +1,7 @@
 import type { Result } from "../../../reports/report.ts";
 import { type Check, roleOf, type Suite } from "../check.ts";
 import type { ExchangeLog } from "../http/log.ts";
-import { judgementOf } from "../judgement.ts";
+import { type Judgement, judgementOf } from "../judgement.ts";
 import { basisOf, citation, cited, levelOf, requirementsAt } from "../ledger.ts";
 import { isOutcome } from "../outcome.ts";
 import { underDeclarations } from "./declared-absent.ts";
@@ -73,7 +73,11 @@ export async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<str
   const completion = await fixtures.completionOf(task);
   const { log, warnings, passProof, busyMs } = task;
   const level = levelOf(requirementsAt(suite, check, draft));
-  const found = judgementOf({ ...completion, warnings }, level);
+  const judged = judgementOf({ ...completion, warnings }, level);
+  const isRaised = judged.status === "warn" && check.warningsFail;
+  const found: Judgement = isRaised
+    ? { ...judged, status: "fail", message: `${judged.message} The profile ${suite.profile?.id} does not allow that.` }
+    : judged;
   const { proof, isLoss, explainedBy = [], ...judgement } = underDeclarations(fixtures.run, planned, found);
   const { status, cause = likelyCause(fixtures.run, judgement, log) } = judgement;
   const exchanges = keptExchanges(
@@ -84,7 +88,7 @@ export async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<str
   );
   const usersWord = status === "pass" ? [...task.onTrust] : [];
   const word = `This rests on the user's word: nothing could show that ${usersWord.join(" and ")} is what it is said to be.`;
-  const isBroken = "error" in completion && isOutcome(completion.error, "broken");
+  const isBroken = isRaised || ("error" in completion && isOutcome(completion.error, "broken"));
   const earlier = explainedBy.includes(check.id) ? explainedBy.slice(0, explainedBy.indexOf(check.id)) : explainedBy;
   return {
     result: resultOf(planned, {

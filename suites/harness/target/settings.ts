@@ -70,6 +70,20 @@ const register: Field<Registration | undefined> = {
     value ? registration.read((value === true ? {} : value) as never, place) : undefined,
 };
 
+const serverTls = refined(
+  section("Serves it over TLS.", { cert: certificates("The server certificate."), key: signingKey("Its key.") }, [
+    "cert",
+    "key",
+  ]),
+  requireKeyOfCertificate,
+);
+
+const clientDocuments = section("Where a run serves Client ID Metadata Documents, for the server to fetch.", {
+  listen: listenAddress("Any free port on loopback if not given."),
+  publicUrl: url("That place as the server reaches it, where that differs.", { home: false }),
+  tls: serverTls,
+});
+
 const browser = section("The browser for login pages that need scripts.", {
   path: text("Its program. The machine's Chromium, Chrome or Edge if not given."),
   use: choice("auto, if not given, starts it only at a page that needs it.", ["auto", "always", "never"]),
@@ -104,13 +118,7 @@ const idp = section(
     clientId: text("The target's client id at the IdP: the sub of a revocation request."),
     listen: listenAddress("Where a run, or the idp command, serves the IdP."),
     jwksPath: refined(text("One more path at which it serves its keys."), requirePath),
-    tls: refined(
-      section("Serves it over TLS.", { cert: certificates("The server certificate."), key: signingKey("Its key.") }, [
-        "cert",
-        "key",
-      ]),
-      requireKeyOfCertificate,
-    ),
+    tls: serverTls,
   },
   ["issuer"],
 );
@@ -145,6 +153,7 @@ const members = {
   client,
   secondClient: client,
   register,
+  clientDocuments,
   browser,
   idp: refined(idp, ({ listen, key }) => {
     if (listen && !key) throw new FormatError('"listen" is set without "key"; add the key, which `init` makes');
@@ -157,13 +166,14 @@ const members = {
 };
 
 /** The settings that every suite shares. A suite reads its own section with its `settingsOf`. */
-export type Settings = Section<typeof members> & { hooks?: Record<string, Hook | undefined> };
+export type Settings = Section<typeof members> & { profiles?: string[]; hooks?: Record<string, Hook | undefined> };
 
 /** The whole target file: the shared settings, and what each suite brings. */
-export function targetFileOf(suites: readonly SuiteSettings[]): Field<Settings> {
+export function targetFileOf(suites: readonly SuiteSettings[], profiles: string[] = []): Field<Settings> {
   const hooks = [["signIn", "Signs a user in."] as const, ...suites.flatMap(({ hooks = {} }) => Object.entries(hooks))];
   return section("A target of oauth-conformance. Every key is optional.", {
     ...members,
+    profiles: list("The profiles to judge the target by.", choice("A profile.", profiles)),
     ...Object.fromEntries(suites.map((suite) => [suite.key, suite.section])),
     hooks: section("What no standard does.", Object.fromEntries(hooks.map(([name, does]) => [name, hook(does)]))),
   });

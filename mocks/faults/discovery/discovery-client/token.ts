@@ -40,7 +40,7 @@ export const clientTokenFaults: Fault[] = [
     caughtBy: ["discovery/client/proof-of-possession"],
     changes: [
       replace(clientToken, {
-        authenticate: async ({ credentials: { id, secret } }) => ({
+        authenticate: async ({ credentials: { id = "", secret } }) => ({
           headers: { authorization: clientBasicAuthorization(id, secret?.value ?? "") },
         }),
       }),

@@ -55,7 +55,7 @@ const requests: Fault[] = [
     id: "status-list/verifier-sends-no-accept",
     description: "The verifier does not name the list's media type in Accept.",
     caughtBy: ["status-list/verifier/fetch/accept-header"],
-    until: "20",
+    until: "14",
     changes: [replace(retrieval, { request: (fetch, url) => fetch(url) })],
   },
   {
@@ -68,7 +68,7 @@ const requests: Fault[] = [
     id: "status-list/verifier-trusts-any-certificate",
     description: "The verifier does not check the certificate of the list's server.",
     caughtBy: ["status-list/verifier/fetch/bad-certificate"],
-    until: "20",
+    until: "14",
     changes: [
       replace(retrieval, (sound) => ({
         request: (_, url, draft) => sound.request(laxFetch.anyCertificate, url, draft),

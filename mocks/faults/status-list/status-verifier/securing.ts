@@ -92,7 +92,7 @@ const securing: Fault[] = [
     id: "status-list/verifier-confuses-algorithms",
     description: "The verifier uses a public key as the secret where the list says HS256.",
     caughtBy: ["status-list/verifier/jwt/public-key-as-secret"],
-    since: "20",
+    since: "14",
     changes: [
       alsoTries((_, keys) =>
         keys.flatMap(({ key }) =>

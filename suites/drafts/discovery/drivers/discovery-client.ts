@@ -33,6 +33,9 @@ import { type MockServers, REDIRECT_URI, serveServers } from "./discovery-client
 /** The party that the program is told to trust for signed metadata. Its key is in the input, so it is never called. */
 export const SIGNER = "https://signer.example.test";
 
+/** The id for a program that can use a Client ID Metadata Document. It is never called. */
+const CLIENT_DOCUMENT = "https://client.example.test/client.json";
+
 export function signerKey(): Promise<SigningKey> {
   return mockKey("metadata signer");
 }
@@ -42,6 +45,8 @@ export interface ClientRun extends MockUrls, Traffic {
   /** The identifier that the resource gave itself. */
   resource: string;
   metadataUrl: string;
+  /** The id that the servers know. */
+  clientId: string;
   reached(...steps: FlowStep[]): boolean;
   claim(): Claim;
 }
@@ -50,12 +55,18 @@ type Mock = MockResource & MockServers;
 
 type Serve = (mock: Mock, request: Request, connection?: Connection) => Promise<Served>;
 
-async function inputOf(context: Context, { draft, url, client }: Mock): Promise<JsonObject> {
+async function inputOf(context: Context, { draft, url, client, options }: Mock): Promise<JsonObject> {
   const tls = await (await mockCa()).issue("client.example.test");
   return {
     draft,
     url,
-    client: { ...client, ...keyForProgram(context, client.key), tls, redirectUri: REDIRECT_URI },
+    profile: context.profiles.find(({ suite }) => suite === "discovery")?.id,
+    client: {
+      ...(options.unregistered
+        ? { metadataUrl: CLIENT_DOCUMENT }
+        : { ...client, ...keyForProgram(context, client.key), tls }),
+      redirectUri: REDIRECT_URI,
+    },
     ...(!DISCOVERY_TRAITS[draft].links && { metadataSigner: { issuer: SIGNER, key: publicJwk(await signerKey()) } }),
   };
 }
@@ -63,7 +74,7 @@ async function inputOf(context: Context, { draft, url, client }: Mock): Promise<
 /** Serves a resource and its authorization servers, on two origins, and has the program fetch the resource. */
 export async function runClient(context: Context, options: MockOptions = {}): Promise<ClientRun> {
   const { word } = context.random;
-  const traffic: Traffic = { requests: [], grants: [], tokens: new Map(), tokenPlaces: new Set() };
+  const traffic: Traffic = { requests: [], grants: [], registrations: [], tokens: new Map(), tokenPlaces: new Set() };
 
   const site = async (serve: Serve, security?: Security): Promise<string> => {
     const handler: Handler = async (request, connection) => {
@@ -92,7 +103,15 @@ export async function runClient(context: Context, options: MockOptions = {}): Pr
   const claim = await askForClaim(context, "discovery-client", await inputOf(context, mock));
 
   const reached = (...steps: FlowStep[]): boolean => traffic.requests.some(({ step }) => steps.includes(step));
-  return { ...places, ...traffic, resource: options.resource?.(places) ?? url, metadataUrl, reached, claim };
+  return {
+    ...places,
+    ...traffic,
+    clientId: mock.client.id,
+    resource: options.resource?.(places) ?? url,
+    metadataUrl,
+    reached,
+    claim,
+  };
 }
 
 function pathOf({ requests }: ClientRun): string {
@@ -169,6 +188,8 @@ export interface Flaw extends BadRequest {
   at: FlowStep[];
   /** Where the client may send nothing at all. Otherwise it may only not ask for a token. */
   closed?(run: ClientRun): string;
+  /** The flaw is in the authorization response, so only a token request is wrong. */
+  isInResponse?: boolean;
 }
 
 /** Each flaw stops the client, which gets through the plain case. */
@@ -178,12 +199,12 @@ export async function expectStopped(context: Context, flaws: Flaw[]): Promise<st
     name: "The client",
     expected: flaws[0]?.closed
       ? "no request: the TLS handshake is given up"
-      : "no request for a token or for authorization",
-    async send(_, { mocks, at, closed }) {
+      : `no request for a token${flaws[0]?.isInResponse ? "" : " or for authorization"}`,
+    async send(_, { mocks, at, closed, isInResponse }) {
       const run = await (typeof mocks === "function" ? context.use(mocks) : runClient(context, mocks));
       const sent = closed
         ? run.requests.find(({ url }) => new URL(url).origin === closed(run))?.seen
-        : run.grants[0]?.seen;
+        : run.grants.find(({ endpoint }) => endpoint === "token" || !isInResponse)?.seen;
       if (!sent) {
         requireRefusalReported(run, ...at);
         return { accepted: false, actual: "it stopped" };

@@ -10,6 +10,7 @@ import {
 } from "../drivers/provider/changes.ts";
 import {
   firstAccessToken,
+  hasOtherTokens,
   issueReferenced,
   type Referenced,
   readIssued,
@@ -84,7 +85,7 @@ export const changeChecks: Check[] = [
     requirements: ["status-list:entry-holds-status"],
     async run(context) {
       const { hooks } = context.target.settings;
-      if (!hooks?.setStatus && !hooks?.referencedToken)
+      if (!hooks?.setStatus && !hasOtherTokens(context))
         skip("status-list/changes/revocation tests the same on this target.");
       const source = await revocableAccessTokens(context);
       return revokeOneOfSeveral(context, source, await firstAccessToken(source, 1), revokeAccessToken);

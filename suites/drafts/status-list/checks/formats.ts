@@ -9,7 +9,7 @@ export const formatsCheck: Check = {
   id: "status-list/formats/agree",
   title: "The JWT and the CWT of a list give the same statuses",
   requirements: ["status-list:entry-holds-status"],
-  since: "20",
+  since: "14",
   async run(context) {
     const asCwt = (await listTokens(context, "cwt")).map(({ uri }) => uri);
     const both = (await listTokens(context, "jwt")).filter(({ uri }) => asCwt.includes(uri));

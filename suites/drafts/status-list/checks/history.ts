@@ -15,6 +15,7 @@ import {
   whyNoList,
 } from "../drivers/provider.ts";
 import { statusesOf } from "../rules/encoding.ts";
+import { traitsOf } from "../settings.ts";
 
 /** September 2001, long before any status list. */
 const LONG_AGO = 1_000_000_000;
@@ -72,15 +73,16 @@ async function revokedLater(
 export const historyChecks: Check[] = [
   {
     id: "status-list/history/unsupported-time",
-    title: "A time that cannot be served gets 501 or 404",
+    title: "A time that cannot be served gets 501, or the status for an unknown time",
     requirements: ["status-list:history-unsupported"],
     async run(context) {
       const { reply, token } = await context.use(longAgo);
       if (reply.status === 501) return "The provider answers 501: it has no historical resolution.";
-      if (reply.status === 404) return "The provider answers 404 for a time in 2001.";
+      const status = traitsOf(context).statusForUnknownTime;
+      if (reply.status === status) return `The provider answers ${status} for a time in 2001.`;
       if (token && covers(token, LONG_AGO)) return "The provider has a list that is dated for a time in 2001.";
       broken(`A request for the list of a time in 2001 got ${reply.summary}.`, {
-        expected: "501, or 404",
+        expected: `501, or ${status}`,
         actual: reply.summary,
         cause: token && "The time parameter may be ignored, as by static hosting. A client must then refuse the list.",
         proof: [proves(reply, `a request for a time in 2001, answered ${reply.summary}`, "time")],

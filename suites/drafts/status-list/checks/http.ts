@@ -78,7 +78,7 @@ export const httpChecks: Check[] = [
   {
     id: "status-list/http/get",
     title: "A GET of the list's URI gives the list, with a 2xx status",
-    requirements: ["status-list:served-on-get", "status-list:success-status"],
+    requirements: ["status-list:served-on-get", "status-list:should-serve-on-get", "status-list:success-status"],
     async run(context) {
       const all = await context.use(served).catch(blameCoding);
       return judgeEach(context, [...new Set(all.map(({ uri }) => uri))], (uri) => {
@@ -87,12 +87,14 @@ export const httpChecks: Check[] = [
         const refused = given.length > 0 ? given.find(({ reply }) => !reply.ok) : answers[0];
         if (refused) {
           const actual = refused.reply.summary;
-          broken(`${uri} answered ${actual}.`, {
+          const isOptional = !refused.format && !traitsOf(context).getRequired;
+          (isOptional ? context.warn : broken)(`${uri} answered ${actual}.`, {
             expected: "2xx, with the list",
             actual,
             cause: whyRefused(refused),
             proof: [proves(refused.reply, `a GET of the list, answered ${actual}`)],
           });
+          return "";
         }
         if (!given.some(hasToken)) blockedBy(LIST_CHECKS.slice(1), whyNoList(given[0] as ListResponse));
         if (!traitsOf(context).formats.includes("cwt") && given[0]?.format === "cwt") {

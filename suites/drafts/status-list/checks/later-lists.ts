@@ -23,7 +23,7 @@ import {
   listTokens,
   whyNoList,
 } from "../drivers/provider.ts";
-import { settleOf } from "../settings.ts";
+import { settleOf, traitsOf } from "../settings.ts";
 import { conditionFor } from "./changed-list.ts";
 
 /** A cache that is told 304 keeps what it has. */
@@ -60,7 +60,8 @@ async function expectServed(
   };
   if (await poll(context, settleOf(context), comes, "the list to come again")) return last;
   if (!isNeeded && last.reply.status < 500) skip(`${uri} is gone, which is legal once its tokens have expired.`);
-  broken(`A list that was served earlier in the run is not served any more. ${whyNoList(last)}`, {
+  const message = `A list that was served earlier in the run is not served any more. ${whyNoList(last)}`;
+  (traitsOf(context).getRequired ? broken : context.warn)(message, {
     expected: "2xx, with the list",
     isLoss: true,
     actual: last.reply.summary,
@@ -70,13 +71,14 @@ async function expectServed(
       proves(last.reply, `the same request later, answered ${last.reply.summary}`),
     ],
   });
+  return skip(message);
 }
 
 /** Each list is asked for again, as by a client that caches it. The rules for lists judge what comes. */
 export const laterListsCheck: Check = {
   id: "status-list/changes/later-lists",
   title: "A list is still served later, and after its ttl and its exp",
-  requirements: ["status-list:served-on-get", "status-list:response-keeps-rules"],
+  requirements: ["status-list:served-on-get", "status-list:should-serve-on-get", "status-list:response-keeps-rules"],
 
   // A change by another check would renew the list.
   lease: "target",

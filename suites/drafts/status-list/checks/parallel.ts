@@ -33,6 +33,7 @@ import {
   accessTokens,
   DISTINCT_ENTRIES,
   entryName,
+  hasOtherTokens,
   type Issued,
   isReferenced,
   issueReferenced,
@@ -211,7 +212,7 @@ export const parallelChecks: Check[] = [
       const { referencedToken, setStatus } = context.target.settings.hooks ?? {};
       const byOAuth = async (source: TokenSource): Promise<string> =>
         revokeTogether(context, source, revokeAccessToken);
-      if (referencedToken && !setStatus)
+      if (hasOtherTokens(context) && !setStatus)
         return withAccessTokens(context, async () => byOAuth(await revocableAccessTokens(context)));
       await context.use(firstRevocation);
       const source = await tokenSource(context, 2);

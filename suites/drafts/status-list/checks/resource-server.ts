@@ -244,7 +244,11 @@ export const resourceServerChecks: Check[] = [
   {
     id: "status-list/resource-server/index-out-of-range",
     title: "A resource server refuses a token whose index is outside its list",
-    requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
+    requirements: [
+      "status-list:verifier-checks-index",
+      "status-list:verifier-should-check-index",
+      "status-list:verifier-rejects-unknown",
+    ],
     run: (context) =>
       refusesToken(context, { what: "a token whose index is just past the end of its list", idx: LIST_SIZE }),
   },

@@ -186,6 +186,6 @@ export const tokenChecks: Check[] = [
   ...checksFor(
     "cwt",
     ["status-list/cwt/content-type", "status-list/cwt/well-formed", "status-list/cwt/raw-body"],
-    "20",
+    "14",
   ),
 ];

@@ -153,7 +153,7 @@ const judgeStatusValues: Judge = ({ token }) => {
   const statuses = statusesOf(token);
   const reserved = statuses.bits > 2 ? [...statuses.counts().keys()].filter(isReserved) : [];
   if (reserved.length === 0) return `None of the ${statuses.size} entries has a reserved status.`;
-  broken("Some entries have a status that revision 20 reserves for future registration.", {
+  broken("Some entries have a status that the draft reserves for future registration.", {
     expected: "0, 1 or 2, or 3 and 12 to 15 for the application's own use",
     actual: reserved.slice(0, 10).join(", "),
   });

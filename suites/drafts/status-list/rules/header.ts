@@ -1,11 +1,8 @@
 import { COSE_MAC0_TAG, COSE_SIGN1_TAG, CWT_TAG } from "../../../../protocol/cose.ts";
-import { STATUS_TRAITS, TOKEN_TYPES } from "../../../../protocol/status-list/revisions.ts";
+import { COAP_CONTENT_FORMAT, STATUS_TRAITS, TOKEN_TYPES } from "../../../../protocol/status-list/revisions.ts";
 import { algorithmOf, headerParameter, type Token } from "../../../../protocol/status-list/token.ts";
 import { broken, foundNearby, isOfType } from "../../../kit/index.ts";
 import { asInRevision, describe, type Judge, type ListRule } from "./evidence.ts";
-
-/** CoAP Content-Formats of plain text, COSE, JSON, CBOR and a plain CWT. */
-const OTHER_CONTENT_FORMATS = [0, 16, 17, 18, 42, 50, 60, 61, 96, 97, 98];
 
 function whyWrongTyp({ format, header, unprotected, claims }: Token): string | undefined {
   if (format === "jwt")
@@ -19,12 +16,12 @@ const judgeTyp: Judge = ({ token, warn }) => {
   const { typ } = token.header;
   const expected = TOKEN_TYPES[token.format];
   if (token.format === "jwt" ? isOfType(token.header, expected, warn) : typ === expected) return `typ is ${expected}.`;
-  const isCoap = token.format === "cwt" && typeof typ === "number" && typ >= 0 && typ <= 0xffff;
-  if (!isCoap || OTHER_CONTENT_FORMATS.includes(typ)) {
-    broken(`typ is not ${expected}.`, { expected, actual: describe(typ), cause: whyWrongTyp(token) });
-  }
-  warn(`The type is CoAP Content-Format ${typ}. Revision 20 has no number yet, so verifiers may not know it.`);
-  return `typ is the number ${typ}.`;
+  if (token.format === "cwt" && typ === COAP_CONTENT_FORMAT) return `typ is ${typ}, the CoAP number of ${expected}.`;
+  broken(`typ is not ${expected}.`, {
+    expected: token.format === "cwt" ? `${expected}, or ${COAP_CONTENT_FORMAT}` : expected,
+    actual: describe(typ),
+    cause: whyWrongTyp(token),
+  });
 };
 
 const judgeCoseTag: Judge = ({ token }) => {
@@ -97,7 +94,12 @@ export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/jwt/algorithm",
     title: "JWT: The token is secured with an algorithm that the revision allows",
-    requirements: ["status-list:jwt-signed", "status-list:jwt-secured", "status-list:jwt-security-practice"],
+    requirements: [
+      "status-list:jwt-signed",
+      "status-list:jwt-secured",
+      "status-list:jwt-security-practice",
+      "status-list:jwt-security-advice",
+    ],
     format: "jwt",
     mark: "alg",
     judge: judgeAlgorithm,
@@ -105,7 +107,7 @@ export const HEADER_RULES: ListRule[] = [
   {
     id: "status-list/cwt/algorithm",
     title: "CWT: The token is secured with an algorithm that the revision allows",
-    requirements: ["status-list:cwt-secured", "status-list:cwt-security-practice"],
+    requirements: ["status-list:cwt-secured", "status-list:cwt-security-practice", "status-list:cwt-security-advice"],
     format: "cwt",
     mark: "alg",
     judge: judgeAlgorithm,

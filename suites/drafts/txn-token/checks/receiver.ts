@@ -13,7 +13,7 @@ import {
 } from "../../../kit/index.ts";
 import { expiredTimes } from "../drivers/server/expiry.ts";
 import { endingLike } from "../drivers/server/setup.ts";
-import { call, type Receiver, receiverMocks, refusesCalls } from "../drivers/workload/receiver.ts";
+import { call, type Receiver, receiverMocks, refusesCalls, requireTaken } from "../drivers/workload/receiver.ts";
 import { requireCalls, requireEachPassedOn, travelsInHeader } from "../drivers/workload.ts";
 
 const FORGED = "txn-token/receiver/forged";
@@ -52,6 +52,34 @@ const checks: Check[] = [
       if ((await call(context, receiver, [])).ok && (await call(context, receiver, [damaged(await mocks.issue())])).ok)
         blockedBy(FORGED, "The workload takes anything, so taking a valid token shows nothing.");
       return "The workload took a valid Txn-Token.";
+    },
+  },
+  {
+    id: "txn-token/receiver/unknown-claims",
+    title: "A workload takes a token with claims that it does not know",
+    requirements: ["txn-token:receiver-ignores-unknown-claims"],
+    async run(context) {
+      const receiver = await context.share(receiverMocks);
+      const name = context.random.word();
+      const claims = {
+        [`x_${name}`]: name,
+        [`https://claims.example.test/${name}`]: { list: [1, null, {}] },
+        [name]: 0,
+      };
+      const reply = await call(context, receiver, [await receiver.mocks.issue(claims)]);
+      const plain = await call(context, receiver, [await receiver.mocks.issue()]);
+      requireTaken(plain);
+      if (!reply.ok)
+        broken("The workload refused a valid Txn-Token that has more claims than it knows.", {
+          expected: "the answer that the token gets without them",
+          actual: reply.summary,
+          cause: "The claims may be read by a schema that allows no others.",
+          proof: [
+            proves(reply, `a token with unknown claims, answered ${reply.summary}`, ...Object.keys(claims)),
+            proves(plain, "a token without them, accepted"),
+          ],
+        });
+      return "The workload took a Txn-Token with three unknown claims.";
     },
   },
   {

@@ -50,6 +50,11 @@ export const workloadRequirements = entries("workload", {
     text: "A workload does not take an expired Txn-Token.",
     where: { section: { "02": "RFC 7519 4.1.4", "2026-07": "12.2" } },
   },
+  "txn-token:receiver-ignores-unknown-claims": {
+    level: "MUST",
+    text: "A workload ignores the claims of a Txn-Token that it does not understand.",
+    where: { section: "9.2", since: "11" },
+  },
   "txn-token:passed-on-unchanged": {
     level: "MUST",
     text: "A workload's own calls carry the Txn-Token exactly as it came.",

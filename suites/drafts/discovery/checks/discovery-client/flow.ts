@@ -74,12 +74,7 @@ export const clientFlowChecks: Check[] = [
     requirements: ["discovery:client-locates-server-metadata"],
     async run(context) {
       const cause = "/.well-known/oauth-authorization-server goes between the host and the issuer's path.";
-      await accepts(
-        context,
-        { strictLocation: true },
-        "when the server's metadata was only where RFC 8414 puts it",
-        cause,
-      );
+      await accepts(context, { onlyLocation: 0 }, "when the server's metadata was only where RFC 8414 puts it", cause);
       return "The server's metadata was found with the well-known segment before the path.";
     },
   },

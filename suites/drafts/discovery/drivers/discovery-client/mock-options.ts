@@ -21,6 +21,10 @@ export interface MockOptions {
   resource?(places: MockUrls): string;
   /** Where `resource_metadata` points. At the well-known location, if not given. */
   metadataUrl?: "nowhere" | "another path" | { originWith: Security };
+  /** The metadata is not at the well-known location for the path: it is at none, or at the root. */
+  wellKnown?: "none" | "root";
+  /** A token without this scope gets 403. With `always`, so does one with it. */
+  needsScope?: { scope: string; always?: boolean };
   /** The lines of `WWW-Authenticate`, and of `Link`. */
   challenge?(metadataUrl: string): string[];
   links?(resourceUri: string, metadataUrl: string): string[];
@@ -33,15 +37,27 @@ export interface MockOptions {
   moves?: boolean;
   /** The issuer that a server's metadata claims. */
   claimedIssuer?(places: MockUrls): string;
-  /** A server's metadata is only where RFC 8414 puts it. */
-  strictLocation?: boolean;
+  /** A server's metadata is only at this one of its locations, counted from RFC 8414's as 0. */
+  onlyLocation?: number;
+  /** Members to change in a server's metadata, and in its authorization responses. */
+  serverDocument?: JsonObject;
+  response?(issuer: string): Record<string, string | null>;
+  /** The program is given no client, so it has to get an id. The server may refuse to register it. */
+  unregistered?: true | "and refused";
   tokenType?: string;
   resourceWith?: Security;
   serverWith?: Security;
 }
 
 export type FlowStep =
-  "challenge" | "metadata" | "metadata by challenge" | "server metadata" | "grant" | "access" | "other";
+  | "challenge"
+  | "metadata"
+  | "metadata by challenge"
+  | "server metadata"
+  | "registration"
+  | "grant"
+  | "access"
+  | "other";
 
 /** A request for a token, or for authorization. */
 export interface GrantRequest {
@@ -56,8 +72,9 @@ export interface GrantRequest {
 export interface Traffic {
   requests: { step: FlowStep; method: string; url: string; status: number; seen: Request }[];
   grants: GrantRequest[];
-  /** The tokens given out, each with its issuer. */
-  tokens: Map<string, string>;
+  registrations: { issuer: string; id: string; metadata: JsonObject; seen: Request }[];
+  /** The tokens given out. */
+  tokens: Map<string, { issuer: string; scopes: string[] }>;
   /** Where in a request the resource found one of them. */
   tokenPlaces: Set<string>;
 }

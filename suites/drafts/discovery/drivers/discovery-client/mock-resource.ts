@@ -2,7 +2,10 @@ import { HEADER_LINES, json } from "../../../../../mocks/net/handler.ts";
 import { parseBearer } from "../../../../../protocol/basic-auth.ts";
 import { DISCOVERY_TRAITS } from "../../../../../protocol/discovery.ts";
 import type { Revision } from "../../../../../protocol/drafts.ts";
+import { ifWellFormed } from "../../../../../protocol/errors.ts";
+import { parseJsonObject } from "../../../../../protocol/json.ts";
 import { formatLinks, link, RESOURCE_URI, SERVER_METADATA_URI } from "../../../../../protocol/link.ts";
+import { mcpAnswer } from "../../../../../protocol/mcp.ts";
 import { resourceMetadataUrl } from "../../../../../protocol/resource-location.ts";
 import { insertWellKnown } from "../../../../../protocol/well-known.ts";
 import type { MockOptions, MockUrls, Served, Traffic } from "./mock-options.ts";
@@ -64,6 +67,17 @@ async function metadata(mock: MockResource): Promise<Response> {
   return new Response(serialise(members), { headers });
 }
 
+/** An MCP client gets what a server with no tools and no event stream would answer. */
+function content({ method, headers }: Request, body: string): Response {
+  const message = ifWellFormed(() => parseJsonObject(body));
+  if (message?.jsonrpc) {
+    const answer = mcpAnswer(message);
+    return answer ? json(answer) : new Response(null, { status: 202 });
+  }
+  const wantsStream = method === "GET" && headers.get("accept")?.includes("text/event-stream");
+  return wantsStream ? new Response(null, { status: 405 }) : json({ stock: [] });
+}
+
 /** Takes a token wherever it stands, so that sending it in the wrong place fails one check and not all. */
 async function access(mock: MockResource, request: Request): Promise<Served> {
   const { authorization, ...others } = Object.fromEntries(request.headers);
@@ -73,20 +87,27 @@ async function access(mock: MockResource, request: Request): Promise<Served> {
     body: await request.text(),
     "other headers": JSON.stringify(parseBearer(authorization) ? others : [authorization, others]),
   };
-  const issuers: string[] = [];
-  for (const [token, issuer] of mock.traffic.tokens) {
+  const taken: string[][] = [];
+  for (const [token, { issuer, scopes }] of mock.traffic.tokens) {
     for (const [place] of Object.entries(places).filter(([, text]) => text.includes(token))) {
       mock.traffic.tokenPlaces.add(place);
-      issuers.push(issuer);
+      if (!(mock.options.moves && issuer === mock.issuers[0])) taken.push(scopes);
     }
   }
-  const accepted = issuers.some((issuer) => !(mock.options.moves && issuer === mock.issuers[0]));
-  return accepted ? ["access", json({ stock: [] })] : ["challenge", challenge(mock, authorization !== undefined)];
+  if (!taken[0]) return ["challenge", challenge(mock, authorization !== undefined)];
+  const { scope, always } = mock.options.needsScope ?? {};
+  if (scope && (always || !taken[0].includes(scope))) {
+    const field = `Bearer error="insufficient_scope", scope="${scope}", resource_metadata="${mock.metadataUrl}"`;
+    return ["challenge", json({ error: "insufficient_scope" }, 403, { "www-authenticate": field })];
+  }
+  return ["access", content(request, places.body)];
 }
 
 export async function serveResource(mock: MockResource, request: Request): Promise<Served> {
   if (!DISCOVERY_TRAITS[mock.draft].links) {
-    if (request.url === resourceMetadataUrl(mock.url)) return ["metadata", await metadata(mock)];
+    const { wellKnown } = mock.options;
+    if (wellKnown !== "none" && request.url === resourceMetadataUrl(wellKnown ? mock.origin : mock.url))
+      return ["metadata", await metadata(mock)];
     if (request.url === mock.metadataUrl) return ["metadata by challenge", await metadata(mock)];
   }
   const { origin, pathname } = new URL(request.url);

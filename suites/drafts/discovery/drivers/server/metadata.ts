@@ -1,5 +1,9 @@
 import type { JsonObject } from "../../../../../protocol/json.ts";
-import { namesResource, resourceMetadataLocations } from "../../../../../protocol/resource-location.ts";
+import {
+  namesResource,
+  resourceMetadataLocations,
+  resourceMetadataUrl,
+} from "../../../../../protocol/resource-location.ts";
 import { resourceUriMismatch } from "../../../../../protocol/resource-uri.ts";
 import { isHttpUrl } from "../../../../../protocol/well-known.ts";
 import { resourceMetadataOf } from "../../../../../protocol/www-authenticate.ts";
@@ -9,6 +13,7 @@ import {
   broken,
   type Context,
   foundNearby,
+  isWaived,
   orNothing,
   type Proof,
   proves,
@@ -36,6 +41,16 @@ export async function firstServed(context: Context, [location = "", ...others]: 
   return isServed(next) ? next : reply;
 }
 
+/** A profile may let the one document at the root stand for a resource with a path. */
+function rootFor(context: Context, url: string): string[] {
+  return isWaived(context, "discovery:metadata-at-well-known") ? [resourceMetadataUrl(new URL(url).origin)] : [];
+}
+
+async function pointsToMetadata(context: Context, url: string): Promise<boolean> {
+  const calls = (await orNothing(refusals(context, url))) ?? [];
+  return calls.some(({ reply }) => /resource_metadata/i.test(reply.header("www-authenticate") ?? ""));
+}
+
 function parentsOf(url: string): string[] {
   const { origin, pathname } = new URL(url);
   const segments = pathname.split("/").slice(1);
@@ -48,8 +63,17 @@ function parentsOf(url: string): string[] {
  */
 export const describedUrl = sharedBy(async (context, url): Promise<string> => {
   const calls = (await orNothing(refusals(context, url))) ?? [];
-  const points = calls.some(({ reply }) => /resource_metadata/i.test(reply.header("www-authenticate") ?? ""));
-  if (points || !calls[0] || isServed(await firstServed(context, resourceMetadataLocations(url)))) return url;
+  const [root] = rootFor(context, url);
+  if (root && (await orNothing(namedInChallenges(context, url)))?.includes(root)) {
+    const named = (await fetchDocument(context, root)).json?.resource;
+    if (namesResource(named, new URL(url).origin)) return named;
+  }
+  if (
+    (await pointsToMetadata(context, url)) ||
+    !calls[0] ||
+    isServed(await firstServed(context, resourceMetadataLocations(url)))
+  )
+    return url;
   for (const parent of parentsOf(url)) {
     const { ok, json } = await firstServed(context, resourceMetadataLocations(`${parent}/`));
     const named = [parent, `${parent}/`].find((spelling) => ok && json?.resource === spelling);
@@ -59,7 +83,9 @@ export const describedUrl = sharedBy(async (context, url): Promise<string> => {
 });
 
 export async function atWellKnown(context: Context, url: string): Promise<Reply> {
-  return firstServed(context, resourceMetadataLocations(await describedUrl(context, url)));
+  // Where the challenge names a document, the one at the root may be another resource's.
+  const root = rootFor(context, url)[0] && !(await pointsToMetadata(context, url)) ? rootFor(context, url) : [];
+  return firstServed(context, [...resourceMetadataLocations(await describedUrl(context, url)), ...root]);
 }
 
 /** Every `resource_metadata` that the resource's challenges name. */
@@ -75,7 +101,9 @@ export async function servedDocuments(context: Context, url: string): Promise<[R
   const byChallenge = named.filter(isHttpUrl).map((location) => attempt(() => fetchDocument(context, location)));
   const replies = [...successes(await Promise.all(byChallenge)), await atWellKnown(context, url)];
   const [first, ...more] = new Set(replies.filter(isServed));
-  return first ? [first, ...more] : blockedBy("discovery/resource-metadata/well-known", `${url} has no metadata.`);
+  return first
+    ? [first, ...more]
+    : blockedBy(["discovery/resource-metadata/well-known", "discovery/mcp/metadata-found"], `${url} has no metadata.`);
 }
 
 export function proofOfDocument(reply: Reply, ...marks: string[]): Proof[] {

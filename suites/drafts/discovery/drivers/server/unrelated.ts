@@ -7,7 +7,7 @@ import { areAlike, audienceOf, type Observed, observeAudience } from "./tokens.t
 /** It is sent as a parameter, and never called. */
 export const UNRELATED = "https://unrelated.example.test/api";
 
-const tokenForUnrelated = sharedBy(async (context, url): Promise<Observed | undefined> => {
+export const tokenForUnrelated = sharedBy(async (context, url): Promise<Observed | undefined> => {
   const answer = await (await tokenSource(context, url))(url, UNRELATED);
   return answer.accessToken && answer.step !== "signIn hook"
     ? observeAudience(context, url, UNRELATED, answer)

@@ -68,21 +68,21 @@ export const claimChecks: Check[] = [
     id: "status-list/verifier/cwt/wrong-sub",
     title: "A CWT list whose sub is not the token's uri is refused",
     requirements: ["status-list:verifier-compares-sub", "status-list:verifier-requires-claims"],
-    since: "20",
+    since: "14",
     run: (context) => refuses(context, WRONG_SUB, "cwt"),
   },
   {
     id: "status-list/verifier/cwt/missing-iat",
     title: "A CWT list with no iat is refused",
     requirements: ["status-list:verifier-requires-claims"],
-    since: "20",
+    since: "14",
     run: (context) => refuses(context, [NO_IAT], "cwt"),
   },
   {
     id: "status-list/verifier/cwt/expired",
     title: "An expired CWT list is refused",
     requirements: ["status-list:verifier-checks-exp", "status-list:verifier-validates-cwt"],
-    since: "20",
+    since: "14",
     run: (context) => refuses(context, [EXPIRED], "cwt"),
   },
   {
@@ -106,7 +106,7 @@ export const claimChecks: Check[] = [
     id: "status-list/verifier/list/bad-ttl",
     title: "A list whose ttl is not positive is refused",
     requirements: ["status-list:verifier-checks-claims"],
-    since: "20",
+    since: "14",
     run: (context) => refuses(context, [{ what: "a list with a negative ttl", list: { claims: { ttl: -HOUR } } }]),
   },
 ];

@@ -79,7 +79,7 @@ export const entryChecks: Check[] = [
       "status-list:verifier-reads-entry",
       "status-list:verifier-heeds-status",
     ],
-    since: "20",
+    since: "14",
     run: readsStatusIn.cwt,
   },
   {
@@ -129,7 +129,11 @@ export const entryChecks: Check[] = [
   {
     id: "status-list/verifier/entry/out-of-range",
     title: "A token whose index is past the end of the list is refused",
-    requirements: ["status-list:verifier-checks-index", "status-list:verifier-rejects-unknown"],
+    requirements: [
+      "status-list:verifier-checks-index",
+      "status-list:verifier-should-check-index",
+      "status-list:verifier-rejects-unknown",
+    ],
     run: (context) =>
       refuses(context, [{ what: "an index just past the end of the list", statuses: StatusList.empty(1, INDEX) }]),
   },

@@ -8,9 +8,11 @@ import {
   type Context,
   listed,
   mapAll,
+  orNothing,
   proves,
   type Security,
   show,
+  skip,
 } from "../../../../kit/index.ts";
 import { describeAnswer, describeStatus } from "../../drivers/status-verifier/answer.ts";
 import {
@@ -114,11 +116,16 @@ export const fetchingChecks: Check[] = [
     title: "The request names the list's media type in Accept",
     requirements: ["status-list:verifier-sends-accept"],
     async run(context) {
-      const { valid } = await controlOf(context);
-      if (asksFor(valid, "jwt")) return `Accept names ${MEDIA_TYPES.jwt}.`;
+      const {
+        valid,
+        formats: { list },
+      } = await controlOf(context);
+      if (asksFor(valid, list)) return `Accept names ${MEDIA_TYPES[list]}.`;
+      if (list === "jwt" && traitsOf(context).formats.includes("cwt") && (await orNothing(controlOf(context, "cwt"))))
+        skip("The verifier reads both formats, and so need not name one.");
       const actual = show(valid.gets[0]?.headers.get("accept") ?? undefined);
       broken("Accept does not name the list's media type.", {
-        expected: MEDIA_TYPES.jwt,
+        expected: MEDIA_TYPES[list],
         actual,
         proof: [proves(valid.gets[0], "its request for a list", "accept")],
       });

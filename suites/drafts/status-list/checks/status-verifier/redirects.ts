@@ -54,7 +54,7 @@ export const redirectChecks: Check[] = [
   {
     id: "status-list/verifier/fetch/redirect-loop",
     title: "A loop of redirects is not followed for ever",
-    requirements: ["status-list:verifier-limits-redirects"],
+    requirements: ["status-list:verifier-limits-redirects", "status-list:verifier-should-limit-redirects"],
     async run(context) {
       const lookup = await lookUp(context, (await controlOf(context)).formats, loop);
       const { length } = lookup.gets;

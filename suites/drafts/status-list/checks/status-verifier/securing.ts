@@ -57,7 +57,7 @@ export const securingChecks: Check[] = [
     id: "status-list/verifier/jwt/bad-mac",
     title: "A JWT list with a wrong MAC is refused",
     requirements: ["status-list:verifier-checks-jwt-signature"],
-    since: "20",
+    since: "14",
     run: (context) => refusesWrongMac(context, "jwt"),
   },
   {
@@ -69,7 +69,11 @@ export const securingChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/unsigned",
     title: "A list with alg none is refused",
-    requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-security-practice"],
+    requirements: [
+      "status-list:verifier-checks-jwt-signature",
+      "status-list:verifier-security-practice",
+      "status-list:verifier-security-advice",
+    ],
     async run(context) {
       const header = { typ: TOKEN_TYPES.jwt, kid: (await issuerKey()).kid };
       return refusesBadlySecured(context, {
@@ -81,9 +85,13 @@ export const securingChecks: Check[] = [
   {
     id: "status-list/verifier/jwt/public-key-as-secret",
     title: "A list whose MAC is keyed with the issuer's public key is refused",
-    requirements: ["status-list:verifier-checks-jwt-signature", "status-list:verifier-security-practice"],
+    requirements: [
+      "status-list:verifier-checks-jwt-signature",
+      "status-list:verifier-security-practice",
+      "status-list:verifier-security-advice",
+    ],
     // Revision 00 refuses every MAC.
-    since: "20",
+    since: "14",
     async run(context) {
       const issuer = verificationKey(await issuerKey());
       const key = secretKey(issuer.key.export({ format: "pem", type: "spki" }), issuer.kid);

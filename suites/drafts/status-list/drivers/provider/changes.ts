@@ -20,6 +20,7 @@ import { blockIfMaybeCached, expectStatus, nameOf, type Snapshot, snapshot, watc
 import {
   accessTokens,
   DISTINCT_ENTRIES,
+  hasOtherTokens,
   type Issued,
   isSameEntry,
   issueReferenced,
@@ -44,7 +45,7 @@ export function canRevokeAccessTokens(context: Context): boolean {
 /** Ends the check unless there is a way to revoke the tokens that `tokenSource` gives. */
 function requireRevoking(context: Context): void {
   const { hooks } = context.target.settings;
-  if (!hooks?.setStatus && (hooks?.referencedToken || !canRevokeAccessTokens(context))) needsSetStatus();
+  if (!hooks?.setStatus && (hasOtherTokens(context) || !canRevokeAccessTokens(context))) needsSetStatus();
 }
 
 export async function setByHook(context: Context, { description }: Issued, status: number): Promise<void> {
@@ -241,6 +242,6 @@ export async function revocableAccessTokens(context: Context): Promise<TokenSour
   const { hooks, users = [] } = context.target.settings;
   if (!canSignIn(context) || !canRevokeAccessTokens(context)) skip("The target has no access tokens to revoke.");
   if (users.length < 2) needsExtra("users", "two accounts, so that one can be the bystander");
-  await context.use(hooks?.referencedToken && !hooks.setStatus ? newTokenValid : firstRevocation);
+  await context.use(hasOtherTokens(context) && !hooks?.setStatus ? newTokenValid : firstRevocation);
   return accessTokens(context, 2);
 }

@@ -24,6 +24,7 @@ import {
 } from "../../../../kit/index.ts";
 import {
   authorize,
+  cannotSignIn,
   canSignIn,
   optionalEndpoint,
   requestToken,
@@ -31,9 +32,12 @@ import {
   type SignedIn,
   signIn,
   tokensOf,
+  UserAgent,
   worthAsking,
 } from "../../../../kit/oauth.ts";
-import { isConfigured } from "../../settings.ts";
+import { isConfigured, settingsOf } from "../../settings.ts";
+import { type Configuration, credentialIssuer } from "./credential-issuer.ts";
+import { type IssuedCredential, prepareCredential } from "./wallet.ts";
 
 /** A token that the target issued, which should refer to a list. */
 export interface Issued {
@@ -50,6 +54,8 @@ export interface Issued {
   previous?: Reference;
   /** The response that it came in, where it came over HTTP. */
   seen?: object;
+  /** Where it came by OpenID4VCI. */
+  credential?: IssuedCredential;
 }
 
 export type Referenced = Issued & { reference: Reference };
@@ -61,6 +67,8 @@ export function isReferenced(issued: Issued): issued is Referenced {
 /** Gives new tokens. Those of different `holder` numbers are independent: revoking one leaves the other alone. */
 export interface TokenSource {
   holders: number;
+  /** How many kinds of token it gives in turn. One if not given. */
+  kinds?: number;
   issue(holder?: number): Promise<Issued>;
   /** The same source, for work in another context. */
   within(context: Context): TokenSource;
@@ -115,11 +123,15 @@ async function issueByHook(context: Context): Promise<Issued> {
 }
 
 function needsTokens(): never {
-  needsExtra("hooks.referencedToken", "a hook that issues a token which refers to a list");
+  needsExtra(
+    "hooks.referencedToken",
+    "a hook that issues a token which refers to a list, or set statusList.credential",
+  );
 }
 
-function canIssue(context: Context): boolean {
-  return context.target.settings.hooks?.referencedToken !== undefined || canSignIn(context);
+/** Whether the tokens under test are others than the users' access tokens. */
+export function hasOtherTokens(context: Context): boolean {
+  return Boolean(context.target.settings.hooks?.referencedToken ?? settingsOf(context).credential);
 }
 
 function accessTokenIn(context: Context, reply: Reply, earlier: Issued["holder"] & object): Promise<Issued> {
@@ -164,11 +176,33 @@ function tokensOfUsers(context: Context, users: User[], browsers: Map<User, Sign
   return { holders, issue, prepare, within: (other) => tokensOfUsers(other, users, browsers) };
 }
 
-/** The `referencedToken` hook, and without it access tokens. */
+/** Credentials by OpenID4VCI, of each configuration in turn. The code flow holds users until the check ends. */
+export async function credentials(context: Context, holders: 1 | 2): Promise<TokenSource> {
+  const { offer, configurations, server } = await context.use(credentialIssuer);
+  if (!offer?.preAuthorized && !canSignIn({ ...context, issuer: server })) cannotSignIn({ ...context, issuer: server });
+  const users = offer?.preAuthorized ? [] : await context.lease(holders);
+  const sessions = users.map((user) => ({ user, browser: new UserAgent() }));
+  let count = 0;
+  const within: TokenSource["within"] = (own) => {
+    const prepare: TokenSource["prepare"] = async (holder) => {
+      const configuration = configurations[count++ % configurations.length] as Configuration;
+      const request = await prepareCredential(own, configuration, sessions[holder % holders]);
+      return async () => {
+        const credential = await request();
+        return noted(own, { ...readIssued(credential.value), seen: credential.reply, credential });
+      };
+    };
+    const issue: TokenSource["issue"] = async (holder = 0) => (await prepare(holder))();
+    return { holders: users.length || Number.POSITIVE_INFINITY, kinds: configurations.length, issue, prepare, within };
+  };
+  return within(context);
+}
+
+/** The `referencedToken` hook, else credentials, else access tokens. */
 export async function tokenSource(context: Context, holders: 1 | 2): Promise<TokenSource> {
-  if (!canIssue(context)) needsTokens();
-  if (!context.target.settings.hooks?.referencedToken) return accessTokens(context, holders);
-  return tokensOfHook(context);
+  if (context.target.settings.hooks?.referencedToken) return tokensOfHook(context);
+  if (settingsOf(context).credential) return credentials(context, holders);
+  return canSignIn(context) ? accessTokens(context, holders) : needsTokens();
 }
 
 function tokensOfHook(context: Context): TokenSource {
@@ -224,6 +258,7 @@ export async function firstTokens(context: Context): Promise<Issued[]> {
   if (isConfigured(context) || context.issuer.metadata?.status_list_aggregation_endpoint) worthAsking(context, 1);
   const source = await tokenSource(context, 1);
   const tokens = [await source.issue()];
+  while (tokens.length < (source.kinds ?? 1)) tokens.push(await source.issue());
   while (tokens.length < ATTEMPTS && tokens.every(({ token, reference }) => token && !reference)) {
     tokens.push(await source.issue());
   }

@@ -45,7 +45,7 @@ export function call(
   return context.http.send(mocks.request(tokens[0] ? headers : {}));
 }
 
-function requireTaken(reply: Reply): void {
+export function requireTaken(reply: Reply): void {
   if (reply.ok) return;
   requireEndpoint(reply, "txnToken.receiver.url");
   blocked(
