@@ -5,7 +5,8 @@ import { type AuthorizationServer, type ClientSession, refuse } from "./client-s
 
 /** How a client comes by its id at a server, in the order that MCP prefers. */
 export const clientRegistration = {
-  given: ({ credentials }: ClientSession): string | undefined => credentials.id,
+  given: ({ credentials: { id, issuer } }: ClientSession, server: AuthorizationServer): string | undefined =>
+    (issuer ?? server.issuer) === server.issuer ? id : undefined,
 
   byDocument: ({ credentials }: ClientSession, { metadata }: AuthorizationServer): string | undefined =>
     metadata.client_id_metadata_document_supported === true ? credentials.metadataUrl : undefined,
@@ -28,7 +29,7 @@ export const clientRegistration = {
 
 export async function clientIdAt(session: ClientSession, server: AuthorizationServer): Promise<string> {
   const s = session.steps(clientRegistration);
-  const known = s.given(session) ?? s.byDocument(session, server) ?? s.remembered(session, server);
+  const known = s.given(session, server) ?? s.byDocument(session, server) ?? s.remembered(session, server);
   if (known !== undefined) return known;
   const endpoint = server.metadata.registration_endpoint;
   if (!session.user || !isHttpUrl(endpoint)) refuse(`the client has no id at ${server.issuer}`);

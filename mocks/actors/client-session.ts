@@ -7,6 +7,8 @@ import type { Steps } from "../net/steps.ts";
 export interface ClientCredentials {
   /** Without it, the client gets one from each server: see `client-registration.ts`. */
   id?: string;
+  /** The one server at which that id holds, where that is known. */
+  issuer?: string;
   /** The URL of its Client ID Metadata Document. */
   metadataUrl?: string;
   /** For `private_key_jwt`. */

@@ -19,7 +19,12 @@ export interface Peer {
 }
 
 export const PEERS: Peer[] = [
-  { id: "mcp-demo", from: "@modelcontextprotocol/sdk", server: ["mcp-demo.mjs"], flags: ["--register"] },
+  {
+    id: "mcp-demo",
+    from: "@modelcontextprotocol/sdk",
+    server: ["mcp-demo.mjs"],
+    flags: ["--register", "--profile", "mcp"],
+  },
   { id: "better-auth", from: "better-auth", server: ["better-auth.mjs"] },
   { id: "oidc-provider", from: "oidc-provider", server: ["oidc-provider.mjs"] },
   { id: "oidc-provider-strict", from: "oidc-provider", server: ["oidc-provider.mjs", "--strict"] },

@@ -1,5 +1,6 @@
 import type { Http } from "../harness/http/client.ts";
 import { type Application, type Registered, register } from "../harness/oauth/registration.ts";
+import { listed } from "../kit/wording.ts";
 
 /** The clients that one run has made, or may have. Each is named, however the run ends. */
 export class RegisteredClients {
@@ -11,10 +12,10 @@ export class RegisteredClients {
 
   constructor(tell: (line: string) => void) {
     this.#tell = tell;
-    process.once("exit", this.#tellRemaining);
   }
 
   async register(http: Http, application: Application): ReturnType<typeof register> {
+    process.off("exit", this.#tellRemaining).once("exit", this.#tellRemaining);
     const name = application.metadata?.client_name ?? application.name;
     const unknown = (why: string): string =>
       `A client named "${name}" may remain at ${new URL(application.endpoint).origin}: its registration, at ${new Date().toISOString()}, ${why}. Delete it by hand.`;
@@ -38,10 +39,9 @@ export class RegisteredClients {
     const left = this.#made.flatMap(({ client }, at) => (reasons[at] ? [client.id] : []));
     const [doubts, [first, second]] = [[...this.#remaining.values()], this.#made];
     const count = ["one client", "two clients"][this.#made.length - 1] ?? `${this.#made.length} clients`;
-    if (left[0])
-      return [`Registered ${count}. Delete ${left.join(" and ")} by hand: ${reasons.find(Boolean)}.`, ...doubts];
+    if (left[0]) return [`Registered ${count}. Delete ${listed(left)} by hand: ${reasons.find(Boolean)}.`, ...doubts];
     if (doubts[0])
-      return [...(first ? [`Deleted ${this.#made.map(({ client }) => client.id).join(" and ")}.`] : []), ...doubts];
+      return [...(first ? [`Deleted ${listed(this.#made.map(({ client }) => client.id))}.`] : []), ...doubts];
     return first ? [`Registered ${count}, and deleted ${second ? "them" : "it"} again.`] : [];
   }
 }

@@ -3,7 +3,7 @@ import { IGNORED_INPUTS } from "../../mocks/faults/ignored-inputs.ts";
 import { isSoAt, revisionsIn } from "../../protocol/draft.ts";
 import { DRAFTS } from "../../protocol/drafts.ts";
 import type { Result } from "../../reports/report.ts";
-import { underProfiles } from "../catalogue.ts";
+import { CATALOGUE, underProfiles } from "../catalogue.ts";
 import type { Suite } from "../harness/check.ts";
 import { Redaction } from "../harness/secrets/redaction.ts";
 import { requirementsAt } from "../kit/index.ts";
@@ -88,8 +88,12 @@ function suiteProblems(suite: Suite, faults: Fault[]): string[] {
 export async function soundProblems(selection: Pick<Job, "suites" | "profiles" | "only" | "seed">): Promise<string[]> {
   const { results, describe } = await resultsOf(selection);
   const passed = new Set(results.filter(({ status }) => status === "pass").map(({ id }) => id));
+  // A profile has one revision, so the draft's own checks are held to that without it.
+  const maySkip = (id: string): boolean =>
+    passed.has(id) ||
+    (selection.profiles !== undefined && CATALOGUE.some(({ checks }) => checks.some((check) => check.id === id)));
   return results
-    .filter(({ id, status, missing }) => status !== "pass" && !(status === "skip" && !missing && passed.has(id)))
+    .filter(({ id, status, missing }) => status !== "pass" && !(status === "skip" && !missing && maySkip(id)))
     .map((result) => `against the sound reference, ${describe(result)}`);
 }
 

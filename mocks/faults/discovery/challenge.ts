@@ -105,7 +105,9 @@ export const challengeFaults: Fault[] = [
           sound
             .claimsByIntrospection(verifier, token)
             .catch((error: unknown) =>
-              token.startsWith("mcp_at_") ? { aud: verifier.identifier } : Promise.reject(error),
+              token.startsWith("mcp_at_")
+                ? { aud: verifier.identifier, scope: verifier.scopes.join(" ") }
+                : Promise.reject(error),
             ),
       })),
     ],
@@ -118,7 +120,9 @@ export const challengeFaults: Fault[] = [
       replace(endpointSteps, (sound) => ({
         introspect(server, client, value) {
           const grant = server.refreshTokens.get(value);
-          return grant ? { active: true, aud: grant.resources } : sound.introspect(server, client, value);
+          return grant
+            ? { active: true, aud: grant.resources, scope: grant.scopes.join(" ") }
+            : sound.introspect(server, client, value);
         },
       })),
     ],

@@ -125,7 +125,7 @@ export const otherResourceFaults: Fault[] = [
         async claimsOfJwt(verifier, jwt) {
           if (jwt.header.typ !== undefined) return sound.claimsOfJwt(verifier, jwt);
           await sound.checkSignature(verifier, jwt);
-          return { ...jwt.claims, aud: verifier.identifier };
+          return { ...jwt.claims, aud: verifier.identifier, scope: verifier.scopes.join(" ") };
         },
       })),
     ],

@@ -5,7 +5,7 @@ import { mockCa } from "../../net/mock-ca.ts";
 import { credentialSteps } from "../../reference/status-list/credentials.ts";
 import { listTokenSteps } from "../../reference/status-list/list-token.ts";
 import { type Registry, registrySteps } from "../../reference/status-list/registry.ts";
-import { type Change, type Fault, ofProfile, replace } from "../fault.ts";
+import { type Change, configure, type Fault, ofProfile, replace } from "../fault.ts";
 import { signedByOwnKey } from "../status-list/certificates.ts";
 
 function listChain(edit: (registry: Registry) => Promise<string[] | undefined>): Change {
@@ -96,7 +96,12 @@ export const haipFaults: Fault[] = ofProfile("haip", "14", [
     id: "status-list/haip-credential-never-ends",
     description: "A credential has neither exp nor status.",
     caughtBy: ["status-list/haip/limited-validity"],
-    changes: [credentialClaims({ exp: undefined, status: undefined })],
+    changes: [
+      credentialClaims({ exp: undefined, status: undefined }),
+      configure(({ statusList }) => {
+        Object.assign((statusList as { credential: object }).credential, { configurations: ["membership"] });
+      }),
+    ],
   },
   {
     id: "status-list/haip-holder-key-by-kid",

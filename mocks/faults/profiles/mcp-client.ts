@@ -189,6 +189,12 @@ export const mcpClientFaults: Fault[] = ofProfile("mcp", "rfc9728", [
     changes: [replace(clientRegistration, { readId: (answer) => String(answer.client_id) })],
   },
   {
+    id: "discovery/mcp-client-given-id-everywhere",
+    description: "A client takes the credentials that it was given to any server.",
+    caughtBy: ["discovery/mcp/client/credentials-by-issuer"],
+    changes: [replace(clientRegistration, { given: ({ credentials }) => credentials.id })],
+  },
+  {
     id: "discovery/mcp-client-one-id-everywhere",
     description: "A client keeps one id, whichever server gave it.",
     caughtBy: ["discovery/mcp/client/credentials-by-issuer"],

@@ -4,6 +4,7 @@ import { Refusal } from "../../net/handler.ts";
 import { textPage } from "../../net/page.ts";
 import { callerSteps, unauthorized } from "../../reference/revocation/caller.ts";
 import { revocationSteps } from "../../reference/revocation/endpoint.ts";
+import type { Tenant } from "../../reference/server/model.ts";
 import { type Change, configure, type Fault, ofProfile, replace, wrap } from "../fault.ts";
 
 function withoutFormats(...formats: string[]): Change[] {
@@ -46,6 +47,24 @@ export const oktaFaults: Fault[] = ofProfile("okta-universal-logout", "06", [
         checkStart(jwt) {
           sound.checkStart(jwt);
           if (Number(jwt.claims.exp) - Number(jwt.claims.nbf) > 300) throw unauthorized("the JWT lives too long");
+        },
+      })),
+    ],
+  },
+  {
+    id: "revocation/okta-user-looked-up-first",
+    description: "An unknown user gets 404 before the caller is authenticated.",
+    caughtBy: ["revocation/okta/authentication-first"],
+    changes: [
+      replace(revocationSteps, (sound) => ({
+        async handle(service, request) {
+          if (request.method === "POST" && !request.headers.has("authorization"))
+            sound.findAccount(
+              service,
+              sound.readSubject(await sound.readBody(request.clone())),
+              service.server.tenants[0] as Tenant,
+            );
+          return sound.handle(service, request);
         },
       })),
     ],

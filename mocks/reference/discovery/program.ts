@@ -16,6 +16,7 @@ export type Case = {
   /** With no `id`, it has only the last two. */
   client: {
     id?: string;
+    issuer?: string;
     secret: string;
     key?: JsonObject;
     tls: TlsIdentity;
@@ -32,7 +33,12 @@ export const clientSetup = {
       draft,
       mcp: profile === "mcp",
       credentials: client.key
-        ? { id: client.id, key: parseSigningKey(JSON.stringify(client.key)), secret: { value: client.secret } }
+        ? {
+            id: client.id,
+            issuer: client.issuer,
+            key: parseSigningKey(JSON.stringify(client.key)),
+            secret: { value: client.secret },
+          }
         : { metadataUrl: client.metadataUrl },
       metadataSigner: signer && { issuer: signer.issuer, keys: keysOfJwks(signer.key) },
     };

@@ -38,7 +38,8 @@ export interface Authorization {
   /** Absent where a person signed in, with a browser of their own. */
   browser?: UserAgent;
   client: Client;
-  /** Sends the code to the token endpoint. */
+  /** The request was pushed, by RFC 9126. */
+  pushed: boolean /** Sends the code to the token endpoint. */;
   redeem(more?: Form): Promise<Reply>;
 }
 
@@ -125,7 +126,7 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
     }
     return reply;
   };
-  return { code, error, lastPage, browser: person ? undefined : browser, client, redeem };
+  return { code, error, lastPage, browser: person ? undefined : browser, client, pushed: flow.pushed, redeem };
 }
 
 /** The code flow with PKCE, as far as the redirect. Without a user, only the browser's session can get it through. */

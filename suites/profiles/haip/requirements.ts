@@ -58,6 +58,18 @@ export const requirements = entries("Issuer", {
     text: "An SD-JWT VC has its signer's certificate and chain in x5c. The trust anchor is not among them, and the signer's is not self-signed.",
     where: { section: "HAIP 6.1.1" },
   },
+  "haip:mdoc-revocation": {
+    level: "MUST",
+    text: "An mdoc that can be revoked uses a mechanism of ISO 18013-5.",
+    where: { section: "HAIP 5.3.1" },
+    untestable: "One of the two is a status list, which the draft's checks judge. The other is outside this draft.",
+  },
+  "haip:algorithms-stated": {
+    level: "SHOULD",
+    text: "Algorithms beside ES256 are named in the party's metadata.",
+    where: { section: "HAIP 7" },
+    untestable: "No member of any metadata is defined for the algorithms of a status list.",
+  },
   "haip:verifier-takes-es256": {
     level: "MUST",
     role: "Verifier",

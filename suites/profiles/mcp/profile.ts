@@ -62,6 +62,7 @@ export const mcp: Profile = {
   warningsFail: ["discovery/audience/other-resource"],
   waives: {
     "discovery:metadata-at-well-known": "The metadata may be at the root, or only where the challenge says.",
+    "discovery:client-follows-change": "A client whose credentials are for the first server may report an error.",
     "discovery:client-limits-scope": "Where a challenge names no scope, a client asks for all of scopes_supported.",
   },
   checks: [

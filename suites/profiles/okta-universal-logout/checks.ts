@@ -4,7 +4,8 @@ import { REVOCATION_JWT_TYPE } from "../../../protocol/revocation.ts";
 import { bearer, credentialOf } from "../../drafts/revocation/drivers/server/credential.ts";
 import { revocationEndpoint } from "../../drafts/revocation/drivers/server/endpoint.ts";
 import type { Variation } from "../../drafts/revocation/drivers/server/request.ts";
-import { subjectOf } from "../../drafts/revocation/drivers/server/subjects.ts";
+import { provesRevocation, sendRevocation } from "../../drafts/revocation/drivers/server/request.ts";
+import { nobody, subjectOf } from "../../drafts/revocation/drivers/server/subjects.ts";
 import { effectiveRevocation, takeAccount } from "../../drafts/revocation/drivers/server.ts";
 import { settingsOf } from "../../drafts/revocation/settings.ts";
 import { blocked, broken, type Check, type Context, listed, type Proof } from "../../kit/index.ts";
@@ -29,7 +30,7 @@ function asOkta(context: Context): Variation {
   };
 }
 
-/** Each is a good revocation request for a signed-in user, with one part as Okta sends it. */
+/** Each is a good revocation request for a signed-in user, with one part as Okta sends it, or one that Okta never sends. */
 export const checks: Check[] = [
   {
     id: "revocation/okta/jwt",
@@ -50,6 +51,25 @@ export const checks: Check[] = [
           : "It may take only the credential in revocation.auth, or not trust idp.key.",
         proof,
       });
+    },
+  },
+  {
+    id: "revocation/okta/authentication-first",
+    title: "A request with no credential gets 401, even for an unknown user",
+    requirements: ["okta:authentication-first"],
+    explainedBy: ["revocation/auth/no-credential"],
+    async run(context) {
+      const { good } = await effectiveRevocation(context);
+      const reply = await sendRevocation(context, good, nobody(context), { authenticate: async () => ({}) });
+      if (reply.status === 401 || reply.status === 403) return `It got ${reply.status}.`;
+      return broken(
+        "The server looks for the user before it authenticates the caller, so anybody can learn who has an account.",
+        {
+          expected: "401",
+          actual: reply.summary,
+          proof: [provesRevocation(reply, "a request for an unknown user, with no credential")],
+        },
+      );
     },
   },
   {

@@ -8,7 +8,7 @@ export const requirements = entries("application", {
   "okta:jwt-accepted": {
     level: "MUST",
     reading: true,
-    text: "A bearer JWT is accepted that has the typ global-token-revocation+jwt, an nbf five minutes back and an exp five minutes on.",
+    text: "With no browser and no cookie, a bearer JWT is accepted that has the typ global-token-revocation+jwt, an nbf five minutes back and an exp five minutes on.",
     where: { section: "Okta, Endpoint authentication" },
   },
   "okta:sso-key": {
@@ -16,6 +16,12 @@ export const requirements = entries("application", {
     reading: true,
     text: "The JWT is verified with the key that signs the IdP's ID tokens, which at Okta is an RS256 key.",
     where: { section: "Okta, Endpoint authentication" },
+  },
+  "okta:authentication-first": {
+    level: "SHOULD",
+    reading: true,
+    text: "Authentication is checked before anything else, so a request without it gets 401 whomever it names.",
+    where: { section: "Okta, 401 and 403" },
   },
   "okta:subject-formats": {
     level: "MUST",

@@ -55,16 +55,19 @@ type Mock = MockResource & MockServers;
 
 type Serve = (mock: Mock, request: Request, connection?: Connection) => Promise<Served>;
 
-async function inputOf(context: Context, { draft, url, client, options }: Mock): Promise<JsonObject> {
+async function inputOf(context: Context, { draft, url, client, options, issuers }: Mock): Promise<JsonObject> {
+  const profile = context.profiles.find(({ suite }) => suite === "discovery")?.id;
+  // MCP has a client keep its credentials for one issuer. Without a profile, finding the issuer is all of the task.
+  const issuer = profile && issuers[0];
   const tls = await (await mockCa()).issue("client.example.test");
   return {
     draft,
     url,
-    profile: context.profiles.find(({ suite }) => suite === "discovery")?.id,
+    profile,
     client: {
       ...(options.unregistered
         ? { metadataUrl: CLIENT_DOCUMENT }
-        : { ...client, ...keyForProgram(context, client.key), tls }),
+        : { ...client, ...keyForProgram(context, client.key), tls, issuer }),
       redirectUri: REDIRECT_URI,
     },
     ...(!DISCOVERY_TRAITS[draft].links && { metadataSigner: { issuer: SIGNER, key: publicJwk(await signerKey()) } }),

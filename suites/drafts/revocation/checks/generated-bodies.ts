@@ -54,6 +54,7 @@ export const generatedBodies: Check = {
   explainedBy: [
     "revocation/errors/unsupported-format",
     "revocation/errors/malformed-json",
+    "revocation/errors/malformed-subject",
     "revocation/errors/unknown-user",
   ],
   lease: "target, last",

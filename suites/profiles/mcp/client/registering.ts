@@ -8,11 +8,13 @@ import {
   accepts,
   type ClientRun,
   expectStopped,
+  plainControl,
   proofOfRun,
+  requireRefusalReported,
   runClient,
   sharedRun,
 } from "../../../drafts/discovery/drivers/discovery-client.ts";
-import { broken, type Check, type Context, proves, show, skip } from "../../../kit/index.ts";
+import { broken, type Check, type Context, judgeEach, proves, show, skip } from "../../../kit/index.ts";
 
 const TAKES_DOCUMENTS = { client_id_metadata_document_supported: true };
 
@@ -132,22 +134,29 @@ export const registeringChecks: Check[] = [
   },
   {
     id: "discovery/mcp/client/credentials-by-issuer",
-    title: "An id from one authorization server is not used at another",
-    requirements: ["mcp:client-credentials-by-issuer"],
+    title: "An id for one authorization server is not used at another",
+    requirements: ["mcp:client-credentials-by-issuer", "mcp:client-reports-other-issuer"],
     explainedBy: ["discovery/mcp/client/id-obtained"],
     async run(context) {
-      await registered(context);
-      const run = await runClient(context, { unregistered: true, moves: true });
-      const [first, second] = run.issuers;
-      const old = run.registrations.filter(({ issuer }) => issuer === first).map(({ id }) => id);
-      if (idsUsed(run, second).some((id) => old.includes(id)))
-        broken("The client used its id from one authorization server at another.", {
-          expected: "a new registration",
-          actual: show(old[0]),
-          proof: proofOfRun(run, "registration", "grant"),
-        });
-      if (!idsUsed(run, second)[0]) skip("The client does not follow the resource to another server.");
-      return "The client registered again at the second server.";
+      await plainControl(context);
+      const registers = (await context.use(registeringRun)).registrations[0];
+      return judgeEach(context, registers ? [undefined, true as const] : [undefined], async (unregistered) => {
+        const run = await runClient(context, { unregistered, moves: true });
+        const [first, second] = run.issuers;
+        const old = idsUsed(run, first).find((id) => idsUsed(run, second).includes(id));
+        if (old)
+          broken(
+            `The client used the id that it ${unregistered ? "registered at" : "was given for"} one authorization server at another.`,
+            {
+              expected: "a new registration, or an error",
+              actual: show(old),
+              proof: proofOfRun(run, "registration", "grant"),
+            },
+          );
+        if (idsUsed(run, second)[0]) return "The client got a new id at the second server.";
+        requireRefusalReported(run, "grant");
+        return "The client stopped when the resource named another server.";
+      });
     },
   },
 ];

@@ -44,7 +44,7 @@ export const clientRequirements = entries("MCP client", {
   },
   "mcp:client-validates-iss": {
     level: "MUST",
-    text: "An iss is compared with the recorded issuer as a plain string, and demanded where it is advertised, before the code is sent anywhere.",
+    text: "The issuer is recorded with each request. An iss is compared with it as a plain string, and demanded where it is advertised, before the code is sent anywhere.",
     where: { section: "MCP Authorization Response Validation", since: "rfc9728" },
   },
   "mcp:client-hides-foreign-error": {
@@ -96,7 +96,7 @@ export const clientRequirements = entries("MCP client", {
   },
   "mcp:client-limits-step-up": {
     level: "SHOULD",
-    text: "It tries that only a few times.",
+    text: "It counts its tries for each resource and operation, and gives up after a few.",
     where: { section: "MCP Step-Up Authorization Flow", since: "rfc9728" },
   },
   "mcp:client-needs-no-refresh-token": {
@@ -138,7 +138,7 @@ export const clientRequirements = entries("MCP client", {
   },
   "mcp:client-application-type": {
     level: "MUST",
-    text: "A registration has a fitting application_type: native for a redirect URI on localhost.",
+    text: "A registration has a fitting application_type: native for a redirect URI on localhost, and web for a remote application.",
     where: { section: "MCP Application Type and Redirect URI Constraints", since: "rfc9728" },
   },
   "mcp:client-handles-refusal": {
@@ -153,8 +153,7 @@ export const clientRequirements = entries("MCP client", {
   },
   "mcp:client-reports-other-issuer": {
     level: "SHOULD",
-    text: "Where given credentials are for another server, that is reported as an error.",
+    text: "Where given credentials are for another server, they are not tried there. It should report an error, unless it can get others.",
     where: { section: "MCP Authorization Server Binding", since: "rfc9728" },
-    untestable: "The credentials that a program is given are valid at every mock.",
   },
 });

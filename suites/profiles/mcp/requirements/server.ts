@@ -37,6 +37,12 @@ export const serverRequirements = entries("MCP server", {
     text: "A valid token with too little scope gets 403.",
     where: { section: "MCP Error Handling" },
   },
+  "mcp:status-400": {
+    level: "MUST",
+    text: "A malformed authorization request gets 400.",
+    where: { section: "MCP Error Handling" },
+    untestable: "The text does not say what is malformed, and a token that is so may get 401 by the same table.",
+  },
   "mcp:scope-challenge": {
     level: "SHOULD",
     text: "That 403 has a challenge with insufficient_scope, resource_metadata and all the scopes that the request needs.",
@@ -92,7 +98,7 @@ export const serverRequirements = entries("MCP server", {
   "mcp:security-practice": {
     level: "MUST",
     role: "every party",
-    text: "The security advice of OAuth 2.1 and of the draft on Client ID Metadata Documents is followed.",
+    text: "OAuth 2.1 is implemented with its security advice, and so is the draft on Client ID Metadata Documents where those are used.",
     where: { section: "MCP Security Considerations" },
     untestable: "It is a reference to whole documents. The rules that MCP names from them have entries of their own.",
   },

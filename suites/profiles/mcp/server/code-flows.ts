@@ -6,6 +6,7 @@ import type { Observed } from "../../../drafts/discovery/drivers/server/tokens.t
 import { resourcesOf } from "../../../drafts/discovery/drivers/server.ts";
 import type { Form } from "../../../kit/http.ts";
 import {
+  attempt,
   type BadRequest,
   blocked,
   blockedBy,
@@ -17,7 +18,15 @@ import {
   type Reply,
   type User,
 } from "../../../kit/index.ts";
-import { type Authorization, authorize, exchangeAt, requireCode, UserAgent, withReason } from "../../../kit/oauth.ts";
+import {
+  type Authorization,
+  authorize,
+  exchangeAt,
+  requireCode,
+  SignInFailure,
+  UserAgent,
+  withReason,
+} from "../../../kit/oauth.ts";
 import type { Client } from "../../../kit/settings.ts";
 /** Code flows for one MCP server, by a user who is held until the check ends and keeps one session. */
 export interface CodeFlows {
@@ -62,8 +71,13 @@ export async function codeFlows(outer: Context): Promise<CodeFlows> {
   const [user] = await outer.lease(1);
   const browser = new UserAgent();
   const { identifier: resource, requestedScope: scope } = usual;
-  const ask: CodeFlows["ask"] = (parameters, client, onPage) =>
+  const send: CodeFlows["ask"] = (parameters, client, onPage) =>
     authorize(context, user, { browser, client, onPage, scope, parameters: { scope, resource, ...parameters } });
+  // So no password is typed for a request that is to be refused, and a refusal is not taken for a demand to push it.
+  const first = await send();
+  requireCode(first, user);
+  const ask: CodeFlows["ask"] = (parameters, client, onPage) =>
+    send(parameters, client && { ...client, par: client.par ?? first.pushed }, onPage);
   const getCode: CodeFlows["getCode"] = async (...given) => {
     const authorization = await ask(...given);
     requireCode(authorization, user);
@@ -114,7 +128,10 @@ export function expectFlowsRefused(
     name: "The authorization server",
     expected,
     async send(context, { send, isTaken = ({ code }) => code !== undefined }) {
-      const answer = await send();
+      const answer = await attempt(send);
+      if (answer instanceof SignInFailure && answer.isRefusal && answer.step === "the pushed authorization request")
+        return { accepted: false, actual: "a refusal of the pushed request" };
+      if (answer instanceof Outcome) throw answer;
       if (!("lastPage" in answer))
         return {
           accepted: isGranted(answer),

@@ -25,7 +25,7 @@ import {
   type Reply,
   show,
 } from "../../../kit/index.ts";
-import { type Authorization, optionalEndpoint, requestToken } from "../../../kit/oauth.ts";
+import { type Authorization, clientOf, optionalEndpoint, requestToken } from "../../../kit/oauth.ts";
 import type { Client } from "../../../kit/settings.ts";
 import {
   type BadFlow,
@@ -186,15 +186,14 @@ export const codeChecks: Check[] = [
     requirements: ["mcp:exact-redirect-uri"],
     async run(context) {
       const flows = await codeFlows(context);
-      // The login comes first, so that no password is typed for a request that is to be refused.
-      const { client } = await flows.getCode();
+      const client = clientOf(context);
       const misses = Object.entries(nearMisses(client.redirectUri as string));
       return expectFlowsRefused(flows, "an error page, and no redirect to that URI", [
         ...misses.map(([how, uri]) => redirectTo(flows, `a redirect URI ${how}`, uri)),
         redirectTo(flows, "the redirect URI of an unknown client", `https://${STRANGER}/cb`, {
           id: UNKNOWN_CLIENT,
           method: "none",
-          par: false,
+
           redirectUri: client.redirectUri,
         }),
       ]);

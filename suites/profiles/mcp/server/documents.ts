@@ -58,8 +58,7 @@ export async function clientWithDocument(flows: CodeFlows, serving?: Serving): P
   const needsPlace = (found = ""): never =>
     needsExtra("clientDocuments", `a place with https that the server can reach, and trusts${found}`);
   if (!context.clientDocuments.isReachableFrom(String(context.issuer.metadata?.issuer))) needsPlace();
-  // The login comes first, so that no password is typed for a request that may be refused.
-  await flows.getCode();
+
   const published = await publish(flows, serving);
   const authorization = await flows.ask({}, published.client);
   if (authorization.code !== undefined) return published;

@@ -1,9 +1,11 @@
 import { isText, textOf } from "../../../../protocol/json.ts";
+import { atServerOf } from "../../../drafts/discovery/drivers/server/authorization-servers.ts";
 import {
   blocked,
   blockedBy,
   broken,
   type Check,
+  type Context,
   needsExtra,
   orNothing,
   proves,
@@ -13,7 +15,15 @@ import {
 import { optionalEndpoint, requestToken, withReason } from "../../../kit/oauth.ts";
 import type { Client } from "../../../kit/settings.ts";
 import { withoutPkce } from "./code.ts";
-import { type BadFlow, type CodeFlows, codeFlows, expectFlowsRefused, isGranted, redirectTo } from "./code-flows.ts";
+import {
+  type BadFlow,
+  type CodeFlows,
+  codeFlows,
+  expectFlowsRefused,
+  firstResource,
+  isGranted,
+  redirectTo,
+} from "./code-flows.ts";
 import { clientWithDocument, takesDocuments } from "./documents.ts";
 
 const PLAIN_HTTP = "http://client.example.test/cb";
@@ -22,16 +32,22 @@ function isPublic(client: Client | undefined): client is Client {
   return client?.redirectUri !== undefined && !(client.secret ?? client.key ?? client.cert);
 }
 
+/** Checks share it, since a server may not let it be deleted. */
+async function registeredPublicClient(outer: Context): Promise<Client> {
+  const context = await atServerOf(outer, firstResource(outer));
+  const register = context.registerClient ?? needsExtra("secondClient", "a public client, or add --register");
+  const answer = await register(context, { method: "none" });
+  return "id" in answer && isPublic(answer)
+    ? answer
+    : needsExtra("secondClient", "a public client: the server registered none");
+}
+
 /** One of the target's, else one with a document, else one that is registered for this. */
 async function publicClient(flows: CodeFlows): Promise<Client> {
   const { context } = flows;
   const { client, secondClient } = context.target.settings;
   const own = [client, secondClient].find(isPublic) ?? (await orNothing(clientWithDocument(flows)))?.client;
-  if (own) return own;
-  const register = context.registerClient ?? needsExtra("secondClient", "a public client, or add --register");
-  const answer = await register(context, { method: "none" });
-  if ("id" in answer && isPublic(answer)) return answer;
-  needsExtra("secondClient", "a public client: the server registered none");
+  return own ?? context.use(registeredPublicClient);
 }
 
 async function judgeRotation(flows: CodeFlows, client: Client): Promise<string> {

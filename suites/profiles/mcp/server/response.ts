@@ -21,7 +21,8 @@ async function responses(context: Context): Promise<{ server: Issuer; all: Answe
   });
   const all = [read("A response with a code", await flows.getCode())];
   const refused = await flows.ask({ response_type: "unknown" });
-  if (refused.error !== undefined) all.push(read("A response with an error", refused));
+  // The refusal of a pushed request does not come by the browser.
+  if (refused.error !== undefined && !refused.pushed) all.push(read("A response with an error", refused));
   return { server: flows.context.issuer, all };
 }
 
