@@ -62,6 +62,22 @@ const PINNED = {
       history: false,
       aggregation: false,
       codings: "gzip", // 7.2
+      getRequired: true, // 7.1
+      statusForUnknownTime: expect.any(Number), // It has no `time`.
+    },
+    "14": {
+      compression: "zlib", // 4.1
+      formats: ["jwt", "cwt"], // 5.1, 5.2
+      nestedReference: true, // 6.2
+      sharedIssuer: false, // 5.1
+      typRequired: true, // 5.1
+      macAllowed: true, // 5.1
+      ttl: true, // 5.1
+      history: true, // 8.4
+      aggregation: true, // 9
+      codings: "gzip", // 8.2
+      getRequired: false, // 8.1
+      statusForUnknownTime: 406, // 8.4
     },
     "20": {
       compression: "zlib", // 4.1
@@ -74,8 +90,20 @@ const PINNED = {
       history: true, // 8.4
       aggregation: true, // 9
       codings: "gzip, deflate, br", // 8.2 allows any. The names are those of RFC 9110 section 8.4.1 and RFC 7932.
+      getRequired: true, // 8.1
+      statusForUnknownTime: 404, // 8.4
     },
   },
+  // The IANA registries of CoAP Content-Formats and of PKIX key purposes, and RFC 5280 section 4.2.1.12.
+  COAP_CONTENT_FORMAT: 279,
+  STATUS_SIGNING: "1.3.6.1.5.5.7.3.45",
+  ANY_PURPOSE: "2.5.29.37.0",
+
+  // OpenID4VCI 1.0, section 4.1.1 and appendices F.1, A.3 and A.2.
+  PRE_AUTHORIZED_GRANT: "urn:ietf:params:oauth:grant-type:pre-authorized_code",
+  KEY_PROOF_TYPE: "openid4vci-proof+jwt",
+  SD_JWT_VC: "dc+sd-jwt",
+  MDOC: "mso_mdoc",
 
   // RFC 9052 section 2, RFC 8392 section 6 and RFC 8230 section 6.1.
   COSE_MAC0_TAG: 17,
@@ -108,6 +136,15 @@ const PINNED = {
       mayOutliveSubject: false, // 2.3
     },
     "2026-07": {
+      purposeClaim: "scope", // 9.2
+      detailsClaim: "tctx", // 9.2
+      requesterIn: "top level", // 9.2
+      encoding: "json", // 11.1
+      recommendedParameters: ["request_context", "request_details"], // 11.1
+      unsignedJson: { encoding: "json", fields: ["sub"] }, // 11.2.2
+      mayOutliveSubject: true, // 6
+    },
+    "11": {
       purposeClaim: "scope", // 9.2
       detailsClaim: "tctx", // 9.2
       requesterIn: "top level", // 9.2

@@ -4,9 +4,9 @@ import { runCommandAs } from "../../suites/testing/programs.ts";
 
 const ONE_PROCESS_PER_CASE = { timeout: 600_000 };
 
-async function findings(adapter) {
+async function findings(adapter, ...flags) {
   const command = [process.execPath, fileURLToPath(new URL(adapter, import.meta.url))];
-  const { code, report } = await runCommandAs("discovery-client", command);
+  const { code, report } = await runCommandAs("discovery-client", command, ...flags);
   const found = report.results
     .filter(({ status }) => status !== "pass" && status !== "skip")
     .map(({ id, status, requirements }) => [id.replace("discovery/client/", ""), status, requirements[0].section]);
@@ -42,4 +42,12 @@ test("the MCP SDK compares loosely, and reads only a plain challenge", ONE_PROCE
       ["https-only", "warn", "RFC 8414 2"],
     ],
   });
+});
+
+test("the MCP SDK's client gets through, and checks neither iss nor PKCE support", ONE_PROCESS_PER_CASE, async () => {
+  const { passed, found } = await findings("mcp-client.mjs", "--profile", "mcp", "--only", "discovery/mcp/*");
+  expect([passed, found.map(([id, status]) => `${status} ${id.split("/").at(-1)}`)]).toEqual([
+    16,
+    ["fail pkce-support-verified", "fail iss-validated", "warn state-checked", "warn step-up", "fail application-type"],
+  ]);
 });

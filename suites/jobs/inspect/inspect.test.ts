@@ -144,7 +144,7 @@ test.each([
   ["half a JWT", "eyJhbGciOiJFUzI1NiJ9.eyJzdWIi", {}, "three parts"],
   ["another kind of JWT", signToken("jwt", { sub: "u1" }, KEY), {}, "not a status list"],
   ["--index with a token that is no list", referencedToken("jwt"), { index: 1 }, "--index is for a status list"],
-  ["an unknown revision", listToken("jwt"), { draft: ["status-list=07"] }, "use 00 or 20"],
+  ["an unknown revision", listToken("jwt"), { draft: ["status-list=07"] }, "use 00, 14 or 20"],
   ["keys that are not there", listToken("jwt"), { jwks: "no-such-keys.json" }, "there is no such file"],
 ])("%s is an input error", async (_, token, options, message) => {
   const error = await inspect(token, options).catch((thrown) => thrown);

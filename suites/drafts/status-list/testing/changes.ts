@@ -15,7 +15,10 @@ export const run = (changes, draft = "20") =>
   runChanged(changes, { only: PROVIDER_CHECKS, drafts: [`status-list=${draft}`] });
 export const settings = (more) => configure((target) => Object.assign(target.statusList, more));
 export const without = (...hooks) => configure((target) => hooks.map((hook) => delete target.hooks[hook]));
-export const noHooks = [without("referencedToken", "setStatus"), settings({ suspension: undefined, uris: undefined })];
+export const noHooks = [
+  without("referencedToken", "setStatus"),
+  settings({ suspension: undefined, uris: undefined, credential: undefined }),
+];
 export const refuse = (status) => {
   throw new Refusal(status, "invalid_request", "no");
 };

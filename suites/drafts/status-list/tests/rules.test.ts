@@ -56,7 +56,7 @@ test.each([
   ["cwt", [{}, { typ: "statuslist+cwt" }], /^fail typ .*full media type/],
   ["cwt", [{}, { typ: undefined, cty: "application/statuslist+cwt" }], /^fail typ .*label 16/],
   ["cwt", [{}, { typ: 61 }], /^fail typ/],
-  ["cwt", [{}, { typ: 279 }], /^warn typ/],
+  ["cwt", [{}, { typ: 280 }], /^fail typ/],
 ])("a %s with %o has one finding", async (format, parts, finding) => {
   expect(await troubles(await listToken(format, ...parts))).toEqual([expect.stringMatching(finding)]);
 });

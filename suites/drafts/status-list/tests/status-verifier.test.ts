@@ -100,7 +100,7 @@ describe("legal verifiers are not failed", () => {
       checkAlgorithm: (list) => sound.checkAlgorithm(list, "00"),
     }));
     const report = await runChanged([noMac], { only: [id("*/bad-mac")] });
-    expect(report.results.map(({ status }) => status)).toEqual(["skip", "skip"]);
+    expect(report.results.map(({ status }) => status)).toEqual(Array(4).fill("skip"));
   });
 
   test("one that refuses by saying INVALID gets warnings", async () => {

@@ -154,7 +154,7 @@ describe.concurrent("legal variations pass", () => {
       ],
     ],
     ["no hooks, with RFC 7009", noHooks],
-    ["only the setStatus hook", [without("referencedToken")]],
+    ["only the setStatus hook", [without("referencedToken"), settings({ credential: undefined })]],
   ])("%s", async (_, changes) => {
     const report = await run(changes);
     expect(troubles(report)).toEqual([]);

@@ -135,7 +135,7 @@ test("a workload that is lost at the second replacement is missed", async () => 
     chain: (original, exchange) => [sound.chain(original, exchange)[0], exchange.workload.id],
   }));
   const report = await runChanged([firstAndLast], { only: ["txn-token/replacement/keeps-chain"] });
-  expect(report.results.map(({ status }) => status)).toEqual(["fail", "fail", "fail"]);
+  expect(report.results.map(({ status }) => status)).toEqual(Array(4).fill("fail"));
 });
 
 test("the basic settings, with two users and a secret, reach conformant", async () => {
@@ -153,7 +153,7 @@ test("the basic settings, with two users and a secret, reach conformant", async 
       expect.stringContaining(`warn txn-token/workload-auth/${id}`),
     ),
   );
-  expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(3).fill("conformant"));
+  expect(report.suites.map(({ verdict }) => verdict)).toEqual(Array(4).fill("conformant"));
 });
 
 test("the suite passes over mutual TLS from the target file that serve writes", async () => {
