@@ -30,8 +30,9 @@ export function parseRevision<R extends string>({ id, fullName, revisions }: Dra
     .replace(new RegExp(`^(?:${fullName}|draft)?-?`), "")
     .replace(/^(?:rfc-?)?(?=\d{4}$)/, "rfc");
   const revision = short === "" ? undefined : revisions.find((known) => known === short.padStart(2, "0"));
-  if (!revision) throw new FormatError(`${id} has no revision "${written}"; use ${revisions.join(" or ")}`);
-  return revision;
+  if (revision) return revision;
+  const choices = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(revisions);
+  throw new FormatError(`${id} has no revision "${written}"; use ${choices}`);
 }
 
 /** As `--draft` takes it. */

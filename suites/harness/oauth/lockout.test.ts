@@ -45,6 +45,16 @@ describe("a password that has never worked", () => {
     expect((await reportOf(site.config, many(signingIn))).summary.pass).toBe(12);
   });
 
+  test("nor once it has worked", async () => {
+    const site = await loginSite({
+      "/auth": () => FORM,
+      "/login": () => '<form method="post" action="/consent"><button>Allow</button></form>',
+      "/consent": () => (site.passwordsSent() === 1 ? DONE : FORM),
+    });
+    const { results } = await reportOf(site.config, many(signingIn));
+    expect(results.at(-1).message).toContain("nobody else signs this user out");
+  });
+
   test("is given to a hook once", async () => {
     let calls = 0;
     const { config } = await loginSite({});

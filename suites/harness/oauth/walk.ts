@@ -66,10 +66,11 @@ class Walker {
     const misnamed = typedOn?.submission && misnamedFields(typedOn.submission, login?.unused ?? []);
     const isTurnedAway = request === typedOn?.next && (reply.status === 401 || reply.status === 403);
     const isRefused = Boolean(login?.isAskedAgain(url, keys) || isTurnedAway);
-    if (isRefused && this.#wasLetIn && !login?.hasWorked) {
+    if (isRefused && this.#wasLetIn) {
       const found = `After the login, the page at ${withoutQuery(url)} asked for another.`;
       const cure = "check that nobody else signs this user out, and that the server keeps its sessions.";
-      throw new SignInFailure(login?.user, { step: "the pages after the login", found, cure, byServer: false });
+      const byServer = login?.hasWorked === true;
+      throw new SignInFailure(login?.user, { step: "the pages after the login", found, cure, byServer });
     }
     const again = await this.#againInBrowser(reply, isRefused);
     if (again) return again;
