@@ -15,11 +15,13 @@ const OF_VOLUME = /first-(page|fifty)|hundred|after-many|count-from-one|counter-
 /** Their servers also break a SHOULD, or answer other bad requests with the same wrong status. */
 const ALSO_WARN = [
   "discovery/bad-token-crashes",
+  "discovery/mcp-no-audience",
   "revocation/acts-before-authentication",
   "revocation/caller-sends-wrong-token",
   "revocation/caller-unauthenticated",
   "revocation/malformed-json-is-500",
   "revocation/mistyped-member-is-500",
+  "revocation/okta-window-too-long",
   "status-list/accept-both-404",
   "status-list/expired",
   "status-list/padded-lst",
