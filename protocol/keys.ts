@@ -51,15 +51,20 @@ export function thumbprint(key: KeyObject): string {
     .digest("base64url");
 }
 
-export async function generateSigningKey(alg: "ES256" | "RS256" = "ES256"): Promise<SigningKey> {
+const CURVES: Record<string, string> = { ES256: "P-256", ES384: "P-384", ES512: "P-521" };
+
+/** For an algorithm of ECDSA, EdDSA or RSA. */
+export async function generateSigningKey(alg = "ES256"): Promise<SigningKey> {
   const generate = promisify(generateKeyPair);
   // Exported inside the job: on Node 20, exporting a key while its generating job is collected can deadlock.
   const publicKeyEncoding = { type: "spki", format: "der" } as const;
   const privateKeyEncoding = { type: "pkcs8", format: "der" } as const;
-  const { privateKey } =
-    alg === "RS256"
-      ? await generate("rsa", { modulusLength: 2048, publicKeyEncoding, privateKeyEncoding })
-      : await generate("ec", { namedCurve: "P-256", publicKeyEncoding, privateKeyEncoding });
+  const namedCurve = CURVES[alg];
+  const { privateKey } = await (namedCurve
+    ? generate("ec", { namedCurve, publicKeyEncoding, privateKeyEncoding })
+    : alg.startsWith("Ed")
+      ? generate("ed25519", { publicKeyEncoding, privateKeyEncoding })
+      : generate("rsa", { modulusLength: 2048, publicKeyEncoding, privateKeyEncoding }));
   const key = createPrivateKey({ key: privateKey, format: "der", type: "pkcs8" });
   return { alg, kid: thumbprint(key), key };
 }

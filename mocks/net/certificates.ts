@@ -62,6 +62,7 @@ export async function createCertificateAuthority(): Promise<CertificateAuthority
       signingAlgorithm: ALGORITHM,
       extensions: [
         new x509.KeyUsagesExtension(x509.KeyUsageFlags.digitalSignature, true),
+        new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth, x509.ExtendedKeyUsage.clientAuth]),
         new x509.SubjectAlternativeNameExtension(names.map(alternativeName)),
         new x509.AuthorityKeyIdentifierExtension(keyId.keyId),
       ],

@@ -1,4 +1,5 @@
 import { Hono } from "hono/quick";
+import { getPath } from "hono/utils/url";
 import { messageOf } from "../../protocol/errors.ts";
 import { type Connection, type Handler, json, Refusal } from "./handler.ts";
 
@@ -21,7 +22,8 @@ export class Router {
 
   /** `url` may have `:name` segments, and may end in `/*`. The method `ALL` matches any. */
   on(method: string, url: string, route: Route): this {
-    const { pathname } = new URL(url);
+    // Hono matches the path with its escapes undone.
+    const pathname = getPath(new Request(url));
     this.#methods.set(pathname, [...(this.#methods.get(pathname) ?? []), method]);
     this.#app.on(method, pathname, ({ req, env }) => route(req.raw, env, req.param()));
     return this;

@@ -1,6 +1,6 @@
 import { json, redirect } from "../../mocks/net/handler.ts";
 import { listen } from "../../mocks/net/listen.ts";
-import { findChromium } from "../../suites/harness/oauth/chromium/find.ts";
+import { findBrowsers } from "../../suites/harness/oauth/chromium/find.ts";
 import { signIn } from "../../suites/harness/oauth/sign-in.ts";
 import { perform } from "../../suites/harness/run/fixtures.ts";
 import { withTargetRun } from "../../suites/harness/run/target-run.ts";
@@ -31,7 +31,7 @@ const PAGES: Record<string, () => Response> = {
 
 export async function browserFigures(): Promise<Figure[]> {
   const figure = { what: "a browser sign-in after the first", goal: "under 1 s" };
-  if (!findChromium()) return [{ ...figure, measured: "not measured", met: false, detail: "no browser was found" }];
+  if (!findBrowsers()[0]) return [{ ...figure, measured: "not measured", met: false, detail: "no browser was found" }];
   const { origin, close } = await listen(({ url }) => PAGES[new URL(url).pathname]?.() ?? json({}, 404));
   const config = {
     endpoints: { authorization: `${origin}/authorize`, token: `${origin}/token` },

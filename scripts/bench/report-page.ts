@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { faultsNamed } from "../../mocks/faults/catalogue.ts";
 import { writeReports } from "../../reports/write-reports.ts";
-import { findChromium } from "../../suites/harness/oauth/chromium/find.ts";
+import { findBrowsers } from "../../suites/harness/oauth/chromium/find.ts";
 import { launch } from "../../suites/harness/oauth/chromium/launch.ts";
 import { runJob } from "../../suites/jobs/run.ts";
 import { type Figure, median } from "./figure.ts";
@@ -12,7 +12,7 @@ const FAILURES = 200;
 /** A whole embedded run, in which the first checks are given a real failure with its proof. */
 export async function reportPageFigures(folder: string): Promise<Figure[]> {
   const figure = { what: `opening a report with ${FAILURES} failures`, goal: "under 1 s" };
-  const path = findChromium();
+  const path = findBrowsers()[0];
   if (!path) return [{ ...figure, measured: "not measured", met: false, detail: "no browser was found" }];
   const { chromium } = await import("playwright-core");
   const report = await runJob({ faults: faultsNamed(["revocation/mark-cleared-at-sign-in"]) });

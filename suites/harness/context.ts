@@ -49,7 +49,7 @@ export interface Context {
   readonly clientDocuments: ClientDocuments;
   /** Where the run may register clients. Each is deleted at its end. */
   readonly registerClient?: (context: Context, wanted: Registration) => Promise<Client | RegistrationRefused>;
-  /** The ids of the suites that have a section in the target file. */
+  /** The ids of the suites that the user has asked for: by name, or by a section in the target file. */
   readonly configuredSuites: string[];
   readonly revoker?: Revoker;
   /** False where requests are to go one by one: with `http.concurrency` 1, and while a failure is confirmed. */

@@ -139,3 +139,52 @@ describe("registration", () => {
     expect([OWN_GRANT, CODE_FLOW].map((id) => resultFor(report, id).status)).toEqual(["skip", "pass"]);
   });
 });
+
+test.each([
+  ["a scope", ({ scope }) => scope !== undefined],
+  ["any grant but the code's", ({ grant_types }) => grant_types.length > 1],
+])("a registration that gets 403 for %s asks for less", async (_, isForbidden) => {
+  const { url } = await started(async (request) =>
+    isRegistration(request) && isForbidden(await request.clone().json()) ? json({}, 403) : undefined,
+  );
+  expect((await run({ url, register: true })).notes.join()).toContain("Registered two clients");
+});
+
+test.each([
+  ["503", (response) => response.writeHead(503, { "retry-after": "600" }).end()],
+  ["a reset", (response) => response.destroy()],
+])("after %s at the first well-known URL, the next is tried", async (_, fail) => {
+  const { origin } = await rawServer((response, { url }) =>
+    url.includes("openid")
+      ? sendJson(response, { issuer: origin, jwks_uri: `${origin}/openid-keys`, keys: [] })
+      : fail(response),
+  );
+  const report = await run({ url: origin }, { only: ["discovery/issuer/keys"] });
+  expect(report.results[0].status).toBe("pass");
+});
+
+test("an issuer alone is judged by what any issuer has, and the verdict says so", async () => {
+  const { origin } = await rawServer((response, { url }) => {
+    if (url === "/token") return sendJson(response, { error: "invalid_client" }, 401);
+    const endpoints = { authorization_endpoint: `${origin}/auth`, token_endpoint: `${origin}/token` };
+    sendJson(response, { issuer: origin, ...endpoints, response_types_supported: ["code"] });
+  });
+  const discoveryOf = async (job) =>
+    (await run({ url: origin }, { only: [], ...job })).suites.find(({ id }) => id === "discovery");
+  expect(await discoveryOf({})).toMatchObject({
+    verdict: "conformant",
+    summary: { pass: 4, blocked: 0 },
+    narrowedBy: ["the issuer alone, with no resource"],
+    notExercised: expect.arrayContaining(["discovery:challenge-well-formed"]),
+  });
+  expect((await discoveryOf({ suites: ["discovery"] })).verdict).toBe("unsupported");
+});
+
+test("a note says that a credential was taken only in another form", async () => {
+  const { url } = await started(async (request) =>
+    request.url.endsWith("/token") && !/client_id=/.test(await request.clone().text())
+      ? json({ error: "invalid_client", error_description: "Missing client_id" }, 401)
+      : undefined,
+  );
+  expect((await run({ url, register: true })).notes.join()).toMatch(/only in a second form.*Missing client_id/);
+});

@@ -15,6 +15,7 @@ import { isHttpUrl } from "../../protocol/well-known.ts";
 import { parseChallenges, resourceMetadataOf } from "../../protocol/www-authenticate.ts";
 import type { Http } from "../harness/http/client.ts";
 import type { Reply } from "../harness/http/reply.ts";
+import { EVENT_STREAM } from "../harness/http/reply.ts";
 import { discoverIssuer, type Issuer } from "../harness/oauth/issuer-metadata.ts";
 import { orNothing } from "../harness/shared-work.ts";
 
@@ -46,10 +47,11 @@ function isChallenge(reply: Reply): boolean {
   return !reply.ok && isOAuth.test(named);
 }
 
-/** An MCP server may answer GET with 405, or another error, before it looks for a token. */
+/** An MCP server may answer GET with 405, another error or an event stream before it looks for a token. */
 async function knock(http: Http, url: string, mayPost = true): Promise<Reply> {
   const reply = await http.send({ url, headers: JSON_ONLY });
-  if (!mayPost || isChallenge(reply) || ![400, 404, 405, 406].includes(reply.status)) return reply;
+  const mayWantPost = [400, 404, 405, 406].includes(reply.status) || reply.mediaType === EVENT_STREAM;
+  if (!mayPost || isChallenge(reply) || !mayWantPost) return reply;
   const posted = await orNothing(http.send({ url, ...MCP_PING }));
   return posted && (isChallenge(posted) || posted.status === 401) ? posted : reply;
 }
@@ -91,7 +93,7 @@ async function resourceBehind(http: Http, url: string, reply: Reply): Promise<Re
   const pointer = resourceMetadataOf(challenges);
   const linked = pointer === undefined ? await byLinks(http, url, reply) : undefined;
   // An MCP server may have its metadata at the root alone.
-  const atRoot = isChallenge(reply) ? [resourceMetadataUrl(new URL(url).origin)] : [];
+  const atRoot = isChallenge(reply) || reply.status === 401 ? [resourceMetadataUrl(new URL(url).origin)] : [];
   const described = linked ?? (await byMetadata(http, url, pointer, atRoot));
   if (!described) return isChallenge(reply) ? { url, issuers: [new URL(url).origin], scopes: [] } : undefined;
   const challenged = challenges.flatMap((challenge) => scopesOf(parameterOf(challenge, "scope")));

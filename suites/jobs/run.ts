@@ -75,7 +75,7 @@ function passesOf(selection: Selection, embedded: boolean): Assignment[][] {
 }
 
 function notesOf({ issuer, network }: TargetRun): string[] {
-  return [...(issuer.note ? [issuer.note] : []), ...network.health.notes];
+  return [...(issuer.note ? [issuer.note] : []), ...network.health.notes, ...network.clientAttempts.notes];
 }
 
 async function notice(run: TargetRun, selection: Selection): Promise<Notice | undefined> {
@@ -92,7 +92,8 @@ async function runPasses(bare: TargetRun, selection: Selection, progress?: Progr
     const named = requestedDrafts(selection, suite.id)[0] ?? configuredRevision(suite, target);
     others[suite.id] = named ?? suite.profile?.draft ?? defaultRevision(suite);
   }
-  const run = await withUnnamedUser(bare);
+  const configuredSuites = [...new Set([...bare.configuredSuites, ...selection.named])];
+  const run = await withUnnamedUser({ ...bare, configuredSuites });
   const runs: SuiteRun[] = [];
   for (const pass of passesOf(selection, false)) runs.push(...(await runPass(run, pass, others, progress)));
 

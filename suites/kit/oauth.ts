@@ -1,5 +1,6 @@
 /** What a suite needs to act as an OAuth client, and to sign users in. */
 
+export { withReason } from "../harness/http/reply.ts";
 export { authenticated, authMethodOf } from "../harness/oauth/client-auth.ts";
 export type { PublishedDocument } from "../harness/oauth/client-documents.ts";
 export { type Authorization, type AuthorizationOptions, authorize } from "../harness/oauth/code-flow.ts";
@@ -9,7 +10,7 @@ export { worthAsking } from "../harness/oauth/in-person.ts";
 export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.ts";
 export type { Issuer } from "../harness/oauth/issuer-metadata.ts";
 export { isSignedByKeysOf, issuerKeySource, judgeSigner, keysOf } from "../harness/oauth/keys.ts";
-export { answerAt, exchangeAt, whyStuck, withReason } from "../harness/oauth/last-page.ts";
+export { answerAt, exchangeAt, whyStuck } from "../harness/oauth/last-page.ts";
 export {
   callSignInHook,
   cannotSignIn,

@@ -12,6 +12,7 @@ import { clientTlsFaults } from "./discovery-client/tls.ts";
 import { clientTokenFaults } from "./discovery-client/token.ts";
 import { grantFaults } from "./grants.ts";
 import { indicatorFaults } from "./indicators.ts";
+import { issuerFaults } from "./issuer.ts";
 import { linkFaults } from "./links.ts";
 import { lookAlikeFaults } from "./look-alike.ts";
 import { otherMethodFaults } from "./other-method.ts";
@@ -31,6 +32,7 @@ export const discoveryFaults: Fault[] = [
   ...resourceMemberFaults,
   ...signedMetadataFaults,
   ...serverMetadataFaults,
+  ...issuerFaults,
   ...tlsFaults,
   ...grantFaults,
   ...audienceFaults,

@@ -25,8 +25,9 @@ function withCookie(server: AuthorizationServer, response: Response, name: strin
 
 /** The request's redirect URI has been checked. */
 function backToClient(server: AuthorizationServer, request: URLSearchParams, answer: Record<string, string>): Response {
-  const iss = server.steps(authorizationSteps).issuerIn(server, answer);
-  return redirect(withQuery(request.get("redirect_uri") ?? "", { ...answer, state: request.get("state"), iss }));
+  const steps = server.steps(authorizationSteps);
+  const [iss, state] = [steps.issuerIn(server, answer), steps.stateOf(request)];
+  return redirect(withQuery(request.get("redirect_uri") ?? "", { ...answer, state, iss }));
 }
 
 function loginPage(server: AuthorizationServer, { id }: Interaction): Response {
@@ -40,6 +41,10 @@ function loginPage(server: AuthorizationServer, { id }: Interaction): Response {
 }
 
 export const authorizationSteps = {
+  stateOf(request: URLSearchParams): string | null {
+    return request.get("state");
+  },
+
   /** RFC 9207: `iss` tells the client who answered. */
   issuerIn: ({ issuer }: AuthorizationServer, _answer: Record<string, string>): string | null => issuer,
 

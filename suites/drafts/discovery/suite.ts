@@ -7,6 +7,7 @@ import { attempt, type Context, ofRole, type Reply, type Suite, successes } from
 import { atOnceChecks } from "./checks/at-once.ts";
 import { audienceChecks } from "./checks/audience.ts";
 import { authorizationRequestChecks } from "./checks/authorization-request.ts";
+import { authorizationResponseChecks } from "./checks/authorization-response.ts";
 import { challengeChecks } from "./checks/challenge.ts";
 import { clientFlowChecks } from "./checks/discovery-client/flow.ts";
 import { clientHeaderChecks } from "./checks/discovery-client/headers.ts";
@@ -17,6 +18,7 @@ import { clientTlsChecks } from "./checks/discovery-client/tls.ts";
 import { clientTokenChecks } from "./checks/discovery-client/token.ts";
 import { grantChecks } from "./checks/grants.ts";
 import { indicatorChecks } from "./checks/indicators.ts";
+import { issuerChecks } from "./checks/issuer.ts";
 import { linkChecks } from "./checks/links.ts";
 import { lookAlikeChecks } from "./checks/look-alike.ts";
 import { otherMethodChecks } from "./checks/other-method.ts";
@@ -28,9 +30,9 @@ import { signedMetadataChecks } from "./checks/signed-metadata.ts";
 import { tlsChecks } from "./checks/tls.ts";
 import { tokenPlacementChecks } from "./checks/token-placement.ts";
 import { variedChecks } from "./checks/varied.ts";
-import { advertisedResources, resourcesOf, withBadTokens, withoutToken } from "./drivers/server.ts";
+import { isIssuerAlone, NO_TOKEN, resourcesOf, withBadTokens, withoutToken } from "./drivers/server.ts";
 import { ledger } from "./requirements/all.ts";
-import { isConfigured, settings, settingsOf } from "./settings.ts";
+import { settings, settingsOf } from "./settings.ts";
 
 /** Read loosely, so that a malformed header is judged by the revision that it was meant for. */
 function revisionShown(replies: Reply[]): Revision | undefined {
@@ -49,7 +51,11 @@ async function revisionShownToBadTokens(context: Context, answered: Reply[]): Pr
 
 const survey: Suite["survey"] = async (context: Context) => {
   const { issuer } = context.target.settings;
-  if (!isConfigured(context) && advertisedResources(context).length === 0) return { roles: [] };
+  if (isIssuerAlone(context)) {
+    // Whoever asks for a suite or a profile is not served by a verdict on less.
+    const isAllThereIs = context.issuer.metadata && !context.configuredSuites[0] && !context.profiles[0];
+    return { roles: isAllThereIs ? ["server"] : [] };
+  }
   if (settingsOf(context).draft && issuer) return { roles: ["server"] };
   const calls = await Promise.all(resourcesOf(context).map((url) => attempt(() => withoutToken(context, url))));
   const isAllThereIs = !issuer && context.configuredSuites.length === 1;
@@ -72,9 +78,11 @@ export const discovery: Suite = {
     ...resourceMemberChecks,
     ...signedMetadataChecks,
     ...serverMetadataChecks,
+    ...issuerChecks,
     ...tlsChecks,
     ...grantChecks,
     ...authorizationRequestChecks,
+    ...authorizationResponseChecks,
     ...audienceChecks,
     ...indicatorChecks,
     ...otherResourceChecks,
@@ -107,5 +115,9 @@ export const discovery: Suite = {
       shownBy: "discovery/audience/other-resource",
     },
   },
+  narrowedBy: (_, results) =>
+    results.some(({ id, missing }) => id === NO_TOKEN && missing === "discovery.resources")
+      ? ["the issuer alone, with no resource"]
+      : [],
   survey,
 };

@@ -1,4 +1,5 @@
-import { spawn } from "node:child_process";
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import spawn from "cross-spawn";
 import { FormatError } from "../../../protocol/errors.ts";
 import { type JsonObject, parseJsonObject } from "../../../protocol/json.ts";
 import { decodeSavedText } from "../../../protocol/text.ts";
@@ -41,7 +42,15 @@ export function runCommand(
   signal.throwIfAborted();
   return new Promise((resolve, reject) => {
     const grouped = process.platform !== "win32";
-    const child = spawn(program, rest, { cwd, env, detached: grouped, windowsHide: true });
+    const notStarted = ({ code }: NodeJS.ErrnoException): string =>
+      `could not be started (${code}). Check the path of "${program}".`;
+    let child: ChildProcessWithoutNullStreams;
+    try {
+      // On Windows, Node alone starts no .cmd file.
+      child = spawn(program, rest, { cwd, env, detached: grouped, windowsHide: true }) as typeof child;
+    } catch (error) {
+      throw new Outcome("blocked", `${name} ${notStarted(error as Error)}`);
+    }
     const output: Buffer[] = [];
     let size = 0;
     let stderr = "";
@@ -88,9 +97,7 @@ export function runCommand(
     );
     running.add(kill);
     signal.addEventListener("abort", interrupt);
-    child.on("error", (error: NodeJS.ErrnoException) =>
-      end(`could not be started (${error.code}). Check the path of "${program}".`),
-    );
+    child.on("error", (error) => end(notStarted(error)));
     // A child that it left running would hold the pipes open.
     child.on("exit", kill);
     child.on("close", (code, ended) =>

@@ -34,6 +34,7 @@ test.each([
   ["prints bytes", () => node("process.stdout.write(Buffer.from([200, 1, 255]))"), /not valid UTF-8/],
   ["prints for ever", () => node("setInterval(() => console.log('x'.repeat(1e5)))"), /limit of 1 MiB/],
   ["fails", () => node("console.log('{}'); console.error('No database'); process.exit(3)"), /exit code 3.*No database/],
+  ["is below a file", () => [`${process.execPath}/hook`], /could not be started \(ENOTDIR\)/],
   ["is not there", () => ["./no-such-hook"], /could not be started \(ENOENT\)/],
   ["answers 500", () => served((response) => sendJson(response, {}, 500)), /answered 500/],
   ["answers HTML", () => served((response) => sendHtml(response, "<p>")), /not valid JSON/],

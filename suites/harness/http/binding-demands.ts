@@ -28,16 +28,33 @@ export function challengesOnlyDpop(reply: Reply): boolean {
   return challenges.some((one) => hasScheme(one, "DPoP")) && !challenges.some((one) => hasScheme(one, "Bearer"));
 }
 
-/** The resource that a reply is from or describes, and what it demands: by its challenge, or RFC 9728 section 2. */
-export function demandOfResource(reply: Reply): { resource: string; way: Way } | undefined {
-  if (challengesOnlyDpop(reply)) return { resource: reply.url, way: "dpop" };
+/** What a resource has said of bound tokens. */
+export interface ResourceTerms {
+  demands?: Way;
+  /** RFC 9728 has no member by which to demand this. */
+  supportsCertificates?: boolean;
+  dpopAlgorithms?: unknown[];
+}
+
+/** The resource that a reply is from or describes, and its terms: by its challenge, or RFC 9728 section 2. */
+export function termsOfResource(reply: Reply): [string, ResourceTerms] | undefined {
+  const algs = challengesOf(reply).flatMap(
+    (one) => (hasScheme(one, "DPoP") && parameterOf(one, "algs")?.split(" ")) || [],
+  );
+  if (challengesOnlyDpop(reply)) return [reply.url, { demands: "dpop", ...(algs[0] && { dpopAlgorithms: algs }) }];
+  if (algs[0]) return [reply.url, { dpopAlgorithms: algs }];
   const metadata = reply.url.includes("/.well-known/oauth-protected-resource") ? reply.json : undefined;
   const resource = textOf(metadata?.resource);
-  if (!resource) return undefined;
-  if (metadata?.dpop_bound_access_tokens_required === true) return { resource, way: "dpop" };
-  return metadata?.tls_client_certificate_bound_access_tokens === true
-    ? { resource, way: "certificateBound" }
-    : undefined;
+  if (!resource || !metadata) return undefined;
+  const listed = asList(metadata.dpop_signing_alg_values_supported);
+  return [
+    resource,
+    {
+      ...(metadata.dpop_bound_access_tokens_required === true && { demands: "dpop" }),
+      ...(listed.length > 0 && { dpopAlgorithms: listed }),
+      supportsCertificates: metadata.tls_client_certificate_bound_access_tokens === true,
+    },
+  ];
 }
 
 /** The way that the refusal of a token request asks for in so many words. */

@@ -119,7 +119,7 @@ test.each([
     "every nonce",
     (response) => challenge(response, 'DPoP error="use_dpop_nonce"', { "dpop-nonce": `n${++nonces}` }),
     { dpop: true },
-    2,
+    4,
   ],
   ["a token for being unbound", (response) => challenge(response, 'DPoP error="invalid_token"'), {}, 1],
 ])("a resource that refuses %s blocks the check, and has not refused the token", async (_, api, client, sendings) => {
@@ -153,4 +153,44 @@ test("a certificate-bound token is asked for at the alias, and presented with th
   metadata.mtls_endpoint_aliases = { token_endpoint: `${server.origin}/mtls` };
   expect((await resultOfCheck(server.config, getAndUse)).message).toBe("200");
   expect(presented).toEqual([expect.stringMatching(/^[\dA-F:]{95}$/), presented[0]]);
+});
+
+test("a proof has an algorithm that the resource takes too, and follows a nonce that changes", async () => {
+  let nonce = 0;
+  const api = async (response, { headers }) => {
+    if (!headers.dpop) return challenge(response, 'DPoP algs="EdDSA"');
+    const proof = await verifiedProof(headers.dpop, { method: "GET", url: `${server.origin}/api`, accessToken: TOKEN });
+    if (proof?.nonce === "3" && decodeJwt(headers.dpop).header.alg === "EdDSA") return sendJson(response, {});
+    challenge(response, 'DPoP error="use_dpop_nonce"', { "dpop-nonce": String(++nonce) });
+  };
+  const server = await serverWith({ "/api": api }, { dpop_signing_alg_values_supported: ["ES256", "EdDSA"] });
+  const { message } = await resultOfCheck(
+    server.config,
+    async (context) => (await call(context, "made-up")) && getAndUse(context),
+  );
+  expect(message).toBe("200");
+});
+
+test.each([
+  ["takes any token gets no certificate", false, ["200", "200"]],
+  ["refuses an unbound token then gets a bound one", true, [expect.stringContaining("certificateBound"), "200"]],
+])("a resource that supports certificate-bound tokens and %s", async (_, isDemanded, answers) => {
+  const tls = {
+    ...(await loopbackIdentity()),
+    ca: (await mockCa()).cert,
+    requestCert: true,
+    rejectUnauthorized: false,
+  };
+  const api = (response) =>
+    sendJson(response, {}, Boolean(response.socket.getPeerCertificate().raw) === isDemanded ? 200 : 401);
+  const metadata = { tls_client_certificate_bound_access_tokens: true };
+  const server = await serverWith({ "/api": api }, metadata, {}, tls);
+  metadata.resource = `${server.origin}/api`;
+  const seen = [];
+  await resultOfCheck(server.config, async (context) => {
+    await context.http.get(`${server.origin}/.well-known/oauth-protected-resource/api`);
+    for (const _ of answers) seen.push(await getAndUse(context).catch(({ message }) => message));
+    return "done";
+  });
+  expect(seen).toEqual(answers);
 });

@@ -9,9 +9,10 @@ import { mutualTlsAlias } from "../../../protocol/mutual-tls.ts";
 import { Inconclusive } from "../outcome.ts";
 import {
   challengesOnlyDpop,
-  demandOfResource,
   type Holder,
   proofError,
+  type ResourceTerms,
+  termsOfResource,
   WAYS,
   type Way,
   wayNamedBy,
@@ -33,7 +34,9 @@ class ProofRefused extends Inconclusive {}
 type Make = () => Promise<HttpRequest>;
 type Exchange = (request: HttpRequest) => Promise<Reply>;
 
-const ALGORITHMS = ["ES256", "PS256", "RS256"];
+const ALGORITHMS = ["ES256", "PS256", "RS256", "EdDSA", "Ed25519", "ES384", "ES512"];
+/** A server may change its nonce with every answer, and other requests may be under way. */
+const MOST_NONCES = 4;
 
 function endpointOf(url: string): string {
   return url.replace(/[?#].*/s, "");
@@ -54,7 +57,8 @@ export class Bindings {
   readonly #confirmations = new Map<string, Binding>();
   /** By endpoint and client: the ways in which it has got a token there. */
   readonly #settled = new Map<string, Way[]>();
-  readonly #resources = new Map<string, Way>();
+  readonly #resources = new Map<string, ResourceTerms>();
+  readonly #takeUnbound = new Set<string>();
   readonly #nonces = new Map<string, string>();
   readonly #keys = new Map<string, Promise<SigningKey>>();
   #certificate: TlsIdentity | Promise<TlsIdentity> | undefined;
@@ -71,14 +75,29 @@ export class Bindings {
     const token = bearerOf(request);
     const binding = token === undefined ? {} : await this.#bindingOf(token, request.url);
     const reply = await this.#sendBound(request, binding, make, exchange);
-    const demand = demandOfResource(reply);
+    const [resource, terms] = termsOfResource(reply) ?? [];
     // A resource that takes both schemes answers a DPoP request with a DPoP challenge alone.
-    if (demand && !binding.key) this.#resources.set(demand.resource, demand.way);
+    if (resource && !binding.key) this.#resources.set(resource, { ...this.#resources.get(resource), ...terms });
+    if (token !== undefined && !binding.identity && this.#tokens.has(token)) this.#learnFromUnbound(reply);
     if (token !== undefined && !binding.key && this.#tokens.has(token) && challengesOnlyDpop(reply)) {
       const cure = 'Set "dpop": true beside the client\'s id.';
       throw new Inconclusive(`${endpointOf(reply.url)} takes only DPoP, and the token was issued as Bearer. ${cure}`);
     }
     return reply;
+  }
+
+  /** A resource that supports certificate-bound tokens may demand them. Only its answer to another token shows that. */
+  #learnFromUnbound({ url, ok, status }: Reply): void {
+    const [resource = "", terms] =
+      [...this.#resources].find(([one, { supportsCertificates }]) => supportsCertificates && isWithin(url, one)) ?? [];
+    if (!terms || this.#takeUnbound.has(resource)) return;
+    if (ok) this.#takeUnbound.add(resource);
+    if (status !== 401 || terms.demands === "dpop") return;
+    terms.demands = "certificateBound";
+    const cure = 'Set "certificateBound": true beside the client\'s id.';
+    throw new Inconclusive(
+      `${endpointOf(url)} refused a token that is bound to no certificate, and may demand that. ${cure}`,
+    );
   }
 
   async #bindingOf(token: string, url: string): Promise<Binding> {
@@ -88,7 +107,7 @@ export class Bindings {
     const confirmed = cnf ? this.#confirmations.get(JSON.stringify(cnf)) : undefined;
     if (confirmed) return confirmed;
     // A made-up token is to be refused for what it is, so it too goes as the resource demands.
-    const ways = [...this.#resources].flatMap(([resource, way]) => (isWithin(url, resource) ? [way] : []));
+    const ways = [...this.#resources].flatMap(([resource, { demands }]) => (isWithin(url, resource) && demands) || []);
     return this.#bindingFor(ways, {});
   }
 
@@ -96,10 +115,13 @@ export class Bindings {
     const binding: Binding = { metadata, identity: own ?? undefined };
     if (ways.includes("dpop")) {
       const offered = asList(metadata?.dpop_signing_alg_values_supported);
-      const alg = ALGORITHMS.find((one) => offered.includes(one)) ?? "ES256";
-      const key = this.#keys.get(alg) ?? generateSigningKey(alg === "ES256" ? alg : "RS256");
+      const usable = ALGORITHMS.filter((one) => offered.length === 0 || offered.includes(one));
+      const fitsResources = (one: string): boolean =>
+        [...this.#resources.values()].every(({ dpopAlgorithms }) => dpopAlgorithms?.includes(one) ?? true);
+      const alg = usable.find(fitsResources) ?? usable[0] ?? "ES256";
+      const key = this.#keys.get(alg) ?? generateSigningKey(alg);
       this.#keys.set(alg, key);
-      binding.key = { ...(await key), alg };
+      binding.key = await key;
     }
     if (ways.includes("certificateBound") && own === undefined) {
       // RFC 8705 section 4: a certificate that only binds tokens needs no CA that the server knows.
@@ -115,8 +137,8 @@ export class Bindings {
     if (form.grant_type === undefined) return false;
     const earlier = this.#tokens.get(String(form.refresh_token));
     const named = asList(form.resource).filter(isText);
-    const isDemanded = ([resource, demanded]: [string, Way]): boolean =>
-      demanded === way && (!named[0] || named.some((one) => isWithin(resource, one) || isWithin(one, resource)));
+    const isDemanded = ([resource, { demands }]: [string, ResourceTerms]): boolean =>
+      demands === way && (!named[0] || named.some((one) => isWithin(resource, one) || isWithin(one, resource)));
     const isAccessToken = form.requested_token_type === undefined;
     const wasBound = Boolean(way === "dpop" ? earlier?.key : earlier?.identity);
     return holder[way] === true || wasBound || (isAccessToken && [...this.#resources].some(isDemanded));
@@ -194,11 +216,15 @@ export class Bindings {
       if (next) this.#nonces.set(endpoint, next);
       return reply;
     };
-    const used = this.#nonces.get(endpoint);
+    let used = this.#nonces.get(endpoint);
     let reply = await proven(secured(first), used);
-    // Sections 8 and 9. Some servers call a nonce that has lapsed an invalid proof.
-    const nonce = proofError(reply) && reply.header("dpop-nonce");
-    if (nonce && nonce !== used) reply = await proven(secured(await make()), nonce);
+    for (let tries = 1; tries < MOST_NONCES; tries++) {
+      // Sections 8 and 9. Some servers call a nonce that has lapsed an invalid proof.
+      const nonce = proofError(reply) && reply.header("dpop-nonce");
+      if (!nonce || nonce === used) break;
+      used = nonce;
+      reply = await proven(secured(await make()), nonce);
+    }
     const error = proofError(reply);
     if (!error) return reply;
     const cure = "Check that the server knows its public URL, that its clock is right, and that its nonces last.";

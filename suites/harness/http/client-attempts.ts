@@ -3,6 +3,7 @@ import { textOf } from "../../../protocol/json.ts";
 import { blocked } from "../outcome.ts";
 import { WRONG_CREDENTIALS } from "./limits.ts";
 import type { Reply } from "./reply.ts";
+import { withReason } from "./reply.ts";
 import type { HttpRequest } from "./request.ts";
 import { isLost, isThrottled } from "./retry-budget.ts";
 
@@ -12,12 +13,15 @@ interface ClientId {
   right: Set<string>;
   /** The kind of each request that was refused since the last one that it took. */
   refused: string[];
-  lastRefusal?: string;
+  firstRefusal?: string;
   /** Requests that may be refused go one by one. */
   queue: Promise<unknown>;
   /** Odd while one of those is under way. */
   turn: number;
   isResetting: boolean;
+  /** The refusal that another form of the credential has cured. */
+  cured?: Reply;
+  hasTriedAnotherForm?: boolean;
 }
 
 /** Whom a request claims to come from. Without a secret or an assertion, it has nothing that could be wrong by mistake. */
@@ -31,12 +35,16 @@ function claimOf({ headers, form }: HttpRequest): { id?: string; credential?: st
   };
 }
 
+function namesOtherError({ json }: Reply): boolean {
+  return /grant|scope|target|dpop|unsupported/.test(textOf(json?.error) ?? "");
+}
+
 /** Whether the answer may be about the credential. A wrong one is refused in many ways, so the error has to rule that out. */
 function refusesClient({ form }: HttpRequest, reply: Reply): boolean {
   const error = textOf(reply.json?.error) ?? "";
   const isDenied = reply.status === 401 || reply.status === 403;
   if (/client/.test(error)) return true;
-  if (/grant|scope|target|dpop|unsupported/.test(error)) return false;
+  if (namesOtherError(reply)) return false;
   // These are tried in several forms, and some services answer a wrong form with 401 or 500.
   if (!form || form.subject_token !== undefined)
     return isDenied && (!form || error === "" || /unauthori|forbidden/.test(error));
@@ -50,11 +58,19 @@ function refusesClient({ form }: HttpRequest, reply: Reply): boolean {
 export class ClientAttempts {
   readonly #clients = new Map<string, ClientId>();
 
+  get notes(): string[] {
+    return [...this.#clients].flatMap(([id, { cured }]) =>
+      cured
+        ? `The server took the credential of "${id}" only in a second form. To the first it answered ${withReason(cured)}.`
+        : [],
+    );
+  }
+
   /** Sends the request, where its client id has not had too many wrong credentials in a row. */
-  async send(request: HttpRequest, send: () => Promise<Reply>): Promise<Reply> {
+  async send(request: HttpRequest, exchange: (request: HttpRequest) => Promise<Reply>): Promise<Reply> {
     const { id, credential } = claimOf(request);
-    const { sendRightOne } = request;
-    if (id === undefined || (credential === undefined && !sendRightOne)) return send();
+    const { sendRightOne, inAnotherForm } = request;
+    if (id === undefined || (credential === undefined && !sendRightOne)) return exchange(request);
     const client = this.#clients.get(id) ?? {
       right: new Set(),
       refused: [],
@@ -63,8 +79,19 @@ export class ClientAttempts {
       isResetting: false,
     };
     this.#clients.set(id, client);
+    const send = async (refusal = client.cured): Promise<Reply> =>
+      exchange(refusal && inAnotherForm ? await inAnotherForm(request, refusal) : request);
     const isSafe = (): boolean => !sendRightOne && (client.right.has(credential ?? "") || client.isResetting);
 
+    const isRefused = (reply: Reply, kind: string): boolean => {
+      if (reply.ok) {
+        client.right.add(credential ?? "");
+        client.refused = [];
+      }
+      if (reply.ok || !refusesClient(request, reply)) return false;
+      if (client.refused.push(kind) === 1) client.firstRefusal = withReason(reply);
+      return true;
+    };
     const inTurn = async (): Promise<Reply | undefined> => {
       if (isSafe()) return undefined;
       const kind = `${request.url} ${request.form?.grant_type}`;
@@ -73,15 +100,12 @@ export class ClientAttempts {
       // One that is wrong on purpose may have been counted, whatever comes back.
       if (sendRightOne) client.refused.push("on purpose");
       const reply = await send().finally(() => client.turn++);
-      if (sendRightOne) return reply;
-      if (reply.ok) {
-        client.right.add(credential ?? "");
-        client.refused = [];
-      } else if (refusesClient(request, reply)) {
-        client.refused.push(kind);
-        client.lastRefusal = reply.summary;
-      }
-      return reply;
+      if (sendRightOne || !isRefused(reply, kind) || !inAnotherForm || !mayTryAnotherForm(client, reply)) return reply;
+      client.hasTriedAnotherForm = true;
+      const second = await send(reply);
+      if (isRefused(second, kind) || !(second.ok || namesOtherError(second))) return reply;
+      client.cured = reply;
+      return second;
     };
     if (!isSafe()) {
       const turn = client.queue.then(inTurn);
@@ -97,6 +121,11 @@ export class ClientAttempts {
   }
 }
 
+function mayTryAnotherForm({ right, refused, hasTriedAnotherForm }: ClientId, { status, json }: Reply): boolean {
+  const isAboutCredential = status === 401 || json?.error === "invalid_client";
+  return isAboutCredential && right.size === 0 && !hasTriedAnotherForm && refused.length < WRONG_CREDENTIALS;
+}
+
 async function makeRoom(client: ClientId, sendRightOne: () => Promise<unknown>): Promise<void> {
   if (client.refused.length < WRONG_CREDENTIALS) return;
   client.isResetting = true;
@@ -107,10 +136,10 @@ async function makeRoom(client: ClientId, sendRightOne: () => Promise<unknown>):
 }
 
 /** The last try is kept for another kind of request, since a server may refuse a grant in the same words. */
-function requireRoom({ refused, lastRefusal }: ClientId, id: string, kind: string): void {
+function requireRoom({ refused, firstRefusal }: ClientId, id: string, kind: string): void {
   if (refused.length < WRONG_CREDENTIALS && refused.filter((one) => one === kind).length < WRONG_CREDENTIALS - 1)
     return;
   blocked(
-    `The server answered ${lastRefusal} to the credential of "${id}", which has never worked. It is not sent again, so that the client is not locked. Check its id, its secret or key, and its method.`,
+    `The server answered ${firstRefusal} to the credential of "${id}", which has never worked. It is not sent again, so that the client is not locked. Check its id, its secret or key, and its method.`,
   );
 }

@@ -56,7 +56,7 @@ function encodeForm(form: Form): string {
 }
 
 function toWire(request: HttpRequest): WireRequest {
-  const { url, form, json, identity, confidential } = request;
+  const { url, form, json, identity, confidential, isFile } = request;
   if (!URL.canParse(url)) blocked(`"${url}" is not a URL, so it was not called.`);
   let { body } = request;
   const given: HttpRequest["headers"] = { "user-agent": "oauth-conformance" };
@@ -66,7 +66,7 @@ function toWire(request: HttpRequest): WireRequest {
   for (const [name, value] of Object.entries({ ...given, ...request.headers })) {
     if (value !== undefined) headers[name] = value;
   }
-  const wire = { url: new URL(url), method: methodOf(request), headers, body, identity };
+  const wire = { url: new URL(url), method: methodOf(request), headers, body, identity, isFile };
   return { ...wire, confidential: confidential || hasCredentials(wire) };
 }
 
@@ -156,8 +156,10 @@ export class Http {
     const exchange = (bound: HttpRequest): Promise<Reply> => {
       sent.beforeResend?.();
       sent = bound;
-      const wire = this.#spelt(toWire(bound), bound);
-      return clientAttempts.send(bound, () => this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate })));
+      return clientAttempts.send(bound, (final) => {
+        const wire = this.#spelt(toWire(final), final);
+        return this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate }));
+      });
     };
     const lost: (Reply | Error)[] = [];
     for (let throttlings = 0; ; traffic.resent++) {

@@ -4,6 +4,8 @@ import { decodeUtf8, mediaTypeOf } from "../../../protocol/text.ts";
 
 export type RawHeaders = Record<string, string | string[] | undefined>;
 
+export const EVENT_STREAM = "text/event-stream";
+
 /** A whole response, with any `Content-Encoding` undone. */
 export class Reply {
   readonly url: string;
@@ -80,4 +82,10 @@ export class Reply {
       return (error as Error).message;
     }
   }
+}
+
+/** The error of an OAuth endpoint, with its reason where it gives one. */
+export function withReason(reply: Reply): string {
+  const reason = reply.json?.error_description ?? reply.json?.message;
+  return typeof reason === "string" ? `${reply.summary} ("${reason.slice(0, 200)}")` : reply.summary;
 }

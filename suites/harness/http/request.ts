@@ -1,5 +1,6 @@
 import type { TlsIdentity } from "../../../mocks/net/handler.ts";
 import type { Holder } from "./binding-demands.ts";
+import type { Reply } from "./reply.ts";
 import type { WireRequest } from "./transport.ts";
 
 /** An array repeats the parameter, and `undefined` leaves it out. */
@@ -21,6 +22,8 @@ export interface HttpRequest {
   identity?: TlsIdentity | null;
   /** The URL itself holds a credential, as that of a login form sent by GET does. */
   confidential?: boolean;
+  /** It is for a file, such as a script, which may be large although a cookie goes with it. */
+  isFile?: boolean;
   /** It is one step of several, such as a page of a sign-in, and cannot be sent again by itself. */
   isStep?: boolean;
   /** A second sending would change the test, so not even a 429 is waited out. */
@@ -37,6 +40,8 @@ export interface HttpRequest {
   respell?(message: Spelt): Spelt;
   /** Set by `authenticated`, so that a token request gets the proof or the certificate that the server demands. */
   holder?: Holder;
+  /** Set by `authenticated`: the request with the same credential in another legal form, for a server that refused it so. */
+  inAnotherForm?(sent: HttpRequest, refusal: Reply): Promise<HttpRequest>;
   /** Sends `authorization` as it is written, even where its token is a bound one. */
   raw?: boolean;
 }

@@ -88,3 +88,14 @@ describe.each([429, 503])("after a %i", (status) => {
     expect(seen).toHaveLength(MAX_RETRIES + 1);
   });
 });
+
+test.each([
+  ["2.0", 2000],
+  ["0.5", 500],
+  ["Fri, 01 Jan 2027 06:00:03 GMT", 3000],
+  ["in 2", 100],
+])("Retry-After: %s is a wait of %i ms", (value, wait) => {
+  const headers = { "retry-after": value, date: "Fri, 01 Jan 2027 06:00:00 GMT" };
+  const reply = new Reply("https://as.example.test", 429, headers, Buffer.alloc(0));
+  expect(new RetryBudget(30).grant("endpoint", reply, 0)).toBe(wait);
+});

@@ -17,7 +17,8 @@ export function isLost(answer: Reply | Error): boolean {
 function retryAfterMs(reply: Reply): number | undefined {
   const value = reply.header("retry-after")?.trim() ?? "";
   const now = Date.parse(reply.header("date") ?? "") || Date.now();
-  const wait = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - now;
+  // Date.parse takes almost anything, such as "2.0".
+  const wait = /^\d+(\.\d+)?$/.test(value) ? Number(value) * 1000 : Date.parse(/\d:\d/.test(value) ? value : "") - now;
   return Number.isNaN(wait) ? undefined : Math.max(0, wait);
 }
 

@@ -1,4 +1,5 @@
 import { connect } from "node:net";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { loopbackIdentity, mockCa } from "../../../mocks/net/mock-ca.ts";
 import { saved } from "../../../reports/testing/folder.ts";
@@ -6,7 +7,7 @@ import { keysOf } from "../oauth/keys.ts";
 import { requestToken } from "../oauth/token-requests.ts";
 import { at, reportOf, resultOfCheck } from "../testing/sample-suite.ts";
 import { rawServer, sendJson, sendRedirect } from "../testing/servers.ts";
-import { isProxySet } from "./transport.ts";
+import { isProxySet } from "./proxies.ts";
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -152,4 +153,23 @@ describe("a TLS error is reported as one", () => {
       message: expect.stringMatching(/^TLS error/),
     });
   });
+});
+
+test("several content codings are undone, the last one first", async () => {
+  const { origin } = await rawServer((response) =>
+    response.writeHead(200, { "content-encoding": "gzip, br" }).end(brotliCompressSync(gzipSync("plain"))),
+  );
+  expect((await resultOfCheck(at(origin), async ({ http }) => (await http.get(origin)).text)).message).toBe("plain");
+});
+
+test("an event stream that stays open has answered: a GET with its headers, and a POST with its first event", async () => {
+  const { origin } = await rawServer((response, { method }) => {
+    response.writeHead(200, { "content-type": "text/event-stream" }).write(": open\n\n");
+    if (method === "POST") setImmediate(() => response.write("event: message\ndata: {}\n\n"));
+  });
+  const { message } = await resultOfCheck(
+    at(origin),
+    async ({ http }) => `${(await http.get(origin)).status} ${(await http.send({ url: origin, json: {} })).text}`,
+  );
+  expect(message).toMatch(/^200 .*data: \{\}/s);
 });

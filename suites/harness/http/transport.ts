@@ -1,16 +1,17 @@
-import { readFileSync } from "node:fs";
 import type { LookupFunction } from "node:net";
-import { createSecureContext, type SecureContext } from "node:tls";
 import { promisify } from "node:util";
 import { brotliDecompress, gunzip, inflate } from "node:zlib";
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { Agent, type Dispatcher, ProxyAgent } from "undici";
 import type { TlsIdentity } from "../../../mocks/net/handler.ts";
 import { mockContext } from "../../../mocks/net/network-fetch.ts";
 import { InputError, messageOf } from "../../../protocol/errors.ts";
+import { mediaTypeOf } from "../../../protocol/text.ts";
 import { Inconclusive } from "../outcome.ts";
 import type { Gate } from "./gate.ts";
 import { inMebibytes, MAX_ANSWER_BYTES, MAX_BODY_BYTES, MAX_HEADER_BYTES } from "./limits.ts";
-import { type RawHeaders, Reply } from "./reply.ts";
+import { Proxies } from "./proxies.ts";
+import { EVENT_STREAM, type RawHeaders, Reply } from "./reply.ts";
+import { contextWith, identityCheck } from "./trust.ts";
 
 /** No usable response came. It blocks a check, unless the check catches it because that is what it tests. */
 export class NetworkError extends Inconclusive {
@@ -34,6 +35,8 @@ export interface WireRequest {
   identity?: TlsIdentity | null;
   /** False for a bare request for a public document. */
   confidential?: boolean;
+  /** It is for a file, such as a script, and so may be as large as a public document. */
+  isFile?: boolean;
   /** Holds the body back, so that it arrives together with others. */
   gate?: Gate;
 }
@@ -42,12 +45,15 @@ export interface TransportOptions {
   timeoutSeconds: number;
   ca?: string;
   identity?: TlsIdentity;
+  /** What a server's certificate may name in place of its host. */
+  serverIdentity?: string;
   /** For our own reference: no proxy, and no CA but its own. */
   direct: boolean;
   lookup: LookupFunction;
   signal: AbortSignal;
 }
 
+const MAX_CODINGS = 3;
 const DECODERS = new Map([
   ["gzip", promisify(gunzip)],
   ["x-gzip", promisify(gunzip)],
@@ -55,8 +61,8 @@ const DECODERS = new Map([
   ["br", promisify(brotliDecompress)],
 ]);
 
-function bodyLimit({ confidential }: WireRequest): number {
-  return confidential ? MAX_ANSWER_BYTES : MAX_BODY_BYTES;
+function bodyLimit({ confidential, isFile }: WireRequest): number {
+  return confidential && !isFile ? MAX_ANSWER_BYTES : MAX_BODY_BYTES;
 }
 
 /** Without its query, which would bury a message. */
@@ -71,10 +77,13 @@ function tooLarge(request: WireRequest): NetworkError {
 
 async function decodeBody(request: WireRequest, headers: RawHeaders, encoded: Buffer): Promise<Buffer> {
   const coding = String(headers["content-encoding"] ?? "").toLowerCase();
-  const decode = DECODERS.get(coding.trim());
-  if (!decode || encoded.length === 0) return encoded;
+  const applied = coding.split(/[\s,]+/).filter((name) => name !== "" && name !== "identity");
+  const decoders = applied.flatMap((name) => DECODERS.get(name) ?? []);
+  if (decoders.length !== applied.length || applied.length > MAX_CODINGS || encoded.length === 0) return encoded;
   try {
-    return await decode(encoded, { maxOutputLength: bodyLimit(request) });
+    let body = encoded;
+    for (const decode of decoders.reverse()) body = await decode(body, { maxOutputLength: bodyLimit(request) });
+    return body;
   } catch (error) {
     if (error instanceof RangeError) throw tooLarge(request);
     throw new NetworkError("encoding", `The body from ${request.url} is labelled ${coding}, but does not decompress.`);
@@ -90,13 +99,16 @@ function explain(error: Error & { code?: unknown }, url: URL, proxied: boolean):
       `The headers from ${endpointOf(url)} are past the limit of ${MAX_HEADER_BYTES / 1024} KiB.`,
     );
   }
-  if (code === "UND_ERR_INVALID_ARG") {
+  if (code === "UND_ERR_INVALID_ARG" && !/^Proxy/.test(error.message)) {
     const cure = "A token or a secret may hold a character that HTTP does not allow there.";
     return new NetworkError("encoding", `The request to ${endpointOf(url)} was not sent: ${error.message}. ${cure}`);
   }
   if (/CERT|SIGNATURE|ISSUER|^ERR_(SSL|TLS)_|^INVALID_(CA|PURPOSE)$|^EPROTO$|^UND_ERR_PRX_TLS$/.test(code)) {
     let cure = "If its CA is a private one, give it with --ca or http.ca.";
-    if (/ALTNAME|EXPIRED|NOT_YET/.test(code)) cure = "The server needs a current certificate for this host name.";
+    if (/EXPIRED|NOT_YET/.test(code)) cure = "The server needs a current certificate for this host name.";
+    else if (/ALTNAME/.test(code))
+      cure =
+        "The server needs a certificate for this host name. Or put the name or the URI that it has in http.serverIdentity.";
     else if (code.startsWith("ERR_SSL")) cure = "Check that the port speaks TLS, and any client certificate it wants.";
     const reason = (error as { reason?: string }).reason ?? error.message;
     return new NetworkError("tls", `TLS error at ${url.origin}: ${reason.trim()} (${code}). ${cure}`);
@@ -124,65 +136,44 @@ function heldBack(
   return { headers: { ...headers, ...length }, body: chunks() as unknown as Dispatcher.DispatchOptions["body"] };
 }
 
-/** As curl reads it: an empty variable is none, and `host:port` means http. undici would trip on both. */
-function proxyIn(name: "http_proxy" | "https_proxy"): string {
-  const proxy = (process.env[name] || process.env[name.toUpperCase()] || "").trim();
-  return proxy === "" || proxy.includes("://") ? proxy : `http://${proxy}`;
-}
-
-/** Either variable counts for https, since undici falls back on the one for http. */
-export function isProxySet(): boolean {
-  return Boolean(proxyIn("https_proxy") || proxyIn("http_proxy"));
-}
-
-function extraCas(): string[] {
-  try {
-    return [readFileSync(process.env.NODE_EXTRA_CA_CERTS ?? "", "utf8")];
-  } catch {
-    return [];
-  }
-}
-
-/**
- * Trusts `ca` beside the usual CAs. Given as an option, it would replace them, and parsing them all again takes as
- * long as thirty requests. Node 20 drops those of NODE_EXTRA_CA_CERTS either way.
- */
-function contextWith(ca: string | undefined, identity: TlsIdentity | undefined): SecureContext {
-  const secure = createSecureContext(identity);
-  for (const pem of ca ? [...extraCas(), ca] : []) secure.context.addCACert(pem);
-  return secure;
-}
-
 /** Sends one request, within the limits on time and size. The CA, certificate and proxy apply to every one. */
 export class Transport {
   readonly #options: TransportOptions;
-  readonly #dispatchers = new Map<string | undefined, Dispatcher>();
+  readonly #dispatchers = new Map<string, Dispatcher>();
   readonly #inFlight = new Set<(error: Error) => void>();
-  readonly #proxies = { httpProxy: proxyIn("http_proxy"), httpsProxy: proxyIn("https_proxy") };
+  readonly #proxies: Proxies | undefined;
 
   constructor(options: TransportOptions) {
     this.#options = options;
     options.signal.addEventListener("abort", this.#abortAll);
-    this.#dispatcher(options.identity);
+    this.#proxies = options.direct ? undefined : new Proxies();
+    for (const proxy of this.#proxies?.all ?? []) this.#dispatcher(options.identity, proxy);
   }
 
   readonly #abortAll = (): void => {
     for (const fail of this.#inFlight) fail(new Error("the run was interrupted"));
   };
 
-  #dispatcher(identity: TlsIdentity | undefined): Dispatcher {
-    const name = identity && identity.cert + identity.key;
+  #dispatcher(identity: TlsIdentity | undefined, proxy: string | undefined): Dispatcher {
+    const name = [identity?.cert, identity?.key, proxy].join();
     const known = this.#dispatchers.get(name);
     if (known) return known;
-    const { ca, direct, lookup, timeoutSeconds } = this.#options;
+    const { ca, direct, lookup, serverIdentity, timeoutSeconds } = this.#options;
     const secureContext = direct ? mockContext(ca, identity) : contextWith(ca, identity);
     // Stated outright, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn verification off.
     const tls = { secureContext, rejectUnauthorized: true, timeout: timeoutSeconds * 1000 + 1000 };
-    const options = { connect: { ...tls, lookup }, maxHeaderSize: MAX_HEADER_BYTES, headersTimeout: 0, bodyTimeout: 0 };
+    const toServer = { ...tls, checkServerIdentity: identityCheck(serverIdentity) };
+    const options = {
+      connect: { ...toServer, lookup },
+      maxHeaderSize: MAX_HEADER_BYTES,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    };
     try {
-      const dispatcher = direct
-        ? new Agent(options)
-        : new EnvHttpProxyAgent({ ...options, ...this.#proxies, requestTls: tls, proxyTls: tls });
+      // Many proxies allow CONNECT only to the port of https.
+      const dispatcher = proxy
+        ? new ProxyAgent({ ...options, uri: proxy, proxyTunnel: false, requestTls: toServer, proxyTls: tls })
+        : new Agent(options);
       this.#dispatchers.set(name, dispatcher);
       return dispatcher;
     } catch (error) {
@@ -200,7 +191,8 @@ export class Transport {
   /** undici's own time-outs restart with every byte, so a server that drips would outlast them. This one is total. */
   #dispatch(request: WireRequest): Promise<{ status: number; headers: RawHeaders; body: Buffer }> {
     const { url, method, headers, body, identity = this.#options.identity } = request;
-    const { timeoutSeconds, direct } = this.#options;
+    const { timeoutSeconds } = this.#options;
+    const proxy = this.#proxies?.for(url);
     const arrive = body?.length && !request.gate?.isOpen ? request.gate?.approach() : undefined;
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
@@ -214,9 +206,19 @@ export class Transport {
       };
       const fail = (error: Error): void => {
         if (!settle()) return;
-        reject(explain(error, url, !direct && isProxySet()));
+        reject(explain(error, url, proxy !== undefined));
         chunks.length = 0;
         controller?.abort(error);
+      };
+      const finish = (): void => {
+        if (settle()) resolve({ ...head, body: Buffer.concat(chunks) });
+      };
+      // An event stream need never end. A GET may get no event at all, and any other request has its answer in the first.
+      const leaveStream = (): void => {
+        if (mediaTypeOf(String(head.headers["content-type"])) !== EVENT_STREAM) return;
+        if (method !== "GET" && !/^data:.+(\r?\n.+)*\r?\n\r?\n/m.test(Buffer.concat(chunks).toString())) return;
+        finish();
+        controller?.abort(new Error("left"));
       };
       const timer = setTimeout(() => {
         const message = `No whole answer from ${endpointOf(url)} within the time-out of ${timeoutSeconds} s.`;
@@ -231,21 +233,26 @@ export class Transport {
         onResponseStart(_, status, received) {
           head = { status, headers: received };
           if (method !== "HEAD" && Number(received["content-length"]) > bodyLimit(request)) fail(tooLarge(request));
+          else leaveStream();
         },
         onResponseData(_, chunk) {
           size += chunk.length;
           if (size > bodyLimit(request)) fail(tooLarge(request));
-          else chunks.push(chunk);
+          else {
+            chunks.push(chunk);
+            leaveStream();
+          }
         },
-        onResponseEnd() {
-          if (settle()) resolve({ ...head, body: Buffer.concat(chunks) });
-        },
+        onResponseEnd: finish,
         onResponseError: (_, error) => fail(error),
       };
       try {
         const path = url.pathname + url.search;
         const content = arrive && body ? heldBack(headers, body, arrive) : { headers, body };
-        this.#dispatcher(identity ?? undefined).dispatch({ origin: url.origin, path, method, ...content }, handler);
+        this.#dispatcher(identity ?? undefined, proxy).dispatch(
+          { origin: url.origin, path, method, ...content },
+          handler,
+        );
       } catch (error) {
         fail(error as Error);
       }

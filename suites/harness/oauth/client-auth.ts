@@ -1,5 +1,5 @@
 import { clientBasicAuthorization } from "../../../protocol/basic-auth.ts";
-import { isStringArray, isText } from "../../../protocol/json.ts";
+import { isStringArray, isText, textOf } from "../../../protocol/json.ts";
 import { endpointName, mutualTlsAlias } from "../../../protocol/mutual-tls.ts";
 import { clientAssertion, JWT_BEARER_ASSERTION } from "../../../protocol/oauth.ts";
 import type { Context } from "../context.ts";
@@ -37,7 +37,15 @@ export async function authenticated(
     return { ...base, form: { client_id: id, ...base.form } };
   if (id === undefined) blocked(`${method} needs a client id. Add "id" beside the credential.`);
   if (method === "client_secret_basic") {
-    return { ...base, headers: { authorization: clientBasicAuthorization(id, secret), ...base.headers } };
+    const authorization = clientBasicAuthorization(id, secret);
+    // Some servers want the id in the form as well, and some refuse just that. Others take only the form, and do not say so.
+    const inAnotherForm: HttpRequest["inAnotherForm"] = async (sent, { text }) => {
+      if (sent.headers?.authorization !== authorization || !sent.form) return sent;
+      if (credentials.method || /client_id/.test(text)) return { ...sent, form: { client_id: id, ...sent.form } };
+      const form = { client_id: id, client_secret: secret, ...sent.form };
+      return { ...sent, form, headers: { ...sent.headers, authorization: undefined } };
+    };
+    return { ...base, headers: { authorization, ...base.headers }, inAnotherForm };
   }
   if (method !== "private_key_jwt" || !key)
     return { ...base, form: { client_id: id, client_secret: secret, ...base.form } };
@@ -47,5 +55,12 @@ export async function authenticated(
     client_assertion_type: JWT_BEARER_ASSERTION,
     client_assertion: await clientAssertion(id, audience, key),
   };
-  return { ...base, form: { client_id: id, ...assertion, ...base.form } };
+  // Servers from before RFC 7523 was tightened know only the token endpoint as an audience.
+  const inAnotherForm: HttpRequest["inAnotherForm"] = async (sent) => {
+    if (sent.form?.client_assertion !== assertion.client_assertion) return sent;
+    const client_assertion = await clientAssertion(id, textOf(metadata?.token_endpoint) ?? request.url, key);
+    return { ...sent, form: { ...sent.form, client_assertion } };
+  };
+  const form = { client_id: id, ...assertion, ...base.form };
+  return assertionAudience === undefined && audience === issuer ? { ...base, form, inAnotherForm } : { ...base, form };
 }

@@ -7,6 +7,7 @@ import type { Reply } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
+import { ConsentGuesses } from "./consent-guesses.ts";
 import { Person } from "./in-person.ts";
 import { endpoint } from "./issuer.ts";
 import type { LastPage, WalkPlan } from "./last-page.ts";
@@ -39,7 +40,8 @@ export interface Authorization {
   browser?: UserAgent;
   client: Client;
   /** The request was pushed, by RFC 9126. */
-  pushed: boolean /** Sends the code to the token endpoint. */;
+  pushed: boolean;
+  /** Sends the code to the token endpoint. */
   redeem(more?: Form): Promise<Reply>;
 }
 
@@ -99,11 +101,17 @@ async function runFlow(context: Context, user: User | undefined, flow: Flow): Pr
   const isEnd = (url: string): boolean =>
     [redirectUri, parameters.redirect_uri].some((uri) => isText(uri) && base(url) === base(uri));
   const person = flow.inPerson && user && context.http.signIns.one(Person);
-  const byHarness = async (http: Http): Promise<LastPage> => {
-    const own = { ...context, http };
-    const begun = await begin(redirectUri, own);
-    return "at" in begun ? begun : walk(own, { browser, user, start: begun.start, isEnd, beforeAgreeing, onPage });
-  };
+  const byHarness = (http: Http): Promise<LastPage> =>
+    http.signIns.one(ConsentGuesses).find(async (guess) => {
+      const own = { ...context, http };
+      const begun = await begin(redirectUri, own);
+      if ("at" in begun) return begun;
+      const startAnew = async (): Promise<string | undefined> => {
+        const again = await begin(redirectUri, own);
+        return "at" in again ? undefined : again.start;
+      };
+      return walk(own, { browser, user, start: begun.start, startAnew, guess, isEnd, beforeAgreeing, onPage });
+    });
   // None of its steps can be sent again by itself, so the whole way is repeated as one request would be.
   const lastPage = await (person
     ? person.signIn(context, user, redirectUri, begin)

@@ -1,14 +1,19 @@
 import { isTyped, matchFields } from "./field-matching.ts";
-import type { Button, Control, HtmlForm, Page } from "./html-form.ts";
+import type { Button, Control, HtmlForm, Page, Sending } from "./html-form.ts";
 
 const DECLINES =
   /\b(cancel|deny|denied|decline|reject|abort|no|not|don.?t|back|forgot|register|sign.?up|(log|sign).?out)\b/i;
 const AGREES =
   /\b(allow|accept|approve|authori[sz]e|agree|consent|confirm|grant|yes|continue|next|(log|sign).?in|submit|verify|proceed)\b/i;
 
-export interface Submission {
+/** "Sign in with a passkey" and its like leave the way that the user's values are for. */
+const OTHER_WAY = /\b(with (?!(e-?mail|password)\b)|passkey|magic|resend|another|different|switch)/i;
+
+/** Picks one of several buttons whose words are unknown. */
+export type Guess = <B extends Button>(buttons: B[]) => B | undefined;
+
+export interface Submission extends Sending {
   form: HtmlForm;
-  action: string;
   values: [string, string][];
   /** The keys of the user's own fields among them. */
   filled: string[];
@@ -26,6 +31,10 @@ export function declines(button: Button): boolean {
   return DECLINES.test(wordsOf(button));
 }
 
+export function isWilling(button: Button): boolean {
+  return !declines(button) && !OTHER_WAY.test(button.label);
+}
+
 /** A form that wants typing is a login. A consent page has only boxes and buttons. */
 export function asksForInput({ controls }: HtmlForm): boolean {
   return controls.some((control) => control.type === "password" || (isTyped(control) && control.value === ""));
@@ -33,8 +42,8 @@ export function asksForInput({ controls }: HtmlForm): boolean {
 
 function chooseButton({ buttons }: HtmlForm, fields: Record<string, string>): Button | undefined {
   const named = buttons.find(({ name, value }) => name !== undefined && fields[name] === value);
-  const willing = buttons.filter((button) => !declines(button));
-  return named ?? willing.find(agrees) ?? willing[0];
+  const willing = buttons.filter(isWilling);
+  return named ?? willing.find(agrees) ?? willing[0] ?? buttons.find((button) => !declines(button));
 }
 
 function submittedValue(control: Control, form: HtmlForm, given: string | undefined): string | undefined {
@@ -54,9 +63,11 @@ function submissionOf(form: HtmlForm, fields: Record<string, string>): Submissio
     const value = submittedValue(control, form, key && fields[key]);
     return value === undefined ? [] : [[control.name, value]];
   });
-  if (button?.name) values.push([button.name, button.value]);
+  if (button?.isImage) for (const axis of ["x", "y"]) values.push([button.name ? `${button.name}.${axis}` : axis, "1"]);
+  else if (button?.name) values.push([button.name, button.value]);
   const filled = [...matched].flatMap(([{ type }, key]) => (type === "hidden" ? [] : [key]));
-  return { form, action: button?.action ?? form.action, values, filled };
+  const { action, method, enctype } = form;
+  return { form, action, method, enctype, ...button?.sending, values, filled };
 }
 
 /** The cure where boxes went out empty, while values of the user's went unused: the names may be wrong. */
@@ -69,7 +80,11 @@ export function misnamedFields({ form, values }: Submission, unused: string[]): 
 }
 
 /** The form that takes most of the user's fields; failing that, one that only asks to go on. */
-export function chooseSubmission({ forms }: Page, fields: Record<string, string>): Submission | undefined {
+export function chooseSubmission(
+  { forms }: Page,
+  fields: Record<string, string>,
+  guess?: Guess,
+): Submission | undefined {
   const all = forms.map((form) => submissionOf(form, fields)).sort((a, b) => b.filled.length - a.filled.length);
   if (all[0]?.filled.length) return all[0];
   if (forms.some(({ controls }) => controls.some(({ type }) => type === "password"))) return undefined;
@@ -79,5 +94,13 @@ export function chooseSubmission({ forms }: Page, fields: Record<string, string>
       !/log.?out|sign.?out|abort|cancel/i.test(action) &&
       (!form.buttons[0] || chooseButton(form, fields)),
   );
-  return onward.find(({ form }) => form.buttons.some(agrees)) ?? onward[0];
+  const agreeing = onward.find(({ form }) => form.buttons.some((button) => agrees(button) && isWilling(button)));
+  const isNamed = ({ name, value }: Button): boolean => name !== undefined && fields[name] === value;
+  const known = onward.find(({ form }) => form.buttons.some(isNamed)) ?? agreeing;
+  if (known) return known;
+  // Each button may have a form of its own.
+  const buttons = onward.flatMap(({ form }) => form.buttons.filter(isWilling));
+  const guessed = buttons[1] && guess?.(buttons);
+  const form = onward.find((one) => guessed && one.form.buttons.includes(guessed))?.form;
+  return form && guessed ? submissionOf({ ...form, buttons: [guessed] }, fields) : onward[0];
 }

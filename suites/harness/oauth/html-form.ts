@@ -14,13 +14,20 @@ export interface Button {
   name?: string;
   value: string;
   label: string;
-  action?: string;
+  /** What it sets in place of the form's own. */
+  sending?: Partial<Sending>;
+  isImage?: boolean;
 }
 
-export interface HtmlForm {
+/** Where and how a form is sent. */
+export interface Sending {
   action: string;
   /** Absent where the form names none. */
   method?: "GET" | "POST";
+  enctype?: string;
+}
+
+export interface HtmlForm extends Sending {
   controls: Control[];
   buttons: Button[];
 }
@@ -40,6 +47,26 @@ export interface Page {
 const MAX_OPEN_ELEMENTS = 512;
 const MAX_ELEMENTS = 20_000;
 
+/** A longer wait is the page's time-out, and no step. */
+const LONGEST_REFRESH_SECONDS = 10;
+
+/** Where the value of a `Refresh` header, or of its meta element, leads soon. */
+export function refreshTarget(value = ""): string | undefined {
+  const [, seconds, url] = /^\s*([\d.]+)[\s;,]+(?:url *= *)?['"]?([^'"]+)/i.exec(value) ?? [];
+  return Number(seconds) <= LONGEST_REFRESH_SECONDS ? url?.trim() : undefined;
+}
+
+/** Only what the attributes name. Those of a button start with "form". */
+function sendingOf(attributes: Record<string, string>, prefix = ""): Partial<Sending> {
+  const [action, method, enctype] = ["action", "method", "enctype"].map((name) => attributes[prefix + name]?.trim());
+  const known = (["GET", "POST"] as const).find((one) => one === method?.toUpperCase());
+  return {
+    ...(action && { action }),
+    ...(known && { method: known }),
+    ...(enctype && { enctype: enctype.toLowerCase() }),
+  };
+}
+
 /** What a browser without scripts could act on. URLs are as the page writes them. */
 export function parsePage(html: string): Page {
   const page: Page = { title: "", forms: [], links: [], scripted: false };
@@ -51,10 +78,10 @@ export function parsePage(html: string): Page {
   let form: HtmlForm | undefined;
   let select: Control | undefined;
   let reading: { tag: string; add(text: string): void } | undefined;
-  let [depth, count] = [0, 0];
+  let [depth, count, noscripts] = [0, 0, 0];
 
   const open = (tag: string, attributes: Record<string, string>): void => {
-    const { name = "", value = "", href, id, formaction: action } = attributes;
+    const { name = "", value = "", href, id } = attributes;
     const type = attributes.type?.toLowerCase() ?? (tag === "button" ? "submit" : "text");
     const around = form;
     const place = (add: (owner: HtmlForm) => void): void =>
@@ -75,17 +102,24 @@ export function parsePage(html: string): Page {
     };
     const isScript = tag === "script" && !/json|template/.test(type);
     page.scripted ||= isScript || "onsubmit" in attributes || "onclick" in attributes;
+    if (tag === "noscript") noscripts++;
     if ("disabled" in attributes) return;
     if (tag === "form") {
-      const method = (["GET", "POST"] as const).find((known) => known === attributes.method?.toUpperCase());
-      form = { action: attributes.action?.trim() ?? "", method, controls: [], buttons: [] };
+      form = { action: "", ...sendingOf(attributes), controls: [], buttons: [] };
       page.forms.push(form);
       if (id) formsById.set(id, form);
-    } else if ((tag === "button" || tag === "input") && type === "submit") {
-      const button = { name: name || undefined, value, label: tag === "input" ? value : "", action };
+    } else if ((tag === "button" || tag === "input") && (type === "submit" || type === "image")) {
+      const [isImage, sending] = [type === "image", sendingOf(attributes, "form")];
+      const button = {
+        name: name || undefined,
+        value,
+        label: tag === "input" ? (attributes.alt ?? value) : "",
+        sending,
+        isImage,
+      };
       place(({ buttons }) => buttons.push(button));
       if (tag === "button") readInto(button, "label");
-    } else if (tag === "input" && !["button", "reset", "image", "file"].includes(type)) addControl(type);
+    } else if (tag === "input" && !["button", "reset", "file"].includes(type)) addControl(type);
     else if (tag === "textarea") readInto(addControl("text"), "value");
     else if (tag === "select") select = addControl("select");
     else if (tag === "option" && select && (!select.checked || "selected" in attributes)) {
@@ -96,7 +130,8 @@ export function parsePage(html: string): Page {
       page.links.push(link);
       readInto(link, "label");
     } else if (tag === "meta" && attributes["http-equiv"]?.toLowerCase() === "refresh") {
-      page.refresh = /url *= *'?([^']+)/i.exec(attributes.content ?? "")?.[1];
+      // One for a browser with no scripts leads to a page that asks for them.
+      if (noscripts === 0) page.refresh = refreshTarget(attributes.content);
     } else if (tag === "label") {
       label = { text: "" };
       if (attributes.for) labels.set(attributes.for, label);
@@ -112,6 +147,7 @@ export function parsePage(html: string): Page {
     ontext: (text) => reading?.add(text),
     onclosetag(tag) {
       depth--;
+      if (tag === "noscript") noscripts--;
       if (tag === "form") form = undefined;
       else if (tag === "select") select = undefined;
       else if (tag === "label") label = undefined;

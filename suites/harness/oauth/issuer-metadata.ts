@@ -5,7 +5,7 @@ import type { Http } from "../http/client.ts";
 import type { ExchangeLog } from "../http/log.ts";
 import type { Reply } from "../http/reply.ts";
 import { NetworkError } from "../http/transport.ts";
-import { isOutcome, show } from "../outcome.ts";
+import { isOutcome, show, Throttled } from "../outcome.ts";
 
 /** What the configured issuer says of itself. With neither `metadata` nor `problem`, it publishes none. */
 export interface Issuer {
@@ -38,6 +38,7 @@ function problemOf(reply: Reply, issuer: string): string | undefined {
 /** RFC 8414, then OpenID discovery. A server that cannot be reached or trusted keeps the run from starting. */
 export async function discoverIssuer(http: Http, issuer: string | undefined): Promise<Issuer> {
   const found: Issuer = { log: http.log };
+  let silence: NetworkError | undefined;
   for (const location of issuer === undefined ? [] : metadataLocations(issuer)) {
     try {
       const reply = await http.get(location, { accept: "application/json" });
@@ -51,14 +52,15 @@ export async function discoverIssuer(http: Http, issuer: string | undefined): Pr
       found.problem ??= problemOf(reply, issuer ?? "");
     } catch (error) {
       if (!isOutcome(error, "blocked")) throw error;
-      const silent = !http.log.exchanges.some(({ response }) => response);
-      if (silent && error instanceof NetworkError && error.failure !== "limit" && error.failure !== "encoding") {
-        throw new InputError(error.message);
-      }
+      const isSilence = error instanceof NetworkError && error.failure !== "limit" && error.failure !== "encoding";
+      if (isSilence) silence ??= error;
       found.problem ??= `The metadata could not be read. ${error.message}`;
-      if (!(error instanceof NetworkError) || error.failure === "timeout") break;
+      // A gateway may treat one path in its own way. What is wrong with the whole origin would only come again.
+      const isAboutPath = error instanceof NetworkError ? error.dropped || !isSilence : error instanceof Throttled;
+      if (!isAboutPath) break;
     }
   }
+  if (silence && !http.log.exchanges.some(({ response }) => response)) throw new InputError(silence.message);
   return found;
 }
 

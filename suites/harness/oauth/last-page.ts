@@ -1,9 +1,10 @@
 import type { Exchange } from "../../../reports/report.ts";
 import type { ExchangeLog } from "../http/log.ts";
 import type { Reply } from "../http/reply.ts";
+import { withReason } from "../http/reply.ts";
 import type { User } from "../target/user-field.ts";
 import { asksForCode, isTyped } from "./field-matching.ts";
-import { asksForInput } from "./form-filling.ts";
+import { asksForInput, type Guess } from "./form-filling.ts";
 import type { Page } from "./html-form.ts";
 import { CHECK_FORM, type Login, withoutQuery } from "./login.ts";
 import type { Diagnosis } from "./sign-in-failure.ts";
@@ -12,6 +13,9 @@ import type { UserAgent } from "./user-agent.ts";
 export interface WalkPlan {
   browser: UserAgent;
   start: string;
+  /** Gives another `start`, where that works once. */
+  startAnew?(): Promise<string | undefined>;
+  guess?: Guess;
   /** A URL that ends the walk, and is not called. */
   isEnd(url: string): boolean;
   /** Without a user, nothing is typed: the walk stops where it is asked who it is. */
@@ -48,12 +52,6 @@ export const OTHER_WAYS = "sign in yourself with --interactive, or set hooks.sig
 /** An answer by `form_post` is read as if it were in the query. */
 export function endAt({ url, body }: { url: string; body?: unknown }, login: Login | undefined): LastPage {
   return { at: "end", url: body ? `${url}${url.includes("?") ? "&" : "?"}${body}` : url, login };
-}
-
-/** The error of an OAuth endpoint, with its reason where it gives one. */
-export function withReason(reply: Reply): string {
-  const reason = reply.json?.error_description ?? reply.json?.message;
-  return typeof reason === "string" ? `${reply.summary} ("${reason.slice(0, 200)}")` : reply.summary;
 }
 
 /** To be sent to any IdP is to be asked to authenticate, even if that IdP still has a session. */

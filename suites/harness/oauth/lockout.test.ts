@@ -97,7 +97,7 @@ describe("a client id", () => {
         ...many(asking("client_credentials")),
         ...many(asking("refresh_token")),
       ]);
-      expect(seen.map(({ body }) => body.slice("grant_type=".length)).sort()).toEqual([
+      expect(seen.map(({ body }) => new URLSearchParams(body).get("grant_type")).sort()).toEqual([
         "client_credentials",
         "client_credentials",
         "refresh_token",

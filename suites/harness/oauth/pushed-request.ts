@@ -2,10 +2,11 @@ import { isText, textOf } from "../../../protocol/json.ts";
 import { withQuery } from "../../../protocol/oauth.ts";
 import type { Context } from "../context.ts";
 import type { Form } from "../http/client.ts";
+import { withReason } from "../http/reply.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
 import { optionalEndpoint } from "./issuer.ts";
-import { type LastPage, withReason } from "./last-page.ts";
+import type { LastPage } from "./last-page.ts";
 import { SignInFailure } from "./sign-in-failure.ts";
 import { postAs } from "./token-requests.ts";
 

@@ -3,7 +3,7 @@ import { generateSigningKey, publicJwk, type SigningKey } from "../../../protoco
 import { scopesOf } from "../../../protocol/oauth.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Http } from "../http/client.ts";
-import { Reply } from "../http/reply.ts";
+import { Reply, withReason } from "../http/reply.ts";
 import type { HttpRequest } from "../http/request.ts";
 import { isLost } from "../http/retry-budget.ts";
 import { NetworkError } from "../http/transport.ts";
@@ -11,7 +11,6 @@ import { blocked, isOutcome } from "../outcome.ts";
 import { attempt, valueOrThrow } from "../shared-work.ts";
 import { AUTH_METHODS, type AuthMethod } from "../target/credentials.ts";
 import type { Client, Registration } from "../target/settings.ts";
-import { withReason } from "./last-page.ts";
 import type { RegistrationRefused } from "./registration-refused.ts";
 
 export const TOKEN_VARIABLE = "OAUTH_CONFORMANCE_INITIAL_ACCESS_TOKEN";
@@ -43,8 +42,9 @@ async function keyFor(metadata: JsonObject): Promise<SigningKey> {
     "ES256",
     "PS256",
     "RS256",
+    "EdDSA",
   ]);
-  return { ...(await generateSigningKey(alg === "ES256" ? alg : "RS256")), alg };
+  return generateSigningKey(alg);
 }
 
 /** All that a run can use, and then less and less: what a server lets a stranger register is not in its metadata. */
@@ -66,7 +66,8 @@ function requestsFor(application: Application, key: SigningKey | undefined, meth
       scope,
     };
     const less = { ...whole, grant_types: forUsers };
-    return [whole, less, { ...less, scope: undefined, application_type: undefined }];
+    const plain = { ...less, scope: undefined, application_type: undefined };
+    return [whole, less, plain, { ...plain, grant_types: forUsers.filter((type) => type !== "refresh_token") }];
   });
   return [...new Set(requests.map((request) => JSON.stringify({ ...request, ...metadata })))].map((text) =>
     JSON.parse(text),
@@ -155,7 +156,7 @@ export async function register(
       return { client: clientOf(application, asked, given, key), remove: () => remove(http, given) };
     }
     refusals.push(reply);
-    if (reply.status !== 400 && reply.status !== 422) break;
+    if (![400, 403, 422].includes(reply.status)) break;
   }
   const [first] = refusals as [Reply];
   return {

@@ -68,6 +68,48 @@ describe("a user is signed in through", () => {
         "/auth": () => `<form method="get" action="/login">${LOGIN}</form>`,
         "/login": (visit) => (visit.method === "GET" ? checking(visit) : "<p>Not by GET."),
       },
+      "a list of links": {
+        "/auth": () =>
+          '<a href="https://idp.example.test/">Sign in</a><a href=/code>Continue with Code</a><a href=/own>Continue with Password</a>',
+        "/own": () => form("/login"),
+        "/login": checking,
+      },
+      "another way in, before the form's own button": {
+        "/auth": () =>
+          form("/login", `${LOGIN}<button formaction=/google>Sign in with Google</button><button>Sign in</button>`),
+        "/login": checking,
+      },
+      "consent in German, where the first button refuses": {
+        "/auth": ({ headers }) => (headers.cookie ? "/ask" : form("/login")),
+        "/login": (_, response) => response.setHeader("set-cookie", "session=1") && "/ask",
+        "/ask": () =>
+          form("/consent", "<button name=a value=0>Ablehnen</button><button name=a value=1>Zulassen</button>"),
+        "/consent": ({ fields }) => (fields.a === "1" ? DONE : `${REDIRECT_URI}?error=access_denied`),
+      },
+      "consent in Japanese, with a form for each button": {
+        "/auth": () => form("/a", "<button>拒否</button>") + form("/b", "<button>許可</button>"),
+        "/a": () => `${REDIRECT_URI}?error=access_denied`,
+        "/b": () => DONE,
+      },
+      "a Negotiate challenge with a page": {
+        "/auth": (_, response) => sendHtml(response.setHeader("www-authenticate", "Negotiate"), form("/next", ""), 401),
+        "/next": () => form("/login"),
+        "/login": checking,
+      },
+      "a multipart form": {
+        "/auth": () => `<form method=post enctype=multipart/form-data action=/login>${LOGIN}</form>`,
+        "/login": ({ headers, body }) =>
+          /^multipart/.test(headers["content-type"]) && body.includes(PASSWORD) ? DONE : "<p>No.",
+      },
+      "an image button with its own method": {
+        "/auth": () =>
+          `<form method=get action=/login>${LOGIN}<input type=image name=go alt="Log in" formmethod=post></form>`,
+        "/login": (visit) => (visit.method === "POST" && visit.fields["go.x"] ? checking(visit) : "<p>No."),
+      },
+      "a Refresh header": {
+        "/auth": (_, response) => response.setHeader("refresh", "0; /next") && "<p>One moment.",
+        "/next": () => DONE,
+      },
       "a 307 within the origin": {
         "/auth": () => form("/old"),
         "/old": (_, response) => sendRedirect(response, "/login", 307),

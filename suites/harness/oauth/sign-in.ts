@@ -1,13 +1,14 @@
 import { isText, type JsonObject, textOf } from "../../../protocol/json.ts";
 import type { Context } from "../context.ts";
 import { callHook } from "../hooks/hooks.ts";
+import { withReason } from "../http/reply.ts";
 import { blocked } from "../outcome.ts";
 import type { Client } from "../target/settings.ts";
 import type { User } from "../target/user-field.ts";
 import { type Authorization, type AuthorizationOptions, authorize } from "./code-flow.ts";
 import { isSecretKey } from "./field-matching.ts";
 import { endpoint, optionalEndpoint } from "./issuer.ts";
-import { whyStuck, withReason } from "./last-page.ts";
+import { whyStuck } from "./last-page.ts";
 import { PasswordAttempts } from "./password-attempts.ts";
 import { type Diagnosis, SignInFailure } from "./sign-in-failure.ts";
 import { clientOf } from "./token-requests.ts";

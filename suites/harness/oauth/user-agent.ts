@@ -31,8 +31,10 @@ export class UserAgent {
 
   /** Takes over a `Cookie` header that a hook obtained. */
   adopt(cookies: string, url: string): void {
-    for (const cookie of cookies.split(";"))
-      this.#jar.setCookieSync(`${cookie.trim()}; Path=/`, url, { ignoreError: true });
+    for (const cookie of cookies.split(";").map((one) => one.trim())) {
+      const secure = /^__(Host|Secure)-/i.test(cookie) ? "; Secure" : "";
+      this.#jar.setCookieSync(`${cookie}; Path=/${secure}`, url, { ignoreError: true });
+    }
   }
 
   export(): BrowserCookie[] {

@@ -6,7 +6,7 @@ import { asksForInput, misnamedFields } from "./form-filling.ts";
 import { answerAt, endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan, whyStuck } from "./last-page.ts";
 import { isIdp, Login, withoutQuery } from "./login.ts";
 import { PasswordAttempts } from "./password-attempts.ts";
-import { mayHaveWantedScripts, type PlainPage, readPage } from "./plain-page.ts";
+import { isShown, mayHaveWantedScripts, type PlainPage, readPage } from "./plain-page.ts";
 import { SignInFailure } from "./sign-in-failure.ts";
 
 export const MAX_STEPS = 25;
@@ -48,7 +48,7 @@ class Walker {
       if (reply.ok) this.#plan.onPage?.(reply);
       const next: HttpRequest | LastPage = reply.location
         ? redirected(request, reply.status, reply.location)
-        : await this.#leave(await readPage(this.#context, this.#login, request, reply));
+        : await this.#leave(await readPage(this.#context, this.#login, request, reply, this.#plan.guess));
       if ("at" in next) return next;
       // A 307 may lead back to where the password went.
       if (reply.location && next.body && next.url === this.#typedOn?.next?.url) this.#login?.sendsAgain();
@@ -85,13 +85,14 @@ class Walker {
       [this.#typedOn, this.#wasLetIn] = [here, false];
       return Object.assign(next, { beforeResend: () => login?.sendsAgain() });
     }
-    const mayGoOn = reply.ok && !this.#plan.isEnd(url);
+    const mayGoOn = isShown(reply) && !this.#plan.isEnd(url);
     if (next && mayGoOn) {
       this.#wasLetIn ||= Boolean(typedOn && submission?.form.buttons.some(({ label }) => CONSENTS.test(label)));
       // A form that goes to the client already holds the answer.
       if (submission && !this.#plan.isEnd(next.url)) await this.#plan.beforeAgreeing?.();
       return next;
     }
+    if (mayGoOn && here.link) return { url: here.link };
     if (mayGoOn && !login && page.forms.some(asksForInput)) return { at: "login", url };
     return { at: "page", url, reply, page, login, misnamed };
   }
@@ -101,15 +102,15 @@ class Walker {
     return this.#login || this.#chromium.wasUsed ? (this.#context.target.settings.browser?.use ?? "auto") : "never";
   }
 
-  async #needsBrowser({ page, reply, submission, next }: PlainPage): Promise<boolean> {
+  async #needsBrowser({ page, reply, submission, next, link }: PlainPage): Promise<boolean> {
     const asksWho = !this.#login && page.forms.some(({ controls }) => controls.some(({ type }) => type === "password"));
     const isInApp = this.#plan.requireSignedIn && this.#login?.hasTyped && !submission?.filled[0];
-    if (!reply.ok || asksWho || isInApp || this.#use === "never") return false;
+    if (!isShown(reply) || asksWho || isInApp || this.#use === "never") return false;
     if (this.#use === "always") return true;
-    const isForScripts = submission ? !submission.form.method || this.#chromium.takesEveryForm : !next;
+    const isForScripts = submission ? !submission.method || this.#chromium.takesEveryForm : !next;
     if (!page.scripted || !isForScripts) return false;
     // Where there is no browser, a form that names its action can still be sent, and one with other fields named.
-    const hasNoOtherWay = submission ? !submission.action : !page.forms.some(asksForInput);
+    const hasNoOtherWay = submission ? !submission.action : !(link || page.forms.some(asksForInput));
     return hasNoOtherWay || this.#chromium.isAvailable(this.#context);
   }
 
@@ -124,7 +125,8 @@ class Walker {
     if (!(await this.#chromium.isAvailable(this.#context))) return undefined;
     if (sent === this.#typedOn) this.#login?.startOver();
     // A page that came by GET is fetched anew, since its form may have been good for one sending.
-    const lastPage = await this.#inBrowser(sent.request.url, sent.request.body ? sent.reply : undefined);
+    const url = (sent.request.url === this.#plan.start && (await this.#plan.startAnew?.())) || sent.request.url;
+    const lastPage = await this.#inBrowser(url, sent.request.body ? sent.reply : undefined);
     this.#chromium.takesEveryForm ||= lastPage.at === "end";
     return lastPage;
   }

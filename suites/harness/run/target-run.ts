@@ -60,6 +60,7 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
   const transport = new Transport({
     timeoutSeconds: http.timeout ?? DEFAULT_TIMEOUT_SECONDS,
     ca: http.ca,
+    serverIdentity: http.serverIdentity,
     identity: tlsIdentityOf(http),
     direct: target.embedded,
     lookup: guard.lookup,

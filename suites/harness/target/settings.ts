@@ -93,6 +93,9 @@ const http = section("How to reach the target.", {
   ca: certificates("A CA to trust, beside the usual ones."),
   cert: certificates("A client certificate to present on every request."),
   key: signingKey("The private key of cert."),
+  serverIdentity: text(
+    "A URI, such as a SPIFFE id, or a name that a server's certificate may have in place of its host.",
+  ),
   timeout: number("Seconds for a whole request, or a hook. 10 if not given.", { exclusiveMinimum: 0, maximum: 3600 }),
   concurrency: number("How many checks run at once. 8 if not given.", { type: "integer", minimum: 1, maximum: 256 }),
   rateLimit: number("The most requests to send in a second. No limit if not given.", {

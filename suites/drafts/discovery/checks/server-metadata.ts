@@ -66,10 +66,10 @@ function wrongIssuer(reply: Reply, expected: string, ...proof: Proof[]): never {
 /** A link gives the location and not the issuer, so the issuer has to lead back to it. */
 async function requireIssuerOfLink(context: Context, server: NamedServer, reply: Reply): Promise<void> {
   const [location, { issuer }] = [server.name, objectOf(reply)];
-  const proof = [proofOfNaming(server), ...proofOfDocument(reply, "issuer")];
+  const proof = [...proofOfNaming(server), ...proofOfDocument(reply, "issuer")];
   if (isIssuerAt(issuer, location)) return;
   const expected = issuerAt(location);
-  if (expected !== undefined) wrongIssuer(reply, expected, proofOfNaming(server));
+  if (expected !== undefined) wrongIssuer(reply, expected, ...proofOfNaming(server));
   if (!isHttpUrl(issuer) || (await firstServed(context, metadataLocations(issuer))).json?.issuer !== issuer) {
     broken(`${location} is not a well-known URL, and its issuer does not confirm it.`, {
       expected: "a URL made from the issuer, as in RFC 8414 section 3.1",
@@ -155,7 +155,7 @@ export const serverMetadataChecks: Check[] = [
       const reply = await readableDocument(context, server);
       const { issuer } = objectOf(reply);
       if (traitsOf(context).links) await requireIssuerOfLink(context, server, reply);
-      else if (issuer !== server.name) wrongIssuer(reply, server.name, proofOfNaming(server));
+      else if (issuer !== server.name) wrongIssuer(reply, server.name, ...proofOfNaming(server));
       await requireOneSpelling(context, String(issuer));
       return `The metadata names the issuer ${issuer}.`;
     }),

@@ -32,7 +32,7 @@ async function urlsOnTheWay(context: Context, url: string): Promise<Map<string, 
     await mapAll(context, servers, (server) => attempt(() => serverDocuments(context, server))),
   ).flat();
   const urls = new Map([url, ...named].map((one) => [one, reply]));
-  for (const { name, namedIn } of servers) urls.set(name, namedIn);
+  for (const { name, namedIn } of servers) if (namedIn) urls.set(name, namedIn);
   for (const document of documents) {
     for (const name of ["authorization_endpoint", "token_endpoint"]) urls.set(String(document.json?.[name]), document);
   }

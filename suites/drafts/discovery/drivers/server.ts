@@ -17,6 +17,7 @@ import {
   foundNearby,
   judgeEach,
   mapAll,
+  needsExtra,
   orNothing,
   type Proof,
   proves,
@@ -25,7 +26,7 @@ import {
   sharedBy,
   show,
 } from "../../../kit/index.ts";
-import { settingsOf, traitsOf } from "../settings.ts";
+import { isConfigured, settingsOf, traitsOf } from "../settings.ts";
 
 /** An issuer may list hundreds. Two are enough for every check. */
 const ADVERTISED_LIMIT = 2;
@@ -35,9 +36,16 @@ export function advertisedResources({ issuer }: Context): string[] {
   return isStringArray(listed) ? listed.filter(isHttpUrl).slice(0, ADVERTISED_LIMIT) : [];
 }
 
+/** No resource is known, so only what any issuer has can be judged. */
+export function isIssuerAlone(context: Context): boolean {
+  return !isConfigured(context) && advertisedResources(context).length === 0;
+}
+
 /** The URLs to call. A fragment is never sent, so it is no part of one. */
 export function resourcesOf(context: Context): string[] {
   const urls = settingsOf(context).resources ?? advertisedResources(context);
+  if (isIssuerAlone(context))
+    needsExtra("discovery.resources", "the URL of a protected resource, or give that URL to run");
   if (urls.length === 0) blocked("Set discovery.resources to the URLs of two protected resources.");
   return [...new Set(urls.map((url) => url.replace(/#.*/s, "")))];
 }

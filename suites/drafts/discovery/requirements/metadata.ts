@@ -130,6 +130,13 @@ export const metadataRequirements = entries("protected resource", {
     text: "That metadata leaves out a member with no values.",
     where: { section: "RFC 8414 3.2" },
   },
+  "discovery:server-keys-served": {
+    level: "MUST",
+    reading: true,
+    role: "authorization server",
+    text: "Where that metadata has jwks_uri, the URL gives a JWK Set of the server's public keys.",
+    where: { section: "RFC 8414 2" },
+  },
   "discovery:issuer-identical": {
     level: "MUST",
     role: "authorization server",

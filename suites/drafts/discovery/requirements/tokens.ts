@@ -69,6 +69,16 @@ export const tokenRequirements = entries("authorization server", {
     text: "A resource value that is not acceptable is refused with invalid_target.",
     where: { section: "RFC 8707 2.1", since: "rfc9728" },
   },
+  "discovery:response-has-state": {
+    level: "MUST",
+    text: "An authorization response has exactly the state of its request.",
+    where: { section: "RFC 6749 4.1.2" },
+  },
+  "discovery:response-names-issuer": {
+    level: "MUST",
+    text: "Where an authorization response has iss, that is identical to the issuer in the server's metadata.",
+    where: { section: "RFC 9207 2.3" },
+  },
   "discovery:refusal-is-oauth-error": {
     level: "MUST",
     reading: true,

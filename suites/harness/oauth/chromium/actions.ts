@@ -1,21 +1,14 @@
 import { CODE, type Fields, isTyped, matchFields } from "../field-matching.ts";
-import { agrees, declines } from "../form-filling.ts";
+import { agrees, asksForInput, declines, type Guess, isWilling } from "../form-filling.ts";
 import type { Control } from "../html-form.ts";
 import type { LiveForm } from "./view.ts";
 
 type LiveButton = LiveForm["buttons"][number];
 
-/** "Sign in with a passkey" and its like leave the way that the user's values are for. */
-const OTHER_WAY = /\b(with (?!(e-?mail|password)\b)|passkey|magic|resend|another|different|switch)/i;
-
 export interface Filling {
   form: LiveForm;
   matched: Map<Control, string>;
   keys: string[];
-}
-
-function isWilling(button: LiveButton): boolean {
-  return !declines(button) && !OTHER_WAY.test(button.label);
 }
 
 /** The form that takes most of the user's values and leaves least empty, as one to sign up would. */
@@ -62,7 +55,11 @@ export async function submit({ form, matched }: Filling): Promise<void> {
 }
 
 /** What there is to agree to, likeliest first. A link is followed only where there is no button at all. */
-export function agreements(forms: LiveForm[], wantsIdp: boolean): { form: LiveForm; button: LiveButton }[] {
+export function agreements(
+  forms: LiveForm[],
+  wantsIdp: boolean,
+  guess?: Guess,
+): { form: LiveForm; button: LiveButton }[] {
   const all = forms.flatMap((form) => form.buttons.map((button) => ({ form, button })));
   const toIdp = all.filter(({ button }) => wantsIdp && /\b(idp|sso|single sign|federat\w*|oidc)\b/i.test(button.label));
   const agreeing = all.filter(({ form, button }) => {
@@ -70,7 +67,10 @@ export function agreements(forms: LiveForm[], wantsIdp: boolean): { form: LiveFo
     return agrees(button) && isWilling(button) && !wantsTyping && button.label.length < 40;
   });
   const buttons = agreeing.filter(({ button }) => !button.isLink);
-  return [...toIdp, ...(buttons[0] ? buttons : agreeing)];
+  if (toIdp[0] || agreeing[0] || forms.some(asksForInput)) return [...toIdp, ...(buttons[0] ? buttons : agreeing)];
+  const unknown = all.flatMap(({ button }) => (!button.isLink && button.label && isWilling(button) ? [button] : []));
+  const guessed = unknown[0] && guess?.(unknown);
+  return all.filter(({ button }) => button === guessed);
 }
 
 /** On a consent page, a box is a scope to grant. */

@@ -14,7 +14,7 @@ import { authorize } from "../code-flow.ts";
 import { signIn } from "../sign-in.ts";
 import { UserAgent } from "../user-agent.ts";
 import { walk } from "../walk.ts";
-import { findChromium } from "./find.ts";
+import { findBrowsers } from "./find.ts";
 
 const SECRET = "JBSWY3DPEHPK3PXP";
 /** Sends every input on the page as JSON, and does what the answer says. */
@@ -37,7 +37,26 @@ const expecting =
 const API = { "/api": expecting(["one", PASSWORD]) };
 const callsTo = (site, path) => site.seen.filter(({ url }) => url.startsWith(path)).length;
 
-describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
+describe.skipIf(!findBrowsers()[0])("in the browser", { timeout: 120_000 }, () => {
+  test("a consent page in another language is agreed to", async () => {
+    const button = (to, label) => `<button onclick="send(event, '/${to}')">${label}</button>`;
+    const site = await loginSite({
+      "/auth": () => page(button("a", "Ablehnen") + button("b", "Zulassen")),
+      "/a": expecting([], { next: DONE.replace(/code=.*/, "error=access_denied") }),
+      "/b": expecting([]),
+    });
+    expect((await resultOfCheck(site.config, signingIn)).message).toBe("signed in");
+  });
+
+  test("a stub on the path does not hide a browser that works", async () => {
+    const folder = temporaryFolder();
+    writeFileSync(join(folder, "chromium"), "#!/bin/sh\nexit 1\n", { mode: 0o755 });
+    vi.stubEnv("PATH", `${folder}:${process.env.PATH}`);
+    const site = await loginSite({ ...API, "/auth": () => SCRIPTED });
+    const { message } = await resultOfCheck(site.config, signingIn).finally(() => vi.unstubAllEnvs());
+    expect(message).toBe("signed in");
+  });
+
   test("a user is signed in through each kind of page, and no password goes into a URL", async () => {
     const kinds = {
       "a form with no method": SCRIPTED,
@@ -56,6 +75,14 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
         `<form>${LOGIN}<button>Sign in</button></form>`,
         "setTimeout(() => document.forms[0].onsubmit = send, 400)",
       ),
+      "a refresh for those with no scripts, and one for a time-out": page(
+        '<noscript><meta http-equiv=refresh content="0;url=/nowhere"></noscript><meta http-equiv=refresh content="900;url=/nowhere">',
+        `document.body.innerHTML = '<form onsubmit="send(event)">${LOGIN}<button>Sign in</button></form>'`,
+      ),
+      "a large script, after a call that has nowhere to go": page(
+        "",
+        `document.cookie = "a=1"; fetch("/statistics", { method: "POST" }).then(() => setTimeout(() => document.body.append(Object.assign(document.createElement("script"), { src: "/large.js" })), 800))`,
+      ),
       "two pages, a code and consent": page(
         `<form onsubmit="send(event, '/name')"><input id=a1 placeholder="User name"><button>Next</button></form>`,
       ),
@@ -68,6 +95,10 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
     const site = await loginSite({
       ...API,
       "/auth": ({ fields }) => kinds[fields.scope],
+      "/large.js": (_, response) =>
+        void response.end(
+          `${" ".repeat(5_000_000)}document.body.innerHTML = '<form onsubmit="send(event)">${LOGIN}<button>Sign in</button></form>'`,
+        ),
       "/name": expecting(["one"], {
         html: `<form onsubmit="send(event, '/password')"><input type=password id=a2><button>Next</button></form>`,
       }),
@@ -240,7 +271,7 @@ describe.skipIf(!findChromium())("in the browser", { timeout: 120_000 }, () => {
   test("one browser serves a run; where it dies, that is no refusal, and no process is left", async () => {
     const folder = temporaryFolder();
     const [path, pids] = [join(folder, "browser"), join(folder, "pids")];
-    writeFileSync(path, `#!/bin/sh\necho $$ >> ${pids}\nexec ${findChromium()} "$@"\n`);
+    writeFileSync(path, `#!/bin/sh\necho $$ >> ${pids}\nexec ${findBrowsers()[0]} "$@"\n`);
     chmodSync(path, 0o755);
     const started = () => readFileSync(pids, "utf8").trim().split("\n").map(Number);
     const site = await loginSite({

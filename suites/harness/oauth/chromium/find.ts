@@ -12,8 +12,8 @@ const INSTALLS: Partial<Record<NodeJS.Platform, string>> = {
 };
 export const INSTALL_BROWSER = INSTALLS[process.platform] ?? "sudo apt-get install chromium";
 
-/** The machine's own Chromium, Chrome or Edge. CHROMIUM_PATH is taken as it is, so that a wrong one is an error. */
-export function findChromium(): string | undefined {
+/** Each Chromium, Chrome and Edge of the machine, and then `more`. CHROMIUM_PATH is taken as it is, so that a wrong one is an error. */
+export function findBrowsers(...more: string[]): string[] {
   const { CHROMIUM_PATH, PATH = "", PROGRAMFILES, LOCALAPPDATA, "PROGRAMFILES(X86)": older } = process.env;
   const candidates = [
     ...COMMANDS.flatMap((name) => PATH.split(delimiter).flatMap((folder) => (folder ? join(folder, name) : []))),
@@ -24,5 +24,5 @@ export function findChromium(): string | undefined {
       root ? WINDOWS_PROGRAMS.map((path) => join(root, path)) : [],
     ),
   ];
-  return CHROMIUM_PATH || candidates.find((path) => existsSync(path));
+  return CHROMIUM_PATH ? [CHROMIUM_PATH] : [...candidates, ...more].filter((path) => existsSync(path));
 }

@@ -6,7 +6,7 @@ import { messageOf } from "../../../../protocol/errors.ts";
 import type { Context } from "../../context.ts";
 import type { User } from "../../target/user-field.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
-import { findChromium, INSTALL_BROWSER } from "./find.ts";
+import { findBrowsers, INSTALL_BROWSER } from "./find.ts";
 
 const INSTALL_DRIVER = "npm install --save-dev playwright-core";
 /** A browser that has died is started once more. */
@@ -46,6 +46,13 @@ export async function launch(driver: BrowserType, executablePath: string): Promi
   return process.getuid?.() === 0 ? start(false) : start(true).catch(() => start(false));
 }
 
+/** A command may be a stub that only says how to install the browser. The first one's error is the one to report. */
+function launchAny(driver: BrowserType, [path = "", ...others]: string[]): Promise<Browser> {
+  return launch(driver, path).catch((error: unknown) =>
+    others[0] ? launchAny(driver, others).catch(() => Promise.reject(error)) : Promise.reject(error),
+  );
+}
+
 /** The one browser of a run. It starts at the first page that needs it. */
 export class Chromium {
   wasUsed = false;
@@ -54,13 +61,15 @@ export class Chromium {
   #running: Promise<Browser> | undefined;
   #launches = 0;
 
-  async #find({ target }: Context): Promise<{ driver: BrowserType; path: string } | Lack> {
+  async #find({ target }: Context): Promise<{ driver: BrowserType; paths: string[] } | Lack> {
     const named = target.settings.browser?.path;
-    const [path, driver] = [named ? resolve(target.folder, named) : findChromium(), await loadDriver()];
+    const driver = await loadDriver();
+    const paths = named ? [resolve(target.folder, named)] : findBrowsers(driver?.executablePath() ?? "");
+    const [path] = paths;
     if (path && !existsSync(path)) {
       return { found: `there is none at ${path}`, cure: `correct ${named ? "browser.path" : "CHROMIUM_PATH"}.` };
     }
-    if (path && driver) return { driver, path };
+    if (path && driver) return { driver, paths };
     const commands = [driver ? [] : INSTALL_DRIVER, path ? [] : INSTALL_BROWSER].flat().join(" && ");
     if (path) return { found: "playwright-core, which drives one, is not installed", cure: `run \`${commands}\`.` };
     return { found: "no Chromium, Chrome or Edge was found", cure: `run \`${commands}\`, or set browser.path.` };
@@ -85,7 +94,7 @@ export class Chromium {
       return fail({ ...tools, found: `The login needs a browser for its scripts, and ${tools.found}.` });
     this.wasUsed = true;
     if (!this.#running) {
-      this.#running = launch(tools.driver, tools.path);
+      this.#running = launchAny(tools.driver, tools.paths);
       const mayStartAgain = ++this.#launches < MOST_LAUNCHES;
       const forget = (): void => {
         if (mayStartAgain) this.#running = undefined;
@@ -93,7 +102,7 @@ export class Chromium {
       this.#running.then((browser) => browser.on("disconnected", forget)).catch(() => undefined);
     }
     return this.#running.catch((error: unknown) => {
-      const found = `${tools.path} did not start: ${messageOf(error).split("\n")[0]}.`;
+      const found = `${tools.paths[0]} did not start: ${messageOf(error).split("\n")[0]}.`;
       return fail({ found, cure: "check that it starts by hand, or name another in browser.path." });
     });
   }

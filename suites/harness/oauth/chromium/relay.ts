@@ -39,7 +39,8 @@ const UNNEEDED = new Set([
 ]);
 const ASSETS = new Set(["Script", "Stylesheet"]);
 /** A server may tie a session to the user agent, and the harness goes on with the session. */
-const OWN_HEADERS = /^(host|content-length|content-encoding|transfer-encoding|accept-encoding|user-agent|sec-ch-.*)$/;
+const OWN_HEADERS =
+  /^(host|content-length|content-encoding|transfer-encoding|accept-encoding|user-agent|www-authenticate|sec-ch-.*)$/;
 
 /** The network stack would add these, and is never reached. */
 function fetchMetadata(url: string, from: string | undefined, isDocument: boolean): Record<string, string> {
@@ -47,6 +48,11 @@ function fetchMetadata(url: string, from: string | undefined, isDocument: boolea
   const near = origin?.hostname === to.hostname ? "same-site" : "cross-site";
   const site = origin ? (origin.origin === to.origin ? "same-origin" : near) : "none";
   return { "sec-fetch-site": site, "sec-fetch-mode": isDocument ? "navigate" : "cors" };
+}
+
+/** A page makes calls of its own, as for statistics, and some of those have nowhere to go. */
+function isRefusalOfCall(method: string, { status }: Reply): boolean {
+  return status >= 500 || (status >= 400 && method !== "GET" && status !== 404 && status !== 405);
 }
 
 /** Makes a page's requests with the harness's own client, so that its CA, proxy, guard and redaction hold. */
@@ -157,12 +163,13 @@ export class Relay {
       body,
       confidential: confidential && !isTrusted,
       beforeResend,
+      isFile: isAsset,
       raw: true,
     };
-    const isShown = isDocument || (isTrusted && !isAsset);
-    if (isShown) this.calls++;
+    const isLogged = isDocument || (isTrusted && !isAsset);
+    if (isLogged) this.calls++;
     this.hasSentSince ||= this.typed !== undefined && isTrusted;
-    const reply = await reach({ ...this.#context, http: isShown ? http : http.aside() }, outgoing).catch(
+    const reply = await reach({ ...this.#context, http: isLogged ? http : http.aside() }, outgoing).catch(
       (error: unknown) => {
         if (isDocument || (!isTrusted && this.secrets.isIn(body?.toString() ?? ""))) this.fatal ??= error;
         else if (isTrusted) this.unanswered = error;
@@ -171,7 +178,7 @@ export class Relay {
       },
     );
     if (isDocument) [this.document, this.refusal] = [reply, undefined];
-    else if (isShown && reply.status >= 400 && (method !== "GET" || reply.status >= 500)) this.refusal = reply;
+    else if (isLogged && isRefusalOfCall(method, reply)) this.refusal = reply;
     if (!reply.location || /^https?:/.test(reply.location)) return fulfil(reply.status, reply);
     await fulfil(204, reply);
     this.#route.stopsAt({ url: reply.location }, true);

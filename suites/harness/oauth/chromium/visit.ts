@@ -6,6 +6,7 @@ import { Outcome } from "../../outcome.ts";
 import { asksForCode, CODE, isPasswordKey, isSecretKey, isTyped } from "../field-matching.ts";
 import { endAt, isOtherIdp, type LastPage, OTHER_WAYS, type WalkPlan } from "../last-page.ts";
 import { isIdp, type Login, withoutQuery } from "../login.ts";
+import { isShown } from "../plain-page.ts";
 import { SignInFailure } from "../sign-in-failure.ts";
 import { agree, agreements, chooseFilling, fill, submit } from "./actions.ts";
 import type { Relay } from "./relay.ts";
@@ -80,7 +81,7 @@ export class Visit {
       this.#forms = forms;
       const stillMs = performance.now() - Math.max(relay.busyAt, this.#last?.at ?? 0);
       if (await this.#act(relay, stillMs)) continue;
-      const isRefused = relay.refusal !== undefined || relay.document?.ok === false;
+      const isRefused = relay.refusal !== undefined || (relay.document !== undefined && !isShown(relay.document));
       if (relay.pending === 0 && stillMs > (isRefused ? STILL_AFTER_REFUSAL_MS : STILL_MS)) return this.#stuck(relay);
     }
     return this.lastPage;
@@ -143,7 +144,9 @@ export class Visit {
       return false;
     }
     const wantsIdp = Boolean(login && !login.user.form && this.#context.target.settings.idp);
-    for (const agreement of agreements(this.#forms, wantsIdp)) {
+    // Only a page that is at rest shows that it has no better button.
+    const guess = stillMs > PRESS_AGAIN_MS && !relay.refusal && relay.document?.ok ? this.#plan.guess : undefined;
+    for (const agreement of agreements(this.#forms, wantsIdp, guess)) {
       const on = `${withoutQuery(here)} ${agreement.button.label} ${this.#forms.map(({ buttons }) => buttons.length)}`;
       // Another button on the same page is tried only once the first has come to nothing.
       if (this.#last?.on.startsWith(`${withoutQuery(here)} `) && stillMs < STILL_AFTER_REFUSAL_MS) return false;

@@ -46,6 +46,7 @@ export const responseChecks: Check[] = [
   },
   {
     id: "discovery/mcp/iss-advertised",
+    explainedBy: ["discovery/grant/authorization-response"],
     title: "iss is advertised where it is sent, sent where it is advertised, and identical to the issuer",
     requirements: ["mcp:iss-advertised"],
     async run(context) {

@@ -21,7 +21,7 @@ import {
 } from "../../../../kit/index.ts";
 import type { Issuer } from "../../../../kit/oauth.ts";
 import { traitsOf } from "../../settings.ts";
-import { refusals, requireReached, resourcesOf } from "../server.ts";
+import { isIssuerAlone, refusals, requireReached, resourcesOf } from "../server.ts";
 import { serverMetadataLinks } from "./links.ts";
 import {
   fetchDocument,
@@ -39,8 +39,8 @@ import {
 export interface NamedServer {
   name: string;
   locations: string[];
-  /** The answer in which the resource names it. */
-  namedIn: Reply;
+  /** The answer in which a resource names it. */
+  namedIn?: Reply;
   /** Why it is not called. */
   untrusted?: Outcome;
 }
@@ -85,14 +85,14 @@ export async function namedServers(context: Context, url: string): Promise<Named
   return servers.map((server) => (server.locations.every(isSafe) ? server : { ...server, untrusted: stated }));
 }
 
-export function proofOfNaming({ name, namedIn }: NamedServer): Proof {
-  return proves(namedIn, `the resource, which names ${name}`, "link", "authorization_servers");
+export function proofOfNaming({ name, namedIn }: NamedServer): Proof[] {
+  return namedIn ? [proves(namedIn, `the resource, which names ${name}`, "link", "authorization_servers")] : [];
 }
 
 export async function serverDocument(context: Context, server: NamedServer): Promise<Reply> {
   const { name, locations, untrusted } = server;
   if (untrusted) throw untrusted;
-  const [proof, explainedBy] = [[proofOfNaming(server)], ["discovery/server-metadata/reachable"]];
+  const [proof, explainedBy] = [proofOfNaming(server), ["discovery/server-metadata/reachable"]];
   const expected = "200 with the server's metadata";
   if (!isHttpUrl(name))
     broken(`The link to ${name} is not an http or https URL.`, { explainedBy, expected, actual: name, proof });
@@ -120,9 +120,18 @@ export async function serverDocuments(context: Context, server: NamedServer): Pr
   return [...new Set([first, ...successes(others).filter(({ ok, json }) => ok && json?.issuer === issuer)])];
 }
 
+/** The target's issuer, named as a resource would name it. */
+function ownServer(context: Context): NamedServer {
+  const [name, location] = [String(context.issuer.metadata?.issuer), String(context.issuer.location)];
+  return traitsOf(context).links
+    ? { name: location, locations: [location] }
+    : { name, locations: metadataLocations(name) };
+}
+
 /** The `run` of a check that holds for each authorization server that any resource names. */
 export function eachServer(judge: (context: Context, server: NamedServer) => Promise<string>): Check["run"] {
   return async (context) => {
+    if (isIssuerAlone(context)) return judge(context, ownServer(context));
     const found = await mapAll(context, resourcesOf(context), (url) => attempt(() => namedServers(context, url)));
     return judgeEach(context, found.flat(), (server) => judge(context, valueOrThrow(server)));
   };

@@ -1,5 +1,5 @@
 import { asList, isStringArray, textOf } from "../../../../../protocol/json.ts";
-import { scopesOf } from "../../../../../protocol/oauth.ts";
+import { randomToken, scopesOf } from "../../../../../protocol/oauth.ts";
 import type { Exchange } from "../../../../../reports/report.ts";
 import {
   blocked,
@@ -9,14 +9,17 @@ import {
   type Proof,
   proves,
   type Reply,
+  seenInRun,
   type User,
 } from "../../../../kit/index.ts";
 import {
   type Authorization,
+  answerAt,
   approveDevice,
   authorize,
   callSignInHook,
   clientOf,
+  exchangeAt,
   type Issuer,
   requestToken,
   requireCode,
@@ -167,6 +170,17 @@ export type Way = "login" | "session";
 /** A user's session is kept from check to check, since a login is slow. */
 const browsers = async (): Promise<Map<User, UserAgent>> => new Map();
 
+export interface AuthorizationResponse {
+  answer: URLSearchParams;
+  /** That of its request. */
+  state: string;
+  issuer: unknown;
+  seen: object;
+}
+
+/** Every one that had a code. */
+export const authorizationResponses = seenInRun<AuthorizationResponse>();
+
 /** Runs the code flow for a user who is held until the check or fixture ends. Without a `way`, either will do. */
 export class UserFlow {
   readonly #context: Context;
@@ -199,8 +213,25 @@ export class UserFlow {
     const there = await atServerOf(this.#context, url);
     const known = await there.use(browsers);
     const browser = (this.#way !== "login" && known.get(this.#user)) || new UserAgent();
-    const send = (): Promise<Authorization> =>
-      authorize(there, this.#user, { browser, client, parameters: { scope, resource }, scope });
+    const send = async (): Promise<Authorization> => {
+      const state = randomToken();
+      const authorization = await authorize(there, this.#user, {
+        browser,
+        client,
+        parameters: { scope, resource, state },
+        scope,
+      });
+      const { lastPage, code } = authorization;
+      const seen = exchangeAt(lastPage, there.http.log);
+      if (code !== undefined && seen)
+        authorizationResponses(there).push({
+          answer: answerAt(lastPage),
+          state,
+          issuer: there.issuer.metadata?.issuer,
+          seen,
+        });
+      return authorization;
+    };
     const hasLoggedIn = ({ lastPage }: Authorization): boolean =>
       lastPage.at !== "login" && Boolean(lastPage.login?.hasTyped);
     let authorization = await send();

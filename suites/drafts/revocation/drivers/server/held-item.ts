@@ -25,7 +25,7 @@ export function labelsOf(items: HeldItem[]): string {
 
 export function provesNothing(reply: Reply, what: string): never {
   blocked(
-    `${reply.url.replace(/\?.*/, "")} answered ${reply.summary} when ${what} was tried. That does not show whether it still works. Make the server refuse a revoked one as invalid.`,
+    `${reply.url.replace(/\?.*/, "")} answered ${reply.summary} when ${what} was tried. That does not show whether it still works. Look in the server's log: it has to accept a live one, and refuse a revoked one as invalid.`,
   );
 }
 

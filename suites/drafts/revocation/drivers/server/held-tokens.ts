@@ -1,5 +1,13 @@
 import { scopesOf } from "../../../../../protocol/oauth.ts";
-import { blocked, type Context, CUT_OFF_SECONDS, orNothing, poll, type User } from "../../../../kit/index.ts";
+import {
+  blocked,
+  type Context,
+  CUT_OFF_SECONDS,
+  isRefusal,
+  orNothing,
+  poll,
+  type User,
+} from "../../../../kit/index.ts";
 import { authorize, optionalEndpoint, type SignedIn, tokensOf } from "../../../../kit/oauth.ts";
 import { nameOf } from "../../../../kit/settings.ts";
 import { settingsOf } from "../../settings.ts";
@@ -78,7 +86,15 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
   const hold = async (way: SessionWay, item?: HeldItem): Promise<void> => {
     if (item && (await stillAlive([item]))[0]) held.sessionWays.set(item, way);
   };
-  for (const way of SESSION_WAYS) await hold(way, heldSession(context, last, way));
+  // A way to look that does not work even now is left out, as long as another does.
+  const failures: unknown[] = [];
+  for (const way of SESSION_WAYS) {
+    await hold(way, heldSession(context, last, way)).catch((error: unknown) => {
+      if (way === "page" || !isRefusal(error)) throw error;
+      failures.push(error);
+    });
+  }
+  if (failures[0] && held.sessionWays.size === 0) throw failures[0];
   const [way] = held.sessionWays.values();
   if (way) await hold(way, heldSession(context, first, way, "an earlier session in another browser"));
   if (way && second) await hold(way, rememberedSession(context, second, way));
