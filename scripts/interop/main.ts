@@ -5,13 +5,14 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Report } from "../../reports/report.ts";
 import { CLI } from "../bench/processes.ts";
-import { FOLDER, PEERS, type Peer, withPeer } from "./peers.ts";
+import { ENVIRONMENT, FOLDER } from "./installed.ts";
+import { commandOf, PEERS, type Peer, withServer } from "./peers.ts";
 
 const OUT = join("conformance-out", "interop");
 const UPDATE = "--write-baselines";
 
 async function cli(words: string[], variables: object = {}, shown: "inherit" | "ignore" = "inherit"): Promise<number> {
-  const env = { ...process.env, ...variables };
+  const env = { ...ENVIRONMENT, ...variables };
   const [code] = await once(
     spawn(process.execPath, [CLI, ...words], { env, stdio: ["ignore", shown, "inherit"] }),
     "close",
@@ -30,14 +31,32 @@ async function unexplained(peer: Peer): Promise<string[]> {
   return troubled.map(({ status, id }) => `${status} ${id}`);
 }
 
+function test(peer: Peer, version: string, words: string[]): Promise<number> {
+  const { id, from, role } = peer;
+  if (role) {
+    const own = ["--role", role, "--name", `${from[1]} ${version}`, "--timeout", "40"];
+    return cli(["client", ...own, ...words, "--", ...commandOf(peer)]);
+  }
+  const config = ["--config", join(FOLDER, "targets", `${id}.jsonc`)];
+  return withServer(peer, (variables) =>
+    cli(["run", variables.URL ?? [], config, words].flat(), { ...variables, VERSION: version }),
+  );
+}
+
 async function judge(peer: Peer, update: boolean): Promise<string[]> {
-  const baseline = join(FOLDER, "baselines", `${peer.id}.json`);
-  const words = [
-    ...["--config", join(FOLDER, "targets", `${peer.id}.jsonc`), "--out", join(OUT, peer.id), "--seed", "1"],
-    ...["--baseline", baseline, ...(update ? ["--write-baseline", baseline] : []), ...(peer.flags ?? [])],
-  ];
   rmSync(reportOf(peer), { force: true });
-  const code = await withPeer(peer, (variables) => cli(["run", variables.URL ?? [], words].flat(), variables));
+  const [source, name] = peer.from;
+  const version = source.version(name);
+  if (version === undefined) {
+    console.log(`${name} is not installed. To get it: ${source.install}`);
+    return process.env.CI === "true" ? [`${peer.id}: not installed`] : [];
+  }
+  const baseline = join(FOLDER, "baselines", `${peer.id}.json`);
+  const code = await test(peer, version, [
+    ...["--out", join(OUT, peer.id), "--seed", "1", ...(peer.flags ?? [])],
+    ...(existsSync(baseline) ? ["--baseline", baseline] : []),
+    ...(update ? ["--write-baseline", baseline] : []),
+  ]);
   const troubles = existsSync(reportOf(peer)) ? await unexplained(peer) : [];
   return [...(code === 0 ? [] : [`exit ${code}`]), ...troubles].map((trouble) => `${peer.id}: ${trouble}`);
 }
@@ -45,7 +64,7 @@ async function judge(peer: Peer, update: boolean): Promise<string[]> {
 const named = process.argv.slice(2).filter((word) => word !== UPDATE);
 const unknown = named.find((name) => !PEERS.some(({ id }) => id === name));
 if (unknown !== undefined) {
-  console.error(`There is no server "${unknown}". Name any of ${PEERS.map(({ id }) => id).join(", ")}; or ${UPDATE}.`);
+  console.error(`There is no peer "${unknown}". Name any of ${PEERS.map(({ id }) => id).join(", ")}; or ${UPDATE}.`);
   process.exit(2);
 }
 
@@ -56,6 +75,7 @@ for (const peer of peers) {
   troubles.push(...(await judge(peer, process.argv.includes(UPDATE))));
 }
 const reports = peers.map(reportOf).filter((path) => existsSync(path));
-if ((await cli(["matrix", ...reports, "--out", OUT], {}, "ignore")) !== 0) troubles.push("the matrix was not written");
+if (reports[0] && (await cli(["matrix", ...reports, "--out", OUT], {}, "ignore")) !== 0)
+  troubles.push("the matrix was not written");
 console.log(troubles[0] ? `\nNot as the baselines say:\n  ${troubles.join("\n  ")}` : "\nAll is as the baselines say.");
 process.exitCode = troubles[0] ? 1 : 0;
