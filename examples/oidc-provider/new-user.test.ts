@@ -46,15 +46,15 @@ test("oidc-provider as it comes has none of the drafts, and the report says so",
   const folder = temporaryFolder();
   const run = await init(folder, issuer);
 
-  for (const filledIn of [false, true]) {
-    if (filledIn) edit(folder, (text) => withLogins(turnOn(text, "client", "users", "idp")));
-    const { code, output } = await cli(folder, run, filledIn ? ENVIRONMENT : {});
-    expect(code, output).toBe(3);
-    const report = reportIn(folder);
-    expect(verdictsOf(report)).toEqual({ revocation: "unsupported", ...LACKING });
-    expect(report.summary).toMatchObject({ pass: 0, fail: 0, warn: 0, blocked: 0 });
-    expect(report.run).toMatchObject({ development: true, embedded: false, partial: false });
-  }
+  expect(await cli(folder, run)).toMatchObject({ code: 0, output: expect.stringContaining("the issuer alone") });
+
+  edit(folder, (text) => withLogins(turnOn(text, "client", "users", "idp")));
+  const { code, output } = await cli(folder, run, ENVIRONMENT);
+  expect(code, output).toBe(3);
+  const report = reportIn(folder);
+  expect(verdictsOf(report)).toEqual({ revocation: "unsupported", ...LACKING });
+  expect(report.summary).toMatchObject({ pass: 0, fail: 0, warn: 0, blocked: 0 });
+  expect(report.run).toMatchObject({ development: true, embedded: false, partial: false });
 });
 
 test("with Global Token Revocation added, over TLS, doing what init says ends in conformant", async () => {

@@ -107,7 +107,7 @@ test("a fresh sign-in that is throttled is not taken for a barred user", async (
   expect(resultFor(await runChanged([throttling], { only: [id], drafts: latest }), id).status).toBe("blocked");
 });
 
-test("the scenario sends a wrong workload secret only once", async () => {
+test("the scenario sends a wrong workload secret only once in each of its two forms", async () => {
   let exchanges = 0;
   const counting = wrap((next) => async (request, connection) => {
     if ((await request.clone().text()).includes("token-exchange")) exchanges++;
@@ -117,7 +117,7 @@ test("the scenario sends a wrong workload secret only once", async () => {
     Object.assign(txnToken, { workload: { id: "gateway", secret: "wrong" }, entrance: undefined }),
   );
   await runChanged([counting, wrong], { only: ["revocation/across/comeback"], drafts: latest });
-  expect(exchanges).toBe(1);
+  expect(exchanges).toBe(2);
 });
 
 test("the actors play the whole story by themselves", async () => {

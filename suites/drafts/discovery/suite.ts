@@ -49,12 +49,16 @@ async function revisionShownToBadTokens(context: Context, answered: Reply[]): Pr
   return revisionShown(calls.flat().map(({ reply }) => reply));
 }
 
+/** Whoever has set a run up for a draft that the target lacks must not get a green verdict on less. */
+function expectsMore({ configuredSuites, profiles, target }: Context): boolean {
+  const { client, register, idp, hooks } = target.settings;
+  return Boolean(configuredSuites[0] ?? profiles[0] ?? idp ?? hooks ?? (client && !register));
+}
+
 const survey: Suite["survey"] = async (context: Context) => {
   const { issuer } = context.target.settings;
   if (isIssuerAlone(context)) {
-    // Whoever asks for a suite or a profile is not served by a verdict on less.
-    const isAllThereIs = context.issuer.metadata && !context.configuredSuites[0] && !context.profiles[0];
-    return { roles: isAllThereIs ? ["server"] : [] };
+    return { roles: context.issuer.metadata && !expectsMore(context) ? ["server"] : [] };
   }
   if (settingsOf(context).draft && issuer) return { roles: ["server"] };
   const calls = await Promise.all(resourcesOf(context).map((url) => attempt(() => withoutToken(context, url))));

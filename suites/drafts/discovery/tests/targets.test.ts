@@ -116,7 +116,7 @@ test("resources that each have a server of their own conform, but another issuer
 test("a scope that does not fit the resource is cut down to its scopes_supported", async () => {
   const { run, deployment } = await served(resourceMembers(() => ({ scopes_supported: ["read"] })));
   Object.assign(deployment.directory.clients.get("app") ?? {}, { scopes: ["read", "offline_access"] });
-  expect(idsWith(await run({}, ["discovery/grant/*"]), "pass")).toHaveLength(10);
+  expect(idsWith(await run({}, ["discovery/grant/*"]), "pass")).toHaveLength(11);
 });
 
 test("a header of discovery.request is sent, and kept out of the report", async () => {

@@ -1,4 +1,4 @@
-import { createPrivateKey, generateKeyPairSync, X509Certificate } from "node:crypto";
+import { generateKeyPairSync } from "node:crypto";
 import { configure, replace } from "../../../../mocks/faults/fault.ts";
 import { Refusal } from "../../../../mocks/net/handler.ts";
 import { mockCa } from "../../../../mocks/net/mock-ca.ts";
@@ -7,6 +7,7 @@ import { listTokenSteps } from "../../../../mocks/reference/status-list/list-tok
 import { referencingSteps } from "../../../../mocks/reference/status-list/referenced-tokens.ts";
 import { registrySteps } from "../../../../mocks/reference/status-list/registry.ts";
 import { secretKey } from "../../../../protocol/keys.ts";
+import { STATUS_SIGNING } from "../../../../protocol/status-list/revisions.ts";
 import { signToken } from "../../../../protocol/status-list/token.ts";
 import { runChanged } from "../../../testing/runs.ts";
 import { PROVIDER_CHECKS } from "./provider.ts";
@@ -33,9 +34,9 @@ export const credentials = (edit) =>
 export const neverUpdated = replace(registrySteps, { write: () => undefined });
 
 export const ca = await mockCa("stranger");
-const identity = await ca.issue("status.example.test");
-const leaf = new X509Certificate(identity.cert).raw;
-export const chained = signedBy({ alg: "ES256", kid: "leaf", key: createPrivateKey(identity.key) }, (format) => ({
+const signer = await mockKey("status signer");
+const leaf = Buffer.from(await ca.certify(signer.key, [STATUS_SIGNING]), "base64");
+export const chained = signedBy({ ...signer, kid: "leaf" }, (format) => ({
   x5c: format === "jwt" ? [leaf.toString("base64")] : leaf,
 }));
 export const mac = secretKey("a secret of at least thirty-two bytes");

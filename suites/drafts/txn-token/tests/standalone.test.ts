@@ -83,11 +83,11 @@ test("an expiredSubjectToken that has not expired blocks its check", async () =>
   expect(report.results[0]).toMatchObject({ status: "blocked", message: expect.stringContaining("older token") });
 });
 
-test("wrong credentials are tried once, and named as the cure", async () => {
+test("wrong credentials are tried once in each of two forms, and named as the cure", async () => {
   const report = await judge({}, { workload: { id: "edge", secret: "not-the-secret" } });
   const { message, exchanges } = resultFor(report, "txn-token/token/typ");
   expect(message).toContain("Check txnToken.workload.");
-  expect(exchanges).toHaveLength(1);
+  expect(exchanges).toHaveLength(2);
 });
 
 const expiry = { only: ["txn-token/subject/expired", "txn-token/replacement/expired-original"] };
