@@ -42,6 +42,9 @@ interface CodeFlows {
   unrelated?: TokenResponse;
 }
 
+/** These flows find a session where their user has one. */
+const IN_SESSION = ["discovery/grant/existing-session"];
+
 const codeFlows = sharedBy(async (context, url): Promise<CodeFlows> => {
   const reason = whyNoMoreCodeFlows(context);
   if (reason) skip(reason);
@@ -153,12 +156,14 @@ export const authorizationRequestChecks: Check[] = [
     id: "discovery/grant/code-keeps-resource",
     title: "A code exchange that names no resource keeps that of the authorization request",
     requirements: ["discovery:resource-applies-to-grant"],
+    explainedBy: IN_SESSION,
     run: eachResource(judgeNamedOnce),
   },
   {
     id: "discovery/grant/pushed-request",
     title: "A pushed authorization request takes resource",
     requirements: ["discovery:resource-applies-to-grant"],
+    explainedBy: IN_SESSION,
     run: eachResource(judgePushed),
   },
   {
