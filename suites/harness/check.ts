@@ -12,7 +12,8 @@ export interface Check extends Citing {
 
   /**
    * Holds the whole target: it runs when the others are done, with nothing else under way. Those that a broken server
-   * may not survive come last, but for those that may use up a rate limit. Users are leased through the context, once the check knows that it needs some.
+   * may not survive come last and send one request at a time; after them come only those that may use up a rate limit.
+   * Users are leased through the context, once the check knows that it needs some.
    */
   lease?: "target" | "target, last" | "target, after all";
   /** The checks whose failure would explain this one's. It is then blocked, and names the one to repair. */

@@ -66,11 +66,15 @@ function proofOf({ request, seen, actual, proof = [] }: Tried): Proof[] {
 /** The bad requests that were refused. */
 export const refusedInRun = seenInRun<{ party: object; request: BadRequest; isFirstOfCheck: boolean }>();
 
+/** For sending a bad request. If the server goes down on it, with nothing else under way, the check fails. */
+export function sendingBad(context: Context, { what }: BadRequest): Context {
+  return { ...context, http: context.http.sendingBad(what) };
+}
+
 async function reactionTo<B extends BadRequest>(context: Context, party: Party<B>, request: B): Promise<Reaction> {
-  if (!request.isLarge) return party.send(context, request);
-  return (
-    (await orCutOff(context, (lenient) => party.send(lenient, request))) ?? { accepted: false, actual: "no answer" }
-  );
+  const own = sendingBad(context, request);
+  if (!request.isLarge) return party.send(own, request);
+  return (await orCutOff(own, (lenient) => party.send(lenient, request))) ?? { accepted: false, actual: "no answer" };
 }
 
 async function tryAll<B extends BadRequest>(context: Context, party: Party<B>, requests: B[]): Promise<Tried<B>[]> {

@@ -3,7 +3,7 @@ import { broken, skip } from "../harness/outcome.ts";
 import { proves } from "../harness/proof.ts";
 import { orNothing } from "../harness/shared-work.ts";
 import { mapAll } from "./many.ts";
-import { type BadRequest, type Party, type Reaction, refusedInRun } from "./refusal.ts";
+import { type BadRequest, type Party, type Reaction, refusedInRun, sendingBad } from "./refusal.ts";
 import { type Spelling, spelt } from "./spellings.ts";
 import { fewestThatUpset, spellingsAt } from "./variation.ts";
 import { listed } from "./wording.ts";
@@ -27,7 +27,7 @@ export async function expectStillRefused<B extends BadRequest>(
   // The check that a request belongs to has said what is wrong with its refusal.
   const quiet = { ...context, warn: (): void => undefined };
   const send = (request: B, spellings: Spelling[]): Promise<Reaction> =>
-    party.send(spelt(quiet, url, spellings), request);
+    party.send(spelt(sendingBad(quiet, request), url, spellings), request);
   // What another check's request rests on may have ended since.
   const reactions = await mapAll(context, cases, ({ request, row }) =>
     own.includes(request) ? send(request, row) : orNothing(send(request, row)),

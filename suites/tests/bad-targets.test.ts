@@ -50,7 +50,7 @@ test("a server that dies in mid-run fails no check, and its last request is name
     if (front.seen.length > 150) front.stop();
     else relay(response, await sound());
   });
-  const { summary, notes, results } = await runOn(front.target, { timeout: 60 });
+  const { summary, notes, results } = await runOn(front.target, { timeout: 60, retryBudget: 3 });
   expect(results.filter(({ status }) => status === "fail").map(({ id, message }) => `${id}: ${message}`)).toEqual([]);
   expect(Math.min(summary.pass, summary.blocked)).toBeGreaterThan(0);
   expect(notes.join()).toMatch(/stopped answering\. The last request it answered was (GET|POST) http/);

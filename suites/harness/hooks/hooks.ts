@@ -37,7 +37,7 @@ async function callFunction(
 }
 
 async function callUrl({ http }: Context, url: string, name: string, input: JsonObject): Promise<JsonObject> {
-  const reply = await http.send({ url, json: input, headers: { accept: "application/json" } });
+  const reply = await http.send({ url, hook: name, json: input, headers: { accept: "application/json" } });
   if (!reply.ok) blocked(`${name} answered ${reply.summary}. It must answer 200, with a JSON object.`);
   return reply.body.length === 0
     ? {}

@@ -86,7 +86,7 @@ test("a server that drops some connections is asked again by later checks, and b
 test("when a server dies, the report names the last request and blocks the rest", async () => {
   const { origin, stop } = await rawServer((response, { url }) => (url === "/fatal" ? stop() : sendJson(response, {})));
   const runs = ["/first", "/fatal", "/later", "/last"].map((path) => getting(origin + path));
-  const report = await reportOf(at(origin, { concurrency: 1 }), runs);
+  const report = await reportOf(at(origin, { concurrency: 1, retryBudget: 0.3 }), runs);
   expect(report.results.map(({ status }) => status)).toEqual(["pass", "blocked", "blocked", "blocked"]);
   expect(report.suites[0].verdict).toBe("incomplete");
   expect(report.notes).toEqual([expect.stringMatching(/answered was GET \S+\/first \(200\).* was GET \S+\/fatal\./)]);

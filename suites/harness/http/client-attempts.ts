@@ -61,7 +61,7 @@ export class ClientAttempts {
   get notes(): string[] {
     return [...this.#clients].flatMap(([id, { cured }]) =>
       cured
-        ? `The server took the credential of "${id}" only in a second form. To the first it answered ${withReason(cured)}.`
+        ? `The server took the credential of "${id}" only in a second form. To the first it answered ${withReason(cured)}. The second has client_id or the secret in the body, or the token endpoint as aud. "method" or "assertionAudience" chooses one.`
         : [],
     );
   }

@@ -14,6 +14,7 @@ import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
 import { MAX_REDIRECTS, RESEND_WAITS_MS } from "./limits.ts";
 import { ExchangeLog, recordedMessage } from "./log.ts";
+import type { Outages } from "./outages.ts";
 import { Reply } from "./reply.ts";
 import { type Form, type HttpRequest, isRepeatable, methodOf } from "./request.ts";
 import { isLost, isThrottled, type RetryBudget } from "./retry-budget.ts";
@@ -28,6 +29,8 @@ export interface Network {
   transport: Transport;
   guard: Guard;
   health: Health;
+  outages: Outages;
+  timeoutSeconds: number;
   retries: RetryBudget;
   bindings: Bindings;
   clientAttempts: ClientAttempts;
@@ -82,25 +85,35 @@ function hasCredentials({ url, headers, body, identity }: WireRequest): boolean 
 
 type Change = (request: HttpRequest) => HttpRequest;
 
-/** One check's view of the network. It records every exchange, and blocks the check where no answer can be judged. */
-export class Http {
-  readonly log: ExchangeLog;
+/** One try of a piece of work. */
+class Attempt {
   /** Set where the work has to start again: the number of the request that the server may or may not have acted on. */
   lostAt: number | undefined;
   /** The number of the latest request that got its answer only when it was sent again, and so may have acted twice. */
   resentAt: number | undefined;
-  readonly #network: Network;
-  readonly #canStartAgain: boolean;
-  readonly #change: Change;
-  #sent = 0;
-  #busySince: number | undefined;
-  #gate: Gate | undefined;
+  canStartAgain = false;
+  sent = 0;
+  busySince: number | undefined;
+  gate: Gate | undefined;
+}
 
-  constructor(network: Network, log = new ExchangeLog(), canStartAgain = false, change: Change = (request) => request) {
+/** One check's view of the network. It records every exchange, and blocks the check where no answer can be judged. */
+export class Http {
+  readonly log: ExchangeLog;
+  readonly attempt: Attempt;
+  readonly #network: Network;
+  readonly #change: Change;
+
+  constructor(
+    network: Network,
+    log = new ExchangeLog(),
+    attempt = new Attempt(),
+    change: Change = (request) => request,
+  ) {
     this.#change = change;
     this.#network = network;
     this.log = log;
-    this.#canStartAgain = canStartAgain;
+    this.attempt = attempt;
   }
 
   /** Does the work, and starts it again where one of its requests was lost. In its last try, a 502 is an answer. */
@@ -110,13 +123,14 @@ export class Http {
     for (;;) {
       // Twice at the same place is hardly chance.
       const isLast = places.length + 1 === tries || (places.length > 1 && places.at(-1) === places.at(-2));
-      const own = new Http(this.#network, this.log, !isLast, this.#change);
-      const result = work(own);
+      const own = new Attempt();
+      own.canStartAgain = !isLast;
+      const result = work(new Http(this.#network, this.log, own, this.#change));
       await Promise.allSettled([result]);
       if (isLast || own.lostAt === undefined) return result;
       places.push(own.lostAt);
       // The wait for users and fixtures before its first request is not lost.
-      retries.spend(own.#busySince ?? performance.now());
+      retries.spend(own.busySince ?? performance.now());
       traffic.restarted++;
     }
   }
@@ -150,15 +164,15 @@ export class Http {
     const { retries, traffic, bindings, clientAttempts, health, signal } = this.#network;
     const isFresh = typeof request === "function";
     const make = async (): Promise<HttpRequest> => this.#change(isFresh ? await request() : request);
-    const number = ++this.#sent;
-    this.#busySince ??= performance.now();
+    const number = ++this.attempt.sent;
+    this.attempt.busySince ??= performance.now();
     let sent: HttpRequest = { url: "" };
     const exchange = (bound: HttpRequest): Promise<Reply> => {
       sent.beforeResend?.();
       sent = bound;
       return clientAttempts.send(bound, (final) => {
         const wire = this.#spelt(toWire(final), final);
-        return this.inTurn(() => this.#exchange({ ...wire, gate: this.#gate }));
+        return this.inTurn(() => this.#exchange({ ...wire, gate: this.attempt.gate }, final));
       });
     };
     const lost: (Reply | Error)[] = [];
@@ -179,7 +193,7 @@ export class Http {
       } else {
         const reply = orThrow(answer);
         if (!lost[0]) return reply;
-        this.resentAt = number;
+        this.attempt.resentAt = number;
         // A one-use value that is accepted now was not spent before. Any other answer to it proves nothing.
         return reply.ok || isRepeatable(sent, isFresh) ? reply : this.#startAgain(lost[0], number);
       }
@@ -188,13 +202,13 @@ export class Http {
 
   /** The next requests with a body, up to this many, reach the server together. */
   sendTogether(count: number): void {
-    this.#gate = new Gate(count);
+    this.attempt.gate = new Gate(count);
   }
 
   /** Does the work as one of the requests, hooks and programs that the run may have under way. */
   async inTurn<T>(work: () => Promise<T>): Promise<T> {
     // What is sent together must not be kept apart by the limit.
-    if (this.#gate?.isOpen === false) return work();
+    if (this.attempt.gate?.isOpen === false) return work();
     const { underWay } = this.#network;
     await underWay.take();
     try {
@@ -243,7 +257,17 @@ export class Http {
 
   /** For work all of whose requests are to be changed. A request that is lost does not start the check again. */
   changing(change: Change): Http {
-    return new Http(this.#network, this.log, false, (request) => change(this.#change(request)));
+    return new Http(this.#network, this.log, undefined, (request) => change(this.#change(request)));
+  }
+
+  /** For work whose requests are wrong on purpose, in this way. */
+  sendingBad(bad: string): Http {
+    return new Http(this.#network, this.log, this.attempt, (request) => ({ ...this.#change(request), bad }));
+  }
+
+  /** Asks once whether a server is there, and keeps away from its endpoints. */
+  probe(origin: string): Promise<Reply | Error> {
+    return this.#exchange(toWire({ url: origin, method: "OPTIONS" })).catch((error: Error) => error);
   }
 
   /** For requests that the check's log is not to show. */
@@ -273,40 +297,43 @@ export class Http {
 
   /** Ends the work so that it starts again. Where it cannot, what came is the answer. */
   #startAgain(answer: Reply | Error, number: number): Reply {
-    if (!this.#canStartAgain || !this.#network.retries.isLeft) return orThrow(answer);
-    this.lostAt = number;
+    if (!this.attempt.canStartAgain || !this.#network.retries.isLeft) return orThrow(answer);
+    this.attempt.lostAt = number;
     throw answer instanceof Error
       ? answer
       : new Inconclusive(`${endpointOf(new URL(answer.url))} answered ${answer.status}.`);
   }
 
-  async #exchange(wire: WireRequest): Promise<Reply> {
-    const { guard, health, retries, traffic, transport, signal } = this.#network;
+  async #exchange(wire: WireRequest, { bad, hook }: Partial<HttpRequest> = {}): Promise<Reply> {
+    const { guard, health, outages, retries, traffic, transport, signal } = this.#network;
     const { method, url } = wire;
     await guard.allow(url, wire.confidential ?? true);
     health.refuseIfDown(url);
+    const isTarget = !hook && !guard.isOwn(url);
+    if (bad && isTarget) await outages.prepare(url);
     await traffic.awaitTurn(signal);
     const request = { method, url: url.href, ...recordedMessage(wire.headers, wire.body) };
-    const started = performance.now();
-    const record = (end: Pick<Exchange, "response" | "error">, ...seenAs: object[]): void =>
-      this.record(
-        { direction: "sent", request, ...end, durationMs: Math.round(performance.now() - started) },
-        ...seenAs,
-      );
-    try {
-      const reply = await transport.send(wire);
-      record({ response: { status: reply.status, ...recordedMessage(reply.headers, reply.body) } }, reply);
-      health.answered(method, url, reply);
-      if (!isThrottled(reply)) retries.answered(url.origin + url.pathname);
-      return reply;
-    } catch (error) {
-      record({ error: messageOf(error) }, Object(error));
-      // A refused certificate is the answer that some checks hope for, and says nothing of the server's health.
-      if (error instanceof NetworkError && wire.identity === undefined && !signal.aborted) {
-        health.failed(method, url, error, performance.now() - started);
-      }
-      throw error;
+    const timeoutSeconds = bad && health.hangsOnBad(url) ? this.#network.timeoutSeconds / 10 : undefined;
+    const startedAt = performance.now();
+    const answer = await transport.send({ ...wire, timeoutSeconds }).catch((error: Error) => error);
+    const endedAt = performance.now();
+    const end =
+      answer instanceof Reply
+        ? { response: { status: answer.status, ...recordedMessage(answer.headers, answer.body) } }
+        : { error: messageOf(answer) };
+    const exchange: Exchange = { direction: "sent", request, ...end, durationMs: Math.round(endedAt - startedAt) };
+    this.record(exchange, Object(answer));
+    // A refused certificate is the answer that some checks hope for, and says nothing of the server's health.
+    const isTelling = answer instanceof Reply || (wire.identity === undefined && !signal.aborted);
+    if (isTelling && isTarget) outages.note({ url, exchange, log: this.log, bad, startedAt, endedAt }, answer);
+    if (!(answer instanceof Reply)) {
+      if (isTelling && answer instanceof NetworkError)
+        health.failed(method, url, answer, endedAt - startedAt, bad !== undefined);
+      throw answer;
     }
+    health.answered(method, url, answer);
+    if (!isThrottled(answer)) retries.answered(endpointOf(url));
+    return answer;
   }
 }
 

@@ -20,6 +20,7 @@ export class Guard {
   readonly #configured: Set<string>;
   readonly #trusted: Set<string>;
   readonly #allowed = new Set<string>();
+  readonly #own = new Set<string>();
   readonly #addresses = new Map<string, Promise<LookupAddress[]>>();
 
   constructor(options: GuardOptions) {
@@ -41,8 +42,13 @@ export class Guard {
 
   /** For a mock that the harness itself serves. */
   own(origin: string): void {
+    this.#own.add(origin);
     this.#configured.add(origin);
     this.#trusted.add(origin);
+  }
+
+  isOwn({ origin }: URL): boolean {
+    return this.#own.has(origin);
   }
 
   /** Ends the check as blocked unless the request may be sent. */

@@ -18,11 +18,17 @@ export class Health {
   readonly #unreached = new Map<string, string[]>();
   /** The origins that have been down, after they had answered. */
   readonly #wereDown = new Set<string>();
+  /** By endpoint: how many bad requests have failed slowly. */
+  readonly #hangs = new Map<string, number>();
   #firstFailure: NetworkError | undefined;
 
   /** Whether a server has been down, and so may have lost what it had issued. */
   get wasDown(): boolean {
     return this.#wereDown.size > 0;
+  }
+
+  sawDown(origin: string): void {
+    this.#wereDown.add(origin);
   }
 
   /** One endpoint may answer a request so every time. Several do when the server is down. */
@@ -49,18 +55,24 @@ export class Health {
     }
   }
 
-  failed(method: string, url: URL, error: NetworkError, elapsedMs = 0): void {
+  /** A server may hang on bad requests and on no others. So they give nothing up, and later ones only get less time. */
+  hangsOnBad(url: URL): boolean {
+    return (this.#hangs.get(endpointOf(url)) ?? 0) >= ENDPOINT_FAILURES;
+  }
+
+  failed(method: string, url: URL, error: NetworkError, elapsedMs = 0, isBad = false): void {
     if (error.failure === "encoding") return;
     this.#firstFailure ??= error;
     const costly = error.failure === "timeout" || error.failure === "limit" || elapsedMs > SLOW_MS;
-    for (const key of costly ? [url.origin, endpointOf(url)] : []) this.breaker.failed(key, error);
+    if (costly && isBad) this.#hangs.set(endpointOf(url), (this.#hangs.get(endpointOf(url)) ?? 0) + 1);
+    else for (const key of costly ? [url.origin, endpointOf(url)] : []) this.breaker.failed(key, error);
     const last = this.#lastAnswered.get(url.origin);
-    if (last && error.failure === "connection" && !error.dropped) this.#wereDown.add(url.origin);
+    if (last && error.failure === "connection" && error.connection !== "dropped") this.sawDown(url.origin);
     if (last && error.failure !== "limit" && !this.#outages.has(url.origin)) {
       const unanswered = `the first that it did not was ${method} ${endpointOf(url)}`;
       this.#outages.set(
         url.origin,
-        `${url.origin} stopped answering. The last request it answered was ${last}; ${unanswered}.`,
+        `${url.origin} stopped answering. The last request it answered was ${last}; ${unanswered}. If no check names the request that did it, run again with http.concurrency 1.`,
       );
     }
   }

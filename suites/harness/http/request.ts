@@ -34,6 +34,10 @@ export interface HttpRequest {
   sendRightOne?(): Promise<unknown>;
   /** A 502, a 504 or a broken connection is an answer that is to be expected, so nothing is tried again. */
   expectsFailure?: boolean;
+  /** What is wrong with it on purpose: "a JWT without exp". */
+  bad?: string;
+  /** It goes to this hook, and not to the target. */
+  hook?: string;
   /** It is one of many, and a 429 or a 503 is not waited out. */
   stopsAtLimit?: boolean;
   /** Writes it in another way, once its credential and its proof are in. */

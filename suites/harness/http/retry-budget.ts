@@ -9,7 +9,7 @@ export function isThrottled({ status }: Reply): boolean {
 /** A 502 or 504 comes from a gateway, which does not know what the server did. Nor does a broken connection show it. */
 export function isLost(answer: Reply | Error): boolean {
   return answer instanceof Error
-    ? answer instanceof NetworkError && answer.dropped
+    ? answer instanceof NetworkError && answer.connection === "dropped"
     : [502, 504].includes(answer.status);
 }
 

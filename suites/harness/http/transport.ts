@@ -16,13 +16,13 @@ import { contextWith, identityCheck } from "./trust.ts";
 /** No usable response came. It blocks a check, unless the check catches it because that is what it tests. */
 export class NetworkError extends Inconclusive {
   readonly failure: "connection" | "tls" | "timeout" | "limit" | "encoding";
-  /** There was a connection, and it broke. */
-  readonly dropped: boolean;
+  /** `dropped`: there was one, and it broke. `refused`: nothing listens there. */
+  readonly connection: "dropped" | "refused" | undefined;
 
-  constructor(failure: NetworkError["failure"], message: string, dropped = false) {
+  constructor(failure: NetworkError["failure"], message: string, connection?: NetworkError["connection"]) {
     super(message);
     this.failure = failure;
-    this.dropped = dropped;
+    this.connection = connection;
   }
 }
 
@@ -39,6 +39,8 @@ export interface WireRequest {
   isFile?: boolean;
   /** Holds the body back, so that it arrives together with others. */
   gate?: Gate;
+  /** In place of the run's. */
+  timeoutSeconds?: number;
 }
 
 export interface TransportOptions {
@@ -116,10 +118,18 @@ function explain(error: Error & { code?: unknown }, url: URL, proxied: boolean):
   const reason = error.message || code;
   if (["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"].includes(code)) {
     const message = `No answer from ${endpointOf(url)}: the connection broke (${reason}).`;
-    return new NetworkError("connection", `${message} Check the server's log, and any gateway in front of it.`, true);
+    return new NetworkError(
+      "connection",
+      `${message} Check the server's log, and any gateway in front of it.`,
+      "dropped",
+    );
   }
   const cure = `Check the URL, and that the server is up.${proxied ? " A proxy is set: check HTTPS_PROXY and NO_PROXY too." : ""}`;
-  return new NetworkError("connection", `No answer from ${endpointOf(url)}: ${reason}. ${cure}`);
+  return new NetworkError(
+    "connection",
+    `No answer from ${endpointOf(url)}: ${reason}. ${cure}`,
+    code === "ECONNREFUSED" ? "refused" : undefined,
+  );
 }
 
 /** undici asks for the body once it has a connection. */
@@ -191,12 +201,13 @@ export class Transport {
   /** undici's own time-outs restart with every byte, so a server that drips would outlast them. This one is total. */
   #dispatch(request: WireRequest): Promise<{ status: number; headers: RawHeaders; body: Buffer }> {
     const { url, method, headers, body, identity = this.#options.identity } = request;
-    const { timeoutSeconds } = this.#options;
+    const { timeoutSeconds = this.#options.timeoutSeconds } = request;
     const proxy = this.#proxies?.for(url);
     const arrive = body?.length && !request.gate?.isOpen ? request.gate?.approach() : undefined;
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
+      let isStream = false;
       let head = { status: 0, headers: {} as RawHeaders };
       let controller: Dispatcher.DispatchController | undefined;
       const settle = (): boolean => {
@@ -215,7 +226,7 @@ export class Transport {
       };
       // An event stream need never end. A GET may get no event at all, and any other request has its answer in the first.
       const leaveStream = (): void => {
-        if (mediaTypeOf(String(head.headers["content-type"])) !== EVENT_STREAM) return;
+        if (!isStream) return;
         if (method !== "GET" && !/^data:.+(\r?\n.+)*\r?\n\r?\n/m.test(Buffer.concat(chunks).toString())) return;
         finish();
         controller?.abort(new Error("left"));
@@ -232,6 +243,7 @@ export class Transport {
         },
         onResponseStart(_, status, received) {
           head = { status, headers: received };
+          isStream = mediaTypeOf(String(received["content-type"])) === EVENT_STREAM;
           if (method !== "HEAD" && Number(received["content-length"]) > bodyLimit(request)) fail(tooLarge(request));
           else leaveStream();
         },

@@ -40,8 +40,13 @@ export function asksForInput({ controls }: HtmlForm): boolean {
   return controls.some((control) => control.type === "password" || (isTyped(control) && control.value === ""));
 }
 
+/** Whether the user's own fields choose this button. */
+function isNamed({ name, value }: Button, fields: Record<string, string>): boolean {
+  return name !== undefined && fields[name] === value;
+}
+
 function chooseButton({ buttons }: HtmlForm, fields: Record<string, string>): Button | undefined {
-  const named = buttons.find(({ name, value }) => name !== undefined && fields[name] === value);
+  const named = buttons.find((button) => isNamed(button, fields));
   const willing = buttons.filter(isWilling);
   return named ?? willing.find(agrees) ?? willing[0] ?? buttons.find((button) => !declines(button));
 }
@@ -95,8 +100,8 @@ export function chooseSubmission(
       (!form.buttons[0] || chooseButton(form, fields)),
   );
   const agreeing = onward.find(({ form }) => form.buttons.some((button) => agrees(button) && isWilling(button)));
-  const isNamed = ({ name, value }: Button): boolean => name !== undefined && fields[name] === value;
-  const known = onward.find(({ form }) => form.buttons.some(isNamed)) ?? agreeing;
+
+  const known = onward.find(({ form }) => form.buttons.some((button) => isNamed(button, fields))) ?? agreeing;
   if (known) return known;
   // Each button may have a form of its own.
   const buttons = onward.flatMap(({ form }) => form.buttons.filter(isWilling));

@@ -56,7 +56,8 @@ export async function discoverIssuer(http: Http, issuer: string | undefined): Pr
       if (isSilence) silence ??= error;
       found.problem ??= `The metadata could not be read. ${error.message}`;
       // A gateway may treat one path in its own way. What is wrong with the whole origin would only come again.
-      const isAboutPath = error instanceof NetworkError ? error.dropped || !isSilence : error instanceof Throttled;
+      const isAboutPath =
+        error instanceof NetworkError ? error.connection === "dropped" || !isSilence : error instanceof Throttled;
       if (!isAboutPath) break;
     }
   }

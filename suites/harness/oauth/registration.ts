@@ -126,7 +126,8 @@ async function send(http: Http, request: HttpRequest, onDoubt: (why: string) => 
     for (const status of statuses)
       if (status < 400 || status >= 500) onDoubt(`was answered with ${status} and no client_id`);
     const wasSent =
-      answer instanceof NetworkError && (answer.dropped || !["connection", "tls"].includes(answer.failure));
+      answer instanceof NetworkError &&
+      (answer.connection === "dropped" || !["connection", "tls"].includes(answer.failure));
     if (wasSent) onDoubt("got no answer that could be read");
     if (isLast || !isLost(answer)) return valueOrThrow(answer);
   }

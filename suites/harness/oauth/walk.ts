@@ -79,6 +79,9 @@ class Walker {
       login?.notAccepted(url, misnamed, untried);
     }
     if (await this.#needsBrowser(here)) return this.#inBrowser(url, reply);
+    // The same request would get the same page again.
+    const isRepeat = submission && next?.url === url && next.body === request.body && request === this.#previous?.next;
+    if (isRepeat) return { at: "page", url, reply, page, login, misnamed };
     this.#previous = here;
     if (next && keys[0]) {
       login?.typed(url, here.fields, keys);

@@ -13,7 +13,7 @@ import {
   statusOfOverlap,
 } from "./overlap.ts";
 import type { TargetRun } from "./target-run.ts";
-import { type Planned, resultOf, type Try, tryChecks } from "./tries.ts";
+import { awaitServers, type Planned, resultOf, type Try, tryChecks } from "./tries.ts";
 
 /** A try, with the check whose failure explains it. */
 type Settled = Try & { toRepair?: string };
@@ -35,7 +35,9 @@ export class Confirmation {
   readonly #all: Planned[];
   readonly #first: Map<Planned, Try>;
   /** From fresh state, which all second tries share. So a fixture that fails again blocks its checks at no cost. */
-  readonly #alone: Fixtures;
+  #alone: Fixtures;
+  /** How many outages there had been when that state was new. */
+  #outages = 0;
   readonly #settled = new Map<Planned, Settled | undefined>();
   readonly #overturned = new Map<Planned, Result>();
   #othersAtWork: string | undefined;
@@ -84,17 +86,31 @@ export class Confirmation {
     return this.#othersAtWork !== undefined && (first?.restsOnUsers ?? true) && first?.result.status !== "skip";
   }
 
+  /** A crash that is seen here for the first time is in doubt in its turn. */
   async #tryAlone(planned: Planned): Promise<Try> {
+    const tried = await this.#tryOnce(planned);
+    if (!tried.hasCrashed || this.#first.get(planned)?.hasCrashed) return tried;
+    const again = await this.#tryOnce(planned);
+    return again.result.status in SEVERITY ? again : tried;
+  }
+
+  async #tryOnce(planned: Planned): Promise<Try> {
+    await awaitServers(this.#run);
+    const { count } = this.#run.network.outages;
+    if (count > this.#outages) {
+      await this.#alone.close("all");
+      [this.#alone, this.#outages] = [new Fixtures(this.#alone.run, this.#all), count];
+    }
     const over = this.#run.progress?.waiting(`${planned.check.id} to run with nothing else under way`, 0);
     return (await tryChecks(this.#alone, [planned]).finally(over)).get(planned) as Try;
   }
 
   /** A program has its mocks to itself. A check that held the target, or made its own race, needs to see a defect once. */
-  #isInDoubt(planned: Planned, { result, askedPerson, isLoss, inRun }: Try): boolean {
+  #isInDoubt(planned: Planned, { result, askedPerson, isLoss, inRun, hasCrashed }: Try): boolean {
     const { suite, check } = planned;
     if (inRun?.result === result || askedPerson || suite.roles[roleOf(check)] === "program" || this.#isSpoilt(planned))
       return false;
-    if (isFinding(result) && (isLoss || this.#run.network.health.wasDown)) return true;
+    if (hasCrashed || (isFinding(result) && (isLoss || this.#run.network.health.wasDown))) return true;
     const hadCompany = this.#run.parallel && !check.lease && !isForConcurrency(planned);
     return this.#first.size > 1 && (result.status === "blocked" || (isFinding(result) && hadCompany));
   }
@@ -104,7 +120,9 @@ export class Confirmation {
     for (const id of tried.explainedBy) {
       const planned = this.#all.find(({ check }) => check.id === id);
       const other = planned && (await this.#settle(planned));
-      const toRepair = other?.toRepair ?? (other?.isBroken ? id : undefined);
+      // A mere warning takes no failure away, but may be why a check could not be judged.
+      const explains = other && (other.isBroken || (tried.result.status === "blocked" && isFinding(other.result)));
+      const toRepair = other?.toRepair ?? (explains ? id : undefined);
       if (toRepair) return { ...tried, toRepair };
     }
     return tried;

@@ -23,14 +23,15 @@ export function withAllUsed(tasks: Iterable<Task>): Set<Task> {
 /** One state of a run: each fixture and check runs once in it, and each shared lease is open once at a time. */
 export class Fixtures implements Sharing {
   readonly run: TargetRun;
-  readonly #checks: Map<Fixture<unknown>, string>;
+  isAlone = false;
+  readonly #checks: Map<Fixture<unknown>, Check>;
   readonly #tasks = new Map<Fixture<unknown>, Task>();
   readonly #running = new Set<Task>();
   readonly #leases = new Map<Task, Opened>();
 
   constructor(run: TargetRun, planned: { check: Check }[] = []) {
     this.run = run;
-    this.#checks = new Map(planned.map(({ check }) => [check.run, check.id]));
+    this.#checks = new Map(planned.map(({ check }) => [check.run, check]));
   }
 
   taskOf<T>(fixture: Fixture<T>, lease?: SharedLease<T>): Task<T> {
@@ -73,6 +74,7 @@ export class Fixtures implements Sharing {
   /** How a check ends, with what the closing steps of its leases found. */
   async completionOf(task: Task<string>): Promise<Completion<string>> {
     const own = await task.done;
+    if (task.hasCrashed) return own;
     for (const used of task.uses) {
       const opened = this.#leases.get(used);
       const closing = await opened?.closing;

@@ -6,6 +6,7 @@ import { ClientAttempts } from "../http/client-attempts.ts";
 import { Guard } from "../http/guard.ts";
 import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
+import { Outages } from "../http/outages.ts";
 import { RetryBudget } from "../http/retry-budget.ts";
 import { SignIns } from "../http/sign-ins.ts";
 import { Traffic } from "../http/traffic.ts";
@@ -57,8 +58,9 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
   const { http = {} } = target.settings;
   for (const secret of target.secrets) secrets.add(secret);
   const guard = new Guard({ ...target.urls, allowPrivate: http.allowPrivate ?? false });
+  const { timeout: timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, retryBudget = DEFAULT_RETRY_BUDGET_SECONDS } = http;
   const transport = new Transport({
-    timeoutSeconds: http.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+    timeoutSeconds,
     ca: http.ca,
     serverIdentity: http.serverIdentity,
     identity: tlsIdentityOf(http),
@@ -66,16 +68,25 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
     lookup: guard.lookup,
     signal,
   });
-  const retries = new RetryBudget(http.retryBudget ?? DEFAULT_RETRY_BUDGET_SECONDS);
+  const retries = new RetryBudget(retryBudget);
   const bindings = new Bindings(tlsIdentityOf(http));
   const traffic = new Traffic(http.rateLimit);
-  return {
+  const health = new Health();
+  const outages = new Outages({
+    probe: (origin) => new Http(network).probe(origin),
+    sawDown: (origin) => health.sawDown(origin),
+    patienceSeconds: retryBudget / 3,
+    signal,
+  });
+  const network: Network = {
     transport,
+    timeoutSeconds,
     traffic,
     // Checks overlap their own requests too.
     underWay: new Slots(2 * (http.concurrency ?? DEFAULT_CONCURRENCY)),
     guard,
-    health: new Health(),
+    health,
+    outages,
     retries,
     bindings,
     clientAttempts: new ClientAttempts(),
@@ -83,6 +94,7 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
     secrets,
     signal,
   };
+  return network;
 }
 
 /** Sets up all that the checks of a target share, and takes it down again. */

@@ -1,3 +1,4 @@
+import type { Check } from "../check.ts";
 import type { Context, Fixture, SharedLease } from "../context.ts";
 import { Http } from "../http/client.ts";
 import { CHECK_ATTEMPTS } from "../http/limits.ts";
@@ -19,6 +20,8 @@ export interface Sharing {
   taskOf<T>(fixture: Fixture<T>, lease?: SharedLease<T>): Task<T>;
   /** A task has begun to wait for users. */
   closeUnused(): void;
+  /** Whether a check that is running now has the target to itself. */
+  readonly isAlone: boolean;
 }
 
 /** One run of a check or a fixture, in a context of its own. */
@@ -34,6 +37,8 @@ export class Task<T = unknown> {
   readonly onTrust = new Set<string>();
   busyMs = 0;
   hasHeldUsers = false;
+  /** The server went down on one of its requests. */
+  hasCrashed = false;
   /** It never rejects. */
   readonly done: Promise<Completion<T>>;
   isDone = false;
@@ -49,12 +54,14 @@ export class Task<T = unknown> {
     run: TargetRun,
     sharing: Sharing,
     work: Fixture<T>,
-    { check, keeps }: { check?: string; keeps: boolean },
+    { check, keeps }: { check?: Pick<Check, "id" | "lease">; keeps: boolean },
   ) {
-    this.#run = run;
+    const mayHarm = check?.lease === "target, last";
+    const startedAt = performance.now();
+    this.#run = mayHarm ? { ...run, parallel: false } : run;
     this.#sharing = sharing;
-    this.check = check;
-    this.#name = check ?? `fixture ${work.name}`;
+    this.check = check?.id;
+    this.#name = check?.id ?? `fixture ${work.name}`;
     this.done = new Http(run.network, this.log)
       .repeating(CHECK_ATTEMPTS, async (http) => {
         await this.release();
@@ -62,9 +69,15 @@ export class Task<T = unknown> {
         const completion = await this.step(work, check === undefined);
         // A request that was sent twice may have been acted on twice, which is no fault of the server's.
         const isTroubled = this.warnings[0] || ("error" in completion && !isOutcome(completion.error, "skip"));
-        if (isTroubled) http.lostAt ??= http.resentAt;
+        if (isTroubled) http.attempt.lostAt ??= http.attempt.resentAt;
         if (!keeps || "error" in completion) await this.release();
         return completion;
+      })
+      .then(async (completion) => {
+        const suspect = check && sharing.isAlone && { id: check.id, log: this.log, startedAt, mayHarm };
+        const error = suspect && (await run.network.outages.causedBy(suspect));
+        this.hasCrashed = Boolean(error);
+        return error ? { error } : completion;
       })
       .finally(() => {
         this.isDone = true;

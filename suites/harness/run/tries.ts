@@ -31,6 +31,8 @@ export interface Try {
   /** It or one of its fixtures held users. */
   restsOnUsers: boolean;
   isLoss?: boolean;
+  /** The server went down on one of its requests. */
+  hasCrashed?: boolean;
   /** What its rule found among the answers of the whole run. No second try undoes that. */
   inRun?: Try;
 }
@@ -103,7 +105,12 @@ export async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<str
     askedPerson: log.askedPerson,
     restsOnUsers: [...withAllUsed([task])].some(({ hasHeldUsers }) => hasHeldUsers),
     isLoss,
+    hasCrashed: task.hasCrashed,
   };
+}
+
+export function awaitServers({ network, progress }: TargetRun): Promise<void> {
+  return network.outages.awaitReturn(progress?.waiting);
 }
 
 /** Runs together the checks that can, and then one by one those that hold the target. Each try is told as it is known. */
@@ -134,10 +141,14 @@ export async function tryChecks(
     else note(planned, await tryOf(fixtures, planned, task));
   };
   const holding = (lease: Check["lease"]): Planned[] => checks.filter(({ check }) => check.lease === lease);
+  fixtures.isAlone = !fixtures.run.parallel || holding(undefined).filter(({ verdict }) => !verdict).length === 1;
   await Promise.all(holding(undefined).map(start));
   await fixtures.close("awaited");
-  for (const planned of [...holding("target"), ...holding("target, last"), ...holding("target, after all")])
+  fixtures.isAlone = true;
+  for (const planned of [...holding("target"), ...holding("target, last"), ...holding("target, after all")]) {
+    if (!planned.verdict) await awaitServers(fixtures.run);
     await start(planned);
+  }
   await fixtures.close("awaited");
   for (const [planned, task] of unclosed) note(planned, await tryOf(fixtures, planned, task));
   return tries;

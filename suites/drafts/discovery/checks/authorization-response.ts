@@ -1,4 +1,4 @@
-import { broken, type Check, forEvery, orNothing, proves, show, skip } from "../../../kit/index.ts";
+import { attempt, broken, type Check, forEvery, isOutcome, proves, show, skip } from "../../../kit/index.ts";
 import { userGrants } from "../drivers/server/grants.ts";
 import { type AuthorizationResponse, authorizationResponses } from "../drivers/server/token-requests.ts";
 import { eachResource } from "../drivers/server.ts";
@@ -22,8 +22,9 @@ export const authorizationResponseChecks: Check[] = [
     title: "An authorization response has the request's state, and any iss is the issuer",
     requirements: ["discovery:response-has-state", "discovery:response-names-issuer"],
     run: eachResource(async (context, url) => {
-      await orNothing(userGrants(context, url));
+      const grants = await attempt(() => userGrants(context, url));
       const responses = authorizationResponses(context);
+      if (!responses[0] && isOutcome(grants, "blocked")) throw grants;
       if (!responses[0]) skip("No code flow came back to the client.");
       for (const response of responses) requireOwn(response);
       return "Each response had the state of its request, and none named another issuer.";

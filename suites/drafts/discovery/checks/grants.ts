@@ -14,6 +14,7 @@ import {
   skip,
   valueOrThrow,
 } from "../../../kit/index.ts";
+import { optionalEndpoint } from "../../../kit/oauth.ts";
 import {
   AUDIENCE_CHECKS,
   type KnownAudiences,
@@ -97,6 +98,8 @@ async function requireOnlyFor(
     });
   }
   const token = await observeAudience(context, url, identifier, answer);
+  if (!audienceOf(token) && !optionalEndpoint(context, "introspection"))
+    skip("The tokens are opaque, and the server has no introspection.");
   const audience =
     audienceOf(token) ??
     needsExtra("discovery.introspection", "credentials that may see the audience of an opaque token");

@@ -2,7 +2,8 @@ import { isObject, isText } from "../../../../protocol/json.ts";
 import { unusableKeys } from "../../../../protocol/keys.ts";
 import { randomToken } from "../../../../protocol/oauth.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
-import { blocked, broken, type Check, type Context, proves, skip } from "../../../kit/index.ts";
+import { MAX_KEYS } from "../../../kit/http.ts";
+import { blocked, broken, type Check, type Context, proves, show, skip } from "../../../kit/index.ts";
 
 /** RFC 7518 section 6, and RFC 8037 section 2. */
 const PRIVATE_MEMBERS = ["d", "p", "q", "k"];
@@ -16,13 +17,20 @@ function isPrivate(jwk: unknown): boolean {
   return isObject(jwk) && PRIVATE_MEMBERS.some((name) => name in jwk);
 }
 
-/** What any issuer has. Neither request needs a client or a user. */
+/** What any issuer has. Neither request needs a client or a user, so the second judges only the form of a refusal. */
 export const issuerChecks: Check[] = [
   {
     id: "discovery/issuer/keys",
     title: "The issuer's jwks_uri gives a JWK Set of public keys",
     requirements: ["discovery:server-keys-served"],
     async run(context) {
+      const named = context.issuer.metadata?.jwks_uri;
+      if (named !== undefined && !isHttpUrl(named))
+        broken("The issuer's jwks_uri is no URL.", {
+          expected: "an https URL",
+          actual: show(named),
+          proof: [proves(context.issuer.log.exchanges.at(-1), "the issuer's metadata", "jwks_uri")],
+        });
       const url = ownUrl(context, "jwks_uri");
       const reply = await context.http.get(url, { accept: "application/jwk-set+json, application/json" });
       if (reply.status >= 500) blocked(`${url} answered ${reply.summary}. Look in the server's log.`);
@@ -33,6 +41,9 @@ export const issuerChecks: Check[] = [
           actual: reply.summary,
           proof,
         });
+      if (set.keys.length > MAX_KEYS) blocked(`${url} holds more than the limit of ${MAX_KEYS} keys.`);
+      if (set.keys.length === 0)
+        context.warn(`${url} gives no key, so nothing that the issuer signs can be verified.`, { proof });
       if (set.keys.some(isPrivate)) {
         const cause = "The whole key may have been published, and not its public half. Replace that key.";
         broken(`${url} gives a private or secret key to anybody.`, {

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { replace } from "../../../../mocks/faults/fault.ts";
 import { verificationSteps } from "../../../../mocks/reference/discovery/access-token.ts";
 import { resourceSteps } from "../../../../mocks/reference/discovery/resource-indicators.ts";
-import { idsWith, troubles } from "../../../testing/runs.ts";
+import { rawServer, sendJson } from "../../../harness/testing/servers.ts";
+import { idsWith, runAgainst, troubles } from "../../../testing/runs.ts";
 import { served } from "../testing/served.ts";
 
 const GRANTS = [
@@ -45,4 +46,24 @@ test("a server that maps its one resource to a name of its own passes", async ()
       ),
     ),
   ).toEqual([]);
+});
+
+test("opaque tokens that any resource takes pass no check of the parameter", async () => {
+  const metadata = (origin) => ({
+    ...{ issuer: origin, token_endpoint: `${origin}/token`, grant_types_supported: ["client_credentials"] },
+    ...{ resource: `${origin}/api`, authorization_servers: [origin] },
+  });
+  const { origin } = await rawServer((response, { url, headers }) => {
+    if (url.startsWith("/.well-known")) return sendJson(response, metadata(origin));
+    if (url === "/token") return sendJson(response, { access_token: "opaque-token-1", token_type: "Bearer" });
+    if (headers.authorization === "Bearer opaque-token-1") return sendJson(response, {});
+    response.writeHead(401, { "www-authenticate": "Bearer" }).end();
+  });
+  const config = {
+    issuer: origin,
+    client: { id: "app", secret: "a-secret" },
+    discovery: { resources: [`${origin}/api`] },
+  };
+  const { results } = await runAgainst(config, { only: ["discovery/grant/client-credentials"] });
+  expect(results).toMatchObject([{ status: "blocked", message: expect.stringMatching(/nothing shows.*is repaired/) }]);
 });

@@ -105,6 +105,10 @@ export const effectChecks: Check[] = [
       if (seen) return seen;
       if (settingsOf(context).sessionPage)
         blocked("revocation.sessionPage did not show a signed-in user's page. Correct it, or the way of signing in.");
+      if (first.before.hasCookie)
+        blocked(
+          'The "cookie" from hooks.signIn gave no session even before the revocation. Correct the hook, and set client.redirectUri or revocation.sessionPage.',
+        );
       if (!context.target.settings.hooks?.signIn)
         skip("The server keeps no session: it asks the user to authenticate every time.");
       return needsExtra(

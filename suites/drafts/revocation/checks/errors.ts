@@ -1,16 +1,12 @@
 import { SUBJECT_FORMATS } from "../../../../protocol/subject-identifier.ts";
-import { NetworkError } from "../../../kit/http.ts";
 import {
-  attempt,
   blocked,
   broken,
   type Check,
   type Context,
   expectRefused,
   needsExtra,
-  poll,
-  proves,
-  valueOrThrow,
+  sendingBad,
 } from "../../../kit/index.ts";
 import { showNamed } from "../drivers/server/given-values.ts";
 import { labelsOf } from "../drivers/server/held-item.ts";
@@ -21,7 +17,7 @@ import {
   judgeStatus,
   SERVER,
 } from "../drivers/server/refusal.ts";
-import { sendRevocation, subjectIn } from "../drivers/server/request.ts";
+import { provesRevocation, sendRevocation, subjectIn } from "../drivers/server/request.ts";
 import { nobody, subjectOf } from "../drivers/server/subjects.ts";
 import { Account, effectiveRevocation } from "../drivers/server.ts";
 import { settingsOf } from "../settings.ts";
@@ -29,35 +25,10 @@ import { settingsOf } from "../settings.ts";
 const MALFORMED = [400];
 const ANY_FORMAT = "revocation/errors/unsupported-format";
 const marks = ["sub_id"];
-/** A process may take a moment to end. */
-const EXIT_SECONDS = 0.05;
-
 async function forUnknownUser(context: Context): Promise<BadRevocation> {
   const { good } = await effectiveRevocation(context);
   const subject = subjectIn(context, good, { ...nobody(context), iss: context.target.settings.users?.[0]?.iss });
   return { what: "a request for an unknown user", statuses: [404], marks, subject };
-}
-
-/** It needs no sign-in, and nothing else is under way that could have brought the server down. */
-async function expectRefusedAlone(context: Context, request: BadRevocation): Promise<void> {
-  const { good } = await effectiveRevocation(context);
-  const isDown = async (): Promise<boolean> => {
-    const answer = await attempt(() => context.http.send({ url: good.endpoint, method: "OPTIONS" }));
-    return answer instanceof NetworkError && answer.failure === "connection";
-  };
-  const wasDown = await isDown();
-  const answer = await attempt(() => sendRevocation(context, good, {}, request));
-  const proof = [proves(context.http.log.exchanges.at(-1), request.what, ...marks)];
-  if (wasDown || !(await poll(context, EXIT_SECONDS, isDown))) {
-    const { ok, summary } = valueOrThrow(answer);
-    return ok ? broken(`The server accepted ${request.what}.`, { expected: "404", actual: summary, proof }) : undefined;
-  }
-  broken(`The server stopped answering after ${request.what}.`, {
-    expected: "a refusal, and a server that goes on",
-    actual: "no answer",
-    cause: "An error that the endpoint does not handle may end the process.",
-    proof: [...proof, proves(context.http.log.exchanges.at(-1), "the next request, with no answer")],
-  });
 }
 
 /** Each format has a look-up of its own. A 400 says that the server lacks the format. */
@@ -98,7 +69,19 @@ export const errorChecks: Check[] = [
     lease: "target, last",
     async run(context) {
       const request = await forUnknownUser(context);
-      await expectRefusedAlone(context, request);
+      // It needs no sign-in, which a server that finds any user may have spoilt.
+      const reply = await sendRevocation(
+        sendingBad(context, request),
+        (await effectiveRevocation(context)).good,
+        {},
+        request,
+      );
+      if (reply.ok)
+        broken(`The server accepted ${request.what}.`, {
+          expected: "404",
+          actual: reply.summary,
+          proof: [provesRevocation(reply, request.what, ...marks)],
+        });
       return expectRefused(context, SERVER, [request, ...(await otherStrangers(context))]);
     },
   },
@@ -112,7 +95,8 @@ export const errorChecks: Check[] = [
       const stranger = nobody(context);
       const good = await goodRequest(context);
       // That a server reports success for any user has a check of its own.
-      const hidesUsers = (await sendRevocation(context, good, {}, await forUnknownUser(context))).ok;
+      const unknown = await forUnknownUser(context);
+      const hidesUsers = (await sendRevocation(sendingBad(context, unknown), good, {}, unknown)).ok;
       const rare = subjectOf(context, stranger, "did");
       return expectMalformedRefused(context, (subject) => [
         { what: "an unknown format", statuses: MALFORMED, marks, subject: { format, [format]: stranger.email } },

@@ -5,9 +5,10 @@ import {
   type Check,
   type Context,
   foundNearby,
-  mapAll,
+  oneByOne,
   type Proof,
   type Reply,
+  sendingBad,
 } from "../../../kit/index.ts";
 import { proofOf, type ServiceResponse, summaryOf, withToken } from "../drivers/server/exchange.ts";
 import { usualExchange } from "../drivers/server/negotiation.ts";
@@ -75,8 +76,9 @@ async function usualRefusals(context: Context): Promise<Refusal[]> {
     { what: "an unknown scope", scope: madeUpScope(context), codes: ["invalid_scope", "invalid_request"] },
   ];
   const send = async (request: BadExchange): Promise<unknown> =>
-    (await SERVICE.send(context, request)).crashed && SERVICE.send(context, request);
-  await mapAll(context, own, send);
+    (await SERVICE.send(sendingBad(context, request), request)).crashed &&
+    SERVICE.send(sendingBad(context, request), request);
+  await oneByOne(own, send);
   const refusals = refusalsOfRun(context).filter(({ request }) => own.includes(request));
   return refusals[0] ? refusals : blockedBy("txn-token/request/missing-subject-token", "The service refused nothing.");
 }
@@ -105,8 +107,9 @@ function judgeCode(refusals: Refusal[]): string {
   });
 }
 
-function forRefusals(judge: (refusals: Refusal[]) => string): Pick<Check, "run" | "everyAnswer"> {
+function forRefusals(judge: (refusals: Refusal[]) => string): Pick<Check, "lease" | "run" | "everyAnswer"> {
   return {
+    lease: "target, last",
     run: async (context) => judge(await context.use(usualRefusals)),
     everyAnswer: {
       judge: async (context) => judge(refusalsOfRun(context)),

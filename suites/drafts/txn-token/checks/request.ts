@@ -86,36 +86,42 @@ export const requestChecks: Check[] = [
     id: "txn-token/request/missing-grant-type",
     title: "A request without grant_type is refused",
     requirements: ["txn-token:grant-type", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(without("grant_type", { codes: ["invalid_request", "unsupported_grant_type"] })),
   },
   {
     id: "txn-token/request/missing-audience",
     title: "A request without audience is refused",
     requirements: ["txn-token:audience", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(without("audience", { codes: ["invalid_request", "invalid_target"] })),
   },
   {
     id: "txn-token/request/missing-scope",
     title: "A request without scope is refused",
     requirements: ["txn-token:scope", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(without("scope", { codes: ["invalid_request", "invalid_scope"] })),
   },
   {
     id: "txn-token/request/missing-requested-token-type",
     title: "A request without requested_token_type is refused",
     requirements: ["txn-token:requested-token-type", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(without("requested_token_type", { isHarmless: isOtherToken, codes: [] })),
   },
   {
     id: "txn-token/request/missing-subject-token",
     title: "A request without subject_token is refused",
     requirements: ["txn-token:subject-token", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(without("subject_token")),
   },
   {
     id: "txn-token/request/missing-subject-token-type",
     title: "A request without subject_token_type is refused",
     requirements: ["txn-token:subject-token-type", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(without("subject_token_type")),
   },
   {
@@ -181,6 +187,7 @@ export const requestChecks: Check[] = [
     id: "txn-token/request/repeated-parameter",
     title: "A request that repeats a parameter is refused",
     requirements: ["txn-token:parameters-once", "txn-token:invalid-request-refused"],
+    lease: "target, last",
     run: refuses(async (context, service) => {
       const { audience: _, ...form } = usualForm(context, service);
       return Object.entries({ ...form, subject_token: await currentToken(context, service.subject) }).flatMap(
@@ -195,6 +202,7 @@ export const requestChecks: Check[] = [
     id: "txn-token/request/malformed-context",
     title: "Context or details in the wrong encoding, or that are no object, are refused",
     requirements: ["txn-token:context-evaluated"],
+    lease: "target, last",
     run: refuses((context, { style }) => {
       const usual = { context: usualContext(context), details: usualDetails(context) };
       return (["context", "details"] as const).flatMap((name) => {

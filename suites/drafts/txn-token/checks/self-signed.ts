@@ -132,6 +132,7 @@ export const selfSignedChecks: Check[] = [
       "txn-token:unsigned-json-fields",
       "txn-token:unsigned-json-encoded",
     ],
+    lease: "target, last",
     run: refuses(async (context) => {
       const { subject } = await context.use(unsignedJsonExchange);
       const control = { subject };

@@ -268,7 +268,7 @@ export const variedChecks: Check[] = [
     id: "txn-token/varied/bad-requests",
     title: "A bad request is refused in any spelling and size, and with any kind of subject",
     requirements: ["txn-token:invalid-request-refused", "txn-token:subject-validated", "txn-token:workload-authorized"],
-    lease: "target",
+    lease: "target, last",
     async run(context) {
       // As under --only.
       if (!spellingsAt(context, endpointOf(context))[0])

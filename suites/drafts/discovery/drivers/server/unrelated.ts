@@ -23,8 +23,17 @@ export async function ignoresResource(context: Context, own: Observed): Promise<
 
 /** For a check that would pass on any server which gives every token one audience. */
 export async function requireResourceRead(context: Context, own: Observed): Promise<void> {
-  if (!(await ignoresResource(context, own))) return;
   const checks = ["discovery/audience/jwt", "discovery/audience/introspection", "discovery/indicator/unknown"];
+  const unrelated = audienceOf(own)
+    ? undefined
+    : await orNothing(tokenForUnrelated(context, resourcesOf(context)[0] ?? ""));
+  if (unrelated?.accepted && unrelated.use.ok) {
+    blockedBy(
+      [...checks, "discovery/audience/other-resource"],
+      `No audience can be seen, and ${unrelated.use.url} takes a token for ${UNRELATED}. So nothing shows that the server reads resource.`,
+    );
+  }
+  if (!(await ignoresResource(context, own))) return;
   blockedBy(
     checks,
     `A token for ${UNRELATED} has the same audience as one for ${own.identifier}, so the server seems to ignore resource.`,

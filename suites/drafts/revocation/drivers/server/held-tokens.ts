@@ -29,6 +29,8 @@ export interface HeldTokens {
   sessionWays: Map<HeldItem, SessionWay>;
   hasAccessToken: boolean;
   hasRefreshToken: boolean;
+  /** `hooks.signIn` returned one. */
+  hasCookie: boolean;
 }
 
 /** Tokens for a browser that is signed in already. */
@@ -73,6 +75,7 @@ async function collect(context: Context, user: User): Promise<HeldTokens> {
     sessionWays: new Map(),
     hasAccessToken: last.accessToken !== undefined,
     hasRefreshToken: last.refreshToken !== undefined,
+    hasCookie: Boolean(last.cookie),
     reserve: () =>
       [
         unused && !refreshes.includes(unused) ? unused : undefined,

@@ -11,6 +11,7 @@ import {
   type Proof,
   type Reply,
   type SharedLease,
+  sendingBad,
   type User,
 } from "../../../../kit/index.ts";
 import { type Account, takeAccount } from "../server.ts";
@@ -114,7 +115,7 @@ export async function goodRequest(context: Context): Promise<GoodRequest & { use
 /** Whether the server answers it with success, and signs the user out. The user is then signed in again. */
 async function isUnderstood(context: Context, request: BadRevocation): Promise<boolean> {
   const { account, items, sent } = await context.share(signedInUser);
-  const reply = await account.revoke(request);
+  const reply = await sendRevocation(sendingBad(context, request), account.first.good, account.user, request);
   if (!reply.ok || (await account.survivors(items))[0]) return false;
   context.warn(`The server made sense of ${request.what}, and signed the user out. Other servers refuse it.`, {
     expected: expectedOf(request),
