@@ -6,6 +6,7 @@ import { join } from "node:path";
 import type { Report } from "../../reports/report.ts";
 import { CLI } from "../bench/processes.ts";
 import { ENVIRONMENT, FOLDER } from "./installed.ts";
+import { writeMatrixIntoDoc } from "./matrix-doc.ts";
 import { commandOf, PEERS, type Peer, withServer } from "./peers.ts";
 
 const OUT = join("conformance-out", "interop");
@@ -24,9 +25,13 @@ function reportOf({ id }: Peer): string {
   return join(OUT, id, "report.json");
 }
 
+async function read(peer: Peer): Promise<Report> {
+  return JSON.parse(await readFile(reportOf(peer), "utf8"));
+}
+
 /** What the baseline has to give a reason for. A warning or a blocked SHOULD would not change the exit code. */
 async function unexplained(peer: Peer): Promise<string[]> {
-  const { results }: Report = JSON.parse(await readFile(reportOf(peer), "utf8"));
+  const { results } = await read(peer);
   const troubled = results.filter(({ status, baseline }) => status !== "pass" && status !== "skip" && !baseline);
   return troubled.map(({ status, id }) => `${status} ${id}`);
 }
@@ -77,5 +82,8 @@ for (const peer of peers) {
 const reports = peers.map(reportOf).filter((path) => existsSync(path));
 if (reports[0] && (await cli(["matrix", ...reports, "--out", OUT], {}, "ignore")) !== 0)
   troubles.push("the matrix was not written");
+const servers = PEERS.filter(({ role }) => !role);
+if (process.argv.includes(UPDATE) && servers.every((peer) => existsSync(reportOf(peer))))
+  await writeMatrixIntoDoc(await Promise.all(servers.map(async (peer) => [peer.id, await read(peer)])));
 console.log(troubles[0] ? `\nNot as the baselines say:\n  ${troubles.join("\n  ")}` : "\nAll is as the baselines say.");
 process.exitCode = troubles[0] ? 1 : 0;

@@ -28,6 +28,8 @@ export const PEERS: Peer[] = [
   { id: "gitea", from: [conda, "gitea"], program: ["gitea_server.py"] },
   { id: "fastmcp-gitea", from: [conda, "fastmcp"], program: ["fastmcp_server.py", "--gitea"], flags: MCP_SERVER },
   { id: "django", from: [conda, "django-oauth-toolkit"], program: ["django_server.py"] },
+  { id: "allauth", from: [conda, "django-allauth"], program: ["allauth_server.py"] },
+  { id: "authlib", from: [conda, "authlib"], program: ["authlib_server.py"] },
   { id: "openauth", from: [npm, "@openauthjs/openauth"], program: ["openauth.mjs"] },
   { id: "workers", from: [npm, "@cloudflare/workers-oauth-provider"], program: ["workers.mjs"], flags: MCP_SERVER },
   { id: "python-mcp", from: [conda, "mcp"], program: ["mcp_client.py"], role: "discovery-client", flags: MCP },
