@@ -4,6 +4,7 @@ import type { JsonObject } from "../protocol/json.ts";
 import { checkOptions } from "../protocol/options.ts";
 import { assemble } from "./assemble.ts";
 import type { Fetch } from "./net/handler.ts";
+import { OWN_PARTIES } from "./own-parties.ts";
 import { behaviourOf, factsOf, parseOrigin, type ReferenceBehaviour, type ReferenceFacts } from "./public-reference.ts";
 
 export interface MockReferenceOptions extends ReferenceBehaviour {
@@ -34,7 +35,12 @@ function everythingAt(origin: string): RegExp {
 
 /** The reference servers and the actors as msw handlers, with state of their own. It opens no socket. */
 export async function mockReference(options: MockReferenceOptions = {}): Promise<MockReference> {
-  checkOptions("mockReference", options, { faults: "a list of text", drafts: "an object", origin: "text" });
+  checkOptions("mockReference", options, {
+    ...OWN_PARTIES,
+    faults: "a list of text",
+    drafts: "an object",
+    origin: "text",
+  });
   const ofTls = options.faults?.find((id) => NEED_A_SOCKET.includes(id.trim()));
   if (ofTls)
     throw new InputError(`The fault ${ofTls} is one of TLS, which msw does not have. Give it to startReference.`);

@@ -7,9 +7,10 @@ import type { Assembly } from "./assemble.ts";
 import { faultsNamed } from "./faults/catalogue.ts";
 import { type Change, changesAt } from "./faults/fault.ts";
 import { draftsFor } from "./faulty-drafts.ts";
+import { type OwnParties, withOwnParties } from "./own-parties.ts";
 import { playUser, type ReferenceUser } from "./public-user.ts";
 
-export interface ReferenceBehaviour {
+export interface ReferenceBehaviour extends OwnParties {
   /** Ways in which to break it, as `list faults` names them. */
   faults?: readonly string[];
   /** The revision to speak, by suite. If not given, one in which the faults are defects, or else the default. */
@@ -32,13 +33,13 @@ export interface ReferenceFacts {
   close(): Promise<void>;
 }
 
-export function behaviourOf({ faults: ids = [], drafts: requested }: ReferenceBehaviour): {
+export function behaviourOf({ faults: ids = [], drafts: requested, ...own }: ReferenceBehaviour): {
   drafts: Drafts;
   changes: Change[];
 } {
   const faults = faultsNamed(ids);
   const drafts = draftsFor(faults, parseDrafts(requested));
-  return { drafts, changes: changesAt(faults, drafts) };
+  return { drafts, changes: [...withOwnParties(own), ...changesAt(faults, drafts)] };
 }
 
 export function factsOf({ deployment, target, controls, close }: Assembly): ReferenceFacts & { target: JsonObject } {

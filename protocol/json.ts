@@ -71,3 +71,7 @@ export function parseJsonObject(text: string): JsonObject {
   if (!isObject(value)) throw new FormatError("JSON, but not an object");
   return value;
 }
+
+export function objectOrEmpty(value: unknown): JsonObject {
+  return isObject(value) ? value : {};
+}

@@ -5,6 +5,7 @@ import { nearest } from "./nearest.ts";
 const KINDS = {
   text: (value: unknown): boolean => typeof value === "string" && value !== "",
   "a list of text": isStringArray,
+  "a list of objects": (value: unknown): boolean => Array.isArray(value) && value.every(isObject),
   "an object": isObject,
   "true or false": (value: unknown): boolean => typeof value === "boolean",
   "a whole number": (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= 0,

@@ -1,6 +1,6 @@
 import { traitsByRevision } from "./draft.ts";
 import { DEFAULT_DRAFTS, DRAFTS, type Revision } from "./drafts.ts";
-import { asList, isObject, type JsonObject, parseJsonObject } from "./json.ts";
+import { asList, type JsonObject, objectOrEmpty, parseJsonObject } from "./json.ts";
 import type { Jwt } from "./jwt.ts";
 import { scopesOf } from "./oauth.ts";
 import { decodeUtf8, fromBase64url, toBase64url } from "./text.ts";
@@ -93,10 +93,6 @@ export function encodeParameter(value: unknown, encoding: Encoding): string {
 
 export function decodeParameter(text: string, encoding: Encoding): JsonObject {
   return parseJsonObject(encoding === "json" ? text : decodeUtf8(fromBase64url(text)));
-}
-
-export function objectOrEmpty(value: unknown): JsonObject {
-  return isObject(value) ? value : {};
 }
 
 // Servers mix revisions, so these three read a claim under each of its names.

@@ -50,11 +50,9 @@ test("secrets come from variables, and the target cannot choose one of the user'
   const request = { headers: { authorization: "Bearer [JWT 7]" }, body: "refresh_token=[redacted]&PRIVATE=[redacted]" };
   const got = await received(request, { OAUTH_JWT_7: "a b", OAUTH_REFRESH_TOKEN: "r$1" });
   expect(got).toMatchObject({ headers: { authorization: "Bearer a b" }, body: "refresh_token=r$1&PRIVATE=" });
-  expect(curlOf({ ...EXCHANGE, request: { ...EXCHANGE.request, ...request } }).variables).toEqual([
-    "OAUTH_JWT_7",
-    "OAUTH_REFRESH_TOKEN",
-    "OAUTH_PRIVATE",
-  ]);
+  expect(
+    curlOf({ ...EXCHANGE, request: { ...EXCHANGE.request, ...request } }).variables.map(({ name }) => name),
+  ).toEqual(["OAUTH_JWT_7", "OAUTH_REFRESH_TOKEN", "OAUTH_PRIVATE"]);
 });
 
 test.each([{ url: "file:///etc/hostname" }, { url: "program:status-verifier" }, { method: "GET; touch made" }])(

@@ -3,7 +3,7 @@ import type { Exchange } from "./report.ts";
 import { quoted } from "./shell.ts";
 
 /** What stands in a report in place of a secret or a JWT. */
-const PLACEHOLDER = /(\[redacted\]|\[JWT \d+\])/;
+export const PLACEHOLDER = /(\[redacted\]|\[JWT \d+\])/;
 /** RFC 9110 section 5.6.2. curl would read a header that starts with `@` from a file. */
 const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
 /** curl sets these itself. */
@@ -11,50 +11,79 @@ const AUTOMATIC = ["content-length", "host", "user-agent", "connection", "transf
 
 export interface Curl {
   command: string;
-  /** The shell variables to set first. */
-  variables: string[];
+  /** The shell variables to set first. A report of an early release does not say where they came from. */
+  variables: { name: string; origin?: string; setting?: string }[];
   /** The report holds only the start of the request. */
   isCut: boolean;
 }
 
-/**
- * A variable is named after the text before it. The prefix keeps a target from choosing one that the user's
- * environment happens to have.
- */
-function variableFor(placeholder: string, before: string, taken: string[]): string {
+/** The texts of a request in which placeholders may stand, in the order of its `variables`. */
+export function textsOf({ url, headers, body = "" }: Exchange["request"]): string[] {
+  return [url, ...Object.values(headers), body];
+}
+
+/** What a variable is named after: "REFRESH_TOKEN". */
+export function wordBefore(text: string): string {
+  return (/([A-Za-z][\w-]{0,40})\W{1,4}$/.exec(text.slice(-50))?.[1] ?? "secret").replaceAll("-", "_").toUpperCase();
+}
+
+/** The prefix keeps a target from choosing a variable that the user's environment happens to have. */
+function variableFor(placeholder: string, before: string, taken: Curl["variables"]): string {
   const jwt = /\d+/.exec(placeholder)?.[0];
   if (jwt) return `OAUTH_JWT_${jwt}`;
-  const word = /([A-Za-z][\w-]{0,40})\W{1,4}$/.exec(before.slice(-50))?.[1] ?? "secret";
-  const name = `OAUTH_${word.replaceAll("-", "_").toUpperCase()}`;
-  const earlier = taken.filter((other) => other.replace(/_\d+$/, "") === name).length;
+  const name = `OAUTH_${wordBefore(before)}`;
+  const earlier = taken.filter((other) => other.name.replace(/_\d+$/, "") === name).length;
   return earlier > 0 ? `${name}_${earlier + 1}` : name;
 }
 
+export function curlMethod(method: string): string {
+  return method === "HEAD" ? "--head" : `--request ${quoted(method)}`;
+}
+
+/** Whether a command has to give this header. */
+export function isForCurl(name: string): boolean {
+  return TOKEN.test(name) && !AUTOMATIC.includes(name.toLowerCase());
+}
+
 /** The request as a command. There is none for a request that a mock received, or for the run of a program. */
-export function curlOf({ direction, request: { method, url, headers, body } }: Exchange): Curl | undefined {
+export function curlOf({ direction, request, variables: named = [] }: Exchange): Curl | undefined {
+  const { method, url, headers, body } = request;
   if (direction !== "sent" || !isHttpUrl(url) || !TOKEN.test(method)) return undefined;
-  const variables: string[] = [];
+  const variables: Curl["variables"] = [];
   const word = (text: string): string => {
     const parts = text.split(PLACEHOLDER).map((part, at, all) => {
       if (at % 2 === 0) return part && quoted(part);
-      const name = variableFor(part, all[at - 1] ?? "", variables);
-      variables.push(name);
-      return `"$${name}"`;
+      const given = named[variables.length];
+      const variable =
+        given && /^OAUTH_\w+$/.test(given.name) ? given : { name: variableFor(part, all[at - 1] ?? "", variables) };
+      variables.push(variable);
+      return `"$${variable.name}"`;
     });
     return parts.join("");
   };
-  const fields = Object.entries(headers)
-    .filter(([name]) => TOKEN.test(name) && !AUTOMATIC.includes(name.toLowerCase()))
-    .map(([name, value]) => (value.trim() ? `${name}: ${value.replace(/[\r\n]/g, " ")}` : `${name};`));
-  if (body && !("content-type" in headers)) fields.push("content-type:");
   const lines = [
-    `curl --include --globoff --path-as-is ${method === "HEAD" ? "--head" : `--request ${quoted(method)}`}`,
+    `curl --include --globoff --path-as-is ${curlMethod(method)}`,
     `--url ${word(url)}`,
-    ...fields.map((field) => `--header ${word(field)}`),
+    ...Object.entries(headers).flatMap(([name, value]) => {
+      const field = word(value.trim() ? `${name}: ${value.replace(/[\r\n]/g, " ")}` : `${name};`);
+      return isForCurl(name) ? `--header ${field}` : [];
+    }),
+    ...(body && !("content-type" in headers) ? ["--header content-type:"] : []),
     ...(body ? [`--data-raw ${word(body)}`] : []),
   ];
   const isCut = [url, body ?? ""].some((text) =>
     /\[(?:cut(?:; \d+ in all)?|\d+ bytes that are not UTF-8)\]$/.test(text),
   );
-  return { command: lines.join(" \\\n  "), variables: [...new Set(variables)], isCut };
+  return {
+    command: lines.join(" \\\n  "),
+    variables: [...new Map(variables.map((one) => [one.name, one])).values()],
+    isCut,
+  };
+}
+
+/** Why the command cannot show the finding by itself, if it cannot. `isEmbedded`: the target was the embedded reference. */
+export function whyNotAlone({ variables, isCut }: Curl, isEmbedded: boolean): string | undefined {
+  if (isEmbedded) return "the embedded reference ended with its run";
+  if (isCut) return "the report holds only the start of the request";
+  return variables.some(({ setting }) => !setting) ? "it needs values that only a run can get or make" : undefined;
 }

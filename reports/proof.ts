@@ -6,7 +6,7 @@ export function decisiveOf({ status, decisive, exchanges }: Result): Exchange[] 
   return status === "fail" || status === "warn" ? exchanges.slice(-1) : [];
 }
 
-/** A client program's run stands in a report as an exchange, with its input and its output. */
+/** The run of a client program or of a hook stands in a report as an exchange, with its input and its output. */
 export function isProgramRun({ request }: Exchange): boolean {
   return request.method === "RUN";
 }
@@ -14,6 +14,7 @@ export function isProgramRun({ request }: Exchange): boolean {
 /** "POST /token". */
 export function requestText(exchange: Exchange): string {
   const { method, url } = exchange.request;
+  if (exchange.hook) return `call ${exchange.hook}`;
   if (isProgramRun(exchange)) return "run the program";
   return `${method} ${URL.canParse(url) ? new URL(url).pathname : url}`;
 }

@@ -69,6 +69,11 @@ export const exchange = object(
     error: described("Why no response came.", text),
     caption: described("Of one that proves its result: what it is, and what came of it.", text),
     marks: described("The headers, claims or members in it that are wrong.", texts),
+    hook: described("The hook that it is a call of.", text),
+    variables: described(
+      "Of one that proves a finding: what each secret and JWT in its request stands for, in their order. `setting` is there where the target file has it.",
+      listOf(object({ name: text, origin: text }, { setting: text })),
+    ),
     tokens: described(
       "The JWTs of the exchange, each replaced there by its label. No signature is kept.",
       listOf(object({ label: text, header: anyObject, claims: anyObject })),
@@ -99,6 +104,8 @@ export const result = object(
     usersWord: described("For a pass: the settings whose values it takes on the user's word.", texts),
     decisive: described("Of a failure or a warning: the positions of the exchanges that prove it.", listOf(count)),
     rerun: described("Of a failure or a warning: the command that runs its check again.", text),
+    madeBy: described("Of a finding among the answers that other checks got: those checks.", texts),
+    hooks: described("The hooks that did a part of its work.", texts),
     omittedExchanges: described("How many other exchanges were left out.", count),
     baseline: described("Set where the baseline knows this result.", object({ reason: text })),
   },
@@ -159,7 +166,10 @@ export const report = object(
         embedded: described("The target was the tool's own reference server.", flag),
         faults: described("The faults that were put into the embedded reference.", texts),
       },
-      { strict: described("Warnings, and MUSTs that were not exercised, decide the exit code too.", flag) },
+      {
+        strict: described("Warnings, and MUSTs that were not exercised, decide the exit code too.", flag),
+        cases: described("The factor on the number of generated cases, if it was not 1.", count),
+      },
     ),
     selection: described(
       "What the user asked for. An empty list means no restriction.",

@@ -1,4 +1,5 @@
 import { isPartial } from "./caveats.ts";
+import { explainCommand } from "./commands.ts";
 import { proofOf } from "./proof.ts";
 import type { CoverageStatus, Report, Result, Status, SuiteResult, Summary, Verdict } from "./report.ts";
 
@@ -114,7 +115,14 @@ export function diagnosisOf(result: Result): [string, string][] {
 
 /** The diagnosis, the proof in short and the command, for a format that has only text. */
 export function findingOf(result: Result): [string, string][] {
-  return [...diagnosisOf(result), ...proofOf(result), ...labelled([["Repeat", result.rerun]])];
+  return [
+    ...diagnosisOf(result),
+    ...proofOf(result),
+    ...labelled([
+      ["Repeat", result.rerun],
+      ["Explain", result.rerun && explainCommand(result)],
+    ]),
+  ];
 }
 
 /** What a reader needs to repeat the run, as pairs of label and text. */

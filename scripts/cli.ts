@@ -16,6 +16,7 @@ import { addClient } from "./usage/client.ts";
 import { addInit } from "./usage/init.ts";
 import { addInspect } from "./usage/inspect.ts";
 import { lazy } from "./usage/lazy.ts";
+import { addReplay } from "./usage/replay.ts";
 
 const EXIT_CODES = `
 Exit codes:
@@ -43,7 +44,7 @@ const program = new Command("oauth-conformance")
 withReportOptions(
   withSelectionOptions(program.command("run"))
     .description("test a server; with no target, the embedded reference")
-    .argument("[URL]", "an issuer, or a protected resource that leads to one")
+    .argument("[URL]", "an issuer, a protected resource that leads to one, or a status list")
     .option("--config <FILE>", "the target file: JSON, YAML or a JavaScript module")
     .option("--suite <ID>", "run only this suite (repeatable)", collect)
     .option("--ca <FILE>", "a CA certificate to trust")
@@ -66,6 +67,7 @@ program
   .option("--draft <SUITE=REV>", "speak this revision (repeatable)", collect)
   .option("--fault <ID>", "break it in this way (repeatable)", collect)
   .option("--demand <WHAT>", "demand par, dpop, dpop-nonce or mtls of clients (repeatable)", collect)
+  .option("--add <FILE>", "clients, users and resources of your own, in JSON or YAML")
   .option("--expose-page", "let the front page show secrets and run flows beyond loopback")
   .option("--write-config <FILE>", "write a target file for it")
   .option("--write-ca <FILE>", "write the certificate of its CA")
@@ -84,8 +86,27 @@ program
   .description("list the checks, the requirements, the faults or the profiles")
   .argument("<WHAT>", "checks, requirements, faults or profiles")
   .option("--suite <ID>", "only this suite's (repeatable)", collect)
+  .option("--draft <SUITE=REV>", "only those of this revision (repeatable)", collect)
   .option("--json", "print a JSON array")
   .action(lazy(async () => (await import("./commands/list.ts")).list));
+
+program
+  .command("explain")
+  .description("show what a check wants: its rule, an exchange that passes, and one that fails")
+  .argument("<ID>", "a check, a requirement or a fault")
+  .option("--draft <SUITE=REV>", "at this revision", collect)
+  .action(lazy(async () => (await import("./commands/explain.ts")).explain));
+
+program
+  .command("changes")
+  .description("show what differs between two revisions of a draft")
+  .argument("<SUITE>")
+  .argument("<FROM>")
+  .argument("<TO>")
+  .option("--json", "print JSON")
+  .action(lazy(async () => (await import("./commands/changes.ts")).changes));
+
+addReplay(program);
 
 program
   .command("selftest")

@@ -1,9 +1,8 @@
-import { isText, type JsonObject } from "../../protocol/json.ts";
+import { isText, type JsonObject, objectOrEmpty } from "../../protocol/json.ts";
 import type { SigningKey } from "../../protocol/keys.ts";
 import { clientAssertion, JWT_BEARER_ASSERTION } from "../../protocol/oauth.ts";
 import {
   encodeParameter,
-  objectOrEmpty,
   TOKEN_EXCHANGE,
   TXN_TOKEN_TYPE,
   TXN_TRAITS,

@@ -1,5 +1,5 @@
-import { asList } from "../../protocol/json.ts";
-import { objectOrEmpty, TXN_TOKEN_TYPE } from "../../protocol/txn-token.ts";
+import { asList, objectOrEmpty } from "../../protocol/json.ts";
+import { TXN_TOKEN_TYPE } from "../../protocol/txn-token.ts";
 import { verificationSteps } from "../reference/discovery/access-token.ts";
 import { resourceSteps } from "../reference/discovery/resource-indicators.ts";
 import { callerSteps } from "../reference/revocation/caller.ts";

@@ -67,7 +67,7 @@ export async function createCore(ground: Ground): Promise<{ deployment: Deployme
     resourceChecks: [],
     hookUrl: hooksOn(main),
   };
-  const { id, secret, redirectUri } = directory.clients.get("app") ?? {};
+  const { id, secret, redirectUris: [redirectUri] = [] } = directory.clients.get("app") ?? {};
   const scope = "read write offline_access";
   const tls = await ground.ca?.issue("127.0.0.1");
   const target = {

@@ -22,7 +22,7 @@ export class Directory {
     this.otherTenantUser = this.#account("neighbour", 20, other);
     this.unrevocableUser = { ...this.#account("unrevocable", 30, home), unrevocable: true };
     const grantTypes = ["authorization_code", "refresh_token", "client_credentials", DEVICE_GRANT];
-    const common = { redirectUri: REDIRECT_URI, grantTypes, scopes: ["openid", "offline_access", "read", "write"] };
+    const common = { redirectUris: [REDIRECT_URI], grantTypes, scopes: ["openid", "offline_access", "read", "write"] };
     this.clients.set("app", { id: "app", secret: randomToken(), ...common });
     this.clients.set("second-app", { id: "second-app", key: verificationKey(secondClientKey), ...common });
   }
@@ -49,28 +49,28 @@ export class Directory {
       uri: of("uri")?.uri,
       did: of("did")?.url,
       loginHint: password ? undefined : email,
-      form: { username: email, password: this.password },
+      form: { username: email, password: password ?? this.password },
     };
   }
 
+  /** With the identifiers that every account has. */
+  newAccount(id: string, email: string, tenant: Tenant): Account {
+    const idpSubject = `idp-${id}`;
+    const identifiers: Account["identifiers"] = [
+      { format: "email", email },
+      { format: "opaque", id },
+      { format: "iss_sub", iss: tenant.idpIssuer, sub: idpSubject },
+      { format: "account", uri: `acct:${email}` },
+      { format: "uri", uri: `https://users.example.test/${id}` },
+      { format: "did", url: `did:example:${id}` },
+    ];
+    return { id, email, tenant, idpSubject, identifiers };
+  }
+
   #account(name: string, number: number, tenant: Tenant): Account {
-    const [id, email, idpSubject] = [`u${number}`, `${name}@example.test`, `idp-u${number}`];
-    return {
-      id,
-      email,
-      tenant,
-      idpSubject,
-      password: FEDERATED.includes(name) ? undefined : this.password,
-      identifiers: [
-        { format: "email", email },
-        { format: "opaque", id },
-        { format: "iss_sub", iss: tenant.idpIssuer, sub: idpSubject },
-        { format: "account", uri: `acct:${email}` },
-        // 555-0100 to 555-0199 are kept for fiction.
-        { format: "phone_number", phone_number: `+120255501${String(number).padStart(2, "0")}` },
-        { format: "uri", uri: `https://users.example.test/${id}` },
-        { format: "did", url: `did:example:${id}` },
-      ],
-    };
+    const account = this.newAccount(`u${number}`, `${name}@example.test`, tenant);
+    // 555-0100 to 555-0199 are kept for fiction.
+    account.identifiers.push({ format: "phone_number", phone_number: `+120255501${String(number).padStart(2, "0")}` });
+    return { ...account, password: FEDERATED.includes(name) ? undefined : this.password };
   }
 }

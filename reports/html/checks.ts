@@ -1,3 +1,4 @@
+import { explainCommand, replayCommand } from "../commands.ts";
 import { type Content, type Markup, markup } from "../markup.ts";
 import { decisiveOf } from "../proof.ts";
 import type { Coverage, Report, Result, Status } from "../report.ts";
@@ -25,6 +26,7 @@ interface Layout {
   coverage: Map<string, Coverage>;
   open: boolean;
   brief: boolean;
+  isEmbedded: boolean;
 }
 
 function requirements({ requirements: cited, draft }: Result, coverage: Map<string, Coverage>): [string, Content][] {
@@ -35,7 +37,7 @@ function requirements({ requirements: cited, draft }: Result, coverage: Map<stri
   });
 }
 
-export function checkDetails(result: Result, { coverage, open, brief }: Layout): Markup {
+export function checkDetails(result: Result, { coverage, open, brief, isEmbedded }: Layout): Markup {
   const { id, suite, draft, status } = result;
   const anchor = checkAnchor(id, draft);
   const diagnosis = diagnosisOf(result);
@@ -55,10 +57,11 @@ ${proofDiagram(decisive, result.role)}
 ${facts([
   ...diagnosis.filter((pair) => !isContrast(pair)).map(([label, text]): [string, Content] => [label, prose(text)]),
   ...(result.rerun ? [["Repeat", command(result.rerun, "the command")] as [string, Content]] : []),
+  ...(result.rerun ? [["Explain", command(explainCommand(result), "the explain command")] as [string, Content]] : []),
   ...requirements(result, coverage),
   ["Role judged", result.role],
 ])}</div>
-${proofExchanges(decisive)}${otherExchanges(result, others, { brief, besideProof: decisive.length > 0 })}<a class="permalink" href="#${anchor}">Link to this check</a></div></details>\n`;
+${proofExchanges(decisive, { command: replayCommand(result), isEmbedded })}${otherExchanges(result, others, { brief, besideProof: decisive.length > 0 })}<a class="permalink" href="#${anchor}">Link to this check</a></div></details>\n`;
 }
 
 function filters(report: Report): Markup {
@@ -83,7 +86,7 @@ export function checksSection(report: Report): Markup {
     return (
       results.length > 0 &&
       markup`<div class="group"><h3>${STATUS_WORDS[status]} <small>${MEANINGS[status]}</small></h3>
-<div class="panel">${results.map((result) => checkDetails(result, { coverage, open, brief }))}</div></div>\n`
+<div class="panel">${results.map((result) => checkDetails(result, { coverage, open, brief, isEmbedded: report.run.embedded }))}</div></div>\n`
     );
   };
   return markup`<section id="checks"${crowded && markup` class="long"`}><h2>Checks <small id="shown" role="status">${counted(report.results.length, "check")}</small></h2>

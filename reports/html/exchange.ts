@@ -1,9 +1,10 @@
-import { type Curl, curlOf } from "../curl.ts";
+import { type Curl, curlOf, whyNotAlone } from "../curl.ts";
 import { type Content, type Markup, markup, pre } from "../markup.ts";
+import { messageText } from "../message-text.ts";
 import { answerText, isProgramRun } from "../proof.ts";
-import type { DecodedToken, Exchange, Message, Result } from "../report.ts";
+import type { DecodedToken, Exchange, Result } from "../report.ts";
 import { counted } from "../wording.ts";
-import { command } from "./page.ts";
+import { command, facts } from "./page.ts";
 
 /** A name with its value: as a header, in JSON, or in a form or query. */
 function patternOf(marks: string[]): RegExp {
@@ -21,19 +22,13 @@ function block(heading: string, text: string, marks: string[] = []): Markup {
   return markup`<div><h4>${heading}</h4>${parts[1] ? markup`<pre>${marked}</pre>` : pre(text)}</div>`;
 }
 
-function wire(firstLine: string, { headers, body }: Message): string {
-  let text = firstLine;
-  for (const name in headers) text += `\n${name}: ${headers[name]}`;
-  if (!body) return text;
-  if (!headers["content-type"]?.startsWith("application/x-www-form-urlencoded")) return `${text}\n\n${body}`;
-  // Decoded, so that it can be read. The curl command has it as it was sent.
-  const fields = [...new URLSearchParams(body)].map(([name, value]) => `${name}: ${value.replaceAll("\n", " ")}`);
-  return `${text}\n\n${fields.join("\n")}`;
-}
-
 /** Whether a marked name stands anywhere in the exchange. */
 export function holds({ request, response, tokens }: Exchange, name: string): boolean {
-  const texts = [wire(request.url, request), response ? wire("", response) : "", JSON.stringify(tokens ?? [])];
+  const texts = [
+    messageText(request.url, request),
+    response ? messageText("", response) : "",
+    JSON.stringify(tokens ?? []),
+  ];
   return texts.some((text) => text.toLowerCase().includes(name.toLowerCase()));
 }
 
@@ -48,35 +43,52 @@ function messages(exchange: Exchange, parties?: [string, string]): Content {
   const { direction, request, response, error = "", marks } = exchange;
   if (isProgramRun(exchange)) {
     return [
-      block("Input of the program", request.body ?? "", marks),
-      block("Its output", response?.body ?? error, marks),
+      block(`Input of ${exchange.hook ?? "the program"}`, messageText("", request), marks),
+      block("Its output", response ? messageText("", response) : error, marks),
     ];
   }
   const [asker, answerer] = parties ?? (direction === "sent" ? ["harness", "target"] : ["target", "harness"]);
   return [
-    block(`Request from the ${asker}`, wire(`${request.method} ${request.url}`, request), marks),
+    block(`Request from the ${asker}`, messageText(`${request.method} ${request.url}`, request), marks),
     response
-      ? block(`Response from the ${answerer}`, wire(`HTTP ${response.status}`, response), marks)
+      ? block(`Response from the ${answerer}`, messageText(`HTTP ${response.status}`, response), marks)
       : block("No response", error),
   ];
 }
 
-function curlBlock({ command: text, variables, isCut }: Curl): Markup {
-  const set =
-    variables[0] && markup`<p><small>Secrets are not in the report. First set ${variables.join(", ")}.</small></p>`;
-  const cut = isCut && markup`<p><small>The report holds only the start of this request.</small></p>`;
-  return markup`<details class="curl"><summary>As curl</summary>${set}${cut}${command(text, "the curl command")}</details>`;
+/** How the finding can be repeated where a curl command cannot do that. */
+export interface Replay {
+  command?: string;
+  isEmbedded: boolean;
+}
+
+function curlBlock(curl: Curl, replay?: Replay): Markup {
+  const why = whyNotAlone(curl, replay?.isEmbedded ?? false);
+  const instead =
+    replay?.command &&
+    markup` This repeats the proof, and with <code>--script FILE</code> writes it as a shell script:`;
+  const warning =
+    why &&
+    markup`<p><small>This cannot work alone: ${why}.${instead}</small></p>${replay?.command && command(replay.command, "the replay command")}`;
+  const variables = curl.variables.map(
+    ({ name, origin = "a secret, which is not in the report" }): [string, string] => [`$${name}`, origin],
+  );
+  return markup`<details class="curl"><summary>As curl</summary>${command(curl.command, "the curl command")}${facts(variables)}${warning}</details>`;
 }
 
 /** With a `number`, it is a step of the proof: laid open, and with its curl command. */
 export function exchangeDetails(
   exchange: Exchange,
   number?: number,
-  { parties, open = number !== undefined }: { parties?: [asker: string, answerer: string]; open?: boolean } = {},
+  {
+    parties,
+    replay,
+    open = number !== undefined,
+  }: { replay?: Replay; parties?: [asker: string, answerer: string]; open?: boolean } = {},
 ): Markup {
   const { request, durationMs, tokens, marks } = exchange;
   const curl = number === undefined ? undefined : curlOf(exchange);
-  return markup`<details class="exchange"${open && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange, parties)}${tokens?.map((one) => decodedToken(one, marks))}</div>${curl && curlBlock(curl)}</details>\n`;
+  return markup`<details class="exchange"${open && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange, parties)}${tokens?.map((one) => decodedToken(one, marks))}</div>${curl && curlBlock(curl, replay)}</details>\n`;
 }
 
 /** What is not in the proof, folded away: signing in, polling and controls. `brief` gives a line for each. */

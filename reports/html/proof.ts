@@ -1,7 +1,7 @@
 import { type Content, type Markup, markup } from "../markup.ts";
 import { answerText, requestText } from "../proof.ts";
 import type { Exchange } from "../report.ts";
-import { exchangeDetails, holds } from "./exchange.ts";
+import { exchangeDetails, holds, type Replay } from "./exchange.ts";
 import { prose } from "./page.ts";
 
 function step(exchange: Exchange, at: number): Markup {
@@ -22,9 +22,9 @@ export function proofDiagram(decisive: Exchange[], role: string): Content {
   );
 }
 
-export function proofExchanges(decisive: Exchange[]): Content {
+export function proofExchanges(decisive: Exchange[], replay: Replay): Content {
   return (
     decisive.length > 0 &&
-    markup`<div class="exchanges">${decisive.map((one, at) => exchangeDetails(one, at + 1))}</div>`
+    markup`<div class="exchanges">${decisive.map((one, at) => exchangeDetails(one, at + 1, { replay }))}</div>`
   );
 }

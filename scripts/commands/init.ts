@@ -4,10 +4,11 @@ import { isHttpUrl } from "../../protocol/well-known.ts";
 import { plainText } from "../../reports/plain-text.ts";
 import { requireWritable } from "../../reports/write.ts";
 import { placeOf } from "../../suites/jobs/load-target.ts";
-import { findings, nextStep, registration } from "../init/advice.ts";
-import { blocksFor } from "../init/blocks.ts";
-import { createAll, isTaken, keyFiles, pathFrom, schemaFor } from "../init/files.ts";
-import { FILES, planFor } from "../init/plan.ts";
+import { nextStep } from "../init/advice.ts";
+import { framed } from "../init/blocks.ts";
+import { createAll, isTaken, keyFiles, pathFrom, schemaFor, wroteLines } from "../init/files.ts";
+import { FILES } from "../init/plan.ts";
+import { setupFor } from "../init/setups.ts";
 import { targetText, variablesOf } from "../init/target-text.ts";
 
 interface Flags {
@@ -41,37 +42,31 @@ export async function init(written: string, { writeConfig: config, ca }: Flags):
   const url = written.trim();
   checkUrl(url);
   checkPath(config);
-  const { issuer, resource, found } = await placeOf(url, ca);
-  if (!resource && /[?#]/.test(url)) {
+  const place = await placeOf(url, ca);
+  const { issuer, resource, isStatusList, isTokenEndpoint } = place;
+  if (!(resource || isStatusList || isTokenEndpoint) && /[?#]/.test(url)) {
     throw new InputError("An issuer has no query or fragment. Leave out the part from ? or # on.");
   }
   if (issuer?.problem && !issuer.metadata) throw new InputError(issuer.problem);
-  const plan = planFor(issuer?.url ?? url, issuer?.metadata, resource);
+  const { findings, name, blocks, key, advice, flags } = setupFor(url, place);
+
   const folder = dirname(config);
   const schema = schemaFor(folder);
-  const blocks = blocksFor(plan, { schema: schema.reference, ca: ca && pathFrom(folder, ca) });
+  const text = targetText(framed(blocks, name, { schema: schema.reference, ca: ca && pathFrom(folder, ca) }));
   const files = [
-    { path: config, text: targetText(blocks), purpose: "the target file" },
+    { path: config, text, purpose: "the target file" },
     ...schema.files,
-    ...(await keyFiles(folder)),
+    ...(key ? await keyFiles(folder, key) : []),
   ];
   await requireWritable(config);
   await createAll(files);
 
-  const width = Math.max(...files.map(({ path }) => path.length));
-  const keptKey = files.some(({ path }) => basename(path) === FILES.key)
-    ? []
-    : [`Kept ${FILES.key}, and used it again.`];
+  const isKept = key && !files.some(({ path }) => basename(path) === key.key);
   const paragraphs = [
-    [
-      ...(resource ? [`${url} is a protected resource${issuer ? "" : ", and leads to no issuer with metadata"}.`] : []),
-      ...(issuer?.location ? [`Read ${issuer.location}.`] : []),
-      ...(found ? [`${found} The file is for an issuer that publishes no metadata.`] : []),
-      ...findings(plan),
-    ],
-    ["Wrote:", ...files.map(({ path, purpose }) => `  ${path.padEnd(width)}  ${purpose}`), ...keptKey],
-    registration(plan),
-    nextStep(config, variablesOf(blocks), plan),
+    findings,
+    [...wroteLines(files), ...(isKept ? [`Kept ${key.key}, and used it again.`] : [])],
+    advice,
+    nextStep(config, variablesOf(blocks), flags),
   ];
   console.log(plainText(paragraphs.map((lines) => lines.join("\n")).join("\n\n")));
   return 0;

@@ -1,12 +1,13 @@
 import { FAULTS } from "../../mocks/faults/catalogue.ts";
 import { revisionsOf, suiteOf } from "../../mocks/faults/fault.ts";
+import { revisionsIn } from "../../protocol/draft.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { CATALOGUE, PROFILES } from "../../suites/catalogue.ts";
 import type { Suite } from "../../suites/harness/check.ts";
-import { suitesNamed } from "../../suites/harness/run/selection.ts";
+import { parseDraftOption, suitesNamed } from "../../suites/harness/run/selection.ts";
 import { levelByRevision, listChecks, listRequirements, whereHeld } from "../../suites/jobs/listing.ts";
 
-type Entries = (suite: Suite) => { entry: object; line: string }[];
+type Entries = (suite: Suite) => { entry: { drafts?: string[]; draft?: string }; line: string }[];
 
 const LISTS: Record<string, Entries> = {
   checks: (suite) =>
@@ -45,10 +46,25 @@ const LISTS: Record<string, Entries> = {
     ),
 };
 
-export async function list(what: string, flags: { suite?: string[]; json?: boolean }): Promise<number> {
+/** So that a check has the level that it has there. */
+function atRevisions(suite: Suite, revisions: string[]): Suite {
+  const requirements = suite.requirements.filter((one) => revisionsIn(suite, one).some((at) => revisions.includes(at)));
+  return { ...suite, requirements };
+}
+
+export async function list(
+  what: string,
+  flags: { suite?: string[]; draft?: string[]; json?: boolean },
+): Promise<number> {
   const entriesOf = Object.hasOwn(LISTS, what) ? LISTS[what] : undefined;
   if (!entriesOf) throw new InputError(`Cannot list "${what}". Name checks, requirements, faults or profiles.`);
-  const entries = suitesNamed(CATALOGUE, flags.suite).flatMap(entriesOf);
+  const chosen = (flags.draft ?? []).map((written) => parseDraftOption(CATALOGUE, written));
+  const entries = suitesNamed(CATALOGUE, flags.suite ?? chosen.map(({ suite }) => suite)).flatMap((suite) => {
+    const wanted = chosen.filter((one) => one.suite === suite.id).map(({ draft }) => draft);
+    return entriesOf(wanted[0] ? atRevisions(suite, wanted) : suite).filter(
+      ({ entry: { draft = "", drafts = [draft] } }) => !wanted[0] || drafts.some((one) => wanted.includes(one)),
+    );
+  });
   console.log(
     flags.json
       ? JSON.stringify(

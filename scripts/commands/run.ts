@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { InputError } from "../../protocol/errors.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
-import { plainLine, plainText } from "../../reports/plain-text.ts";
+import { plainLine } from "../../reports/plain-text.ts";
 import { type Job, planJob } from "../../suites/jobs/run.ts";
 import { conduct } from "../conduct.ts";
 import { interruption } from "../interruption.ts";
 import type { ReportFlags, SelectionFlags } from "../options.ts";
-import { announce, dryRunText, EMBEDDED_NOTICE } from "../terminal/notice.ts";
+import { announce, askPerson, dryRunText, EMBEDDED_NOTICE } from "../terminal/notice.ts";
 
 interface Flags extends SelectionFlags, ReportFlags {
   config?: string;
@@ -17,10 +17,6 @@ interface Flags extends SelectionFlags, ReportFlags {
   interactive?: boolean;
   screenshot?: boolean;
   dryRun?: boolean;
-}
-
-function askPerson(text: string): void {
-  console.error(`\n${plainText(text)}\n`);
 }
 
 export async function run(written: string | undefined, flags: Flags): Promise<number> {

@@ -6,11 +6,16 @@ import { faultsNamed } from "../../mocks/faults/catalogue.ts";
 import { changesAt } from "../../mocks/faults/fault.ts";
 import { draftsFor } from "../../mocks/faulty-drafts.ts";
 import { useLightweightResponses } from "../../mocks/net/listen.ts";
+import { OWN_PARTIES, type OwnParties, withOwnParties } from "../../mocks/own-parties.ts";
 import { ALL_DRAFTS } from "../../protocol/drafts.ts";
 import { InputError } from "../../protocol/errors.ts";
+import { isText } from "../../protocol/json.ts";
+import { checkOptions } from "../../protocol/options.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { writeAtomically } from "../../reports/write.ts";
 import { parseDraftOption } from "../../suites/harness/run/selection.ts";
+import { loadSource } from "../../suites/harness/target/load.ts";
+import { expand } from "../../suites/harness/target/variables.ts";
 import { PAGE_PATH, startWithFrontPage } from "../front-page/start.ts";
 import { interruption } from "../interruption.ts";
 
@@ -22,6 +27,7 @@ interface Flags {
   draft?: string[];
   fault?: string[];
   demand?: string[];
+  add?: string;
   exposePage?: boolean;
   writeConfig?: string;
   writeCa?: string;
@@ -44,6 +50,20 @@ function refuseToReplace(path: string): void {
   }
 }
 
+/** The file is read as a target file is, variables included. */
+async function partiesIn(path: string | undefined): Promise<OwnParties> {
+  if (path === undefined) return {};
+  const { value } = await loadSource({ config: path });
+  const parties: OwnParties = JSON.parse(JSON.stringify(value ?? null), (_, item) => {
+    if (!isText(item)) return item;
+    const { text, problems } = expand(item, process.env);
+    if (problems[0]) throw new InputError(`Cannot use ${path}: ${problems[0]}.`);
+    return text;
+  });
+  checkOptions(path, parties, OWN_PARTIES);
+  return parties;
+}
+
 export async function serve(flags: Flags): Promise<number> {
   const { port, host, http, writeConfig, writeCa } = flags;
   const publicUrl = flags.publicUrl?.trim();
@@ -57,7 +77,11 @@ export async function serve(flags: Flags): Promise<number> {
     .map((option) => parseDraftOption(ALL_DRAFTS, option))
     .map(({ suite, draft }) => [suite, draft]);
   const drafts = draftsFor(faults, Object.fromEntries(requested));
-  const changes = [...changesAt(faults, drafts), ...demanding(flags.demand ?? [])];
+  const changes = [
+    ...withOwnParties(await partiesIn(flags.add)),
+    ...changesAt(faults, drafts),
+    ...demanding(flags.demand ?? []),
+  ];
   if (http && flags.demand?.includes("mtls")) throw new InputError("--demand mtls needs TLS. Leave out --http.");
   const stopped = once(interruption(), "abort");
   useLightweightResponses();

@@ -108,7 +108,7 @@ export class Curls {
     const tokenRequest = this.#tokenRequest("app", { scope: "read" });
     const first = this.#keep("TOKEN", tokenRequest);
     const aboutToken = { first, options: [this.#as("app"), '--data "token=$TOKEN"'] };
-    const redirect_uri = server.clients.get("app")?.redirectUri ?? "";
+    const redirect_uri = server.clients.get("app")?.redirectUris?.[0] ?? "";
     const authorization = {
       ...{ client_id: "app", response_type: "code", scope: "read", redirect_uri },
       ...{ code_challenge: newPkce().challenge, code_challenge_method: "S256" },

@@ -52,9 +52,9 @@ export function registration(plan: Plan): string[] {
   ];
 }
 
-export function nextStep(config: string, variables: string[], plan: Plan): string[] {
+export function nextStep(config: string, variables: string[], flags: string[] = []): string[] {
   return [
     variables[0] ? `Then set ${variables.join(", ")} in the environment, and run:` : "Then run:",
-    `  oauth-conformance run --config ${quoted(config)}${leavesClientToRun(plan) ? " --register" : ""}`,
+    ["  oauth-conformance run --config", quoted(config), ...flags].join(" "),
   ];
 }

@@ -21,7 +21,7 @@ function user(name: string, number: number): object {
   return { email, form: { username: email, password: `\${USER${number}_PASSWORD}` } };
 }
 
-function serverBlocks({ issuer, hasMetadata, resource }: Plan, { schema }: Neighbours): Block[] {
+function serverBlocks({ issuer, hasMetadata, resource }: Plan): Block[] {
   const endpoints: Block = {
     key: "endpoints",
     comments: ["The issuer publishes no metadata, so give its endpoints here."],
@@ -29,12 +29,6 @@ function serverBlocks({ issuer, hasMetadata, resource }: Plan, { schema }: Neigh
     off: true,
   };
   return [
-    { key: "$schema", comments: [], value: literal(schema) },
-    {
-      key: "name",
-      comments: ["The product and its version, as reports name it."],
-      value: literal(new URL(issuer).host),
-    },
     resource && !hasMetadata
       ? { key: "issuer", comments: ["The resource leads to none."], value: "https://as.example.test", off: true }
       : { key: "issuer", comments: [], value: literal(issuer) },
@@ -115,7 +109,11 @@ function draftBlocks(plan: Plan): Block[] {
     },
     {
       key: "txnToken",
-      comments: ["Transaction Tokens. It also needs client and users, above."],
+      comments: [
+        "Transaction Tokens. Subject tokens are those of client and users, above; or the run signs its own, as",
+        '"subjectIssuer": { "issuer": "https://issuer.example.test", "key": "subject-issuer.jwk.json" }',
+        "For a service that stands alone, give its endpoint to `init`.",
+      ],
       value: {
         endpoint: "https://tts.example.test/token",
         jwks: "https://tts.example.test/jwks",
@@ -145,13 +143,20 @@ function draftBlocks(plan: Plan): Block[] {
   ];
 }
 
+export function blocksFor(plan: Plan): Block[] {
+  return [...serverBlocks(plan), ...signInBlocks(plan), ...draftBlocks(plan)];
+}
+
 /** The first and the last are always on, so that any of the others can be turned on without minding commas. */
-export function blocksFor(plan: Plan, neighbours: Neighbours): Block[] {
-  const http = { ca: neighbours.ca && literal(neighbours.ca), timeout: 10 };
+export function framed(blocks: Block[], name: string, { schema, ca }: Neighbours): Block[] {
   return [
-    ...serverBlocks(plan, neighbours),
-    ...signInBlocks(plan),
-    ...draftBlocks(plan),
-    { key: "http", comments: ['"timeout" is in seconds. "ca" names a CA certificate to trust.'], value: http },
+    { key: "$schema", comments: [], value: literal(schema) },
+    { key: "name", comments: ["The product, as reports name it."], value: literal(name) },
+    ...blocks,
+    {
+      key: "http",
+      comments: ['"timeout" is in seconds. "ca" names a CA certificate to trust.'],
+      value: { ca: ca && literal(ca), timeout: 10 },
+    },
   ];
 }

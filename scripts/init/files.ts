@@ -55,20 +55,27 @@ export function schemaFor(folder: string): { reference: string; files: NewFile[]
   return { reference: `./${FILES.schema}`, files };
 }
 
+/** The two files of a key, and whose it is: "the mock IdP". */
+export interface KeyNames {
+  key: string;
+  publicKeys: string;
+  owner: string;
+}
+
 /** A key that is already there may be registered at a server, so it is used again. */
-export async function keyFiles(folder: string): Promise<NewFile[]> {
-  const [keyPath, publicPath] = [join(folder, FILES.key), join(folder, FILES.publicKeys)];
-  const kept = isTaken(keyPath) ? readUserFile(keyPath, "the mock IdP's key", parseSigningKey) : undefined;
+export async function keyFiles(folder: string, { key: name, publicKeys, owner }: KeyNames): Promise<NewFile[]> {
+  const [keyPath, publicPath] = [join(folder, name), join(folder, publicKeys)];
+  const kept = isTaken(keyPath) ? readUserFile(keyPath, `${owner}'s key`, parseSigningKey) : undefined;
   if (isTaken(publicPath)) {
-    const published = readUserFile(publicPath, "the mock IdP's public key", parseVerificationKeys);
+    const published = readUserFile(publicPath, `${owner}'s public key`, parseVerificationKeys);
     if (kept && published.some(({ key }) => thumbprint(key) === thumbprint(kept.key))) return [];
     throw new InputError(
-      `${publicPath} is there without its private key, ${FILES.key}. Put that key beside it, or move it away.`,
+      `${publicPath} is there without its private key, ${name}. Put that key beside it, or move it away.`,
     );
   }
   // Every receiver takes RS256.
   const key = kept ?? (await generateSigningKey("RS256"));
-  const purpose = "the mock IdP's private key; keep it out of version control";
+  const purpose = `${owner}'s private key; keep it out of version control`;
   return [
     ...(kept ? [] : [{ path: keyPath, text: onOneLine(privateJwk(key)), purpose, secret: true }]),
     { path: publicPath, text: onOneLine({ keys: [publicJwk(key)] }), purpose: "its public half, for the server" },
@@ -81,7 +88,9 @@ export async function createAll(files: NewFile[]): Promise<void> {
   try {
     for (const { path, text, secret } of files) {
       await writeFile(path, text, { flag: "wx", mode: secret ? 0o600 : 0o666 }).catch((error: unknown) => {
-        throw new InputError(`Cannot write ${path}: ${messageOf(error)}. Choose another folder with --write-config.`);
+        throw new InputError(
+          `Cannot write ${path}: ${messageOf(error)}. Choose a folder that exists, and that you can write to.`,
+        );
       });
       made.push(path);
     }
@@ -89,4 +98,9 @@ export async function createAll(files: NewFile[]): Promise<void> {
     await Promise.all(made.map((path) => rm(path, { force: true })));
     throw error;
   }
+}
+
+export function wroteLines(files: NewFile[]): string[] {
+  const width = Math.max(...files.map(({ path }) => path.length));
+  return ["Wrote:", ...files.map(({ path, purpose }) => `  ${path.padEnd(width)}  ${purpose}`)];
 }

@@ -87,3 +87,4 @@ export function leavesClientToRun(plan: Plan): boolean {
 export function needsIdp({ revocation, caller }: Plan): boolean {
   return revocation !== "absent" && caller.method === "jwt";
 }
+export const IDP_KEY = { key: FILES.key, publicKeys: FILES.publicKeys, owner: "the mock IdP" };

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline/promises";
 import { InputError } from "../../protocol/errors.ts";
-import { plainLine } from "../../reports/plain-text.ts";
+import { plainLine, plainText } from "../../reports/plain-text.ts";
 import { counted } from "../../reports/wording.ts";
 import type { Notice } from "../../suites/jobs/notice.ts";
 
@@ -43,4 +43,8 @@ export function dryRunText({ notice, checks }: { notice?: Notice; checks: string
     "",
     "This was a dry run. No credential was sent, no check was run, and no file was written.",
   ].join("\n");
+}
+
+export function askPerson(text: string): void {
+  console.error(`\n${plainText(text)}\n`);
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { ADVICE_HEADING, adviceOf } from "../../reports/advice.ts";
 import { caveatsOf } from "../../reports/caveats.ts";
+import { targetFlagsOf } from "../../reports/commands.ts";
 import { exitReasonsOf, exitText } from "../../reports/exit-code.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import type { Report, Result } from "../../reports/report.ts";
@@ -44,7 +45,7 @@ function byMessage(heading: string, results: Result[]): string[] {
   return lines[0] ? ["", heading, ...lines] : [];
 }
 
-function detail(result: Result, { program = [] }: Setting, paint: Paint): string[] {
+export function detail(result: Result, { program = [] }: Pick<Setting, "program">, paint: Paint): string[] {
   const sections = result.requirements.map(({ section, url }): [string, string] => [
     "Section",
     `${sectionName(section)} ${url}`,
@@ -68,6 +69,17 @@ function verdicts(report: Report, paint: Paint): string[] {
     const more = suite.verdict === "unsupported" ? plainLine(advice ?? "") : countsText(suite.summary);
     return `${suiteName(suite).padEnd(width)}  ${paint(verdictTone(report, suite), qualifiedVerdict(report, suite))}  ${more}`;
   });
+}
+
+function replayLines({ results }: Report, out: string): string[] {
+  const flags = results.map(targetFlagsOf).find(Boolean);
+  return flags
+    ? [
+        plainLine(
+          `To try the findings again: oauth-conformance replay ${[quoted(join(out, "report.json")), ...flags].join(" ")}`,
+        ),
+      ]
+    : [];
 }
 
 /** What could not be judged, then the warnings, and the failures last, where the eye lands. */
@@ -95,6 +107,7 @@ export function summaryText(report: Report, setting: Setting, stream: NodeJS.Wri
     `${counted(report.results.length, "check")} in ${(report.durationMs / 1000).toFixed(1)} s, seed ${report.seed}: ${countsText(report.summary)}.`,
     ...(report.traffic ? [`Traffic: ${trafficText(report)}.`] : []),
     `Reports: ${join(setting.out, "report.json")}, and report.html, report.md and junit.xml beside it.`,
+    ...replayLines(report, setting.out),
     ...(advice[0] ? ["", `${ADVICE_HEADING}:`, ...advice.map((line) => `  ${plainLine(line)}`)] : []),
     ...exitReasonsOf(report).flatMap((reason, at) => [...(at === 0 ? [""] : []), plainLine(exitText(reason))]),
   ].join("\n");

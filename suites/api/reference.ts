@@ -1,3 +1,4 @@
+import { OWN_PARTIES } from "../../mocks/own-parties.ts";
 import {
   behaviourOf,
   factsOf,
@@ -31,6 +32,7 @@ export interface Reference extends ReferenceFacts {
 /** Serves the reference servers and the actors, as `serve` does, until `close` is called. */
 export async function startReference(options: ReferenceOptions = {}): Promise<Reference> {
   checkOptions("startReference", options, {
+    ...OWN_PARTIES,
     faults: "a list of text",
     drafts: "an object",
     host: "text",

@@ -10,6 +10,7 @@ import {
   sectionName,
   suiteName,
 } from "../../reports/wording.ts";
+import { TARGET_VARIABLE } from "../harness/run/rerun.ts";
 
 /** How a test ends. Vitest has no word for a warning, so that is a pass with a note. */
 export interface TestOutcome {
@@ -30,7 +31,12 @@ function headline({ status, draft, baseline, message }: Result): string {
 
 function diagnosis(result: Result, seed: number): string[] {
   const sections = result.requirements.map(({ section, url }) => ["Section", `${sectionName(section)} ${url}`]);
-  const facts = [...findingOf(result), ...sections.slice(0, 1), ["Seed", seed]];
+  // A target that was given as an object has no file for a command to name.
+  const options = `only: ["${result.id}"], seed: ${seed}`;
+  const rerun = result.rerun?.includes(TARGET_VARIABLE)
+    ? `add ${result.madeBy ? `seed: ${seed}` : options} to the options`
+    : result.rerun;
+  const facts = [...findingOf({ ...result, rerun }), ...sections.slice(0, 1), ["Seed", seed]];
   return [headline(result), ...facts.map(([label, text]) => `  ${plainLine(`${label}: ${text}`)}`)];
 }
 

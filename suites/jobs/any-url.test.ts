@@ -160,7 +160,10 @@ test.each([
       : fail(response),
   );
   const report = await run({ url: origin }, { only: ["discovery/issuer/keys"] });
-  expect(report.results[0].status).toBe("pass");
+  expect(report.results[0]).toMatchObject({
+    status: "warn",
+    message: expect.stringContaining("openid-keys gives no key"),
+  });
 });
 
 test("an issuer alone is judged by what any issuer has, and the verdict says so", async () => {

@@ -114,7 +114,7 @@ export async function withClients<T extends { notes: string[] }>(
   // An interruption must not cut off the answer that names a new client, nor its deletion.
   const network = openNetwork(target, secrets, new AbortController().signal);
   for (const origin of guard.trusted) network.guard.trust(origin, origin);
-  const http = new Http(network);
+  const http = new Http(Object.assign(network, { observer: run.network.observer }));
   const clients = new RegisteredClients((line) => tell?.(new Redaction(secrets, target.shown).text(line)));
   const notes: string[] = [];
   const equipped = { ...target, settings: { ...target.settings } };

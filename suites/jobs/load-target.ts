@@ -1,5 +1,5 @@
 import { InputError } from "../../protocol/errors.ts";
-import { asList, isObject, type JsonObject } from "../../protocol/json.ts";
+import { asList, isObject, type JsonObject, objectOrEmpty } from "../../protocol/json.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { TARGET_FILE } from "../catalogue.ts";
 import { Http } from "../harness/http/client.ts";
@@ -14,7 +14,7 @@ import { locate, type Place } from "./locate.ts";
 export const targetSchema = schemaOf(TARGET_FILE);
 
 export interface TargetOptions extends SourceOptions {
-  /** An issuer, which replaces the file's, or a protected resource. It is asked which it is. */
+  /** An issuer, which replaces the file's, a protected resource or a status list. It is asked which it is. */
   url?: string;
   /** Lets the run register the clients that the file lacks. */
   register?: boolean;
@@ -55,14 +55,20 @@ export async function placeOf(url: string, ca: string | undefined): Promise<Plac
   return placeAt(await loadSource({ ca }), url);
 }
 
-function settingsFor(source: Source, url: string, { issuer, resource }: Place): JsonObject {
+function settingsFor(
+  source: Source,
+  url: string,
+  { issuer, resource, isStatusList, isTokenEndpoint }: Place,
+): JsonObject {
+  const section = (key: string): JsonObject => objectOrEmpty(written(source)[key]);
+  const withUrl = (urls: unknown): unknown[] => [...new Set([literal(url), ...asList(urls)])];
+  if (isStatusList) return { statusList: { ...section("statusList"), uris: withUrl(section("statusList").uris) } };
+  if (isTokenEndpoint) return { txnToken: { ...section("txnToken"), endpoint: literal(url) } };
   if (!resource) return { issuer: literal(url) };
-  const { discovery, issuer: own } = written(source);
-  const section = isObject(discovery) ? discovery : {};
-  const resources = [...new Set([literal(url), ...asList(section.resources)])];
+  const own = written(source).issuer;
   // The file's secrets are for the file's issuer, whichever one the resource names.
   const found = issuer && (own === undefined || issuer.url === url) ? { issuer: literal(issuer.url) } : {};
-  return { ...found, discovery: { ...section, resources } };
+  return { ...found, discovery: { ...section("discovery"), resources: withUrl(section("discovery").resources) } };
 }
 
 export async function loadTarget({ url, register, dryRun, signal, ...options }: TargetOptions): Promise<Target> {
@@ -78,7 +84,12 @@ export async function loadTarget({ url, register, dryRun, signal, ...options }: 
 }
 
 /** The mock IdP alone. It starts before the server, so the secrets of the other sections may not exist yet. */
-export async function loadIdp(config: string): Promise<Target> {
+export async function loadIdp(config: string, keyFor: (written: unknown) => Promise<unknown>): Promise<Target> {
   const source = await loadSource({ config });
-  return targetOf(isObject(source.value) ? { ...source, value: { idp: source.value.idp } } : source);
+  const { idp } = written(source);
+  if (!isObject(source.value)) return targetOf(source);
+  return targetOf({
+    ...source,
+    value: { idp: isObject(idp) && idp.listen ? { ...idp, key: await keyFor(idp.key) } : idp },
+  });
 }

@@ -1,6 +1,7 @@
 import { InputError, ifWellFormed } from "../../protocol/errors.ts";
-import { parameterOf } from "../../protocol/http-grammar.ts";
+import { parameterOf, quoted } from "../../protocol/http-grammar.ts";
 import { asList, isText } from "../../protocol/json.ts";
+import { decodeIfJwt } from "../../protocol/jwt.ts";
 import { linkTargets, parseLinks, RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
 import { MCP_PING } from "../../protocol/mcp.ts";
 import { scopesOf } from "../../protocol/oauth.ts";
@@ -11,9 +12,13 @@ import {
   resourceMetadataUrl,
 } from "../../protocol/resource-location.ts";
 import { resourceUriMismatch } from "../../protocol/resource-uri.ts";
+import { lenientClaim } from "../../protocol/status-list/lenient.ts";
+import { MEDIA_TYPES } from "../../protocol/status-list/revisions.ts";
+import { TOKEN_EXCHANGE } from "../../protocol/txn-token.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { parseChallenges, resourceMetadataOf } from "../../protocol/www-authenticate.ts";
 import type { Http } from "../harness/http/client.ts";
+import { MAX_ANSWER_BYTES } from "../harness/http/limits.ts";
 import type { Reply } from "../harness/http/reply.ts";
 import { EVENT_STREAM } from "../harness/http/reply.ts";
 import { discoverIssuer, type Issuer } from "../harness/oauth/issuer-metadata.ts";
@@ -31,11 +36,14 @@ export interface Resource {
   scopes: string[];
 }
 
-/** What is at a URL: an issuer, a resource with or without its issuer, or neither. */
+/** What is at a URL: an issuer, a resource with or without its issuer, a status list, or none of them. */
 export interface Place {
   issuer?: Issuer & { url: string };
   resource?: Resource;
-  /** For neither: one sentence on what was found. */
+  isStatusList?: boolean;
+  /** It answers a POST with an OAuth error. Alone, such an endpoint is most likely a Transaction Token Service. */
+  isTokenEndpoint?: boolean;
+  /** For none of the three: what was found. */
   found?: string;
 }
 
@@ -117,6 +125,21 @@ async function issuerOf(http: Http, { url, issuers }: Resource): Promise<Place["
   return undefined;
 }
 
+/** By its media type or by its content, since a half-built provider may have either wrong. */
+async function isStatusList(http: Http, url: string): Promise<boolean> {
+  const reply = await orNothing(http.get(url, { accept: Object.values(MEDIA_TYPES).join(", ") }));
+  if (!reply?.ok) return false;
+  const jwt = decodeIfJwt(reply.body.toString("latin1", 0, MAX_ANSWER_BYTES).trim());
+  return reply.mediaType.includes("statuslist") || (jwt !== undefined && lenientClaim(jwt.claims) !== undefined);
+}
+
+async function isTokenEndpoint(http: Http, url: string): Promise<boolean> {
+  const reply = await orNothing(http.send({ url, form: { grant_type: TOKEN_EXCHANGE } }));
+  return /^(invalid_(request|client|grant)|unsupported_grant_type|unauthorized_client)$/.test(
+    String(reply?.json?.error),
+  );
+}
+
 function describe(reply: Reply): string {
   if (reply.location) return `a redirect to ${reply.location.replace(/[?#].*/s, "")}`;
   const scheme = /^[\w-]+/.exec(reply.header("www-authenticate") ?? "")?.[0];
@@ -137,9 +160,16 @@ export async function locate(http: Http, url: string, mayPost: boolean): Promise
   const reply = await orNothing(knock(http, url, mayPost));
   const resource = reply && (await resourceBehind(http, url, reply));
   if (resource) return { resource, issuer: await issuerOf(http, resource) };
+  if (reply && (await isStatusList(http, url))) return { isStatusList: true };
   if (own.metadata || own.problem || !reply) return { issuer: { ...own, url } };
+  if (mayPost && (await isTokenEndpoint(http, url))) {
+    return {
+      isTokenEndpoint: true,
+      found: `${url} is a token endpoint. To test it as a Transaction Token Service, a run needs a target file: write one with \`oauth-conformance init ${quoted(url)}\`.`,
+    };
+  }
   const found = `it has no metadata, and answers with ${describe(reply)}`;
   return {
-    found: `${url} is neither an issuer nor a protected resource: ${found}.${mayPost ? "" : " Without --dry-run, a POST is tried too."}`,
+    found: `${url} is neither an issuer nor a protected resource nor a status list: ${found}. ${mayPost ? "For a token endpoint or a server with no metadata, write a target file with `init`." : "Without --dry-run, a POST is tried too."}`,
   };
 }

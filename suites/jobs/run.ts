@@ -11,6 +11,7 @@ import { perform } from "../harness/run/fixtures.ts";
 import type { Progress } from "../harness/run/progress.ts";
 import { buildReport, type Evidence, trafficOf } from "../harness/run/report-builder.ts";
 import type { Invocation } from "../harness/run/rerun.ts";
+import { TARGET_VARIABLE } from "../harness/run/rerun.ts";
 import { type Assignment, configuredRevision, runPass, type SuiteRun } from "../harness/run/runner.ts";
 import { requestedDrafts, type Selection, type SelectionOptions, select } from "../harness/run/selection.ts";
 import { type TargetRun, type TargetRunOptions, withTargetRun } from "../harness/run/target-run.ts";
@@ -23,7 +24,7 @@ import { adviceOn, adviceOnProfiles, adviceOnRevision } from "./advice.ts";
 import { withClients } from "./clients.ts";
 import { type Notice, noteOnIssuer, noticeOf } from "./notice.ts";
 
-export interface Job extends SelectionOptions {
+export interface Job extends SelectionOptions, Pick<TargetRunOptions, "observe" | "isSerial"> {
   /** The embedded reference if not given. */
   target?: Target;
   /** Put into the embedded reference. */
@@ -35,7 +36,7 @@ export interface Job extends SelectionOptions {
   cases?: number;
   /** For this project's tests: fewer than the usual number, in the checks of volume. */
   many?: number;
-  /** How the command line would name the target. The embedded reference with its faults, or `target.json`, if not given. */
+  /** How the command line would name the target. The embedded reference with its faults, or a variable for its file, if not given. */
   invocation?: Invocation;
   /** Keeps every result's exchanges, and not only those that prove it. */
   allExchanges?: boolean;
@@ -179,13 +180,15 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
   const startedAt = new Date();
   const { target, role, seed = randomInt(2 ** 31), cases = 1, allExchanges } = job;
   const faults = job.faults?.map(({ id }) => id) ?? [];
-  const named = target ? ["--config", "target.json"] : faults.flatMap((id) => ["--fault", id]);
+  const named = target ? ["--config", TARGET_VARIABLE] : faults.flatMap((id) => ["--fault", id]);
   const selection = selectionFor(job);
   const { catalogue } = selection;
   // Every waiting check listens to it.
   const signal = AbortSignal.any(job.signal ? [job.signal] : []);
   setMaxListeners(0, signal);
   const options: TargetRunOptions = {
+    observe: job.observe,
+    isSerial: job.isSerial,
     allExchanges,
     catalogue,
     secrets: new Secrets(),

@@ -4,6 +4,7 @@ import type { JsonObject } from "../../protocol/json.ts";
 import { privateJwk, type SigningKey } from "../../protocol/keys.ts";
 import type { Context } from "../harness/context.ts";
 import { TimedOut } from "../harness/hooks/command.ts";
+import { recordedRun } from "../harness/hooks/recorded-run.ts";
 import { blocked, Outcome, show } from "../harness/outcome.ts";
 
 /** Gives one case to the client under test. A crash, a hang or silence blocks the check: it is never a refusal. */
@@ -13,19 +14,9 @@ export async function askProgram(
   input: JsonObject,
 ): Promise<JsonObject> {
   const program = target.programs[role] ?? blocked(`Give a program to test, with \`client --role ${role}\`.`);
-  const request = { method: "RUN", url: `program:${role}`, headers: {}, body: JSON.stringify(input) };
-  let started = performance.now();
-  const durationMs = (): number => Math.round(performance.now() - started);
   try {
-    const answer = await http.inTurn(() => {
-      started = performance.now();
-      return program(input, signal);
-    });
-    const response = { status: 0, headers: {}, body: JSON.stringify(answer) };
-    http.record({ direction: "sent", request, response, durationMs: durationMs() }, answer);
-    return answer;
+    return await recordedRun(http, { url: `program:${role}` }, input, () => program(input, signal));
   } catch (error) {
-    http.record({ direction: "sent", request, error: messageOf(error), durationMs: durationMs() });
     if (error instanceof GivenUp) throw new TimedOut("The program did not end within the time-out.");
     throw error instanceof Outcome ? error : new Outcome("blocked", `The program crashed: ${messageOf(error)}`);
   }

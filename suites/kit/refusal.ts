@@ -19,6 +19,8 @@ export interface BadRequest {
   marks?: string[];
   /** The checks whose failure would explain that it is accepted. */
   explainedBy?: string[];
+  /** What makes it wrong, where that is an earlier exchange. */
+  restsOn?: Proof[];
   /** It is sent once more after the control, which may have revived it or filled a cache. */
   sentTwice?: boolean;
   /** It may be turned away before the party sees it, as by closing the connection. */
@@ -60,7 +62,11 @@ function isWronglyAccepted({ accepted, request }: Tried): boolean {
 }
 
 function proofOf({ request, seen, actual, proof = [] }: Tried): Proof[] {
-  return [proves(seen, `${request.what}, answered ${actual}`, ...(request.marks ?? [])), ...proof];
+  return [
+    ...(request.restsOn ?? []),
+    proves(seen, `${request.what}, answered ${actual}`, ...(request.marks ?? [])),
+    ...proof,
+  ];
 }
 
 /** The bad requests that were refused. */

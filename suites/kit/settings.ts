@@ -38,7 +38,7 @@ export function declareSettings<M extends Members, R extends string, W>(
     (target.settings as Record<string, Value | undefined>)[key];
   const field = section(description, { draft: revision(draft), ...members });
   return {
-    settings: { key, hooks, section: field as SuiteSettings<Value>["section"] },
+    settings: { key, hooks, traits, section: field as SuiteSettings<Value>["section"] },
     settingsOf: (context) => given(context) ?? ({} as Value),
     isConfigured: (context) => given(context) !== undefined,
     revisionOf: ({ drafts }) => drafts[draft.id] as R,

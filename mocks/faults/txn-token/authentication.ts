@@ -1,6 +1,7 @@
 import { clientBasicAuthorization, parseBearer } from "../../../protocol/basic-auth.ts";
+import { objectOrEmpty } from "../../../protocol/json.ts";
 import { decodeIfJwt, hasType } from "../../../protocol/jwt.ts";
-import { objectOrEmpty, TXN_TOKEN_TYP, TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
+import { TXN_TOKEN_TYP, TXN_TOKEN_TYPE } from "../../../protocol/txn-token.ts";
 import { clientAuthSteps } from "../../reference/server/client-auth.ts";
 import type { Client, TokenRequest } from "../../reference/server/model.ts";
 import { invalidRequest } from "../../reference/txn-token/request.ts";

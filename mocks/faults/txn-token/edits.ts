@@ -1,12 +1,7 @@
 import type { JsonObject } from "../../../protocol/json.ts";
+import { objectOrEmpty } from "../../../protocol/json.ts";
 import { signJwt } from "../../../protocol/jwt.ts";
-import {
-  objectOrEmpty,
-  TXN_TOKEN_TYP,
-  TXN_TRAITS,
-  type TxnRevision,
-  type TxnTraits,
-} from "../../../protocol/txn-token.ts";
+import { TXN_TOKEN_TYP, TXN_TRAITS, type TxnRevision, type TxnTraits } from "../../../protocol/txn-token.ts";
 import type { AuthorizationServer } from "../../reference/server/model.ts";
 import { endpointSteps } from "../../reference/server/token-endpoints.ts";
 import { issuanceSteps } from "../../reference/txn-token/issuance.ts";

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
+import { objectOrEmpty } from "../../../protocol/json.ts";
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
-import { detailsOf, isTxnToken, objectOrEmpty, TXN_TOKEN_TYPE, tokenType } from "../../../protocol/txn-token.ts";
+import { detailsOf, isTxnToken, TXN_TOKEN_TYPE, tokenType } from "../../../protocol/txn-token.ts";
 import { issuedSubjectSteps } from "../../reference/txn-token/issued-subjects.ts";
 import { replacementSteps } from "../../reference/txn-token/replacement.ts";
 import { invalidRequest } from "../../reference/txn-token/request.ts";

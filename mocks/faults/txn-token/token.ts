@@ -1,6 +1,7 @@
+import { objectOrEmpty } from "../../../protocol/json.ts";
 import { unsignedJwt } from "../../../protocol/jwt.ts";
 import { toBase64url } from "../../../protocol/text.ts";
-import { detailsOf, objectOrEmpty, TXN_TOKEN_TYP, type TxnTraits } from "../../../protocol/txn-token.ts";
+import { detailsOf, TXN_TOKEN_TYP, type TxnTraits } from "../../../protocol/txn-token.ts";
 import { mockKey } from "../../net/mock-keys.ts";
 import { issuanceSteps } from "../../reference/txn-token/issuance.ts";
 import { serviceSteps } from "../../reference/txn-token/service.ts";

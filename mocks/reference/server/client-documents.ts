@@ -41,7 +41,8 @@ export const clientDocumentSteps = {
     return {
       id: url,
       isPublic: true,
-      document: { redirectUris, freshUntil: Date.now() / 1000 + steps.secondsFresh(response.headers) },
+      redirectUris,
+      document: { freshUntil: Date.now() / 1000 + steps.secondsFresh(response.headers) },
       grantTypes: ["authorization_code", "refresh_token"],
       scopes: SCOPES,
     };

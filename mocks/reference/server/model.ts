@@ -35,9 +35,9 @@ export interface Client {
   /** A URI among the alternative names of its certificate, such as a SPIFFE id. */
   certificateUri?: string;
   isPublic?: boolean;
-  redirectUri?: string;
-  /** Of a client with a Client ID Metadata Document: all that it lists, and until when that is fresh. */
-  document?: { redirectUris: string[]; freshUntil: number };
+  redirectUris?: string[];
+  /** Of a client with a Client ID Metadata Document: until when that is fresh. */
+  document?: { freshUntil: number };
   grantTypes: string[];
   scopes: string[];
 }

@@ -10,8 +10,7 @@ export const redirectSteps = {
   /** RFC 9700 section 4.1.3: the whole string. */
   matches: (registered: string, requested: string): boolean => registered === requested,
 
-  isOf(server: AuthorizationServer, { redirectUri, document }: Client, requested: string): boolean {
-    const registered = document?.redirectUris ?? (redirectUri ? [redirectUri] : []);
-    return registered.some((one) => server.steps(redirectSteps).matches(one, requested));
+  isOf(server: AuthorizationServer, { redirectUris = [] }: Client, requested: string): boolean {
+    return redirectUris.some((one) => server.steps(redirectSteps).matches(one, requested));
   },
 };

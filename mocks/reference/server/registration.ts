@@ -44,7 +44,7 @@ const registrationSteps = {
     const client: Client = {
       id: `registered-${randomToken()}`,
       ...credentialFor(method, asked.jwks),
-      redirectUri,
+      redirectUris: [redirectUri],
       grantTypes: GRANT_TYPES.filter(
         (type) => asList(grant_types).includes(type) && (method !== "none" || type !== "client_credentials"),
       ),

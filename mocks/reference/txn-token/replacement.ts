@@ -1,6 +1,7 @@
 import type { JsonObject } from "../../../protocol/json.ts";
+import { objectOrEmpty } from "../../../protocol/json.ts";
 import { verificationKey } from "../../../protocol/keys.ts";
-import { detailsOf, objectOrEmpty, purposeOf, requestersOf } from "../../../protocol/txn-token.ts";
+import { detailsOf, purposeOf, requestersOf } from "../../../protocol/txn-token.ts";
 import type { Exchange, Subject, TokenService } from "./model.ts";
 import { invalidRequest } from "./request.ts";
 import { readJwt, requireSignature, requireUnexpired } from "./subject-checks.ts";

@@ -76,7 +76,7 @@ function accountsSection(curls: Curls, { directory }: Deployment, isLocked: bool
     ["Password of all", secret(directory.password)],
     ["Client id", markup`<code>${app?.id}</code>`],
     ["Client secret", secret(app?.secret)],
-    ["Redirect URI", markup`<code>${app?.redirectUri}</code>`],
+    ["Redirect URI", markup`<code>${app?.redirectUris?.[0]}</code>`],
   ])}</div>${examples(curls.accounts())}</section>`;
 }
 

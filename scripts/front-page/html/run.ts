@@ -98,7 +98,9 @@ function outcomeOf({ steps, stopped, fault, hasUnseenRequests }: Run): [tone: st
 function checksHtml({ checks }: Run): Content {
   if (!checks) return false;
   const coverage = new Map(checks.coverage.map((entry) => [keyOf(entry), entry]));
-  const shown = checks.results.map((result, at) => checkDetails(result, { coverage, open: at === 0, brief: false }));
+  const shown = checks.results.map((result, at) =>
+    checkDetails(result, { coverage, open: at === 0, brief: false, isEmbedded: true }),
+  );
   return markup`<h3>${shown[1] ? "The checks that catch it" : "The check that catches it"}</h3><div class="panel">${shown}</div>`;
 }
 

@@ -135,6 +135,7 @@ export const { settings, settingsOf, revisionOf, traitsOf } = declareSettings(DR
         issuer: text("Their iss."),
         key: signingKey("The key that signs them."),
         type: typeOfToken("Their subject_token_type. jwt if not given."),
+        typ: text("Their typ header. at+jwt for the type access_token, and otherwise JWT, if not given."),
         claims: jsonObject("More claims that they need, such as aud."),
       },
       ["issuer", "key"],

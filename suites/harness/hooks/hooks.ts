@@ -6,6 +6,7 @@ import { blocked, Outcome } from "../outcome.ts";
 import { foundIn } from "../proof.ts";
 import type { Hook, HookFunction } from "../target/hook-field.ts";
 import { runCommand, TimedOut } from "./command.ts";
+import { recordedRun } from "./recorded-run.ts";
 
 async function callFunction(
   hook: HookFunction,
@@ -61,16 +62,20 @@ export async function callHook(context: Context, hookName: string, input: JsonOb
 
   const callUnlessHung = async (): Promise<JsonObject> => {
     http.breaker.blockIfGivenUp(name);
-    return call(context, hook, name, input).catch((error: unknown) => {
+    const answer = await call(context, hook, name, input).catch((error: unknown) => {
       throw error instanceof TimedOut ? http.breaker.failed(name, error) : error;
     });
+    for (const [member, value] of Object.entries(answer)) {
+      if (/token$/i.test(member)) http.secrets.learn(value, `the answer of ${name}`);
+      else if (member === "cookie" && typeof value === "string")
+        http.secrets.learnCookies("cookie", value, `the answer of ${name}`);
+    }
+    return answer;
   };
   // A URL takes its turn as any request does.
-  const answer = await (typeof hook === "string" ? callUnlessHung() : http.inTurn(callUnlessHung));
+  const answer = await (typeof hook === "string"
+    ? callUnlessHung()
+    : recordedRun(http, { url: `hook:${hookName}`, hook: name }, input, callUnlessHung));
   http.breaker.worked(name);
-  for (const [member, value] of Object.entries(answer)) {
-    if (/token$/i.test(member)) http.secrets.learn(value);
-    else if (member === "cookie" && typeof value === "string") http.secrets.learnCookies("cookie", value);
-  }
   return answer;
 }

@@ -14,6 +14,7 @@ import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
 import { MAX_REDIRECTS, RESEND_WAITS_MS } from "./limits.ts";
 import { ExchangeLog, recordedMessage } from "./log.ts";
+import type { Observer } from "./observer.ts";
 import type { Outages } from "./outages.ts";
 import { Reply } from "./reply.ts";
 import { type Form, type HttpRequest, isRepeatable, methodOf } from "./request.ts";
@@ -30,6 +31,7 @@ export interface Network {
   guard: Guard;
   health: Health;
   outages: Outages;
+  observer?: Observer;
   timeoutSeconds: number;
   retries: RetryBudget;
   bindings: Bindings;
@@ -281,10 +283,13 @@ export class Http {
   }
 
   /** Keeps an exchange for the report, and learns the secrets in it. */
-  record(exchange: Exchange, ...seenAs: object[]): void {
-    for (const seen of [exchange, ...seenAs]) linkExchange(seen, exchange);
+  record(exchange: Exchange, seenAs: object = exchange, wire?: WireRequest, ms = exchange.durationMs): void {
+    for (const seen of [exchange, seenAs]) linkExchange(seen, exchange);
     this.#network.secrets.learnFrom(exchange);
-    this.log.add(exchange);
+    this.log.addOwn(exchange);
+    const endedAt = performance.timeOrigin + performance.now();
+    const reply = seenAs instanceof Reply ? seenAs : undefined;
+    this.#network.observer?.exchanged({ exchange, log: this.log, wire, reply, startedAt: endedAt - ms, endedAt });
   }
 
   /** Its secrets are learnt first, while they can still be told by their names. */
@@ -321,8 +326,14 @@ export class Http {
       answer instanceof Reply
         ? { response: { status: answer.status, ...recordedMessage(answer.headers, answer.body) } }
         : { error: messageOf(answer) };
-    const exchange: Exchange = { direction: "sent", request, ...end, durationMs: Math.round(endedAt - startedAt) };
-    this.record(exchange, Object(answer));
+    const exchange: Exchange = {
+      direction: "sent",
+      ...(hook && { hook }),
+      request,
+      ...end,
+      durationMs: Math.round(endedAt - startedAt),
+    };
+    this.record(exchange, Object(answer), wire, endedAt - startedAt);
     // A refused certificate is the answer that some checks hope for, and says nothing of the server's health.
     const isTelling = answer instanceof Reply || (wire.identity === undefined && !signal.aborted);
     if (isTelling && isTarget) outages.note({ url, exchange, log: this.log, bad, startedAt, endedAt }, answer);

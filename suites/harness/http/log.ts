@@ -33,8 +33,17 @@ export class ExchangeLog {
   count = 0;
   /** A person signed in for it, which no exchange shows. */
   askedPerson = false;
+  /** The requests of those that it did not get from another log. */
+  readonly made = new WeakSet<Exchange["request"]>();
+  readonly hooks = new Set<string>();
   /** With how far each had got. */
   readonly #included = new Map<ExchangeLog, number>();
+
+  addOwn(exchange: Exchange): void {
+    this.made.add(exchange.request);
+    if (exchange.hook) this.hooks.add(exchange.hook);
+    this.add(exchange);
+  }
 
   add(exchange: Exchange): void {
     this.count++;
@@ -46,6 +55,7 @@ export class ExchangeLog {
     const added = other.since(mark);
     this.#included.set(other, other.count);
     this.askedPerson ||= other.askedPerson;
+    for (const hook of other.hooks) this.hooks.add(hook);
     this.count += other.count - mark - added.length;
     for (const exchange of added) this.add(exchange);
   }

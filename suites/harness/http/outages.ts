@@ -101,7 +101,9 @@ export class Outages {
       const { answered, lost, downBy, isBlamed } = latest;
       const last = lost[0] ?? answered;
       const isWorthAsking = downBy || lost[0] || (mayHarm && answered.bad);
-      if (isBlamed || !isOwn(last) || !isWorthAsking || !(await this.#isDown(latest))) continue;
+      // What met the server dead may be a fixture's request.
+      const isOwnDoing = isOwn(last) || (answered.bad !== undefined && isOwn(answered));
+      if (isBlamed || !isOwnDoing || !isWorthAsking || !(await this.#isDown(latest))) continue;
       latest.isBlamed = true;
       const own = [...lost.filter((sent) => sent.startedAt < last.endedAt).slice(0, 3), answered].filter(isOwn);
       const culprit = own.find(({ bad }) => bad) ?? last;

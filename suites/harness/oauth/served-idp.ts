@@ -63,7 +63,7 @@ export async function serveIdp(
 ): Promise<ServedIdp | undefined> {
   if (!idp?.listen) return undefined;
   const { issuer, key, secondKey, jwksPath } = idp;
-  if (!key) throw new InputError("idp.listen is set without idp.key. Add the key; `init` makes one.");
+  if (!key) throw new InputError("idp.listen is set without idp.key. Add the key; `idp` or `init` makes one.");
   const password = randomToken();
   secrets.add(password);
   const accounts = everyone.map((user) => ({ sub: subjectOf(user), email: user.email, password }));

@@ -90,7 +90,8 @@ export async function signInByCodeFlow(
   if (!reply.ok || !reply.json || !isText(reply.json.access_token)) {
     const found = `The token endpoint answered the code with ${withReason(reply)} and no access token.`;
     const bound = "; where the server binds tokens, set client.dpop or client.certificateBound";
-    const cure = `check the client's credential and client.method${reply.status === 400 ? bound : ""}.`;
+    const others = reply.json?.error === "invalid_grant" ? "check that nobody else signs this user out, and " : "";
+    const cure = `${others}check the client's credential and client.method${reply.status === 400 ? bound : ""}.`;
     throw new SignInFailure(user, { step: "the token request", found, cure });
   }
   return { ...tokensOf(reply.json), browser, client, scope: textOf(reply.json.scope) ?? options.scope ?? client.scope };

@@ -18,7 +18,7 @@ import { awaitServers, type Planned, resultOf, type Try, tryChecks } from "./tri
 /** A try, with the check whose failure explains it. */
 type Settled = Try & { toRepair?: string };
 
-function asBlocked({ decisive: _, rerun: __, cause: ___, ...rest }: Result, message: string): Result {
+function asBlocked({ decisive: _, rerun: __, cause: ___, madeBy: ____, ...rest }: Result, message: string): Result {
   return { ...rest, status: "blocked", message };
 }
 
@@ -41,6 +41,7 @@ export class Confirmation {
   readonly #settled = new Map<Planned, Settled | undefined>();
   readonly #overturned = new Map<Planned, Result>();
   #othersAtWork: string | undefined;
+  #lossesSeenTwice = 0;
 
   constructor(run: TargetRun, all: Planned[], first: Map<Planned, Try>) {
     this.#run = { ...run, isFirstTry: false };
@@ -136,6 +137,8 @@ export class Confirmation {
     let settled = await this.#explained(first ?? (await this.#tryAlone(planned)));
     if (first && !settled.toRepair && this.#isInDoubt(planned, first)) {
       const second = await this.#tryAlone(planned);
+      // By the end, whoever else was at the accounts may have gone.
+      await this.#askForOthers(Boolean(second.isLoss && second.restsOnUsers) && this.#lossesSeenTwice++ < 2);
       const isOverturned = isMilder(second.result, first.result);
       if (isOverturned && !first.inRun) this.#overturned.set(planned, first.result);
       if (second.result.status in SEVERITY) settled = await this.#explained((isOverturned && first.inRun) || second);

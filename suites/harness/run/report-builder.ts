@@ -1,11 +1,21 @@
 import { createHash } from "node:crypto";
 import { isLoopbackHttp } from "../../../protocol/address.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
-import type { Coverage, Report, Result, SuiteResult, Summary, Traffic, Verdict } from "../../../reports/report.ts";
+import type {
+  Coverage,
+  Exchange,
+  Report,
+  Result,
+  SuiteResult,
+  Summary,
+  Traffic,
+  Verdict,
+} from "../../../reports/report.ts";
 import { roleOf, type Suite } from "../check.ts";
 import type { Network } from "../http/client.ts";
 import { Redaction } from "../secrets/redaction.ts";
 import type { Secrets } from "../secrets/secrets.ts";
+import { Variables } from "../secrets/variables.ts";
 import type { Target } from "../target/target.ts";
 import { coverageOf } from "./coverage.ts";
 import { declaredAbsent } from "./declared-absent.ts";
@@ -116,10 +126,21 @@ export function buildReport(evidence: Evidence): Report {
   const profileOf = (id: string): string | undefined =>
     evidence.catalogue.find((suite) => suite.id === id)?.profile?.id;
   const profiles = [...new Set(runs.flatMap(({ suite }) => suite.profile?.id ?? []))];
+  const variables = new Variables(evidence.secrets, target);
   const published = (found: Result): Result => {
     const { rerun: _, ...result } = redaction.result(found);
-    if (result.decisive)
-      return { ...result, rerun: rerunOf(found, invocation, evidence.seed, evidence.cases, profileOf(found.suite)) };
+    if (result.decisive) {
+      const exchanges = result.exchanges.map((exchange, at) =>
+        result.decisive?.includes(at)
+          ? variables.addedTo(exchange, found.exchanges[at] as Exchange, (text) => redaction.text(text))
+          : exchange,
+      );
+      return {
+        ...result,
+        exchanges,
+        rerun: rerunOf(found, invocation, evidence.seed, evidence.cases, profileOf(found.suite)),
+      };
+    }
     return result.status === "pass" && !evidence.allExchanges
       ? { ...result, exchanges: result.exchanges.map(inBrief) }
       : result;
@@ -143,6 +164,7 @@ export function buildReport(evidence: Evidence): Report {
       embedded: target.embedded,
       faults,
       ...(evidence.strict && { strict: true }),
+      ...((evidence.cases ?? 1) > 1 && { cases: evidence.cases }),
     },
     selection: {
       suites: selection.named,

@@ -7,6 +7,9 @@ export const WHOLE_SUITE = "the whole suite";
 /** Stands for a client program and its arguments, which may hold a secret. */
 export const PROGRAM_VARIABLE = "$PROGRAM";
 
+/** Stands for the file of a target that was given as an object. */
+export const TARGET_VARIABLE = "$TARGET_FILE";
+
 export interface Invocation {
   /** The words of the command that say what was tested, such as `run --config target.json`. */
   words: string[];
@@ -35,5 +38,8 @@ export function rerunOf(
     String(seed),
     ...(cases > 1 ? ["--cases", String(cases)] : []),
   ];
-  return all.map(quoted).join(" ") + (program ? ` -- ${PROGRAM_VARIABLE}` : "");
+  return (
+    all.map((word) => (word === TARGET_VARIABLE ? `"${word}"` : quoted(word))).join(" ") +
+    (program ? ` -- ${PROGRAM_VARIABLE}` : "")
+  );
 }

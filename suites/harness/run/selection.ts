@@ -26,7 +26,8 @@ export interface SelectionOptions {
   profiles?: string[];
 }
 
-function usage<T>(flag: string, parse: () => T): T {
+/** A word of the command line that cannot be read is bad usage. */
+export function asUsage<T>(flag: string, parse: () => T): T {
   try {
     return parse();
   } catch (error) {
@@ -35,13 +36,13 @@ function usage<T>(flag: string, parse: () => T): T {
 }
 
 export function parseDraftOption(known: readonly Draft[], written: string): { suite: string; draft: string } {
-  const [{ id }, draft] = usage(`--draft ${written}`, () => parseDraftAndRevision(known, written));
+  const [{ id }, draft] = asUsage(`--draft ${written}`, () => parseDraftAndRevision(known, written));
   return { suite: id, draft };
 }
 
 /** All of them, where none is named. */
 export function suitesNamed(catalogue: Suite[], written: string[] = []): Suite[] {
-  const ids = written.map((id) => usage(`--suite ${id}`, () => draftNamed(catalogue, id).id));
+  const ids = written.map((id) => asUsage(`--suite ${id}`, () => draftNamed(catalogue, id).id));
   return catalogue.filter(({ id }) => ids.length === 0 || ids.includes(id));
 }
 

@@ -6,6 +6,7 @@ import { ClientAttempts } from "../http/client-attempts.ts";
 import { Guard } from "../http/guard.ts";
 import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
+import type { Observer } from "../http/observer.ts";
 import { Outages } from "../http/outages.ts";
 import { RetryBudget } from "../http/retry-budget.ts";
 import { SignIns } from "../http/sign-ins.ts";
@@ -51,6 +52,10 @@ export interface TargetRunOptions {
   generation: Context["generation"];
   catalogue: Suite[];
   allExchanges?: boolean;
+  /** Gives what is to follow the run on this target. */
+  observe?(target: Target, secrets: Secrets): Observer;
+  /** Only the checks that make a race overlap their requests. */
+  isSerial?: boolean;
 }
 
 /** Close its transport when done. */
@@ -106,6 +111,7 @@ export async function withTargetRun<T>(
   const { catalogue, secrets, signal, generation } = options;
   const { settings } = target;
   const network = openNetwork(target, secrets, signal);
+  network.observer = options.observe?.(target, secrets);
   const idp = await serveIdp(target, secrets);
   const clientDocuments = new ClientDocuments(settings.clientDocuments);
 
@@ -117,7 +123,7 @@ export async function withTargetRun<T>(
     });
     for (const url of endpointsOf(issuer.metadata ?? {})) network.guard.trust(url, settings.issuer ?? url);
     const users = new Users(settings.users ?? []);
-    const concurrency = settings.http?.concurrency ?? DEFAULT_CONCURRENCY;
+    const concurrency = options.isSerial ? 1 : (settings.http?.concurrency ?? DEFAULT_CONCURRENCY);
     return await work({
       target,
       drafts: {},
@@ -126,7 +132,7 @@ export async function withTargetRun<T>(
       allExchanges: options.allExchanges,
       configuredSuites: catalogue.filter((suite) => suite.settings.key in settings).map(({ id }) => id),
       revoker: catalogue.find((suite) => suite.revoker)?.revoker,
-      parallel: settings.http?.concurrency !== 1,
+      parallel: concurrency !== 1,
       network,
       issuer,
       idp,

@@ -157,6 +157,7 @@ export class Task<T = unknown> {
       listen: async (handler, options) => {
         const listener = await listenForCheck(recorded(handler, http), options);
         network.guard.own(listener.origin);
+        network.observer?.serves();
         this.#cleanUps.push(listener.close);
         return listener;
       },

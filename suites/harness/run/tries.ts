@@ -28,6 +28,8 @@ export interface Try {
   explainedBy: string[];
   /** A person signed in for it, or for a fixture that it used. */
   askedPerson: boolean;
+  /** Its own, and those of its fixtures. */
+  logs?: ExchangeLog[];
   /** It or one of its fixtures held users. */
   restsOnUsers: boolean;
   isLoss?: boolean;
@@ -98,11 +100,13 @@ export async function tryOf(fixtures: Fixtures, planned: Planned, task: Task<str
       ...(cause && { cause }),
       ...(usersWord[0] && { usersWord, message: `${judgement.message} ${word}` }),
       ...exchanges,
+      ...(log.hooks.size > 0 && status !== "skip" && { hooks: [...log.hooks].sort() }),
       durationMs: Math.max(0, Math.round(busyMs)),
     }),
     isBroken,
     explainedBy: isBroken ? [...earlier, ...(check.explainedBy ?? [])] : status === "blocked" ? earlier : [],
     askedPerson: log.askedPerson,
+    logs: [...withAllUsed([task])].map((used) => used.log),
     restsOnUsers: [...withAllUsed([task])].some(({ hasHeldUsers }) => hasHeldUsers),
     isLoss,
     hasCrashed: task.hasCrashed,

@@ -1,5 +1,6 @@
 import { decodeIfJwt } from "../../../protocol/jwt.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
+import { requestText } from "../../../reports/proof.ts";
 import type { Exchange, Message } from "../../../reports/report.ts";
 import { layersOf, type Span, spanOf, spansIn } from "./decodings.ts";
 import { folded, Pieces, SHORTEST_PIECE } from "./pieces.ts";
@@ -67,7 +68,8 @@ function cleaned(secret: string): string[] {
 /** Every secret that a run knows of: those in the target file, and those that crossed the wire. */
 export class Secrets {
   readonly #added = new Set<string>();
-  readonly #learned = new Set<string>();
+  /** With where each was first seen, if that was in an answer. */
+  readonly #learned = new Map<string, string | undefined>();
   readonly #pieces = new Pieces();
   /** For those that are too short or too common to be taken out wherever they stand. */
   readonly #patterns: RegExp[] = [];
@@ -100,40 +102,48 @@ export class Secrets {
   }
 
   /** A value that the target or a hook gave out as a credential. */
-  learn(value: unknown): void {
+  learn(value: unknown, origin?: string): void {
     if (typeof value !== "string" || value.length < SHORTEST_LEARNED || this.#learned.has(value)) return;
-    this.#learned.add(value);
+    this.#learned.set(value, origin);
     const secret = secretPartOf(value);
     const plain = layersOf(secret).at(-1) ?? "";
-    if (URL_OR_PATH.test(plain)) this.#learnNamed(plain);
-    else if (QUERY.test(plain)) for (const part of new URLSearchParams(plain).values()) this.learn(part);
+    if (URL_OR_PATH.test(plain)) this.#learnNamed(plain, origin);
+    else if (QUERY.test(plain)) for (const part of new URLSearchParams(plain).values()) this.learn(part, origin);
     // One with a structure may hold what is public, so only its whole is a secret.
     else if (plain.length >= SHORTEST_LEARNED && !isEveryday(plain))
       this.#addPieces(secret, OPAQUE.test(plain) && !plain.includes("://") ? PIECE_OF_TOKEN : secret.length);
   }
 
-  learnFrom({ request, response }: Exchange): void {
+  learnFrom(exchange: Exchange): void {
+    const { request, response, hook } = exchange;
     this.#learnNamed(request.url);
-    for (const message of [request, response]) if (message) this.#learnMessage(message);
+    this.#learnMessage(request);
+    if (response)
+      this.#learnMessage(response, hook ? `the answer of ${hook}` : `the answer to ${requestText(exchange)}`);
   }
 
-  learnCookies(header: "cookie" | "set-cookie", cookies: string): void {
+  /** "the answer to POST /token". */
+  originOf(value: string): string | undefined {
+    return this.#learned.get(value);
+  }
+
+  learnCookies(header: "cookie" | "set-cookie", cookies: string, origin?: string): void {
     for (const [, , value = ""] of cookies.matchAll(COOKIE_VALUES[header] as RegExp))
-      this.learn(value.replace(/^"|"$/g, ""));
+      this.learn(value.replace(/^"|"$/g, ""), origin);
   }
 
-  #learnMessage({ headers, body }: Message): void {
-    if (body) this.#learnNamed(body);
+  #learnMessage({ headers, body }: Message, origin?: string): void {
+    if (body) this.#learnNamed(body, origin);
     for (const [name, value] of Object.entries(headers)) {
-      if (name === "location") this.#learnNamed(value);
-      else if (CREDENTIAL_HEADER.test(name)) this.learn(value.slice(value.lastIndexOf(" ") + 1));
-      else if (name === "cookie" || name === "set-cookie") this.learnCookies(name, value);
+      if (name === "location") this.#learnNamed(value, origin);
+      else if (CREDENTIAL_HEADER.test(name)) this.learn(value.slice(value.lastIndexOf(" ") + 1), origin);
+      else if (name === "cookie" || name === "set-cookie") this.learnCookies(name, value, origin);
     }
   }
 
-  #learnNamed(text: string): void {
+  #learnNamed(text: string, origin?: string): void {
     for (const pattern of NAMED_SECRETS) {
-      for (const [, , value] of text.matchAll(pattern)) this.learn(value);
+      for (const [, , value] of text.matchAll(pattern)) this.learn(value, origin);
     }
   }
 

@@ -7,4 +7,6 @@ export interface SuiteSettings<T = unknown> {
   section: Field<T>;
   /** The hooks that it calls, each with what it does. */
   hooks?: Record<string, string>;
+  /** What differs on the wire, by revision. */
+  traits?: Record<string, unknown>;
 }

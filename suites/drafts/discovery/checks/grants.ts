@@ -62,7 +62,7 @@ async function judgeGrant(context: Context, url: string, result: Observed | Outc
   const token = valueOrThrow(result);
   const isSeen = await requireBound(context, token);
   await requireResourceRead(context, token);
-  if (isSeen) return `A token for ${token.identifier} has the audience ${show(audienceOf(token))}.`;
+  if (isSeen) return `A token for ${token.identifier} has ${describeAudience(token)}.`;
   requireAccepted(token);
   return `${url} accepted the token, whose audience cannot be seen.`;
 }
@@ -227,8 +227,8 @@ export const grantChecks: Check[] = [
         requireAccepted(next);
       } else if (!isSameAudience(before, after) && !isSameAudience(audienceOf(named), after)) {
         broken(`A refresh without resource changed the audience of a token for ${first.identifier}.`, {
-          expected: `aud ${show(before)}`,
-          actual: `aud ${show(after)}`,
+          expected: describeAudience(first),
+          actual: describeAudience(next),
           cause: "The resource may not be stored with the grant.",
           proof: [...proofOfAudience(first), ...proofOfAudience(next)],
         });

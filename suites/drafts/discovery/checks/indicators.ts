@@ -9,7 +9,7 @@ import {
   requestsWith,
 } from "../drivers/server/indicators.ts";
 import { hasCrashed, proofOfAnswer, summaryOf } from "../drivers/server/token-requests.ts";
-import { audienceOf, isTaken, proofOfAudience } from "../drivers/server/tokens.ts";
+import { audienceOf, describeAudience, isTaken, proofOfAudience } from "../drivers/server/tokens.ts";
 import { requireReached } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
 
@@ -87,7 +87,7 @@ export const indicatorChecks: Check[] = [
         if (!limited) {
           broken(`${describeRequest(request)} gave a token that is not limited to it.`, {
             expected: "invalid_target, or a token for that resource alone",
-            actual: audience ? `aud ${show(audience)}` : `a token that ${token?.use.url} takes`,
+            actual: token && audience ? describeAudience(token) : `a token that ${token?.use.url} takes`,
             cause:
               "The server may ignore a resource that it does not know. The owner of that resource can then use its tokens at another.",
             proof,

@@ -28,7 +28,14 @@ import {
 } from "../drivers/server/foreign-tokens.ts";
 import { requireLinks } from "../drivers/server/links.ts";
 import { proofOfAnswer } from "../drivers/server/token-requests.ts";
-import { audienceOf, isSameAudience, isTaken, proofOfIssueAndUse, proofOfUse } from "../drivers/server/tokens.ts";
+import {
+  audienceOf,
+  describeAudience,
+  isSameAudience,
+  isTaken,
+  proofOfIssueAndUse,
+  proofOfUse,
+} from "../drivers/server/tokens.ts";
 import {
   BAD_TOKEN,
   challengeParameters,
@@ -68,7 +75,8 @@ function judgeAccepted(context: Context, { own, foreign }: TokenPair): string {
   if (foreign.step === "signIn hook" && !audience?.includes(foreign.identifier)) {
     blocked(`${message} It came from hooks.signIn; make that ask for the resource that it is given.`);
   }
-  if (isShared(context, { own, foreign })) blockedBy(AUDIENCE_CHECKS, `${message} Its audience is ${show(audience)}.`);
+  if (isShared(context, { own, foreign }))
+    blockedBy(AUDIENCE_CHECKS, `${message} It has ${describeAudience(foreign)}.`);
   if (!traitsOf(context).exactAudience && !audience?.length) {
     if (!audience && isOutcome(foreign.introspection, "blocked")) throw foreign.introspection;
     // RFC 7519 binds the resource only where there is an aud, and RFC 8707 asks for one with a SHOULD.
@@ -80,7 +88,7 @@ function judgeAccepted(context: Context, { own, foreign }: TokenPair): string {
   }
   broken(message, {
     expected: "401 invalid_token",
-    actual: `${foreign.use.status}, for ${audience ? `aud ${show(audience)}` : "an opaque token"}`,
+    actual: `${foreign.use.status}, for ${audience ? describeAudience(foreign) : "an opaque token"}`,
     cause: "The resource may not check the audience. Any other resource can replay its tokens here.",
     proof: proofOfIssueAndUse(foreign),
   });
@@ -133,7 +141,7 @@ async function judgeUntargetedToken(context: Context, url: string): Promise<neve
     !audience.includes(taken.own.identifier) &&
     !isSameAudience(audience, audienceOf(taken.own))
   ) {
-    const message = `${url} accepted a token that was asked for no resource, and has ${audience[0] ? `aud ${show(audience)}` : "no aud"}.`;
+    const message = `${url} accepted a token that was asked for no resource, and has ${describeAudience(taken.foreign)}.`;
     if (traitsOf(context).exactAudience) {
       broken(message, {
         expected: "401 invalid_token",
@@ -161,7 +169,7 @@ async function judgeIdToken(context: Context, url: string): Promise<never> {
   if (!audience[0] || !ownAudience[0] || audience.some(isOwn)) skip("The ID token does not differ in its audience.");
   broken(`${url} accepted an ID token in place of the access token.`, {
     expected: "401 invalid_token",
-    actual: `${token.use.status}, for aud ${show(audience)}`,
+    actual: `${token.use.status}, for aud ${show(token.claims?.aud)}`,
     cause: "The resource may take a client's id for its own audience, or check none.",
     proof: [
       ...proofOfAnswer(token, "id_token"),

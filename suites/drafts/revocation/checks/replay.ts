@@ -25,7 +25,7 @@ export const replayChecks: Check[] = [
     since: "06",
     async run(context) {
       const caller = jwtCaller(context);
-      const { authentication } = (await context.share(signedInUser)).account.first;
+      const { authentication, reply } = (await context.share(signedInUser)).account.first;
       const { compact, claims } = decodeJwt(parseBearer(String(authentication.headers?.authorization)) ?? "");
       if (Number(claims.exp) - nowInSeconds() < SECONDS_LEFT)
         blocked("The JWT of the first revocation is about to expire. Run this check by itself, with --only.");
@@ -34,7 +34,12 @@ export const replayChecks: Check[] = [
         { what: "a JWT that was used before", statuses: [401], marks: ["jti"], ...under(compact) },
         { what: "a new JWT with a used jti", statuses: [401], marks: ["jti"], ...under(renewed) },
       ];
-      return expectRefused(context, SERVER, requests);
+      const restsOn = [provesRevocation(reply, "the first use of the JWT", "jti")];
+      return expectRefused(
+        context,
+        SERVER,
+        requests.map((request) => ({ ...request, restsOn })),
+      );
     },
   },
   {

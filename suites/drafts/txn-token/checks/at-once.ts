@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { JsonObject } from "../../../../protocol/json.ts";
-import { detailsOf, objectOrEmpty, purposeOf } from "../../../../protocol/txn-token.ts";
+import { objectOrEmpty } from "../../../../protocol/json.ts";
+import { detailsOf, purposeOf } from "../../../../protocol/txn-token.ts";
 import {
   atOnce,
   blocked,

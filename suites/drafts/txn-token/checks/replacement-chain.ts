@@ -1,5 +1,6 @@
 import type { JsonObject } from "../../../../protocol/json.ts";
-import { detailsOf, objectOrEmpty, requestersOf } from "../../../../protocol/txn-token.ts";
+import { objectOrEmpty } from "../../../../protocol/json.ts";
+import { detailsOf, requestersOf } from "../../../../protocol/txn-token.ts";
 import { broken, type Check, type Context, needsExtra, show, skip } from "../../../kit/index.ts";
 import { exchange, type Grant, isGrant } from "../drivers/server/exchange.ts";
 import { proofOfChange, replacement, replacing } from "../drivers/server/replacement.ts";
@@ -16,6 +17,20 @@ function mentions(value: unknown, workload: string): boolean {
   return [...stringsIn(value, "")].some(
     ([, text]) => text === workload || text.split(/[\s,;|>"[\]]+/).includes(workload),
   );
+}
+
+/** As it stands in the token. */
+function shownRequesters(claims: JsonObject): string {
+  return "req_wl" in claims
+    ? `req_wl ${show(claims.req_wl)}`
+    : `rctx.req_wl ${show(objectOrEmpty(claims.rctx).req_wl)}`;
+}
+
+/** A form that names them all, and that the other checks of the revision pass. */
+function chainOf(context: Context, earlier: string[], claims: JsonObject): string {
+  const all = [...new Set([...earlier, ...requestersOf(claims).map(String)])];
+  if (traitsOf(context).requesterIn === "rctx") return `rctx.req_wl ${show(all)}`;
+  return `req_wl as one string, such as ${show(all.join(","))}; or the earlier workloads in a claim of your choice, such as "req_wl_chain": ${show(all)}`;
 }
 
 function membersOf(claims: JsonObject): JsonObject {
@@ -36,15 +51,15 @@ function requireNamed(context: Context, workloads: string[], first: Grant, last:
   const lost = workloads.find((workload) => !namesOf(workload).some((name) => mentions(inContext ?? claims, name)));
   if (lost === undefined) return;
   const detail = {
-    expected: `${show(lost)} among the workloads`,
-    actual: `req_wl ${show(requestersOf(claims))}`,
+    expected: chainOf(context, workloads, claims),
+    actual: shownRequesters(claims),
     proof: proofOfChange(first, last, "req_wl"),
   };
   const inClear = (value: unknown): boolean => requestersOf(claims).some((name) => mentions(value, String(name)));
   const [opaque] =
     Object.entries(membersOf(replaced)).find(([name, value]) => !(name in membersOf(original)) && !inClear(value)) ??
     [];
-  if (!opaque || inContext) broken("A workload that asked before is gone from a replacement.", detail);
+  if (!opaque || inContext) broken(`${show(lost)}, a workload that asked before, is gone from a replacement.`, detail);
   context.warn(`A workload's name is gone from a replacement. That is legal only if ${opaque} stands for it.`, detail);
 }
 
@@ -85,10 +100,10 @@ export const replacementChainChecks: Check[] = [
       if (!("rctx" in original.token.claims)) skip("The original has no rctx.");
       if (workload === workloadOf(context)) needsSecondWorkload();
       const [before, after] = [requestersOf(original.token.claims), requestersOf(replaced.token.claims)];
-      if (after.some((name) => !before.includes(name))) return `req_wl is ${show(after)}.`;
+      if (after.some((name) => !before.includes(name))) return `It has ${shownRequesters(replaced.token.claims)}.`;
       return broken("The second workload was not added to req_wl.", {
-        expected: `one more than ${show(before)}`,
-        actual: show(after),
+        expected: `rctx.req_wl ${show([...before, workload.id ?? "the second workload"])}`,
+        actual: shownRequesters(replaced.token.claims),
         proof: proofOfChange(original, replaced, "req_wl"),
       });
     },

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import { asList, type JsonObject } from "../../../../protocol/json.ts";
+import { asList, type JsonObject, objectOrEmpty } from "../../../../protocol/json.ts";
 import { nowInSeconds } from "../../../../protocol/jwt.ts";
-import { detailsOf, objectOrEmpty, TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
+import { detailsOf, TXN_TOKEN_TYPE } from "../../../../protocol/txn-token.ts";
 import { blockedBy, broken, type Check, type Context, orNothing, poll, show, skip } from "../../../kit/index.ts";
 import { exchange, type Grant, granted, proofOf, usualContext, usualDetails } from "../drivers/server/exchange.ts";
 import { issuedJwtExchange } from "../drivers/server/other-subjects.ts";

@@ -1,6 +1,6 @@
-import { asList, isObject, isText } from "../../../../protocol/json.ts";
+import { asList, isObject, isText, objectOrEmpty } from "../../../../protocol/json.ts";
 import type { Jwt } from "../../../../protocol/jwt.ts";
-import { objectOrEmpty, TXN_TRAITS } from "../../../../protocol/txn-token.ts";
+import { TXN_TRAITS } from "../../../../protocol/txn-token.ts";
 import { broken, foundNearby, show } from "../../../kit/index.ts";
 import { asInRevision, type Evidence, type TokenRule } from "./evidence.ts";
 

@@ -6,7 +6,7 @@ import { traitsOf } from "../../settings.ts";
 import { resourcesOf } from "../server.ts";
 import { tokensFor } from "./grants.ts";
 import { otherIdentifiers } from "./identifier.ts";
-import { audienceOf, claimsOf, isSameAudience, type Observed, proofOfAudience } from "./tokens.ts";
+import { audienceOf, claimsOf, describeAudience, isSameAudience, type Observed, proofOfAudience } from "./tokens.ts";
 import { ignoresResource, UNRELATED } from "./unrelated.ts";
 
 /** Whether an audience is the resource, or a more general URI for it. */
@@ -72,7 +72,7 @@ export function requireAudience(
   const wrong = (how: string, cause?: string): never => {
     broken(`For ${identifier}, by the ${step}, the ${where} ${how}.`, {
       expected: `aud ${show(identifier)}`,
-      actual: `aud ${show(audience)}`,
+      actual: describeAudience(token),
       cause,
       proof: proofOfAudience(token, where !== "JWT"),
     });

@@ -131,9 +131,11 @@ export function areAlike(one: Observed, other: Observed): boolean {
   return first && second ? isSameAudience(first, second) : one.accepted === other.accepted;
 }
 
+/** As it came. */
 export function describeAudience(token: Observed): string {
-  const audience = audienceOf(token);
-  return audience ? `aud ${show(audience)}` : `a token that ${token.use.url} answers with ${token.use.status}`;
+  const claims = claimsOf(token);
+  if (claims) return "aud" in claims ? `aud ${show(claims.aud)}` : "no aud";
+  return `a token that ${token.use.url} answers with ${token.use.status}`;
 }
 
 /** How the token was issued, and what shows its audience: the JWT, introspection, or else the resource's answer. */

@@ -65,7 +65,7 @@ export function expectNoEffect(sent: SentRevocation[], lost: HeldItem[]): void {
     isLoss: true,
     actual: `${suspects[0]?.reply.summary}, and ${labelsOf(lost)} no longer works`,
     ...(!succeeded[0] && { cause: "It may revoke before it has finished checking the request." }),
-    proof: [...suspects.map(provesSent), ...provesDead(lost)],
+    proof: [...suspects.flatMap((one) => [...(one.request.restsOn ?? []), provesSent(one)]), ...provesDead(lost)],
   });
 }
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { JsonObject } from "../../../../../protocol/json.ts";
-import { detailsOf, objectOrEmpty, purposeOf, requestersOf } from "../../../../../protocol/txn-token.ts";
+import { objectOrEmpty } from "../../../../../protocol/json.ts";
+import { detailsOf, purposeOf, requestersOf } from "../../../../../protocol/txn-token.ts";
 import type { Context, GoodRequests } from "../../../../kit/index.ts";
 import { type Ask, exchange, summaryOf, usualContext, usualDetails } from "./exchange.ts";
 import type { Service } from "./negotiation.ts";

@@ -1,9 +1,8 @@
-import { isText } from "../../../../../protocol/json.ts";
-import { nowInSeconds } from "../../../../../protocol/jwt.ts";
+import { isText, objectOrEmpty } from "../../../../../protocol/json.ts";
+import { decodeIfJwt, nowInSeconds } from "../../../../../protocol/jwt.ts";
 import {
   detailsOf,
   nearestRevision,
-  objectOrEmpty,
   TXN_TOKEN_TYPE,
   type TxnRevision,
   tokenType,
@@ -95,7 +94,19 @@ function explain({ reply }: ServiceResponse, { name }: Source): string {
   return `For ${name}, the service answered ${reply.summary}${isText(description) ? ` (${show(description)})` : ""}.`;
 }
 
-function cureFor({ reply }: ServiceResponse): string {
+/** What was sent, where the run made the subject token itself. */
+function subjectCure({ source, subject }: Service<ServiceResponse>): string {
+  const { header, claims } = decodeIfJwt(subject.token) ?? {};
+  const sent = `It had the type ${subject.type.split(":").at(-1)}, typ ${show(header?.typ)}, iss ${show(claims?.iss)} and aud ${show(claims?.aud)}.`;
+  if (source === issuedJwt)
+    return `${sent} Set txnToken.subjectIssuer.claims, as to { "aud": "..." }, or its type or typ, to what the service demands, and give the service its public key. `;
+  return source === selfSigned
+    ? `${sent} Set txnToken.selfSigned to the issuer and audience that the service demands. `
+    : "";
+}
+
+function cureFor(tried: Service<ServiceResponse>): string {
+  const { reply } = tried.first;
   const settings = {
     invalid_client: "txnToken.workload",
     unauthorized_client: "that txnToken.workload may use token exchange",
@@ -104,7 +115,9 @@ function cureFor({ reply }: ServiceResponse): string {
     unsupported_grant_type: "txnToken.endpoint",
   };
   const named = Object.entries(settings).find(([error]) => error === reply.json?.error)?.[1];
-  return `Check ${named ?? "txnToken.workload, subjectTypes, requestDetails and requestContext"}.`;
+  return named
+    ? `Check ${named}.`
+    : `${subjectCure(tried)}Check txnToken.workload, subjectTypes, requestDetails and requestContext.`;
 }
 
 /** Every try with this source, up to the first style that is wholly understood. */
@@ -131,7 +144,8 @@ export const negotiation: Fixture<Service<ServiceResponse>> = async (context) =>
     isGrant(first) ? 2 + understood(context, first) : first.issued ? 1 : 0;
   worthAsking(context, 1);
   const problems: string[] = [];
-  let cure = "Set hooks.subjectToken, or client and users, so that there is a subject token to exchange.";
+  let cure =
+    "Set txnToken.subjectIssuer, or hooks.subjectToken, or client and users, so that there is a subject token to exchange.";
   for (const source of candidates(context)) {
     const tries = await tryDialects(context, source).catch((error) => {
       // A source that is only a guess must not hide why the first one failed.
@@ -141,7 +155,7 @@ export const negotiation: Fixture<Service<ServiceResponse>> = async (context) =>
     const [best] = tries.toSorted((a, b) => worth(b) - worth(a));
     if (!best) continue;
     if (best.first.issued) return best;
-    if (problems.push(explain(best.first, source)) === 1) cure = cureFor(best.first);
+    if (problems.push(explain(best.first, source)) === 1) cure = cureFor(best);
     if (best.first.reply.json?.error === "invalid_client") break;
   }
   return blocked(["The service issued no Txn-Token.", ...problems, cure].join(" "));

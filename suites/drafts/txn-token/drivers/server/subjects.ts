@@ -57,11 +57,11 @@ function principalOf({ id, sub, email }: User): string {
   return id ?? sub ?? email ?? "oauth-conformance";
 }
 
-async function made(type: string, key: SigningKey | undefined, claims: JsonObject): Promise<Subject> {
+async function made(type: string, key: SigningKey | undefined, claims: JsonObject, typ = "JWT"): Promise<Subject> {
   const sign = (): Promise<string> => {
     const iat = nowInSeconds();
     return signJwt({ jti: randomUUID(), iat, exp: iat + 30, ...claims }, key ?? blocked("No key is set."), {
-      typ: "JWT",
+      typ,
     });
   };
   return { token: await sign(), type, current: sign };
@@ -109,9 +109,13 @@ export const issuedJwt: Source = {
   type: (context) => settingsOf(context).subjectIssuer?.type ?? tokenType("jwt"),
   isAvailable: (context) => settingsOf(context).subjectIssuer !== undefined,
   async obtain(context, { user, scope, claims }) {
-    const { issuer, key, type = tokenType("jwt"), claims: more } = settingsOf(context).subjectIssuer ?? {};
+    const { issuer, key, type = tokenType("jwt"), typ, claims: more } = settingsOf(context).subjectIssuer ?? {};
     const usual = { iss: issuer, sub: principalOf(user), aud: serviceIdOf(context), scope: scope || undefined };
-    const subject = await made(type, key, { ...usual, exp: nowInSeconds() + 3600, ...more, ...claims });
+    // RFC 9068 sections 2.1 and 2.2.
+    const isAccessToken = type === tokenType("access_token");
+    const client_id = isAccessToken ? (context.target.settings.client?.id ?? "oauth-conformance") : undefined;
+    const all = { ...usual, client_id, exp: nowInSeconds() + 3600, ...more, ...claims };
+    const subject = await made(type, key, all, typ ?? (isAccessToken ? "at+jwt" : undefined));
     return { ...subject, scope: scopesOf(scope) };
   },
 };
