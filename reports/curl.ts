@@ -46,7 +46,12 @@ export function isForCurl(name: string): boolean {
 }
 
 /** The request as a command. There is none for a request that a mock received, or for the run of a program. */
-export function curlOf({ direction, request, variables: named = [] }: Exchange): Curl | undefined {
+export function curlOf({
+  direction,
+  request,
+  variables: named = [],
+  clientCertificate = false,
+}: Exchange): Curl | undefined {
   const { method, url, headers, body } = request;
   if (direction !== "sent" || !isHttpUrl(url) || !TOKEN.test(method)) return undefined;
   const variables: Curl["variables"] = [];
@@ -68,9 +73,13 @@ export function curlOf({ direction, request, variables: named = [] }: Exchange):
       const field = word(value.trim() ? `${name}: ${value.replace(/[\r\n]/g, " ")}` : `${name};`);
       return isForCurl(name) ? `--header ${field}` : [];
     }),
+    ...(clientCertificate ? ['--cert "$OAUTH_CERT_FILE" --key "$OAUTH_KEY_FILE"'] : []),
     ...(body && !("content-type" in headers) ? ["--header content-type:"] : []),
     ...(body ? [`--data-raw ${word(body)}`] : []),
   ];
+  const files = Object.entries({ OAUTH_CERT_FILE: "certificate", OAUTH_KEY_FILE: "key" });
+  for (const [name, what] of clientCertificate ? files : [])
+    variables.push({ name, origin: `a PEM file with the client's ${what}`, setting: what });
   const isCut = [url, body ?? ""].some((text) =>
     /\[(?:cut(?:; \d+ in all)?|\d+ bytes that are not UTF-8)\]$/.test(text),
   );

@@ -70,6 +70,7 @@ export const exchange = object(
     caption: described("Of one that proves its result: what it is, and what came of it.", text),
     marks: described("The headers, claims or members in it that are wrong.", texts),
     hook: described("The hook that it is a call of.", text),
+    clientCertificate: described("The request was sent with one.", flag),
     variables: described(
       "Of one that proves a finding: what each secret and JWT in its request stands for, in their order. `setting` is there where the target file has it.",
       listOf(object({ name: text, origin: text }, { setting: text })),

@@ -16,8 +16,8 @@ jobs:
   conformance:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 24
       # Start or deploy your server here.
@@ -32,7 +32,7 @@ jobs:
           USER1_PASSWORD: ${{ secrets.USER1_PASSWORD }}
           USER2_PASSWORD: ${{ secrets.USER2_PASSWORD }}
           IDP_KEY: ${{ secrets.IDP_KEY }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: conformance

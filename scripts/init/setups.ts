@@ -85,11 +85,12 @@ function ofTokenService(url: string): Setup {
     },
   };
   const comments = [
-    `Transaction Tokens. "draft" is one of ${DRAFTS["txn-token"].revisions.join(", ")}.`,
+    `Transaction Tokens. "draft" is one of ${DRAFTS["txn-token"].revisions.join(", ")}, oldest first.`,
     '"jwks" is the key that signs Txn-Tokens: the URL of a JWK Set, or a JWK or PEM file.',
     '"scope" is asked for. "widerScope" is another that the service knows.',
     'A workload has a "secret" (HTTP Basic), a "key" (private_key_jwt), or a "cert" and a "key" (mutual TLS).',
     'To test more, add "secondWorkload", and "unlistedClient" for a client that may not ask.',
+    'If it takes self-signed JWTs, add "selfSigned", with a "key" and the "audience" that it expects.',
     'The run signs its own subject tokens, as "subjectIssuer". "claims" are put into each.',
   ];
   return {

@@ -29,7 +29,7 @@ export function exchangeText(exchange: Exchange, asCurl = false): string {
   const isRun = isProgramRun(exchange);
   const line = isRun
     ? requestText(exchange)
-    : `${direction === "received" ? "To a mock: " : ""}${request.method} ${request.url}`;
+    : `${direction === "received" ? "To a mock: " : ""}${request.method} ${request.url}${exchange.clientCertificate ? ", with a client certificate" : ""}`;
   const asked = curl
     ? [curl.command, ...curl.variables.map(({ name, origin }) => `# $${name}: ${origin}`)]
     : [messageText(line, brief(request))];

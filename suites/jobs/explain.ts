@@ -93,25 +93,27 @@ function wordsOf({ request, tokens = [] }: Exchange): Set<string> {
   return new Set(times.match(/[\w-]+/g)?.filter((word) => !/^\d+$/.test(word) && word.length < 22));
 }
 
-/** For each exchange of the proof, the one of the sound run that is most like it. Each comes after the one before. */
-function counterparts(proof: Exchange[], sound: Exchange[]): Exchange[] {
-  let later = sound;
-  return proof
-    .toReversed()
-    .flatMap((exchange) => {
-      const own = wordsOf(exchange);
-      const distance = (other: Exchange): number => {
-        const words = wordsOf(other);
-        return [...own].filter((word) => !words.has(word)).length + [...words].filter((word) => !own.has(word)).length;
-      };
-      const alike = later.filter(
-        (other) => requestText(other) === requestText(exchange) && other.direction === exchange.direction,
-      );
-      const [best] = alike.toReversed().sort((a, b) => distance(a) - distance(b));
-      if (best) later = later.slice(0, later.indexOf(best));
-      return best ?? [];
-    })
-    .toReversed();
+type Run = Awaited<ReturnType<typeof recordCheck>>;
+
+/** For each exchange of the proof, the one of the sound run that is most like it. The two runs go alike up to the defect. */
+function counterparts(faulty: Run, sound: Run): Exchange[] {
+  let [from, shift] = [0, 0];
+  return faulty.sightings.flatMap(({ exchange: { request }, bad }, place) => {
+    const exchange = faulty.shown[place];
+    if (!exchange || !faulty.proof.has(request)) return [];
+    const own = wordsOf(exchange);
+    const costs = sound.shown.map((other, at) => {
+      if (at < from || requestText(other) !== requestText(exchange) || sound.sightings[at]?.bad !== bad)
+        return Number.POSITIVE_INFINITY;
+      const words = wordsOf(other);
+      const common = [...own].filter((word) => words.has(word)).length;
+      return own.size + words.size - 2 * common + Math.abs(place + shift - at) / 4;
+    });
+    const best = costs.indexOf(Math.min(...costs));
+    if (!Number.isFinite(costs[best])) return [];
+    [from, shift] = [best + 1, best - place];
+    return sound.shown[best] ?? [];
+  });
 }
 
 /** Runs the check against the embedded reference, sound and with the fault. */
@@ -125,7 +127,7 @@ export async function examplesOf(
     recordCheck(job, { id, draft }),
     fault && recordCheck({ ...job, faults: [fault] }, { id, draft }),
   ]);
-  const alike = counterparts([...(faulty?.proof.values() ?? [])], sound.shown);
+  const alike = faulty ? counterparts(faulty, sound) : [];
   return {
     sound: { result: sound.result, exchanges: alike[0] ? alike : [...sound.proof.values()] },
     faulty: faulty?.result,

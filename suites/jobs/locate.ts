@@ -1,5 +1,5 @@
 import { InputError, ifWellFormed } from "../../protocol/errors.ts";
-import { parameterOf, quoted } from "../../protocol/http-grammar.ts";
+import { parameterOf } from "../../protocol/http-grammar.ts";
 import { asList, isText } from "../../protocol/json.ts";
 import { decodeIfJwt } from "../../protocol/jwt.ts";
 import { linkTargets, parseLinks, RESOURCE_URI, SERVER_METADATA_URI } from "../../protocol/link.ts";
@@ -17,6 +17,7 @@ import { MEDIA_TYPES } from "../../protocol/status-list/revisions.ts";
 import { TOKEN_EXCHANGE } from "../../protocol/txn-token.ts";
 import { isHttpUrl } from "../../protocol/well-known.ts";
 import { parseChallenges, resourceMetadataOf } from "../../protocol/www-authenticate.ts";
+import { quoted } from "../../reports/shell.ts";
 import type { Http } from "../harness/http/client.ts";
 import { MAX_ANSWER_BYTES } from "../harness/http/limits.ts";
 import type { Reply } from "../harness/http/reply.ts";

@@ -7,7 +7,7 @@ export { type Authorization, type AuthorizationOptions, authorize } from "../har
 export { approveDevice, deviceEndpoint } from "../harness/oauth/device-flow.ts";
 export { parsePage } from "../harness/oauth/html-form.ts";
 export { worthAsking } from "../harness/oauth/in-person.ts";
-export { endpoint, metadataOf, optionalEndpoint } from "../harness/oauth/issuer.ts";
+export { endpoint, metadataOf, optionalEndpoint, provesMetadata } from "../harness/oauth/issuer.ts";
 export type { Issuer } from "../harness/oauth/issuer-metadata.ts";
 export { isSignedByKeysOf, issuerKeySource, judgeSigner, keysOf } from "../harness/oauth/keys.ts";
 export { answerAt, exchangeAt, whyStuck } from "../harness/oauth/last-page.ts";

@@ -63,13 +63,19 @@ export const txnToken: Suite = {
     unlisted_clients: { extras: ["txnToken.unlistedClient"], shownBy: "txn-token/workload-auth/unlisted-client" },
   },
   nearestRevision: nearestOfService,
-  narrowedBy(context) {
+  narrowedBy(context, results) {
     const { subjectTypes, leeway } = settingsOf(context);
     const types = subjectTypes?.map((type) => type.split(":").at(-1));
+    // A wrong setting looks just like a service that does not take them.
+    const isRefusedUndeclared = results.some(
+      ({ id, status, message }) =>
+        id === "txn-token/self-signed/forged" && status === "skip" && message.startsWith("The service answered"),
+    );
     const leavesOut =
       types && ["access_token", "id_token", "self_signed", "txn_token"].some((type) => !types.includes(type));
     return [
       ...(leavesOut ? [`subject types declared: ${types.join(", ")}`] : []),
+      ...(isRefusedUndeclared ? ["self-signed JWTs refused, so not tested: see txnToken.selfSigned"] : []),
       ...ifRaised("leeway", leeway, DEFAULT_LEEWAY_SECONDS),
     ];
   },

@@ -14,7 +14,7 @@ import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
 import { MAX_REDIRECTS, RESEND_WAITS_MS } from "./limits.ts";
 import { ExchangeLog, recordedMessage } from "./log.ts";
-import type { Observer } from "./observer.ts";
+import type { Observer, Sighting } from "./observer.ts";
 import type { Outages } from "./outages.ts";
 import { Reply } from "./reply.ts";
 import { type Form, type HttpRequest, isRepeatable, methodOf } from "./request.ts";
@@ -283,13 +283,17 @@ export class Http {
   }
 
   /** Keeps an exchange for the report, and learns the secrets in it. */
-  record(exchange: Exchange, seenAs: object = exchange, wire?: WireRequest, ms = exchange.durationMs): void {
+  record(
+    exchange: Exchange,
+    seenAs: object = exchange,
+    { ms = exchange.durationMs, ...sent }: Pick<Sighting, "wire" | "bad"> & { ms?: number } = {},
+  ): void {
     for (const seen of [exchange, seenAs]) linkExchange(seen, exchange);
     this.#network.secrets.learnFrom(exchange);
     this.log.addOwn(exchange);
     const endedAt = performance.timeOrigin + performance.now();
     const reply = seenAs instanceof Reply ? seenAs : undefined;
-    this.#network.observer?.exchanged({ exchange, log: this.log, wire, reply, startedAt: endedAt - ms, endedAt });
+    this.#network.observer?.exchanged({ exchange, log: this.log, ...sent, reply, startedAt: endedAt - ms, endedAt });
   }
 
   /** Its secrets are learnt first, while they can still be told by their names. */
@@ -329,11 +333,12 @@ export class Http {
     const exchange: Exchange = {
       direction: "sent",
       ...(hook && { hook }),
+      ...(transport.presentsCertificate(wire) && { clientCertificate: true }),
       request,
       ...end,
       durationMs: Math.round(endedAt - startedAt),
     };
-    this.record(exchange, Object(answer), wire, endedAt - startedAt);
+    this.record(exchange, Object(answer), { wire, bad, ms: endedAt - startedAt });
     // A refused certificate is the answer that some checks hope for, and says nothing of the server's health.
     const isTelling = answer instanceof Reply || (wire.identity === undefined && !signal.aborted);
     if (isTelling && isTarget) outages.note({ url, exchange, log: this.log, bad, startedAt, endedAt }, answer);

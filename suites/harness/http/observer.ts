@@ -10,6 +10,8 @@ export interface Sighting {
   /** Where it went over the network. Unlike the exchange, these two are never cut. */
   wire?: WireRequest;
   reply?: Reply;
+  /** What is wrong with it on purpose. */
+  bad?: string;
   /** As `Date.now()`, with a fraction. */
   startedAt: number;
   endedAt: number;

@@ -192,6 +192,10 @@ export class Transport {
     }
   }
 
+  presentsCertificate({ url, identity = this.#options.identity }: WireRequest): boolean {
+    return Boolean(identity) && url.protocol === "https:";
+  }
+
   async send(request: WireRequest): Promise<Reply> {
     this.#options.signal.throwIfAborted();
     const { status, headers, body } = await this.#dispatch(request);

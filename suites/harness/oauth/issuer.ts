@@ -2,6 +2,8 @@ import type { JsonObject } from "../../../protocol/json.ts";
 import { isHttpUrl } from "../../../protocol/well-known.ts";
 import type { Context } from "../context.ts";
 import { blocked } from "../outcome.ts";
+import { type Proof, proves } from "../proof.ts";
+import type { Issuer } from "./issuer-metadata.ts";
 
 export type EndpointName =
   "authorization" | "token" | "introspection" | "revocation" | "userinfo" | "pushedAuthorization" | "registration";
@@ -24,4 +26,8 @@ export function endpoint(context: Context, name: EndpointName): string {
   return (
     optionalEndpoint(context, name) ?? blocked(`${context.issuer.problem ?? `No ${name} endpoint is known.`} ${cure}`)
   );
+}
+
+export function provesMetadata({ log }: Issuer, ...marks: string[]): Proof {
+  return proves(log.exchanges.at(-1), "the issuer's metadata", ...marks);
 }

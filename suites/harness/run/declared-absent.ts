@@ -1,7 +1,7 @@
 import type { Check, Suite } from "../check.ts";
 import type { Context } from "../context.ts";
 import type { Judgement } from "../judgement.ts";
-import { proves } from "../proof.ts";
+import { provesMetadata } from "../oauth/issuer.ts";
 import { FEATURES, type Feature } from "../target/features.ts";
 import type { Target } from "../target/target.ts";
 
@@ -31,11 +31,13 @@ export function underDeclarations(
       message: `The server has what the target file says that it lacks. Take "${name}" out of lacks.`,
       expected: `no ${words}, as declared`,
       actual: member ? `${member} in the issuer's metadata` : judgement.message,
-      ...(member && { proof: [proves(issuer.log.exchanges.at(-1), "the issuer's metadata", member)] }),
+      ...(member && { proof: [provesMetadata(issuer, member)] }),
     };
   }
   const excuse = declared.find(({ extras }) => extras.includes(missing));
-  return excuse
-    ? { status: "skip", message: `It does not apply: no ${excuse.words}, as declared in lacks.` }
+  if (excuse) return { status: "skip", message: `It does not apply: no ${excuse.words}, as declared in lacks.` };
+  const [feature] = Object.entries(suite.features ?? {}).find(([, { extras }]) => extras.includes(missing)) ?? [];
+  return feature
+    ? { ...judgement, message: `${judgement.message} If the server has none, put "${feature}" in "lacks".` }
     : judgement;
 }

@@ -95,10 +95,11 @@ export function scriptTools(valuesOf: typeof valuesIn): void {
       if (value === undefined) console.error(`The answer of step ${step} has no ${place} this time.`);
       return String(value ?? "");
     },
-    show(step = "") {
+    show(step = "", ...sent) {
       const { head, body } = answer(step);
       const jwts = new Set(`${head} ${body}`.match(/ey[\w-]{8,}\.[\w-]+\.[\w-]*/g));
-      const text = [head, body.slice(0, 4000), ...[...jwts].map(decoded)].join("\n").trim();
+      const asked = sent.filter((token) => token.startsWith("ey")).map((token) => `Sent: ${decoded(token).trim()}`);
+      const text = [...asked, head, body.slice(0, 4000), ...[...jwts].map(decoded)].join("\n").trim();
       return `${text.replace(/(?![\t\n])\p{Cc}/gu, "") || "no answer"}\n`;
     },
     jwt(given = "", header = "", claims = "") {

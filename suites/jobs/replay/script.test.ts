@@ -30,6 +30,8 @@ const SAMPLE = CASES.toSorted((a, b) => place(a) - place(b)).slice(0, Number(pro
 /** The answers of the proof, without what differs from one server or one run to the next. */
 function shapeOf(output) {
   return output
+    .slice(output.indexOf("== Proof"))
+    .replace(/^Sent: .*\n.*/gm, "")
     .replace(/^(date|content-length|etag|last-modified|expires):.*|^== Proof.*/gim, "")
     .replace(/127\.0\.0\.1(:|%3A)\d+/g, "HOST")
     .replace(

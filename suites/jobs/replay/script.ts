@@ -110,7 +110,14 @@ function stepLines(all: Step[], proof: Recording["proof"]): string[] {
       const exchange = proof.get(step.exchange.request);
       if (!exchange) return [];
       const heading = `== Proof ${++shown}: ${requestText(exchange)}. When the script was written: ${exchange.caption ?? answerText(exchange)}. Now:`;
-      return [`printf '\\n%s\\n' ${quoted(plainLine(heading))}`, `tool show ${step.number}`];
+      return [
+        `printf '\\n%s\\n' ${quoted(plainLine(heading))}`,
+        [
+          "tool show",
+          step.number,
+          ...new Set(String(step.command).match(/"\$\{(?!OAUTH_)\w*(JWT|TOKEN)_\d+\}"/g)),
+        ].join(" "),
+      ];
     });
     return [
       "",
@@ -167,9 +174,15 @@ export async function scriptOf(
       "Usage: sh SCRIPT [TARGET_FILE]. It needs curl and Node. It sends what the check sent, with fresh values, and prints",
       "the answers of the proof. Each OAUTH_ variable comes from the environment, or else from the target file, if that is JSON.",
     );
-    const body = [...settings, "# A step may fail at a server that answers otherwise now.", "set +e", ...lines].map(
-      (line) => line && `  ${line}`,
-    );
+    const body = [
+      ...settings,
+      "# A step may fail at a server that answers otherwise now.",
+      "set +e",
+      ...[message, expected && `Expected: ${expected}`].flatMap((line) =>
+        line ? `printf '%s\\n' ${quoted(plainLine(line))}` : [],
+      ),
+      ...lines,
+    ].map((line) => line && `  ${line}`);
     return { text: [...head, ...usage, ...start, "", "steps() {", ...body, "}", "", TOOLS, ""].join("\n") };
   } catch (error) {
     if (!(error instanceof Unscriptable)) throw error;

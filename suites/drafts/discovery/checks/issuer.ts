@@ -4,6 +4,7 @@ import { randomToken } from "../../../../protocol/oauth.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
 import { MAX_KEYS } from "../../../kit/http.ts";
 import { blocked, broken, type Check, type Context, proves, show, skip } from "../../../kit/index.ts";
+import { provesMetadata } from "../../../kit/oauth.ts";
 
 /** RFC 7518 section 6, and RFC 8037 section 2. */
 const PRIVATE_MEMBERS = ["d", "p", "q", "k"];
@@ -29,7 +30,7 @@ export const issuerChecks: Check[] = [
         broken("The issuer's jwks_uri is no URL.", {
           expected: "an https URL",
           actual: show(named),
-          proof: [proves(context.issuer.log.exchanges.at(-1), "the issuer's metadata", "jwks_uri")],
+          proof: [provesMetadata(context.issuer, "jwks_uri")],
         });
       const url = ownUrl(context, "jwks_uri");
       const reply = await context.http.get(url, { accept: "application/jwk-set+json, application/json" });

@@ -12,7 +12,7 @@ import {
   show,
   skip,
 } from "../../../kit/index.ts";
-import { usableMetadata } from "../drivers/server/metadata.ts";
+import { proofOfDocument, usableMetadata } from "../drivers/server/metadata.ts";
 import { acceptedToken, eachResourceWithTokens, requireSomeAccepted } from "../drivers/server/token-source.ts";
 import { callResource, isAccepted, resourceRequest, withToken } from "../drivers/server.ts";
 import { traitsOf } from "../settings.ts";
@@ -67,10 +67,13 @@ function tokenIn(method: Method): Check["run"] {
     const [accepted, reply] = await sendTokenIn(context, url, method);
     const seen = `${url} ${accepted ? "accepts" : "refuses"} a token in the ${method}.`;
     if (accepted === allowed.includes(method)) return seen;
+    const listing = traitsOf(context).links
+      ? []
+      : proofOfDocument((await usableMetadata(context, url)).reply, "bearer_methods_supported");
     broken(seen, {
       expected: traitsOf(context).links ? "401" : `what bearer_methods_supported says: ${show(allowed)}`,
       actual: accepted ? "it was accepted" : "it was refused",
-      proof: [proves(reply, `a token in the ${method}, answered ${reply?.status}`, "access_token")],
+      proof: [...listing, proves(reply, `a token in the ${method}, answered ${reply?.status}`, "access_token")],
     });
   });
 }

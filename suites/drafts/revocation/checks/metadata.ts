@@ -1,13 +1,9 @@
 import { isLoopbackHttp } from "../../../../protocol/address.ts";
 import { isStringArray } from "../../../../protocol/json.ts";
 import { isHttpUrl } from "../../../../protocol/well-known.ts";
-import { broken, type Check, type Context, foundNearby, type Proof, proves, show, skip } from "../../../kit/index.ts";
-import { metadataOf } from "../../../kit/oauth.ts";
+import { broken, type Check, foundNearby, show, skip } from "../../../kit/index.ts";
+import { metadataOf, provesMetadata } from "../../../kit/oauth.ts";
 import { AUTH_METHODS, ENDPOINT, isTemplate, revocationEndpoint, writtenEndpoint } from "../drivers/server/endpoint.ts";
-
-function provesMetadata({ issuer }: Context, ...marks: string[]): Proof[] {
-  return [proves(issuer.log.exchanges.at(-1), "the server's metadata", ...marks)];
-}
 
 export const metadataChecks: Check[] = [
   {
@@ -21,7 +17,7 @@ export const metadataChecks: Check[] = [
           expected: ENDPOINT,
           actual: "no such member",
           cause: foundNearby(ENDPOINT, { "the metadata": metadata }),
-          proof: provesMetadata(context),
+          proof: [provesMetadata(context.issuer)],
         });
       return `The metadata has ${ENDPOINT}.`;
     },
@@ -37,7 +33,7 @@ export const metadataChecks: Check[] = [
         broken(`${ENDPOINT} is not an absolute URL.`, {
           expected: "an https URL",
           actual: show(url),
-          proof: provesMetadata(context, ENDPOINT),
+          proof: [provesMetadata(context.issuer, ENDPOINT)],
         });
       return isTemplate(url) ? `It is ${url}, a template that a caller has to fill in.` : `It is ${url}.`;
     },
@@ -53,7 +49,7 @@ export const metadataChecks: Check[] = [
         broken(`${AUTH_METHODS} has the wrong type.`, {
           expected: "an array of strings",
           actual: show(methods),
-          proof: provesMetadata(context, AUTH_METHODS),
+          proof: [provesMetadata(context.issuer, AUTH_METHODS)],
         });
       return `They are ${show(methods)}.`;
     },
@@ -74,7 +70,7 @@ export const metadataChecks: Check[] = [
         broken("The endpoint's URL has the scheme http.", {
           expected: "https",
           actual: plain,
-          proof: provesMetadata(context, ENDPOINT),
+          proof: [provesMetadata(context.issuer, ENDPOINT)],
         });
       const reply = await context.http.send({ url: revocationEndpoint(context), method: "OPTIONS" });
       return `It answered over TLS, with a valid certificate (${reply.status} to OPTIONS).`;

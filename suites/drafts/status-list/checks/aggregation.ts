@@ -16,7 +16,7 @@ import {
   show,
   skip,
 } from "../../../kit/index.ts";
-import { metadataOf } from "../../../kit/oauth.ts";
+import { metadataOf, provesMetadata } from "../../../kit/oauth.ts";
 import {
   AGGREGATED_LISTS_TRIED,
   advertisedAggregation,
@@ -85,6 +85,7 @@ export const aggregationChecks: Check[] = [
         expected,
         actual: show(url),
         cause: foundNearby("status_list_aggregation_endpoint", { "the metadata": metadata }),
+        proof: [provesMetadata(context.issuer, "status_list_aggregation_endpoint")],
       });
     },
   },

@@ -38,7 +38,14 @@ async function expectInRange(context: Context, tokens: Referenced[]): Promise<st
       actual: String(highest),
       cause:
         highest < bytes.length * 8 ? "The list may be sized, or indexed, as if each entry had one bit." : undefined,
-      proof: [proves(last.reply, `the list, with ${size} entries`, "lst")],
+      proof: [
+        proves(
+          tokens.find(({ reference }) => reference.uri === uri && reference.idx === highest)?.seen,
+          "the token",
+          "idx",
+        ),
+        proves(last.reply, `the list, with ${size} entries`, "lst"),
+      ],
     });
   });
 }
@@ -134,7 +141,10 @@ export const allocationChecks: Check[] = [
       const fresh = (await refreshed(context, old)) ?? skip("The sign-in gave no refresh token.");
       if (fresh.value === old.value) skip("The refresh gave the same access token again.");
       const expected = `an entry other than ${entryName(old.reference)}`;
-      const proof = [proves(fresh.seen, "the refresh, with its new access token", "access_token")];
+      const proof = [
+        proves(old.seen, "the first access token", "access_token"),
+        proves(fresh.seen, "the refresh, with its new access token", "access_token"),
+      ];
       if (!isReferenced(fresh)) {
         context.warn("The access token from a refresh refers to no list, although the first one did.", { proof });
         return "It has no entry.";

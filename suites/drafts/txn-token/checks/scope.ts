@@ -143,7 +143,8 @@ export const scopeChecks: Check[] = [
       ).flat();
       if (requests.length === 0)
         needsExtra("txnToken.subjectIssuer", "an issuer whose JWTs the service takes, so that one can lack a scope");
-      const doubt = "This revision does not say what a subject without a scope may get; 2026-07 forbids this.";
+      const doubt =
+        "This revision does not say what a subject without a scope may get. From 2026-07 on, only a scope that a trusted source gives it may be granted.";
       return isRequired(context, "txn-token:unknown-scope-refused")
         ? requests
         : requests.map((request) => ({ ...request, doubt }));

@@ -127,6 +127,7 @@ export const selfSignedChecks: Check[] = [
   {
     id: "txn-token/unsigned-json/malformed",
     title: "An unsigned JSON subject that is no object with sub is refused",
+    since: "04",
     requirements: [
       "txn-token:invalid-request-refused",
       "txn-token:unsigned-json-fields",

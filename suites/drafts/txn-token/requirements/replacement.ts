@@ -59,7 +59,7 @@ export const replacementRequirements = entries("token service", {
   },
   "txn-token:replacement-not-wider": {
     level: "MUST",
-    text: "A replacement permits no more than the original.",
+    text: "A replacement permits no more than the original, by its scope or by any value in it.",
     where: { section: { "02": "9.5", "04": "9.6", "2026-07": "13.15" } },
   },
   "txn-token:replacement-within-original": {

@@ -1,5 +1,5 @@
 import { blocked, broken, type Check, type Context, type Proof, proves, show, skip } from "../../../kit/index.ts";
-import { type Authorization, answerAt, type Issuer } from "../../../kit/oauth.ts";
+import { type Authorization, answerAt, type Issuer, provesMetadata } from "../../../kit/oauth.ts";
 import { codeFlows, seenOf } from "./code-flows.ts";
 
 const ADVERTISED = "authorization_response_iss_parameter_supported";
@@ -62,14 +62,14 @@ export const responseChecks: Check[] = [
           {
             expected: show(issuer),
             actual: show(wrong.iss ?? undefined),
-            proof: wrong.proof,
+            proof: [provesMetadata(server, ADVERTISED, "issuer"), ...wrong.proof],
           },
         );
       if (advertised === true) return `iss is ${issuer}, and the metadata advertises it.`;
       broken("The server sends iss, and its metadata does not say so.", {
         expected: `${ADVERTISED}: true`,
         actual: show(advertised),
-        proof: all.flatMap(({ proof }) => proof),
+        proof: [provesMetadata(server, ADVERTISED), ...all.flatMap(({ proof }) => proof)],
       });
     },
   },

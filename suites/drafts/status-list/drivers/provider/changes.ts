@@ -16,7 +16,7 @@ import {
 } from "../../../../kit/index.ts";
 import { canSignIn, introspect, optionalEndpoint, revokeToken } from "../../../../kit/oauth.ts";
 import { settingsOf } from "../../settings.ts";
-import { blockIfMaybeCached, expectStatus, nameOf, type Snapshot, snapshot, watch } from "./statuses.ts";
+import { blockIfMaybeCached, expectStatus, ISSUANCE, nameOf, type Snapshot, snapshot, watch } from "./statuses.ts";
 import {
   accessTokens,
   DISTINCT_ENTRIES,
@@ -103,7 +103,7 @@ export type Revocation = Revoked & { before: Pick<Snapshot, "reply" | "format" |
 export const revokedSoFar = async (): Promise<Revocation[]> => [];
 
 export function expectValid(context: Context, { reference }: Referenced): Promise<Snapshot> {
-  return expectStatus(context, { reference, status: VALID, after: "a token was issued" });
+  return expectStatus(context, { reference, status: VALID, after: ISSUANCE });
 }
 
 /** Revokes a token that reads VALID, and waits until it reads INVALID. */
@@ -146,7 +146,10 @@ export async function revokeOneOfSeveral(
   await mapAll(context, bystanders, (one) => expectValid(context, one));
   const { after, how } = await revokeAndRead(context, subject, revokeIt);
 
-  for (const { uri, idx } of bystanders.map(({ reference }) => reference)) {
+  for (const {
+    reference: { uri, idx },
+    seen,
+  } of bystanders) {
     const { statuses, reply } = uri === after.uri ? after : await snapshot(context, uri);
     const status = statuses.get(idx);
     if (status === VALID) continue;
@@ -154,7 +157,11 @@ export async function revokeOneOfSeveral(
       expected: nameOf(VALID),
       isLoss: true,
       actual: nameOf(status),
-      proof: [proves(reply, `the list after ${how}, in which entry ${idx} is no longer VALID`, "lst")],
+      proof: [
+        proves(seen, "the bystander", "idx"),
+        proves(subject.seen, "the token that was revoked", "idx"),
+        proves(reply, `the list after ${how}, in which entry ${idx} is no longer VALID`, "lst"),
+      ],
     });
   }
   const others = bystanders.length > 1 ? "two bystanders" : "a bystander";

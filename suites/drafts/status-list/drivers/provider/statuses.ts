@@ -102,6 +102,8 @@ function whereItWent(before: StatusList, after: StatusList, idx: number): { cert
   return { certain: false, cause: before.differences(after, 1).length === 0 ? "No entry changed." : undefined };
 }
 
+export const ISSUANCE = "a token was issued";
+
 interface Expectation {
   reference: Reference;
   status: number;
@@ -117,6 +119,7 @@ interface Expectation {
 export async function expectStatus(context: Context, expectation: Expectation): Promise<Snapshot> {
   const { reference, status, after, before } = expectation;
   const { uri, idx } = reference;
+  const change = context.http.log.exchanges.findLast(({ request }) => request.method !== "GET");
   const { first, last, since, reached } = await watch(context, uri, (list) => list.get(idx) === status, before?.format);
   if (reached) return last;
   const actual = last.statuses.get(idx);
@@ -134,6 +137,7 @@ export async function expectStatus(context: Context, expectation: Expectation): 
     ...(before
       ? [proves(before.reply, `the list before, in which entry ${idx} is ${nameOf(before.statuses.get(idx))}`)]
       : []),
+    proves(change, after === ISSUANCE ? "the token" : `what changed it: ${after}`),
     proves(last.reply, `the list after ${after}, in which entry ${idx} is ${nameOf(actual)}`, "lst"),
   ];
   broken(`After ${after}, ${finding}.`, {

@@ -1,7 +1,17 @@
+import { decodeIfJwt } from "../../../../../protocol/jwt.ts";
 import { scopesOf } from "../../../../../protocol/oauth.ts";
 import { purposeOf, tokenType } from "../../../../../protocol/txn-token.ts";
-import { blocked, type Context, type Fixture, mapAll, needsExtra, orNothing, skip } from "../../../../kit/index.ts";
-import { canSignIn, type SignedIn, signIn } from "../../../../kit/oauth.ts";
+import {
+  blocked,
+  type Context,
+  type Fixture,
+  mapAll,
+  needsExtra,
+  orNothing,
+  show,
+  skip,
+} from "../../../../kit/index.ts";
+import { canSignIn, type SignedIn, signIn, withReason } from "../../../../kit/oauth.ts";
 import { exchange, isGrant } from "./exchange.ts";
 import { isDeclared, type Service, usualExchange } from "./negotiation.ts";
 import { scopeOf, subjectScopeOf, widerScopesOf } from "./setup.ts";
@@ -30,7 +40,8 @@ function exchangeOf(source: Source, setting: string, what: string): Fixture<Serv
     const subject = await obtain(context, source);
     const first = await exchange(context, { ...service, subject });
     if (isGrant(first)) return { ...service, source, subject, first };
-    const refusal = `The service answered ${first.reply.summary} to ${source.name}`;
+    const aud = decodeIfJwt(subject.token)?.claims.aud;
+    const refusal = `The service answered ${withReason(first.reply)} to ${source.name}${aud === undefined ? "" : ` for the aud ${show(aud)}`}`;
     if (first.reply.status >= 500)
       blocked(
         `${refusal}, which does not say whether it takes that type. Make it answer 400, or set txnToken.subjectTypes.`,
