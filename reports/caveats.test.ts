@@ -5,7 +5,8 @@ import { matrixHtml } from "./html/matrix-page.ts";
 import { renderHtml } from "./html/report-page.ts";
 import { renderJunit } from "./junit.ts";
 import { renderMarkdown } from "./markdown.ts";
-import { buildMatrix, matrixMarkdown } from "./matrix.ts";
+import { buildMatrix } from "./matrix.ts";
+import { matrixMarkdown } from "./matrix-markdown.ts";
 import { elementsOf } from "./testing/elements.ts";
 import { FULL_RUN, reportOf, result } from "./testing/sample.ts";
 

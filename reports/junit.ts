@@ -2,9 +2,10 @@ import { caveatLabels, caveatsOf } from "./caveats.ts";
 import { exitReasonsOf, exitText } from "./exit-code.ts";
 import { type Content, type Markup, markup } from "./markup.ts";
 import { plainLine, plainText } from "./plain-text.ts";
+import { provenanceOf } from "./provenance.ts";
 import type { Report, Result, SuiteResult } from "./report.ts";
 import { resultsOf } from "./suite.ts";
-import { findingOf, provenanceOf, qualifiedVerdict, STALE_ADVICE, suiteName } from "./wording.ts";
+import { findingOf, qualifiedVerdict, STALE_ADVICE, suiteName } from "./wording.ts";
 
 /** The element that JUnit viewers know. They have none for a warning, so it goes to the test's output. */
 type Outcome = "failure" | "error" | "skipped" | "system-out" | undefined;

@@ -1,6 +1,7 @@
 import { ADVICE_HEADING, adviceOf } from "./advice.ts";
 import { caveatsOf, isPartial } from "./caveats.ts";
 import { markdownLink, markdownTable, markdownText } from "./markdown-text.ts";
+import { provenanceOf } from "./provenance.ts";
 import type { Report, Result, Status } from "./report.ts";
 import { keyOf, resultsOf, settingsWanted } from "./suite.ts";
 import {
@@ -9,7 +10,6 @@ import {
   exercisedText,
   findingOf,
   levelText,
-  provenanceOf,
   STALE_ADVICE,
   sectionName,
   suiteName,

@@ -154,8 +154,25 @@ export const SCHEMA_VERSION = 1;
 export const report = object(
   {
     schemaVersion: exactly(SCHEMA_VERSION),
-    tool: object({ name: exactly("oauth-conformance"), version: text }),
-    target: object({ name: text }, { issuer: text }),
+    tool: object(
+      { name: exactly("oauth-conformance"), version: text },
+      { commit: described("It ends in -modified where the source had changes.", text) },
+    ),
+    target: object(
+      { name: text },
+      {
+        issuer: text,
+        version: described("Of the product, as the user states it.", text),
+        certificates: described(
+          "Those that its origins showed. The digest is of the DER.",
+          listOf(object({ origin: text, subject: text, sha256: text })),
+        ),
+        documents: described(
+          "Its metadata and its keys. The digest is of the body, with any Content-Encoding undone.",
+          listOf(object({ kind: text, url: text, sha256: text })),
+        ),
+      },
+    ),
     startedAt: described("An RFC 3339 date and time.", text),
     durationMs: duration,
     seed: schemaOf<number>({ type: "integer" }),
@@ -188,7 +205,14 @@ export const report = object(
     coverage: listOf(named("coverage", coverage)),
   },
   {
-    traffic: object({ requests: count, signIns: count, resent: count, restarted: count }),
+    traffic: object(
+      { requests: count, signIns: count, resent: count, restarted: count },
+      { received: described("Requests that came to a mock.", count), programRuns: count },
+    ),
+    hooks: described(
+      "Those that did a part of the work, and in how many checks.",
+      listOf(object({ name: text, does: text, checks: count })),
+    ),
     baseline: object({ stale: listOf(object({ id: text, draft: text, reason: text })) }),
     signature: described("A detached JWS over the RFC 8785 form of the rest of the report.", text),
   },

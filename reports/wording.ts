@@ -55,7 +55,7 @@ export function verdictTone(report: Report, { verdict }: SuiteResult): Verdict |
 
 /**
  * "41 of 51 MUSTs exercised", out of those that apply to the roles that were tested and that can be seen from outside.
- * What narrowed the verdict follows.
+ * Those that cannot, of any role, and what narrowed the verdict follow.
  */
 export function exercisedText({ coverage }: Report, { id, draft, narrowedBy = [] }: SuiteResult): string | undefined {
   const musts = coverage.filter((entry) => entry.suite === id && entry.draft === draft && entry.level === "MUST");
@@ -65,8 +65,9 @@ export function exercisedText({ coverage }: Report, { id, draft, narrowedBy = []
   const all = exercised + count("not-exercised", "not-selected");
   const onTrust = musts.filter(({ usersWord }) => usersWord).length;
   const apart = onTrust > 0 ? `, ${onTrust} more on the user's word` : "";
+  const untestable = count("untestable") > 0 ? `, ${count("untestable")} more untestable` : "";
   return all > 0
-    ? [`${exercised - onTrust} of ${counted(all, "MUST")} exercised${apart}`, ...narrowedBy].join("; ")
+    ? [`${exercised - onTrust} of ${counted(all, "MUST")} exercised${apart}${untestable}`, ...narrowedBy].join("; ")
     : undefined;
 }
 
@@ -80,9 +81,13 @@ export function qualifiedVerdict(report: Report, suite: SuiteResult): string {
   return scope[0] ? `${verdictText(report, suite)} (${scope.join("; ")})` : verdictText(report, suite);
 }
 
-export function trafficText({ traffic }: Report): string | undefined {
+export function trafficText({ traffic, selection }: Report): string | undefined {
   if (!traffic) return undefined;
-  const { requests, signIns, resent, restarted } = traffic;
+  const { requests, signIns, resent, restarted, received, programRuns } = traffic;
+  if (selection.role !== undefined) {
+    const runs = programRuns ? `${counted(programRuns, "run")} of the program, and ` : "";
+    return received === undefined ? undefined : `${runs}${counted(received, "request")} to the mocks`;
+  }
   const again =
     resent + restarted > 0
       ? `; ${counted(resent, "request")} sent again, ${counted(restarted, "step")} started again`
@@ -98,7 +103,7 @@ export function startedText({ startedAt }: { startedAt: string }): string {
   return startedAt.replace(/^([\d-]{10})T(\d\d:\d\d)[\d:.]*Z$/, "$1 $2 UTC");
 }
 
-function labelled(pairs: [string, string | undefined][]): [string, string][] {
+export function labelled(pairs: [string, string | undefined][]): [string, string][] {
   return pairs.filter((pair): pair is [string, string] => pair[1] !== undefined);
 }
 
@@ -109,6 +114,7 @@ export function diagnosisOf(result: Result): [string, string][] {
     ["Actual", result.actual],
     ["Likely cause", result.cause],
     ["Missing setting", result.missing],
+    ["Done in part by", result.hooks?.join(", ")],
     ["Known to the baseline", result.baseline?.reason],
   ]);
 }
@@ -123,29 +129,6 @@ export function findingOf(result: Result): [string, string][] {
       ["Explain", result.rerun && explainCommand(result)],
     ]),
   ];
-}
-
-/** What a reader needs to repeat the run, as pairs of label and text. */
-export function provenanceOf(report: Report): [string, string][] {
-  const { suites, drafts, only, role, profiles = [] } = report.selection;
-  const options = [
-    ...suites.map((suite) => `--suite ${suite}`),
-    ...profiles.map((profile) => `--profile ${profile}`),
-    ...drafts.map((draft) => `--draft ${draft}`),
-    ...only.map((glob) => `--only ${glob}`),
-    ...(role === undefined ? [] : [`--role ${role}`]),
-  ];
-  return labelled([
-    ["Target", report.target.name],
-    ["Issuer", report.target.issuer],
-    ["Started", startedText(report)],
-    ["Duration", `${(report.durationMs / 1000).toFixed(1)} s`],
-    ["Traffic", trafficText(report)],
-    ["Tool", `${report.tool.name} ${report.tool.version}`],
-    ["Selection", options.join(" ") || "no restriction"],
-    ["Seed", String(report.seed)],
-    ["Catalogue", `${counted(report.catalogue.checks, "check")}, digest ${report.catalogue.digest}`],
-  ]);
 }
 
 export const STALE_ADVICE = "The check now does better than the entry says, or does not exist. Remove the entry.";

@@ -9,9 +9,14 @@ import type { Report } from "./report.ts";
 import { writeAtomically } from "./write.ts";
 
 export async function writeReports(report: Report, directory: string): Promise<void> {
-  const write = (name: string, text: string): Promise<void> => writeAtomically(join(directory, name), text);
   // First and alone: it is the evidence, and the rest can be rendered from it.
-  await write("report.json", renderJson(report));
+  await writeAtomically(join(directory, "report.json"), renderJson(report));
+  await writeRenderings(report, directory);
+}
+
+/** Every format but the JSON. */
+export async function writeRenderings(report: Report, directory: string): Promise<void> {
+  const write = (name: string, text: string): Promise<void> => writeAtomically(join(directory, name), text);
   // An old badge would go on claiming a verdict that this run did not reach.
   await removeOurs(directory, { only: /^badge-/ });
   const files = {

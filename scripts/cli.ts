@@ -127,10 +127,18 @@ program
   .action(lazy(async () => (await import("./commands/verify.ts")).verify));
 
 program
+  .command("render")
+  .description("write the HTML, Markdown, JUnit and badges of a report")
+  .argument("<REPORT>", "a report.json, of any release")
+  .option("--out <DIR>", "where to write", DEFAULT_OUT)
+  .action(lazy(async () => (await import("./commands/render.ts")).render));
+
+program
   .command("diff")
   .description("show the regressions and fixes between two reports")
   .argument("<OLD>")
   .argument("<NEW>")
+  .option("--strict", "also exit 1 where a check is no longer judged")
   .option("--json", "print JSON")
   .action(lazy(async () => (await import("./commands/diff.ts")).diff));
 

@@ -44,6 +44,7 @@ export async function conduct(
     progress,
     invocation,
     allExchanges: flags.allExchanges,
+    productVersion: flags.productVersion,
     strict,
     ...job,
     signal: job.signal ?? interruption(),

@@ -18,6 +18,7 @@ export interface ReportFlags {
   writeBaseline?: string;
   sign?: string;
   strict?: boolean;
+  productVersion?: string;
   allExchanges?: boolean;
 }
 
@@ -74,6 +75,7 @@ export function withReportOptions(command: Command): Command {
     .option("--all-exchanges", "keep the exchanges of every check, and not only those that prove its result")
     .option("--baseline <FILE>", "known failures, which then do not fail the run")
     .option("--write-baseline <FILE>", "write a baseline that excuses this run", pathToWrite)
+    .option("--product-version <TEXT>", "the version of what is tested, for the report")
     .option("--sign <KEY>", "sign the report with this private JWK or PEM")
     .option("--strict", "exit 1 on a warning, and 3 on a MUST that was not exercised");
 }

@@ -9,6 +9,7 @@ import { type Connection, type Handler, HEADER_LINES, type TlsIdentity } from ".
 
 /** No request of these drafts comes near it. */
 export const MAX_REQUEST_BYTES = 1024 * 1024;
+export const TOO_LARGE = `That is past the limit of ${MAX_REQUEST_BYTES / 2 ** 20} MiB for a request.`;
 export const MAX_CONNECTIONS = 1024;
 /** Longer than Node's 5 s, since a handshake costs as much as several requests. */
 const IDLE_MS = 30_000;
@@ -76,7 +77,7 @@ export async function listen(
   const serve = (incoming: IncomingMessage, outgoing: ServerResponse): void => {
     const { socket, headers } = incoming;
     if (Number(headers["content-length"]) > MAX_REQUEST_BYTES) {
-      outgoing.writeHead(413, { connection: "close" }).end();
+      outgoing.writeHead(413, { connection: "close", "content-type": "text/plain" }).end(TOO_LARGE);
       return;
     }
     if (headers["transfer-encoding"]) {

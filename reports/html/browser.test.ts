@@ -214,3 +214,55 @@ test("hostile text runs nothing even without the page's policy, and its XML is w
     expect(await page.evaluate(malformed, source)).toBe(false);
   }
 });
+
+describe.each([{ viewport: { width: 1100, height: 700 } }, PHONE])("in a long report at %j", (options) => {
+  const long = reportOf(
+    Array.from({ length: 900 }, (_, at) => result(`revocation/check-${at}`, ["warn", "pass", "skip"][at % 3])),
+  );
+  const isInView = (locator) =>
+    locator.evaluate(
+      (element) => element.getBoundingClientRect().top >= 0 && element.getBoundingClientRect().top < innerHeight - 30,
+    );
+
+  test("a link to a check survives a reload", async () => {
+    const page = await open(renderHtml(long), { ...options, hash: "#revocation/check-800@06" });
+    await page.reload();
+    await page.evaluate("new Promise((done) => setTimeout(done, 300))");
+    const check = byId(page, "revocation/check-800@06");
+    expect([await isInView(check), await check.getAttribute("open")]).toEqual([true, ""]);
+  });
+
+  test("after scrolling down, the first match of a search or a filter is in view", async () => {
+    const page = await open(renderHtml(long), options);
+    for (const narrow of [
+      () => page.getByRole("radio", { name: "passed" }).press("Space"),
+      () => page.getByRole("searchbox").fill("check-70"),
+    ]) {
+      await page.evaluate("scrollTo(0, 9000)");
+      await narrow();
+      await eventually(() => isInView(page.locator(".check:visible").first())).toBe(true);
+    }
+  });
+
+  test("the matrix filters its differences by keyboard, keeps its headings in view, and leads to a finding", async () => {
+    const other = reportOf(
+      long.results.map((one, at) => (at === 601 ? { ...one, status: "fail" } : one)),
+      { target: { name: "Other" } },
+    );
+    const page = await open(matrixHtml(buildMatrix([long, other])), options);
+    expect(await page.locator("main > section").first().innerText()).toMatch(
+      /Where they differ.*check-601.*met in Example AS 4.2; broken in Other/s,
+    );
+    await page.locator(".matrix tbody tr").last().scrollIntoViewIfNeeded();
+    await page.locator(".matrix").evaluate((table) => table.scrollIntoView());
+    expect(await isInView(page.locator(".matrix thead"))).toBe(true);
+    await page.getByLabel("Show only the differences").press("Space");
+    expect(await page.locator(".matrix tbody tr:visible").count()).toBe(2);
+    await page.locator(".matrix").getByRole("link", { name: "broken" }).press("Enter");
+    expect(await page.locator(":target").innerText()).toMatch(/Other.*Message of revocation\/check-601/s);
+  });
+});
+
+test("a JSON body is indented", async () => {
+  expect(await byId(await open(), FAILURE).innerText()).toContain('{\n  "sub_id": {\n    "format": "email",');
+});

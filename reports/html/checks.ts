@@ -47,6 +47,7 @@ export function checkDetails(result: Result, { coverage, open, brief, isEmbedded
     .map(([label, text]) => markup`<div class="${label.toLowerCase()}"><h4>${label}</h4><pre>${text}</pre></div>`);
   const gist = status !== "pass" && markup` <span class="gist">${prose(result.message)}</span>`;
   const decisive = decisiveOf(result);
+  const replay = replayCommand(result);
   const others = result.exchanges.filter((exchange) => !decisive.includes(exchange));
   return markup`<details class="check" id="${anchor}" data-status="${status}" data-suite="${keyOf({ id: suite, draft })}"${open && markup` open`}>
 <summary>${mark(status, status)}<span class="what"><span class="title">${(status === "fail" || status === "warn") && markup`<small>Rule:</small> `}${prose(result.title)}</span> <span class="id">${id}</span>${gist}</span>
@@ -57,11 +58,12 @@ ${proofDiagram(decisive, result.role)}
 ${facts([
   ...diagnosis.filter((pair) => !isContrast(pair)).map(([label, text]): [string, Content] => [label, prose(text)]),
   ...(result.rerun ? [["Repeat", command(result.rerun, "the command")] as [string, Content]] : []),
+  ...(replay ? [["Replay", command(replay, "the replay command")] as [string, Content]] : []),
   ...(result.rerun ? [["Explain", command(explainCommand(result), "the explain command")] as [string, Content]] : []),
   ...requirements(result, coverage),
   ["Role judged", result.role],
 ])}</div>
-${proofExchanges(decisive, { command: replayCommand(result), isEmbedded })}${otherExchanges(result, others, { brief, besideProof: decisive.length > 0 })}<a class="permalink" href="#${anchor}">Link to this check</a></div></details>\n`;
+${proofExchanges(decisive, { command: replay, isEmbedded })}${otherExchanges(result, others, { brief, besideProof: decisive.length > 0 })}<a class="permalink" href="#${anchor}">Link to this check</a></div></details>\n`;
 }
 
 function filters(report: Report): Markup {

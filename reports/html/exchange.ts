@@ -83,12 +83,18 @@ export function exchangeDetails(
   {
     parties,
     replay,
+    afterToken,
     open = number !== undefined,
-  }: { replay?: Replay; parties?: [asker: string, answerer: string]; open?: boolean } = {},
+  }: {
+    replay?: Replay;
+    afterToken?(token: DecodedToken): Content;
+    parties?: [asker: string, answerer: string];
+    open?: boolean;
+  } = {},
 ): Markup {
   const { request, durationMs, tokens, marks } = exchange;
   const curl = number === undefined ? undefined : curlOf(exchange);
-  return markup`<details class="exchange"${open && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange, parties)}${tokens?.map((one) => decodedToken(one, marks))}</div>${curl && curlBlock(curl, replay)}</details>\n`;
+  return markup`<details class="exchange"${open && " open"}><summary>${number && markup`<span class="step">${number}</span>`}<code>${request.method} ${request.url}</code><b>${answerText(exchange)}</b><small>${Math.round(durationMs)} ms</small></summary><div class="pair">${messages(exchange, parties)}${tokens?.map((one) => [decodedToken(one, marks), afterToken?.(one)])}</div>${curl && curlBlock(curl, replay)}</details>\n`;
 }
 
 /** What is not in the proof, folded away: signing in, polling and controls. `brief` gives a line for each. */

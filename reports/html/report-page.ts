@@ -1,7 +1,8 @@
 import { caveatLabels, caveatsOf, isPartial } from "../caveats.ts";
 import { type Markup, markup } from "../markup.ts";
+import { provenanceOf } from "../provenance.ts";
 import type { Report } from "../report.ts";
-import { countsText, provenanceOf, STALE_ADVICE, startedText, suiteName } from "../wording.ts";
+import { countsText, STALE_ADVICE, startedText, suiteName } from "../wording.ts";
 import { checksSection } from "./checks.ts";
 import { coverageSection } from "./coverage.ts";
 import { facts, notice, page, prose } from "./page.ts";
@@ -10,7 +11,7 @@ import { verdictsSection } from "./verdicts.ts";
 
 function runSection(report: Report): Markup {
   const signature = report.signature
-    ? "`report.json` carries one. Check it with `oauth-conformance verify`. It does not cover this page."
+    ? "`report.json` carries one. Check it with `oauth-conformance verify`. It does not cover this page, which `oauth-conformance render` makes from that file."
     : "none";
   return markup`<section id="run"><h2>About this run</h2><div class="panel">
 ${facts([...provenanceOf(report), ["Signature", prose(signature)]])}

@@ -40,6 +40,13 @@ export function reportScript(): void {
     byId("shown").textContent = shown < checks.length ? `Filtered: ${shown} of ${total}` : total;
   }
 
+  /** The list has become shorter, and may have slid out from under the reader. */
+  function showFirstMatch(): void {
+    const first = checks.find(({ element }) => !element.hidden)?.element ?? byId("no-match");
+    const { top } = first.getBoundingClientRect();
+    if (top < form.getBoundingClientRect().bottom || top < 0 || top > innerHeight - 60) byId("checks").scrollIntoView();
+  }
+
   function choose(chosenSuite = "", chosenStatus = ""): void {
     form.reset();
     suite.value = chosenSuite;
@@ -52,13 +59,20 @@ export function reportScript(): void {
     const details = target?.closest("details");
     if (!target || !details) return;
     if (details.hidden) choose();
+    // What is out of sight has only an estimated height, by which the target would be missed.
+    byId("checks").classList.remove("long");
     details.open = true;
     target.scrollIntoView();
+    // After a reload, the browser would go to where the target was before it was laid out.
+    history.scrollRestoration = "manual";
     if (target === details) details.querySelector("summary")?.focus({ preventScroll: true });
   }
 
   form.hidden = false;
-  form.addEventListener("input", filter);
+  form.addEventListener("input", () => {
+    filter();
+    showFirstMatch();
+  });
   form.addEventListener("submit", (event) => event.preventDefault());
   addEventListener("hashchange", () => reveal(location.hash));
   addEventListener("click", ({ target }) => {

@@ -162,7 +162,16 @@ thead th { color: var(--soft); font-size: .8rem; }
 .ledger table { table-layout: fixed; }
 .ledger th:first-child { width: 11rem; }
 .ledger th:last-child { width: 36%; }
-.matrix { overflow-x: auto; }
+.matrix { max-height: 88vh; overflow: auto; scroll-padding-top: 5rem; }
+.matrix thead { position: sticky; top: 0; z-index: 2; background: var(--panel); box-shadow: 0 1px var(--line); }
+@media screen and (min-width: 46rem) { .matrix th:first-child { position: sticky; left: 0; z-index: 1; background: var(--panel); } }
+.matrix td a { text-decoration: none; }
+.matrix td a .mark { text-decoration: underline dotted; }
+.filter { display: block; margin-top: 2rem; font-weight: 600; }
+#tables:has(#only-differences:checked) .alike { display: none; }
+.entries > li { padding: .6rem 1.1rem; }
+.entries > li:target { box-shadow: inset 3px 0 var(--link); }
+#by-requirement > p { margin-bottom: .75rem; }
 .matrix thead th { color: var(--ink); font-size: .88rem; vertical-align: bottom; }
 .matrix th:first-child { min-width: 15rem; }
 .matrix td { min-width: 11.5rem; width: 14rem; }
@@ -197,7 +206,7 @@ thead th { color: var(--soft); font-size: .8rem; }
   .verdict, summary, tr, .finding { break-inside: avoid; }
   .gist { white-space: normal; }
   .check > summary { padding-block: .25rem; }
-  .matrix { overflow: visible; }
+  .matrix { max-height: none; overflow: visible; }
   .matrix :is(th:first-child, td) { min-width: 0; }
 }
 `;

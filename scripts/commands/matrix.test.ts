@@ -29,9 +29,12 @@ test("implementations against requirements, a table for each revision, alike in 
     ["not run", "conformant"],
     ["not run", "warned"],
   ];
-  const rows = markdown
-    .match(/^\| (\[|\*\*Verdict).*/gm)
-    .map((row) => row.replace(/\*|, \d+ of \d+ MUSTs? exercised/g, "").split(/ ?\| ?/));
+  const rows = markdown.match(/^\| (\[|\*\*Verdict).*/gm).map((row) =>
+    row
+      .replace(/\[([^\]]*)\]\(#[^)]*\)/g, "$1")
+      .replace(/\*|, \d+ of \d+ MUSTs? exercised/g, "")
+      .split(/ ?\| ?/),
+  );
   expect(rows.map((row) => row.slice(-3, -1))).toEqual(cells);
   const marks = elementsOf(html).filter(({ attributes }) => attributes.class?.startsWith("mark "));
   expect(marks.map(({ text }) => text)).toEqual(cells.flat());
@@ -50,4 +53,17 @@ test("nothing is written where a report is bad or none is named", async () => {
   await expect(matrix([saved(one), saved("{}")], { out })).rejects.toThrow("it is not a report");
   await expect(matrix([], { out })).rejects.toThrow("No report was named");
   expect(readdirSync(out)).toEqual([]);
+});
+
+test("a requirement counts as met twice only by two names, and never by our own reference", async () => {
+  const passing = (name, more) => reportOf([result("revocation/a", "pass")], { target: { name }, ...more });
+  const twice = async (...reports) =>
+    /^\| revocation\/a-rule .*/m.exec((await draw(...reports)).markdown)[0].includes("**yes**");
+  expect(await twice(passing("One"), passing("Two"))).toBe(true);
+  expect(await twice(passing("One"), passing("one"), passing("oauth-conformance reference"))).toBe(false);
+  const later = reportOf([result("revocation/a", "fail")], {
+    target: { name: "Two" },
+    startedAt: "2026-02-01T00:00:00Z",
+  });
+  expect(await twice(passing("One"), later, passing("Two"))).toBe(false);
 });

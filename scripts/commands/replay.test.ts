@@ -45,8 +45,12 @@ test("a finding shows again until the server is mended, with no secret in the ex
   });
   const [OAUTH_CLIENT_SECRET, withoutSecret] = [mended.client.secret, { ...mended.target, client: undefined }];
   writeFileSync(join(folder, "other.json"), JSON.stringify(withoutSecret));
+  expect(await runIn(folder, ["sh", "repeat.sh", "other.json"], { OAUTH_CLIENT_SECRET: "wrong" })).toMatchObject({
+    code: 3,
+    output: expect.stringContaining("may prove nothing"),
+  });
   expect((await runIn(folder, ["sh", "repeat.sh", "other.json"], { OAUTH_CLIENT_SECRET })).output).toMatch(
-    /Proof 1.*\nHTTP\/1.1 401/,
+    /Proof 1.*?\nHTTP\/1.1 401/s,
   );
 });
 

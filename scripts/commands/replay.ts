@@ -6,6 +6,7 @@ import { InputError } from "../../protocol/errors.ts";
 import { quoted } from "../../protocol/http-grammar.ts";
 import { targetFlagsOf } from "../../reports/commands.ts";
 import { plainLine } from "../../reports/plain-text.ts";
+import { decisiveOf } from "../../reports/proof.ts";
 import { parseReportToCompare } from "../../reports/read.ts";
 import type { Report, Result } from "../../reports/report.ts";
 import { keyOf } from "../../reports/suite.ts";
@@ -114,6 +115,8 @@ export async function replay(path: string, id: string | undefined, flags: Flags)
   }
 
   const results = latest(wanted);
+  for (const [at, exchange] of (recording ? decisiveOf(results[0] ?? recording.result) : []).entries())
+    console.log(`${plainLine(`== Proof ${at + 1}: ${exchange.caption}`)}\n${exchangeText(exchange, true)}\n`);
   for (const result of recording ? results : [])
     console.log(
       `${detail({ ...result, rerun: undefined }, {}, painter(process.stdout))

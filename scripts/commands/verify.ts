@@ -2,15 +2,50 @@ import { FormatError } from "../../protocol/errors.ts";
 import { parseVerificationKeys, thumbprint, type VerificationKey } from "../../protocol/keys.ts";
 import { caveatsOf } from "../../reports/caveats.ts";
 import { plainLine } from "../../reports/plain-text.ts";
+import { provenanceOf } from "../../reports/provenance.ts";
 import { parseReport } from "../../reports/read.ts";
+import type { CoverageStatus, Report, Status, SuiteResult } from "../../reports/report.ts";
+import { quoted } from "../../reports/shell.ts";
 import { signerOf } from "../../reports/signature.ts";
-import { qualifiedVerdict, startedText, suiteName } from "../../reports/wording.ts";
+import { resultsOf, settingsWanted } from "../../reports/suite.ts";
+import { counted, countsText, qualifiedVerdict, suiteName } from "../../reports/wording.ts";
 import { readUserFile } from "../../suites/harness/target/user-file.ts";
 
 function parsePublicKeys(text: string): VerificationKey[] {
   const keys = parseVerificationKeys(text).filter(({ key }) => key.type === "public");
   if (keys.length === 0) throw new FormatError("it is a shared secret; give the publisher's public key");
   return keys;
+}
+
+/** The verdict, and what it leaves out. */
+function suiteLines(report: Report, suite: SuiteResult): string[] {
+  const results = resultsOf(report, suite);
+  const idsOf = (status: Status): string[] => results.filter((result) => result.status === status).map(({ id }) => id);
+  const gaps = suite.notExercised.map((id) =>
+    [id, ...settingsWanted(results, id).map((setting) => `(needs ${setting})`)].join(" "),
+  );
+  const musts = report.coverage.filter(
+    (entry) => entry.suite === suite.id && entry.draft === suite.draft && entry.level === "MUST",
+  );
+  const having = (status: CoverageStatus): string[] =>
+    musts.filter((entry) => entry.status === status).map(({ id }) => id);
+  const others = [...new Set(results.map(({ role }) => role))].filter((role) => !suite.roles.includes(role));
+  const lists = Object.entries({
+    Failed: idsOf("fail"),
+    Warned: idsOf("warn"),
+    "MUSTs not exercised": gaps,
+    "MUSTs that no outside observer can test": having("untestable"),
+    "Roles not tested": others,
+  });
+  const lines = [
+    `Against ${suite.text.name}: ${countsText(suite.summary)}`,
+    ...lists.flatMap(([label, items]) => (items[0] ? `${label}: ${items.join(", ")}` : [])),
+    `${counted(having("not-applicable").length, "MUST")} did not apply, being of another role or of an optional feature that was not seen.`,
+  ];
+  const verdict = `  ${suiteName(suite)}: ${qualifiedVerdict(report, suite)}`;
+  return suite.verdict === "unsupported"
+    ? [`${verdict}, so nothing of it was tested`]
+    : [verdict, ...lines.map((line) => `    ${line}`)];
 }
 
 /** Until the signature holds, nothing from the report is printed: its author could make it read as a success. */
@@ -35,10 +70,14 @@ export async function verify(path: string, options: { key?: string }): Promise<n
   const lines = [
     `Signature verified, by the key with the thumbprint ${thumbprint(signer.key)}.`,
     "That shows who published the report and that it is unchanged, not that the run was honest.",
+    "It vouches for this one file, and for no page or badge beside it. Make those from it yourself:",
+    `  oauth-conformance render ${quoted(path)} --out DIR`,
     "",
-    `Target: ${report.target.name}, ${startedText(report)}`,
+    ...provenanceOf(report).map(([label, text]) => `${label}: ${text}`),
+    "",
     ...caveatsOf(report),
-    ...report.suites.map((suite) => `  ${suiteName(suite)}: ${qualifiedVerdict(report, suite)}`),
+    ...report.suites.flatMap((suite) => suiteLines(report, suite)),
+    ...report.notes,
   ];
   console.log(lines.map(plainLine).join("\n"));
   return 0;

@@ -83,3 +83,44 @@ test("the keyboard alone chooses a fault, runs it, inspects and copies a command
     .poll(() => page.evaluate("navigator.clipboard.readText()"), { timeout: 30_000 })
     .toMatch(/^curl --include/);
 });
+
+test("on a phone and by keyboard, a flow's token is copied and inspected, and a revoked one says so first", async () => {
+  const page = await open({
+    viewport: { width: 320, height: 640 },
+    permissions: ["clipboard-read", "clipboard-write"],
+  });
+  await Promise.all(
+    ["status-list", "revocation", "txn-token"].map((id) => page.locator(`#${id} button.go`).dispatchEvent("click")),
+  );
+  for (const id of ["status-list", "revocation", "txn-token"])
+    expect(await announced(page, id)).toMatch(/^All 7 steps/);
+
+  const token = page.locator("#status-list .token:visible").first();
+  await token.getByRole("button", { name: /^Copy/ }).press("Enter");
+  await expect
+    .poll(() => page.evaluate("navigator.clipboard.readText()"), { timeout: 30_000 })
+    .toMatch(/^ey[\w-]+\.[\w-]+\.[\w-]{40,}/);
+  await token.getByRole("button", { name: /^Inspect/ }).press("Enter");
+  expect(await announced(page, "inspect")).toMatch(/^Status: INVALID/);
+  expect(await page.locator("#inspect [data-summary]").getAttribute("class")).toBe("notice fail");
+
+  await page.getByRole("button", { name: /^Inspect .*the caller's JWT/ }).press("Enter");
+  expect(await announced(page, "inspect")).toMatch(/^A JWT with no status claim/);
+
+  await page.locator("textarea").evaluate((box) => Object.assign(box, { value: "a\n".repeat(400_000) }));
+  await page.locator("#inspect button.go").press("Enter");
+  expect(await announced(page, "inspect")).toContain("limit of 1 MiB");
+});
+
+test("the faults are grouped, and a search narrows them", async () => {
+  const page = await open();
+  const chosen = () => page.locator("#revocation select").inputValue();
+  const all = await page.locator("#revocation optgroup[label=jwt] option").count();
+  await page.locator("#revocation [type=search]").fill("JWT expiry-ignored");
+  expect([await chosen(), await announced(page, "revocation")]).toEqual([
+    "revocation/expiry-ignored",
+    "1 fault matches.",
+  ]);
+  await page.locator("#revocation [type=search]").fill("");
+  expect([await chosen(), await page.locator("#revocation optgroup[label=jwt] option").count()]).toEqual(["", all]);
+});

@@ -1,5 +1,6 @@
 import type { Deployment } from "../../mocks/reference/deployment.ts";
 import { InputError, ifWellFormed } from "../../protocol/errors.ts";
+import { decodeIfJwt, type Jwt } from "../../protocol/jwt.ts";
 import { verificationKey } from "../../protocol/keys.ts";
 import { lenientList } from "../../protocol/status-list/lenient.ts";
 import type { StatusList } from "../../protocol/status-list/list.ts";
@@ -9,11 +10,8 @@ import { findToken } from "../../suites/jobs/inspect/find-token.ts";
 import { inspectInput } from "../../suites/jobs/inspect/inspect.ts";
 import type { Inspection } from "../../suites/jobs/inspect/inspection.ts";
 
-export interface Inspected {
-  inspection: Inspection;
-  /** The pasted list, or the reference's own list to which the token points. */
-  list?: StatusList;
-}
+/** `list` is the pasted one, or the reference's own to which the token points. `jwt` is one of no kind that the drafts have. */
+export type Inspected = { inspection: Inspection; list?: StatusList } | { jwt: Jwt };
 
 /** Another issuer's token would fail under the reference's keys, through no fault of its own. */
 async function trustFor(token: Token | undefined, { server, secondServer }: Deployment): Promise<Trust> {
@@ -49,7 +47,11 @@ export async function inspectPasted(text: unknown, deployment: Deployment): Prom
   // Naming a revision would make any other JWT pass for a referenced token.
   const isOwnStatus = trust.keys[0] && (token?.claims.status ?? token?.claims.status_list);
   const draft = isOwnStatus ? [`status-list=${deployment.drafts["status-list"]}`] : [];
-  const inspection = await inspectInput({ name: "the pasted text", bytes }, trust, { draft });
+  const jwt = decodeIfJwt(text.trim());
+  const inspection = await inspectInput({ name: "the pasted text", bytes }, trust, { draft }).catch((error: unknown) =>
+    jwt && error instanceof InputError ? undefined : Promise.reject(error),
+  );
+  if (!inspection) return { jwt: jwt as Jwt };
   const { uri } = inspection;
   return { inspection, list: uri === undefined ? listIn(bytes) : await ownList(uri, deployment) };
 }

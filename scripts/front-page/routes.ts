@@ -2,6 +2,7 @@ import type { Handler } from "../../mocks/net/handler.ts";
 import { InputError, ifWellFormed, messageOf } from "../../protocol/errors.ts";
 import { type JsonObject, parseJsonObject } from "../../protocol/json.ts";
 import type { Markup } from "../../reports/markup.ts";
+import { Slots } from "../../suites/harness/slots.ts";
 import { isLocked, type Objection, objectionToActing, objectionToReading, type Reach } from "./guard.ts";
 import { homePage } from "./html/home.ts";
 import { inspectionHtml } from "./html/inspection.ts";
@@ -11,7 +12,8 @@ import { chosenRun, runFlow } from "./run.ts";
 import { ACTIONS, type Reference, type Variation } from "./served.ts";
 
 /** A run with a fault starts up to three servers. */
-export const MOST_RUNS = 2;
+const MOST_RUNS = 2;
+const MOST_WAITING = 16;
 
 /** The rest of the policy is in the page. A browser takes `frame-ancestors` only from a header. */
 const HEADERS = {
@@ -32,20 +34,23 @@ function refusal([status, reason]: Objection): Response {
 }
 
 export function frontPageRoutes(live: Reference, variation: Variation, reach: Reach): Handler {
-  const running = new Set<object>();
-
+  const slots = new Slots(MOST_RUNS);
+  const turns = new Map<object, Promise<unknown>>();
+  let waiting = 0;
   const run = async (input: JsonObject): Promise<Markup | Objection> => {
     const chosen = chosenRun(input);
+    if (waiting >= MOST_WAITING) return [429, `${MOST_WAITING} runs are waiting already. Try again when they end.`];
+    const inSlot = async (): Promise<Markup> => {
+      await slots.take();
+      return runFlow(chosen, live)
+        .then(runHtml)
+        .finally(() => slots.give());
+    };
     // Two runs of one flow on the live reference would revoke each other's tokens.
-    const key = chosen.fault ? chosen : chosen.flow;
-    if (running.size >= MOST_RUNS || running.has(key))
-      return [429, "Other runs are under way. Try again when they end."];
-    running.add(key);
-    try {
-      return runHtml(await runFlow(chosen, live));
-    } finally {
-      running.delete(key);
-    }
+    const mine = chosen.fault ? inSlot() : Promise.allSettled([turns.get(chosen.flow)]).then(inSlot);
+    if (!chosen.fault) turns.set(chosen.flow, mine);
+    waiting++;
+    return mine.finally(() => waiting--);
   };
   const inspect = async ({ token }: JsonObject): Promise<Markup> =>
     inspectionHtml(await inspectPasted(token, live.deployment));

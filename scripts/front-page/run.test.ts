@@ -94,7 +94,7 @@ describe("with a fault", () => {
   });
 });
 
-test("no more than two runs go at once, and no flow twice on the live reference", async () => {
+test("runs beyond two at once, and a second of one flow, wait their turn", async () => {
   const held = [];
   let isHolding = true;
   const holding = wrap((next) => async (request, connection) => {
@@ -102,19 +102,11 @@ test("no more than two runs go at once, and no flow twice on the live reference"
     return next(request, connection);
   });
   const served = await other({ http: true, changes: [holding] });
-  const runs = [];
-  for (const [flow, refused] of [
-    ["status-list", "status-list"],
-    ["discovery", "txn-token"],
-  ]) {
-    runs.push(run(flow, "", served));
-    await expect.poll(() => held.length, { timeout: 60_000 }).toBe(runs.length);
-    expect((await served.post("run", { flow: refused })).status).toBe(429);
-  }
+  const runs = ["status-list", "status-list", "discovery", "txn-token"].map((flow) => run(flow, "", served));
+  await expect.poll(() => held.length, { timeout: 60_000 }).toBe(2);
   isHolding = false;
   for (const release of held) release();
-  await Promise.all(runs);
-  expect((await run("txn-token", "", served)).summary).toMatch(SOUND);
+  for (const { summary } of await Promise.all(runs)) expect(summary).toMatch(SOUND);
 });
 
 test.each([

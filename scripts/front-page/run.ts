@@ -29,12 +29,14 @@ export interface Chosen {
   fault?: Fault;
 }
 
-/** With no secret left in it, and each JWT decoded. */
+/** With no secret left in its steps, and each JWT decoded. */
 export interface Walked {
   steps: (Step & { exchanges: Exchange[] })[];
   /** Why the flow did not reach its end. */
   stopped?: string;
   hasUnseenRequests?: boolean;
+  /** Each JWT by its label, to be copied. The page is shown only to those who may sign in as anybody. */
+  tokens: Map<string, string>;
 }
 
 export interface Run extends Chosen, Walked {
@@ -70,9 +72,11 @@ async function walk(flow: Flow, reference: Reference): Promise<Walked> {
     surprise: step.surprise && redaction.text(step.surprise),
     exchanges: log.exchanges.map((exchange) => redaction.exchange(exchange)),
   }));
-  if (!("error" in completion)) return { steps, hasUnseenRequests: walkthrough?.hasUnseenRequests };
+  if (!("error" in completion))
+    return { steps, tokens: redaction.tokens, hasUnseenRequests: walkthrough?.hasUnseenRequests };
   return {
     steps,
+    tokens: redaction.tokens,
     stopped: signal.aborted ? `it took over ${FLOW_SECONDS} s` : redaction.text(messageOf(completion.error)),
   };
 }

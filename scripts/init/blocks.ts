@@ -151,7 +151,7 @@ export function blocksFor(plan: Plan): Block[] {
 export function framed(blocks: Block[], name: string, { schema, ca }: Neighbours): Block[] {
   return [
     { key: "$schema", comments: [], value: literal(schema) },
-    { key: "name", comments: ["The product, as reports name it."], value: literal(name) },
+    { key: "name", comments: ['The product, as reports name it. "version" adds its version.'], value: literal(name) },
     ...blocks,
     {
       key: "http",

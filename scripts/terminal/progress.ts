@@ -1,6 +1,7 @@
-import type { Summary } from "../../reports/report.ts";
+import type { Status, Summary } from "../../reports/report.ts";
+import { keyOf } from "../../reports/suite.ts";
 import { countsText } from "../../reports/wording.ts";
-import type { Progress } from "../../suites/harness/run/progress.ts";
+import type { Finished, Progress } from "../../suites/harness/run/progress.ts";
 import { isLive } from "./colour.ts";
 
 const REDRAW_MS = 80;
@@ -30,6 +31,7 @@ export function showProgress(stream: NodeJS.WriteStream): Progress & { end(): vo
   const live = isLive(stream);
   const summary: Summary = { pass: 0, fail: 0, warn: 0, skip: 0, blocked: 0 };
   const waits = new Set<Wait>();
+  const statuses = new Map<string, Status>();
   const started = now();
   let [total, done, latest, pending, printedAt] = [0, 0, "", "", started];
 
@@ -51,15 +53,22 @@ export function showProgress(stream: NodeJS.WriteStream): Progress & { end(): vo
       [pending, printedAt] = ["", now()];
     }
   };
+  const count = (result: Finished): void => {
+    const earlier = statuses.get(keyOf(result));
+    if (earlier) summary[earlier]--;
+    summary[result.status]++;
+    statuses.set(keyOf(result), result.status);
+    [done, latest] = [statuses.size, result.id];
+  };
   const timer = setInterval(draw, REDRAW_MS);
   return {
     planned(count) {
       total += count;
     },
-    finished({ id, draft, status, missing }) {
-      summary[status]++;
-      done++;
-      latest = id;
+    tried: count,
+    finished(result) {
+      const { id, draft, status, missing } = result;
+      count(result);
       if (!live && (status !== "skip" || missing)) pending += `${status.padEnd(8)}${id} (${draft})\n`;
     },
     waiting(what, seconds) {

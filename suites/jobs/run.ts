@@ -42,6 +42,8 @@ export interface Job extends SelectionOptions, Pick<TargetRunOptions, "observe" 
   allExchanges?: boolean;
   /** Goes into the report, whose junit.xml then fails where the exit code does. */
   strict?: boolean;
+  /** Goes into the report, in place of the target file's. */
+  productVersion?: string;
   signal?: AbortSignal;
   progress?: Progress;
   /** Awaited before anything is sent to a target but requests for its metadata. It may end the run by throwing. */
@@ -206,6 +208,8 @@ export async function gatherEvidence(job: Job): Promise<Evidence> {
     runs: findings.flatMap(({ runs }) => runs).sort(inCatalogueOrder),
     notes: findings.flatMap(({ notes }) => notes),
     traffic: trafficOf(findings.map(({ network }) => network)),
+    fingerprints: findings[0].network.fingerprints,
+    productVersion: job.productVersion,
     interrupted: signal.aborted,
   };
 }

@@ -107,6 +107,12 @@ export async function faultProblems(fault: Fault, seed = SELFTEST_SEED): Promise
     const own = results.filter((result) => result.id === id);
     const missed = own.filter((result) => !catches(result) && !(result.status === "skip" && own.some(catches)));
     if (own.length === 0) return [`the fault ${fault.id} shares no revision with ${id}`];
+    const garbled = own.find(({ message, expected, actual, cause, exchanges }) =>
+      /\b(undefined|NaN)\b|\[object /.test(
+        [message, expected, actual, cause, ...exchanges.map(({ caption }) => caption)].join(" "),
+      ),
+    );
+    if (garbled) return [`for the fault ${fault.id}, a value is missing from a text: ${describe(garbled)}`];
     const unproven = own.filter((result) => catches(result) && !result.decisive?.length);
     if (unproven[0]) return [`the fault ${fault.id} is caught by ${id}, but no exchange proves it`];
     return missed.map((result) => `the fault ${fault.id} is not caught: ${describe(result)}`);

@@ -106,3 +106,22 @@ test("the cure for a 429 is http.rateLimit", async () => {
   );
   expect(message).toContain("Set http.rateLimit");
 });
+
+test("the terminal is told the status that the report has, even of a pass that is taken back", async () => {
+  const { target, close } = await startReference({ http: true });
+  onTestFinished(close);
+  const [config, told] = [withTwoUsers(target), []];
+  let other: NodeJS.Timeout;
+  onTestFinished(() => clearInterval(other));
+  const tried = ({ status }) => {
+    if (status === "pass") other ??= setInterval(() => signOut(config, config.users).catch(() => undefined), 300);
+  };
+  const progress = {
+    planned() {},
+    tried,
+    finished: ({ id, status }) => told.push(`${status} ${id}`),
+    waiting: () => () => undefined,
+  };
+  const { results } = await runAgainst(config, { only: ["revocation/effects/*", "revocation/subject/*"], progress });
+  expect(told.sort()).toEqual(results.map(({ id, status }) => `${status} ${id}`).sort());
+});

@@ -5,7 +5,8 @@ import { DEFAULT_DRAFTS } from "../../protocol/drafts.ts";
 import { decodeJwt, signJwt } from "../../protocol/jwt.ts";
 import { generateSigningKey } from "../../protocol/keys.ts";
 import { renderBadges } from "../../reports/badge.ts";
-import { buildMatrix, matrixMarkdown } from "../../reports/matrix.ts";
+import { buildMatrix } from "../../reports/matrix.ts";
+import { matrixMarkdown } from "../../reports/matrix-markdown.ts";
 import { qualifiedVerdict } from "../../reports/wording.ts";
 import { resultFor, runAgainst } from "../testing/runs.ts";
 

@@ -6,7 +6,7 @@ const MOST_ENTRIES = 8192;
 const CLOSE_COLUMNS = 8;
 const CLOSE_ENTRIES = 32;
 
-function toneOf(status: number | undefined): string {
+export function toneOf(status: number | undefined): string {
   return { [VALID]: "pass", [INVALID]: "fail", [SUSPENDED]: "warn" }[status ?? -1] ?? "blocked";
 }
 

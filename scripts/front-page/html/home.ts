@@ -1,5 +1,6 @@
 import { FAULTS } from "../../../mocks/faults/catalogue.ts";
-import { suiteOf } from "../../../mocks/faults/fault.ts";
+import { type Fault, suiteOf } from "../../../mocks/faults/fault.ts";
+import { MAX_REQUEST_BYTES, TOO_LARGE } from "../../../mocks/net/listen.ts";
 import type { Deployment } from "../../../mocks/reference/deployment.ts";
 import { command, facts, link, notice, page, prose } from "../../../reports/html/page.ts";
 import { copyButtons } from "../../../reports/html/script.ts";
@@ -22,11 +23,20 @@ function titleOf({ suite }: Flow): string {
 
 function flowForm({ suite, action }: Flow): Markup {
   const faults = FAULTS.filter((fault) => suiteOf(fault) === suite).sort((a, b) => a.id.localeCompare(b.id));
-  const options = faults.map(({ id, description }) => {
+  // By the part of the suite that catches each.
+  const groupOf = ({ caughtBy }: Fault): string => caughtBy[0]?.split("/")[1] ?? "";
+  const option = ({ id, description }: Fault): Markup => {
     const about = description.replaceAll("`", "");
     return markup`<option value="${id}" data-about="${about}">${id.slice(suite.length + 1)}: ${about}</option>`;
-  });
+  };
+  const options = [...new Set(faults.map(groupOf))]
+    .sort()
+    .map(
+      (group) =>
+        markup`<optgroup label="${group}">${faults.filter((fault) => groupOf(fault) === group).map(option)}</optgroup>`,
+    );
   return markup`<form data-action="${ACTIONS.run}" autocomplete="off"><input type="hidden" name="flow" value="${suite}">
+<label class="search">Search the ${faults.length} faults<input type="search"></label>
 <label>Fault, to run it on a broken copy<select name="fault"><option value="" data-about="">None: run it on this server</option>${options}</select></label>
 <button class="go">${action}</button><p class="defect"></p></form>${OUTPUT}`;
 }
@@ -40,7 +50,7 @@ function flowSection(flow: Flow, { drafts }: Deployment, isLocked: boolean): Mar
 
 const INSPECT_SECTION = markup`<section class="card" id="inspect"><h2>Inspect a token</h2>
 <p class="lead">Paste a status list, a token with a <code>status</code> claim, or a Txn-Token, from any issuer. It is decoded and judged by its draft, and goes no further than this server.</p>
-<form data-action="${ACTIONS.inspect}" autocomplete="off"><label class="wide">Token: a JWT or SD-JWT, or a CWT or mdoc in hex or base64url<textarea name="token" rows="4" spellcheck="false" required></textarea></label>
+<form data-action="${ACTIONS.inspect}" data-most="${MAX_REQUEST_BYTES}" data-too-large="${TOO_LARGE} For a larger token, use the inspect command." autocomplete="off"><label class="wide">Token: a JWT or SD-JWT, or a CWT or mdoc in hex or base64url<textarea name="token" rows="4" spellcheck="false" required></textarea></label>
 <button class="go">Inspect</button></form>${OUTPUT}</section>`;
 
 function folded(name: string, about: string, text: string, more?: Content): Markup {

@@ -3,7 +3,7 @@ import { TOKEN_TYPES } from "../../../protocol/status-list/revisions.ts";
 import { TXN_TOKEN_TYP } from "../../../protocol/txn-token.ts";
 import { checkDetails } from "../../../reports/html/checks.ts";
 import { exchangeDetails } from "../../../reports/html/exchange.ts";
-import { checkAnchor, mark, prose } from "../../../reports/html/page.ts";
+import { checkAnchor, command, mark, prose } from "../../../reports/html/page.ts";
 import { type Content, type Markup, markup } from "../../../reports/markup.ts";
 import { answerText } from "../../../reports/proof.ts";
 import type { DecodedToken, Exchange, Message } from "../../../reports/report.ts";
@@ -53,8 +53,16 @@ function withoutTransport<M extends Message>(message: M): M {
   return { ...message, headers: Object.fromEntries(headers) };
 }
 
+function tokenButtons({ tokens }: Run, { label }: DecodedToken): Content {
+  const compact = tokens.get(label.replace(/,.*/, ""));
+  return (
+    compact &&
+    markup`<div class="token">${command(compact, label)}<button type="button" class="inspect" aria-label="Inspect ${label}">Inspect</button></div>`
+  );
+}
+
 /** A token is decoded where it first appears. `seen` holds those that have. */
-function lastExchange(exchange: Exchange, step: ShownStep, seen: Set<string>): Markup {
+function lastExchange(exchange: Exchange, step: ShownStep, seen: Set<string>, run: Run): Markup {
   const { request, response, tokens = [] } = exchange;
   const fresh = tokens.filter(({ label }) => !seen.has(label));
   for (const { label } of fresh) seen.add(label);
@@ -66,19 +74,19 @@ function lastExchange(exchange: Exchange, step: ShownStep, seen: Set<string>): M
     tokens: fresh.map((token) => named(token, exchange)),
   };
   const open = !step.isFolded || surpriseIn(step) !== undefined;
-  return markup`<div class="exchanges">${exchangeDetails(shown, undefined, { parties: step.parties, open })}</div>`;
+  return markup`<div class="exchanges">${exchangeDetails(shown, undefined, { parties: step.parties, open, afterToken: (token) => tokenButtons(run, token) })}</div>`;
 }
 
-function stepHtml(step: ShownStep, at: number, seen: Set<string>): Markup {
+function stepHtml(step: ShownStep, at: number, seen: Set<string>, run: Run): Markup {
   const { caption, parties, note, entry, exchanges } = step;
   const [last, earlier, surprise] = [exchanges.at(-1), exchanges.slice(0, -1), surpriseIn(step)];
   const before =
     earlier[0] &&
-    markup`<details class="others"><summary>${counted(earlier.length, "request")} before this one</summary><div class="exchanges">${earlier.map((one) => exchangeDetails(one, undefined, { parties: ["client", "server"] }))}</div></details>`;
+    markup`<details class="others"><summary>${counted(earlier.length, "request")} before this one</summary><div class="exchanges">${earlier.map((one) => exchangeDetails(one, undefined, { parties: ["client", "server"], afterToken: (token) => tokenButtons(run, token) }))}</div></details>`;
   return markup`<li${surprise !== undefined && markup` class="surprising"`}><span class="step">${at + 1}</span><div>
 <h4>${caption} <small>${parties[0]} → ${parties[1]}</small></h4>
 <p class="about">${prose(note)}</p>${surprise && markup`<p>${mark("fail", surprise)}</p>`}
-${entry && statusGrid(entry.list, entry.idx)}${before}${last && lastExchange(last, step, seen)}</div></li>`;
+${entry && statusGrid(entry.list, entry.idx)}${before}${last && lastExchange(last, step, seen, run)}</div></li>`;
 }
 
 function outcomeOf({ steps, stopped, fault, hasUnseenRequests }: Run): [tone: string, text: string] {
@@ -119,5 +127,5 @@ export function runHtml(run: Run): Markup {
   const where = fault ? markup`a copy with the fault <code>${fault.id}</code>` : "this server";
   return markup`${summaryOf(run)}
 <h3>The flow <small>on ${where}, at revision ${draft}</small></h3>
-${steps[0] && markup`<ol class="steps">${steps.map((step, at) => stepHtml(step, at, seen))}</ol>`}${checksHtml(run)}`;
+${steps[0] && markup`<ol class="steps">${steps.map((step, at) => stepHtml(step, at, seen, run))}</ol>`}${checksHtml(run)}`;
 }

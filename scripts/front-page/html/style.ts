@@ -7,6 +7,12 @@ export const STYLE = `
 .card form { display: flex; flex-wrap: wrap; gap: .6rem 1rem; align-items: end; margin-top: .9rem; }
 .card label { display: grid; grid-template-columns: minmax(0, 1fr); flex: 1 1 16rem; min-width: 0; gap: .15rem; color: var(--soft); font-size: .8rem; }
 .card select { width: 100%; color: var(--ink); }
+.card .search { flex: 0 1 11rem; }
+.search input { height: 2.25rem; padding: 0 .7rem; border: 1px solid var(--line); border-radius: 7px; background: var(--panel); color: var(--ink); font: inherit; }
+.status.matches { color: var(--soft); font-size: .85rem; }
+.pair > .token { flex-direction: row; grid-column: 1 / -1; gap: .5rem; align-items: start; }
+.token .command { flex: 1; min-width: 0; }
+.token pre { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .card .wide, .defect { flex-basis: 100%; }
 .defect { font-size: .9rem; }
 .defect:empty { display: none; }
@@ -51,6 +57,7 @@ label:not(.wide) + .go { flex: 0 1 25rem; }
 
 @media screen and (max-width: 46rem) {
   .card { padding: .9rem .75rem; }
+  .card .search { flex-basis: 100%; }
   label:not(.wide) + .go { flex: 1 1 100%; }
   .steps > li { gap: .5rem; }
   .steps h4 small { display: block; margin: 0; }

@@ -9,6 +9,7 @@ import type { Secrets } from "../secrets/secrets.ts";
 import type { Slots } from "../slots.ts";
 import type { Bindings } from "./bindings.ts";
 import type { ClientAttempts } from "./client-attempts.ts";
+import type { Fingerprints } from "./fingerprints.ts";
 import { Gate } from "./gate.ts";
 import type { Guard } from "./guard.ts";
 import type { Health } from "./health.ts";
@@ -31,6 +32,7 @@ export interface Network {
   guard: Guard;
   health: Health;
   outages: Outages;
+  fingerprints: Fingerprints;
   observer?: Observer;
   timeoutSeconds: number;
   retries: RetryBudget;
@@ -291,6 +293,7 @@ export class Http {
     for (const seen of [exchange, seenAs]) linkExchange(seen, exchange);
     this.#network.secrets.learnFrom(exchange);
     this.log.addOwn(exchange);
+    this.#network.traffic.note(exchange);
     const endedAt = performance.timeOrigin + performance.now();
     const reply = seenAs instanceof Reply ? seenAs : undefined;
     this.#network.observer?.exchanged({ exchange, log: this.log, ...sent, reply, startedAt: endedAt - ms, endedAt });
@@ -348,6 +351,7 @@ export class Http {
       throw answer;
     }
     health.answered(method, url, answer);
+    if (isTarget && method === "GET" && !wire.confidential) this.#network.fingerprints.sawDocument(answer);
     if (!isThrottled(answer)) retries.answered(endpointOf(url));
     return answer;
   }

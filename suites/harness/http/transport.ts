@@ -1,4 +1,5 @@
 import type { LookupFunction } from "node:net";
+import type { PeerCertificate } from "node:tls";
 import { promisify } from "node:util";
 import { brotliDecompress, gunzip, inflate } from "node:zlib";
 import { Agent, type Dispatcher, ProxyAgent } from "undici";
@@ -52,6 +53,8 @@ export interface TransportOptions {
   /** For our own reference: no proxy, and no CA but its own. */
   direct: boolean;
   lookup: LookupFunction;
+  /** Hears of each certificate that is taken for a server's. */
+  sawCertificate?(origin: string, certificate: PeerCertificate): void;
   signal: AbortSignal;
 }
 
@@ -164,15 +167,20 @@ export class Transport {
     for (const fail of this.#inFlight) fail(new Error("the run was interrupted"));
   };
 
-  #dispatcher(identity: TlsIdentity | undefined, proxy: string | undefined): Dispatcher {
-    const name = [identity?.cert, identity?.key, proxy].join();
+  #dispatcher(identity: TlsIdentity | undefined, proxy: string | undefined, origin = ""): Dispatcher {
+    const name = [identity?.cert, identity?.key, proxy, origin].join();
     const known = this.#dispatchers.get(name);
     if (known) return known;
-    const { ca, direct, lookup, serverIdentity, timeoutSeconds } = this.#options;
+    const { ca, direct, lookup, serverIdentity, sawCertificate, timeoutSeconds } = this.#options;
     const secureContext = direct ? mockContext(ca, identity) : contextWith(ca, identity);
     // Stated outright, so that NODE_TLS_REJECT_UNAUTHORIZED cannot turn verification off.
     const tls = { secureContext, rejectUnauthorized: true, timeout: timeoutSeconds * 1000 + 1000 };
-    const toServer = { ...tls, checkServerIdentity: identityCheck(serverIdentity) };
+    const checkServerIdentity = (host: string, certificate: PeerCertificate): Error | undefined => {
+      const mismatch = identityCheck(serverIdentity)?.(host, certificate);
+      if (!mismatch) sawCertificate?.(origin, certificate);
+      return mismatch;
+    };
+    const toServer = { ...tls, checkServerIdentity };
     const options = {
       connect: { ...toServer, lookup },
       maxHeaderSize: MAX_HEADER_BYTES,
@@ -265,7 +273,7 @@ export class Transport {
       try {
         const path = url.pathname + url.search;
         const content = arrive && body ? heldBack(headers, body, arrive) : { headers, body };
-        this.#dispatcher(identity ?? undefined, proxy).dispatch(
+        this.#dispatcher(identity ?? undefined, proxy, url.protocol === "https:" ? url.origin : "").dispatch(
           { origin: url.origin, path, method, ...content },
           handler,
         );

@@ -13,9 +13,11 @@ import type {
 } from "../../../reports/report.ts";
 import { roleOf, type Suite } from "../check.ts";
 import type { Network } from "../http/client.ts";
+import type { Fingerprints } from "../http/fingerprints.ts";
 import { Redaction } from "../secrets/redaction.ts";
 import type { Secrets } from "../secrets/secrets.ts";
 import { Variables } from "../secrets/variables.ts";
+import { hookDescriptions } from "../target/settings.ts";
 import type { Target } from "../target/target.ts";
 import { coverageOf } from "./coverage.ts";
 import { declaredAbsent } from "./declared-absent.ts";
@@ -23,7 +25,7 @@ import { inBrief } from "./kept-exchanges.ts";
 import { type Invocation, rerunOf } from "./rerun.ts";
 import type { SuiteRun } from "./runner.ts";
 import type { Selection } from "./selection.ts";
-import { VERSION } from "./version.ts";
+import { COMMIT, VERSION } from "./version.ts";
 
 export interface Evidence {
   catalogue: Suite[];
@@ -33,6 +35,9 @@ export interface Evidence {
   runs: SuiteRun[];
   notes: string[];
   traffic?: Traffic;
+  fingerprints?: Fingerprints;
+  /** It replaces the target file's. */
+  productVersion?: string;
   faults: string[];
   secrets: Secrets;
   seed: number;
@@ -52,6 +57,8 @@ export function trafficOf(networks: Network[]): Traffic {
     signIns: sum(({ signIns }) => signIns.count),
     resent: sum(({ traffic }) => traffic.resent),
     restarted: sum(({ traffic }) => traffic.restarted),
+    received: sum(({ traffic }) => traffic.received),
+    programRuns: sum(({ traffic }) => traffic.programRuns),
   };
 }
 
@@ -105,6 +112,16 @@ function digestOf(catalogue: Suite[]): Report["catalogue"] {
   };
 }
 
+function hooksOf(catalogue: Suite[], results: Result[]): NonNullable<Report["hooks"]> {
+  return hookDescriptions(catalogue.map(({ settings }) => settings))
+    .map(([name, does]) => ({
+      name: `hooks.${name}`,
+      does,
+      checks: results.filter(({ hooks }) => hooks?.includes(`hooks.${name}`)).length,
+    }))
+    .filter(({ checks }) => checks > 0);
+}
+
 /** Whether a part of the target, and not merely a hook, was reached without TLS. */
 function isDevelopment({ urls, settings }: Target): boolean {
   const hooks: unknown[] = Object.values(settings.hooks ?? {});
@@ -147,12 +164,20 @@ export function buildReport(evidence: Evidence): Report {
   };
   const results = runs.flatMap((run) => run.results).map(published);
   const [home] = target.urls.home;
+  const version = evidence.productVersion ?? target.settings.version;
+  const { certificates = [], documents = [] } = evidence.fingerprints ?? {};
+  const hooks = hooksOf(evidence.catalogue, results);
   return {
     schemaVersion: 1,
-    tool: { name: "oauth-conformance", version: VERSION },
+    tool: { name: "oauth-conformance", version: VERSION, ...(COMMIT && { commit: COMMIT }) },
     target: {
       name: redaction.text(name ?? issuer ?? (home ? new URL(home).origin : "unnamed")),
       ...(issuer && { issuer: redaction.text(issuer) }),
+      ...(version && { version: redaction.text(version) }),
+      ...(certificates[0] && {
+        certificates: certificates.map((one) => ({ ...one, subject: redaction.text(one.subject, 200) })),
+      }),
+      ...(documents[0] && { documents: documents.map((one) => ({ ...one, url: redaction.text(one.url) })) }),
     },
     startedAt: startedAt.toISOString(),
     durationMs: Date.now() - startedAt.getTime(),
@@ -177,6 +202,7 @@ export function buildReport(evidence: Evidence): Report {
     settings: redaction.value(target.shown),
     notes: [...new Set(evidence.notes)].map((note) => redaction.text(note)),
     ...(evidence.traffic && { traffic: evidence.traffic }),
+    ...(hooks[0] && { hooks }),
     summary: summaryOf(results),
     suites: runs.map((run, at) => suiteResultOf(run, coverage[at] ?? [], target)),
     results,

@@ -115,11 +115,11 @@ export async function runPass(
 
   const unreported = new Set(selected);
   const fixtures = new Fixtures(run, all);
-  const first = await tryChecks(fixtures, selected, (planned, { result }) => {
-    const isFinal =
-      (result.status === "pass" || result.status === "skip") &&
-      !isForConcurrency(planned) &&
-      !planned.check.everyAnswer;
+  const first = await tryChecks(fixtures, selected, (planned, { result, restsOnUsers }) => {
+    progress?.tried(result);
+    // Even a pass is taken back if someone else turns out to be at the accounts.
+    const mayChange = isForConcurrency(planned) || planned.check.everyAnswer || (restsOnUsers && !run.target.embedded);
+    const isFinal = planned.verdict || (["pass", "skip"].includes(result.status) && !mayChange);
     if (isFinal && unreported.delete(planned)) progress?.finished(result);
   });
   await judgeEveryAnswer(fixtures, all, first);

@@ -3,6 +3,7 @@ import type { Context } from "../context.ts";
 import { Bindings } from "../http/bindings.ts";
 import { Http, type Network } from "../http/client.ts";
 import { ClientAttempts } from "../http/client-attempts.ts";
+import { Fingerprints } from "../http/fingerprints.ts";
 import { Guard } from "../http/guard.ts";
 import { Health } from "../http/health.ts";
 import { DEFAULT_CONCURRENCY, DEFAULT_RETRY_BUDGET_SECONDS, DEFAULT_TIMEOUT_SECONDS } from "../http/limits.ts";
@@ -64,7 +65,10 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
   for (const secret of target.secrets) secrets.add(secret);
   const guard = new Guard({ ...target.urls, allowPrivate: http.allowPrivate ?? false });
   const { timeout: timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, retryBudget = DEFAULT_RETRY_BUDGET_SECONDS } = http;
+  const fingerprints = new Fingerprints();
   const transport = new Transport({
+    sawCertificate: (origin, certificate) =>
+      void (guard.isOwn(new URL(origin)) || fingerprints.sawCertificate(origin, certificate)),
     timeoutSeconds,
     ca: http.ca,
     serverIdentity: http.serverIdentity,
@@ -92,6 +96,7 @@ export function openNetwork(target: Target, secrets: Secrets, signal: AbortSigna
     guard,
     health,
     outages,
+    fingerprints,
     retries,
     bindings,
     clientAttempts: new ClientAttempts(),

@@ -48,6 +48,11 @@ export class Redaction {
     return this.#tokens.get(compact);
   }
 
+  /** Each JWT so far, whole, by its label. */
+  get tokens(): Map<string, string> {
+    return new Map([...this.#tokens].flatMap(([compact, token]) => (token ? [[token.label, compact]] : [])));
+  }
+
   #redact(original: string): { text: string; tokens: DecodedToken[] } {
     const known = this.#texts.get(original);
     if (known) return known;

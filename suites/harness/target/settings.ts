@@ -140,7 +140,8 @@ function requireDistinct(users: User[], place: Place): void {
 
 const members = {
   $schema: text("Where an editor finds this schema."),
-  name: text("The implementation and its version, as reports name it."),
+  name: text("The implementation, as reports name it."),
+  version: text("Its version, for the report."),
   issuer: refined(url("The authorization server's issuer identifier."), requireIssuer),
   endpoints: section("Endpoints that the metadata lacks, or that replace its own.", {
     authorization: url("The authorization endpoint."),
@@ -171,9 +172,14 @@ const members = {
 /** The settings that every suite shares. A suite reads its own section with its `settingsOf`. */
 export type Settings = Section<typeof members> & { profiles?: string[]; hooks?: Record<string, Hook | undefined> };
 
+/** The name of each hook, and what it does. */
+export function hookDescriptions(suites: readonly SuiteSettings[]): [string, string][] {
+  return [["signIn", "Signs a user in."], ...suites.flatMap(({ hooks = {} }) => Object.entries(hooks))];
+}
+
 /** The whole target file: the shared settings, and what each suite brings. */
 export function targetFileOf(suites: readonly SuiteSettings[], profiles: string[] = []): Field<Settings> {
-  const hooks = [["signIn", "Signs a user in."] as const, ...suites.flatMap(({ hooks = {} }) => Object.entries(hooks))];
+  const hooks = hookDescriptions(suites);
   return section("A target of oauth-conformance. Every key is optional.", {
     ...members,
     profiles: list("The profiles to judge the target by.", choice("A profile.", profiles)),

@@ -15,7 +15,7 @@ export function toReplay({ results }: Report, id: string | undefined, drafts: st
   const atDrafts = results.filter(
     ({ suite, draft }) => !chosen[0] || chosen.some((one) => one.suite === suite && one.draft === draft),
   );
-  const own = atDrafts.filter((result) => result.id === id);
+  const own = atDrafts.filter((result) => id === result.id || id === keyOf(result));
   if (id !== undefined && !own[0]) {
     const near = nearest(
       id,

@@ -118,7 +118,7 @@ export async function stepsOf(sightings: Sighting[], values: ScriptValues): Prom
       // A public document has the same values for everybody. Only its validators may change.
       const isPublic = step.wire?.confidential === false && step.reply?.ok && !step.reply.mediaType.includes("html");
       const found = [...answerValues(step)].filter(([place]) => !(isPublic && place.startsWith("json")));
-      values.addAnswer(step.number, new Map(found), sent, () => needs.add(step));
+      values.addAnswer(step.number, new Map(found), sent, () => needs.add(step), String(step.command));
     }
     values.now = sighting.startedAt / 1000;
     const number = steps.length + 1;

@@ -87,20 +87,27 @@ export function scriptTools(valuesOf: typeof valuesIn): void {
       const text = typeof found === "object" ? JSON.stringify(found) : String(found ?? usual);
       const value = process.env[name] || text.replace(/\$\{(\w+)\}/g, (_, variable) => process.env[variable] ?? "");
       if (value) return value;
-      throw new Error(`Set ${name} to ${pointer} of the target file, or give that file, in JSON, as the argument.`);
+      const absent = TARGET_FILE && !fs.existsSync(TARGET_FILE) ? ` There is no file ${TARGET_FILE}.` : "";
+      throw new Error(
+        `Set ${name} to ${pointer} of the target file, or give that file, in JSON, as the argument.${absent}`,
+      );
     },
-    take(step = "", place = "") {
+    take(step = "", place = "", earlier = "") {
       const { headers, body } = answer(step);
-      const value = valuesOf(headers, body).get(place);
+      const value = valuesOf(headers, body).get(place) ?? (earlier || undefined);
       if (value === undefined) console.error(`The answer of step ${step} has no ${place} this time.`);
       return String(value ?? "");
     },
     show(step = "", ...sent) {
       const { head, body } = answer(step);
       const jwts = new Set(`${head} ${body}`.match(/ey[\w-]{8,}\.[\w-]+\.[\w-]*/g));
+      const lacking = sent.includes("")
+        ? "An earlier step did not give a value that this request needs"
+        : !(head || body) && "No answer came";
+      if (lacking) fs.writeFileSync(`${WORK}/unsure`, "");
       const asked = sent.filter((token) => token.startsWith("ey")).map((token) => `Sent: ${decoded(token).trim()}`);
       const text = [...asked, head, body.slice(0, 4000), ...[...jwts].map(decoded)].join("\n").trim();
-      return `${text.replace(/(?![\t\n])\p{Cc}/gu, "") || "no answer"}\n`;
+      return `${text.replace(/(?![\t\n])\p{Cc}/gu, "")}\n${lacking ? `${lacking}, so this may prove nothing.\n` : ""}`;
     },
     jwt(given = "", header = "", claims = "") {
       const key = given ? privateKey(given) : undefined;

@@ -88,7 +88,9 @@ export class ScriptValues {
       if (typeof value !== "string") continue;
       if (isSecret) this.#add(value, () => this.setting(given), [1]);
       else if (isHttpUrl(value) && !isExampleName(new URL(value).hostname) && !given.path.includes("redirectUri")) {
-        if (new URL(value).pathname !== "/") this.#add(value, () => this.setting(given), []);
+        // A path that was drawn at random is another at the next start of the server.
+        if (/[\w-]{22}/.test(new URL(value).pathname) && /\d/.test(new URL(value).pathname))
+          this.#add(value, () => this.setting(given), []);
         this.#add(new URL(value).origin, () => this.define("ORIGIN", `origin "${this.setting(given)}"`), []);
       }
     }
@@ -117,12 +119,15 @@ export class ScriptValues {
   }
 
   /** Of an answer. `used` hears each time that a word needs it. */
-  addAnswer(step: number, values: Map<string, string | number>, sent: string, used: () => void): void {
+  addAnswer(step: number, values: Map<string, string | number>, sent: string, used: () => void, command = ""): void {
     for (const [place, value] of values) {
       const name = place.split("/").findLast((part) => /\D/.test(part)) ?? "";
       const use = (): string => {
         used();
-        return this.define(name, `take ${step} ${quoted(place)}`);
+        // A refresh that is refused leaves its token as the latest.
+        const [own = ""] =
+          name === "refresh_token" ? (command.match(/ refresh_token=("\$\{\w+\}")/)?.slice(1) ?? []) : [];
+        return this.define(name, `take ${step} ${quoted(place)} ${own}`.trim());
       };
 
       if (typeof value === "number") {

@@ -31,7 +31,7 @@ const SAMPLE = CASES.toSorted((a, b) => place(a) - place(b)).slice(0, Number(pro
 function shapeOf(output) {
   return output
     .slice(output.indexOf("== Proof"))
-    .replace(/^Sent: .*\n.*/gm, "")
+    .replace(/^Sent: .*\n.*|^> .*/gm, "")
     .replace(/^(date|content-length|etag|last-modified|expires):.*|^== Proof.*/gim, "")
     .replace(/127\.0\.0\.1(:|%3A)\d+/g, "HOST")
     .replace(
@@ -87,8 +87,11 @@ test.each(SAMPLE)(
         `${why}\n${wrong.output}\n#########\n${right.output}`,
       );
     if (why) return expect([wrong.code, right.code === 1]).toEqual([1, false]);
-    const statuses = [...recording.proof.values()].flatMap(({ response }) => response?.status ?? []);
-    expect([wrong.code, right.code], wrong.output + right.output).toEqual([0, 0]);
+    const sent = [...recording.proof.values()].filter(
+      ({ caption }) => !wrong.output.includes(`cannot make it: ${caption.split(", answered")[0]}.`),
+    );
+    const statuses = sent.flatMap(({ response }) => response?.status ?? []);
+    expect(wrong.code, wrong.output).toBe(0);
     expect([...wrong.output.matchAll(/^HTTP\/1\.1 (\d+)/gm)].map(([, status]) => Number(status)).sort()).toEqual(
       statuses.sort(),
     );

@@ -1,4 +1,6 @@
-import { plainLine } from "../../../reports/plain-text.ts";
+import { isText } from "../../../protocol/json.ts";
+import { messageText } from "../../../reports/message-text.ts";
+import { plainLine, plainText } from "../../../reports/plain-text.ts";
 import { answerText, requestText } from "../../../reports/proof.ts";
 import type { Exchange, Result } from "../../../reports/report.ts";
 import { quoted } from "../../../reports/shell.ts";
@@ -44,7 +46,8 @@ TOOLS=${quoted(`(${scriptTools})(${valuesIn})`)}
 WORK=$(mktemp -d)
 trap 'rm -rf "$WORK"' EXIT
 export WORK TARGET_FILE
-steps`;
+steps
+[ ! -e "$WORK/unsure" ] || exit 3`;
 
 /** The work of the checks and fixtures that made the proof, and of those whose answers that work uses. */
 function bearingOn(steps: Step[], proof: Recording["proof"]): Step[] {
@@ -94,14 +97,21 @@ function kept(steps: Step[], proof: Recording["proof"]): Step[] {
 }
 
 function stepLines(all: Step[], proof: Recording["proof"]): string[] {
-  const steps = kept(all, proof);
+  // A bad request is to change nothing, so the others stand without it.
+  const mayOmit = all.some(({ bad, command, exchange }) => bad && isText(command) && proof.has(exchange.request));
+  const isOmitted = ({ bad, command }: Step): boolean => bad !== undefined && !isText(command) && mayOmit;
+  const steps = kept(
+    all.filter((step) => !isOmitted(step)),
+    proof,
+  );
+  const omitted = all.filter((step) => isOmitted(step) && proof.has(step.exchange.request));
   const groups: Step[][] = [];
   for (const step of steps) {
     if (step.isTogether && groups[0]) groups.at(-1)?.push(step);
     else groups.push([step]);
   }
   let [defined, shown, endedAt] = [0, 0, steps[0]?.startedAt ?? 0];
-  return groups.flatMap((group) => {
+  const lines = groups.flatMap((group) => {
     const { number, startedAt } = group.at(-1) as Step;
     const before = all.slice(defined, number).flatMap((step) => step.before);
     const gap = startedAt - endedAt;
@@ -109,13 +119,16 @@ function stepLines(all: Step[], proof: Recording["proof"]): string[] {
     const answers = group.flatMap((step) => {
       const exchange = proof.get(step.exchange.request);
       if (!exchange) return [];
-      const heading = `== Proof ${++shown}: ${requestText(exchange)}. When the script was written: ${exchange.caption ?? answerText(exchange)}. Now:`;
+      const heading = `== Proof ${++shown}: ${requestText(exchange)}. When the script was written: ${exchange.caption ?? answerText(exchange)}.`;
+      const asked = plainText(
+        messageText(`${exchange.request.method} ${exchange.request.url}`, exchange.request),
+      ).replace(/^/gm, "> ");
       return [
-        `printf '\\n%s\\n' ${quoted(plainLine(heading))}`,
+        `printf '\\n%s\\n' ${quoted(plainLine(heading))} ${quoted(asked)}`,
         [
           "tool show",
           step.number,
-          ...new Set(String(step.command).match(/"\$\{(?!OAUTH_)\w*(JWT|TOKEN)_\d+\}"/g)),
+          ...new Set(String(step.command).match(/"\$\{(?!OAUTH_|FILE_|ORIGIN_|BASIC_)\w+\}"/g)),
         ].join(" "),
       ];
     });
@@ -127,6 +140,10 @@ function stepLines(all: Step[], proof: Recording["proof"]): string[] {
       ...answers,
     ];
   });
+  return [
+    ...omitted.map(({ bad }) => `printf '%s\\n' ${quoted(plainLine(`Left out, since curl cannot make it: ${bad}.`))}`),
+    ...lines,
+  ];
 }
 
 async function byCurl({
