@@ -30,6 +30,8 @@ inputs:
     default: "false"
   sign:
     description: The path of a private key that signs the report.
+  product-version:
+    description: The version of what is tested, for the report.
   out:
     description: The folder for the reports.
     default: conformance-out
@@ -77,6 +79,7 @@ runs:
         INPUT_STRICT: ${{ inputs.strict }}
         INPUT_SIGN: ${{ inputs.sign }}
         INPUT_OUT: ${{ inputs.out }}
+        INPUT_PRODUCT_VERSION: ${{ inputs.product-version }}
       run: |
         out=${INPUT_OUT:-conformance-out}
         refuse() {
@@ -106,6 +109,7 @@ runs:
         one ca "$INPUT_CA"
         one baseline "$INPUT_BASELINE"
         one sign "$INPUT_SIGN"
+        one product-version "$INPUT_PRODUCT_VERSION"
         each suite "$INPUT_SUITES"
         each draft "$INPUT_DRAFTS"
         each profile "$INPUT_PROFILES"

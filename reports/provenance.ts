@@ -1,3 +1,4 @@
+import { classOfHost } from "../protocol/address.ts";
 import type { Report } from "./report.ts";
 import { counted, labelled, startedText, trafficText } from "./wording.ts";
 
@@ -15,8 +16,12 @@ function optionsOf({ selection, run }: Report): string {
   return options.join(" ") || "no restriction";
 }
 
+function isLoopback(url: string): boolean {
+  return URL.canParse(url) && classOfHost(new URL(url).hostname) === "loopback";
+}
+
 export function toolText({ tool: { name, version, commit } }: Report): string {
-  return `${name} ${version}${commit ? `, commit ${commit}` : ""}`;
+  return `${name} ${version}${commit ? `, commit ${commit.replace(/-modified$/, " with changes that were not committed")}` : ""}`;
 }
 
 /** What was tested and by what, as pairs of label and text. A reader needs it to repeat the run. */
@@ -25,14 +30,14 @@ export function provenanceOf(report: Report): [string, string][] {
   return labelled([
     ["Target", name],
     ["Version", version && `${version}, as the user states it`],
-    ["Issuer", issuer],
+    ["Issuer", issuer && (isLoopback(issuer) ? `${issuer}, on the machine that ran the tool` : issuer)],
     ...certificates.map(({ origin, subject, sha256 }): [string, string] => [
       "Certificate",
-      `${origin} (${subject}), SHA-256 ${sha256}`,
+      `${origin} (${subject}) has the SHA-256 ${sha256}`,
     ]),
     ...documents.map(({ kind, url, sha256 }): [string, string] => [
       kind === "keys" ? "Keys" : "Metadata",
-      `${url}, SHA-256 ${sha256}`,
+      `${url} has the SHA-256 ${sha256}`,
     ]),
     ...(report.hooks ?? []).map(({ name: hook, does, checks }): [string, string] => [
       "By a hook",

@@ -20,10 +20,10 @@ import { addReplay } from "./usage/replay.ts";
 
 const EXIT_CODES = `
 Exit codes:
-  0  at least one suite is conformant, and none is nonconformant or incomplete
+  0  at least one suite is conformant, and none is nonconformant or incomplete beyond the baseline
   1  a check failed, or a baseline entry is stale
   2  the run could not start
-  3  nothing failed, but a suite is incomplete, or nothing was tested`;
+  3  nothing failed, but a suite is incomplete, a named one is unsupported, nothing was tested, or the run was interrupted`;
 
 const words = process.argv.slice(2);
 const out = outFolderOf(words);

@@ -44,7 +44,7 @@ test("a signed report says what was tested, with what, and what was left out", a
     `Certificate: ${reference.issuer}`,
     "Metadata: ",
     "By a hook: hooks.setStatus",
-    `commit ${tool.commit}`,
+    `commit ${tool.commit.slice(0, 40)}`,
     "--cases 2 --strict",
     "more untestable",
     "no outside observer can test: status-list:",
@@ -117,7 +117,7 @@ test("the package holds every file that its manual links to", async () => {
         ...readFileSync(join(ROOT, page), "utf8")
           .replace(/^```.*?^```/gms, "")
           .matchAll(/\]\((?!https?:)([^)#]+)/g),
-      ].map(([, file]) => join(page, "..", file)),
+      ].map(([, file]) => join(page, "..", file.replace(/\/$/, ""))),
     );
   expect(linked.filter((file) => !packed.some((path) => path === file || path.startsWith(`${file}/`)))).toEqual([]);
 });

@@ -4,7 +4,7 @@ import { caveatsOf } from "../../reports/caveats.ts";
 import { plainLine } from "../../reports/plain-text.ts";
 import { provenanceOf } from "../../reports/provenance.ts";
 import { parseReport } from "../../reports/read.ts";
-import type { CoverageStatus, Report, Status, SuiteResult } from "../../reports/report.ts";
+import type { CoverageStatus, Level, Report, Status, SuiteResult } from "../../reports/report.ts";
 import { quoted } from "../../reports/shell.ts";
 import { signerOf } from "../../reports/signature.ts";
 import { resultsOf, settingsWanted } from "../../reports/suite.ts";
@@ -21,30 +21,33 @@ function parsePublicKeys(text: string): VerificationKey[] {
 function suiteLines(report: Report, suite: SuiteResult): string[] {
   const results = resultsOf(report, suite);
   const idsOf = (status: Status): string[] => results.filter((result) => result.status === status).map(({ id }) => id);
-  const gaps = suite.notExercised.map((id) =>
-    [id, ...settingsWanted(results, id).map((setting) => `(needs ${setting})`)].join(" "),
+  const own = report.coverage.filter((entry) => entry.suite === suite.id && entry.draft === suite.draft);
+  const having = (status: CoverageStatus, level: Level): string[] =>
+    own
+      .filter((entry) => entry.status === status && entry.level === level)
+      .map(({ id }) => [id, ...settingsWanted(results, id).map((setting) => `(needs ${setting})`)].join(" "));
+  const skipped = results.filter(
+    ({ status, missing, requirements }) => status === "skip" && !missing && requirements[0],
   );
-  const musts = report.coverage.filter(
-    (entry) => entry.suite === suite.id && entry.draft === suite.draft && entry.level === "MUST",
+  const reasons = [...new Set(skipped.map(({ message }) => message))].map(
+    (reason) => `  ${counted(skipped.filter(({ message }) => message === reason).length, "check")}: ${reason}`,
   );
-  const having = (status: CoverageStatus): string[] =>
-    musts.filter((entry) => entry.status === status).map(({ id }) => id);
-  const others = [...new Set(results.map(({ role }) => role))].filter((role) => !suite.roles.includes(role));
+  const byHook = results.filter(({ status, hooks }) => status === "pass" && hooks).length;
   const lists = Object.entries({
     Failed: idsOf("fail"),
     Warned: idsOf("warn"),
-    "MUSTs not exercised": gaps,
-    "MUSTs that no outside observer can test": having("untestable"),
-    "Roles not tested": others,
+    "MUSTs not exercised": having("not-exercised", "MUST"),
+    "SHOULDs not exercised": having("not-exercised", "SHOULD"),
+    "MUSTs that no outside observer can test": having("untestable", "MUST"),
   });
   const lines = [
-    `Against ${suite.text.name}: ${countsText(suite.summary)}`,
+    `Against ${suite.text.name}: ${countsText(suite.summary)}${byHook ? `; ${byHook} passed with the help of a hook` : ""}. No other role was tested.`,
     ...lists.flatMap(([label, items]) => (items[0] ? `${label}: ${items.join(", ")}` : [])),
-    `${counted(having("not-applicable").length, "MUST")} did not apply, being of another role or of an optional feature that was not seen.`,
+    ...(reasons[0] ? ["Did not apply:", ...reasons] : []),
   ];
   const verdict = `  ${suiteName(suite)}: ${qualifiedVerdict(report, suite)}`;
   return suite.verdict === "unsupported"
-    ? [`${verdict}, so nothing of it was tested`]
+    ? [`${verdict}: neither advertised nor configured, so nothing of it was tested`]
     : [verdict, ...lines.map((line) => `    ${line}`)];
 }
 

@@ -16,7 +16,9 @@ test("a token of the reference has its signature checked, and its entry read", a
   const { token, handle } = await control(served.target.hooks.referencedToken, {});
   await control(served.target.hooks.setStatus, { token, status: 2 });
   const { text } = await inspect(`Bearer ${token}\n`);
-  expect(textsOf(text, "notice")[0]).toMatch(/^Referenced token in JWT, judged by revision 20: \d+ passed\.$/);
+  expect(textsOf(text, "notice")[0]).toMatch(
+    /^Status: SUSPENDED, by entry \d+ of its list\. Referenced token in JWT, judged by revision 20: \d+ passed\.$/,
+  );
   expect(textsOf(text, "grid")[0]).toContain(`Entry ${handle.idx} is 2, SUSPENDED.`);
   expect(textsOf(text, "own")).toEqual(["2"]);
 

@@ -33,7 +33,7 @@ function ofIssuer(url: string, { issuer, resource, found }: Place): Setup {
     findings: [
       ...(resource ? [`${url} is a protected resource${issuer ? "" : ", and leads to no issuer with metadata"}.`] : []),
       ...(issuer?.location ? [`Read ${issuer.location}.`] : []),
-      ...(found ? [`${url} has no metadata. The file is for an issuer that publishes none.`] : []),
+      ...(found ? [`${found} The file is for an issuer that publishes no metadata.`] : []),
       ...findings(plan),
     ],
     name: new URL(plan.issuer).host,

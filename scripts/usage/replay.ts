@@ -4,7 +4,7 @@ import { lazy } from "./lazy.ts";
 
 const EXIT_CODES = `
 Exit codes:
-  0  no finding shows again
+  0  every check passes now
   1  a finding shows again
   2  the run could not start
   3  none shows again, but a check could not be judged`;

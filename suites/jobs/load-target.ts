@@ -63,7 +63,8 @@ function settingsFor(
   const section = (key: string): JsonObject => objectOrEmpty(written(source)[key]);
   const withUrl = (urls: unknown): unknown[] => [...new Set([literal(url), ...asList(urls)])];
   if (isStatusList) return { statusList: { ...section("statusList"), uris: withUrl(section("statusList").uris) } };
-  if (isTokenEndpoint) return { txnToken: { ...section("txnToken"), endpoint: literal(url) } };
+  if (isTokenEndpoint && written(source).txnToken)
+    return { txnToken: { ...section("txnToken"), endpoint: literal(url) } };
   if (!resource) return { issuer: literal(url) };
   const own = written(source).issuer;
   // The file's secrets are for the file's issuer, whichever one the resource names.

@@ -171,6 +171,6 @@ export async function locate(http: Http, url: string, mayPost: boolean): Promise
   }
   const found = `it has no metadata, and answers with ${describe(reply)}`;
   return {
-    found: `${url} is neither an issuer nor a protected resource nor a status list: ${found}. ${mayPost ? "For a token endpoint or a server with no metadata, write a target file with `init`." : "Without --dry-run, a POST is tried too."}`,
+    found: `${url} is neither an issuer nor a protected resource: ${found}.${mayPost ? "" : " Without --dry-run, a POST is tried too."}`,
   };
 }

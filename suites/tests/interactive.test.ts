@@ -35,7 +35,7 @@ async function runInteractive(fault) {
   onTestFinished(reference.close);
   const { target, deployment } = reference;
   for (const { id } of [target.client, target.secondClient])
-    deployment.server.clients.get(id).redirectUri = `${origin}/cb`;
+    deployment.server.clients.get(id).redirectUris = [`${origin}/cb`];
   const users = target.users.slice(2, 4);
   const config = {
     ...target,

@@ -87,7 +87,7 @@ test("wrong credentials are tried once in each of two forms, and named as the cu
   const report = await judge({}, { workload: { id: "edge", secret: "not-the-secret" } });
   const { message, exchanges } = resultFor(report, "txn-token/token/typ");
   expect(message).toContain("Check txnToken.workload.");
-  expect(exchanges).toHaveLength(2);
+  expect(exchanges.filter(({ hook }) => !hook)).toHaveLength(2);
 });
 
 const expiry = { only: ["txn-token/subject/expired", "txn-token/replacement/expired-original"] };
