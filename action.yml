@@ -78,8 +78,8 @@ runs:
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_STRICT: ${{ inputs.strict }}
         INPUT_SIGN: ${{ inputs.sign }}
-        INPUT_OUT: ${{ inputs.out }}
         INPUT_PRODUCT_VERSION: ${{ inputs.product-version }}
+        INPUT_OUT: ${{ inputs.out }}
       run: |
         out=${INPUT_OUT:-conformance-out}
         refuse() {

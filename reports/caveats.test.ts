@@ -24,7 +24,8 @@ const GLANCES = {
   "JUnit class name": (report) => find(renderJunit(report), "testcase").attributes.classname,
   badge: (report) => find(badge(report), "text").text,
   diff: (report) => diffText(diffReports(passing(), report)),
-  "matrix column in HTML": (report) => find(matrixHtml(buildMatrix([report])).split("id=\"by-requirement")[0], "thead").text,
+  "matrix column in HTML": (report) =>
+    find(matrixHtml(buildMatrix([report])).split('id="by-requirement')[0], "thead").text,
   "matrix column in Markdown": (report) => /^\| Requirement.*/m.exec(matrixMarkdown(buildMatrix([report])))[0],
 };
 

@@ -62,7 +62,7 @@ const BEHIND: Partial<Record<CoverageStatus, Status[]>> = {
 };
 
 export const INDEPENDENCE =
-  "Reports with one name count as one implementation, by the latest that judged the requirement. This tool's own reference does not count, nor does a pass on the user's word. Whether two products share code is for the reader to judge.";
+  "Reports with one name, up to any version in it, count as one implementation, by the latest that judged the requirement. This tool's own reference does not count, nor does a pass on the user's word. Whether two products share code is for the reader to judge.";
 
 export const NOT_RUN = "not run";
 
@@ -87,7 +87,11 @@ function firstOfEach<T extends { id: string; draft: string }>(items: T[]): T[] {
 function metBy(reports: Report[], entries: (Coverage | undefined)[]): number[] {
   const latest = new Map<string, number>();
   for (const [at, { target, run, startedAt }] of reports.entries()) {
-    const name = target.name.trim().toLowerCase();
+    // A name may end in a version.
+    const name = target.name
+      .trim()
+      .toLowerCase()
+      .replace(/[\s,(]+v?\d.*/s, "");
     const isOurs = run.embedded || name === "oauth-conformance reference";
     const isLatest = startedAt >= (reports[latest.get(name) ?? -1]?.startedAt ?? "");
     if (!isOurs && isLatest && JUDGED.includes(entries[at]?.status ?? "not-selected")) latest.set(name, at);

@@ -175,7 +175,7 @@ thead th { color: var(--soft); font-size: .8rem; }
 .matrix thead th { color: var(--ink); font-size: .88rem; vertical-align: bottom; }
 .matrix th:first-child { min-width: 15rem; }
 .matrix td { min-width: 11.5rem; width: 14rem; }
-.overall { background: var(--sunk); }
+.overall, .matrix .overall th { background: var(--sunk); }
 
 @media screen and (max-width: 46rem) {
   body { padding: 1.5rem .75rem 3rem; }

@@ -60,7 +60,7 @@ test("a requirement counts as met twice only by two names, and never by our own 
   const twice = async (...reports) =>
     /^\| revocation\/a-rule .*/m.exec((await draw(...reports)).markdown)[0].includes("**yes**");
   expect(await twice(passing("One"), passing("Two"))).toBe(true);
-  expect(await twice(passing("One"), passing("one"), passing("oauth-conformance reference"))).toBe(false);
+  expect(await twice(passing("One 4.2"), passing("one v5"), passing("oauth-conformance reference"))).toBe(false);
   const later = reportOf([result("revocation/a", "fail")], {
     target: { name: "Two" },
     startedAt: "2026-02-01T00:00:00Z",

@@ -19,17 +19,7 @@ if (
   for (const file of MANIFESTS) copyFileSync(file, join(place, file));
   // The install that builds the clone includes everything, and hands that setting down.
   const { npm_config_include: _, ...env } = process.env;
-  const flags = [
-    "--global=false",
-    "--prefix",
-    place,
-    "--omit=dev",
-    "--omit=peer",
-    "--omit=optional",
-    "--ignore-scripts",
-    "--no-audit",
-    "--no-fund",
-  ];
+  const flags = ["--global=false", "--prefix", place, "--omit=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
   process.exitCode = spawn.sync("npm", ["ci", ...flags], { stdio: "inherit", env }).status ?? 1;
   for (const file of MANIFESTS) rmSync(join(place, file));
 }

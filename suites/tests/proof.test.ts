@@ -1,11 +1,14 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { faultsNamed } from "../../mocks/faults/catalogue.ts";
 import { listen } from "../../mocks/net/listen.ts";
+import { decisiveOf, requestText } from "../../reports/proof.ts";
 import { temporaryFolder } from "../../reports/testing/folder.ts";
 import { cli, reportIn } from "../../scripts/init/testing/processes.ts";
 import { CATALOGUE } from "../catalogue.ts";
 import { at, resultOfCheck } from "../harness/testing/sample-suite.ts";
+import { runJob } from "../jobs/run.ts";
 import { broken, proves } from "../kit/index.ts";
 
 test("the proof is kept and captioned, however many exchanges follow it", async () => {
@@ -64,4 +67,13 @@ test("a pass keeps all of its exchanges only with --all-exchanges", async () => 
     expect.any(String),
   ]);
   expect((await kept("--all-exchanges")).length).toBeGreaterThan(20);
+});
+
+test.each([
+  ["discovery/pushed-request-refuses-resource", "discovery/grant/pushed-request", "POST /par"],
+  ["discovery/bearer-methods-wrong", "discovery/token/in-header", "GET /.well-known/oauth-protected-resource/orders"],
+  ["status-list/never-updated", "status-list/changes/revocation", "call hooks.setStatus"],
+])("the proof of %s holds the exchange that it rests on", async (fault, id, request) => {
+  const { results } = await runJob({ faults: faultsNamed([fault]), only: [id], seed: 1 });
+  expect(decisiveOf(results.findLast(({ decisive }) => decisive)).map(requestText)).toContain(request);
 });

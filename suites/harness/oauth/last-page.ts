@@ -118,5 +118,11 @@ export function whyStuck(lastPage: LastPage, user: User): Diagnosis {
 
 /** The exchange with which a walk ended. The check may have made others since. */
 export function exchangeAt({ url }: LastPage, { exchanges }: ExchangeLog): Exchange | undefined {
-  return exchanges.findLast(({ request, response }) => request.url === url || response?.headers.location === url);
+  const found = exchanges.findLast(
+    ({ request, response }) => request.url === url || response?.headers.location === url,
+  );
+  // A pushed request that is refused ends at its own endpoint.
+  return (
+    found ?? exchanges.findLast(({ request }) => request.method === "POST" && url.startsWith(`${request.url}?error=`))
+  );
 }

@@ -78,14 +78,8 @@ test.each(SAMPLE)(
       [...secrets.map(({ value }) => value), ...recording.target.secrets].filter((secret) => text.includes(secret)),
     ).toEqual([]);
     writeFileSync(join(folder, "repeat.sh"), text);
-    if (process.env.KEEP) writeFileSync(join(process.env.KEEP, `${fault.replace("/", "_")}.sh`), text);
     const run = (faults) => served(faults, () => runIn(folder, ["sh", "repeat.sh", "target.json"]));
     const [wrong, right] = [await run([fault]), await run([])];
-    if (process.env.KEEP)
-      writeFileSync(
-        join(process.env.KEEP, `${fault.replace("/", "_")}.out`),
-        `${why}\n${wrong.output}\n#########\n${right.output}`,
-      );
     if (why) return expect([wrong.code, right.code === 1]).toEqual([1, false]);
     const sent = [...recording.proof.values()].filter(
       ({ caption }) => !wrong.output.includes(`cannot make it: ${caption.split(", answered")[0]}.`),

@@ -238,7 +238,7 @@ export class UserFlow {
     if (hasLoggedIn(authorization)) known.set(this.#user, browser);
     if (hasLoggedIn(authorization) && this.#way === "session" && authorization.code) authorization = await send();
     const { code, error, lastPage, redeem } = authorization;
-    const redirect = there.http.log.exchanges.findLast(({ response }) => response?.headers.location === lastPage.url);
+    const redirect = lastPage.at === "end" ? exchangeAt(lastPage, there.http.log) : undefined;
     const walk = { redirect, loggedIn: hasLoggedIn(authorization) };
     const isErrorPage = lastPage.at === "page" && !lastPage.reply.ok;
     if (error === undefined && !isErrorPage) requireCode(authorization, this.#user);
