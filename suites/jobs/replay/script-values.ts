@@ -131,7 +131,9 @@ export class ScriptValues {
       };
 
       if (typeof value === "number") {
-        if (!/^(iat|exp|nbf|status)$/.test(name)) this.#add(`"${name}":${value}`, () => `\\"${name}\\":${use()}`);
+        // The name is the server's text, and will stand within double quotes.
+        if (/^(?!(iat|exp|nbf|status)$)\w+$/.test(name))
+          this.#add(`"${name}":${value}`, () => `\\"${name}\\":${use()}`);
       } else if (
         value.length >= SHORTEST &&
         !this.#shown.includes(value) &&

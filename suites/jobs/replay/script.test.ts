@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FAULTS } from "../../../mocks/faults/catalogue.ts";
@@ -8,8 +8,12 @@ import { ROOT, runIn } from "../../../scripts/init/testing/processes.ts";
 import { serving } from "../../../scripts/testing/serving.ts";
 import { CATALOGUE } from "../../catalogue.ts";
 import { rolesOf } from "../../harness/check.ts";
+import { Http } from "../../harness/http/client.ts";
 import { seededRandom } from "../../harness/run/random.ts";
+import { openNetwork } from "../../harness/run/target-run.ts";
+import { Secrets } from "../../harness/secrets/secrets.ts";
 import { givenValues } from "../../harness/target/given-values.ts";
+import { rawServer, sendJson } from "../../harness/testing/servers.ts";
 import { listChecks } from "../listing.ts";
 import { loadTarget } from "../load-target.ts";
 import { recordCheck } from "./recorder.ts";
@@ -92,3 +96,31 @@ test.each(SAMPLE)(
     expect(shapeOf(wrong.output)).not.toBe(shapeOf(right.output));
   },
 );
+
+test("nothing that a server says runs as a command", async () => {
+  const hostile = "$(touch made)`touch made`'; touch made; '\"";
+  const answer = { [hostile.replace('"', "")]: 5, text: `a-long-value-${hostile}` };
+  const { origin, seen } = await rawServer((response) => sendJson(response, answer));
+  const config = { statusList: { uris: [`${origin}/list`] } };
+  const sightings = [];
+  const target = await loadTarget({ config });
+  const network = openNetwork(target, new Secrets(), new AbortController().signal);
+  const http = new Http(Object.assign(network, { observer: { exchanged: (sighting) => sightings.push(sighting) } }));
+  await http
+    .send({ url: origin, json: (await http.send({ url: origin, json: {} })).json, headers: { "x-echo": hostile } })
+    .finally(() => network.transport.close());
+  const { exchange } = sightings[1];
+  const proof = new Map([[exchange.request, { ...exchange, caption: hostile }]]);
+  const { text, why } = await scriptOf(
+    { target, sightings, proof, result: { id: "a", message: `${hostile}\ntouch made` } },
+    { replay: "false" },
+  );
+  const folder = temporaryFolder();
+  writeFileSync(join(folder, "repeat.sh"), text);
+  expect([why, (await runIn(folder, ["sh", "repeat.sh"])).code, readdirSync(folder)]).toEqual([
+    undefined,
+    0,
+    ["repeat.sh"],
+  ]);
+  expect(seen.at(-1)).toMatchObject({ body: JSON.stringify(answer), headers: { "x-echo": hostile } });
+});

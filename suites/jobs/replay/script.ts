@@ -37,7 +37,7 @@ const LEAST_PAUSE_MS = 100;
 
 const TOOLS = `# What follows is the same in every script.
 step() {
-  printf '%s\\n' silent show-error globoff path-as-is http1.1 'max-time 60' 'header expect:' \\
+  printf '%s\\n' silent show-error globoff path-as-is http1.1 'proto =http,https' 'max-time 60' 'header expect:' \\
     "dump-header \\"$WORK/$1.head\\"" "output \\"$WORK/$1.body\\"" > "$WORK/$1.options"
   echo "$WORK/$1.options"
 }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { faultsNamed } from "../../../../mocks/faults/catalogue.ts";
 import { replace, wrap } from "../../../../mocks/faults/fault.ts";
 import { listen } from "../../../../mocks/net/listen.ts";
@@ -6,6 +6,7 @@ import { revocationSteps } from "../../../../mocks/reference/revocation/endpoint
 import { signOutSteps } from "../../../../mocks/reference/revocation/sign-out.ts";
 import { grantSteps } from "../../../../mocks/reference/server/grants.ts";
 import { tokenSteps } from "../../../../mocks/reference/server/tokens.ts";
+import { startReference } from "../../../../mocks/start.ts";
 import { generateSigningKey, privateJwk } from "../../../../protocol/keys.ts";
 import { exitCodeOf } from "../../../../reports/exit-code.ts";
 import { idsWith, resultFor, runAgainst } from "../../../testing/runs.ts";
@@ -206,4 +207,26 @@ test("an ordinary token that may revoke is caught where each sign-in ends the la
   const id = "revocation/auth/ordinary-token";
   const report = await runRevocation([oneAtATime, ...changesOf("scope-ignored")], { only: [id] });
   expect(resultFor(report, id).message).toContain("accepted a user's ordinary access token");
+});
+
+test("a cookie from hooks.signIn that gives no session blocks the check of sessions", async () => {
+  const { target, close } = await startReference({ http: true });
+  onTestFinished(close);
+  const signIn = async () => {
+    const body = new URLSearchParams({
+      grant_type: "client_credentials",
+      client_id: "app",
+      client_secret: target.client.secret,
+    });
+    const { access_token } = await (await fetch(`${target.issuer}/token`, { method: "POST", body })).json();
+    return { accessToken: access_token, cookie: "session=of-nobody-at-all" };
+  };
+  const { results } = await runAgainst(
+    { ...target, hooks: { signIn }, revocation: { ...target.revocation, settle: 0.1 } },
+    { only: ["revocation/effects/session"] },
+  );
+  expect(results[0]).toMatchObject({
+    status: "blocked",
+    message: expect.stringContaining('The "cookie" from hooks.signIn'),
+  });
 });
